@@ -1,0 +1,3 @@
+blinktrack_program(blinktrack
+  SOURCES devices.cc main.cc output.cc screen.cc settings.cc views.cc watch.cc
+  PRIVATE CLI11::CLI11 client fmt::fmt Threads::Threads)

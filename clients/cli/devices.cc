@@ -1,0 +1,68 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+
+#include "clients/cli/commands.h"
+#include "clients/cli/output.h"
+
+namespace blinktrack::cli {
+namespace {
+
+std::string StateWord(v1::State state) {
+  std::string word = v1::State_Name(state);
+  word.erase(0, word.find('_') + 1);
+  std::ranges::transform(word, word.begin(), [](unsigned char c) { return std::tolower(c); });
+  return word;
+}
+
+std::string RatesOf(const google::protobuf::RepeatedPtrField<v1::Output>& outputs) {
+  std::vector<std::string> rates;
+  for (const v1::Output& output : outputs) {
+    rates.push_back(fmt::format("{} {:.0f} Hz", output.kind(), output.rate_hz()));
+  }
+  return fmt::to_string(fmt::join(rates, ", "));
+}
+
+std::string NotesOn(const v1::Device& device) {
+  std::map<std::string, std::string> notes(device.details().begin(), device.details().end());
+  for (const auto& [name, count] : device.errors()) {
+    if (count > 0) notes[name] = std::to_string(count);
+  }
+  std::string text;
+  for (const auto& [name, value] : notes) {
+    text += fmt::format("{}{} {}", text.empty() ? "" : ", ", name, value);
+  }
+  return text;
+}
+
+}  // namespace
+
+grpc::Status ShowDevices(const Invocation& call) {
+  v1::ListDevicesResponse room;
+  grpc::Status status = call.client.Call(&Client::Devices::ListDevices, {}, room);
+  if (!status.ok()) return status;
+  if (call.json) {
+    PrintLine(JsonOf(room));
+    return status;
+  }
+  std::vector<std::vector<std::string>> rows = {{"ID", "TYPE", "STATE", "STREAMS", "NOTES"}};
+  std::vector<std::string> reasons;
+  const auto add = [&](const auto& item, const std::string& type, const std::string& notes) {
+    rows.push_back({item.id(), type, StateWord(item.state()), RatesOf(item.outputs()), notes});
+    if (!item.reason().empty()) reasons.push_back(Printable(item.id() + ": " + item.reason()));
+  };
+  for (const v1::Device& device : room.devices()) {
+    add(device, device.type() + (device.emulated() ? " (emulated)" : ""), NotesOn(device));
+  }
+  for (const v1::Wall& wall : room.walls()) {
+    add(wall, "wall",
+        fmt::format("{} pens, {}, seen by {}", wall.pointers(), wall.schedule(),
+                    fmt::join(wall.cameras(), ", ")));
+  }
+  PrintTable(rows);
+  if (!reasons.empty()) PrintLine(fmt::format("\n{}", fmt::join(reasons, "\n")));
+  return status;
+}
+
+}  // namespace blinktrack::cli

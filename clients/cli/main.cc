@@ -1,0 +1,137 @@
+#include <fmt/core.h>
+
+#include <CLI/CLI.hpp>
+#include <atomic>
+#include <csignal>
+#include <thread>
+
+#include "clients/cli/commands.h"
+#include "clients/cli/output.h"
+
+namespace blinktrack::cli {
+namespace {
+
+enum ExitCode : uint8_t { kSuccess = 0, kRefused = 1, kBadUsage = 2, kUnavailable = 3, kInterrupted = 130 };
+
+sigset_t BlockStopSignals() {
+  sigset_t signals;
+  sigemptyset(&signals);
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) sigaddset(&signals, signal);
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+  std::ignore = std::signal(SIGPIPE, SIG_IGN);
+  return signals;
+}
+
+// Turns Ctrl-C into a cancelled call, so that the terminal is put back and actions stop.
+class Interrupter {
+ public:
+  Interrupter(sigset_t signals, Client& client)
+      : thread_([this, signals, &client] {
+          int signal = 0;
+          sigwait(&signals, &signal);
+          interrupted_ = true;
+          client.Cancel();
+        }) {}
+
+  ~Interrupter() {
+    pthread_kill(thread_.native_handle(), SIGINT);
+    thread_.join();
+  }
+
+  bool interrupted() const { return interrupted_; }
+
+ private:
+  std::atomic<bool> interrupted_ = false;
+  std::thread thread_;
+};
+
+ExitCode Report(const grpc::Status& status, const std::string& server) {
+  if (status.ok()) return kSuccess;
+  const bool unavailable = status.error_code() == grpc::UNAVAILABLE;
+  // The server's own messages are sentences. gRPC's are not.
+  if (unavailable && !status.error_message().ends_with('.')) {
+    fmt::print(stderr, "blinktrack: no server answers at {}. Start blinktrackd, or give --server HOST:PORT.\n",
+               Printable(server));
+  } else {
+    fmt::print(stderr, "blinktrack: {}\n", Printable(status.error_message()));
+  }
+  return unavailable ? kUnavailable : kRefused;
+}
+
+int Main(int argc, char** argv) {
+  std::string server = "127.0.0.1:50051";
+  bool json = false;
+  std::string device;
+  std::string name;
+  std::vector<std::string> words;
+  WatchOptions watch_options;
+  std::function<grpc::Status(const Invocation&)> command;
+
+  CLI::App app("Watches and controls a blinktrack server.", "blinktrack");
+  app.set_version_flag("--version", "blinktrack " BLINKTRACK_VERSION);
+  app.add_option("-s,--server", server, "The server's address")
+      ->type_name("HOST:PORT")
+      ->envname("BLINKTRACK_SERVER")
+      ->capture_default_str();
+  app.add_flag("--json", json, "Print proto3 JSON, one message a line");
+  app.require_subcommand(0, 1);
+  const auto add = [&](const char* word, const char* help, const char* examples, auto function) {
+    return app.add_subcommand(word, help)
+        ->fallthrough()
+        ->footer(std::string("Examples:\n") + examples)
+        ->callback([&command, function] { command = function; });
+  };
+  add("devices", "List the devices and walls, with their states and rates", "  blinktrack devices",
+      ShowDevices);
+
+  CLI::App* get = add("get", "Show a device's settings and actions, or one setting's value",
+                      "  blinktrack get left\n  blinktrack get left threshold", GetSettings);
+  get->add_option("DEVICE", device, "May be left out if there is only one");
+  get->add_option("SETTING", name, "Print only this one's value");
+
+  CLI::App* set = add("set", "Change settings: all of them, or none",
+                      "  blinktrack set left threshold=150 exposure=80\n"
+                      "  blinktrack set left 'masks=[[300,0,354,40]]'\n"
+                      "  blinktrack set left threshold=default",
+                      SetSettings);
+  set->add_option("DEVICE", device)->required();
+  set->add_option("VALUES", words, "NAME=VALUE, where `default` means the configured value")->required();
+
+  CLI::App* run = add("run", "Run one of a device's actions",
+                      "  blinktrack run left identify seconds=5", RunAction);
+  run->add_option("DEVICE", device)->required();
+  run->add_option("ACTION", name, "`blinktrack get DEVICE` lists them")->required();
+  run->add_option("ARGUMENTS", words, "NAME=VALUE");
+
+  CLI::App* watch = add("watch", "Show a live picture in a terminal, or JSON lines in a pipe",
+                        "  blinktrack watch\n  blinktrack watch left\n"
+                        "  blinktrack watch pointers --rate 10 | jq .pointers",
+                        [&](const Invocation& call) { return Watch(call, watch_options); });
+  watch->add_option("WHAT", words, "Walls or devices, and a kind: pointers or blobs");
+  watch->add_option("--rate", watch_options.max_rate_hz, "At most this many samples a second");
+  watch->add_option("-n,--count", watch_options.count, "Stop after this many samples")
+      ->check(CLI::PositiveNumber);
+
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? kSuccess : kBadUsage;
+  }
+  if (!command) {
+    fmt::print(stderr, "{}", app.help());
+    return kBadUsage;
+  }
+
+  const sigset_t signals = BlockStopSignals();  // Before gRPC starts any thread.
+  Client client(server);
+  const Interrupter interrupter(signals, client);
+  const grpc::Status status = command({client, json, device, name, words});
+  if (interrupter.interrupted()) return *watch ? kSuccess : kInterrupted;
+  return Report(status, server);
+}
+
+}  // namespace
+}  // namespace blinktrack::cli
+
+// NOLINTNEXTLINE(bugprone-exception-escape): only running out of memory throws this far.
+int main(int argc, char** argv) { return blinktrack::cli::Main(argc, argv); }

@@ -1,0 +1,49 @@
+#include "clients/cli/output.h"
+
+#include <fmt/core.h>
+#include <google/protobuf/util/json_util.h>
+
+#include <algorithm>
+#include <cstdio>
+
+namespace blinktrack::cli {
+
+std::string JsonOf(const google::protobuf::Message& message) {
+  google::protobuf::util::JsonPrintOptions options;
+  options.always_print_primitive_fields = true;
+  std::string json;
+  google::protobuf::util::MessageToJsonString(message, &json, options).IgnoreError();
+  return json;
+}
+
+bool PrintLine(std::string_view line) {
+  return std::fwrite(line.data(), 1, line.size(), stdout) == line.size() &&
+         std::fputc('\n', stdout) != EOF && std::fflush(stdout) == 0;
+}
+
+std::string Printable(std::string_view text) {
+  std::string printable;
+  for (const unsigned char byte : text) {
+    const bool high_control = printable.ends_with('\xc2') && byte >= 0x80 && byte < 0xa0;
+    if (high_control) printable.pop_back();
+    printable += byte < ' ' || byte == 0x7f || high_control ? '?' : static_cast<char>(byte);
+  }
+  return printable;
+}
+
+void PrintTable(const std::vector<std::vector<std::string>>& rows) {
+  std::vector<size_t> widths;
+  for (const auto& row : rows) {
+    widths.resize(std::max(widths.size(), row.size()));
+    for (size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], row[i].size());
+  }
+  for (const auto& row : rows) {
+    std::string line;
+    for (size_t i = 0; i < row.size(); ++i) {
+      line += fmt::format("{:{}}", Printable(row[i]), widths[i] + 2);
+    }
+    PrintLine(line.substr(0, line.find_last_not_of(' ') + 1));
+  }
+}
+
+}  // namespace blinktrack::cli

@@ -1,0 +1,24 @@
+// How results are put on standard output.
+#pragma once
+
+#include <google/protobuf/message.h>
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace blinktrack::cli {
+
+// One line of proto3 JSON, with the zeros and falses written out.
+std::string JsonOf(const google::protobuf::Message& message);
+
+// Prints a line at once, and returns false if nobody reads any more.
+bool PrintLine(std::string_view line);
+
+// Text from a server, with nothing left in it that a terminal would obey.
+std::string Printable(std::string_view text);
+
+// Prints rows in aligned columns.
+void PrintTable(const std::vector<std::vector<std::string>>& rows);
+
+}  // namespace blinktrack::cli

@@ -1,0 +1,1 @@
+blinktrack_library(client SOURCES client.cc PUBLIC proto_stubs)

@@ -1,0 +1,21 @@
+# One folder is one target, and its links are the layers it may use.
+
+function(blinktrack_configure target)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;PUBLIC;PRIVATE")
+  target_sources(${target} PRIVATE ${arg_SOURCES})
+  target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR})
+  target_link_libraries(${target} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
+  # Table rows leave out the members that keep their defaults.
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-missing-field-initializers)
+  target_compile_definitions(${target} PRIVATE BLINKTRACK_VERSION="${PROJECT_VERSION}")
+endfunction()
+
+function(blinktrack_library target)
+  add_library(${target} STATIC)
+  blinktrack_configure(${target} ${ARGN})
+endfunction()
+
+function(blinktrack_program target)
+  add_executable(${target})
+  blinktrack_configure(${target} ${ARGN})
+endfunction()

@@ -1,0 +1,10 @@
+add_subdirectory(core)
+add_subdirectory(transport)
+add_subdirectory(scene)
+
+set(devices c120)
+foreach(device IN LISTS devices)
+  add_subdirectory(${device})
+endforeach()
+
+blinktrack_library(device_types SOURCES device_types.cc PUBLIC core PRIVATE ${devices})

@@ -1,0 +1,103 @@
+#include "device-backends/c120/decoder.h"
+
+#include <algorithm>
+#include <tuple>
+#include <utility>
+
+#include "device-backends/c120/framer.h"
+#include "device-backends/c120/settings.h"
+
+namespace blinktrack::c120 {
+namespace {
+
+// After a longer gap no pen is still being followed, so its dark frames would tell nothing.
+constexpr int kLongestFilledGap = 40;
+
+class RunDecoder : public Decoder {
+ public:
+  void Configure(const Values& settings) override {
+    configuration_ = ConfigurationOf(settings);
+    hardware_rate_hz_ = configuration_.hardware_rate_hz();
+    fill_empty_frames_ = settings.at("fill_empty_frames").flag();
+    credit_ = 0;
+  }
+
+  void Decode(const WireRecord& record, Observer& observer) override {
+    if (record.channel == Channel::kSent && std::ranges::equal(record.bytes, VideoOn())) {
+      restarted_ = true;
+      last_counter_.reset();
+    }
+    if (record.channel != Channel::kData || configuration_.greyscale) return;
+    framer_.Append(record.bytes);
+    while (const std::optional<Packet> packet = framer_.Next()) {
+      if (fill_empty_frames_) FillGapBefore(packet->counter, record.time, observer);
+      last_counter_ = packet->counter;
+      ReadRuns(packet->segments);
+      Report(packet->counter, runs_, record.time, observer);
+    }
+  }
+
+  void Finish(Observer& /*observer*/) override { framer_.Flush(); }
+
+  ErrorCounts errors() const override {
+    const Framer::Losses& losses = framer_.losses();
+    return {{"damaged_packets", losses.damaged_packets},
+            {"skipped_bytes", losses.skipped_bytes},
+            {"trailer_mismatches", losses.trailer_mismatches},
+            {"reversed_runs", reversed_runs_}};
+  }
+
+ private:
+  void ReadRuns(ByteSpan segments) {
+    runs_.clear();
+    for (; !segments.empty(); segments = segments.subspan(kWordBytes)) {
+      if (const std::optional<Run> run = ReadSegment(segments.first<kWordBytes>())) {
+        runs_.push_back(*run);
+      } else {
+        ++reversed_runs_;
+      }
+    }
+    const auto place = [](const Run& run) { return std::tuple(run.row, run.first); };
+    if (!std::ranges::is_sorted(runs_, {}, place)) std::ranges::sort(runs_, {}, place);
+  }
+
+  void FillGapBefore(uint8_t counter, Time arrival, Observer& observer) {
+    if (!last_counter_) return;
+    const int gap = static_cast<uint8_t>(counter - *last_counter_);
+    if (gap > kLongestFilledGap) return;
+    const int stride = configuration_.decimation + 1;
+    for (int step = stride; step < gap; step += stride) {
+      Report(static_cast<uint8_t>(*last_counter_ + step), {}, arrival, observer);
+    }
+  }
+
+  void Report(uint8_t counter, std::span<const Run> runs, Time arrival, Observer& observer) {
+    // Between the hardware's rates, the surplus frames are dropped evenly.
+    const bool wanted = credit_ >= 0;
+    credit_ += configuration_.frame_rate_hz - (wanted ? hardware_rate_hz_ : 0);
+    if (!wanted) return;
+    observer.OnRuns({.timing = {.arrival = arrival,
+                                .counter = counter,
+                                .period = Seconds(1.0 / hardware_rate_hz_),
+                                .latency = kLatency,
+                                .restarted = std::exchange(restarted_, false)},
+                     .grid = kGrid,
+                     .runs = runs});
+  }
+
+  Configuration configuration_{};
+  int hardware_rate_hz_ = kRatesHz[0];
+  bool fill_empty_frames_ = false;
+  Framer framer_;
+  std::vector<Run> runs_;
+  std::optional<uint8_t> last_counter_;
+  int credit_ = 0;
+  bool restarted_ = false;
+  uint64_t reversed_runs_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Decoder> MakeDecoder() { return std::make_unique<RunDecoder>(); }
+
+}  // namespace blinktrack::c120

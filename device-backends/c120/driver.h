@@ -1,0 +1,16 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "device-backends/c120/link.h"
+#include "device-backends/core/device.h"
+
+namespace blinktrack::c120 {
+
+std::vector<Action> Actions();
+
+std::unique_ptr<Driver> MakeDriver(std::unique_ptr<UsbBus> bus, Selector selector,
+                                   WireListener& wire);
+
+}  // namespace blinktrack::c120

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <deque>
+#include <vector>
+
+#include "device-backends/c120/protocol.h"
+#include "device-backends/scene/viewpoint.h"
+#include "device-backends/transport/usb_emulated.h"
+
+namespace blinktrack::c120 {
+
+// A C120 that obeys its commands and watches a wall. Like the real one, it wakes in greyscale.
+// Its exposure counter runs on while the video is off. One thread at a time calls it.
+class Emulator : public UsbPeripheral {
+ public:
+  struct Unit {
+    int serial = 12001;
+    bool fpga_loaded = true;  // Without an image it answers queries and sends no frames.
+  };
+
+  Emulator(scene::Viewpoint viewpoint, Unit unit);
+
+  UsbId id() const override { return kUsbId; }
+  void Receive(uint8_t endpoint, ByteSpan bytes, Time now) override;
+  std::optional<Time> NextSend(uint8_t endpoint) const override;
+  std::optional<Bytes> Send(uint8_t endpoint, Time now) override;
+
+  bool video_on() const { return video_on_; }
+  uint8_t leds() const { return leds_; }
+
+ private:
+  void WriteImagerRegister(uint8_t address, uint8_t value, Time now);
+  Time TimeOf(int64_t exposure) const;
+  int64_t FirstExposureAfter(Time time) const;
+  std::vector<Run> VisibleRuns(int64_t exposure) const;
+  Bytes FramePacket(int64_t exposure) const;
+
+  scene::Viewpoint viewpoint_;
+  Unit unit_;
+  std::array<int, 256> fpga_{};
+  std::array<int, 256> imager_{};
+  int threshold_ = 135;
+  int exposure_lines_ = 100;
+  uint8_t leds_ = 0;
+  bool video_on_ = false;
+  std::deque<Bytes> replies_;
+
+  // The exposure clock: `base_exposure_` began at `base_time_`.
+  int rate_hz_ = kRatesHz[0];
+  Time base_time_;
+  int64_t base_exposure_ = 0;
+  int64_t next_exposure_ = 0;
+};
+
+}  // namespace blinktrack::c120

@@ -1,0 +1,23 @@
+// The emulated camera's optics and sensor.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "device-backends/core/observations.h"
+#include "device-backends/scene/viewpoint.h"
+
+namespace blinktrack::c120 {
+
+struct Shot {
+  int64_t exposure;  // The count of sync pulses, which tells the pens' slot.
+  Time time;
+  int exposure_lines;
+  int threshold;
+  int ring_brightness;  // 0 when the ring is off.
+};
+
+// The runs above the threshold, in wire units and wire order.
+std::vector<Run> Photograph(const scene::Viewpoint& viewpoint, const Shot& shot);
+
+}  // namespace blinktrack::c120

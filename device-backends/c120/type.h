@@ -1,0 +1,9 @@
+#pragma once
+
+#include "device-backends/core/device.h"
+
+namespace blinktrack::c120 {
+
+DeviceType Type();
+
+}  // namespace blinktrack::c120

@@ -1,0 +1,89 @@
+// The device interface: a driver talks, a decoder listens, and a DeviceType describes both.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "device-backends/core/action.h"
+#include "device-backends/core/observations.h"
+#include "device-backends/core/settings.h"
+#include "device-backends/core/wire.h"
+
+namespace blinktrack {
+
+namespace scene {
+struct Viewpoint;
+}
+
+using ErrorCounts = std::map<std::string, uint64_t>;
+using Details = std::map<std::string, std::string>;
+
+// Turns timed bytes into observations. It owns no thread, clock, file or socket, and no bytes
+// can make it fail. One thread at a time calls it.
+class Decoder {
+ public:
+  virtual ~Decoder() = default;
+  // Gives the settings now in force. Called before the first record, and after every change.
+  virtual void Configure(const Values& settings) = 0;
+  virtual void Decode(const WireRecord& record, Observer& observer) = 0;
+  // No more records will come.
+  virtual void Finish(Observer& /*observer*/) {}
+  virtual ErrorCounts errors() const = 0;
+};
+
+struct Condition {
+  bool silent = false;  // Data is due, and none comes.
+  std::string reason;   // The likely cause and remedy, or a warning, or nothing.
+};
+
+// Talks to one device, and tells its WireListener all that passes. It belongs to that device's
+// thread, and no call waits without a limit. After any error the server calls Stop, and later
+// Start again.
+class Driver {
+ public:
+  virtual ~Driver() = default;
+
+  // Finds and starts the device, and returns the settings really in force. NotFound means that
+  // the device is absent.
+  virtual absl::StatusOr<Values> Start(const Values& settings) = 0;
+  // Waits for data until `deadline` at most.
+  virtual absl::Status Poll(Time deadline) = 0;
+  // Takes a whole set of valid settings, and returns those really in force.
+  virtual absl::StatusOr<Values> Apply(const Values& settings) = 0;
+  // Runs one of the type's actions, with a whole set of valid arguments.
+  virtual absl::Status Act(const std::string& action, const Values& arguments,
+                           ActionReporter& reporter) = 0;
+  // Leaves the device at rest, as far as it still answers, and lets go of it.
+  virtual void Stop() = 0;
+
+  virtual Condition condition() const = 0;
+  virtual Details details() const = 0;
+};
+
+struct DriverContext {
+  Values keys;  // The device's own keys from the configuration.
+  WireListener* wire = nullptr;
+  // Set if the device is emulated: what its emulator looks at.
+  std::shared_ptr<const scene::Viewpoint> emulated;
+};
+
+// Chooses the pipelines behind a decoder.
+enum class DeviceKind : uint8_t { kCamera };
+
+struct DeviceType {
+  std::string name;
+  DeviceKind kind = DeviceKind::kCamera;
+  // What the device says. A wire log that names no channel means the first.
+  std::vector<Channel> channels;
+  SettingsTable keys;
+  SettingsTable settings;
+  std::vector<Action> actions;
+  std::function<std::unique_ptr<Decoder>()> make_decoder;
+  std::function<std::unique_ptr<Driver>(const DriverContext&)> make_driver;
+};
+
+}  // namespace blinktrack

@@ -1,0 +1,117 @@
+#include "device-backends/core/settings.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "device-backends/core/text.h"
+
+namespace blinktrack {
+namespace {
+
+// Every frame is tested against every mask, so the number of masks bounds a frame's cost.
+constexpr size_t kMostListItems = 256;
+
+bool InRange(const Value& value, Range range) {
+  return value.is_number() && value.number() >= range.min && value.number() <= range.max;
+}
+
+bool IsListOf(const Value& value, const auto& is_item) {
+  return value.is_list() && value.list().size() <= kMostListItems &&
+         std::ranges::all_of(value.list(), is_item);
+}
+
+bool IsRectangle(const Value& value, Range range) {
+  if (!IsListOf(value, [&](const Value& edge) { return InRange(edge, range); })) return false;
+  const Value::List& edges = value.list();
+  return edges.size() == 4 && edges[0].number() <= edges[2].number() &&
+         edges[1].number() <= edges[3].number();
+}
+
+bool Fits(const Setting& setting, const Value& value) {
+  switch (setting.type) {
+    case SettingType::kInteger:
+      return InRange(value, setting.range) && value.number() == std::floor(value.number());
+    case SettingType::kNumber:
+      return InRange(value, setting.range);
+    case SettingType::kFlag:
+      return value.is_flag();
+    case SettingType::kChoice:
+      return value.is_text() && std::ranges::count(setting.choices, value.text()) > 0;
+    case SettingType::kText:
+      return value.is_text();
+    case SettingType::kTextList:
+      return IsListOf(value, &Value::is_text);
+    case SettingType::kRectangles:
+      return IsListOf(value, [&](const Value& item) { return IsRectangle(item, setting.range); });
+  }
+  return false;
+}
+
+}  // namespace
+
+std::string Setting::Accepts() const {
+  const std::string span =
+      fmt::format("from {} to {}{}{}", range.min, range.max, unit.empty() ? "" : " ", unit);
+  switch (type) {
+    case SettingType::kInteger:
+      return "a whole number " + span;
+    case SettingType::kNumber:
+      return "a number " + span;
+    case SettingType::kFlag:
+      return "true or false";
+    case SettingType::kChoice:
+      return Listed(choices, "or");
+    case SettingType::kText:
+      return "text in quotes";
+    case SettingType::kTextList:
+      return fmt::format(R"(a list of up to {} texts, such as ["a", "b"])", kMostListItems);
+    case SettingType::kRectangles:
+      return fmt::format("a list of up to {} rectangles, each [left, top, right, bottom] {}",
+                         kMostListItems, span);
+  }
+  return "";
+}
+
+absl::Status Setting::Check(const Value& value) const {
+  if (Fits(*this, value)) return absl::OkStatus();
+  return Invalid("{} must be {}, not {}.", name, Accepts(), value.ToString());
+}
+
+const Setting* SettingsTable::Find(std::string_view name) const {
+  const auto row = std::ranges::find(rows, name, &Setting::name);
+  return row == rows.end() ? nullptr : &*row;
+}
+
+std::vector<std::string> SettingsTable::Names() const {
+  std::vector<std::string> names(rows.size());
+  std::ranges::transform(rows, names.begin(), &Setting::name);
+  return names;
+}
+
+Values SettingsTable::Defaults() const {
+  Values values;
+  for (const Setting& row : rows) values[row.name] = row.initial;
+  return values;
+}
+
+absl::Status SettingsTable::Check(std::string_view name, const Value& value,
+                                  std::string_view noun) const {
+  if (const Setting* row = Find(name)) return row->Check(value);
+  return Invalid("there is no {} {}. {}", noun, Quoted(name), Suggestion(name, Names()));
+}
+
+absl::StatusOr<Values> SettingsTable::Changed(const Values& current, const Values& changes,
+                                              std::string_view noun) const {
+  for (const auto& [name, value] : changes) RETURN_IF_ERROR(Check(name, value, noun));
+  Values changed = Overlaid(current, changes);
+  if (check_together) RETURN_IF_ERROR(check_together(changed));
+  return changed;
+}
+
+absl::Status CheckOrdered(const Values& values, const std::string& low, const std::string& high) {
+  if (values.at(low).number() <= values.at(high).number()) return absl::OkStatus();
+  return Invalid("{} ({}) must not be above {} ({}).", low, values.at(low).ToString(), high,
+                 values.at(high).ToString());
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "device-backends/core/status.h"
+#include "device-backends/core/value.h"
+
+namespace blinktrack {
+
+enum class SettingType : uint8_t {
+  kInteger,
+  kNumber,
+  kFlag,
+  kChoice,
+  kText,
+  kTextList,
+  kRectangles,  // Each is [left, top, right, bottom].
+};
+
+struct Range {
+  double min = 0;
+  double max = 0;
+};
+
+// One row, from which validation, the API, the configuration and the command line all follow.
+struct Setting {
+  std::string name;
+  SettingType type = SettingType::kInteger;
+  Range range;
+  std::vector<std::string> choices;
+  Value initial;  // Null if there is no default.
+  std::string unit;
+  std::string help;
+
+  // What it accepts, such as "a whole number from 1 to 253".
+  std::string Accepts() const;
+  absl::Status Check(const Value& value) const;
+};
+
+// Describes a device's settings, its keys in the configuration file, or an action's arguments.
+struct SettingsTable {
+  std::vector<Setting> rows;
+  // Checks a whole set of values, for rules that span several rows. May be empty.
+  std::function<absl::Status(const Values&)> check_together;
+
+  const Setting* Find(std::string_view name) const;
+  std::vector<std::string> Names() const;
+  Values Defaults() const;
+
+  // Checks one value. `noun` is what to call a row in the error, such as "setting".
+  absl::Status Check(std::string_view name, const Value& value, std::string_view noun) const;
+
+  // `current` with `changes` made, if they are valid each by itself and all together.
+  absl::StatusOr<Values> Changed(const Values& current, const Values& changes,
+                                 std::string_view noun = "setting") const;
+};
+
+// A rule for `check_together`.
+absl::Status CheckOrdered(const Values& values, const std::string& low, const std::string& high);
+
+}  // namespace blinktrack

@@ -1,0 +1,54 @@
+#include "device-backends/core/text.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/ascii.h"
+
+namespace blinktrack {
+namespace {
+
+constexpr size_t kLongestQuotation = 80;
+
+size_t EditDistance(std::string_view a, std::string_view b) {
+  std::vector<size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    size_t diagonal = row[0]++;
+    for (size_t j = 1; j < row.size(); ++j) {
+      const size_t change = absl::ascii_tolower(letter) == absl::ascii_tolower(b[j - 1]) ? 0 : 1;
+      diagonal = std::exchange(row[j], std::min({row[j] + 1, row[j - 1] + 1, diagonal + change}));
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string Quoted(std::string_view text) {
+  return fmt::format("{:?}{}", text.substr(0, kLongestQuotation),
+                     text.size() > kLongestQuotation ? "..." : "");
+}
+
+std::string Listed(std::span<const std::string> items, std::string_view last_word) {
+  if (items.size() < 2) return items.empty() ? "" : items[0];
+  return fmt::format("{} {} {}", fmt::join(items.first(items.size() - 1), ", "), last_word,
+                     items.back());
+}
+
+std::string Suggestion(std::string_view unknown, std::span<const std::string> known) {
+  if (known.empty()) return "There are none.";
+  unknown = unknown.substr(0, kLongestQuotation);
+  const auto distance = [&](const std::string& name) { return EditDistance(unknown, name); };
+  const std::string& nearest = *std::ranges::min_element(known, {}, distance);
+  if (distance(nearest) <= (nearest.size() + 1) / 3) {
+    return fmt::format("Did you mean {}?", Quoted(nearest));
+  }
+  return fmt::format("Use {}.", Listed(known, "or"));
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,30 @@
+#include "device-backends/core/value.h"
+
+#include <fmt/core.h>
+
+#include "device-backends/core/text.h"
+
+namespace blinktrack {
+
+std::string Value::ToString() const {
+  if (is_flag()) return flag() ? "true" : "false";
+  if (is_number()) return fmt::format("{}", number());
+  if (is_text()) return Quoted(text());
+  if (is_null()) return "null";
+  constexpr size_t kLongestList = 80;
+  std::string items;
+  for (const Value& item : list()) {
+    if (items.size() > kLongestList) return "[" + items + ", ...]";
+    items += (items.empty() ? "" : ", ") + item.ToString();
+  }
+  return "[" + items + "]";
+}
+
+bool Value::operator==(const Value& other) const { return held_ == other.held_; }
+
+Values Overlaid(Values base, const Values& changes) {
+  for (const auto& [name, value] : changes) base[name] = value;
+  return base;
+}
+
+}  // namespace blinktrack

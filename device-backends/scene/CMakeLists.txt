@@ -1,0 +1,1 @@
+blinktrack_library(scene SOURCES wall_scene.cc PUBLIC core)

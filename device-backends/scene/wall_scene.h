@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "device-backends/core/clock.h"
+
+namespace blinktrack::scene {
+
+// From 0, 0 at the wall's top left to 1, 1 at its bottom right.
+struct WallPoint {
+  double x = 0;
+  double y = 0;
+};
+
+// A display wall with people drawing on it, and one fixed reflection. It is a function of time
+// alone, so any thread may look at it.
+class WallScene {
+ public:
+  static constexpr WallPoint kReflection = {0.93, 0.09};
+
+  // `codes` and `phase` are those of the controller that blinks the pens.
+  WallScene(std::vector<std::string> codes, int phase, Time start);
+
+  // Mohaghegh's arrangement: six pens that take turns in ten slots.
+  static WallScene SixPens(Time start);
+
+  Time start() const { return start_; }
+  int pens() const { return static_cast<int>(codes_.size()); }
+
+  // Pens count from 0 here.
+  WallPoint Place(int pen, Time time) const;
+  bool ButtonHeld(int pen, Time time) const;
+  // Whether the controller lights the pen between this sync pulse and the next.
+  bool Lit(int pen, int64_t exposure) const;
+
+ private:
+  std::vector<std::string> codes_;
+  int phase_;
+  Time start_;
+};
+
+}  // namespace blinktrack::scene

@@ -1,0 +1,4 @@
+blinktrack_library(api
+  SOURCES action_rpcs.cc api.cc outbox.cc sample_feed.cc services.cc settings_rpcs.cc
+          status_rpcs.cc tracking_rpcs.cc
+  PUBLIC messages runner)

@@ -1,0 +1,86 @@
+#include <algorithm>
+#include <atomic>
+
+#include "blinktrack/v1/device_service.pb.h"
+#include "device-backends/core/text.h"
+#include "server/api/outbox.h"
+#include "server/api/services.h"
+#include "server/messages/settings.h"
+
+namespace blinktrack {
+namespace {
+
+class OutboxReporter : public ActionReporter {
+ public:
+  OutboxReporter(std::shared_ptr<Outbox> outbox, const std::string& device)
+      : outbox_(std::move(outbox)) {
+    blank_.set_device(device);
+  }
+
+  void Progress(double fraction, const std::string& message) override {
+    v1::RunActionResponse response = blank_;
+    response.mutable_progress()->set_fraction(fraction);
+    response.mutable_progress()->set_message(message);
+    outbox_->Offer(response);
+  }
+
+  void Result(const Values& result) override {
+    v1::RunActionResponse response = blank_;
+    *response.mutable_result() = ToMessage(result);
+    outbox_->Send(response);
+  }
+
+  bool cancelled() const override { return outbox_->abandoned(); }
+
+ private:
+  std::shared_ptr<Outbox> outbox_;
+  v1::RunActionResponse blank_;
+};
+
+absl::StatusOr<Values> ArgumentsFor(const DeviceType& type, const v1::RunActionRequest& request) {
+  const auto action = std::ranges::find(type.actions, request.action(), &Action::name);
+  if (action == type.actions.end()) {
+    std::vector<std::string> known(type.actions.size());
+    std::ranges::transform(type.actions, known.begin(), &Action::name);
+    return absl::NotFoundError(fmt::format("there is no action {}. {}", Quoted(request.action()),
+                                           Suggestion(request.action(), known)));
+  }
+  ASSIGN_OR_RETURN(const Values given, ValuesOf(request.arguments()));
+  for (const Setting& row : action->arguments.rows) {
+    if (row.initial.is_null() && !given.contains(row.name)) {
+      return Invalid("{} needs {}: {}.", action->name, row.name, row.Accepts());
+    }
+  }
+  return action->arguments.Changed(action->arguments.Defaults(), given, "argument");
+}
+
+Api::Opened RunAction(LiveRoom& live, const v1::RunActionRequest& request, const Wake& wake) {
+  std::vector<std::string> ids(request.devices().begin(), request.devices().end());
+  if (ids.empty()) ids.emplace_back();
+  // Nothing starts until the request suits every device.
+  std::map<DeviceRunner*, Values> runs;
+  for (const std::string& id : ids) {
+    ASSIGN_OR_RETURN(DeviceRunner* device, FindDevice(live, id));
+    absl::StatusOr<Values> arguments = ArgumentsFor(*device->config().type, request);
+    RETURN_IF_ERROR(Within(device->config().id, arguments.status()));
+    runs[device] = *std::move(arguments);
+  }
+  auto outbox = std::make_shared<Outbox>(wake);
+  auto unfinished = std::make_shared<std::atomic<size_t>>(runs.size());
+  for (auto& [device, arguments] : runs) {
+    const std::string& id = device->config().id;
+    device->Act(request.action(), std::move(arguments), std::make_shared<OutboxReporter>(outbox, id),
+                [outbox, unfinished, id](const absl::Status& status) {
+                  if (!status.ok() || --*unfinished == 0) outbox->End(Within(id, status));
+                });
+  }
+  return Outbox::FeedOf(outbox);
+}
+
+}  // namespace
+
+void AddActionRpcs(Api& api, LiveRoom& live) {
+  api.Stream<v1::RunActionRequest>(std::bind_front(RunAction, std::ref(live)));
+}
+
+}  // namespace blinktrack

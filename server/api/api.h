@@ -1,0 +1,60 @@
+#pragma once
+
+#include <google/protobuf/descriptor.h>
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "server/api/feed.h"
+
+namespace blinktrack {
+
+// Every RPC as a function from a request's bytes to a feed, so that a transport needs no code for
+// any one of them. Once it is filled, any thread may call it.
+class Api {
+ public:
+  using Opened = absl::StatusOr<std::unique_ptr<Feed>>;
+
+  // `open` takes (const Request&, const Wake&). It must not block.
+  template <typename Request, typename Function>
+  void Stream(Function open) {
+    Add(*Request::descriptor(), [open](const std::string& bytes, const Wake& wake) -> Opened {
+      Request request;
+      if (request.ParseFromString(bytes)) return open(request, wake);
+      return Invalid("the request is not a valid {}.", request.GetTypeName());
+    });
+  }
+
+  // `answer` takes (const Request&) and returns a StatusOr of the response. It must not block.
+  template <typename Request, typename Function>
+  void Unary(Function answer) {
+    Stream<Request>([answer](const Request& request, const Wake& /*wake*/) -> Opened {
+      ASSIGN_OR_RETURN(const auto response, answer(request));
+      return Once({.message = response.SerializeAsString(), .end = absl::OkStatus()});
+    });
+  }
+
+  const std::vector<const google::protobuf::ServiceDescriptor*>& services() const {
+    return services_;
+  }
+
+  // A refused call gets a feed that ends at once with the reason.
+  std::unique_ptr<Feed> Open(const google::protobuf::MethodDescriptor& method,
+                             const std::string& request, const Wake& wake) const;
+
+ private:
+  using Handler = std::function<Opened(const std::string&, const Wake&)>;
+
+  static std::unique_ptr<Feed> Once(Feed::Step step);
+  // Each RPC has a request type of its own, which therefore names it.
+  void Add(const google::protobuf::Descriptor& request_type, Handler handler);
+
+  std::vector<const google::protobuf::ServiceDescriptor*> services_;
+  std::map<const google::protobuf::Descriptor*, Handler> handlers_;
+};
+
+}  // namespace blinktrack

@@ -1,0 +1,96 @@
+#include "server/api/sample_feed.h"
+
+#include <google/protobuf/io/coded_stream.h>
+
+#include <algorithm>
+#include <array>
+
+#include "device-backends/core/text.h"
+
+namespace blinktrack {
+namespace {
+
+// Far below the 4 MiB at which clients refuse a message by default.
+constexpr size_t kResponseBytes = 64 << 10;
+constexpr size_t kLatestResponseBytes = 2 << 20;
+constexpr double kSlowestRateHz = 0.001;
+
+constexpr char kSamplesTag = 1 << 3 | 2;  // Field 1, with a length.
+constexpr char kSkippedTag = 2 << 3 | 0;  // Field 2, a varint.
+
+void AppendField(char tag, uint64_t number, std::string& response) {
+  std::array<uint8_t, 10> varint{};
+  uint8_t* end = google::protobuf::io::CodedOutputStream::WriteVarint64ToArray(number, varint.data());
+  response.append(1, tag).append(varint.data(), end);
+}
+
+class SampleFeed : public Feed {
+ public:
+  SampleFeed(Hub::Subscription mailbox, Duration interval, size_t response_bytes)
+      : mailbox_(std::move(mailbox)), interval_(interval), response_bytes_(response_bytes) {}
+
+  Step Next() override {
+    const Time now = Now();
+    if (now < due_) return {.look_again = due_};
+    const Mailbox::Delivery delivery = mailbox_->Take(response_bytes_);
+    if (delivery.letters.empty()) return {};
+    // Counted from when it was due, so that a late timer does not lower the rate.
+    due_ = (now - due_ < interval_ ? due_ : now) + interval_;
+
+    std::string response;
+    for (const LetterPtr& letter : delivery.letters) {
+      AppendField(kSamplesTag, letter->content.size(), response);
+      response += letter->content;
+    }
+    if (delivery.skipped > 0) AppendField(kSkippedTag, delivery.skipped, response);
+    return {.message = std::move(response)};
+  }
+
+  void Hurry() override {
+    interval_ = {};
+    due_ = {};
+  }
+
+ private:
+  Hub::Subscription mailbox_;
+  Duration interval_;
+  size_t response_bytes_;
+  Time due_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::vector<size_t>> FindTopics(const Hub& hub, std::optional<SampleKind> kind,
+                                               const std::vector<std::string>& sources) {
+  std::vector<size_t> found;
+  std::vector<std::string> known;
+  for (size_t index = 0; index < hub.topics().size(); ++index) {
+    const Topic& topic = hub.topics()[index];
+    if (kind.value_or(topic.kind) != topic.kind) continue;
+    if (std::ranges::count(known, topic.source) == 0) known.push_back(topic.source);
+    if (sources.empty() || std::ranges::count(sources, topic.source) > 0) found.push_back(index);
+  }
+  for (const std::string& source : sources) {
+    if (std::ranges::count(known, source) > 0) continue;
+    return absl::NotFoundError(fmt::format("there is no source of {} called {}. {}",
+                                           kind ? NameOf(*kind) : "samples", Quoted(source),
+                                           Suggestion(source, known)));
+  }
+  return found;
+}
+
+Api::Opened OpenSampleFeed(Hub& hub, SampleKind kind, const SampleRequest& request,
+                           const Wake& wake) {
+  const double rate_hz = request.max_rate_hz;
+  if (rate_hz != 0 && !(rate_hz >= kSlowestRateHz)) {
+    return Invalid("max_rate_hz must be 0 for no limit, or at least {}, not {}.", kSlowestRateHz,
+                   rate_hz);
+  }
+  ASSIGN_OR_RETURN(std::vector<size_t> topics, FindTopics(hub, kind, request.sources));
+  const bool latest_only = request.latest_only || rate_hz > 0;
+  return std::make_unique<SampleFeed>(hub.Subscribe(std::move(topics), latest_only, wake),
+                                      rate_hz > 0 ? FromSeconds(1 / rate_hz) : Duration(),
+                                      latest_only ? kLatestResponseBytes : kResponseBytes);
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "server/api/api.h"
+#include "server/hub/hub.h"
+
+namespace blinktrack {
+
+struct SampleRequest {
+  std::vector<std::string> sources;
+  double max_rate_hz = 0;
+  bool latest_only = false;
+};
+
+// The topics of these sources, or of all if none is named. Without a kind, those of every kind.
+absl::StatusOr<std::vector<size_t>> FindTopics(const Hub& hub, std::optional<SampleKind> kind,
+                                               const std::vector<std::string>& sources);
+
+// The one stream behind every Stream RPC. Their responses all have the samples in field 1 and
+// `skipped` in field 2.
+Api::Opened OpenSampleFeed(Hub& hub, SampleKind kind, const SampleRequest& request,
+                           const Wake& wake);
+
+}  // namespace blinktrack

@@ -1,0 +1,19 @@
+// Each of these adds its RPCs to an Api, which must not outlive what it is given.
+#pragma once
+
+#include "server/api/api.h"
+#include "server/runner/live_room.h"
+
+namespace blinktrack {
+
+void AddTrackingRpcs(Api& api, Hub& hub);
+void AddStatusRpcs(Api& api, LiveRoom& live);
+void AddSettingsRpcs(Api& api, LiveRoom& live);
+void AddActionRpcs(Api& api, LiveRoom& live);
+
+Api ApiOf(LiveRoom& live);
+
+// An empty ID means the only device.
+absl::StatusOr<DeviceRunner*> FindDevice(LiveRoom& live, const std::string& id);
+
+}  // namespace blinktrack

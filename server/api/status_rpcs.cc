@@ -1,0 +1,121 @@
+#include <algorithm>
+#include <atomic>
+
+#include "blinktrack/v1/device_service.pb.h"
+#include "server/api/services.h"
+
+namespace blinktrack {
+namespace {
+
+constexpr Duration kRateRefresh = std::chrono::seconds(1);
+
+v1::State StateMessage(DeviceState state) {
+  switch (state) {
+    case DeviceState::kStarting:
+      return v1::STATE_STARTING;
+    case DeviceState::kRunning:
+      return v1::STATE_RUNNING;
+    case DeviceState::kSilent:
+      return v1::STATE_SILENT;
+    case DeviceState::kAbsent:
+      return v1::STATE_ABSENT;
+    case DeviceState::kFailed:
+      return v1::STATE_FAILED;
+    case DeviceState::kStopped:
+      return v1::STATE_STOPPED;
+  }
+  return v1::STATE_UNSPECIFIED;
+}
+
+v1::Output DescribeOutput(const Hub& hub, const Topic& topic) {
+  const Hub::Activity activity = hub.ActivityOf(hub.IndexOf(topic.source, topic.kind), Now());
+  v1::Output output;
+  output.set_source(topic.source);
+  output.set_kind(std::string(NameOf(topic.kind)));
+  output.set_rate_hz(activity.rate_hz);
+  output.set_samples(activity.samples);
+  return output;
+}
+
+v1::Device DescribeDevice(LiveRoom& live, size_t index) {
+  const DeviceConfig& config = live.config().devices[index];
+  const DeviceStatus status = live.devices()[index].status();
+  const DeviceChain& chain = live.room().device(index);
+  v1::Device device;
+  device.set_id(config.id);
+  device.set_type(config.type->name);
+  device.set_emulated(config.emulated);
+  device.set_state(StateMessage(status.state));
+  device.set_reason(status.reason);
+  for (const Topic& topic : chain.topics()) *device.add_outputs() = DescribeOutput(live.hub(), topic);
+  for (const auto& [name, count] : chain.errors()) (*device.mutable_errors())[name] = count;
+  (*device.mutable_errors())["restarts"] = status.restarts;
+  device.mutable_details()->insert(status.details.begin(), status.details.end());
+  return device;
+}
+
+v1::Wall DescribeWall(LiveRoom& live, size_t index,
+                      const google::protobuf::RepeatedPtrField<v1::Device>& devices) {
+  const WallConfig& config = live.config().walls[index];
+  v1::Wall wall;
+  wall.set_id(config.id);
+  wall.mutable_cameras()->Add(config.cameras.begin(), config.cameras.end());
+  wall.set_schedule(config.schedule_name);
+  wall.set_pointers(config.schedule.pens());
+  wall.set_reason(live.room().WarningOfWall(index));
+  for (const v1::Device& camera : devices) {
+    if (std::ranges::count(config.cameras, camera.id()) == 0) continue;
+    if (wall.state() != v1::STATE_RUNNING) wall.set_state(camera.state());
+    if (camera.state() != v1::STATE_RUNNING) {
+      wall.set_reason(fmt::format("camera {} is not running.", camera.id()));
+    }
+  }
+  *wall.add_outputs() = DescribeOutput(live.hub(), {config.id, SampleKind::kPointers});
+  return wall;
+}
+
+template <typename Response>
+Response DescribeRoom(LiveRoom& live) {
+  Response response;
+  for (size_t i = 0; i < live.config().devices.size(); ++i) {
+    *response.add_devices() = DescribeDevice(live, i);
+  }
+  for (size_t i = 0; i < live.config().walls.size(); ++i) {
+    *response.add_walls() = DescribeWall(live, i, response.devices());
+  }
+  return response;
+}
+
+class StatusFeed : public Feed {
+ public:
+  StatusFeed(LiveRoom& live, const Wake& wake)
+      : live_(live), watch_(live.changed().Add([this, wake] {
+          changed_ = true;
+          wake();
+        })) {}
+
+  Step Next() override {
+    if (!changed_.exchange(false) && Now() < refresh_at_) return {.look_again = refresh_at_};
+    refresh_at_ = Now() + kRateRefresh;
+    return {.message = DescribeRoom<v1::WatchDevicesResponse>(live_).SerializeAsString()};
+  }
+
+ private:
+  LiveRoom& live_;
+  std::atomic<bool> changed_ = false;
+  Time refresh_at_;
+  Signal::Watch watch_;
+};
+
+}  // namespace
+
+void AddStatusRpcs(Api& api, LiveRoom& live) {
+  api.Unary<v1::ListDevicesRequest>([&live](const auto& /*request*/) {
+    return absl::StatusOr<v1::ListDevicesResponse>(DescribeRoom<v1::ListDevicesResponse>(live));
+  });
+  api.Stream<v1::WatchDevicesRequest>([&live](const auto& /*request*/, const Wake& wake) {
+    return std::make_unique<StatusFeed>(live, wake);
+  });
+}
+
+}  // namespace blinktrack

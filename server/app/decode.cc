@@ -1,0 +1,63 @@
+#include <google/protobuf/util/json_util.h>
+#include <spdlog/spdlog.h>
+
+#include <cstdio>
+
+#include "server/app/commands.h"
+#include "server/messages/samples.h"
+#include "server/wire-log/player.h"
+
+namespace blinktrack {
+namespace {
+
+class JsonPrinter : public Room::Listener {
+ public:
+  void Publish(const Sample& sample) override {
+    message_.Clear();
+    ToMessage(sample, message_);
+    line_.clear();
+    google::protobuf::util::MessageToJsonString(message_, &line_).IgnoreError();
+    line_ += '\n';
+    std::ignore = std::fwrite(line_.data(), 1, line_.size(), stdout);
+    ++printed_;
+  }
+
+  void OnWarning(const std::string& source, const std::string& warning) override {
+    if (!warning.empty()) spdlog::warn("{}: {}", source, warning);
+  }
+
+  uint64_t printed() const { return printed_; }
+
+ private:
+  v1::Sample message_;
+  std::string line_;
+  uint64_t printed_ = 0;
+};
+
+void LogErrors(const Config& config, Room& room) {
+  for (size_t i = 0; i < config.devices.size(); ++i) {
+    for (const auto& [name, count] : room.device(i).errors()) {
+      if (count > 0) spdlog::info("{}: {} = {}", config.devices[i].id, name, count);
+    }
+  }
+}
+
+}  // namespace
+
+absl::Status Decode(const Config& config, const std::filesystem::path& log) {
+  JsonPrinter printer;
+  Room room(config, printer);
+  ASSIGN_OR_RETURN(LogPlayer player, LogPlayer::Open(log, config, room));
+  for (bool more = true; more && std::ferror(stdout) == 0;) {
+    ASSIGN_OR_RETURN(more, player.PlayLine());
+  }
+  room.Finish(Time::max());
+  if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
+    return absl::DataLossError("the samples could not all be written. Is the disk full?");
+  }
+  LogErrors(config, room);
+  if (printer.printed() == 0) spdlog::warn("{} holds no whole frame or report.", log.string());
+  return absl::OkStatus();
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,71 @@
+#include "server/config/config.h"
+
+#include <algorithm>
+#include <map>
+
+#include "device-backends/core/text.h"
+#include "server/config/device_section.h"
+#include "server/config/section.h"
+#include "server/config/wall_section.h"
+#include "server/files/line_reader.h"
+
+namespace blinktrack {
+namespace {
+
+absl::Status CheckOutline(const Section& file) {
+  const std::vector<std::string> known = {"device", "wall"};
+  for (const Section::Entry& entry : file.entries) {
+    if (entry.value == Value(Value::List()) && std::ranges::count(known, entry.key) > 0) continue;
+    return Invalid("{}: {} stands outside any section. Put it under a [[device]] or a [[wall]].",
+                   entry.place, Quoted(entry.key));
+  }
+  for (const Section& section : file.sections) {
+    if (std::ranges::count(known, section.name) == 0) {
+      return Invalid("{}: there is no section {}. {}", section.place, Quoted(section.name),
+                     Suggestion(section.name, known));
+    }
+    if (!section.repeatable) {
+      return Invalid("{}: write [[{}]], with two pairs of brackets.", section.place, section.name);
+    }
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<ConfigText> ReadConfigFile(const std::filesystem::path& path) {
+  ASSIGN_OR_RETURN(std::string toml, ReadTextFile(path));
+  return ConfigText{path, std::move(toml)};
+}
+
+absl::StatusOr<Config> ParseConfig(std::span<const ConfigText> texts,
+                                   std::span<const DeviceType> types) {
+  std::vector<Section> sections;
+  std::map<std::string, std::string> places_by_id;
+  for (const ConfigText& text : texts) {
+    ASSIGN_OR_RETURN(Section file, ParseToml(text));
+    RETURN_IF_ERROR(CheckOutline(file));
+    for (Section& section : file.sections) {
+      ASSIGN_OR_RETURN(const std::string id, section.Id());
+      if (const auto [first, fresh] = places_by_id.emplace(id, section.PlaceOf("id")); !fresh) {
+        return Invalid("{}: the id {} is also used at {}. Choose another.", section.PlaceOf("id"),
+                       Quoted(id), first->second);
+      }
+      sections.push_back(std::move(section));
+    }
+  }
+
+  Config config;
+  for (const Section& section : sections) {
+    if (section.name != "device") continue;
+    ASSIGN_OR_RETURN(config.devices.emplace_back(), ReadDevice(section, types));
+  }
+  for (const Section& section : sections) {
+    if (section.name != "wall") continue;
+    ASSIGN_OR_RETURN(WallConfig wall, ReadWall(section, config.devices));
+    config.walls.push_back(std::move(wall));
+  }
+  return config;
+}
+
+}  // namespace blinktrack

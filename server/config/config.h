@@ -1,0 +1,45 @@
+#pragma once
+
+#include <filesystem>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "device-backends/core/device.h"
+#include "server/pipelines/schedule.h"
+
+namespace blinktrack {
+
+struct DeviceConfig {
+  std::string id;
+  const DeviceType* type = nullptr;
+  bool emulated = false;
+  Values keys;      // One for each of the type's keys.
+  Values settings;  // One for each of the type's settings.
+};
+
+struct WallConfig {
+  std::string id;
+  std::vector<std::string> cameras;
+  std::string schedule_name;
+  Schedule schedule;
+};
+
+// A configuration that has been checked whole.
+struct Config {
+  std::vector<DeviceConfig> devices;
+  std::vector<WallConfig> walls;
+};
+
+struct ConfigText {
+  std::filesystem::path path;  // For errors, and for the paths inside it.
+  std::string toml;
+};
+
+absl::StatusOr<ConfigText> ReadConfigFile(const std::filesystem::path& path);
+
+// Adds the texts together. An error names the file, the line and the remedy.
+absl::StatusOr<Config> ParseConfig(std::span<const ConfigText> texts,
+                                   std::span<const DeviceType> types);
+
+}  // namespace blinktrack

@@ -1,0 +1,63 @@
+#include "server/config/device_section.h"
+
+#include <algorithm>
+
+#include "device-backends/core/text.h"
+
+namespace blinktrack {
+namespace {
+
+absl::StatusOr<const DeviceType*> TypeOf(const Section& section,
+                                         std::span<const DeviceType> types) {
+  std::vector<std::string> names(types.size());
+  std::ranges::transform(types, names.begin(), &DeviceType::name);
+  const Section::Entry* entry = section.Find("type");
+  if (entry == nullptr) {
+    return Invalid("{}: this device has no type. Add type = {}.", section.place,
+                   Quoted(names.at(0)));
+  }
+  const std::string name = entry->value.is_text() ? entry->value.text() : entry->value.ToString();
+  const auto type = std::ranges::find(types, name, &DeviceType::name);
+  if (type != types.end()) return &*type;
+  return Invalid("{}: there is no device type {}. {}", entry->place, Quoted(name),
+                 Suggestion(name, names));
+}
+
+absl::Status RefuseStraySettings(const Section& section, const DeviceType& type) {
+  for (const Section::Entry& entry : section.entries) {
+    if (entry.key == "settings") {
+      return Invalid("{}: settings must be a table. Write settings = {{ name = value }}.",
+                     entry.place);
+    }
+    if (type.settings.Find(entry.key) != nullptr && type.keys.Find(entry.key) == nullptr) {
+      return Invalid("{}: {} is a setting. Write settings = {{ {} = {} }}.", entry.place, entry.key,
+                     entry.key, entry.value.ToString());
+    }
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<DeviceConfig> ReadDevice(const Section& section, std::span<const DeviceType> types) {
+  DeviceConfig device;
+  ASSIGN_OR_RETURN(device.id, section.Id());
+  ASSIGN_OR_RETURN(device.type, TypeOf(section, types));
+  RETURN_IF_ERROR(RefuseStraySettings(section, *device.type));
+
+  SettingsTable keys = device.type->keys;
+  keys.rows.insert(keys.rows.begin(),
+                   {{.name = "id", .type = SettingType::kText},
+                    {.name = "type", .type = SettingType::kText},
+                    {.name = "emulated", .type = SettingType::kFlag, .initial = false}});
+  ASSIGN_OR_RETURN(device.keys, section.Read(keys, "key", /*nested=*/"settings"));
+  device.emulated = device.keys.at("emulated").flag();
+
+  device.settings = device.type->settings.Defaults();
+  for (const Section& settings : section.sections) {
+    ASSIGN_OR_RETURN(device.settings, settings.Read(device.type->settings, "setting"));
+  }
+  return device;
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,101 @@
+#include "server/config/section.h"
+
+#include <toml++/toml.h>
+
+#include <algorithm>
+
+#include "device-backends/core/text.h"
+
+namespace blinktrack {
+namespace {
+
+constexpr size_t kLongestId = 64;
+
+std::string PlaceIn(const ConfigText& text, const toml::source_region& region) {
+  return fmt::format("{}:{}", text.path.string(), std::max(1U, region.begin.line));
+}
+
+// Dates and tables inside lists become nulls, which no setting accepts.
+Value ValueOf(const toml::node& node) {
+  if (const auto* flag = node.as_boolean()) return flag->get();
+  if (const auto* integer = node.as_integer()) return integer->get();
+  if (const auto* number = node.as_floating_point()) return number->get();
+  if (const auto* text = node.as_string()) return text->get();
+  if (!node.is_array()) return {};
+  Value::List list;
+  for (const toml::node& item : *node.as_array()) list.push_back(ValueOf(item));
+  return list;
+}
+
+Section SectionOf(const ConfigText& text, std::string_view name, const toml::table& table) {
+  Section section = {.name = std::string(name), .place = PlaceIn(text, table.source())};
+  for (const auto& [key, node] : table) {
+    if (node.is_table()) {
+      section.sections.push_back(SectionOf(text, key.str(), *node.as_table()));
+    } else if (node.is_array_of_tables()) {
+      for (const toml::node& item : *node.as_array()) {
+        section.sections.push_back(SectionOf(text, key.str(), *item.as_table()));
+        section.sections.back().repeatable = true;
+      }
+    } else {
+      section.entries.push_back({std::string(key.str()), ValueOf(node), PlaceIn(text, key.source())});
+    }
+  }
+  return section;
+}
+
+}  // namespace
+
+const Section::Entry* Section::Find(std::string_view key) const {
+  const auto entry = std::ranges::find(entries, key, &Entry::key);
+  return entry == entries.end() ? nullptr : &*entry;
+}
+
+const std::string& Section::PlaceOf(std::string_view key) const {
+  const Entry* entry = Find(key);
+  return entry != nullptr ? entry->place : place;
+}
+
+absl::StatusOr<Values> Section::Read(const SettingsTable& table, std::string_view noun,
+                                     std::string_view nested) const {
+  Values values = table.Defaults();
+  for (const Entry& entry : entries) {
+    RETURN_IF_ERROR(Within(entry.place, table.Check(entry.key, entry.value, noun)));
+    values[entry.key] = entry.value;
+  }
+  for (const Section& section : sections) {
+    if (section.name == nested && !nested.empty() && !section.repeatable) continue;
+    if (const Setting* row = table.Find(section.name)) {
+      return Invalid("{}: {} must be {}, not a table.", section.place, row->name, row->Accepts());
+    }
+    std::vector<std::string> known = table.Names();
+    if (!nested.empty()) known.emplace_back(nested);
+    return Invalid("{}: there is no {} {}. {}", section.place, noun, Quoted(section.name),
+                   Suggestion(section.name, known));
+  }
+  if (table.check_together) RETURN_IF_ERROR(Within(place, table.check_together(values)));
+  return values;
+}
+
+absl::StatusOr<std::string> Section::Id() const {
+  const Entry* id = Find("id");
+  if (id == nullptr) return Invalid(R"({}: this {} has no id. Add id = "...".)", place, name);
+  const auto is_control = [](unsigned char c) { return c < ' ' || c == 0x7f; };
+  if (!id->value.is_text() || id->value.text().empty() || id->value.text().size() > kLongestId ||
+      std::ranges::any_of(id->value.text(), is_control)) {
+    return Invalid("{}: id must be 1 to {} printable characters in quotes, not {}.", id->place,
+                   kLongestId, id->value.ToString());
+  }
+  return id->value.text();
+}
+
+absl::StatusOr<Section> ParseToml(const ConfigText& text) {
+  try {
+    return SectionOf(text, "", toml::parse(text.toml));
+  } catch (const toml::parse_error& error) {
+    return Invalid("{}: this is not valid TOML: {}", PlaceIn(text, error.source()),
+                   error.description());
+  }
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,39 @@
+// TOML as plain values that remember their lines.
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "server/config/config.h"
+
+namespace blinktrack {
+
+// One table of a configuration file.
+struct Section {
+  struct Entry {
+    std::string key;
+    Value value;
+    std::string place;  // "file:line".
+  };
+
+  std::string name;
+  std::string place;
+  bool repeatable = false;  // Written [[name]].
+  std::vector<Entry> entries;
+  std::vector<Section> sections;
+
+  // Where a key is, or else where the section starts.
+  const std::string& PlaceOf(std::string_view key) const;
+  const Entry* Find(std::string_view key) const;
+
+  // The table's defaults with the entries over them. Sections are refused, but for `nested`.
+  absl::StatusOr<Values> Read(const SettingsTable& table, std::string_view noun,
+                              std::string_view nested = {}) const;
+  // Its `id`, which must be there.
+  absl::StatusOr<std::string> Id() const;
+};
+
+absl::StatusOr<Section> ParseToml(const ConfigText& text);
+
+}  // namespace blinktrack

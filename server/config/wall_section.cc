@@ -1,0 +1,81 @@
+#include "server/config/wall_section.h"
+
+#include <algorithm>
+
+#include "device-backends/core/text.h"
+
+namespace blinktrack {
+namespace {
+
+SettingsTable WallKeys() {
+  using enum SettingType;
+  return {{
+      {.name = "id", .type = kText},
+      {.name = "cameras", .type = kTextList},
+      {.name = "schedule", .type = kChoice, .choices = {"round-robin"}, .initial = "round-robin"},
+      {.name = "codes", .type = kTextList},
+      {.name = "pointers", .range = {1, kMostPens}, .initial = 6},
+      {.name = "slots", .range = {2, Schedule::kCycle}, .initial = 10},
+      {.name = "phase", .range = {1 - Schedule::kCycle, Schedule::kCycle - 1}, .initial = 0},
+  }};
+}
+
+std::vector<std::string> TextsOf(const Value& list) {
+  std::vector<std::string> texts(list.list().size());
+  std::ranges::transform(list.list(), texts.begin(), &Value::text);
+  return texts;
+}
+
+absl::StatusOr<std::vector<std::string>> CamerasOf(const Value& listed,
+                                                   std::span<const DeviceConfig> devices) {
+  std::vector<std::string> known;
+  for (const DeviceConfig& device : devices) {
+    if (device.type->kind == DeviceKind::kCamera) known.push_back(device.id);
+  }
+  const std::vector<std::string> cameras = listed.is_null() ? known : TextsOf(listed);
+  for (const std::string& camera : cameras) {
+    if (std::ranges::count(known, camera) > 0) continue;
+    return Invalid("there is no camera {}. {}", Quoted(camera),
+                   known.empty() ? "Add a [[device]] for it." : Suggestion(camera, known));
+  }
+  if (cameras.size() != 1) {
+    return Invalid(R"(an uncalibrated wall has one camera, not {}. Write cameras = ["ID"].)",
+                   cameras.size());
+  }
+  return cameras;
+}
+
+absl::StatusOr<Schedule> ScheduleOf(const Section& section, const Values& keys) {
+  const int phase = keys.at("phase").integer();
+  if (keys.at("codes").is_null()) {
+    auto schedule =
+        Schedule::RoundRobin(keys.at("pointers").integer(), keys.at("slots").integer(), phase);
+    RETURN_IF_ERROR(Within(section.PlaceOf("pointers"), schedule.status()));
+    return schedule;
+  }
+  for (const char* implied : {"schedule", "pointers", "slots"}) {
+    if (section.Find(implied) == nullptr) continue;
+    return Invalid("{}: the codes already give the {}. Remove one of the two keys.",
+                   section.PlaceOf(implied), implied);
+  }
+  auto schedule = Schedule::FromCodes(TextsOf(keys.at("codes")), phase);
+  RETURN_IF_ERROR(Within(section.PlaceOf("codes"), schedule.status()));
+  return schedule;
+}
+
+}  // namespace
+
+absl::StatusOr<WallConfig> ReadWall(const Section& section, std::span<const DeviceConfig> devices) {
+  ASSIGN_OR_RETURN(std::string id, section.Id());
+  ASSIGN_OR_RETURN(const Values keys, section.Read(WallKeys(), "key"));
+  auto cameras = CamerasOf(keys.at("cameras"), devices);
+  RETURN_IF_ERROR(Within(section.PlaceOf("cameras"), cameras.status()));
+  ASSIGN_OR_RETURN(Schedule schedule, ScheduleOf(section, keys));
+  return WallConfig{
+      .id = std::move(id),
+      .cameras = *std::move(cameras),
+      .schedule_name = keys.at("codes").is_null() ? keys.at("schedule").text() : "codes",
+      .schedule = std::move(schedule)};
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,1 @@
+blinktrack_library(files SOURCES line_reader.cc PUBLIC core)

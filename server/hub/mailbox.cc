@@ -1,0 +1,40 @@
+#include "server/hub/mailbox.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace blinktrack {
+
+Mailbox::Mailbox(size_t topics, bool latest_only, std::function<void()> wake)
+    : latest_only_(latest_only), wake_(std::move(wake)), waiting_(topics) {}
+
+void Mailbox::Put(const LetterPtr& letter) {
+  std::unique_lock lock(mutex_);
+  const bool was_empty = letters_.empty();
+  letters_.push_back(letter);
+  const bool supersedes = ++waiting_[letter->topic] > 1;
+  if (latest_only_ ? supersedes : letters_.size() > kCapacity) {
+    const auto oldest = std::ranges::find_if(
+        letters_, [&](const LetterPtr& each) { return waiting_[each->topic] > 1; });
+    if (oldest != letters_.end()) {
+      --waiting_[(*oldest)->topic];
+      letters_.erase(oldest);
+      ++skipped_;
+    }
+  }
+  lock.unlock();
+  if (was_empty) wake_();
+}
+
+Mailbox::Delivery Mailbox::Take(size_t most_bytes) {
+  const std::scoped_lock lock(mutex_);
+  Delivery delivery = {.skipped = std::exchange(skipped_, 0)};
+  for (size_t bytes = 0; !letters_.empty() && bytes < most_bytes; letters_.pop_front()) {
+    bytes += letters_.front()->content.size();
+    --waiting_[letters_.front()->topic];
+    delivery.letters.push_back(std::move(letters_.front()));
+  }
+  return delivery;
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include "blinktrack/v1/samples.pb.h"
+
+namespace blinktrack {
+
+// A sample as it is shared by all its subscribers.
+struct Letter {
+  size_t topic = 0;  // Its place in the hub's list.
+  v1::Sample sample;
+  std::string content;  // The frame or pose inside it, serialised once for everyone.
+};
+
+using LetterPtr = std::shared_ptr<const Letter>;
+
+// One subscriber's bounded queue. Any thread may call it, and Put never waits for the subscriber.
+class Mailbox {
+ public:
+  // Four seconds of a wall, or half a second of a headset.
+  static constexpr size_t kCapacity = 512;
+
+  struct Delivery {
+    std::vector<LetterPtr> letters;  // Oldest first.
+    uint64_t skipped = 0;            // Dropped since the last delivery.
+  };
+
+  // `wake` is called when a letter arrives in an empty box, and must not block. With
+  // `latest_only`, the box keeps only each topic's newest letter.
+  Mailbox(size_t topics, bool latest_only, std::function<void()> wake);
+
+  // When the box is full the oldest letter goes, unless it is the last word on its topic.
+  void Put(const LetterPtr& letter);
+  // Takes the oldest letters, up to about this size. If it leaves any, no wake will come for them.
+  Delivery Take(size_t most_bytes);
+
+ private:
+  const bool latest_only_;
+  const std::function<void()> wake_;
+  std::mutex mutex_;
+  std::deque<LetterPtr> letters_;
+  std::vector<uint16_t> waiting_;  // By topic.
+  uint64_t skipped_ = 0;
+};
+
+}  // namespace blinktrack

@@ -1,0 +1,121 @@
+#include "server/messages/settings.h"
+
+#include <google/protobuf/util/json_util.h>
+
+#include "device-backends/core/text.h"
+
+namespace blinktrack {
+namespace {
+
+using ValueMessage = google::protobuf::Value;
+
+ValueMessage MessageOfValue(const Value& value) {
+  ValueMessage message;
+  if (value.is_null()) message.set_null_value(google::protobuf::NULL_VALUE);
+  if (value.is_flag()) message.set_bool_value(value.flag());
+  if (value.is_number()) message.set_number_value(value.number());
+  if (value.is_text()) message.set_string_value(value.text());
+  if (value.is_list()) {
+    google::protobuf::ListValue& list = *message.mutable_list_value();
+    for (const Value& item : value.list()) *list.add_values() = MessageOfValue(item);
+  }
+  return message;
+}
+
+absl::StatusOr<Value> ValueOfMessage(const ValueMessage& message) {
+  switch (message.kind_case()) {
+    case ValueMessage::kBoolValue:
+      return Value(message.bool_value());
+    case ValueMessage::kNumberValue:
+      return Value(message.number_value());
+    case ValueMessage::kStringValue:
+      return Value(message.string_value());
+    case ValueMessage::kListValue: {
+      Value::List list;
+      for (const ValueMessage& item : message.list_value().values()) {
+        ASSIGN_OR_RETURN(list.emplace_back(), ValueOfMessage(item));
+      }
+      return Value(std::move(list));
+    }
+    case ValueMessage::kStructValue:
+      return Invalid("a value is a number, a text, true, false or a list, not an object.");
+    default:
+      return Value();
+  }
+}
+
+v1::SettingType TypeMessage(SettingType type) {
+  switch (type) {
+    case SettingType::kInteger:
+      return v1::SETTING_TYPE_INTEGER;
+    case SettingType::kNumber:
+      return v1::SETTING_TYPE_NUMBER;
+    case SettingType::kFlag:
+      return v1::SETTING_TYPE_BOOLEAN;
+    case SettingType::kChoice:
+      return v1::SETTING_TYPE_CHOICE;
+    case SettingType::kText:
+      return v1::SETTING_TYPE_TEXT;
+    case SettingType::kTextList:
+      return v1::SETTING_TYPE_TEXT_LIST;
+    case SettingType::kRectangles:
+      return v1::SETTING_TYPE_RECTANGLES;
+  }
+  return v1::SETTING_TYPE_UNSPECIFIED;
+}
+
+}  // namespace
+
+google::protobuf::Struct ToMessage(const Values& values) {
+  google::protobuf::Struct message;
+  for (const auto& [name, value] : values) (*message.mutable_fields())[name] = MessageOfValue(value);
+  return message;
+}
+
+v1::Action ToMessage(const Action& action) {
+  v1::Action message;
+  message.set_name(action.name);
+  message.set_help(action.help);
+  *message.mutable_arguments() = ToMessages(action.arguments, {});
+  return message;
+}
+
+google::protobuf::RepeatedPtrField<v1::Setting> ToMessages(const SettingsTable& table,
+                                                           const Values& values) {
+  google::protobuf::RepeatedPtrField<v1::Setting> messages;
+  for (const Setting& row : table.rows) {
+    v1::Setting& message = *messages.Add();
+    message.set_name(row.name);
+    message.set_type(TypeMessage(row.type));
+    message.set_unit(row.unit);
+    message.set_help(row.help);
+    if (row.range.min < row.range.max) {
+      message.mutable_range()->set_min(row.range.min);
+      message.mutable_range()->set_max(row.range.max);
+    }
+    message.mutable_choices()->Add(row.choices.begin(), row.choices.end());
+    *message.mutable_default_value() = MessageOfValue(row.initial);
+    if (values.contains(row.name)) *message.mutable_value() = MessageOfValue(values.at(row.name));
+  }
+  return messages;
+}
+
+absl::StatusOr<Values> ValuesOf(const google::protobuf::Struct& message) {
+  Values values;
+  for (const auto& [name, field] : message.fields()) {
+    absl::StatusOr<Value> value = ValueOfMessage(field);
+    RETURN_IF_ERROR(Within(Quoted(name), value.status()));
+    values[name] = *std::move(value);
+  }
+  return values;
+}
+
+absl::StatusOr<Values> ValuesOfJson(const std::string& json) {
+  google::protobuf::Struct message;
+  if (!json.starts_with('{') || !google::protobuf::util::JsonStringToMessage(json, &message).ok()) {
+    return Invalid(R"({} is not a JSON object, such as {{"threshold": 135}}.)", Quoted(json));
+  }
+  return ValuesOf(message);
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,72 @@
+#include "server/pipelines/code_belief.h"
+
+#include <algorithm>
+#include <span>
+
+namespace blinktrack {
+namespace {
+
+// A lit light gives a dot in all but this share of frames.
+constexpr float kMissedDot = 0.02F;
+// A dark pen's place has a dot in this share.
+constexpr float kStrayDot = 2e-4F;
+
+// What new lights turn out to be. The rest are pens.
+constexpr float kSteadyShare = 0.25F;
+constexpr float kFlickeringShare = 0.05F;
+
+// The flicker rate is a mean over about this many frames.
+constexpr float kFlickerMemoryFrames = 48;
+
+}  // namespace
+
+DotChances::DotChances(int pens, PenSet lit) {  // NOLINT(*-member-init): only `pens` are read.
+  for (int pen = 0; pen < pens; ++pen) {
+    chances_[pen] = Contains(lit, pen) ? 1 - kMissedDot : kStrayDot;
+  }
+}
+
+CodeBelief::CodeBelief(int pens)
+    : pens_(pens), steady_(kSteadyShare), flickering_(kFlickeringShare), flicker_rate_(0.5F) {
+  std::fill_n(pen_.begin(), pens, (1 - NotAPen()) / static_cast<float>(pens));
+}
+
+float CodeBelief::ChanceOfDot(const DotChances& chances) const {
+  float chance = steady_ * (1 - kMissedDot) + flickering_ * flicker_rate_;
+  for (int pen = 0; pen < pens_; ++pen) chance += pen_[pen] * chances[pen];
+  return std::min(chance, 1 - kMissedDot);
+}
+
+void CodeBelief::Weigh(const DotChances& chances, bool seen) {
+  const auto likelihood = [seen](float chance) { return seen ? chance : 1 - chance; };
+  steady_ *= likelihood(1 - kMissedDot);
+  flickering_ *= likelihood(flicker_rate_);
+  float total = NotAPen();
+  for (int pen = 0; pen < pens_; ++pen) total += pen_[pen] *= likelihood(chances[pen]);
+
+  const float scale = 1 / total;
+  steady_ *= scale;
+  flickering_ *= scale;
+  for (int pen = 0; pen < pens_; ++pen) pen_[pen] *= scale;
+  flicker_rate_ += ((seen ? 1 - kMissedDot : kMissedDot) - flicker_rate_) / kFlickerMemoryFrames;
+}
+
+void CodeBelief::Blend(const CodeBelief& other, float share) {
+  steady_ += share * (other.steady_ - steady_);
+  flickering_ += share * (other.flickering_ - flickering_);
+  for (int pen = 0; pen < pens_; ++pen) pen_[pen] += share * (other.pen_[pen] - pen_[pen]);
+}
+
+void CodeBelief::KeepOpen(float chance) {
+  steady_ = std::max(steady_, chance);
+  flickering_ = std::max(flickering_, chance);
+  for (int pen = 0; pen < pens_; ++pen) pen_[pen] = std::max(pen_[pen], chance);
+}
+
+CodeBelief::Guess CodeBelief::Likeliest() const {
+  const auto pens = std::span(pen_).first(pens_);
+  const auto best = std::ranges::max_element(pens);
+  return {static_cast<int>(best - pens.begin()), *best};
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,77 @@
+#include "server/pipelines/device_clock.h"
+
+#include <algorithm>
+#include <span>
+
+namespace blinktrack {
+namespace {
+
+// Long enough to hold one prompt arrival even on a busy host.
+constexpr Duration kStretch = std::chrono::milliseconds(500);
+constexpr int kFewestArrivals = 4;
+// Their median ignores one stretch that holds a pause.
+constexpr size_t kFewestSlopes = 3;
+// A device may run at another rate than it was told, but not by more than this factor.
+constexpr double kLargestSlope = 200;
+// Keeps the arithmetic in range whatever a device sends.
+constexpr double kFarthestS = 1e8;
+
+}  // namespace
+
+Time DeviceClock::Observe(double device_s, Time arrival) {
+  if (stretch_arrivals_ >= kFewestArrivals && arrival - stretch_start_ >= kStretch) CloseStretch();
+  const Point point = {device_s, arrival};
+  const Duration delay = anchor_ ? arrival - ToHost(device_s) : Duration::zero();
+  if (stretch_arrivals_++ == 0) {
+    stretch_start_ = arrival;
+    least_delay_ = Duration::max();
+  }
+  if (delay <= least_delay_ || delay <= Duration::zero()) {
+    promptest_ = point;
+    least_delay_ = std::max(delay, Duration::zero());
+  }
+  if (delay > Duration::zero()) return arrival - delay;
+  anchor_ = point;
+  return arrival;
+}
+
+Time DeviceClock::ToHost(double device_s) const {
+  const Point anchor = anchor_.value_or(Point{});
+  const double since_s = (device_s - anchor.device_s) * slope_;
+  return anchor.arrival + FromSeconds(std::clamp(since_s, -kFarthestS, kFarthestS));
+}
+
+double DeviceClock::ToDevice(Time time) const {
+  const Point anchor = anchor_.value_or(Point{});
+  return anchor.device_s + ToSeconds(time - anchor.arrival) / slope_;
+}
+
+void DeviceClock::Reset() {
+  anchor_.reset();
+  previous_promptest_.reset();
+  stretch_arrivals_ = 0;
+}
+
+void DeviceClock::CloseStretch() {
+  anchor_ = promptest_;
+  stretch_arrivals_ = 0;
+  if (!previous_promptest_) {
+    previous_promptest_ = promptest_;
+    return;
+  }
+  // Two points close together would give a slope that is mostly jitter.
+  const Duration apart = promptest_.arrival - previous_promptest_->arrival;
+  if (apart < kStretch / 2) return;
+  const double slope = ToSeconds(apart) / (promptest_.device_s - previous_promptest_->device_s);
+  previous_promptest_ = promptest_;
+  if (!(slope > 1 / kLargestSlope && slope < kLargestSlope)) return;
+  slopes_.at(slope_count_++ % slopes_.size()) = slope;
+  if (slope_count_ < kFewestSlopes) return;
+  auto copy = slopes_;
+  const auto known = std::span(copy).first(std::min(slope_count_, copy.size()));
+  const auto middle = known.begin() + std::ssize(known) / 2;
+  std::ranges::nth_element(known, middle);
+  slope_ = *middle;
+}
+
+}  // namespace blinktrack

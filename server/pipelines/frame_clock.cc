@@ -1,0 +1,90 @@
+#include "server/pipelines/frame_clock.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace blinktrack {
+namespace {
+
+// No camera is replugged in less time.
+constexpr Duration kReplugSilence = std::chrono::milliseconds(100);
+// How far the estimate of a crystal's rate may be off.
+constexpr double kDrift = 200e-6;
+// These are in frames.
+constexpr double kUsualLateness = 6;
+constexpr double kImpossiblyEarly = 3;
+constexpr int64_t kResumedStep = 4;
+constexpr int kFramesToTrustTime = 8;
+constexpr int kProbationFrames = 24;
+
+}  // namespace
+
+FrameClock::Exposure FrameClock::Place(const FrameTiming& frame) {
+  if (previous_) {
+    const int64_t step = StepTo(frame, *previous_);
+    exposure_.count += step;
+    exposure_.steady_s += static_cast<double>(step) * frame.period.count();
+  } else {
+    exposure_.count = frame.counter;
+  }
+  previous_ = frame;
+  exposure_.capture_time = clock_.Observe(exposure_.steady_s, frame.arrival) - frame.latency;
+  return exposure_;
+}
+
+int64_t FrameClock::StepTo(const FrameTiming& frame, const FrameTiming& previous) {
+  const int64_t wrap = int64_t{1} << frame.counter_bits;
+  const int64_t step = (frame.counter - previous.counter) & (wrap - 1);
+  const double elapsed =
+      (clock_.ToDevice(frame.arrival) - exposure_.steady_s) / frame.period.count();
+  const double allowance = 0.5 + kDrift * std::abs(elapsed);
+  const double spare = elapsed + allowance + kImpossiblyEarly - static_cast<double>(step);
+  const int64_t counted = step + wrap * std::max<int64_t>(0, std::llround(spare) / wrap);
+  const double lateness = elapsed - static_cast<double>(counted);
+
+  const bool after_gap = frame.restarted || frame.arrival - previous.arrival > kReplugSilence;
+  const bool trust_time = punctual_frames_ >= kFramesToTrustTime;
+  const bool new_rate = frame.period != previous.period;
+  if (std::abs(lateness) <= allowance && !new_rate) {
+    if (!trust_time) ++punctual_frames_;
+    return probation_frames_ > 0 ? StepOnProbation(counted, elapsed) : counted;
+  }
+  if (!trust_time || new_rate) punctual_frames_ = 0;
+  if (new_rate) {
+    probation_frames_ = 0;
+    clock_.Reset();
+    return counted;
+  }
+
+  // The counter goes on from where it was: the camera paused, or the host did and this is backlog.
+  if (step > 0 && step <= kResumedStep && lateness > 0 && (counted == step || lateness > kUsualLateness)) {
+    if (frame.restarted) clock_.Reset();
+    return probation_frames_ > 0 && !after_gap ? StepOnProbation(step, elapsed) : step;
+  }
+  if (!trust_time) return counted;
+  if (!after_gap && lateness > -kImpossiblyEarly) {
+    return probation_frames_ > 0 ? StepOnProbation(counted, elapsed) : counted;
+  }
+  StartProbation(allowance);
+  if (lateness > 0 && lateness <= kUsualLateness) return counted;
+  return std::max<int64_t>(0, std::llround(elapsed));
+}
+
+void FrameClock::StartProbation(double allowance) {
+  probation_frames_ = kProbationFrames;
+  probation_allowance_ = allowance;
+  least_lateness_ = HUGE_VAL;
+}
+
+int64_t FrameClock::StepOnProbation(int64_t counted, double elapsed) {
+  const double lateness = elapsed - static_cast<double>(counted);
+  least_lateness_ = std::min(least_lateness_, lateness);
+  --probation_frames_;
+  if (lateness < -probation_allowance_) return std::max<int64_t>(0, std::llround(elapsed));
+  if (probation_frames_ == 0 && least_lateness_ > probation_allowance_) {
+    return counted + std::llround(least_lateness_);
+  }
+  return counted;
+}
+
+}  // namespace blinktrack

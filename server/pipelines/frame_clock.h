@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "device-backends/core/observations.h"
+#include "server/pipelines/device_clock.h"
+
+namespace blinktrack {
+
+// Unwraps a camera's frame counter, and says when each exposure happened.
+//
+// The counter gives the step from one frame to the next, and the arrival times give the number of
+// whole wraps in it. When the two cannot agree, the camera was replugged or reset, and the count
+// goes on by time alone.
+class FrameClock {
+ public:
+  struct Exposure {
+    int64_t count = 0;  // Starts from the first counter value, and never falls.
+    double steady_s = 0;
+    Time capture_time;
+  };
+
+  Exposure Place(const FrameTiming& frame);
+
+ private:
+  int64_t StepTo(const FrameTiming& frame, const FrameTiming& previous);
+  int64_t StepOnProbation(int64_t counted, double elapsed);
+  void StartProbation(double allowance);
+
+  DeviceClock clock_;
+  std::optional<FrameTiming> previous_;
+  Exposure exposure_;
+  int punctual_frames_ = 0;
+
+  // The first frame after a gap may itself be late, so the next few check it.
+  int probation_frames_ = 0;
+  double probation_allowance_ = 0;
+  double least_lateness_ = 0;
+};
+
+}  // namespace blinktrack

@@ -1,0 +1,101 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "server/pipelines/code_belief.h"
+#include "server/pipelines/motion.h"
+
+namespace blinktrack {
+
+// A blob on the wall. The tracker's unit of length is the width of one camera's view.
+struct Dot {
+  Vec2 position;
+  double radius = 0;
+  double area_px = 0;
+};
+
+// Something on the wall that gives dots.
+struct Light {
+  enum class Sighting : uint8_t {
+    kUnseen,
+    kSeen,
+    kMerged,  // It shares a dot with another light, which says nothing of its code.
+  };
+
+  uint64_t serial = 0;
+  Motion motion;
+  CodeBelief belief;
+  Sighting sighting = Sighting::kSeen;  // In the latest frame.
+  Dot dot;                              // The latest that was its alone.
+  bool seen_again = false;              // It is more than one stray dot.
+
+  double presence = 1;  // The probability that it has not gone out.
+  double unseen_s = 0;
+  double missed_dots = 0;  // Expected since it was last seen.
+  Vec2 rest;               // Where it has stayed for `rested_s`.
+  double rested_s = 0;
+  bool fixed = false;  // It stays put and is no pen: a reflection.
+};
+
+// Follows every light on a wall from frame to frame, and weighs each one's blinking against the
+// pens' codes. Where it is unsure which light made a dot, the doubt passes into the beliefs.
+class LightTracker {
+ public:
+  explicit LightTracker(int pens);
+
+  // Takes one exposure, `seconds` after the last one, in which the pens of `lit` were due.
+  void Step(double seconds, PenSet lit, std::span<const Dot> dots);
+
+  std::span<const Light> lights() const { return lights_; }
+
+ private:
+  static constexpr int kNone = -1;
+
+  // What a light is expected to do in this frame, and what it turns out to.
+  struct Outlook {
+    double chance = 0;  // Of a dot.
+    double variance = 0;
+    double peak_score = 0;
+    int dot = kNone;
+  };
+  struct Pairing {
+    double score;
+    int light;
+    int dot;
+  };
+  struct Claim {
+    int light = kNone;
+    int sharers = 0;  // Lights that are probably in this dot, its owner among them.
+    Vec2 sharers_sum;
+  };
+  struct Doubt {
+    int light;
+    float share;
+    CodeBelief alternative;
+  };
+
+  void Predict(double seconds, const DotChances& chances);
+  double Score(int light, int dot) const;
+  void ListPairings();
+  void Assign();
+  void FindMerges();
+  void ListDoubts(const DotChances& chances);
+  void Update(const DotChances& chances);
+  static void Correct(Light& light, const Dot& dot, const Claim& claim);
+  void AddNewLights(const DotChances& chances);
+
+  CodeBelief unknown_;
+  std::vector<Light> lights_;
+  uint64_t next_serial_ = 1;
+
+  // These last for one Step. They are members so that it allocates nothing.
+  std::vector<Dot> dots_;  // From left to right.
+  std::vector<Outlook> outlooks_;
+  std::vector<Pairing> pairings_;
+  std::vector<Claim> claims_;
+  std::vector<Doubt> doubts_;
+};
+
+}  // namespace blinktrack

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <vector>
+
+#include "device-backends/core/observations.h"
+#include "device-backends/core/value.h"
+#include "server/pipelines/samples.h"
+
+namespace blinktrack {
+
+// Turns one device's observations into samples. It owns no thread, clock, file or socket, and
+// one thread at a time calls it.
+class Pipeline : public Observer {
+ public:
+  // Gives the device's settings. Called before the first observation, and after every change.
+  virtual void Configure(const Values& settings) = 0;
+  virtual std::vector<Topic> topics() const = 0;
+};
+
+}  // namespace blinktrack

@@ -1,0 +1,94 @@
+#include "server/pipelines/run_joiner.h"
+
+#include <algorithm>
+#include <limits>
+
+namespace blinktrack {
+namespace {
+
+constexpr uint32_t kNoLabel = std::numeric_limits<uint32_t>::max();
+constexpr size_t kUsualAreas = 128;
+
+void Absorb(RunJoiner::Area& whole, const RunJoiner::Area& part) {
+  whole.cells += part.cells;
+  whole.weight += part.weight;
+  whole.column_moment += part.column_moment;
+  whole.row_moment += part.row_moment;
+}
+
+}  // namespace
+
+RunJoiner::RunJoiner() {
+  above_.reserve(kUsualAreas);
+  current_.reserve(kUsualAreas);
+  parents_.reserve(kUsualAreas);
+  areas_.reserve(kUsualAreas);
+}
+
+void RunJoiner::Clear() {
+  above_.clear();
+  current_.clear();
+  next_above_ = 0;
+  parents_.clear();
+  areas_.clear();
+}
+
+void RunJoiner::Add(const Run& run) {
+  // Each cell weighs 2, which keeps the moment of a run of even length whole.
+  const int64_t cells = run.last - run.first + 1;
+  Add(run, 2 * cells, cells * (run.first + run.last));
+}
+
+void RunJoiner::Add(const Run& run, int64_t weight, int64_t column_moment) {
+  if (run.row != row_) {
+    above_.swap(current_);
+    if (run.row != row_ + 1) above_.clear();
+    current_.clear();
+    next_above_ = 0;
+    row_ = run.row;
+  }
+  uint32_t label = kNoLabel;
+  const auto join = [&](uint32_t other) {
+    label = label == kNoLabel ? RootOf(other) : Unite(label, RootOf(other));
+  };
+  const bool continues = !current_.empty() && run.first <= current_.back().last + 1;
+  if (continues) join(current_.back().label);
+  while (next_above_ < above_.size() && above_[next_above_].last < run.first - 1) ++next_above_;
+  for (size_t i = next_above_; i < above_.size() && above_[i].first <= run.last + 1; ++i) {
+    join(above_[i].label);
+  }
+  if (label == kNoLabel) {
+    label = areas_.size();
+    parents_.push_back(label);
+    areas_.emplace_back();
+  }
+  Absorb(areas_[label], {run.last - run.first + 1, weight, column_moment, weight * run.row});
+  if (continues) {
+    current_.back().last = std::max(current_.back().last, run.last);
+  } else {
+    current_.push_back({run.first, run.last, label});
+  }
+}
+
+std::span<const RunJoiner::Area> RunJoiner::Finish() {
+  size_t kept = 0;
+  for (size_t label = 0; label < areas_.size(); ++label) {
+    if (parents_[label] == label) areas_[kept++] = areas_[label];
+  }
+  return std::span(areas_).first(kept);
+}
+
+uint32_t RunJoiner::RootOf(uint32_t label) {
+  while (parents_[label] != label) label = parents_[label] = parents_[parents_[label]];
+  return label;
+}
+
+uint32_t RunJoiner::Unite(uint32_t a, uint32_t b) {
+  if (a == b) return a;
+  const auto [older, newer] = std::minmax(a, b);
+  parents_[newer] = older;
+  Absorb(areas_[older], areas_[newer]);
+  return older;
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,99 @@
+// What pipelines produce. A sample borrows its lists for the length of a call.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <variant>
+
+#include "device-backends/core/clock.h"
+
+namespace blinktrack {
+
+struct Header {
+  std::string_view source;
+  uint64_t sequence = 0;
+  Time capture_time;
+  Time receive_time;
+};
+
+struct Pointer {
+  int id = 0;
+  uint64_t stroke = 0;
+  double x = 0;
+  double y = 0;
+  double velocity_x = 0;
+  double velocity_y = 0;
+  double area = 0;
+  bool observed = false;
+};
+
+struct PointerFrame {
+  Header header;
+  int64_t frame = 0;
+  std::span<const Pointer> pointers;
+};
+
+struct Blob {
+  double x = 0;
+  double y = 0;
+  double area = 0;
+};
+
+struct BlobFrame {
+  Header header;
+  std::span<const Blob> blobs;
+  int width = 0;
+  int height = 0;
+  int64_t exposure = 0;  // The camera's counter, unwrapped.
+  double steady_s = 0;   // The camera's own time, for differences that no host delay touches.
+};
+
+using Sample = std::variant<PointerFrame, BlobFrame>;
+
+// In the order of Sample's alternatives, and named as in the API.
+enum class SampleKind : uint8_t { kPointers, kBlobs };
+inline constexpr std::array<std::string_view, 2> kSampleKindNames = {"pointers", "blobs"};
+
+inline SampleKind KindOf(const Sample& sample) { return static_cast<SampleKind>(sample.index()); }
+constexpr std::string_view NameOf(SampleKind kind) {
+  return kSampleKindNames.at(static_cast<size_t>(kind));
+}
+
+// One stream of samples.
+struct Topic {
+  std::string source;
+  SampleKind kind = SampleKind::kPointers;
+};
+
+class SampleSink {
+ public:
+  virtual ~SampleSink() = default;
+  virtual void Publish(const Sample& sample) = 0;
+};
+
+// Makes one topic's headers: numbered without gaps, with times that never run backwards.
+class HeaderStamper {
+ public:
+  explicit HeaderStamper(std::string source) : source_(std::move(source)) {}
+
+  Header Next(Time capture_time, Time receive_time) {
+    receive_time_ = std::max(receive_time_, receive_time);
+    capture_time_ = std::clamp(capture_time, capture_time_, receive_time_);
+    return {source_, ++sequence_, capture_time_, receive_time_};
+  }
+
+  const std::string& source() const { return source_; }
+
+ private:
+  std::string source_;
+  uint64_t sequence_ = 0;
+  Time capture_time_;
+  Time receive_time_;
+};
+
+}  // namespace blinktrack

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "device-backends/core/status.h"
+
+namespace blinktrack {
+
+// A set of pens, with bit 0 for the pen whose ID is 1.
+using PenSet = uint64_t;
+inline constexpr int kMostPens = 64;
+
+constexpr bool Contains(PenSet pens, int pen) { return (pens >> pen & 1) != 0; }
+
+// Which pens are lit in which exposure. Pens count from 0 here, and from 1 in the API.
+class Schedule {
+ public:
+  // The slot starts again whenever an 8-bit counter would, as in a controller that keeps one.
+  static constexpr int kCycle = 256;
+
+  // Character i of a code is '1' if its pen is lit in slot i.
+  static absl::StatusOr<Schedule> FromCodes(std::vector<std::string> codes, int phase);
+  // The pen with ID k is lit only in slot k modulo `slots`.
+  static absl::StatusOr<Schedule> RoundRobin(int pens, int slots, int phase);
+
+  const std::vector<std::string>& codes() const { return codes_; }
+  int pens() const { return static_cast<int>(codes_.size()); }
+  int phase() const { return phase_; }
+
+  PenSet LitIn(int64_t frame) const {
+    return lit_[static_cast<uint8_t>(frame + phase_) % lit_.size()];
+  }
+
+  // The pens that are dark in `frame` and in every `step`th frame after it.
+  std::vector<int> NeverSeen(int64_t frame, int64_t step) const;
+
+ private:
+  Schedule(std::vector<std::string> codes, int phase);
+
+  std::vector<std::string> codes_;
+  int phase_;
+  std::vector<PenSet> lit_;  // By slot.
+};
+
+}  // namespace blinktrack

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#include "server/config/config.h"
+#include "server/pipelines/pipeline.h"
+
+namespace blinktrack {
+
+// One device's decoder and the pipeline behind it. Any thread may call it, and it does its work
+// on the caller's.
+class DeviceChain : public WireListener {
+ public:
+  DeviceChain(const DeviceConfig& config, SampleSink& sink);
+
+  void Configure(const Values& settings);
+  void Hear(const WireRecord& record) override;
+  void Finish();
+
+  std::vector<Topic> topics() const;
+  ErrorCounts errors() const;
+
+ private:
+  mutable std::mutex mutex_;
+  std::unique_ptr<Decoder> decoder_;
+  std::unique_ptr<Pipeline> pipeline_;
+};
+
+}  // namespace blinktrack

@@ -1,0 +1,78 @@
+#include "server/room/room.h"
+
+#include <algorithm>
+
+namespace blinktrack {
+
+Room::Room(const Config& config, Listener& listener) {
+  for (const WallConfig& wall : config.walls) walls_.emplace_back(wall, listener);
+  for (const DeviceConfig& device : config.devices) {
+    Device& added = devices_.emplace_back(device, listener);
+    for (size_t wall = 0; wall < walls_.size(); ++wall) {
+      if (std::ranges::count(config.walls[wall].cameras, device.id) > 0) {
+        added.walls.push_back(&walls_[wall]);
+      }
+    }
+  }
+}
+
+void Room::Device::Publish(const Sample& sample) {
+  // Pointers are what people wait for, so they go first.
+  if (const auto* frame = std::get_if<BlobFrame>(&sample)) {
+    for (Wall* wall : walls) {
+      const std::scoped_lock lock(wall->mutex);
+      wall->pipeline.Advance(frame->header.receive_time);
+      wall->pipeline.OnBlobs(*frame);
+      if (const std::optional<Time> due = wall->pipeline.deadline()) listener.OnDeadline(*due);
+      if (wall->pipeline.warning() != wall->warning) {
+        wall->warning = wall->pipeline.warning();
+        listener.OnWarning(wall->id, wall->warning);
+      }
+    }
+  }
+  listener.Publish(sample);
+}
+
+std::string Room::WarningOfWall(size_t index) const {
+  const Wall& wall = walls_.at(index);
+  const std::scoped_lock lock(wall.mutex);
+  return wall.warning;
+}
+
+std::vector<Topic> Room::topics() const {
+  std::vector<Topic> topics;
+  topics.reserve(walls_.size());
+  for (const Wall& wall : walls_) topics.push_back({wall.id, SampleKind::kPointers});
+  for (const Device& device : devices_) {
+    std::ranges::move(device.chain.topics(), std::back_inserter(topics));
+  }
+  return topics;
+}
+
+std::optional<Time> Room::deadline() const {
+  std::optional<Time> earliest;
+  for (const Wall& wall : walls_) {
+    const std::scoped_lock lock(wall.mutex);
+    if (const std::optional<Time> due = wall.pipeline.deadline()) {
+      earliest = std::min(*due, earliest.value_or(*due));
+    }
+  }
+  return earliest;
+}
+
+void Room::Advance(Time now) {
+  for (Wall& wall : walls_) {
+    const std::scoped_lock lock(wall.mutex);
+    wall.pipeline.Advance(now);
+  }
+}
+
+void Room::Finish(Time now) {
+  for (Device& device : devices_) device.chain.Finish();
+  for (Wall& wall : walls_) {
+    const std::scoped_lock lock(wall.mutex);
+    wall.pipeline.Finish(now);
+  }
+}
+
+}  // namespace blinktrack

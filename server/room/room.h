@@ -1,0 +1,67 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "server/config/config.h"
+#include "server/pipelines/wall.h"
+#include "server/room/device_chain.h"
+
+namespace blinktrack {
+
+// Every decoder and pipeline of a configuration, joined up: bytes go in, and samples come out.
+// Live devices, wire logs and benchmarks all drive this. It owns no thread or clock. Any thread
+// may call it, and one device's work holds up no other's, unless they share a wall.
+class Room {
+ public:
+  // Called on the threads that drive the room, under its locks, so they must not call it back.
+  class Listener : public SampleSink {
+   public:
+    virtual void OnWarning(const std::string& /*source*/, const std::string& /*warning*/) {}
+    // There is now a deadline at this time.
+    virtual void OnDeadline(Time /*deadline*/) {}
+  };
+
+  Room(const Config& config, Listener& listener);
+
+  // Devices and walls are numbered as in the configuration.
+  DeviceChain& device(size_t index) { return devices_.at(index).chain; }
+  std::string WarningOfWall(size_t index) const;
+  std::vector<Topic> topics() const;
+
+  std::optional<Time> deadline() const;
+  void Advance(Time now);
+  // No more bytes will come. Meets the deadlines up to `now`, and then lifts the pens still on.
+  void Finish(Time now);
+
+ private:
+  struct Wall {
+    Wall(const WallConfig& config, SampleSink& sink)
+        : id(config.id), pipeline(config.id, config.schedule, sink) {}
+
+    std::string id;
+    mutable std::mutex mutex;
+    WallPipeline pipeline;
+    std::string warning;
+  };
+
+  // Passes a device's samples on, and its blobs to its walls as well.
+  struct Device : SampleSink {
+    Device(const DeviceConfig& config, Listener& room_listener)
+        : listener(room_listener), chain(config, *this) {}
+    void Publish(const Sample& sample) override;
+
+    Listener& listener;
+    std::vector<Wall*> walls;
+    DeviceChain chain;
+  };
+
+  std::deque<Wall> walls_;
+  std::deque<Device> devices_;
+};
+
+}  // namespace blinktrack

@@ -1,0 +1,234 @@
+#include "server/runner/device_runner.h"
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <utility>
+
+namespace blinktrack {
+namespace {
+
+using namespace std::chrono_literals;
+
+// The longest that a request or a stop waits while the device says nothing.
+constexpr Duration kPollInterval = 50ms;
+// The wait before another start doubles from the first to the last.
+constexpr Duration kFirstRetry = 100ms;
+constexpr Duration kLastRetry = 2s;
+// A device that worked for this long starts again from the first wait.
+constexpr Duration kProvenRun = 5s;
+constexpr size_t kMostWaitingJobs = 64;
+
+// An action is also cancelled when the server stops.
+class StoppableReporter : public ActionReporter {
+ public:
+  StoppableReporter(ActionReporter& inner, const std::atomic<bool>& stopping)
+      : inner_(inner), stopping_(stopping) {}
+
+  void Progress(double fraction, const std::string& message) override {
+    inner_.Progress(fraction, message);
+  }
+  void Result(const Values& result) override { inner_.Result(result); }
+  bool cancelled() const override { return stopping_ || inner_.cancelled(); }
+
+ private:
+  ActionReporter& inner_;
+  const std::atomic<bool>& stopping_;
+};
+
+// These are the request's fault. Any other error means that the device needs a new start.
+bool IsRefusal(const absl::Status& status) {
+  return absl::IsInvalidArgument(status) || absl::IsFailedPrecondition(status) ||
+         absl::IsCancelled(status);
+}
+
+absl::Status ForClient(const absl::Status& status) {
+  return status.ok() || IsRefusal(status) ? status : absl::UnavailableError(status.message());
+}
+
+absl::Status Stopping() { return absl::UnavailableError("the server is stopping."); }
+
+}  // namespace
+
+DeviceRunner::DeviceRunner(DeviceConfig config, std::unique_ptr<Driver> driver, DeviceChain& chain,
+                           Signal& changed)
+    : config_(std::move(config)),
+      chain_(chain),
+      changed_(changed),
+      driver_(std::move(driver)),
+      settings_(config_.settings) {}
+
+void DeviceRunner::Start() {
+  thread_ = std::thread([this] { Run(); });
+}
+
+DeviceRunner::~DeviceRunner() {
+  RequestStop();
+  AwaitStop();
+}
+
+void DeviceRunner::RequestStop() {
+  const std::scoped_lock lock(mutex_);
+  stopping_ = true;
+  wanted_.notify_one();
+}
+
+void DeviceRunner::AwaitStop() {
+  if (thread_.joinable()) thread_.join();
+}
+
+DeviceStatus DeviceRunner::status() const {
+  const std::scoped_lock lock(mutex_);
+  return status_;
+}
+
+Values DeviceRunner::settings() const {
+  const std::scoped_lock lock(mutex_);
+  return settings_;
+}
+
+void DeviceRunner::Update(Values changes, std::function<void(absl::StatusOr<Applied>)> done) {
+  Post([this, changes = std::move(changes), done = std::move(done)](const absl::Status& refusal) {
+    if (refusal.ok()) return Change(changes, done);
+    done(refusal);
+    return absl::OkStatus();
+  });
+}
+
+void DeviceRunner::Act(std::string action, Values arguments,
+                       std::shared_ptr<ActionReporter> reporter,
+                       std::function<void(absl::Status)> done) {
+  Post([this, action = std::move(action), arguments = std::move(arguments),
+        reporter = std::move(reporter), done = std::move(done)](const absl::Status& refusal) {
+    if (!refusal.ok() || !connected_) {
+      done(refusal.ok() ? absl::UnavailableError(status().reason) : refusal);
+      return absl::OkStatus();
+    }
+    StoppableReporter stoppable(*reporter, stopping_);
+    const absl::Status outcome =
+        stoppable.cancelled() ? absl::CancelledError() : driver_->Act(action, arguments, stoppable);
+    done(stopping_ ? Stopping() : ForClient(outcome));
+    return IsRefusal(outcome) ? absl::OkStatus() : outcome;
+  });
+}
+
+void DeviceRunner::Post(Job job) {
+  std::unique_lock lock(mutex_);
+  if (!stopping_ && jobs_.size() < kMostWaitingJobs) {
+    jobs_.push_back(std::move(job));
+    wanted_.notify_one();
+    return;
+  }
+  lock.unlock();
+  job(stopping_ ? Stopping() : absl::ResourceExhaustedError("too many requests are waiting."))
+      .IgnoreError();
+}
+
+void DeviceRunner::Run() {
+  for (Duration retry = kFirstRetry; !stopping_; retry = std::min(2 * retry, kLastRetry)) {
+    const Time began = Now();
+    const absl::Status failure = Serve();
+    connected_ = false;
+    driver_->Stop();
+    if (stopping_) break;
+    SetState(absl::IsNotFound(failure) ? DeviceState::kAbsent : DeviceState::kFailed,
+             MessageOf(failure));
+    if (Now() - began > kProvenRun) retry = kFirstRetry;
+    WaitUntil(Now() + retry);
+  }
+  std::unique_lock lock(mutex_);
+  const std::deque<Job> unserved = std::exchange(jobs_, {});
+  lock.unlock();
+  for (const Job& job : unserved) job(Stopping()).IgnoreError();
+  SetState(DeviceState::kStopped, "");
+}
+
+absl::Status DeviceRunner::Serve() {
+  ASSIGN_OR_RETURN(const Values applied, driver_->Start(settings()));
+  SetSettings(applied);
+  connected_ = true;
+  {
+    Details details = driver_->details();
+    const std::scoped_lock lock(mutex_);
+    status_.details = std::move(details);
+    if (std::exchange(ever_connected_, true)) ++status_.restarts;
+  }
+  for (Time next_look; !stopping_;) {
+    if (Now() >= next_look) {
+      const Condition condition = driver_->condition();
+      SetState(condition.silent ? DeviceState::kSilent : DeviceState::kRunning, condition.reason);
+      next_look = Now() + kPollInterval;
+    }
+    RETURN_IF_ERROR(RunOneJob());
+    RETURN_IF_ERROR(driver_->Poll(next_look));
+  }
+  return absl::OkStatus();
+}
+
+// One job between reads, so that a flood of requests cannot stop the data.
+absl::Status DeviceRunner::RunOneJob() {
+  std::unique_lock lock(mutex_);
+  if (jobs_.empty()) return absl::OkStatus();
+  const Job job = std::move(jobs_.front());
+  jobs_.pop_front();
+  lock.unlock();
+  return job(absl::OkStatus());
+}
+
+void DeviceRunner::WaitUntil(Time time) {
+  while (!stopping_ && Now() < time) {
+    RunOneJob().IgnoreError();
+    std::unique_lock lock(mutex_);
+    wanted_.wait_until(lock, ToSteady(time), [this] { return stopping_ || !jobs_.empty(); });
+  }
+}
+
+absl::Status DeviceRunner::Change(Values changes,
+                                  const std::function<void(absl::StatusOr<Applied>)>& done) {
+  for (auto& [name, value] : changes) {
+    if (value.is_null() && config_.settings.contains(name)) value = config_.settings.at(name);
+  }
+  const Values before = settings();
+  absl::StatusOr<Values> after = config_.type->settings.Changed(before, changes);
+  if (after.ok() && connected_) after = driver_->Apply(*after);
+  if (!after.ok()) {
+    // A device that failed halfway is started again with the settings that it had.
+    done(ForClient(after.status()));
+    return IsRefusal(after.status()) ? absl::OkStatus() : after.status();
+  }
+  SetSettings(*after);
+  std::erase_if(*after, [&](const auto& entry) {
+    return !changes.contains(entry.first) && before.at(entry.first) == entry.second;
+  });
+  for (const auto& [name, value] : *after) {
+    spdlog::info("{}: {} = {}", config_.id, name, value.ToString());
+  }
+  done(Applied{.values = *std::move(after), .pending = !connected_});
+  return absl::OkStatus();
+}
+
+void DeviceRunner::SetSettings(const Values& settings) {
+  chain_.Configure(settings);
+  {
+    const std::scoped_lock lock(mutex_);
+    settings_ = settings;
+  }
+  changed_.Raise();
+}
+
+void DeviceRunner::SetState(DeviceState state, const std::string& reason) {
+  {
+    const std::scoped_lock lock(mutex_);
+    if (status_.state == state && status_.reason == reason) return;
+    status_.state = state;
+    status_.reason = reason;
+  }
+  if (!reason.empty()) {
+    spdlog::warn("{}: {}", config_.id, reason);
+  } else {
+    spdlog::info("{}: {}", config_.id, state == DeviceState::kRunning ? "running" : "stopped");
+  }
+  changed_.Raise();
+}
+
+}  // namespace blinktrack

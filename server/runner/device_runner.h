@@ -1,0 +1,92 @@
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <thread>
+
+#include "server/config/config.h"
+#include "server/room/device_chain.h"
+#include "server/runner/signal.h"
+
+namespace blinktrack {
+
+enum class DeviceState : uint8_t { kStarting, kRunning, kSilent, kAbsent, kFailed, kStopped };
+
+struct DeviceStatus {
+  DeviceState state = DeviceState::kStarting;
+  std::string reason;
+  Details details;
+  uint64_t restarts = 0;
+
+  bool operator==(const DeviceStatus&) const = default;
+};
+
+// The thread that owns one driver: it starts the device, starts it again after any failure, and
+// carries out requests between reads. Any thread may call it, and no call waits for the device.
+class DeviceRunner {
+ public:
+  struct Applied {
+    Values values;         // Those asked for, and any others that changed.
+    bool pending = false;  // The device is away, and gets them when it is back.
+  };
+
+  // `changed` is raised when the status or the settings change.
+  DeviceRunner(DeviceConfig config, std::unique_ptr<Driver> driver, DeviceChain& chain,
+               Signal& changed);
+  // Stops the device.
+  ~DeviceRunner();
+
+  void Start();
+  // In two steps, so that several devices can stop at once.
+  void RequestStop();
+  void AwaitStop();
+
+  const DeviceConfig& config() const { return config_; }
+  DeviceStatus status() const;
+  Values settings() const;
+
+  // Makes all the changes or none. A null stands for the configured value. `done` is called once,
+  // on any thread.
+  void Update(Values changes, std::function<void(absl::StatusOr<Applied>)> done);
+  // The action and its arguments must be valid. `done` is called once, on any thread.
+  void Act(std::string action, Values arguments, std::shared_ptr<ActionReporter> reporter,
+           std::function<void(absl::Status)> done);
+
+ private:
+  // Gets an error if it cannot run, and returns one if the device failed under it.
+  using Job = std::function<absl::Status(const absl::Status& refusal)>;
+
+  void Post(Job job);
+  void Run();
+  absl::Status Serve();
+  absl::Status RunOneJob();
+  void WaitUntil(Time time);
+  absl::Status Change(Values changes, const std::function<void(absl::StatusOr<Applied>)>& done);
+  void SetSettings(const Values& settings);
+  void SetState(DeviceState state, const std::string& reason);
+
+  const DeviceConfig config_;
+  DeviceChain& chain_;
+  Signal& changed_;
+
+  // These belong to the device's thread.
+  const std::unique_ptr<Driver> driver_;
+  bool connected_ = false;
+  bool ever_connected_ = false;
+
+  mutable std::mutex mutex_;
+  std::condition_variable wanted_;
+  std::deque<Job> jobs_;
+  std::atomic<bool> stopping_ = false;
+  DeviceStatus status_;
+  Values settings_;
+
+  std::thread thread_;
+};
+
+}  // namespace blinktrack

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <deque>
+
+#include "server/hub/hub.h"
+#include "server/room/room.h"
+#include "server/runner/deadline_timer.h"
+#include "server/runner/device_runner.h"
+
+namespace blinktrack {
+
+// A room whose devices run: their drivers feed it, a timer meets its deadlines, and its samples
+// go to a hub. Any thread may call it.
+class LiveRoom : private Room::Listener {
+ public:
+  explicit LiveRoom(Config config);
+  ~LiveRoom() override;
+
+  void Start();
+  // Stops the devices, and lifts every pen.
+  void Stop();
+
+  const Config& config() const { return config_; }
+  Room& room() { return room_; }
+  Hub& hub() { return hub_; }
+  // In the configuration's order.
+  std::deque<DeviceRunner>& devices() { return devices_; }
+  // Raised when a state, a warning or a setting changes.
+  Signal& changed() { return changed_; }
+
+ private:
+  void Publish(const Sample& sample) override;
+  void OnWarning(const std::string& source, const std::string& warning) override;
+  void OnDeadline(Time deadline) override;
+
+  const Config config_;
+  Signal changed_;
+  Room room_;
+  Hub hub_;
+  DeadlineTimer timer_;
+  std::deque<DeviceRunner> devices_;
+};
+
+}  // namespace blinktrack

@@ -1,0 +1,4 @@
+blinktrack_library(wire_log
+  SOURCES line.cc player.cc
+  PUBLIC files room
+  PRIVATE absl::strings messages)

@@ -1,0 +1,152 @@
+#include "server/wire-log/line.h"
+
+#include <algorithm>
+#include <charconv>
+
+#include "absl/strings/ascii.h"
+#include "device-backends/core/text.h"
+
+namespace blinktrack {
+namespace {
+
+constexpr std::string_view kHeader = "# blinktrack wire log ";
+constexpr std::string_view kVersion = "1";
+constexpr std::string_view kBlanks = " \t";
+// The year 2223, which leaves room to add to a time in 64 bits of nanoseconds.
+constexpr int64_t kLatestSecond = 8'000'000'000;
+
+std::string_view Trimmed(std::string_view text) {
+  text.remove_prefix(std::min(text.size(), text.find_first_not_of(kBlanks)));
+  return text.substr(0, text.find_last_not_of(kBlanks) + 1);
+}
+
+std::string_view FirstWord(std::string_view text) {
+  return text.substr(0, text.find_first_of(kBlanks));
+}
+
+std::string_view AfterFirstWord(std::string_view text) {
+  return Trimmed(text.substr(FirstWord(text).size()));
+}
+
+// A '#' inside a JSON string starts no comment.
+std::string_view WithoutComment(std::string_view line) {
+  bool quoted = false;
+  for (size_t i = 0; i < line.size(); ++i) {
+    if (line[i] == '#' && !quoted) return line.substr(0, i);
+    if (line[i] == '"') quoted = !quoted;
+    if (line[i] == '\\') ++i;
+  }
+  return line;
+}
+
+std::optional<Channel> ChannelNamed(std::string_view word) {
+  const auto* name = std::ranges::find_if(kChannelNames, [&](std::string_view each) {
+    return std::ranges::equal(each, word, {}, {}, absl::ascii_tolower);
+  });
+  if (name == kChannelNames.end()) return std::nullopt;
+  return static_cast<Channel>(name - kChannelNames.begin());
+}
+
+std::optional<uint8_t> HexByte(std::string_view text) {
+  uint8_t byte = 0;
+  if (text.size() < 2) return std::nullopt;
+  const char* end = std::from_chars(text.data(), text.data() + 2, byte, 16).ptr;
+  if (end != text.data() + 2) return std::nullopt;
+  return byte;
+}
+
+bool AppendHex(std::string_view word, Bytes& bytes) {
+  while (!word.empty()) {
+    if (word.starts_with("0x")) word.remove_prefix(2);
+    const std::optional<uint8_t> byte = HexByte(word);
+    if (!byte) return false;
+    bytes.push_back(*byte);
+    word.remove_prefix(2);
+    if (word.starts_with(':') || word.starts_with(',')) word.remove_prefix(1);
+  }
+  return true;
+}
+
+bool IsHex(std::string_view word) {
+  Bytes ignored;
+  return AppendHex(word, ignored);
+}
+
+// Read digit by digit, since a double would round today's times to a quarter of a microsecond.
+absl::StatusOr<Time> ParseTime(std::string_view word) {
+  const std::string_view whole = word.substr(0, word.find_first_of(".,"));
+  std::string fraction(word.substr(std::min(word.size(), whole.size() + 1)));
+  int64_t seconds = -1;
+  const char* end = std::from_chars(whole.data(), whole.data() + whole.size(), seconds).ptr;
+  if (end != whole.data() + whole.size() || !absl::ascii_isdigit(word[0]) || seconds < 0 ||
+      seconds > kLatestSecond || !std::ranges::all_of(fraction, absl::ascii_isdigit)) {
+    return Invalid("{} is not a time. Write seconds from 0 to {}, such as 1.008333.", Quoted(word),
+                   kLatestSecond);
+  }
+  fraction.resize(9, '0');
+  return Time(std::chrono::seconds(seconds) + Duration(std::stoll(fraction)));
+}
+
+// A blank, '#', '"' or '%' in a device's ID is written as %20 and so on.
+std::string Unescaped(std::string_view word) {
+  std::string id;
+  for (size_t i = 0; i < word.size(); ++i) {
+    const std::optional<uint8_t> byte = word[i] == '%' ? HexByte(word.substr(i + 1)) : std::nullopt;
+    id += byte ? static_cast<char>(*byte) : word[i];
+    if (byte) i += 2;
+  }
+  return id;
+}
+
+// Takes the time, the device and the channel from the front of `rest`.
+absl::Status ReadHeading(std::string_view& rest, LogLine& line) {
+  const std::string_view first = FirstWord(rest);
+  const std::string_view second = FirstWord(AfterFirstWord(rest));
+  const std::string_view third = FirstWord(AfterFirstWord(AfterFirstWord(rest)));
+  const bool numeric = first.find_first_not_of("0123456789.,-") == std::string_view::npos;
+  if (ChannelNamed(third) || (numeric && (!IsHex(first) || !IsHex(second)))) {
+    ASSIGN_OR_RETURN(line.time, ParseTime(first));
+    rest = AfterFirstWord(rest);
+  }
+  const std::string_view word = FirstWord(rest);
+  const std::string_view next = FirstWord(AfterFirstWord(rest));
+  if (ChannelNamed(next)) {
+    line.device = Unescaped(word);
+    rest = AfterFirstWord(rest);
+  } else if (!ChannelNamed(word) && !IsHex(word) && !IsHex(next)) {
+    const std::vector<std::string> names(kChannelNames.begin(), kChannelNames.end());
+    return Invalid("there is no channel {}. {}", Quoted(next), Suggestion(next, names));
+  }
+  line.channel = ChannelNamed(FirstWord(rest));
+  if (line.channel) rest = AfterFirstWord(rest);
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<std::optional<LogLine>> ParseLogLine(std::string_view line) {
+  if (line.starts_with(kHeader)) {
+    const std::string_view version = FirstWord(line.substr(kHeader.size()));
+    if (!version.empty() && absl::ascii_isdigit(version[0]) && version != kVersion) {
+      return Invalid("this is a wire log of version {}, and this blinktrack reads version {}.",
+                     Quoted(version), kVersion);
+    }
+  }
+  std::string_view rest = Trimmed(WithoutComment(line));
+  if (rest.empty()) return std::nullopt;
+  LogLine parsed;
+  RETURN_IF_ERROR(ReadHeading(rest, parsed));
+  if (parsed.channel == Channel::kSettings) {
+    parsed.text = rest;
+    return parsed;
+  }
+  for (; !rest.empty(); rest = AfterFirstWord(rest)) {
+    if (AppendHex(FirstWord(rest), parsed.bytes)) continue;
+    return Invalid(
+        "{} is not bytes in hex. A line is SECONDS DEVICE CHANNEL and pairs of digits from 00 to ff.",
+        Quoted(FirstWord(rest)));
+  }
+  return parsed;
+}
+
+}  // namespace blinktrack

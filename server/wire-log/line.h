@@ -1,0 +1,25 @@
+// One line of a wire log: SECONDS DEVICE CHANNEL PAYLOAD. docs/wire-logs.md has the format.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "device-backends/core/status.h"
+#include "device-backends/core/wire.h"
+
+namespace blinktrack {
+
+// A log of one device may leave out the device and the channel, and the time too.
+struct LogLine {
+  std::optional<Time> time;
+  std::optional<std::string> device;
+  std::optional<Channel> channel;
+  Bytes bytes;
+  std::string text;  // The payload of a channel that is not in hex.
+};
+
+// Returns nothing for a line that is blank or a comment.
+absl::StatusOr<std::optional<LogLine>> ParseLogLine(std::string_view line);
+
+}  // namespace blinktrack
