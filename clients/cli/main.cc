@@ -11,7 +11,13 @@
 namespace blinktrack::cli {
 namespace {
 
-enum ExitCode : uint8_t { kSuccess = 0, kRefused = 1, kBadUsage = 2, kUnavailable = 3, kInterrupted = 130 };
+enum ExitCode : uint8_t {
+  kSuccess = 0,
+  kRefused = 1,
+  kBadUsage = 2,
+  kUnavailable = 3,
+  kInterrupted = 130
+};
 
 sigset_t BlockStopSignals() {
   sigset_t signals;
@@ -50,8 +56,10 @@ ExitCode Report(const grpc::Status& status, const std::string& server) {
   const bool unavailable = status.error_code() == grpc::UNAVAILABLE;
   // The server's own messages are sentences. gRPC's are not.
   if (unavailable && !status.error_message().ends_with('.')) {
-    fmt::print(stderr, "blinktrack: no server answers at {}. Start blinktrackd, or give --server HOST:PORT.\n",
-               Printable(server));
+    fmt::print(
+        stderr,
+        "blinktrack: no server answers at {}. Start blinktrackd, or give --server HOST:PORT.\n",
+        Printable(server));
   } else {
     fmt::print(stderr, "blinktrack: {}\n", Printable(status.error_message()));
   }
@@ -95,7 +103,8 @@ int Main(int argc, char** argv) {
                       "  blinktrack set left threshold=default",
                       SetSettings);
   set->add_option("DEVICE", device)->required();
-  set->add_option("VALUES", words, "NAME=VALUE, where `default` means the configured value")->required();
+  set->add_option("VALUES", words, "NAME=VALUE, where `default` means the configured value")
+      ->required();
 
   CLI::App* run = add("run", "Run one of a device's actions",
                       "  blinktrack run left identify seconds=5", RunAction);

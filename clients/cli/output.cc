@@ -12,7 +12,7 @@ std::string JsonOf(const google::protobuf::Message& message) {
   google::protobuf::util::JsonPrintOptions options;
   options.always_print_primitive_fields = true;
   std::string json;
-  google::protobuf::util::MessageToJsonString(message, &json, options).IgnoreError();
+  std::ignore = google::protobuf::util::MessageToJsonString(message, &json, options);
   return json;
 }
 

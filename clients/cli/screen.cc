@@ -35,7 +35,9 @@ void Write(const std::string& text) {
 }  // namespace
 
 Canvas::Canvas(int columns, int rows)
-    : columns_(std::max(1, columns)), rows_(std::max(1, rows)), cells_(size_t{1} * columns_ * rows_) {}
+    : columns_(std::max(1, columns)),
+      rows_(std::max(1, rows)),
+      cells_(size_t{1} * columns_ * rows_) {}
 
 void Canvas::Line(double x0, double y0, double x1, double y1, int colour) {
   const int left = Scaled(x0, 2 * columns_);
@@ -80,7 +82,8 @@ std::vector<std::string> Canvas::Lines(bool coloured) const {
 
 std::string Coloured(const std::string& text, int colour, bool coloured) {
   if (!coloured || colour <= 0) return text;
-  return fmt::format("\x1b[1;38;5;{}m{}\x1b[m", kPenColours.at((colour - 1) % kPenColours.size()), text);
+  return fmt::format("\x1b[1;38;5;{}m{}\x1b[m", kPenColours.at((colour - 1) % kPenColours.size()),
+                     text);
 }
 
 Screen::Screen() {

@@ -92,7 +92,8 @@ void PrintControls(const v1::GetSettingsResponse& device) {
   for (const v1::Action& action : device.actions()) {
     rows.push_back({action.name(), "", "", action.help()});
     for (const v1::Setting& each : action.arguments()) {
-      rows.push_back({"  " + each.name(), TextOf(each.default_value()), RangeOf(each), each.help()});
+      rows.push_back(
+          {"  " + each.name(), TextOf(each.default_value()), RangeOf(each), each.help()});
     }
   }
   PrintTable(rows);
@@ -130,7 +131,8 @@ grpc::Status SetSettings(const Invocation& call) {
   if (!status.ok()) return status;
   call.json ? void(PrintLine(JsonOf(response))) : PrintValues(response.values());
   if (response.pending()) {
-    fmt::print(stderr, "{} is not connected, and gets this when it is.\n", Printable(device.device()));
+    fmt::print(stderr, "{} is not connected, and gets this when it is.\n",
+               Printable(device.device()));
   }
   return status;
 }
@@ -143,8 +145,8 @@ grpc::Status RunAction(const Invocation& call) {
   request.set_action(call.name);
   const auto action = std::ranges::find(device.actions(), request.action(), &v1::Action::name);
   grpc::Status status = ParseValues(
-      call.words,
-      action == device.actions().end() ? SettingList() : action->arguments(), *request.mutable_arguments());
+      call.words, action == device.actions().end() ? SettingList() : action->arguments(),
+      *request.mutable_arguments());
   if (!status.ok()) return status;
 
   const bool show_progress = !call.json && isatty(STDERR_FILENO) != 0;

@@ -13,7 +13,8 @@ constexpr double kAfterglowS = 0.15;
 constexpr size_t kMostRemembered = 512;
 
 double SecondsOf(const v1::Header& header) {
-  return static_cast<double>(header.receive_time().seconds()) + header.receive_time().nanos() * 1e-9;
+  return static_cast<double>(header.receive_time().seconds()) +
+         header.receive_time().nanos() * 1e-9;
 }
 
 // As large as fits above a line of text.
@@ -28,7 +29,8 @@ void WallView::Add(const v1::PointerFrame& frame) {
     if (pointer.observed()) trails_[pointer.id()].push_back({pointer, now});
   }
   for (auto& [id, trail] : trails_) {
-    while (!trail.empty() && (now - trail.front().seconds > kTrailS || trail.size() > kMostRemembered)) {
+    while (!trail.empty() &&
+           (now - trail.front().seconds > kTrailS || trail.size() > kMostRemembered)) {
       trail.pop_front();
     }
   }

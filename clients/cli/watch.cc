@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <chrono>
 #include <map>
+#include <optional>
 #include <set>
 
 #include "clients/cli/commands.h"
@@ -27,7 +28,8 @@ template <typename View>
 class LivePicture {
  public:
   explicit LivePicture(const Selection& selection) : kind_(selection.kind) {
-    Screen::Show({fmt::format("Waiting for {}. Ctrl-C stops; `blinktrack devices` says why none come.", kind_)});
+    Screen::Show({fmt::format(
+        "Waiting for {}. Ctrl-C stops; `blinktrack devices` says why none come.", kind_)});
   }
 
   // `urgent` is for a sample that may be the last for a while.
@@ -41,7 +43,8 @@ class LivePicture {
     size.rows = size.rows / static_cast<int>(sources_.size()) - 1;
     std::vector<std::string> lines;
     for (const auto& [name, each] : sources_) {
-      lines.push_back(fmt::format(" {}: {} at {:.0f} Hz. Ctrl-C stops.", Printable(name), kind_, each.rate_hz));
+      lines.push_back(
+          fmt::format(" {}: {} at {:.0f} Hz. Ctrl-C stops.", Printable(name), kind_, each.rate_hz));
       std::ranges::move(each.view.Draw(size, screen_.coloured()), std::back_inserter(lines));
     }
     Screen::Show(lines);
@@ -52,7 +55,8 @@ class LivePicture {
     void Count(const v1::Header& header) {
       const std::chrono::duration<double> elapsed = SteadyClock::now() - counted_at;
       if (elapsed < std::chrono::seconds(1)) return;
-      if (sequence > 0) rate_hz = static_cast<double>(header.sequence() - sequence) / elapsed.count();
+      if (sequence > 0)
+        rate_hz = static_cast<double>(header.sequence() - sequence) / elapsed.count();
       sequence = header.sequence();
       counted_at = SteadyClock::now();
     }
@@ -126,7 +130,8 @@ grpc::Status Select(const Invocation& call, Selection& selection) {
   }
   for (const v1::Output& output : outputs) {
     if (!selection.kind.empty()) break;
-    if (selection.sources.empty() || selection.sources[0] == output.source()) selection.kind = output.kind();
+    if (selection.sources.empty() || selection.sources[0] == output.source())
+      selection.kind = output.kind();
   }
   return status;
 }
@@ -143,7 +148,8 @@ grpc::Status Watch(const Invocation& call, const WatchOptions& options) {
   if (selection.kind == "blobs") {
     return Follow<BlobView>(&Tracking::StreamBlobs, call, options, selection);
   }
-  return {grpc::NOT_FOUND, "the server has nothing to watch. Add a [[device]] to its configuration."};
+  return {grpc::NOT_FOUND,
+          "the server has nothing to watch. Add a [[device]] to its configuration."};
 }
 
 }  // namespace blinktrack::cli

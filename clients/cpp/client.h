@@ -36,10 +36,9 @@ class Client {
 
   // Gives `on_response` each response until it returns false, or the stream ends.
   template <typename Stub, typename Request, typename Response, typename Function>
-  grpc::Status Stream(
-      std::unique_ptr<grpc::ClientReader<Response>> (Stub::*method)(grpc::ClientContext*,
-                                                                    const Request&),
-      const std::type_identity_t<Request>& request, Function on_response) {
+  grpc::Status Stream(std::unique_ptr<grpc::ClientReader<Response>> (Stub::*method)(
+                          grpc::ClientContext*, const Request&),
+                      const std::type_identity_t<Request>& request, Function on_response) {
     Attempt attempt(*this);
     const auto reader = (std::get<Stub>(stubs_).*method)(&attempt.context, request);
     for (Response response; reader->Read(&response);) {

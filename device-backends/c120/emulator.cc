@@ -62,8 +62,26 @@ void Emulator::Receive(uint8_t endpoint, ByteSpan bytes, Time now) {
   } else if (is(kWriteImager, 6) && bytes[1] == 0x40) {
     WriteImagerRegister(bytes[2], bytes[3], now);
   } else if (is(kGetInformation, 1)) {
-    replies_.push_back(BytesOf({20, kInformationReply, 2, 1, 2, unit_.serial >> 8, unit_.serial, 6,
-                                0, 0, 120, 355 >> 8, 355, 288 >> 8, 288, 0, 0, 0, 0, 0}));
+    replies_.push_back(BytesOf({20,
+                                kInformationReply,
+                                2,
+                                1,
+                                2,
+                                unit_.serial >> 8,
+                                unit_.serial,
+                                6,
+                                0,
+                                0,
+                                120,
+                                355 >> 8,
+                                355,
+                                288 >> 8,
+                                288,
+                                0,
+                                0,
+                                0,
+                                0,
+                                0}));
   } else if (is(kGetStatus, 1)) {
     const int loaded = unit_.fpga_loaded ? 1 : 0;
     replies_.push_back(BytesOf({7, kStatusReply, 1, loaded, 0, 0, 1 + loaded}));

@@ -32,8 +32,8 @@ void DrawSpot(double x, double y, double peak, int threshold, std::vector<Run>& 
 // The shutter rolls: each row opens one line after the row above, so the end of a long exposure
 // falls in the next slot.
 double LinesLit(const scene::WallScene& wall, int pen, double row, const Shot& shot) {
-  const double late = std::clamp<double>(row + shot.exposure_lines - kLinesPerFrame, 0,
-                                         shot.exposure_lines);
+  const double late =
+      std::clamp<double>(row + shot.exposure_lines - kLinesPerFrame, 0, shot.exposure_lines);
   return (wall.Lit(pen, shot.exposure) ? shot.exposure_lines - late : 0) +
          (wall.Lit(pen, shot.exposure + 1) ? late : 0);
 }

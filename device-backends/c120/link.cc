@@ -61,8 +61,8 @@ absl::StatusOr<Link> Link::Open(UsbBus& bus, const Selector& selector, WireListe
     }
   }
   if (!selector.serial) {
-    return absl::FailedPreconditionError(fmt::format(
-        "there are C120s at {}. Choose one with `serial` or `port`.", Listed(others)));
+    return absl::FailedPreconditionError(
+        fmt::format("there are C120s at {}. Choose one with `serial` or `port`.", Listed(others)));
   }
   return absl::NotFoundError(
       fmt::format("no free C120 has serial {}; found {}. Plug it in, or change `serial`.",

@@ -60,7 +60,7 @@ Api::Opened RunAction(LiveRoom& live, const v1::RunActionRequest& request, const
   // Nothing starts until the request suits every device.
   std::map<DeviceRunner*, Values> runs;
   for (const std::string& id : ids) {
-    ASSIGN_OR_RETURN(DeviceRunner* device, FindDevice(live, id));
+    ASSIGN_OR_RETURN(DeviceRunner * device, FindDevice(live, id));
     absl::StatusOr<Values> arguments = ArgumentsFor(*device->config().type, request);
     RETURN_IF_ERROR(Within(device->config().id, arguments.status()));
     runs[device] = *std::move(arguments);
@@ -69,7 +69,8 @@ Api::Opened RunAction(LiveRoom& live, const v1::RunActionRequest& request, const
   auto unfinished = std::make_shared<std::atomic<size_t>>(runs.size());
   for (auto& [device, arguments] : runs) {
     const std::string& id = device->config().id;
-    device->Act(request.action(), std::move(arguments), std::make_shared<OutboxReporter>(outbox, id),
+    device->Act(request.action(), std::move(arguments),
+                std::make_shared<OutboxReporter>(outbox, id),
                 [outbox, unfinished, id](const absl::Status& status) {
                   if (!status.ok() || --*unfinished == 0) outbox->End(Within(id, status));
                 });

@@ -20,7 +20,8 @@ constexpr char kSkippedTag = 2 << 3 | 0;  // Field 2, a varint.
 
 void AppendField(char tag, uint64_t number, std::string& response) {
   std::array<uint8_t, 10> varint{};
-  uint8_t* end = google::protobuf::io::CodedOutputStream::WriteVarint64ToArray(number, varint.data());
+  uint8_t* end =
+      google::protobuf::io::CodedOutputStream::WriteVarint64ToArray(number, varint.data());
   response.append(1, tag).append(varint.data(), end);
 }
 

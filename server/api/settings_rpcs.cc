@@ -19,7 +19,7 @@ absl::StatusOr<v1::GetSettingsResponse> GetSettings(LiveRoom& live,
 
 Api::Opened UpdateSettings(LiveRoom& live, const v1::UpdateSettingsRequest& request,
                            const Wake& wake) {
-  ASSIGN_OR_RETURN(DeviceRunner* device, FindDevice(live, request.device()));
+  ASSIGN_OR_RETURN(DeviceRunner * device, FindDevice(live, request.device()));
   ASSIGN_OR_RETURN(Values changes, ValuesOf(request.values()));
   auto outbox = std::make_shared<Outbox>(wake);
   device->Update(std::move(changes), [outbox, id = device->config().id](const auto& applied) {

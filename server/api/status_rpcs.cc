@@ -47,7 +47,8 @@ v1::Device DescribeDevice(LiveRoom& live, size_t index) {
   device.set_emulated(config.emulated);
   device.set_state(StateMessage(status.state));
   device.set_reason(status.reason);
-  for (const Topic& topic : chain.topics()) *device.add_outputs() = DescribeOutput(live.hub(), topic);
+  for (const Topic& topic : chain.topics())
+    *device.add_outputs() = DescribeOutput(live.hub(), topic);
   for (const auto& [name, count] : chain.errors()) (*device.mutable_errors())[name] = count;
   (*device.mutable_errors())["restarts"] = status.restarts;
   device.mutable_details()->insert(status.details.begin(), status.details.end());

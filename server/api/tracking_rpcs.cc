@@ -14,8 +14,8 @@ std::vector<std::string> SourcesOf(const Request& request) {
 template <typename Request>
 void AddSampleStream(Api& api, Hub& hub, SampleKind kind) {
   api.Stream<Request>([&hub, kind](const Request& request, const Wake& wake) {
-    return OpenSampleFeed(
-        hub, kind, {SourcesOf(request), request.max_rate_hz(), request.latest_only()}, wake);
+    return OpenSampleFeed(hub, kind,
+                          {SourcesOf(request), request.max_rate_hz(), request.latest_only()}, wake);
   });
 }
 

@@ -16,7 +16,7 @@ class JsonPrinter : public Room::Listener {
     message_.Clear();
     ToMessage(sample, message_);
     line_.clear();
-    google::protobuf::util::MessageToJsonString(message_, &line_).IgnoreError();
+    std::ignore = google::protobuf::util::MessageToJsonString(message_, &line_);
     line_ += '\n';
     std::ignore = std::fwrite(line_.data(), 1, line_.size(), stdout);
     ++printed_;

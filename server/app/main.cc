@@ -30,9 +30,11 @@ absl::StatusOr<Config> LoadConfig(const Options& options) {
 
 int Main(int argc, char** argv) {
   Options options;
-  CLI::App app("Owns a room's tracking devices and streams what they see over gRPC.", "blinktrackd");
+  CLI::App app("Owns a room's tracking devices and streams what they see over gRPC.",
+               "blinktrackd");
   app.set_version_flag("--version", "blinktrackd " BLINKTRACK_VERSION);
-  app.add_option("-c,--config", options.config, "The devices and walls, in TOML")->type_name("FILE");
+  app.add_option("-c,--config", options.config, "The devices and walls, in TOML")
+      ->type_name("FILE");
   app.add_flag("--demo", options.demo, "Emulated devices, with --config added to them");
   app.add_option("--listen", options.listen, "Where to serve gRPC")
       ->type_name("HOST:PORT")

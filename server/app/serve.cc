@@ -1,6 +1,7 @@
 #include <spdlog/spdlog.h>
 
 #include <csignal>
+#include <cstdlib>
 
 #include "server/api/services.h"
 #include "server/app/commands.h"
@@ -9,6 +10,9 @@
 namespace blinktrack {
 
 absl::Status Serve(Config config, const std::string& listen) {
+  // gRPC's own log repeats our errors less clearly. Setting the variable brings it back.
+  setenv("GRPC_VERBOSITY", "NONE", /*overwrite=*/0);  // NOLINT(concurrency-mt-unsafe)
+
   // Blocked before any thread starts, so that they all inherit it and only sigwait hears them.
   sigset_t stop_signals;
   sigemptyset(&stop_signals);

@@ -38,7 +38,8 @@ Section SectionOf(const ConfigText& text, std::string_view name, const toml::tab
         section.sections.back().repeatable = true;
       }
     } else {
-      section.entries.push_back({std::string(key.str()), ValueOf(node), PlaceIn(text, key.source())});
+      section.entries.push_back(
+          {std::string(key.str()), ValueOf(node), PlaceIn(text, key.source())});
     }
   }
   return section;

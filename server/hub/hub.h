@@ -29,7 +29,9 @@ class Hub {
 
   // Other calls name a topic by its place in this list.
   const std::vector<Topic>& topics() const { return topics_; }
-  size_t IndexOf(std::string_view source, SampleKind kind) const { return index_.at({source, kind}); }
+  size_t IndexOf(std::string_view source, SampleKind kind) const {
+    return index_.at({source, kind});
+  }
 
   void Publish(const Sample& sample);
   Subscription Subscribe(std::vector<size_t> topics, bool latest_only, std::function<void()> wake);

@@ -68,7 +68,8 @@ v1::SettingType TypeMessage(SettingType type) {
 
 google::protobuf::Struct ToMessage(const Values& values) {
   google::protobuf::Struct message;
-  for (const auto& [name, value] : values) (*message.mutable_fields())[name] = MessageOfValue(value);
+  for (const auto& [name, value] : values)
+    (*message.mutable_fields())[name] = MessageOfValue(value);
   return message;
 }
 

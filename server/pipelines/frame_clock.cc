@@ -57,7 +57,8 @@ int64_t FrameClock::StepTo(const FrameTiming& frame, const FrameTiming& previous
   }
 
   // The counter goes on from where it was: the camera paused, or the host did and this is backlog.
-  if (step > 0 && step <= kResumedStep && lateness > 0 && (counted == step || lateness > kUsualLateness)) {
+  if (step > 0 && step <= kResumedStep && lateness > 0 &&
+      (counted == step || lateness > kUsualLateness)) {
     if (frame.restarted) clock_.Reset();
     return probation_frames_ > 0 && !after_gap ? StepOnProbation(step, elapsed) : step;
   }

@@ -225,7 +225,8 @@ void LightTracker::Update(const DotChances& chances) {
     if (light.presence > 0.5) light.belief.Weigh(chances, /*seen=*/false);
     light.presence = (light.presence - outlook.chance) / (1 - outlook.chance);
   }
-  for (const Doubt& doubt : doubts_) lights_[doubt.light].belief.Blend(doubt.alternative, doubt.share);
+  for (const Doubt& doubt : doubts_)
+    lights_[doubt.light].belief.Blend(doubt.alternative, doubt.share);
 }
 
 void LightTracker::Correct(Light& light, const Dot& dot, const Claim& claim) {

@@ -64,8 +64,8 @@ void PenRoster::Nominate(const Light& light, PenSet lit) {
 
 void PenRoster::Confirm(Pen& pen, const Light& light, Time capture_time) {
   const double jump = std::sqrt((light.dot.position - pen.position).SquaredLength());
-  const bool continues =
-      pen.stroke != 0 && (pen.light == light.serial || jump < kReach + kReachPerSecond * pen.unseen_s);
+  const bool continues = pen.stroke != 0 && (pen.light == light.serial ||
+                                             jump < kReach + kReachPerSecond * pen.unseen_s);
   pen = {.stroke = continues ? pen.stroke : next_stroke_++,
          .position = light.dot.position,
          .velocity = light.motion.velocity,

@@ -36,7 +36,8 @@ class PenRoster {
 
   // When the pen that has been unseen longest was last seen, if any is on.
   std::optional<Time> OldestSighting() const;
-  // For when no frames come: lifts the pens unseen since `time`, and leaves the rest where they are.
+  // For when no frames come: lifts the pens unseen since `time`, and leaves the rest where they
+  // are.
   void LiftUnseenSince(Time time);
 
   std::span<const Pen> pens() const { return pens_; }

@@ -19,7 +19,9 @@ class RunJoiner {
     int64_t column_moment = 0;
     int64_t row_moment = 0;
 
-    double column() const { return static_cast<double>(column_moment) / static_cast<double>(weight); }
+    double column() const {
+      return static_cast<double>(column_moment) / static_cast<double>(weight);
+    }
     double row() const { return static_cast<double>(row_moment) / static_cast<double>(weight); }
   };
 

@@ -23,7 +23,8 @@ absl::StatusOr<std::string> HostOf(const std::string& listen) {
     const auto parsed = std::from_chars(listen.data() + colon + 1, end, port);
     if (parsed.ec == std::errc() && parsed.ptr == end) return listen.substr(0, colon);
   }
-  return Invalid("cannot listen on {}. Write HOST:PORT, with a port from 0 to 65535.", Quoted(listen));
+  return Invalid("cannot listen on {}. Write HOST:PORT, with a port from 0 to 65535.",
+                 Quoted(listen));
 }
 
 class RunningServer : public GrpcServer {
@@ -40,7 +41,8 @@ class RunningServer : public GrpcServer {
     // Otherwise a second server would silently share the port, and its clients.
     builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
     for (const auto* descriptor : api.services()) {
-      builder.RegisterService(services_.emplace_back(std::make_unique<RawService>(*descriptor)).get());
+      builder.RegisterService(
+          services_.emplace_back(std::make_unique<RawService>(*descriptor)).get());
     }
     queue_ = builder.AddCompletionQueue();
     server_ = builder.BuildAndStart();

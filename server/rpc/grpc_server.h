@@ -11,7 +11,8 @@ namespace blinktrack {
 class GrpcServer {
  public:
   // `listen` is HOST:PORT. Port 0 takes any that is free.
-  static absl::StatusOr<std::unique_ptr<GrpcServer>> Start(const Api& api, const std::string& listen);
+  static absl::StatusOr<std::unique_ptr<GrpcServer>> Start(const Api& api,
+                                                           const std::string& listen);
 
   // Sends what is waiting, ends every stream, and cuts off clients that do not read.
   virtual ~GrpcServer() = default;

@@ -2,10 +2,10 @@
 
 #include <grpcpp/alarm.h>
 
-#include <span>
 #include <memory>
 #include <mutex>
 #include <set>
+#include <span>
 #include <thread>
 #include <unordered_map>
 #include <vector>

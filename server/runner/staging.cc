@@ -18,7 +18,8 @@ scene::WallScene WallBefore(const std::string& camera, const Config& config, Tim
 
 }  // namespace
 
-std::vector<std::shared_ptr<const scene::Viewpoint>> StageEmulators(const Config& config, Time start) {
+std::vector<std::shared_ptr<const scene::Viewpoint>> StageEmulators(const Config& config,
+                                                                    Time start) {
   std::vector<std::shared_ptr<const scene::Viewpoint>> viewpoints;
   for (const DeviceConfig& device : config.devices) {
     auto& viewpoint = viewpoints.emplace_back();

@@ -104,7 +104,7 @@ absl::Status ReadHeading(std::string_view& rest, LogLine& line) {
   const std::string_view second = FirstWord(AfterFirstWord(rest));
   const std::string_view third = FirstWord(AfterFirstWord(AfterFirstWord(rest)));
   const bool numeric = first.find_first_not_of("0123456789.,-") == std::string_view::npos;
-  if (ChannelNamed(third) || (numeric && (!IsHex(first) || !IsHex(second)))) {
+  if (ChannelNamed(third) || (numeric && (!IsHex(first) || ChannelNamed(second)))) {
     ASSIGN_OR_RETURN(line.time, ParseTime(first));
     rest = AfterFirstWord(rest);
   }
@@ -143,7 +143,8 @@ absl::StatusOr<std::optional<LogLine>> ParseLogLine(std::string_view line) {
   for (; !rest.empty(); rest = AfterFirstWord(rest)) {
     if (AppendHex(FirstWord(rest), parsed.bytes)) continue;
     return Invalid(
-        "{} is not bytes in hex. A line is SECONDS DEVICE CHANNEL and pairs of digits from 00 to ff.",
+        "{} is not bytes in hex. A line is SECONDS DEVICE CHANNEL and pairs of digits from 00 to "
+        "ff.",
         Quoted(FirstWord(rest)));
   }
   return parsed;

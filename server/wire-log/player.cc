@@ -18,7 +18,8 @@ absl::StatusOr<Channel> ChannelOf(const LogLine& line, const DeviceType& type) {
   std::vector<std::string> names;
   names.reserve(type.channels.size());
   for (const Channel each : type.channels) names.emplace_back(NameOf(each));
-  return Invalid("a {} has no {} channel. Use {}.", type.name, NameOf(channel), Listed(names, "or"));
+  return Invalid("a {} has no {} channel. Use {}.", type.name, NameOf(channel),
+                 Listed(names, "or"));
 }
 
 }  // namespace

@@ -1,0 +1,10 @@
+#pragma once
+
+#include <cstdint>
+
+namespace blinktrack::test {
+
+// How often this thread has called operator new.
+uint64_t Allocations();
+
+}  // namespace blinktrack::test

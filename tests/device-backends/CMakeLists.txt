@@ -1,0 +1,4 @@
+blinktrack_tests(core_tests SOURCES core/settings_test.cc)
+blinktrack_tests(c120_tests
+  SOURCES c120/decoder_test.cc c120/driver_test.cc c120/emulator_test.cc c120/protocol_test.cc
+  PRIVATE c120)

@@ -1,0 +1,8 @@
+blinktrack_tests(pipeline_tests
+  SOURCES pipelines/camera_test.cc pipelines/frame_clock_test.cc pipelines/run_joiner_test.cc
+          pipelines/schedule_test.cc pipelines/wall_test.cc
+  PRIVATE pipelines)
+blinktrack_tests(input_tests
+  SOURCES config/config_test.cc files/line_reader_test.cc wire-log/line_test.cc
+  PRIVATE wire_log)
+blinktrack_tests(live_tests SOURCES hub/hub_test.cc runner/device_runner_test.cc PRIVATE runner)

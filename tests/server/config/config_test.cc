@@ -1,0 +1,50 @@
+#include <gmock/gmock.h>
+
+#include "tests/support/fixtures.h"
+
+namespace blinktrack::test {
+namespace {
+
+const char* const kCamera = "[[device]]\nid = 'left'\ntype = 'c120'\n";
+
+TEST(Config, MayBeEmpty) { EXPECT_TRUE(ConfigOf("").devices.empty()); }
+
+TEST(Config, GivesDefaultsForWhatIsLeftOut) {
+  const Config config =
+      ConfigOf(std::string(kCamera) + "settings = { exposure = 50 }\n[[wall]]\nid = 'wall'");
+  EXPECT_EQ(config.devices.at(0).settings.at("exposure"), Value(50));
+  EXPECT_EQ(config.devices.at(0).settings.at("threshold"), Value(135));
+  EXPECT_FALSE(config.devices.at(0).emulated);
+  EXPECT_THAT(config.walls.at(0).cameras, testing::ElementsAre("left"));
+  EXPECT_EQ(config.walls.at(0).schedule.codes().at(5), "0000001000");
+}
+
+TEST(Config, RefusesAMistakeWithItsLineAndRemedy) {
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {"settings = { threshold = 300 }",
+       ":4: threshold must be a whole number from 1 to 253, not 300"},
+      {"[device.settings]\n\ntreshold = 3", R"(:6: there is no setting "treshold". Did you mean)"},
+      {"threshold = 100", ":4: threshold is a setting. Write settings = { threshold = 100 }"},
+      {"setings = { threshold = 1 }", R"(:4: there is no key "setings". Did you mean "settings"?)"},
+      {"settings = { window_left = 9, window_right = 8 }", ":4: window_left (9) must not be above"},
+      {"emulated = 'yes'", ":4: emulated must be true or false"},
+      {"[[device]]\nid = 'x'\ntype = 'C120'",
+       R"(:6: there is no device type "C120". Did you mean)"},
+      {"[[device]]\ntype = 'c120'", ":4: this device has no id"},
+      {"[[device]]\nid = \"a\\nb\"", ":5: id must be 1 to 64 printable"},
+      {"[[wall]]\nid = 'left'", R"(:5: the id "left" is also used at room.toml:2)"},
+      {"[[wall]]\nid = 'w'\ncameras = ['lefy']", R"(:6: there is no camera "lefy". Did you mean)"},
+      {"[[wall]]\nid = 'w'\npointers = 11", ":6: 11 pointers cannot take turns in 10 slots"},
+      {"[[wall]]\nid = 'w'\nslots = 0", ":6: slots must be a whole number from 2 to 256"},
+      {"[wall]\nid = 'w'", ":4: write [[wall]]"},
+      {"[[walls]]", R"(:4: there is no section "walls")"},
+      {"port = ", ":4: this is not valid TOML"},
+  };
+  for (const auto& [text, message] : cases) {
+    EXPECT_THAT(MessageOf(TryConfig(kCamera + text).status()),
+                testing::StartsWith("room.toml" + message));
+  }
+}
+
+}  // namespace
+}  // namespace blinktrack::test

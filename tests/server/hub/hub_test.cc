@@ -1,0 +1,87 @@
+#include "server/hub/hub.h"
+
+#include <gmock/gmock.h>
+
+#include <thread>
+
+#include "tests/support/fixtures.h"
+
+namespace blinktrack::test {
+namespace {
+
+class HubTest : public testing::Test {
+ protected:
+  void Publish(const char* source, int64_t frame) {
+    hub_.Publish(PointerFrame{.header = {source, 0, {}, At(static_cast<double>(frame) / 100)},
+                              .frame = frame});
+  }
+
+  static std::vector<uint64_t> FramesOf(const Mailbox::Delivery& delivery) {
+    std::vector<uint64_t> frames;
+    frames.reserve(delivery.letters.size());
+    for (const LetterPtr& letter : delivery.letters)
+      frames.push_back(letter->sample.pointers().frame());
+    return frames;
+  }
+
+  Hub hub_{{{"a", SampleKind::kPointers}, {"b", SampleKind::kPointers}}};
+};
+
+TEST_F(HubTest, GivesASubscriberItsTopicsInOrderAndWakesItOnce) {
+  int wakes = 0;
+  Hub::Subscription mailbox = hub_.Subscribe({1}, false, [&] { ++wakes; });
+  Publish("b", 1);
+  Publish("a", 2);
+  Publish("b", 3);
+  EXPECT_THAT(FramesOf(mailbox->Take(SIZE_MAX)), testing::ElementsAre(1, 3));
+  mailbox.reset();
+  Publish("b", 4);
+  EXPECT_EQ(wakes, 1);
+  EXPECT_EQ(hub_.Latest(1)->sample.pointers().frame(), 4);
+}
+
+TEST_F(HubTest, DropsTheOldestForAFullMailboxButNotATopicsLastWord) {
+  const Hub::Subscription mailbox = hub_.Subscribe({0, 1}, false, [] {});
+  Publish("b", 0);
+  for (int frame = 1; frame <= 2000; ++frame) Publish("a", frame);
+  const Mailbox::Delivery delivery = mailbox->Take(SIZE_MAX);
+  const std::vector<uint64_t> frames = FramesOf(delivery);
+  EXPECT_EQ(frames.size(), Mailbox::kCapacity);
+  EXPECT_EQ(delivery.skipped, 2001 - Mailbox::kCapacity);
+  EXPECT_EQ(frames.front(), 0);
+  EXPECT_EQ(frames[1], 2002 - Mailbox::kCapacity);
+}
+
+TEST_F(HubTest, KeepsEachTopicsNewestForLatestOnly) {
+  const Hub::Subscription mailbox = hub_.Subscribe({0, 1}, true, [] {});
+  for (int frame = 1; frame <= 9; ++frame) Publish(frame == 4 ? "b" : "a", frame);
+  const Mailbox::Delivery delivery = mailbox->Take(SIZE_MAX);
+  EXPECT_THAT(FramesOf(delivery), testing::ElementsAre(4, 9));
+  EXPECT_EQ(delivery.skipped, 7);
+}
+
+TEST_F(HubTest, AccountsForEverySampleWhileOthersComeAndGo) {
+  constexpr uint64_t kEach = 5000;
+  const Hub::Subscription mailbox = hub_.Subscribe({0, 1}, false, [] {});
+  const auto publish = [&](const char* source) {
+    for (uint64_t frame = 0; frame < kEach; ++frame) Publish(source, static_cast<int64_t>(frame));
+  };
+  const std::jthread a(publish, "a");
+  const std::jthread b(publish, "b");
+  uint64_t accounted = 0;
+  EXPECT_TRUE(Eventually([&] {
+    const Hub::Subscription passer_by = hub_.Subscribe({0, 1}, true, [] {});
+    const Mailbox::Delivery delivery = mailbox->Take(SIZE_MAX);
+    return (accounted += delivery.letters.size() + delivery.skipped) == 2 * kEach;
+  }));
+}
+
+TEST_F(HubTest, MeasuresARateThatFallsToZeroWhenSamplesStop) {
+  for (int frame = 0; frame < 300; ++frame) Publish("a", frame);
+  EXPECT_NEAR(hub_.ActivityOf(0, At(3)).rate_hz, 100, 1e-6);
+  EXPECT_EQ(hub_.ActivityOf(0, At(5)).rate_hz, 0);
+  EXPECT_EQ(hub_.ActivityOf(1, At(3)).rate_hz, 0);
+}
+
+}  // namespace
+}  // namespace blinktrack::test

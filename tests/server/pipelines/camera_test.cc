@@ -1,0 +1,51 @@
+#include "server/pipelines/camera.h"
+
+#include <gmock/gmock.h>
+
+#include "tests/server/pipelines/sample_log.h"
+#include "tests/support/fixtures.h"
+
+namespace blinktrack::test {
+namespace {
+
+class Camera : public testing::Test {
+ protected:
+  std::span<const Blob> See(const std::vector<blinktrack::Run>& runs) {
+    pipeline_.OnRuns({.timing = {.arrival = At(5), .period = 8ms, .latency = 9ms},
+                      .grid = {355, 290, 2, 80, 12},
+                      .runs = runs});
+    return log_.blobs.back().blobs;
+  }
+
+  SampleLog log_;
+  CameraPipeline pipeline_{"left", log_};
+};
+
+TEST_F(Camera, JoinsRunsOnNeighbouringRowsIntoOneBlob) {
+  const auto blobs = See({{182, 436, 437}, {183, 435, 438}});
+  ASSERT_EQ(blobs.size(), 1);
+  EXPECT_DOUBLE_EQ(blobs[0].x, (436.5 - 80) / 2);
+  EXPECT_NEAR(blobs[0].y, (182 * 2 + 183 * 4) / 6.0 - 12, 1e-9);
+  EXPECT_DOUBLE_EQ(blobs[0].area, 3);
+  EXPECT_EQ(log_.blobs[0].header.capture_time, At(4.991));
+  EXPECT_EQ(log_.blobs[0].header.receive_time, At(5));
+}
+
+TEST_F(Camera, DropsBlobsInsideAMask) {
+  pipeline_.Configure({{"masks", Value::List(1, Value(Value::List{0, 0, 20, 20}))}});
+  const auto blobs = See({{22, 100, 100}, {22, 200, 200}});
+  ASSERT_EQ(blobs.size(), 1);
+  EXPECT_EQ(blobs[0].x, 60);
+}
+
+TEST_F(Camera, KeepsTheLargestBlobsOfAFrameOfNoise) {
+  std::vector<blinktrack::Run> runs;
+  for (int i = 0; i < 2000; ++i) runs.push_back({i / 100 * 2, i % 100 * 3, i % 100 * 3});
+  runs.push_back({200, 100, 119});
+  const auto blobs = See(runs);
+  EXPECT_EQ(blobs.size(), CameraPipeline::kMostBlobs);
+  EXPECT_THAT(blobs, testing::Contains(testing::Field(&Blob::area, 10)));
+}
+
+}  // namespace
+}  // namespace blinktrack::test

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "server/pipelines/samples.h"
+
+namespace blinktrack::test {
+
+// Keeps samples, with copies of the lists that they borrow.
+class SampleLog : public SampleSink {
+ public:
+  void Publish(const Sample& sample) override {
+    std::visit([this](const auto& content) { Keep(content); }, sample);
+  }
+
+  std::vector<PointerFrame> pointers;
+  std::vector<BlobFrame> blobs;
+
+ private:
+  template <typename Item>
+  std::span<const Item> Copy(std::span<const Item> items) {
+    auto copy = std::make_shared<std::vector<Item>>(items.begin(), items.end());
+    lists_.push_back(copy);
+    return *copy;
+  }
+
+  void Keep(PointerFrame frame) {
+    frame.pointers = Copy(frame.pointers);
+    pointers.push_back(frame);
+  }
+  void Keep(BlobFrame frame) {
+    frame.blobs = Copy(frame.blobs);
+    blobs.push_back(frame);
+  }
+
+  std::vector<std::shared_ptr<void>> lists_;
+};
+
+}  // namespace blinktrack::test

@@ -1,0 +1,35 @@
+#include "server/pipelines/schedule.h"
+
+#include <gmock/gmock.h>
+
+namespace blinktrack::test {
+namespace {
+
+TEST(Schedule, LightsPointerKInSlotKOfTheEightBitCounter) {
+  const Schedule schedule = *Schedule::RoundRobin(6, 10, 0);
+  EXPECT_EQ(schedule.LitIn(1), 0b000001);
+  EXPECT_EQ(schedule.LitIn(16), 0b100000);
+  EXPECT_EQ(schedule.LitIn(7), 0);
+  EXPECT_EQ(schedule.LitIn(255), 0b010000);
+  EXPECT_EQ(schedule.LitIn(257), 0b000001);
+  EXPECT_EQ(Schedule::RoundRobin(6, 6, 0)->LitIn(0), 0b100000);
+  EXPECT_EQ(Schedule::RoundRobin(6, 10, -3)->LitIn(0), 0b000100);  // 253 modulo 10.
+}
+
+TEST(Schedule, KnowsWhichPensAStepHides) {
+  EXPECT_THAT(Schedule::RoundRobin(6, 10, 0)->NeverSeen(107, 2), testing::ElementsAre(1, 3, 5));
+  EXPECT_THAT(Schedule::RoundRobin(6, 9, 0)->NeverSeen(107, 2), testing::IsEmpty());
+}
+
+TEST(Schedule, RefusesCodesThatCannotBeToldApart) {
+  const auto refusal = [](std::vector<std::string> codes) {
+    return MessageOf(Schedule::FromCodes(std::move(codes), 0).status());
+  };
+  EXPECT_THAT(refusal({"01", "10", "01"}), testing::HasSubstr("cannot be told from code 1"));
+  EXPECT_THAT(refusal({"11"}), testing::HasSubstr("reflection"));
+  EXPECT_THAT(refusal({"00"}), testing::HasSubstr("never lit"));
+  EXPECT_THAT(refusal({"01", "011"}), testing::HasSubstr("2 slots"));
+}
+
+}  // namespace
+}  // namespace blinktrack::test

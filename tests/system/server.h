@@ -1,0 +1,57 @@
+#pragma once
+
+#include <google/protobuf/util/json_util.h>
+
+#include <stdexcept>
+#include <string>
+
+#include "clients/cpp/client.h"
+#include "tests/system/process.h"
+
+namespace blinktrack::test {
+
+using Devices = Client::Devices;
+using Tracking = Client::Tracking;
+
+template <typename Message>
+Message FromJson(const std::string& json) {
+  Message message;
+  if (google::protobuf::util::JsonStringToMessage(json, &message).ok()) return message;
+  throw std::invalid_argument("not a " + message.GetTypeName() + ": " + json);
+}
+
+inline constexpr const char* kEmulatedWall = R"(
+  [[device]]
+  id = "left"
+  type = "c120"
+  emulated = true
+  [[wall]]
+  id = "wall"
+)";
+
+// The built server on a free loopback port, and a client of it. It must stop cleanly.
+class Server {
+ public:
+  explicit Server(const std::string& toml, std::vector<std::string> arguments = {});
+  ~Server();
+
+  const std::string& address() const { return address_; }
+  Process& process() { return process_; }
+  Client& client() { return client_; }
+
+  v1::Device Device(const std::string& id);
+  bool Reaches(const std::string& id, v1::State state);
+  grpc::Status Set(const std::string& device, const std::string& json);
+  // The first frame that has this many pens.
+  v1::PointerFrame AwaitPointers(int count);
+  // Runs the command-line client against this server.
+  Outcome Cli(std::vector<std::string> words);
+
+ private:
+  ScratchFolder folder_;
+  Process process_;
+  std::string address_;
+  Client client_;
+};
+
+}  // namespace blinktrack::test

@@ -1,0 +1,57 @@
+#include "tests/system/testbed.h"
+
+#include <stdexcept>
+
+namespace blinktrack::test {
+namespace {
+
+void ThrowIf(GError* error) {
+  if (error != nullptr) throw std::runtime_error(error->message);
+}
+
+gboolean OnIoctl(UMockdevIoctlBase* /*handler*/, UMockdevIoctlClient* caller, gpointer node) {
+  UMockdevIoctlData* argument = umockdev_ioctl_client_get_arg(caller);
+  g_object_ref(argument);
+  const int result = static_cast<Node*>(node)->Ioctl(
+      caller, umockdev_ioctl_client_get_request(caller), Memory(argument));
+  umockdev_ioctl_client_complete(caller, result < 0 ? -1 : result, result < 0 ? -result : 0);
+  return TRUE;
+}
+
+}  // namespace
+
+Memory Memory::Follow(size_t offset, size_t size) const {
+  GError* error = nullptr;
+  UMockdevIoctlData* target = umockdev_ioctl_data_resolve(data_.get(), offset, size, &error);
+  ThrowIf(error);
+  return Memory(target);
+}
+
+void Memory::PointAt(size_t offset, const Memory& target) const {
+  umockdev_ioctl_data_set_ptr(data_.get(), offset, target.data_.get());
+}
+
+Testbed::Testbed() : testbed_(umockdev_testbed_new()) {
+  if (umockdev_in_mock_environment() == FALSE) {
+    throw std::runtime_error("run this test through ctest, or under umockdev-wrapper");
+  }
+}
+
+Testbed::~Testbed() { g_object_unref(testbed_); }
+
+void Testbed::Add(const std::string& description) {
+  GError* error = nullptr;
+  umockdev_testbed_add_from_string(testbed_, description.c_str(), &error);
+  ThrowIf(error);
+}
+
+void Testbed::Attach(const std::string& path, Node& node) {
+  UMockdevIoctlBase* handler = umockdev_ioctl_base_new();
+  g_signal_connect(handler, "handle-ioctl", G_CALLBACK(OnIoctl), &node);
+  GError* error = nullptr;
+  umockdev_testbed_attach_ioctl(testbed_, path.c_str(), handler, &error);
+  g_object_unref(handler);
+  ThrowIf(error);
+}
+
+}  // namespace blinktrack::test
