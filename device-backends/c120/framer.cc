@@ -25,6 +25,8 @@ void Framer::Append(ByteSpan bytes) {
 
 std::optional<Packet> Framer::Next() {
   for (size_t end = scanned_ + 1; end <= buffer_.size(); ++end) {
+    // A length word starts with two zeros, which rules out most places cheaply.
+    if (end < kWordBytes || (buffer_[end - 4] | buffer_[end - 3]) != 0) continue;
     const std::optional<size_t> start = StartOfPacketEndingAt(end);
     if (!start) continue;
     const ByteSpan bytes = ByteSpan(buffer_).subspan(*start, end - *start);
@@ -49,7 +51,7 @@ void Framer::Flush() {
 std::optional<size_t> Framer::StartOfPacketEndingAt(size_t end) const {
   if (end - start_ < kEmptyPacketBytes) return std::nullopt;
   const uint8_t* word = &buffer_[end - kWordBytes];
-  if (word[0] != 0 || word[1] != 0) return std::nullopt;
+
   const size_t size = (word[2] << 8 | word[3]) + kWordBytes;
   if (size % kWordBytes != 0 || size < kEmptyPacketBytes || size > end - start_) {
     return std::nullopt;

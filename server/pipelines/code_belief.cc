@@ -32,9 +32,14 @@ CodeBelief::CodeBelief(int pens)
 }
 
 float CodeBelief::ChanceOfDot(const DotChances& chances) const {
-  float chance = steady_ * (1 - kMissedDot) + flickering_ * flicker_rate_;
+  const float as_no_pen = steady_ * (1 - kMissedDot) + flickering_ * flicker_rate_;
+  return std::min(as_no_pen + ChanceOfPensDot(chances), 1 - kMissedDot);
+}
+
+float CodeBelief::ChanceOfPensDot(const DotChances& chances) const {
+  float chance = 0;
   for (int pen = 0; pen < pens_; ++pen) chance += pen_[pen] * chances[pen];
-  return std::min(chance, 1 - kMissedDot);
+  return chance;
 }
 
 void CodeBelief::Weigh(const DotChances& chances, bool seen) {

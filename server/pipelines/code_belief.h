@@ -29,6 +29,8 @@ class CodeBelief {
   explicit CodeBelief(int pens);
 
   float ChanceOfDot(const DotChances& chances) const;
+  // The part of that chance which comes from its being a pen.
+  float ChanceOfPensDot(const DotChances& chances) const;
   void Weigh(const DotChances& chances, bool seen);
   // With this probability, the light is really the other one.
   void Blend(const CodeBelief& other, float share);

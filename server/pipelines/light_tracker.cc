@@ -48,6 +48,10 @@ constexpr float kFixedChangeChance = 1e-10F;
 constexpr double kMergeRadii = 2;
 constexpr double kDue = 0.3;
 
+// Until this many sightings, a moving light may be neighbouring pens that take turns.
+constexpr int64_t kSightingsToBeOne = 6;
+constexpr float kUnlikelyForAPen = 0.01F;
+
 // These bound the time that a frame of noise can take.
 constexpr size_t kMostLights = 2048;
 constexpr size_t kMostPairingsEach = 6;
@@ -78,6 +82,7 @@ void LightTracker::Step(double seconds, PenSet lit, std::span<const Dot> dots) {
   Assign();
   FindMerges();
   ListDoubts(chances);
+  Branch(chances);
   Update(chances);
   AddNewLights(chances);
 }
@@ -211,6 +216,28 @@ void LightTracker::ListDoubts(const DotChances& chances) {
   }
 }
 
+// Two pens side by side, lit one after the other, look at first like one moving light that is no
+// pen. Both readings are kept, and the frames to come decide.
+void LightTracker::Branch(const DotChances& chances) {
+  for (size_t index = 0, count = lights_.size(); index < count; ++index) {
+    const Light& light = lights_[index];
+    if (light.sighting != kSeen || light.fixed || lights_.size() >= kMostLights) continue;
+    const bool may_be_pen = light.sightings == 1 || light.belief.NotAPen() < 0.5F;
+    if (!may_be_pen && light.sightings >= kSightingsToBeOne) continue;
+    const int dot = outlooks_[index].dot;
+    const bool moved =
+        (dots_[dot].position - light.dot.position).SquaredLength() > Square(kRestRadius);
+    if (!moved || light.belief.ChanceOfPensDot(chances) > kUnlikelyForAPen) continue;
+    claims_[dot].may_be_new = true;
+    if (!may_be_pen) continue;
+    Light dark = light;
+    dark.sighting = kUnseen;
+    lights_[index].serial = next_serial_++;
+    lights_.push_back(dark);
+    outlooks_.emplace_back();
+  }
+}
+
 void LightTracker::Update(const DotChances& chances) {
   for (int index = 0; index < std::ssize(lights_); ++index) {
     Light& light = lights_[index];
@@ -239,7 +266,7 @@ void LightTracker::Correct(Light& light, const Dot& dot, const Claim& claim) {
   }
   light.motion.Correct(dot.position - light.motion.position, kDotVariance);
   light.dot = dot;
-  light.seen_again = true;
+  ++light.sightings;
   light.presence = 1;
   light.unseen_s = light.missed_dots = 0;
   if (light.fixed) {
@@ -256,7 +283,7 @@ void LightTracker::Correct(Light& light, const Dot& dot, const Claim& claim) {
 
 void LightTracker::AddNewLights(const DotChances& chances) {
   for (size_t dot = 0; dot < dots_.size() && lights_.size() < kMostLights; ++dot) {
-    if (claims_[dot].light != kNone) continue;
+    if (claims_[dot].light != kNone && !claims_[dot].may_be_new) continue;
     const Vec2 place = dots_[dot].position;
     lights_.push_back({.serial = next_serial_++,
                        .motion = {.position = place,

@@ -29,7 +29,7 @@ struct Light {
   CodeBelief belief;
   Sighting sighting = Sighting::kSeen;  // In the latest frame.
   Dot dot;                              // The latest that was its alone.
-  bool seen_again = false;              // It is more than one stray dot.
+  int64_t sightings = 1;
 
   double presence = 1;  // The probability that it has not gone out.
   double unseen_s = 0;
@@ -69,6 +69,7 @@ class LightTracker {
     int light = kNone;
     int sharers = 0;  // Lights that are probably in this dot, its owner among them.
     Vec2 sharers_sum;
+    bool may_be_new = false;
   };
   struct Doubt {
     int light;
@@ -82,6 +83,7 @@ class LightTracker {
   void Assign();
   void FindMerges();
   void ListDoubts(const DotChances& chances);
+  void Branch(const DotChances& chances);
   void Update(const DotChances& chances);
   static void Correct(Light& light, const Dot& dot, const Claim& claim);
   void AddNewLights(const DotChances& chances);

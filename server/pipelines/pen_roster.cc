@@ -56,7 +56,7 @@ void PenRoster::Nominate(const Light& light, PenSet lit) {
     return;
   } else if (incumbent) {
     if (probability >= kSureToContinue) candidate.light = &light;
-  } else if (probability >= kSureToStart && light.seen_again && candidate.light == nullptr &&
+  } else if (probability >= kSureToStart && light.sightings > 1 && candidate.light == nullptr &&
              (pen.stroke == 0 || pen.missed_dots >= kMissesToYield)) {
     candidate.light = &light;
   }

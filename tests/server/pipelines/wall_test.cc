@@ -53,6 +53,32 @@ TEST(Wall, NamesSixPensByTheirSlotsAcrossCounterWraps) {
   }
 }
 
+TEST(Wall, NamesPensThatComeOnSideBySide) {
+  for (const double apart_px : {4, 7, 12, 20, 30}) {
+    for (const double speed : {0.0, 1.0}) {
+      WallRig rig = SixPenWall();
+      for (int pen = 0; pen < 6; ++pen) {
+        rig.pens[pen] =
+            Straight({100 + apart_px * (pen % 3), pen < 3 ? 100 : 100 + apart_px}, {0, speed});
+      }
+      rig.Play(0, 100);
+      for (int id = 1; id <= 6; ++id) {
+        EXPECT_GE(rig.Reports(id).size(), 70)
+            << "pen " << id << ", " << apart_px << " apart at " << speed;
+      }
+    }
+  }
+}
+
+TEST(Wall, GivesNoNameToAnOrdinaryPointerThatDoesNotBlink) {
+  for (int start = 0; start < 10; ++start) {
+    WallRig rig = SixPenWall();
+    rig.glares = {Circling(start % 6)};
+    rig.Play(start, 300);
+    for (const PointerFrame& frame : rig.log.pointers) ASSERT_TRUE(frame.pointers.empty()) << start;
+  }
+}
+
 TEST(Wall, PredictsAPenThroughItsDarkSlots) {
   WallRig rig = SixPenWall();
   rig.pens[2] = Straight({20, 250}, {1.5, -1});
