@@ -66,77 +66,83 @@ ExitCode Report(const grpc::Status& status, const std::string& server) {
   return unavailable ? kUnavailable : kRefused;
 }
 
-int Main(int argc, char** argv) {
+struct CommandLine {
   std::string server = "127.0.0.1:50051";
   bool json = false;
+  std::function<grpc::Status(const Invocation&)> command;
   std::string device;
   std::string name;
   std::vector<std::string> words;
   WatchOptions watch_options;
-  std::function<grpc::Status(const Invocation&)> command;
+};
 
-  CLI::App app("Watches and controls a blinktrack server.", "blinktrack");
-  app.set_version_flag("--version", "blinktrack " BLINKTRACK_VERSION);
-  app.add_option("-s,--server", server, "The server's address")
-      ->type_name("HOST:PORT")
-      ->envname("BLINKTRACK_SERVER")
-      ->capture_default_str();
-  app.add_flag("--json", json, "Print proto3 JSON, one message a line");
-  app.require_subcommand(0, 1);
+void AddCommands(CLI::App& app, CommandLine& line) {
   const auto add = [&](const char* word, const char* help, const char* examples, auto function) {
     return app.add_subcommand(word, help)
         ->fallthrough()
         ->footer(std::string("Examples:\n") + examples)
-        ->callback([&command, function] { command = function; });
+        ->callback([&line, function] { line.command = function; });
   };
   add("devices", "List the devices and walls, with their states and rates", "  blinktrack devices",
       ShowDevices);
 
   CLI::App* get = add("get", "Show a device's settings and actions, or one setting's value",
                       "  blinktrack get left\n  blinktrack get left threshold", GetSettings);
-  get->add_option("DEVICE", device, "May be left out if there is only one");
-  get->add_option("SETTING", name, "Print only this one's value");
+  get->add_option("DEVICE", line.device, "May be left out if there is only one");
+  get->add_option("SETTING", line.name, "Print only this one's value");
 
   CLI::App* set = add("set", "Change settings: all of them, or none",
                       "  blinktrack set left threshold=150 exposure=80\n"
                       "  blinktrack set left 'masks=[[300,0,354,40]]'\n"
                       "  blinktrack set left threshold=default",
                       SetSettings);
-  set->add_option("DEVICE", device)->required();
-  set->add_option("VALUES", words, "NAME=VALUE, where `default` means the configured value")
+  set->add_option("DEVICE", line.device)->required();
+  set->add_option("VALUES", line.words, "NAME=VALUE, where `default` means the configured value")
       ->required();
 
   CLI::App* run = add("run", "Run one of a device's actions",
                       "  blinktrack run left identify seconds=5", RunAction);
-  run->add_option("DEVICE", device)->required();
-  run->add_option("ACTION", name, "`blinktrack get DEVICE` lists them")->required();
-  run->add_option("ARGUMENTS", words, "NAME=VALUE");
+  run->add_option("DEVICE", line.device)->required();
+  run->add_option("ACTION", line.name, "`blinktrack get DEVICE` lists them")->required();
+  run->add_option("ARGUMENTS", line.words, "NAME=VALUE");
 
   CLI::App* watch = add("watch", "Show a live picture in a terminal, or JSON lines in a pipe",
                         "  blinktrack watch\n  blinktrack watch left\n"
                         "  blinktrack watch pointers --rate 10 | jq .pointers",
-                        [&](const Invocation& call) { return Watch(call, watch_options); });
-  watch->add_option("WHAT", words, "Walls or devices, and a kind: pointers or blobs");
-  watch->add_option("--rate", watch_options.max_rate_hz, "At most this many samples a second");
-  watch->add_option("-n,--count", watch_options.count, "Stop after this many samples")
+                        [&](const Invocation& call) { return Watch(call, line.watch_options); });
+  watch->add_option("WHAT", line.words, "Walls or devices, and a kind: pointers or blobs");
+  watch->add_option("--rate", line.watch_options.max_rate_hz, "At most this many samples a second");
+  watch->add_option("-n,--count", line.watch_options.count, "Stop after this many samples")
       ->check(CLI::PositiveNumber);
+}
 
+int Main(int argc, char** argv) {
+  CommandLine line;
+  CLI::App app("Watches and controls a blinktrack server.", "blinktrack");
+  app.set_version_flag("--version", "blinktrack " BLINKTRACK_VERSION);
+  app.add_option("-s,--server", line.server, "The server's address")
+      ->type_name("HOST:PORT")
+      ->envname("BLINKTRACK_SERVER")
+      ->capture_default_str();
+  app.add_flag("--json", line.json, "Print proto3 JSON, one message a line");
+  app.require_subcommand(0, 1);
+  AddCommands(app, line);
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? kSuccess : kBadUsage;
   }
-  if (!command) {
+  if (!line.command) {
     fmt::print(stderr, "{}", app.help());
     return kBadUsage;
   }
 
   const sigset_t signals = BlockStopSignals();  // Before gRPC starts any thread.
-  Client client(server);
+  Client client(line.server);
   const Interrupter interrupter(signals, client);
-  const grpc::Status status = command({client, json, device, name, words});
-  if (interrupter.interrupted()) return *watch ? kSuccess : kInterrupted;
-  return Report(status, server);
+  const grpc::Status status = line.command({client, line.json, line.device, line.name, line.words});
+  if (interrupter.interrupted()) return app.got_subcommand("watch") ? kSuccess : kInterrupted;
+  return Report(status, line.server);
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <ranges>
 
 namespace blinktrack::cli {
 namespace {
@@ -43,10 +44,10 @@ std::vector<std::string> WallView::Draw(Screen::Size size, bool coloured) const 
     const int id = static_cast<int>(pointer.id());
     const v1::Pointer* head = &pointer;
     if (const auto trail = trails_.find(pointer.id()); trail != trails_.end()) {
-      for (auto point = trail->second.rbegin(); point != trail->second.rend(); ++point) {
-        if (point->pointer.stroke() != pointer.stroke()) break;
-        canvas.Line(head->x(), head->y(), point->pointer.x(), point->pointer.y(), id);
-        head = &point->pointer;
+      for (const TrailPoint& point : std::views::reverse(trail->second)) {
+        if (point.pointer.stroke() != pointer.stroke()) break;
+        canvas.Line(head->x(), head->y(), point.pointer.x(), point.pointer.y(), id);
+        head = &point.pointer;
       }
     }
     canvas.Label(pointer.x(), pointer.y(), std::to_string(id), id);

@@ -87,9 +87,9 @@ Api::Opened OpenSampleFeed(Hub& hub, SampleKind kind, const SampleRequest& reque
     return Invalid("max_rate_hz must be 0 for no limit, or at least {}, not {}.", kSlowestRateHz,
                    rate_hz);
   }
-  ASSIGN_OR_RETURN(std::vector<size_t> topics, FindTopics(hub, kind, request.sources));
+  ASSIGN_OR_RETURN(const std::vector<size_t> topics, FindTopics(hub, kind, request.sources));
   const bool latest_only = request.latest_only || rate_hz > 0;
-  return std::make_unique<SampleFeed>(hub.Subscribe(std::move(topics), latest_only, wake),
+  return std::make_unique<SampleFeed>(hub.Subscribe(topics, latest_only, wake),
                                       rate_hz > 0 ? FromSeconds(1 / rate_hz) : Duration(),
                                       latest_only ? kLatestResponseBytes : kResponseBytes);
 }

@@ -32,7 +32,7 @@ absl::StatusOr<std::vector<std::string>> CamerasOf(const Value& listed,
   for (const DeviceConfig& device : devices) {
     if (device.type->kind == DeviceKind::kCamera) known.push_back(device.id);
   }
-  const std::vector<std::string> cameras = listed.is_null() ? known : TextsOf(listed);
+  std::vector<std::string> cameras = listed.is_null() ? known : TextsOf(listed);
   for (const std::string& camera : cameras) {
     if (std::ranges::count(known, camera) > 0) continue;
     return Invalid("there is no camera {}. {}", Quoted(camera),

@@ -36,7 +36,7 @@ void Hub::Publish(const Sample& sample) {
   }
 }
 
-Hub::Subscription Hub::Subscribe(std::vector<size_t> topics, bool latest_only,
+Hub::Subscription Hub::Subscribe(const std::vector<size_t>& topics, bool latest_only,
                                  std::function<void()> wake) {
   const auto leave = [this, topics](Mailbox* mailbox) {
     const std::unique_ptr<Mailbox> owned(mailbox);

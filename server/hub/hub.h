@@ -34,7 +34,8 @@ class Hub {
   }
 
   void Publish(const Sample& sample);
-  Subscription Subscribe(std::vector<size_t> topics, bool latest_only, std::function<void()> wake);
+  Subscription Subscribe(const std::vector<size_t>& topics, bool latest_only,
+                         std::function<void()> wake);
 
   // Null before the topic's first sample.
   LetterPtr Latest(size_t topic) const;

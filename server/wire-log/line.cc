@@ -49,9 +49,9 @@ std::optional<Channel> ChannelNamed(std::string_view word) {
 
 std::optional<uint8_t> HexByte(std::string_view text) {
   uint8_t byte = 0;
-  if (text.size() < 2) return std::nullopt;
-  const char* end = std::from_chars(text.data(), text.data() + 2, byte, 16).ptr;
-  if (end != text.data() + 2) return std::nullopt;
+  text = text.substr(0, 2);
+  const char* end = std::from_chars(text.data(), text.data() + text.size(), byte, 16).ptr;
+  if (end - text.data() != 2) return std::nullopt;
   return byte;
 }
 

@@ -39,8 +39,8 @@ TEST_F(Camera, DropsBlobsInsideAMask) {
 }
 
 TEST_F(Camera, KeepsTheLargestBlobsOfAFrameOfNoise) {
-  std::vector<blinktrack::Run> runs;
-  for (int i = 0; i < 2000; ++i) runs.push_back({i / 100 * 2, i % 100 * 3, i % 100 * 3});
+  std::vector<blinktrack::Run> runs(2000);
+  for (int i = 0; i < 2000; ++i) runs[i] = {i / 100 * 2, i % 100 * 3, i % 100 * 3};
   runs.push_back({200, 100, 119});
   const auto blobs = See(runs);
   EXPECT_EQ(blobs.size(), CameraPipeline::kMostBlobs);
