@@ -19,7 +19,7 @@ class Memory {
 
   template <typename Struct>
   Struct& As() const {
-    return *static_cast<Struct*>(static_cast<void*>(data_->data));
+    return *reinterpret_cast<Struct*>(data_->data);
   }
   std::span<uint8_t> bytes() const { return {data_->data, static_cast<size_t>(data_->data_len)}; }
   uint64_t address() const { return data_->client_addr; }
