@@ -26,6 +26,7 @@ grpc::Status ShowDevices(const Invocation& call);
 grpc::Status GetSettings(const Invocation& call);
 grpc::Status SetSettings(const Invocation& call);
 grpc::Status RunAction(const Invocation& call);
+grpc::Status Recenter(const Invocation& call, bool reset);
 grpc::Status Watch(const Invocation& call, const WatchOptions& options);
 
 }  // namespace blinktrack::cli

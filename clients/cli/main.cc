@@ -74,6 +74,7 @@ struct CommandLine {
   std::string name;
   std::vector<std::string> words;
   WatchOptions watch_options;
+  bool reset = false;
 };
 
 void AddCommands(CLI::App& app, CommandLine& line) {
@@ -107,13 +108,21 @@ void AddCommands(CLI::App& app, CommandLine& line) {
   run->add_option("ARGUMENTS", line.words, "NAME=VALUE");
 
   CLI::App* watch = add("watch", "Show a live picture in a terminal, or JSON lines in a pipe",
-                        "  blinktrack watch\n  blinktrack watch left\n"
+                        "  blinktrack watch\n  blinktrack watch left\n  blinktrack watch dk2 leds\n"
                         "  blinktrack watch pointers --rate 10 | jq .pointers",
                         [&](const Invocation& call) { return Watch(call, line.watch_options); });
-  watch->add_option("WHAT", line.words, "Walls or devices, and a kind: pointers or blobs");
+  watch->add_option("WHAT", line.words,
+                    "Walls or devices, and a kind: pointers, blobs, leds or pose");
   watch->add_option("--rate", line.watch_options.max_rate_hz, "At most this many samples a second");
   watch->add_option("-n,--count", line.watch_options.count, "Stop after this many samples")
       ->check(CLI::PositiveNumber);
+
+  CLI::App* recenter =
+      add("recenter", "Make a head's present place the origin, and its heading ahead",
+          "  blinktrack recenter dk2\n  blinktrack recenter --reset",
+          [&](const Invocation& call) { return Recenter(call, line.reset); });
+  recenter->add_option("SOURCE", line.words, "Every source of poses, if none is named");
+  recenter->add_flag("--reset", line.reset, "Go back to the device's own space");
 }
 
 int Main(int argc, char** argv) {

@@ -12,6 +12,8 @@ constexpr double kTrailS = 1.2;
 // A blinking pen is in few frames, so each blob stays on the screen for this long.
 constexpr double kAfterglowS = 0.15;
 constexpr size_t kMostRemembered = 512;
+constexpr double kLedMargin = 1.6;
+constexpr double kNarrowestViewPx = 100;
 
 double SecondsOf(const v1::Header& header) {
   return static_cast<double>(header.receive_time().seconds()) +
@@ -79,6 +81,37 @@ std::vector<std::string> BlobView::Draw(Screen::Size size, bool coloured) const 
   }
   std::vector<std::string> lines = canvas.Lines(coloured);
   lines.push_back(legend);
+  return lines;
+}
+
+std::vector<std::string> LedView::Draw(Screen::Size size, bool coloured) const {
+  // A head fills little of the picture, so the view closes in on the named LEDs.
+  double left = latest_.width();
+  double top = latest_.height();
+  double right = 0;
+  double bottom = 0;
+  const auto named = std::ranges::count_if(latest_.leds(), &v1::Led::has_id);
+  for (const v1::Led& led : latest_.leds() | std::views::filter(&v1::Led::has_id)) {
+    left = std::min(left, led.x());
+    right = std::max(right, led.x());
+    top = std::min(top, led.y());
+    bottom = std::max(bottom, led.y());
+  }
+  const double width =
+      std::max(std::abs(right - left) * (named > 0 ? kLedMargin : 1), kNarrowestViewPx);
+  const double height = width * latest_.height() / latest_.width();
+
+  Canvas canvas = CanvasFor(size);
+  for (const v1::Led& led : latest_.leds()) {
+    const double x = 0.5 + (led.x() - (left + right) / 2) / width;
+    const double y = 0.5 + (led.y() - (top + bottom) / 2) / height;
+    if (x < 0 || x > 1 || y < 0 || y > 1) continue;
+    canvas.Label(x, y, led.has_id() ? std::to_string(led.id()) : "o", led.has_id() ? 2 : 0);
+  }
+  std::vector<std::string> lines = canvas.Lines(coloured);
+  lines.push_back(
+      fmt::format(" {} of {} lights named. The view is {:.0f} pixels wide, around {:.0f}, {:.0f}.",
+                  named, latest_.leds_size(), width, (left + right) / 2, (top + bottom) / 2));
   return lines;
 }
 

@@ -35,4 +35,13 @@ class BlobView {
   std::deque<v1::BlobFrame> recent_;
 };
 
+class LedView {
+ public:
+  void Add(const v1::LedFrame& frame) { latest_ = frame; }
+  std::vector<std::string> Draw(Screen::Size size, bool coloured) const;
+
+ private:
+  v1::LedFrame latest_;
+};
+
 }  // namespace blinktrack::cli

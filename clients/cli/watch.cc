@@ -9,6 +9,7 @@
 
 #include "clients/cli/commands.h"
 #include "clients/cli/output.h"
+#include "clients/cli/pose_view.h"
 #include "clients/cli/views.h"
 
 namespace blinktrack::cli {
@@ -76,6 +77,9 @@ class LivePicture {
 bool MayBeLast(const v1::PointerFrame& frame) { return frame.pointers().empty(); }
 bool MayBeLast(const google::protobuf::Message& /*sample*/) { return false; }
 
+const auto& SamplesIn(const auto& response) { return response.frames(); }
+const auto& SamplesIn(const v1::StreamPosesResponse& response) { return response.poses(); }
+
 template <typename View, typename Request, typename Response>
 grpc::Status Follow(std::unique_ptr<grpc::ClientReader<Response>> (Client::Tracking::*method)(
                         grpc::ClientContext*, const Request&),
@@ -93,7 +97,7 @@ grpc::Status Follow(std::unique_ptr<grpc::ClientReader<Response>> (Client::Track
       fmt::print(stderr, "blinktrack: {} samples were skipped, because the reader fell behind.\n",
                  response.skipped());
     }
-    for (const auto& sample : response.frames()) {
+    for (const auto& sample : SamplesIn(response)) {
       const bool idle = MayBeLast(sample);
       if (picture) picture->Add(sample, idle && !was_idle);
       was_idle = idle;
@@ -111,7 +115,10 @@ grpc::Status Select(const Invocation& call, Selection& selection) {
   if (!status.ok()) return status;
   std::vector<v1::Output> outputs;
   const auto collect = [&](const auto& items) {
-    for (const auto& item : items) std::ranges::copy(item.outputs(), std::back_inserter(outputs));
+    for (const auto& item : items) {
+      std::ranges::copy_if(item.outputs(), std::back_inserter(outputs),
+                           [](const v1::Output& output) { return output.kind() != "images"; });
+    }
   };
   collect(room.walls());
   collect(room.devices());
@@ -121,6 +128,8 @@ grpc::Status Select(const Invocation& call, Selection& selection) {
       selection.sources.push_back(word);
     } else if (std::ranges::count(outputs, word, &v1::Output::kind) > 0) {
       selection.kind = word;
+    } else if (word == "poses") {
+      selection.kind = "pose";
     } else {
       std::set<std::string> known;
       for (const v1::Output& output : outputs) known.insert({output.source(), output.kind()});
@@ -147,6 +156,12 @@ grpc::Status Watch(const Invocation& call, const WatchOptions& options) {
   }
   if (selection.kind == "blobs") {
     return Follow<BlobView>(&Tracking::StreamBlobs, call, options, selection);
+  }
+  if (selection.kind == "leds") {
+    return Follow<LedView>(&Tracking::StreamLeds, call, options, selection);
+  }
+  if (selection.kind == "pose") {
+    return Follow<PoseView>(&Tracking::StreamPoses, call, options, selection);
   }
   return {grpc::NOT_FOUND,
           "the server has nothing to watch. Add a [[device]] to its configuration."};

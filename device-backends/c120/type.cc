@@ -34,7 +34,7 @@ std::unique_ptr<Driver> DriverFor(const DriverContext& context) {
 
 DeviceType Type() {
   return {.name = "c120",
-          .kind = DeviceKind::kCamera,
+          .kind = DeviceKind::kRunCamera,
           .channels = {Channel::kData, Channel::kReply},
           .keys = Keys(),
           .settings = Settings(),

@@ -18,6 +18,18 @@ struct Rectangle {
   }
 };
 
+// What makes a blob in a camera's images.
+struct BlobRules {
+  int threshold = 0;
+  int min_area = 1;
+  int max_area = 0;  // 0 for no limit.
+};
+
+// `threshold`, `min_area` and `max_area`, with these defaults.
+std::vector<Setting> BlobSettings(const BlobRules& initial);
+absl::Status CheckBlobSettings(const Values& settings);
+BlobRules BlobRulesIn(const Values& settings);
+
 Setting MasksSetting();
 std::vector<Rectangle> MasksIn(const Values& settings);
 

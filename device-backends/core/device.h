@@ -55,8 +55,10 @@ class Driver {
   // Takes a whole set of valid settings, and returns those really in force.
   virtual absl::StatusOr<Values> Apply(const Values& settings) = 0;
   // Runs one of the type's actions, with a whole set of valid arguments.
-  virtual absl::Status Act(const std::string& action, const Values& arguments,
-                           ActionReporter& reporter) = 0;
+  virtual absl::Status Act(const std::string& action, const Values& /*arguments*/,
+                           ActionReporter& /*reporter*/) {
+    return Invalid("there is no action {}.", action);
+  }
   // Leaves the device at rest, as far as it still answers, and lets go of it.
   virtual void Stop() = 0;
 
@@ -72,17 +74,18 @@ struct DriverContext {
 };
 
 // Chooses the pipelines behind a decoder.
-enum class DeviceKind : uint8_t { kCamera };
+enum class DeviceKind : uint8_t { kRunCamera, kImageCamera, kHeadset };
 
 struct DeviceType {
   std::string name;
-  DeviceKind kind = DeviceKind::kCamera;
+  DeviceKind kind = DeviceKind::kRunCamera;
   // What the device says. A wire log that names no channel means the first.
   std::vector<Channel> channels;
   SettingsTable keys;
   SettingsTable settings;
   std::vector<Action> actions;
   std::function<std::unique_ptr<Decoder>()> make_decoder;
+  // Empty for a type whose wire logs can be decoded, but which cannot be run.
   std::function<std::unique_ptr<Driver>(const DriverContext&)> make_driver;
 };
 

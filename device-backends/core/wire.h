@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -14,22 +15,36 @@ namespace blinktrack {
 using Bytes = std::vector<uint8_t>;
 using ByteSpan = std::span<const uint8_t>;
 
-enum class Channel : uint8_t { kData, kReply, kSent, kSettings };
+enum class Channel : uint8_t { kData, kReply, kFeature, kInput, kEeprom, kFrame, kSent, kSettings };
 
-inline constexpr std::array<std::string_view, 4> kChannelNames = {"data", "reply", "sent",
-                                                                  "settings"};
+inline constexpr std::array<std::string_view, 8> kChannelNames = {
+    "data", "reply", "feature", "input", "eeprom", "frame", "sent", "settings"};
 
 constexpr std::string_view NameOf(Channel channel) {
   return kChannelNames.at(static_cast<size_t>(channel));
 }
+
+// A picture of 8-bit grey levels, which borrows its pixels.
+struct Image {
+  const uint8_t* pixels = nullptr;
+  int width = 0;
+  int height = 0;
+  int stride = 0;  // Bytes from one row to the next.
+
+  const uint8_t* row(int y) const { return pixels + static_cast<ptrdiff_t>(y) * stride; }
+};
 
 // What one read returned, or one write sent. It borrows its bytes for the length of a call.
 struct WireRecord {
   Time time;
   Channel channel = Channel::kData;
   ByteSpan bytes;
+  // The frame channel has these instead of bytes.
+  Image image;
+  std::optional<Time> stamp;  // When the frame began to arrive, if the kernel says.
 };
 
+// Any thread may call it.
 class WireListener {
  public:
   virtual ~WireListener() = default;

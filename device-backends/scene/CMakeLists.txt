@@ -1,1 +1,1 @@
-blinktrack_library(scene SOURCES wall_scene.cc PUBLIC core)
+blinktrack_library(scene SOURCES head_scene.cc wall_scene.cc PUBLIC core PRIVATE Eigen3::Eigen)

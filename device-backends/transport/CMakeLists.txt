@@ -1,4 +1,5 @@
 blinktrack_library(transport
-  SOURCES usb_emulated.cc usb_libusb.cc
+  SOURCES hid_emulated.cc hid_hidapi.cc system_error.cc usb_emulated.cc usb_libusb.cc
+          video_emulated.cc video_v4l2.cc
   PUBLIC core
-  PRIVATE PkgConfig::libusb)
+  PRIVATE PkgConfig::hidapi PkgConfig::libusb)

@@ -9,16 +9,9 @@
 
 #include "device-backends/core/status.h"
 #include "device-backends/core/wire.h"
+#include "device-backends/transport/usb_id.h"
 
 namespace blinktrack {
-
-struct UsbId {
-  uint16_t vendor;
-  uint16_t product;
-
-  std::string ToString() const { return fmt::format("{:04x}:{:04x}", vendor, product); }
-  bool operator==(const UsbId&) const = default;
-};
 
 struct UsbTransfer {
   Time arrival;

@@ -1,4 +1,5 @@
 blinktrack_library(api
   SOURCES action_rpcs.cc api.cc outbox.cc sample_feed.cc services.cc settings_rpcs.cc
           status_rpcs.cc tracking_rpcs.cc
-  PUBLIC messages runner)
+  PUBLIC messages runner
+  PRIVATE head_pipelines)

@@ -27,8 +27,12 @@ void AppendField(char tag, uint64_t number, std::string& response) {
 
 class SampleFeed : public Feed {
  public:
-  SampleFeed(Hub::Subscription mailbox, Duration interval, size_t response_bytes)
-      : mailbox_(std::move(mailbox)), interval_(interval), response_bytes_(response_bytes) {}
+  SampleFeed(Hub::Subscription mailbox, Duration interval, size_t response_bytes,
+             const SampleRequest& request)
+      : mailbox_(std::move(mailbox)),
+        interval_(interval),
+        response_bytes_(response_bytes),
+        rewrite_(request.rewrite) {}
 
   Step Next() override {
     const Time now = Now();
@@ -40,8 +44,10 @@ class SampleFeed : public Feed {
 
     std::string response;
     for (const LetterPtr& letter : delivery.letters) {
-      AppendField(kSamplesTag, letter->content.size(), response);
-      response += letter->content;
+      const std::string own = rewrite_ ? rewrite_(letter->sample) : std::string();
+      const std::string& content = rewrite_ ? own : letter->content;
+      AppendField(kSamplesTag, content.size(), response);
+      response += content;
     }
     if (delivery.skipped > 0) AppendField(kSkippedTag, delivery.skipped, response);
     return {.message = std::move(response)};
@@ -56,6 +62,7 @@ class SampleFeed : public Feed {
   Hub::Subscription mailbox_;
   Duration interval_;
   size_t response_bytes_;
+  decltype(SampleRequest::rewrite) rewrite_;
   Time due_;
 };
 
@@ -91,7 +98,7 @@ Api::Opened OpenSampleFeed(Hub& hub, SampleKind kind, const SampleRequest& reque
   const bool latest_only = request.latest_only || rate_hz > 0;
   return std::make_unique<SampleFeed>(hub.Subscribe(topics, latest_only, wake),
                                       rate_hz > 0 ? FromSeconds(1 / rate_hz) : Duration(),
-                                      latest_only ? kLatestResponseBytes : kResponseBytes);
+                                      latest_only ? kLatestResponseBytes : kResponseBytes, request);
 }
 
 }  // namespace blinktrack

@@ -13,6 +13,8 @@ struct SampleRequest {
   std::vector<std::string> sources;
   double max_rate_hz = 0;
   bool latest_only = false;
+  // If set, makes this subscriber's own version of each sample's content.
+  std::function<std::string(const v1::Sample&)> rewrite;
 };
 
 // The topics of these sources, or of all if none is named. Without a kind, those of every kind.

@@ -6,7 +6,7 @@ namespace blinktrack {
 
 Api ApiOf(LiveRoom& live) {
   Api api;
-  AddTrackingRpcs(api, live.hub());
+  AddTrackingRpcs(api, live);
   AddStatusRpcs(api, live);
   AddSettingsRpcs(api, live);
   AddActionRpcs(api, live);

@@ -6,7 +6,7 @@
 
 namespace blinktrack {
 
-void AddTrackingRpcs(Api& api, Hub& hub);
+void AddTrackingRpcs(Api& api, LiveRoom& live);
 void AddStatusRpcs(Api& api, LiveRoom& live);
 void AddSettingsRpcs(Api& api, LiveRoom& live);
 void AddActionRpcs(Api& api, LiveRoom& live);

@@ -1,10 +1,15 @@
+#include "blinktrack/v1/device_service.pb.h"
 #include "blinktrack/v1/tracking_service.pb.h"
 #include "server/api/sample_feed.h"
 #include "server/api/services.h"
 #include "server/messages/samples.h"
+#include "server/pipelines/head/poses.h"
 
 namespace blinktrack {
 namespace {
+
+// A head keeps its velocities for no longer.
+constexpr double kLongestPredictionS = 0.2;
 
 template <typename Request>
 std::vector<std::string> SourcesOf(const Request& request) {
@@ -17,6 +22,42 @@ void AddSampleStream(Api& api, Hub& hub, SampleKind kind) {
     return OpenSampleFeed(hub, kind,
                           {SourcesOf(request), request.max_rate_hz(), request.latest_only()}, wake);
   });
+}
+
+Api::Opened StreamPoses(Hub& hub, const v1::StreamPosesRequest& request, const Wake& wake) {
+  const double seconds = request.prediction_seconds();
+  if (!(seconds >= 0 && seconds <= kLongestPredictionS)) {
+    return Invalid("prediction_seconds must be from 0 to {}, not {}.", kLongestPredictionS,
+                   seconds);
+  }
+  SampleRequest samples = {SourcesOf(request), request.max_rate_hz(), request.latest_only()};
+  if (seconds > 0) {
+    samples.rewrite = [seconds](const v1::Sample& sample) {
+      v1::Pose pose = sample.pose();
+      WriteMotion(Predicted(ReadMotion(pose), seconds), pose);
+      pose.set_prediction_seconds(seconds);
+      return pose.SerializeAsString();
+    };
+  }
+  return OpenSampleFeed(hub, SampleKind::kPose, samples, wake);
+}
+
+Api::Opened StreamImages(Hub& hub, const v1::StreamImagesRequest& request, const Wake& wake) {
+  SampleRequest samples = {.max_rate_hz = request.max_rate_hz(), .latest_only = true};
+  if (!request.device().empty()) samples.sources = {request.device()};
+  return OpenSampleFeed(hub, SampleKind::kImages, samples, wake);
+}
+
+absl::StatusOr<v1::RecenterResponse> Recenter(LiveRoom& live, const v1::RecenterRequest& request) {
+  ASSIGN_OR_RETURN(const auto topics,
+                   FindTopics(live.hub(), SampleKind::kPose, SourcesOf(request)));
+  v1::RecenterResponse response;
+  for (const size_t topic : topics) {
+    const std::string& source = live.hub().topics()[topic].source;
+    live.room().Recenter(source, request.reset());
+    response.add_sources(source);
+  }
+  return response;
 }
 
 absl::StatusOr<v1::GetLatestResponse> GetLatest(const Hub& hub,
@@ -37,9 +78,14 @@ absl::StatusOr<v1::GetTimeResponse> GetTime(const v1::GetTimeRequest& /*request*
 
 }  // namespace
 
-void AddTrackingRpcs(Api& api, Hub& hub) {
+void AddTrackingRpcs(Api& api, LiveRoom& live) {
+  Hub& hub = live.hub();
   AddSampleStream<v1::StreamPointersRequest>(api, hub, SampleKind::kPointers);
   AddSampleStream<v1::StreamBlobsRequest>(api, hub, SampleKind::kBlobs);
+  AddSampleStream<v1::StreamLedsRequest>(api, hub, SampleKind::kLeds);
+  api.Stream<v1::StreamPosesRequest>(std::bind_front(StreamPoses, std::ref(hub)));
+  api.Stream<v1::StreamImagesRequest>(std::bind_front(StreamImages, std::ref(hub)));
+  api.Unary<v1::RecenterRequest>(std::bind_front(Recenter, std::ref(live)));
   api.Unary<v1::GetLatestRequest>(std::bind_front(GetLatest, std::cref(hub)));
   api.Unary<v1::GetTimeRequest>(GetTime);
 }

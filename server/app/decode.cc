@@ -13,6 +13,7 @@ namespace {
 class JsonPrinter : public Room::Listener {
  public:
   void Publish(const Sample& sample) override {
+    if (KindOf(sample) == SampleKind::kImages) return;
     message_.Clear();
     ToMessage(sample, message_);
     line_.clear();
@@ -36,6 +37,8 @@ class JsonPrinter : public Room::Listener {
 
 void LogErrors(const Config& config, Room& room) {
   for (size_t i = 0; i < config.devices.size(); ++i) {
+    if (const std::string warning = room.device(i).warning(); !warning.empty())
+      spdlog::warn("{}: {}", config.devices[i].id, warning);
     for (const auto& [name, count] : room.device(i).errors()) {
       if (count > 0) spdlog::info("{}: {} = {}", config.devices[i].id, name, count);
     }

@@ -9,6 +9,11 @@ id = "left"
 type = "c120"
 emulated = true
 
+[[device]]
+id = "dk2"
+type = "dk2"
+emulated = true
+
 [[wall]]
 id = "wall"
 cameras = ["left"]

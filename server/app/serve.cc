@@ -10,6 +10,13 @@
 namespace blinktrack {
 
 absl::Status Serve(Config config, const std::string& listen) {
+  for (const DeviceConfig& device : config.devices) {
+    if (device.type->make_driver) continue;
+    return Invalid(
+        "{}: a {} cannot be run. Only its wire logs can be read, with `blinktrackd decode`.",
+        device.id, device.type->name);
+  }
+
   // gRPC's own log repeats our errors less clearly. Setting the variable brings it back.
   setenv("GRPC_VERBOSITY", "NONE", /*overwrite=*/0);  // NOLINT(concurrency-mt-unsafe)
 

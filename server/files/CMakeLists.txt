@@ -1,1 +1,1 @@
-blinktrack_library(files SOURCES line_reader.cc PUBLIC core)
+blinktrack_library(files SOURCES line_reader.cc pgm.cc PUBLIC core)

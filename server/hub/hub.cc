@@ -10,6 +10,16 @@ namespace {
 
 constexpr Duration kRateWindow = std::chrono::milliseconds(500);
 
+LetterPtr LetterOf(size_t topic, const Sample& sample) {
+  auto letter = std::make_shared<Letter>();
+  letter->topic = topic;
+  ToMessage(sample, letter->sample);
+  const auto* picture = std::get_if<Picture>(&sample);
+  letter->content = picture != nullptr ? ToMessage(*picture).SerializeAsString()
+                                       : ContentOf(letter->sample).SerializeAsString();
+  return letter;
+}
+
 }  // namespace
 
 Hub::Hub(std::vector<Topic> topics) : topics_(std::move(topics)), lines_(topics_.size()) {
@@ -19,16 +29,17 @@ Hub::Hub(std::vector<Topic> topics) : topics_(std::move(topics)), lines_(topics_
 void Hub::Publish(const Sample& sample) {
   const Header& header =
       std::visit([](const auto& content) -> const Header& { return content.header; }, sample);
-  auto letter = std::make_shared<Letter>();
-  letter->topic = IndexOf(header.source, KindOf(sample));
-  ToMessage(sample, letter->sample);
-  letter->content = ContentOf(letter->sample).SerializeAsString();
+  const size_t topic = IndexOf(header.source, KindOf(sample));
+  Line& line = lines_[topic];
+  // A picture is too large to copy for nobody, or to keep.
+  const auto* picture = std::get_if<Picture>(&sample);
+  LetterPtr letter = picture == nullptr || line.wanted ? LetterOf(topic, sample) : nullptr;
 
-  Line& line = lines_[letter->topic];
-  LetterPtr replaced;  // Freed once the lock is released.
   const std::scoped_lock lock(line.mutex);
-  replaced = std::exchange(line.latest, std::move(letter));
-  for (Mailbox* mailbox : line.mailboxes) mailbox->Put(line.latest);
+  for (Mailbox* mailbox : line.mailboxes) {
+    if (letter) mailbox->Put(letter);
+  }
+  if (picture == nullptr) line.latest.swap(letter);  // The old one is freed after the lock.
   line.now = {header.receive_time, line.now.samples + 1};
   if (line.now.samples == 1) line.older = line.recent = line.now;
   if (line.now.time - line.recent.time >= kRateWindow) {
@@ -43,12 +54,14 @@ Hub::Subscription Hub::Subscribe(const std::vector<size_t>& topics, bool latest_
     for (const size_t topic : topics) {
       const std::scoped_lock lock(lines_[topic].mutex);
       std::erase(lines_[topic].mailboxes, mailbox);
+      lines_[topic].wanted = !lines_[topic].mailboxes.empty();
     }
   };
   Subscription subscription(new Mailbox(topics_.size(), latest_only, std::move(wake)), leave);
   for (const size_t topic : topics) {
     const std::scoped_lock lock(lines_.at(topic).mutex);
     lines_[topic].mailboxes.push_back(subscription.get());
+    lines_[topic].wanted = true;
   }
   return subscription;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <deque>
 #include <functional>
 #include <map>
@@ -37,7 +38,7 @@ class Hub {
   Subscription Subscribe(const std::vector<size_t>& topics, bool latest_only,
                          std::function<void()> wake);
 
-  // Null before the topic's first sample.
+  // Null before the topic's first sample, and for pictures.
   LetterPtr Latest(size_t topic) const;
   Activity ActivityOf(size_t topic, Time now) const;
 
@@ -51,6 +52,7 @@ class Hub {
   struct Line {
     mutable std::mutex mutex;
     std::vector<Mailbox*> mailboxes;
+    std::atomic<bool> wanted = false;  // There are any.
     LetterPtr latest;
     Tally now;
     Tally recent;  // Up to one window old.

@@ -40,7 +40,74 @@ void Fill(const BlobFrame& frame, v1::Sample& sample) {
   }
 }
 
+void Fill(const LedFrame& frame, v1::Sample& sample) {
+  v1::LedFrame& message = *sample.mutable_leds();
+  Fill(frame.header, *message.mutable_header());
+  message.set_width(frame.width);
+  message.set_height(frame.height);
+  for (const Led& led : frame.leds) {
+    v1::Led& added = *message.add_leds();
+    if (led.id) added.set_id(*led.id);
+    added.set_x(led.x);
+    added.set_y(led.y);
+  }
+}
+
+void Fill(const Triple& triple, v1::Vector3& message) {
+  message.set_x(triple[0]);
+  message.set_y(triple[1]);
+  message.set_z(triple[2]);
+}
+
+void Fill(const Pose& pose, v1::Sample& sample) {
+  v1::Pose& message = *sample.mutable_pose();
+  Fill(pose.header, *message.mutable_header());
+  WriteMotion(pose, message);
+  message.set_orientation_valid(pose.orientation_valid);
+  message.set_position_valid(pose.position_valid);
+  message.set_position_tracked(pose.position_tracked);
+}
+
+void Fill(const Picture& /*picture*/, v1::Sample& /*sample*/) {}
+
 }  // namespace
+
+void WriteMotion(const Pose& pose, v1::Pose& message) {
+  v1::Quaternion& orientation = *message.mutable_orientation();
+  orientation.set_w(pose.orientation[0]);
+  orientation.set_x(pose.orientation[1]);
+  orientation.set_y(pose.orientation[2]);
+  orientation.set_z(pose.orientation[3]);
+  message.set_yaw(pose.yaw_degrees);
+  message.set_pitch(pose.pitch_degrees);
+  message.set_roll(pose.roll_degrees);
+  Fill(pose.position, *message.mutable_position());
+  Fill(pose.velocity, *message.mutable_velocity());
+  Fill(pose.angular_velocity, *message.mutable_angular_velocity());
+}
+
+Pose ReadMotion(const v1::Pose& message) {
+  const auto triple = [](const v1::Vector3& v) { return Triple{v.x(), v.y(), v.z()}; };
+  const v1::Quaternion& q = message.orientation();
+  return {.orientation = {q.w(), q.x(), q.y(), q.z()},
+          .position = triple(message.position()),
+          .velocity = triple(message.velocity()),
+          .angular_velocity = triple(message.angular_velocity())};
+}
+
+v1::Image ToMessage(const Picture& picture) {
+  const Image& image = picture.image;
+  v1::Image message;
+  Fill(picture.header, *message.mutable_header());
+  message.set_width(image.width);
+  message.set_height(image.height);
+  message.set_format(v1::PIXEL_FORMAT_GREY8);
+  std::string& pixels = *message.mutable_pixels();
+  pixels.reserve(static_cast<size_t>(image.width) * image.height);
+  for (int y = 0; y < image.height; ++y)
+    pixels.append(reinterpret_cast<const char*>(image.row(y)), image.width);
+  return message;
+}
 
 void ToMessage(Time time, google::protobuf::Timestamp& message) {
   const auto seconds = std::chrono::floor<std::chrono::seconds>(time);
@@ -58,6 +125,10 @@ const google::protobuf::MessageLite& ContentOf(const v1::Sample& sample) {
       return sample.pointers();
     case v1::Sample::kBlobs:
       return sample.blobs();
+    case v1::Sample::kLeds:
+      return sample.leds();
+    case v1::Sample::kPose:
+      return sample.pose();
     case v1::Sample::KIND_NOT_SET:
       break;
   }

@@ -7,7 +7,13 @@
 namespace blinktrack {
 
 void ToMessage(Time time, google::protobuf::Timestamp& message);
+// A picture has no place in the API's Sample, and leaves it as it is.
 void ToMessage(const Sample& sample, v1::Sample& message);
+v1::Image ToMessage(const Picture& picture);
+
+// Only a pose's orientation, position and velocities.
+void WriteMotion(const Pose& pose, v1::Pose& message);
+Pose ReadMotion(const v1::Pose& message);
 
 // The frame or pose inside a sample.
 const google::protobuf::MessageLite& ContentOf(const v1::Sample& sample);

@@ -1,4 +1,9 @@
 blinktrack_library(pipelines
-  SOURCES camera.cc code_belief.cc device_clock.cc frame_clock.cc light_tracker.cc pen_roster.cc
-          run_joiner.cc schedule.cc wall.cc
-  PUBLIC core)
+  SOURCES blob_finder.cc camera.cc code_belief.cc device_clock.cc frame_clock.cc light_tracker.cc
+          lit_runs.cc pen_roster.cc run_joiner.cc schedule.cc wall.cc
+  PUBLIC core
+  PRIVATE PkgConfig::highway)
+# Highway includes this file once for each instruction set.
+set_source_files_properties(lit_runs.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+add_subdirectory(head)

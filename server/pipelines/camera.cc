@@ -1,50 +1,44 @@
 #include "server/pipelines/camera.h"
 
-#include <algorithm>
-#include <functional>
-#include <utility>
-
 namespace blinktrack {
 
-CameraPipeline::CameraPipeline(std::string source, SampleSink& sink)
-    : sink_(sink), stamper_(std::move(source)) {
-  blobs_.reserve(kMostBlobs);
+CameraPipeline::CameraPipeline(const std::string& source, Input input, SampleSink& sink)
+    : input_(input), sink_(sink), stamper_(source) {}
+
+void CameraPipeline::Configure(const Values& settings) {
+  finder_.SetMasks(MasksIn(settings));
+  if (input_ == Input::kImages) rules_ = BlobRulesIn(settings);
 }
 
-void CameraPipeline::Configure(const Values& settings) { masks_ = MasksIn(settings); }
-
 std::vector<Topic> CameraPipeline::topics() const {
-  return {{stamper_.source(), SampleKind::kBlobs}};
+  std::vector<Topic> topics = {{stamper_.source(), SampleKind::kBlobs}};
+  if (input_ == Input::kImages) topics.push_back({stamper_.source(), SampleKind::kImages});
+  return topics;
 }
 
 void CameraPipeline::OnRuns(const RunFrame& frame) {
-  joiner_.Clear();
-  for (const Run& run : frame.runs) joiner_.Add(run);
-  const CellGrid& grid = frame.grid;
-  blobs_.clear();
-  for (const RunJoiner::Area& area : joiner_.Finish()) {
-    blobs_.push_back({.x = (area.column() - grid.first_column) / grid.cells_per_pixel,
-                      .y = area.row() - grid.first_row,
-                      .area = static_cast<double>(area.cells) / grid.cells_per_pixel});
-  }
-  Publish(frame.timing, grid.width, grid.height);
+  PublishBlobs(frame.timing, finder_.Find(frame.runs, frame.grid), frame.grid.width,
+               frame.grid.height);
 }
 
-void CameraPipeline::Publish(const FrameTiming& timing, int width, int height) {
-  for (const Rectangle& mask : masks_) {
-    std::erase_if(blobs_, [&](const Blob& blob) { return mask.Contains(blob.x, blob.y); });
-  }
-  if (blobs_.size() > kMostBlobs) {
-    std::ranges::nth_element(blobs_, blobs_.begin() + kMostBlobs, std::greater(), &Blob::area);
-    blobs_.resize(kMostBlobs);
-  }
+void CameraPipeline::OnImage(const ImageFrame& frame) { Publish(frame, FindBlobs(frame.image)); }
+
+void CameraPipeline::Publish(const ImageFrame& frame, std::span<const Blob> blobs) {
+  const Header header = PublishBlobs(frame.timing, blobs, frame.image.width, frame.image.height);
+  sink_.Publish(Picture{header, frame.image});
+}
+
+Header CameraPipeline::PublishBlobs(const FrameTiming& timing, std::span<const Blob> blobs,
+                                    int width, int height) {
   const FrameClock::Exposure exposure = clock_.Place(timing);
-  sink_.Publish(BlobFrame{.header = stamper_.Next(exposure.capture_time, timing.arrival),
-                          .blobs = blobs_,
+  const Header header = stamper_.Next(exposure.capture_time, timing.arrival);
+  sink_.Publish(BlobFrame{.header = header,
+                          .blobs = blobs,
                           .width = width,
                           .height = height,
                           .exposure = exposure.count,
                           .steady_s = exposure.steady_s});
+  return header;
 }
 
 }  // namespace blinktrack

@@ -3,34 +3,38 @@
 #include <string>
 #include <vector>
 
-#include "device-backends/core/camera_settings.h"
+#include "server/pipelines/blob_finder.h"
 #include "server/pipelines/frame_clock.h"
 #include "server/pipelines/pipeline.h"
-#include "server/pipelines/run_joiner.h"
 
 namespace blinktrack {
 
-// Makes a BlobFrame of each frame of a camera.
+// Makes a BlobFrame of each frame of a camera, and passes its pictures on.
 class CameraPipeline : public Pipeline {
  public:
-  // A frame with more keeps its largest.
-  static constexpr size_t kMostBlobs = 512;
+  enum class Input : uint8_t { kRuns, kImages };
 
-  CameraPipeline(std::string source, SampleSink& sink);
+  CameraPipeline(const std::string& source, Input input, SampleSink& sink);
 
   void Configure(const Values& settings) override;
   std::vector<Topic> topics() const override;
   void OnRuns(const RunFrame& frame) override;
+  void OnImage(const ImageFrame& frame) override;
+
+  // OnImage in two steps, for a pipeline that has a more urgent use for the blobs.
+  std::span<const Blob> FindBlobs(const Image& image) { return finder_.Find(image, rules_); }
+  void Publish(const ImageFrame& frame, std::span<const Blob> blobs);
 
  private:
-  void Publish(const FrameTiming& timing, int width, int height);
+  Header PublishBlobs(const FrameTiming& timing, std::span<const Blob> blobs, int width,
+                      int height);
 
+  Input input_;
   SampleSink& sink_;
   HeaderStamper stamper_;
-  std::vector<Rectangle> masks_;
+  BlobRules rules_;
+  BlobFinder finder_;
   FrameClock clock_;
-  RunJoiner joiner_;
-  std::vector<Blob> blobs_;
 };
 
 }  // namespace blinktrack

@@ -20,6 +20,7 @@ constexpr int kProbationFrames = 24;
 }  // namespace
 
 FrameClock::Exposure FrameClock::Place(const FrameTiming& frame) {
+  if (frame.counter_bits == 0) return PlaceUncounted(frame);
   if (previous_) {
     const int64_t step = StepTo(frame, *previous_);
     exposure_.count += step;
@@ -29,6 +30,17 @@ FrameClock::Exposure FrameClock::Place(const FrameTiming& frame) {
   }
   previous_ = frame;
   exposure_.capture_time = clock_.Observe(exposure_.steady_s, frame.arrival) - frame.latency;
+  return exposure_;
+}
+
+FrameClock::Exposure FrameClock::PlaceUncounted(const FrameTiming& frame) {
+  const Time captured = frame.exposed.value_or(frame.arrival - frame.latency);
+  if (previous_) {
+    ++exposure_.count;
+    exposure_.steady_s += std::max(0.0, ToSeconds(captured - exposure_.capture_time));
+  }
+  previous_ = frame;
+  exposure_.capture_time = captured;
   return exposure_;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string_view>
 #include <vector>
 
 #include "device-backends/core/observations.h"
@@ -15,6 +16,10 @@ class Pipeline : public Observer {
   // Gives the device's settings. Called before the first observation, and after every change.
   virtual void Configure(const Values& settings) = 0;
   virtual std::vector<Topic> topics() const = 0;
+  // What it has noticed to be wrong, with the remedy, or nothing.
+  virtual std::string_view warning() const { return {}; }
+  // If the source is its own, moves its poses' space to the head, or with `reset` back again.
+  virtual void Recenter(std::string_view /*source*/, bool /*reset*/) {}
 };
 
 }  // namespace blinktrack

@@ -4,13 +4,14 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <variant>
 
-#include "device-backends/core/clock.h"
+#include "device-backends/core/observations.h"
 
 namespace blinktrack {
 
@@ -42,6 +43,7 @@ struct Blob {
   double x = 0;
   double y = 0;
   double area = 0;
+  double brightness = 0;  // Summed over its pixels, above the threshold.
 };
 
 struct BlobFrame {
@@ -53,11 +55,44 @@ struct BlobFrame {
   double steady_s = 0;   // The camera's own time, for differences that no host delay touches.
 };
 
-using Sample = std::variant<PointerFrame, BlobFrame>;
+struct Led {
+  std::optional<int> id;
+  double x = 0;
+  double y = 0;
+};
+
+struct LedFrame {
+  Header header;
+  std::span<const Led> leds;
+  int width = 0;
+  int height = 0;
+};
+
+struct Pose {
+  Header header;
+  std::array<double, 4> orientation = {1, 0, 0, 0};  // w, x, y, z.
+  Triple position{};
+  double yaw_degrees = 0;
+  double pitch_degrees = 0;
+  double roll_degrees = 0;
+  Triple velocity{};
+  Triple angular_velocity{};
+  bool orientation_valid = false;
+  bool position_valid = false;
+  bool position_tracked = false;
+};
+
+struct Picture {
+  Header header;
+  Image image;
+};
+
+using Sample = std::variant<PointerFrame, BlobFrame, LedFrame, Pose, Picture>;
 
 // In the order of Sample's alternatives, and named as in the API.
-enum class SampleKind : uint8_t { kPointers, kBlobs };
-inline constexpr std::array<std::string_view, 2> kSampleKindNames = {"pointers", "blobs"};
+enum class SampleKind : uint8_t { kPointers, kBlobs, kLeds, kPose, kImages };
+inline constexpr std::array<std::string_view, 5> kSampleKindNames = {"pointers", "blobs", "leds",
+                                                                     "pose", "images"};
 
 inline SampleKind KindOf(const Sample& sample) { return static_cast<SampleKind>(sample.index()); }
 constexpr std::string_view NameOf(SampleKind kind) {

@@ -1,14 +1,19 @@
 #include "server/room/device_chain.h"
 
 #include "server/pipelines/camera.h"
+#include "server/pipelines/head/headset.h"
 
 namespace blinktrack {
 namespace {
 
 std::unique_ptr<Pipeline> PipelineFor(const DeviceConfig& config, SampleSink& sink) {
   switch (config.type->kind) {
-    case DeviceKind::kCamera:
-      return std::make_unique<CameraPipeline>(config.id, sink);
+    case DeviceKind::kRunCamera:
+      return std::make_unique<CameraPipeline>(config.id, CameraPipeline::Input::kRuns, sink);
+    case DeviceKind::kImageCamera:
+      return std::make_unique<CameraPipeline>(config.id, CameraPipeline::Input::kImages, sink);
+    case DeviceKind::kHeadset:
+      return MakeHeadsetPipeline(config.id, sink);
   }
   return nullptr;
 }
@@ -39,6 +44,16 @@ void DeviceChain::Finish() {
 std::vector<Topic> DeviceChain::topics() const {
   const std::scoped_lock lock(mutex_);
   return pipeline_->topics();
+}
+
+void DeviceChain::Recenter(std::string_view source, bool reset) {
+  const std::scoped_lock lock(mutex_);
+  pipeline_->Recenter(source, reset);
+}
+
+std::string DeviceChain::warning() const {
+  const std::scoped_lock lock(mutex_);
+  return std::string(pipeline_->warning());
 }
 
 ErrorCounts DeviceChain::errors() const {

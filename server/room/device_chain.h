@@ -18,9 +18,11 @@ class DeviceChain : public WireListener {
   void Configure(const Values& settings);
   void Hear(const WireRecord& record) override;
   void Finish();
+  void Recenter(std::string_view source, bool reset);
 
   std::vector<Topic> topics() const;
   ErrorCounts errors() const;
+  std::string warning() const;
 
  private:
   mutable std::mutex mutex_;

@@ -49,6 +49,10 @@ std::vector<Topic> Room::topics() const {
   return topics;
 }
 
+void Room::Recenter(std::string_view source, bool reset) {
+  for (Device& device : devices_) device.chain.Recenter(source, reset);
+}
+
 std::optional<Time> Room::deadline() const {
   std::optional<Time> earliest;
   for (const Wall& wall : walls_) {

@@ -33,6 +33,8 @@ class Room {
   std::string WarningOfWall(size_t index) const;
   std::vector<Topic> topics() const;
 
+  void Recenter(std::string_view source, bool reset);
+
   std::optional<Time> deadline() const;
   void Advance(Time now);
   // No more bytes will come. Meets the deadlines up to `now`, and then lifts the pens still on.

@@ -156,7 +156,8 @@ absl::Status DeviceRunner::Serve() {
   for (Time next_look; !stopping_;) {
     if (Now() >= next_look) {
       const Condition condition = driver_->condition();
-      SetState(condition.silent ? DeviceState::kSilent : DeviceState::kRunning, condition.reason);
+      SetState(condition.silent ? DeviceState::kSilent : DeviceState::kRunning,
+               condition.reason.empty() ? chain_.warning() : condition.reason);
       next_look = Now() + kPollInterval;
     }
     RETURN_IF_ERROR(RunOneJob());

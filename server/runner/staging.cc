@@ -25,7 +25,8 @@ std::vector<std::shared_ptr<const scene::Viewpoint>> StageEmulators(const Config
     auto& viewpoint = viewpoints.emplace_back();
     if (!device.emulated) continue;
     viewpoint = std::make_shared<scene::Viewpoint>(scene::Viewpoint{
-        .wall = std::make_shared<scene::WallScene>(WallBefore(device.id, config, start))});
+        .wall = std::make_shared<scene::WallScene>(WallBefore(device.id, config, start)),
+        .head = {.start = start}});
   }
   return viewpoints;
 }

@@ -78,7 +78,7 @@ absl::StatusOr<Time> ParseTime(std::string_view word) {
   std::string fraction(word.substr(std::min(word.size(), whole.size() + 1)));
   int64_t seconds = -1;
   const char* end = std::from_chars(whole.data(), whole.data() + whole.size(), seconds).ptr;
-  if (end != whole.data() + whole.size() || !absl::ascii_isdigit(word[0]) || seconds < 0 ||
+  if (end != whole.data() + whole.size() || word.starts_with('-') || seconds < 0 ||
       seconds > kLatestSecond || !std::ranges::all_of(fraction, absl::ascii_isdigit)) {
     return Invalid("{} is not a time. Write seconds from 0 to {}, such as 1.008333.", Quoted(word),
                    kLatestSecond);
@@ -87,7 +87,7 @@ absl::StatusOr<Time> ParseTime(std::string_view word) {
   return Time(std::chrono::seconds(seconds) + Duration(std::stoll(fraction)));
 }
 
-// A blank, '#', '"' or '%' in a device's ID is written as %20 and so on.
+// A blank, '#', '"' or '%' in an ID or a file's name is written as %20 and so on.
 std::string Unescaped(std::string_view word) {
   std::string id;
   for (size_t i = 0; i < word.size(); ++i) {
@@ -113,12 +113,29 @@ absl::Status ReadHeading(std::string_view& rest, LogLine& line) {
   if (ChannelNamed(next)) {
     line.device = Unescaped(word);
     rest = AfterFirstWord(rest);
-  } else if (!ChannelNamed(word) && !IsHex(word) && !IsHex(next)) {
+  } else if (!ChannelNamed(word) && !IsHex(word) && !IsHex(next) &&
+             word.find('.') == std::string_view::npos) {
     const std::vector<std::string> names(kChannelNames.begin(), kChannelNames.end());
     return Invalid("there is no channel {}. {}", Quoted(next), Suggestion(next, names));
   }
   line.channel = ChannelNamed(FirstWord(rest));
   if (line.channel) rest = AfterFirstWord(rest);
+  return absl::OkStatus();
+}
+
+// A file's name, and then any KEY=VALUE. Keys that this version has no use for are passed over.
+absl::Status ReadFrame(std::string_view rest, LogLine& line) {
+  if (rest.empty()) return Invalid("a frame needs the name of a PGM file.");
+  line.text = Unescaped(FirstWord(rest));
+  for (rest = AfterFirstWord(rest); !rest.empty(); rest = AfterFirstWord(rest)) {
+    const std::string_view word = FirstWord(rest);
+    if (word.find('=') == std::string_view::npos) {
+      return Invalid("{} is not KEY=VALUE. Write a blank in a file's name as %20.", Quoted(word));
+    }
+    if (constexpr std::string_view kTimeKey = "time="; word.starts_with(kTimeKey)) {
+      ASSIGN_OR_RETURN(line.stamp, ParseTime(word.substr(kTimeKey.size())));
+    }
+  }
   return absl::OkStatus();
 }
 
@@ -136,6 +153,12 @@ absl::StatusOr<std::optional<LogLine>> ParseLogLine(std::string_view line) {
   if (rest.empty()) return std::nullopt;
   LogLine parsed;
   RETURN_IF_ERROR(ReadHeading(rest, parsed));
+  if (!parsed.channel && absl::AsciiStrToLower(std::string(FirstWord(rest))).ends_with(".pgm"))
+    parsed.channel = Channel::kFrame;
+  if (parsed.channel == Channel::kFrame) {
+    RETURN_IF_ERROR(ReadFrame(rest, parsed));
+    return parsed;
+  }
   if (parsed.channel == Channel::kSettings) {
     parsed.text = rest;
     return parsed;

@@ -16,7 +16,8 @@ struct LogLine {
   std::optional<std::string> device;
   std::optional<Channel> channel;
   Bytes bytes;
-  std::string text;  // The payload of a channel that is not in hex.
+  std::string text;           // The settings' JSON, or the name of a frame's file.
+  std::optional<Time> stamp;  // A frame's `time=`.
 };
 
 // Returns nothing for a line that is blank or a comment.

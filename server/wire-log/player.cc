@@ -4,10 +4,13 @@
 #include <utility>
 
 #include "device-backends/core/text.h"
+#include "server/files/pgm.h"
 #include "server/messages/settings.h"
 
 namespace blinktrack {
 namespace {
+
+constexpr std::chrono::seconds kOldestStamp{60};
 
 absl::StatusOr<Channel> ChannelOf(const LogLine& line, const DeviceType& type) {
   const Channel channel = line.channel.value_or(type.channels.front());
@@ -27,11 +30,12 @@ absl::StatusOr<Channel> ChannelOf(const LogLine& line, const DeviceType& type) {
 absl::StatusOr<LogPlayer> LogPlayer::Open(const std::filesystem::path& path, const Config& config,
                                           Room& room) {
   ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(path));
-  return LogPlayer(std::move(reader), config, room);
+  return LogPlayer(std::move(reader), path.parent_path(), config, room);
 }
 
-LogPlayer::LogPlayer(LineReader reader, const Config& config, Room& room)
-    : reader_(std::move(reader)), config_(&config), room_(&room) {
+LogPlayer::LogPlayer(LineReader reader, std::filesystem::path folder, const Config& config,
+                     Room& room)
+    : reader_(std::move(reader)), folder_(std::move(folder)), config_(&config), room_(&room) {
   for (const DeviceConfig& device : config.devices) settings_.push_back(device.settings);
 }
 
@@ -48,9 +52,18 @@ absl::Status LogPlayer::Play(std::string_view text) {
   ASSIGN_OR_RETURN(const size_t device, DeviceOf(*line));
   ASSIGN_OR_RETURN(const Channel channel, ChannelOf(*line, *config_->devices[device].type));
   if (channel == Channel::kSettings) RETURN_IF_ERROR(ChangeSettings(device, line->text));
-  time_ = line->time.value_or(time_);
+  WireRecord record = {line->time.value_or(time_), channel, line->bytes};
+  if (line->channel == Channel::kFrame) {
+    ASSIGN_OR_RETURN(record.image, ReadPgm(folder_ / line->text, pixels_));
+    // A stamp from some other clock is of no use.
+    if (line->stamp <= record.time && line->stamp > record.time - kOldestStamp)
+      record.stamp = line->stamp;
+  } else if (channel == Channel::kFrame && !line->bytes.empty()) {
+    return Invalid("a frame is the name of a PGM file, not bytes.");
+  }
+  time_ = record.time;
   room_->Advance(time_);
-  if (!line->bytes.empty()) room_->device(device).Hear({time_, channel, line->bytes});
+  if (!record.bytes.empty() || record.image.pixels != nullptr) room_->device(device).Hear(record);
   return absl::OkStatus();
 }
 

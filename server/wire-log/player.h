@@ -19,13 +19,15 @@ class LogPlayer {
   absl::StatusOr<bool> PlayLine();
 
  private:
-  LogPlayer(LineReader reader, const Config& config, Room& room);
+  LogPlayer(LineReader reader, std::filesystem::path folder, const Config& config, Room& room);
 
   absl::Status Play(std::string_view text);
   absl::StatusOr<size_t> DeviceOf(const LogLine& line) const;
   absl::Status ChangeSettings(size_t device, const std::string& json);
 
   LineReader reader_;
+  std::filesystem::path folder_;
+  Bytes pixels_;
   const Config* config_;
   Room* room_;
   std::vector<Values> settings_;  // By device.

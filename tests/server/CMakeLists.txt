@@ -1,8 +1,12 @@
 blinktrack_tests(pipeline_tests
-  SOURCES pipelines/camera_test.cc pipelines/frame_clock_test.cc pipelines/run_joiner_test.cc
-          pipelines/schedule_test.cc pipelines/wall_test.cc
-  PRIVATE pipelines)
+  SOURCES pipelines/blob_finder_test.cc pipelines/camera_test.cc pipelines/frame_clock_test.cc
+          pipelines/run_joiner_test.cc pipelines/schedule_test.cc pipelines/wall_test.cc
+  PRIVATE pipelines PkgConfig::highway)
+blinktrack_tests(head_tests
+  SOURCES pipelines/head/fusion_test.cc pipelines/head/headset_test.cc pipelines/head/pnp_test.cc
+          pipelines/head/poses_test.cc
+  PRIVATE head_pipelines room)
 blinktrack_tests(input_tests
-  SOURCES config/config_test.cc files/line_reader_test.cc wire-log/line_test.cc
+  SOURCES config/config_test.cc files/line_reader_test.cc files/pgm_test.cc wire-log/line_test.cc
   PRIVATE wire_log)
 blinktrack_tests(live_tests SOURCES hub/hub_test.cc runner/device_runner_test.cc PRIVATE runner)

@@ -2,8 +2,8 @@ pkg_check_modules(umockdev REQUIRED IMPORTED_TARGET umockdev-1.0 gobject-2.0)
 
 # The preload gives the tests, and the programs that they start, a machine with emulated devices.
 blinktrack_tests(system_tests
-  SOURCES c120_usb_test.cc cli_test.cc decode_test.cc grpc_test.cc process.cc server.cc testbed.cc
-          usbfs.cc
+  SOURCES c120_usb_test.cc cli_test.cc decode_test.cc dk2_test.cc grpc_test.cc hidraw.cc
+          process.cc server.cc testbed.cc usbfs.cc uvcvideo.cc
   PRIVATE c120 client PkgConfig::umockdev util
   PROPERTIES ENVIRONMENT LD_PRELOAD=libumockdev-preload.so.0
              ENVIRONMENT_MODIFICATION ASAN_OPTIONS=set:verify_asan_link_order=0)

@@ -1,5 +1,6 @@
 #include "tests/system/testbed.h"
 
+#include <unistd.h>
 #include <stdexcept>
 
 namespace blinktrack::test {
@@ -14,6 +15,14 @@ gboolean OnIoctl(UMockdevIoctlBase* /*handler*/, UMockdevIoctlClient* caller, gp
   g_object_ref(argument);
   const int result = static_cast<Node*>(node)->Ioctl(
       caller, umockdev_ioctl_client_get_request(caller), Memory(argument));
+  umockdev_ioctl_client_complete(caller, result < 0 ? -1 : result, result < 0 ? -result : 0);
+  return TRUE;
+}
+
+gboolean OnRead(UMockdevIoctlBase* /*handler*/, UMockdevIoctlClient* caller, gpointer node) {
+  UMockdevIoctlData* buffer = umockdev_ioctl_client_get_arg(caller);
+  g_object_ref(buffer);
+  const int result = static_cast<Node*>(node)->Read(Memory(buffer).bytes());
   umockdev_ioctl_client_complete(caller, result < 0 ? -1 : result, result < 0 ? -result : 0);
   return TRUE;
 }
@@ -45,9 +54,23 @@ void Testbed::Add(const std::string& description) {
   ThrowIf(error);
 }
 
+void Testbed::MakeReadable(const std::string& path) {
+  // The node is a terminal whose reads are intercepted, so this line is never taken from it.
+  if (write(umockdev_testbed_get_dev_fd(testbed_, path.c_str()), "\n", 1) != 1) {
+    throw std::runtime_error("cannot write to " + path);
+  }
+}
+
+std::string Testbed::RealPath(const std::string& path) const {
+  const std::unique_ptr<gchar, decltype(&g_free)> root(umockdev_testbed_get_root_dir(testbed_),
+                                                       g_free);
+  return root.get() + path;
+}
+
 void Testbed::Attach(const std::string& path, Node& node) {
   UMockdevIoctlBase* handler = umockdev_ioctl_base_new();
   g_signal_connect(handler, "handle-ioctl", G_CALLBACK(OnIoctl), &node);
+  g_signal_connect(handler, "handle-read", G_CALLBACK(OnRead), &node);
   GError* error = nullptr;
   umockdev_testbed_attach_ioctl(testbed_, path.c_str(), handler, &error);
   g_object_unref(handler);

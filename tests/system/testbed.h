@@ -2,6 +2,7 @@
 
 #include <umockdev.h>
 
+#include <cerrno>
 #include <memory>
 #include <span>
 #include <string>
@@ -34,6 +35,7 @@ class Node {
  public:
   virtual ~Node() = default;
   virtual int Ioctl(UMockdevIoctlClient* caller, uint64_t request, const Memory& argument) = 0;
+  virtual int Read(std::span<uint8_t> /*buffer*/) { return -EINVAL; }
 };
 
 // A machine of emulated devices, which the real libraries see in /sys and /dev.
@@ -46,6 +48,10 @@ class Testbed {
   void Add(const std::string& description);
   // The node must outlive the testbed.
   void Attach(const std::string& path, Node& node);
+  // Makes a poll of the node return at once from now on.
+  void MakeReadable(const std::string& path);
+  // Where a path of the emulated machine really is.
+  std::string RealPath(const std::string& path) const;
 
  private:
   UMockdevTestbed* testbed_;

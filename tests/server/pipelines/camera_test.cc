@@ -18,7 +18,7 @@ class Camera : public testing::Test {
   }
 
   SampleLog log_;
-  CameraPipeline pipeline_{"left", log_};
+  CameraPipeline pipeline_{"left", CameraPipeline::Input::kRuns, log_};
 };
 
 TEST_F(Camera, JoinsRunsOnNeighbouringRowsIntoOneBlob) {
@@ -43,7 +43,7 @@ TEST_F(Camera, KeepsTheLargestBlobsOfAFrameOfNoise) {
   for (int i = 0; i < 2000; ++i) runs[i] = {i / 100 * 2, i % 100 * 3, i % 100 * 3};
   runs.push_back({200, 100, 119});
   const auto blobs = See(runs);
-  EXPECT_EQ(blobs.size(), CameraPipeline::kMostBlobs);
+  EXPECT_EQ(blobs.size(), BlobFinder::kMostBlobs);
   EXPECT_THAT(blobs, testing::Contains(testing::Field(&Blob::area, 10)));
 }
 

@@ -16,6 +16,8 @@ class SampleLog : public SampleSink {
 
   std::vector<PointerFrame> pointers;
   std::vector<BlobFrame> blobs;
+  std::vector<LedFrame> leds;
+  std::vector<Pose> poses;
 
  private:
   template <typename Item>
@@ -33,6 +35,12 @@ class SampleLog : public SampleSink {
     frame.blobs = Copy(frame.blobs);
     blobs.push_back(frame);
   }
+  void Keep(LedFrame frame) {
+    frame.leds = Copy(frame.leds);
+    leds.push_back(frame);
+  }
+  void Keep(const Pose& pose) { poses.push_back(pose); }
+  void Keep(const Picture& /*picture*/) {}
 
   std::vector<std::shared_ptr<void>> lists_;
 };

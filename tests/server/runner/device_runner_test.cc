@@ -36,10 +36,7 @@ class BenchDriver : public Driver {
     if (bench_.fails_to_apply) return absl::DeadlineExceededError("no answer.");
     return Overlaid(settings, {{"threshold", bench_.threshold.load()}});
   }
-  absl::Status Act(const std::string& /*action*/, const Values& /*arguments*/,
-                   ActionReporter& /*reporter*/) override {
-    return absl::OkStatus();
-  }
+
   void Stop() override { bench_.open = false; }
   Condition condition() const override { return {}; }
   Details details() const override { return {}; }

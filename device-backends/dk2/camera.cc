@@ -1,0 +1,133 @@
+#include "device-backends/dk2/camera.h"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "device-backends/core/text.h"
+
+namespace blinktrack::dk2 {
+namespace {
+
+// The bridge chip may need a moment for its I2C transfer before it has the reply.
+constexpr int kReplyAttempts = 10;
+constexpr Duration kReplyInterval = std::chrono::milliseconds(2);
+
+}  // namespace
+
+Camera::Camera(std::unique_ptr<VideoConnection> video, WireListener& wire)
+    : video_(std::move(video)), wire_(wire) {}
+
+Camera::~Camera() {
+  RegisterWrites writes;
+  for (const auto& [address, value] : originals_) writes.push_back({address, value});
+  // A camera found waiting for triggers was left so by a program that died.
+  if (originals_.contains(kChipControl) && originals_.at(kChipControl) == kTriggered) {
+    std::ranges::copy(FreeRunningSequence(), std::back_inserter(writes));
+  }
+  Write(writes).IgnoreError();
+}
+
+absl::Status Camera::Start(const Exposure& exposure) {
+  RETURN_IF_ERROR(ChooseFormat());
+  RETURN_IF_ERROR(ReadCalibration());
+  RETURN_IF_ERROR(video_->Start());  // The sensor answers only while it streams.
+  // Other drivers make these two exchanges. Nobody knows what they do.
+  RETURN_IF_ERROR(Exchange(kStartUpControl, {0x80, 0x14, 0x00}, {}).status());
+  RETURN_IF_ERROR(Exchange(kStartUpControl, {0xa0, 0xf0, 0x00}, {}).status());
+
+  ASSIGN_OR_RETURN(const uint16_t chip, ReadRegister(kChipVersion));
+  if (chip != kMt9v034) {
+    return absl::FailedPreconditionError(
+        fmt::format("its sensor is 0x{:04x}, not an MT9V034. Is this the DK2's camera?", chip));
+  }
+  const RegisterWrites writes = SyncSequence(exposure);
+  std::map<SensorRegister, uint16_t> originals;
+  for (const RegisterWrite& write : writes) {
+    ASSIGN_OR_RETURN(originals[write.address], ReadRegister(write.address));
+  }
+  originals_ = std::move(originals);
+  return Write(writes);
+}
+
+absl::Status Camera::Expose(const Exposure& exposure) { return Write(ExposureSequence(exposure)); }
+
+absl::StatusOr<bool> Camera::Poll(Time deadline) {
+  ASSIGN_OR_RETURN(const std::optional<VideoFrame> frame, video_->NextFrame(deadline));
+  if (!frame) return false;
+  // The decoder counts a frame that has no picture as damaged.
+  const bool whole = std::ssize(frame->bytes) >= (kHeight - 1) * stride_ + kWidth;
+  wire_.Hear({.time = frame->arrival,
+              .channel = Channel::kFrame,
+              .image = whole ? Image{frame->bytes.data(), kWidth, kHeight, stride_} : Image(),
+              .stamp = frame->stamp});
+  return true;
+}
+
+// The camera claims YUYV at half its width, and newer kernels correct that. The bytes are the same.
+absl::Status Camera::ChooseFormat() {
+  VideoFormat got;
+  for (const VideoFormat& wanted :
+       {VideoFormat{"GREY", kWidth, kHeight}, {"YUYV", kWidth / 2, kHeight}}) {
+    ASSIGN_OR_RETURN(got, video_->SetFormat(wanted));
+    if (got.pixels != wanted.pixels || got.width != wanted.width || got.height != kHeight) continue;
+    stride_ = std::max(got.stride, kWidth);
+    return absl::OkStatus();
+  }
+  return absl::FailedPreconditionError(
+      fmt::format("it offers {} at {} x {}, not GREY at 752 x 480. Is this the DK2's camera?",
+                  Quoted(got.pixels), got.width, got.height));
+}
+
+absl::Status Camera::ReadCalibration() {
+  Bytes block;
+  while (block.size() < kCalibrationBytes) {
+    const size_t address = kCalibrationAddress + block.size();
+    Bytes request = {kReadEeprom, kEepromAddress, static_cast<uint8_t>(address >> 8),
+                     static_cast<uint8_t>(address), kEepromChunkBytes};
+    request.resize(kEepromExchangeBytes);
+    const std::array<uint8_t, 2> heading = {kReadEeprom, kEepromChunkBytes};
+    ASSIGN_OR_RETURN(const Bytes reply, Exchange(kEepromControl, request, heading));
+    std::copy_n(reply.begin() + heading.size(), kEepromChunkBytes, std::back_inserter(block));
+  }
+  wire_.Hear({Now(), Channel::kEeprom, block});
+  has_own_lens_ = ReadLens(block).has_value();
+  return absl::OkStatus();
+}
+
+// The reply must start with `expected`.
+absl::StatusOr<Bytes> Camera::Exchange(ExtensionControl control, const Bytes& request,
+                                       ByteSpan expected) {
+  RETURN_IF_ERROR(video_->SetExtension(control, request));
+  for (int attempt = 0; attempt < kReplyAttempts; ++attempt) {
+    ASSIGN_OR_RETURN(Bytes reply, video_->GetExtension(control, request.size()));
+    if (reply.size() == request.size() &&
+        std::ranges::equal(ByteSpan(reply).first(expected.size()), expected)) {
+      return reply;
+    }
+    SleepUntil(Now() + kReplyInterval);
+  }
+  return absl::UnavailableError("its extension unit does not answer. Replug it.");
+}
+
+absl::StatusOr<uint16_t> Camera::ReadRegister(SensorRegister address) {
+  const Bytes request = {kReadSensor, kSensorAddress, address, 0, 0, 0};
+  ASSIGN_OR_RETURN(const Bytes reply,
+                   Exchange(kSensorControl, request, ByteSpan(request).first(1)));
+  return reply[1] << 8 | reply[2];
+}
+
+absl::Status Camera::Write(const RegisterWrites& writes) {
+  for (const auto& [address, value] : writes) {
+    const Bytes request = {kWriteSensor,
+                           kSensorAddress,
+                           address,
+                           static_cast<uint8_t>(value >> 8),
+                           static_cast<uint8_t>(value),
+                           0};
+    RETURN_IF_ERROR(Exchange(kSensorControl, request, ByteSpan(request).first(5)).status());
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace blinktrack::dk2

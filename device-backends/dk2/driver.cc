@@ -1,0 +1,89 @@
+#include "device-backends/dk2/driver.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "device-backends/dk2/camera_thread.h"
+#include "device-backends/dk2/headset.h"
+#include "device-backends/dk2/settings.h"
+
+namespace blinktrack::dk2 {
+namespace {
+
+constexpr std::chrono::seconds kOverdue{1};
+
+class RiftDriver : public Driver {
+ public:
+  RiftDriver(HidOpener headset, VideoOpener camera, WireListener& wire)
+      : open_headset_(std::move(headset)), open_camera_(std::move(camera)), wire_(wire) {}
+
+  absl::StatusOr<Values> Start(const Values& settings) override {
+    ASSIGN_OR_RETURN(std::unique_ptr<HidConnection> hid, open_headset_());
+    headset_ = std::make_unique<Headset>(std::move(hid), wire_);
+    RETURN_IF_ERROR(headset_->Survey());
+    ASSIGN_OR_RETURN(Values applied, headset_->Apply(settings));
+    if (open_camera_)
+      camera_ = std::make_unique<CameraThread>(open_camera_, ExposureOf(settings), wire_);
+    return applied;
+  }
+
+  absl::Status Poll(Time deadline) override {
+    if (!Flashing()) dark_at_ = Now();
+    return headset_->Poll(deadline);
+  }
+
+  absl::StatusOr<Values> Apply(const Values& settings) override {
+    ASSIGN_OR_RETURN(Values applied, headset_->Apply(settings));
+    if (camera_) camera_->Expose(ExposureOf(settings));
+    return applied;
+  }
+
+  void Stop() override {
+    camera_.reset();
+    headset_.reset();
+  }
+
+  Condition condition() const override {
+    if (Now() - headset_->last_report() > kOverdue) {
+      return {.silent = true, .reason = "the headset sends no reports. Switch it off and on."};
+    }
+    if (!camera_) return {};
+    const CameraThread::State camera = camera_->state();
+    if (!camera.running) {
+      return {.reason = camera.failure.empty()
+                            ? ""
+                            : "orientation only, since the camera fails: " + camera.failure};
+    }
+    if (Flashing() && Now() - std::max(camera.last_frame, dark_at_) > kOverdue) {
+      return {.reason =
+                  "the headset triggers exposures, but no frames come. Check the sync cable "
+                  "between it and the camera."};
+    }
+    if (!camera.has_own_lens) {
+      return {.reason =
+                  "the camera's EEPROM holds no plausible lens calibration, so a typical one is "
+                  "used and positions may be off."};
+    }
+    return {};
+  }
+
+  Details details() const override { return {{"serial", headset_->serial()}}; }
+
+ private:
+  bool Flashing() const { return Now() - headset_->last_flash() < kOverdue / 4.0; }
+
+  const HidOpener open_headset_;
+  const VideoOpener open_camera_;
+  WireListener& wire_;
+  std::unique_ptr<Headset> headset_;
+  std::unique_ptr<CameraThread> camera_;
+  Time dark_at_;  // When the headset was last not flashing.
+};
+
+}  // namespace
+
+std::unique_ptr<Driver> MakeDriver(HidOpener headset, VideoOpener camera, WireListener& wire) {
+  return std::make_unique<RiftDriver>(std::move(headset), std::move(camera), wire);
+}
+
+}  // namespace blinktrack::dk2

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <memory>
+
+#include "device-backends/core/device.h"
+#include "device-backends/transport/hid.h"
+#include "device-backends/transport/video.h"
+
+namespace blinktrack::dk2 {
+
+// With no `camera`, or while it is away, the headset still gives its orientation.
+std::unique_ptr<Driver> MakeDriver(HidOpener headset, VideoOpener camera, WireListener& wire);
+
+}  // namespace blinktrack::dk2

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "device-backends/core/settings.h"
+#include "device-backends/dk2/camera_protocol.h"
+#include "device-backends/dk2/protocol.h"
+
+namespace blinktrack::dk2 {
+
+SettingsTable Settings();
+Tracking TrackingOf(const Values& settings);
+Exposure ExposureOf(const Values& settings);
+
+}  // namespace blinktrack::dk2

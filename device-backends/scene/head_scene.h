@@ -1,0 +1,37 @@
+#pragma once
+
+#include <array>
+
+#include "device-backends/core/observations.h"
+
+namespace blinktrack::scene {
+
+// Someone who sits before a camera and looks around. The space has its origin at the camera, y up,
+// and z level from the camera towards them. It is a function of time alone.
+struct HeadScene {
+  struct Pose {
+    std::array<double, 4> orientation;  // w, x, y, z.
+    Triple position;
+  };
+  struct Sensed {
+    Triple acceleration;  // With gravity, in m/s².
+    Triple spin;          // In rad/s.
+  };
+  struct Sighting {
+    Triple point;   // In the camera's axes.
+    double facing;  // The cosine of the angle between its normal and the way to the camera.
+  };
+
+  Time start;
+  double distance_m = 1.2;
+  double camera_pitch_degrees = 10;  // Downwards.
+  double camera_roll_degrees = -3;
+  double liveliness = 1;  // Scales the speed of everything. 0 is still.
+
+  Pose PoseAt(Time time) const;
+  // What an IMU at this point of the head feels, in the head's axes.
+  Sensed SensedAt(Time time, const Triple& point) const;
+  Sighting SightingAt(Time time, const Triple& point, const Triple& normal) const;
+};
+
+}  // namespace blinktrack::scene

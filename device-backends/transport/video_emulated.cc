@@ -1,0 +1,55 @@
+#include "device-backends/transport/video_emulated.h"
+
+#include <algorithm>
+#include <cerrno>
+#include <utility>
+
+#include "device-backends/transport/system_error.h"
+
+namespace blinktrack {
+namespace {
+
+class EmulatedVideoConnection : public VideoConnection {
+ public:
+  explicit EmulatedVideoConnection(std::shared_ptr<VideoPeripheral> peripheral)
+      : peripheral_(std::move(peripheral)) {}
+
+  ~EmulatedVideoConnection() override { peripheral_->SetStreaming(false, Now()); }
+
+  absl::StatusOr<VideoFormat> SetFormat(const VideoFormat& /*wanted*/) override {
+    return peripheral_->format();
+  }
+
+  absl::Status Start() override {
+    peripheral_->SetStreaming(true, Now());
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<std::optional<VideoFrame>> NextFrame(Time deadline) override {
+    SleepUntil(std::min(deadline, peripheral_->NextFrame(Now())));
+    return peripheral_->TakeFrame(Now());
+  }
+
+  absl::Status SetExtension(ExtensionControl control, ByteSpan bytes) override {
+    if (peripheral_->SetExtension(control, bytes)) return absl::OkStatus();
+    return DeviceError("write to the camera's extension unit", EPIPE);
+  }
+
+  absl::StatusOr<Bytes> GetExtension(ExtensionControl control, size_t /*size*/) override {
+    if (std::optional<Bytes> bytes = peripheral_->GetExtension(control)) return *std::move(bytes);
+    return DeviceError("read the camera's extension unit", EPIPE);
+  }
+
+ private:
+  std::shared_ptr<VideoPeripheral> peripheral_;
+};
+
+}  // namespace
+
+VideoOpener EmulatedVideo(std::shared_ptr<VideoPeripheral> peripheral) {
+  return [peripheral = std::move(peripheral)] {
+    return std::make_unique<EmulatedVideoConnection>(peripheral);
+  };
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,1 @@
+blinktrack_library(v4l2 SOURCES decoder.cc type.cc PUBLIC core)

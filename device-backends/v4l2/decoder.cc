@@ -1,0 +1,24 @@
+#include "device-backends/v4l2/decoder.h"
+
+namespace blinktrack::v4l2 {
+namespace {
+
+class FrameDecoder : public Decoder {
+ public:
+  void Configure(const Values& /*settings*/) override {}
+
+  void Decode(const WireRecord& record, Observer& observer) override {
+    if (record.channel != Channel::kFrame) return;
+    observer.OnImage(
+        {.timing = {.arrival = record.time, .counter_bits = 0, .exposed = record.stamp},
+         .image = record.image});
+  }
+
+  ErrorCounts errors() const override { return {}; }
+};
+
+}  // namespace
+
+std::unique_ptr<Decoder> MakeDecoder() { return std::make_unique<FrameDecoder>(); }
+
+}  // namespace blinktrack::v4l2

@@ -1,0 +1,76 @@
+#include "server/files/pgm.h"
+
+#include <algorithm>
+#include <fstream>
+#include <limits>
+#include <optional>
+
+#include "device-backends/core/text.h"
+
+namespace blinktrack {
+namespace {
+
+constexpr int kLongestSide = 8192;
+constexpr int kDeepest = 65535;
+
+// The next number, after any blanks and comments.
+std::optional<int> ReadNumber(std::istream& in) {
+  while ((in >> std::ws).peek() == '#')
+    in.ignore(std::numeric_limits<std::streamsize>::max(), '\n');
+  int number = 0;
+  return in >> number && number >= 0 ? std::optional(number) : std::nullopt;
+}
+
+std::optional<int> ReadLevel(std::istream& in, bool plain, int white) {
+  if (plain) return ReadNumber(in);
+  const int high = white > 255 ? in.get() : 0;
+  const int low = in.get();
+  return in ? std::optional(high << 8 | low) : std::nullopt;
+}
+
+bool ReadPixels(std::istream& in, bool plain, int white, Bytes& pixels) {
+  if (!plain) in.get();  // The one blank after the header.
+  if (!plain && white == 255)
+    return !in.read(reinterpret_cast<char*>(pixels.data()), std::ssize(pixels)).fail();
+  for (uint8_t& pixel : pixels) {
+    const std::optional<int> level = ReadLevel(in, plain, white);
+    if (!level) return false;
+    pixel = (std::min(*level, white) * 255 + white / 2) / white;
+  }
+  return true;
+}
+
+}  // namespace
+
+absl::StatusOr<Image> ReadPgm(const std::filesystem::path& path, Bytes& storage) {
+  const std::string name = Quoted(path.filename().string());
+  std::error_code error;
+  std::ifstream in;
+  // Opening a pipe or a device could wait for ever.
+  if (std::filesystem::is_regular_file(path, error)) in.open(path, std::ios::binary);
+  if (!in.is_open()) {
+    return Invalid("the frame {} cannot be read from {}: {}.", name,
+                   Quoted(path.parent_path().string()),
+                   error ? error.message() : "it is not a readable file");
+  }
+  const int first = in.get();
+  const int kind = in.get();
+  if (first != 'P' || (kind != '5' && kind != '2')) {
+    return Invalid("the frame {} is not a PGM file. Convert it to grey PGM.", name);
+  }
+  const int width = ReadNumber(in).value_or(0);
+  const int height = ReadNumber(in).value_or(0);
+  const int white = ReadNumber(in).value_or(0);
+  if (std::min({width, height, white}) < 1 || std::max(width, height) > kLongestSide ||
+      white > kDeepest) {
+    return Invalid("the frame {} must have sides of 1 to {} pixels, and a white of 1 to {}.", name,
+                   kLongestSide, kDeepest);
+  }
+  storage.resize(static_cast<size_t>(width) * height);
+  if (!ReadPixels(in, kind == '2', white, storage)) {
+    return Invalid("the frame {} ends before its {} x {} pixels do.", name, width, height);
+  }
+  return Image{storage.data(), width, height, width};
+}
+
+}  // namespace blinktrack

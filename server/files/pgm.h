@@ -1,0 +1,13 @@
+#pragma once
+
+#include <filesystem>
+
+#include "device-backends/core/status.h"
+#include "device-backends/core/wire.h"
+
+namespace blinktrack {
+
+// Reads a PGM file, binary or plain, of any depth, into `storage` as levels from 0 to 255.
+absl::StatusOr<Image> ReadPgm(const std::filesystem::path& path, Bytes& storage);
+
+}  // namespace blinktrack

@@ -1,0 +1,256 @@
+#include "server/pipelines/head/blink_reader.h"
+
+#include <algorithm>
+#include <bit>
+
+namespace blinktrack {
+namespace {
+
+constexpr int kNoTrack = -1;
+// A blob continues a track within this distance of where it is expected, or its own radius.
+constexpr double kTrackGatePx = 5;
+constexpr double kLargestShiftPx = 80;
+constexpr size_t kShiftSeeds = 4;
+constexpr int kForgetFrames = 12;
+constexpr size_t kMostTracks = 256;
+
+// Real LEDs are at least 1.7 times as large when bright. A steady light's noise is far less.
+constexpr float kLeastContrast = 1.4F;
+constexpr float kLevelContrast = 1.15F;
+
+constexpr int kPhasesToGuess = 5;
+constexpr int kPhasesToCheck = 8;
+constexpr int kWrongBitsToDisagree = 3;
+// A random word passes for a code 43 % of the time. So without a pose, a name must be one of
+// several, or last for a whole cycle.
+constexpr int kNamesToBelieve = 4;
+
+// Three clean LEDs always tell the phase. A vote changes it if another has this many fewer wrong
+// bits, and at most half as many.
+constexpr int kFewestVoters = 3;
+constexpr int kVoteMargin = 3;
+
+uint16_t Rotated(uint16_t bits, int by) {
+  constexpr int kBits = LedModel::kPhases;
+  return (bits << by | bits >> (kBits - by)) & ((1 << kBits) - 1);
+}
+
+int BitsIn(unsigned bits) { return std::popcount(bits); }
+
+Vector2d PlaceOf(const Blob& blob) { return {blob.x, blob.y}; }
+
+}  // namespace
+
+void BlinkReader::SetModel(const LedModel& model) {
+  std::vector<uint16_t> codes(model.leds.size());
+  std::ranges::transform(model.leds, codes.begin(), &LedModel::Led::code);
+  if (codes == codes_) return;
+  codes_ = std::move(codes);
+  for (size_t word = 0; word < nearest_.size(); ++word)
+    nearest_[word] = NearestCode(word, kAllPhases);
+  tracks_.clear();
+}
+
+void BlinkReader::Read(std::span<const Blob> blobs, std::span<const int> names,
+                       std::optional<int> phase) {
+  std::erase_if(tracks_, [&](const Track& track) {
+    return track.unseen_frames > (tracks_.size() > kMostTracks ? 0 : kForgetFrames);
+  });
+  Associate(blobs, names);
+  for (Track& track : tracks_) {
+    if (phase) track.levels.at(*phase) = 0;
+    if (!phase) track.levels.fill(0);
+  }
+  for (size_t blob = 0; blob < blobs.size(); ++blob) {
+    Track& track = tracks_[track_of_[blob]];
+    if (phase) track.levels.at(*phase) = static_cast<float>(blobs[blob].brightness);
+    Classify(track);
+  }
+  Rename(names);
+  Vote();
+  for (const int index : track_of_) {
+    Track& track = tracks_[index];
+    const Nearest nearest = track.known == kAllPhases ? Decode(track, slip_) : Nearest();
+    const int led = nearest.distance <= 1 ? nearest.led : kNoLed;
+    track.decoded_frames = led == track.decoded ? std::min(track.decoded_frames + 1, kPhases) : 0;
+    track.decoded = led;
+  }
+}
+
+void BlinkReader::Rename(std::span<const int> names) {
+  for (size_t blob = 0; blob < names.size(); ++blob) tracks_[track_of_[blob]].led = names[blob];
+}
+
+void BlinkReader::Associate(std::span<const Blob> blobs, std::span<const int> names) {
+  const bool any_named = std::ranges::any_of(names, [](int led) { return led != kNoLed; });
+  const Vector2d shift = any_named ? Vector2d::Zero() : CommonShift(blobs);
+  for (Track& track : tracks_) ++track.unseen_frames;
+  track_of_.assign(blobs.size(), kNoTrack);
+  const auto give = [&](size_t blob, std::vector<Track>::iterator track) {
+    track->step = (PlaceOf(blobs[blob]) - track->place) / track->unseen_frames;
+    track->place = PlaceOf(blobs[blob]);
+    track->unseen_frames = 0;
+    track_of_[blob] = static_cast<int>(track - tracks_.begin());
+  };
+  for (size_t blob = 0; blob < blobs.size(); ++blob) {
+    if (names[blob] == kNoLed) continue;
+    const auto track = std::ranges::find(tracks_, names[blob], &Track::led);
+    if (track != tracks_.end() && track->unseen_frames > 0) give(blob, track);
+  }
+  for (size_t blob = 0; blob < blobs.size(); ++blob) {
+    if (track_of_[blob] != kNoTrack) continue;
+    const Vector2d place = PlaceOf(blobs[blob]);
+    // It may have kept its speed, or moved with the rest.
+    const auto distance = [&](const Track& track) {
+      if (track.unseen_frames == 0) return HUGE_VAL;
+      return std::min((track.place + track.step * track.unseen_frames - place).squaredNorm(),
+                      (track.place + shift - place).squaredNorm());
+    };
+    const auto track = std::ranges::min_element(tracks_, {}, distance);
+    if (track != tracks_.end() &&
+        distance(*track) < std::max(Squared(kTrackGatePx), blobs[blob].area / 3)) {
+      give(blob, track);
+    } else {
+      track_of_[blob] = static_cast<int>(tracks_.size());
+      tracks_.push_back({.place = place});
+    }
+  }
+}
+
+// The shift since the last frame that brings the most tracks on to blobs.
+Vector2d BlinkReader::CommonShift(std::span<const Blob> blobs) const {
+  const auto support = [&](const Vector2d& shift) {
+    return std::ranges::count_if(tracks_, [&](const Track& track) {
+      return track.unseen_frames == 0 && std::ranges::any_of(blobs, [&](const Blob& blob) {
+               return (track.place + shift - PlaceOf(blob)).squaredNorm() <
+                      Squared(kTrackGatePx / 2);
+             });
+    });
+  };
+  Vector2d best = Vector2d::Zero();
+  auto most = support(best);
+  for (size_t seed = 0; seed < kShiftSeeds && 4 * most < 3 * std::ssize(blobs); ++seed) {
+    const Vector2d place = PlaceOf(blobs[blobs.size() * (seed + 1) / (kShiftSeeds + 1)]);
+    for (const Track& track : tracks_) {
+      const Vector2d shift = place - track.place;
+      if (track.unseen_frames > 0 || shift.squaredNorm() > Squared(kLargestShiftPx)) continue;
+      if (const auto count = support(shift); count > most) {
+        best = shift;
+        most = count;
+      }
+    }
+  }
+  return best;
+}
+
+void BlinkReader::Classify(Track& track) {
+  std::array<float, kPhases> sorted{};
+  int count = 0;
+  for (const float level : track.levels) {
+    if (level > 0) sorted[count++] = level;
+  }
+  std::ranges::sort(std::span(sorted).first(count));
+  // The cut is in the widest gap between the levels.
+  float contrast = 1;
+  float cut = HUGE_VALF;
+  for (int i = 1; i < count; ++i) {
+    if (sorted[i] <= contrast * sorted[i - 1]) continue;
+    contrast = sorted[i] / sorted[i - 1];
+    cut = sorted[i];
+  }
+  track.known = track.bright = 0;
+  for (int phase = 0; phase < kPhases; ++phase) {
+    if (track.levels[phase] > 0) track.known |= 1 << phase;
+    if (contrast >= kLeastContrast && track.levels[phase] >= cut) track.bright |= 1 << phase;
+  }
+  track.level = contrast < kLevelContrast;
+}
+
+// At a wrong phase about half the codes still pass for others, so only all of them can tell.
+void BlinkReader::Vote() {
+  std::array<int, kPhases> wrong_bits{};
+  int voters = 0;
+  for (const int index : track_of_) {
+    const Track& track = tracks_[index];
+    if (track.known != kAllPhases || track.bright == 0) continue;
+    ++voters;
+    for (int slip = 0; slip < kPhases; ++slip)
+      wrong_bits[slip] += std::min(2, Decode(track, slip).distance);
+  }
+  const auto* best = std::ranges::min_element(wrong_bits);
+  if (voters >= kFewestVoters && *best + kVoteMargin <= wrong_bits[slip_] &&
+      2 * *best <= wrong_bits[slip_] && 2 * *best <= voters) {
+    slip_ = static_cast<int>(best - wrong_bits.begin());
+  }
+}
+
+BlinkReader::Nearest BlinkReader::NearestCode(uint16_t bits, uint16_t known) const {
+  Nearest nearest;
+  for (int led = 0; led < std::ssize(codes_); ++led) {
+    const int distance = BitsIn((bits ^ codes_[led]) & known);
+    if (distance <= nearest.distance)
+      nearest = {distance < nearest.distance ? led : kNoLed, distance};
+  }
+  return nearest;
+}
+
+BlinkReader::Nearest BlinkReader::Decode(const Track& track, int slip) const {
+  if (track.bright == 0) return {};
+  const uint16_t bits = Rotated(track.bright, slip);
+  return track.known == kAllPhases ? nearest_[bits] : NearestCode(bits, Rotated(track.known, slip));
+}
+
+std::span<const int> BlinkReader::Guesses() {
+  result_.clear();
+  for (const int index : track_of_) {
+    const Track& track = tracks_[index];
+    const Nearest nearest =
+        BitsIn(track.known) >= kPhasesToGuess ? Decode(track, slip_) : Nearest();
+    result_.push_back(nearest.distance == 0 ? nearest.led : track.decoded);
+  }
+  return WithoutTwins();
+}
+
+std::span<const int> BlinkReader::SureNames() {
+  int exact = 0;
+  int read = 0;
+  for (const int index : track_of_) {
+    const Track& track = tracks_[index];
+    if (track.known != kAllPhases || track.bright == 0) continue;
+    ++read;
+    if (Decode(track, slip_).distance == 0) ++exact;
+  }
+  // While a slip works through the phases, few codes are exact.
+  const bool several = exact >= kNamesToBelieve && 3 * exact >= 2 * read;
+  result_.clear();
+  for (const int index : track_of_) {
+    const Track& track = tracks_[index];
+    const bool lasting = track.decoded_frames >= kPhases;
+    result_.push_back(lasting || (several && Decode(track, slip_).distance == 0) ? track.decoded
+                                                                                 : kNoLed);
+  }
+  return WithoutTwins();
+}
+
+// Two blobs with one code are an LED and its reflection, and only geometry can say which is which.
+std::span<const int> BlinkReader::WithoutTwins() {
+  for (size_t blob = 0; blob < result_.size(); ++blob) {
+    const int led = result_[blob];
+    if (led != kNoLed && std::ranges::count(result_, led) > 1)
+      std::ranges::replace(result_, led, kNoLed);
+  }
+  return result_;
+}
+
+BlinkReader::Verdict BlinkReader::Check(int blob, int led) const {
+  const Track& track = tracks_[track_of_[blob]];
+  // Every code has both levels.
+  if (track.known == kAllPhases && track.level) return Verdict::kDisagrees;
+  if (BitsIn(track.known) < kPhasesToCheck || track.bright == 0) return Verdict::kUnsure;
+  const int wrong =
+      BitsIn((Rotated(track.bright, slip_) ^ codes_[led]) & Rotated(track.known, slip_));
+  if (wrong <= 1) return Verdict::kAgrees;
+  return wrong >= kWrongBitsToDisagree ? Verdict::kDisagrees : Verdict::kUnsure;
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,160 @@
+#include "server/pipelines/head/fusion.h"
+
+#include <algorithm>
+
+namespace blinktrack {
+namespace {
+
+// The filter waits this long for a frame, and without one moves on in steps.
+constexpr double kLongestFrameDelayS = 0.08;
+constexpr double kFilterStepS = 0.02;
+constexpr double kTrackedS = 0.1;
+
+// Out of view the position coasts on the IMU for the first time, and comes to rest over the second.
+constexpr double kCoastingS = 0.15;
+constexpr double kBrakingS = 0.12;
+// After this long the filter's own position and velocity are no longer worth keeping.
+constexpr double kLostS = 0.4;
+
+// With no camera, tilt comes from the fact that a head goes nowhere: its velocity is taken as
+// noise about zero, of this density in m/s·√s, and more as its recent speed is higher.
+constexpr double kWanderDensity = 0.03;
+constexpr double kWanderPerSpeed = 1;  // √s
+constexpr double kSpeedMemoryS = 10;
+// The same for an IMU at rest, and the density of its gyro's noise, in rad/√s.
+constexpr double kRestDensity = 0.002;
+constexpr double kRestGyroDensity = 3e-4;
+constexpr double kRestAfterS = 0.6;
+// A steady reading far from the known bias is a slow turn, until it has gone on for this long.
+constexpr double kSlowTurn = 0.25 * kDegree;
+constexpr double kLongestSlowTurnS = 15;
+
+// Squared Mahalanobis distances of a fit: beyond the first it is weakened, and beyond the second
+// a few times in a row, the filter is wrong.
+constexpr double kUsualSurprise = 20;
+constexpr double kGreatSurprise = 100;
+constexpr int kSurprisesToGiveIn = 4;
+// If the camera and the gyro then differ by this much, the camera has been moved.
+constexpr double kCameraMoved = 2 * kDegree;
+
+}  // namespace
+
+void Fusion::Add(const ImuSample& sample) {
+  if (!started_) {
+    started_ = true;
+    filter_.Level(VectorOf(sample.acceleration));
+    rest_ = {};
+    waiting_.clear();
+    early_fit_.reset();
+    filter_s_ = sample.end_s - sample.length_s;
+    present_ = filter_.state();
+    surprises_ = kSurprisesToGiveIn;  // The next fit is believed.
+  }
+  newest_ = sample;
+  waiting_.push_back(sample);
+  rest_.Add(sample);
+  filter_.Carry(present_, sample, sample.length_s);
+
+  if (sample.end_s - filter_s_ > kLongestFrameDelayS + kFilterStepS) {
+    AdvanceFilter(sample.end_s - kLongestFrameDelayS);
+    present_ = CarriedTo(sample.end_s);
+  }
+  if (early_fit_ && early_fit_->time_s <= sample.end_s) {
+    Apply(early_fit_->fit, early_fit_->time_s);
+    early_fit_.reset();
+  }
+  Report(sample.length_s);
+}
+
+std::optional<Placement> Fusion::Expect(double time_s) const {
+  if (estimate_.anchoring == 0) return std::nullopt;
+  return CarriedTo(time_s).HeadAround(imu_);
+}
+
+void Fusion::Add(const Fit& fit, double time_s) {
+  if (!started_ || time_s < filter_s_ || time_s <= fit_s_) return;
+  if (time_s > newest_.end_s) {
+    early_fit_ = {fit, time_s};
+  } else {
+    Apply(fit, time_s);
+  }
+}
+
+void Fusion::Apply(const Fit& fit, double time_s) {
+  AdvanceFilter(time_s);
+  const bool gave_in = surprises_ >= kSurprisesToGiveIn;
+  const double turn = fit.camera_from_head.rotation.angularDistance(filter_.state().rotation);
+  if (estimate_.anchoring == 0 || (gave_in && turn > kCameraMoved)) {
+    filter_.Anchor(fit.camera_from_head, imu_);
+    ++estimate_.anchoring;
+  } else if (gave_in || time_s - fit_s_ > kLostS) {
+    filter_.Relocate(fit.camera_from_head, imu_);
+  }
+  if (gave_in) surprises_ = 0;
+  const double surprise = filter_.MeasurePose(fit, imu_, kUsualSurprise);
+  surprises_ = surprise > kGreatSurprise ? surprises_ + 1 : 0;
+  fit_s_ = time_s;
+  confirmed_s_ = newest_.end_s;
+  present_ = CarriedTo(newest_.end_s);
+}
+
+void Fusion::AdvanceFilter(double time_s) {
+  const double seconds = time_s - filter_s_;
+  if (seconds <= 0) return;
+  Vector3d turned = Vector3d::Zero();
+  for (const ImuSample& sample : waiting_) {
+    if (filter_s_ >= time_s) break;
+    const double until_s = std::min(sample.end_s, time_s);
+    filter_.Advance(sample, until_s - filter_s_);
+    turned += VectorOf(sample.spin) * (until_s - filter_s_);
+    filter_s_ = until_s;
+  }
+  std::erase_if(waiting_, [this](const ImuSample& sample) { return sample.end_s <= filter_s_; });
+  if (filter_s_ - fit_s_ > kLostS) Steady(seconds, turned / seconds);
+}
+
+// What keeps the filter level while it has no camera.
+void Fusion::Steady(double seconds, const Vector3d& mean_spin) {
+  const bool slow_turn =
+      filter_.ContradictsBias(rest_.mean_spin(), kSlowTurn) && rest_.still_s() < kLongestSlowTurnS;
+  if (rest_.still_s() > kRestAfterS && !slow_turn) {
+    filter_.MeasureGyroBias(mean_spin, Squared(kRestGyroDensity) / seconds);
+  }
+  const double squared_speed = filter_.state().velocity.squaredNorm();
+  squared_speed_ += std::min(1.0, seconds / kSpeedMemoryS) * (squared_speed - squared_speed_);
+  const double density = Squared(kWanderDensity) + Squared(kWanderPerSpeed) * squared_speed_;
+  filter_.MeasureStillness((rest_.still_s() > kRestAfterS ? Squared(kRestDensity) : density) /
+                           seconds);
+}
+
+Kinematics Fusion::CarriedTo(double time_s) const {
+  Kinematics state = filter_.state();
+  double at_s = filter_s_;
+  for (const ImuSample& sample : waiting_) {
+    if (at_s >= time_s) break;
+    const double until_s = std::min(sample.end_s, time_s);
+    filter_.Carry(state, sample, until_s - at_s);
+    at_s = until_s;
+  }
+  if (at_s < time_s) filter_.Carry(state, newest_, std::min(time_s - at_s, kTrackedS));
+  return state;
+}
+
+void Fusion::Report(double seconds) {
+  const Placement head = present_.HeadAround(imu_);
+  const double unseen_s = newest_.end_s - confirmed_s_;
+  estimate_.head.rotation = head.rotation;
+  estimate_.angular_velocity = head.rotation * (VectorOf(newest_.spin) - filter_.gyro_bias());
+  estimate_.up = filter_.up();
+  estimate_.tracked = unseen_s <= kTrackedS;
+  if (unseen_s <= kCoastingS) {
+    estimate_.velocity = present_.velocity - estimate_.angular_velocity.cross(head.rotation * imu_);
+    estimate_.head.origin = head.origin;
+  } else {
+    const double braked = unseen_s < 10 * kBrakingS ? std::max(0.0, 1 - seconds / kBrakingS) : 0;
+    estimate_.velocity *= braked;
+    estimate_.head.origin += estimate_.velocity * seconds;
+  }
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,144 @@
+#include "server/pipelines/head/headset.h"
+
+#include <cmath>
+
+#include "server/pipelines/camera.h"
+#include "server/pipelines/device_clock.h"
+#include "server/pipelines/head/gyro_check.h"
+#include "server/pipelines/head/led_tracker.h"
+#include "server/pipelines/head/poses.h"
+#include "server/pipelines/head/space.h"
+
+namespace blinktrack {
+namespace {
+
+// Flashes are counted on from the last one reported, but no further than this.
+constexpr double kFarthestFlashS = 1;
+
+class HeadsetPipeline : public Pipeline {
+ public:
+  HeadsetPipeline(const std::string& source, SampleSink& sink)
+      : sink_(sink),
+        camera_(source, CameraPipeline::Input::kImages, sink),
+        led_stamper_(source),
+        pose_stamper_(source) {}
+
+  void Configure(const Values& settings) override { camera_.Configure(settings); }
+
+  std::vector<Topic> topics() const override {
+    std::vector<Topic> topics = camera_.topics();
+    const std::string& source = pose_stamper_.source();
+    topics.insert(topics.begin(), {{source, SampleKind::kPose}, {source, SampleKind::kLeds}});
+    return topics;
+  }
+
+  std::string_view warning() const override {
+    if (gyro_check_.axes_reversed()) {
+      return "the gyro turns against what the camera sees. Set imu_axes to its other value.";
+    }
+    if (tracker_.codes_fit_no_pose()) {
+      return "the LEDs' codes are read, but no pose fits them. Is the picture mirrored?";
+    }
+    return {};
+  }
+
+  void Recenter(std::string_view source, bool reset) override {
+    if (source != pose_stamper_.source()) return;
+    reset ? recentring_.Reset() : recentring_.Request();
+  }
+
+  void OnLens(const Lens& lens) override { tracker_.SetLens(lens); }
+
+  void OnLedModel(const LedModel& model) override {
+    tracker_.SetModel(model);
+    fusion_.SetImuPosition(VectorOf(model.imu_position));
+  }
+
+  void OnImu(const ImuReport& report) override {
+    if (report.restarted) {
+      clock_.Reset();
+      fusion_.Restart();
+    }
+    for (const ImuSample& sample : report.samples) {
+      fusion_.Add(sample);
+      gyro_check_.Add(sample);
+      space_.Follow(fusion_.estimate(), sample.length_s);
+    }
+    flash_ = report.flash;
+    report_latency_ = report.latency;
+    const Time captured =
+        clock_.Observe(report.samples.back().end_s, report.arrival) - report.latency;
+
+    const Fusion::Estimate& estimate = fusion_.estimate();
+    const Quaterniond& into_space = space_.from_frame();
+    const Quaterniond turn = into_space * estimate.head.rotation;
+    Pose pose = {.header = pose_stamper_.Next(captured, report.arrival),
+                 .orientation = {turn.w(), turn.x(), turn.y(), turn.z()},
+                 .position = TripleOf(into_space * estimate.head.origin),
+                 .velocity = TripleOf(into_space * estimate.velocity),
+                 .angular_velocity = TripleOf(into_space * estimate.angular_velocity),
+                 .orientation_valid = true,
+                 .position_valid = estimate.anchoring > 0,
+                 .position_tracked = estimate.tracked};
+    recentring_.Apply(pose);
+    sink_.Publish(pose);
+  }
+
+  void OnImage(const ImageFrame& frame) override {
+    const std::span<const Blob> blobs = camera_.FindBlobs(frame.image);
+    Time captured = frame.timing.exposed.value_or(frame.timing.arrival - frame.timing.latency);
+    if (const std::optional<Flash> flash = FlashNear(captured)) {
+      const double exposed_s = flash->middle_s - gyro_check_.lag() * flash->period_s;
+      if (const auto fit = tracker_.Track(blobs, flash->phase, fusion_.Expect(exposed_s))) {
+        fusion_.Add(*fit, exposed_s);
+        gyro_check_.Add(fit->camera_from_head.rotation, flash->middle_s, flash->period_s);
+      }
+      captured = clock_.ToHost(exposed_s) - report_latency_;
+    } else {
+      tracker_.Track(blobs, std::nullopt, std::nullopt);
+    }
+    sink_.Publish(LedFrame{.header = led_stamper_.Next(captured, frame.timing.arrival),
+                           .leds = tracker_.leds(),
+                           .width = frame.image.width,
+                           .height = frame.image.height});
+    ImageFrame dated = frame;
+    dated.timing.exposed = captured;
+    camera_.Publish(dated, blobs);
+  }
+
+ private:
+  // The flash nearest to a time, counted from the last that the headset reported.
+  std::optional<Flash> FlashNear(Time time) const {
+    if (!flash_) return std::nullopt;
+    const double apart_s = clock_.ToDevice(time + report_latency_) - flash_->middle_s;
+    if (std::abs(apart_s) > kFarthestFlashS) return std::nullopt;
+    const int steps = static_cast<int>(std::lround(apart_s / flash_->period_s));
+    Flash flash = {.middle_s = flash_->middle_s + steps * flash_->period_s,
+                   .period_s = flash_->period_s};
+    constexpr int kPhases = LedModel::kPhases;
+    if (flash_->phase) flash.phase = (*flash_->phase + steps % kPhases + kPhases) % kPhases;
+    return flash;
+  }
+
+  SampleSink& sink_;
+  CameraPipeline camera_;
+  HeaderStamper led_stamper_;
+  HeaderStamper pose_stamper_;
+
+  DeviceClock clock_;
+  Duration report_latency_{};
+  std::optional<Flash> flash_;
+  LedTracker tracker_;
+  Fusion fusion_;
+  GyroCheck gyro_check_;
+  Space space_;
+  Recentring recentring_;
+};
+
+}  // namespace
+
+std::unique_ptr<Pipeline> MakeHeadsetPipeline(const std::string& source, SampleSink& sink) {
+  return std::make_unique<HeadsetPipeline>(source, sink);
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "server/pipelines/pipeline.h"
+
+namespace blinktrack {
+
+// For a headset with an IMU and blinking LEDs: a pose for each IMU report, and the LEDs, the blobs
+// and the picture of each frame.
+std::unique_ptr<Pipeline> MakeHeadsetPipeline(const std::string& source, SampleSink& sink);
+
+}  // namespace blinktrack

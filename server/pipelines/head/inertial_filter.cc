@@ -1,0 +1,194 @@
+#include "server/pipelines/head/inertial_filter.h"
+
+#include <Eigen/Cholesky>
+
+namespace blinktrack {
+namespace {
+
+constexpr double kStandardGravity = 9.80665;
+
+// What a calibrated consumer IMU is off by at the start, as standard deviations.
+constexpr double kGyroBias = 0.015;          // rad/s
+constexpr double kAccelerometerBias = 0.04;  // m/s²
+// How its errors grow, for each square root of a second. These are several times a data sheet's
+// noise, since they also stand for what the filter does not model. docs/performance.md says how
+// they were chosen.
+constexpr double kGyroNoise = 6e-4;               // rad
+constexpr double kAccelerometerNoise = 0.02;      // m/s
+constexpr double kGyroBiasDrift = 2e-4;           // rad/s
+constexpr double kAccelerometerBiasDrift = 5e-4;  // m/s²
+// Errors of scale and alignment grow with the motion, by these shares of it.
+constexpr double kGyroShare = 0.003;
+constexpr double kAccelerometerShare = 0.005;
+
+// What is assumed of a head that nothing is known of.
+constexpr double kUnknownTilt = 12 * kDegree;
+constexpr double kUnknownSpeed = 0.5;
+constexpr double kUnknownPlace = 0.3;
+constexpr double kGravityVariation = 0.03;
+
+// No fit is better than the LED model and the lens.
+constexpr double kLeastFitTurn = 0.02 * kDegree;
+constexpr double kLeastFitShift = 1e-4;
+
+Matrix3d Spherical(double deviation) { return Squared(deviation) * Matrix3d::Identity(); }
+
+}  // namespace
+
+InertialFilter::InertialFilter() : gravity_(0, -kStandardGravity, 0) {
+  covariance_.setZero();
+  Forget(kGyro, Spherical(kGyroBias));
+  Forget(kAccelerometer, Spherical(kAccelerometerBias));
+}
+
+void InertialFilter::Level(const Vector3d& acceleration) {
+  Propagate();
+  const Vector3d felt_up = (state_.rotation * acceleration).normalized();
+  const Vector3d axis = felt_up.cross(up());
+  const Vector3d direction = axis.norm() > 1e-6 ? axis.normalized() : up().unitOrthogonal();
+  if (acceleration.norm() > 0) {
+    state_.rotation =
+        RotationOf(direction * std::atan2(axis.norm(), felt_up.dot(up()))) * state_.rotation;
+  }
+  Forget(kTurn, Squared(kUnknownTilt) * (Matrix3d::Identity() - up() * up().transpose()));
+  Loosen();
+}
+
+void InertialFilter::Carry(Kinematics& state, const ImuSample& sample, double seconds) const {
+  const Quaterniond half = RotationOf((VectorOf(sample.spin) - gyro_bias_) * (seconds / 2));
+  const Quaterniond midway = state.rotation * half;
+  const Vector3d gained =
+      (midway * (VectorOf(sample.acceleration) - accelerometer_bias_) + gravity_) * seconds;
+  state.rotation = (midway * half).normalized();
+  state.position += (state.velocity + gained / 2) * seconds;
+  state.velocity += gained;
+}
+
+void InertialFilter::Advance(const ImuSample& sample, double seconds) {
+  const Vector3d before = state_.velocity;
+  Carry(state_, sample, seconds);
+  const Vector3d gained = state_.velocity - before;
+  pending_.seconds += seconds;
+  pending_.rotation += state_.rotation.toRotationMatrix() * seconds;
+  pending_.force += gained - gravity_ * seconds;
+  pending_.squared_spin += VectorOf(sample.spin).squaredNorm() * seconds;
+  if (seconds > 0) pending_.squared_jolt += gained.squaredNorm() / seconds;
+}
+
+// One step for all the pending samples, since it costs a hundred times as much as one of them.
+void InertialFilter::Propagate() {
+  const double t = pending_.seconds;
+  if (t == 0) return;
+  // Only the first three blocks change.
+  Eigen::Matrix<double, 9, kStates> change = Eigen::Matrix<double, 9, kStates>::Zero();
+  change.block<3, 3>(kTurn, kGyro) = -pending_.rotation;
+  change.block<3, 3>(kVelocity, kTurn) = -Cross(pending_.force);
+  change.block<3, 3>(kVelocity, kGyro) = Cross(pending_.force) * pending_.rotation / 2;
+  change.block<3, 3>(kVelocity, kAccelerometer) = -pending_.rotation;
+  change.block<3, 3>(kVelocity, kGravity) = t * Matrix3d::Identity();
+  change.middleRows<3>(kPosition) = t / 2 * change.middleRows<3>(kVelocity);
+  change.block<3, 3>(kPosition, kVelocity) = t * Matrix3d::Identity();
+  covariance_.topRows<9>() += change.lazyProduct(covariance_).eval();
+  covariance_.leftCols<9>() += covariance_.lazyProduct(change.transpose()).eval();
+
+  const auto grow = [this](Block block, double variance) {
+    covariance_.diagonal().segment<3>(block).array() += variance;
+  };
+  grow(kTurn, Squared(kGyroNoise) * t + Squared(kGyroShare) * pending_.squared_spin);
+  grow(kVelocity,
+       Squared(kAccelerometerNoise) * t + Squared(kAccelerometerShare) * pending_.squared_jolt);
+  grow(kGyro, Squared(kGyroBiasDrift) * t);
+  grow(kAccelerometer, Squared(kAccelerometerBiasDrift) * t);
+  pending_ = {};
+}
+
+void InertialFilter::Forget(Block block, const Matrix3d& covariance) {
+  covariance_.middleRows<3>(block).setZero();
+  covariance_.middleCols<3>(block).setZero();
+  covariance_.block<3, 3>(block, block) = covariance;
+}
+
+void InertialFilter::Anchor(const Placement& camera_from_head, const Vector3d& imu) {
+  Propagate();
+  gravity_ = camera_from_head.rotation * state_.rotation.conjugate() * -up() * kStandardGravity;
+  state_.rotation = camera_from_head.rotation;
+
+  const Matrix3d along = up() * up().transpose();
+  Forget(kGravity, Squared(kStandardGravity * kUnknownTilt) * (Matrix3d::Identity() - along) +
+                       Squared(kGravityVariation) * along);
+  Forget(kTurn, Spherical(kUnknownTilt));
+  Relocate(camera_from_head, imu);
+}
+
+void InertialFilter::Relocate(const Placement& camera_from_head, const Vector3d& imu) {
+  state_.position = camera_from_head.origin + state_.rotation * imu;
+  Loosen();
+}
+
+void InertialFilter::Loosen() {
+  Propagate();
+  state_.velocity.setZero();
+  Forget(kVelocity, Spherical(kUnknownSpeed));
+  Forget(kPosition, Spherical(kUnknownPlace));
+}
+
+double InertialFilter::MeasurePose(const Fit& fit, const Vector3d& imu, double limit) {
+  const Placement head = state_.HeadAround(imu);
+  Eigen::Matrix<double, 6, kStates> observed = Eigen::Matrix<double, 6, kStates>::Zero();
+  observed.block<3, 3>(0, kTurn).setIdentity();
+  observed.block<3, 3>(3, kTurn) = Cross(state_.rotation * imu);
+  observed.block<3, 3>(3, kPosition).setIdentity();
+  Vector6d residual;
+  residual << TurnOf(fit.camera_from_head.rotation * head.rotation.conjugate()),
+      fit.camera_from_head.origin - head.origin;
+  Matrix6d noise = fit.covariance;
+  noise.topLeftCorner<3, 3>() += Spherical(kLeastFitTurn);
+  noise.bottomRightCorner<3, 3>() += Spherical(kLeastFitShift);
+  return Measure<6>(observed, residual, noise, limit);
+}
+
+bool InertialFilter::ContradictsBias(const Vector3d& spin, double margin) const {
+  const Eigen::Array3d doubt = covariance_.diagonal().segment<3>(kGyro).array().sqrt();
+  return ((spin - gyro_bias_).array().abs() > margin + 5 * doubt).any();
+}
+
+void InertialFilter::MeasureGyroBias(const Vector3d& mean_spin, double variance) {
+  Eigen::Matrix<double, 3, kStates> observed = Eigen::Matrix<double, 3, kStates>::Zero();
+  observed.middleCols<3>(kGyro).setIdentity();
+  Measure<3>(observed, mean_spin - gyro_bias_, variance * Matrix3d::Identity());
+}
+
+void InertialFilter::MeasureStillness(double speed_variance) {
+  Eigen::Matrix<double, 3, kStates> observed = Eigen::Matrix<double, 3, kStates>::Zero();
+  observed.middleCols<3>(kVelocity).setIdentity();
+  Measure<3>(observed, -state_.velocity, speed_variance * Matrix3d::Identity());
+}
+
+template <int kSize>
+double InertialFilter::Measure(const Eigen::Matrix<double, kSize, kStates>& observed,
+                               const Eigen::Matrix<double, kSize, 1>& residual,
+                               const Eigen::Matrix<double, kSize, kSize>& noise, double limit) {
+  using Square = Eigen::Matrix<double, kSize, kSize>;
+  Propagate();
+  const Eigen::Matrix<double, kStates, kSize> shared =
+      covariance_.lazyProduct(observed.transpose());
+  Square inverse = Square(observed.lazyProduct(shared) + noise).llt().solve(Square::Identity());
+  const double distance = residual.dot(inverse * residual);
+  if (!std::isfinite(distance)) return HUGE_VAL;
+
+  if (distance > limit) inverse *= limit / distance;
+
+  const Eigen::Matrix<double, kStates, kSize> gain = shared.lazyProduct(inverse);
+  covariance_ -= gain.lazyProduct(shared.transpose());
+  covariance_ = (covariance_ + covariance_.transpose()).eval() / 2;
+  const Eigen::Matrix<double, kStates, 1> error = gain * residual;
+  state_.rotation = (RotationOf(error.segment<3>(kTurn)) * state_.rotation).normalized();
+  state_.velocity += error.segment<3>(kVelocity);
+  state_.position += error.segment<3>(kPosition);
+  gyro_bias_ += error.segment<3>(kGyro);
+  accelerometer_bias_ += error.segment<3>(kAccelerometer);
+  gravity_ += error.segment<3>(kGravity);
+  return distance;
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,104 @@
+#include "server/pipelines/head/led_tracker.h"
+
+#include <algorithm>
+#include <functional>
+#include <numeric>
+
+namespace blinktrack {
+namespace {
+
+// Only the brightest are looked at, which bounds the time that a frame of noise takes.
+constexpr size_t kMostCandidates = 96;
+// A slipped phase contradicts every code for up to a cycle. Beyond two, the pose itself is wrong.
+constexpr int kMostContradictedFrames = 22;
+constexpr int kUnfittedFramesToWarn = 60;
+constexpr int kNamesThatShouldFit = 8;
+
+}  // namespace
+
+void LedTracker::SetModel(const LedModel& model) {
+  constellation_.SetModel(model);
+  reader_.SetModel(model);
+}
+
+std::optional<Fit> LedTracker::Track(std::span<const Blob> blobs, std::optional<int> phase,
+                                     const std::optional<Placement>& expected) {
+  ChooseBlobs(blobs);
+  constellation_.Look(blobs_);
+  std::optional<Fit> fit;
+  if (contradicted_frames_ <= kMostContradictedFrames) fit = FindByGeometry(expected);
+  reader_.Read(blobs_, constellation_.names(), phase);
+  if (!fit && (fit = constellation_.Identify(reader_.Guesses()))) {
+    reader_.Rename(constellation_.names());
+    contradicted_frames_ = 0;
+  }
+
+  previous_.reset();
+  if (fit) {
+    contradicted_frames_ = NameByFit() ? 0 : contradicted_frames_ + 1;
+    previous_ = fit->camera_from_head;
+    unfitted_frames_ = 0;
+    return fit;
+  }
+  const std::span<const int> names = reader_.SureNames();
+  int named = 0;
+  for (size_t blob = 0; blob < names.size(); ++blob) {
+    if (names[blob] == kNoLed) continue;
+    leds_[chosen_[blob]].id = names[blob];
+    ++named;
+  }
+  if (named >= kNamesThatShouldFit)
+    unfitted_frames_ = std::min(unfitted_frames_ + 1, kUnfittedFramesToWarn);
+  return std::nullopt;
+}
+
+bool LedTracker::codes_fit_no_pose() const { return unfitted_frames_ >= kUnfittedFramesToWarn; }
+
+void LedTracker::ChooseBlobs(std::span<const Blob> blobs) {
+  leds_.clear();
+  for (const Blob& blob : blobs) leds_.push_back({.x = blob.x, .y = blob.y});
+  chosen_.resize(blobs.size());
+  std::iota(chosen_.begin(), chosen_.end(), 0);
+  if (chosen_.size() > kMostCandidates) {
+    std::ranges::nth_element(chosen_, chosen_.begin() + kMostCandidates, std::greater(),
+                             [&](int blob) { return blobs[blob].brightness; });
+    chosen_.resize(kMostCandidates);
+    std::ranges::sort(chosen_);
+  }
+  blobs_.clear();
+  for (const int blob : chosen_) blobs_.push_back(blobs[blob]);
+}
+
+std::optional<Fit> LedTracker::FindByGeometry(const std::optional<Placement>& expected) {
+  // Once the head has been out of view, only its orientation is still known.
+  std::optional<Fit> fit;
+  if (expected && previous_) fit = constellation_.Follow(*expected);
+  if (!fit && expected) fit = constellation_.Search(expected->rotation);
+  if (!fit && previous_) fit = constellation_.Follow(*previous_);
+  return fit;
+}
+
+// Returns false if the codes as a whole contradict the fit.
+bool LedTracker::NameByFit() {
+  using enum BlinkReader::Verdict;
+  const std::span<const int> names = constellation_.names();
+  const auto verdict = [&](int blob) {
+    return names[blob] == kNoLed ? kUnsure : reader_.Check(blob, names[blob]);
+  };
+  int agreeing = 0;
+  int disagreeing = 0;
+  for (int blob = 0; blob < std::ssize(names); ++blob) {
+    const BlinkReader::Verdict each = verdict(blob);
+    agreeing += each == kAgrees ? 1 : 0;
+    disagreeing += each == kDisagrees ? 1 : 0;
+  }
+  // A lone dissenter is some other light, where an LED would be.
+  const bool dissent_is_rare = 3 * disagreeing <= agreeing;
+  for (int blob = 0; blob < std::ssize(names); ++blob) {
+    if (names[blob] == kNoLed || (dissent_is_rare && verdict(blob) == kDisagrees)) continue;
+    leds_[chosen_[blob]].id = names[blob];
+  }
+  return disagreeing <= agreeing;
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "server/pipelines/head/blink_reader.h"
+#include "server/pipelines/head/constellation.h"
+
+namespace blinktrack {
+
+// Names the LEDs in each frame and fits a pose to them. They are found by their codes, kept by
+// projection, and checked by their codes.
+class LedTracker {
+ public:
+  void SetModel(const LedModel& model);
+  void SetLens(const Lens& lens) { constellation_.SetLens(lens); }
+
+  // `expected` is where the IMU puts the head, once the camera has ever found it.
+  std::optional<Fit> Track(std::span<const Blob> blobs, std::optional<int> phase,
+                           const std::optional<Placement>& expected);
+
+  // One for each blob of the latest frame.
+  std::span<const Led> leds() const { return leds_; }
+
+  // The codes are read well, and yet no pose fits them.
+  bool codes_fit_no_pose() const;
+
+ private:
+  void ChooseBlobs(std::span<const Blob> blobs);
+  std::optional<Fit> FindByGeometry(const std::optional<Placement>& expected);
+  bool NameByFit();
+
+  Constellation constellation_;
+  BlinkReader reader_;
+  std::optional<Placement> previous_;
+  int contradicted_frames_ = 0;
+  int unfitted_frames_ = 0;
+
+  std::vector<Led> leds_;
+  std::vector<int> chosen_;  // The blobs that are looked at, as places in `leds_`.
+  std::vector<Blob> blobs_;
+};
+
+}  // namespace blinktrack

@@ -1,0 +1,194 @@
+#include "server/pipelines/head/pnp.h"
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <array>
+#include <random>
+
+namespace blinktrack {
+namespace {
+
+constexpr int kFewestInliers = 4;
+constexpr double kNearestM = 0.05;
+constexpr double kFarthestM = 10;
+// An LED's light spreads a little past the edge of its hemisphere.
+constexpr double kLeastFacing = -0.15;
+
+// A match is an outlier beyond this many times the median error, kept within these limits.
+constexpr double kOutlierMedians = 4;
+constexpr double kTightestPx = 0.3;
+constexpr double kLoosestPx = 2;
+// No centre is trusted to be better than this.
+constexpr double kLeastNoisePx = 0.04;
+
+constexpr int kMostIterations = 12;
+constexpr double kConvergedStep = 2e-4;  // In radians and metres. The next would be far smaller.
+constexpr int kTrials = 40;
+constexpr size_t kTrialMatches = 5;
+// LEDs that lie in a plane fit two tilts, so trials start from several.
+constexpr double kTrialTilt = 35 * kDegree;
+
+struct Normals {
+  Matrix6d hessian = Matrix6d::Zero();
+  Vector6d gradient = Vector6d::Zero();
+};
+
+// Errors beyond `scale` weigh ever less, as in Cauchy's distribution.
+Normals NormalsAt(const Placement& pose, std::span<const Match> matches, double scale) {
+  const Matrix3d rotation = pose.rotation.toRotationMatrix();
+  Normals normals;
+  for (const Match& match : matches) {
+    if (!match.inlier) continue;
+    const Vector3d arm = rotation * match.point;
+    const Vector3d point = arm + pose.origin;
+    const double inverse_depth = 1 / std::max(point.z(), kNearestM);
+    const Vector2d ray = point.head<2>() * inverse_depth;
+    const Vector2d error = match.ray - ray;
+    const double weight = 1 / (1 + error.squaredNorm() / Squared(scale));
+    for (int axis = 0; axis < 2; ++axis) {
+      const Vector3d by_point =
+          (Vector3d::Unit(axis) - ray[axis] * Vector3d::UnitZ()) * inverse_depth;
+      Vector6d row;
+      row << arm.cross(by_point), by_point;
+      normals.hessian.noalias() += (weight * row) * row.transpose();
+      normals.gradient += weight * error[axis] * row;
+    }
+  }
+  return normals;
+}
+
+// Gauss-Newton over the inliers.
+bool Descend(Placement& pose, std::span<const Match> matches, double scale) {
+  for (int iteration = 0; iteration < kMostIterations; ++iteration) {
+    const Normals normals = NormalsAt(pose, matches, scale);
+    Vector6d step = normals.hessian.llt().solve(normals.gradient);
+    if (!step.allFinite()) return false;
+    step /= std::max(1.0, 2 * step.head<3>().norm());  // Half a radian at most.
+    pose = {(RotationOf(step.head<3>()) * pose.rotation).normalized(),
+            pose.origin + step.tail<3>()};
+    if (step.norm() < kConvergedStep) break;
+  }
+  return pose.origin.z() > kNearestM && pose.origin.z() < kFarthestM;
+}
+
+// Infinite for an LED that faces away.
+double ErrorOf(const Placement& pose, const Match& match) {
+  const Vector3d point = pose.rotation * match.point + pose.origin;
+  const double facing = -(pose.rotation * match.normal).dot(point.normalized());
+  if (point.z() < kNearestM || facing < kLeastFacing) return HUGE_VAL;
+  return (match.ray - point.head<2>() / point.z()).norm();
+}
+
+int MarkInliers(const Placement& pose, std::span<Match> matches, double limit) {
+  for (Match& match : matches) match.inlier = ErrorOf(pose, match) < limit;
+  return static_cast<int>(std::ranges::count(matches, true, &Match::inlier));
+}
+
+double MedianError(const Placement& pose, std::span<const Match> matches) {
+  std::array<double, LedModel::kMostLeds> all{};
+  const auto errors = std::span(all).first(std::min(matches.size(), all.size()));
+  for (size_t i = 0; i < errors.size(); ++i) errors[i] = ErrorOf(pose, matches[i]);
+  const auto median = errors.begin() + std::ssize(errors) / 2;
+  std::ranges::nth_element(errors, median);
+  return *median;
+}
+
+// Turns the LEDs' mean normal to the camera, then rolls and scales them on to their rays.
+Placement RoughPose(std::span<const Match> matches, const Vector3d& tilt) {
+  Vector3d centre = Vector3d::Zero();
+  Vector3d normal = Vector3d::Zero();
+  Vector2d mean_ray = Vector2d::Zero();
+  for (const Match& match : matches) {
+    centre += match.point / static_cast<double>(matches.size());
+    mean_ray += match.ray / static_cast<double>(matches.size());
+    normal += match.normal;
+  }
+  normal.normalize();
+  const Vector3d axis = normal.cross(-Vector3d::UnitZ());
+  const Quaterniond facing =
+      RotationOf(tilt) * RotationOf((axis.norm() > 1e-6 ? axis.normalized() : Vector3d::UnitY()) *
+                                    std::atan2(axis.norm(), -normal.z()));
+  Vector2d along_across = Vector2d::Zero();
+  double spread = 0;
+  for (const Match& match : matches) {
+    const Vector2d model = (facing * (match.point - centre)).head<2>();
+    const Vector2d seen = match.ray - mean_ray;
+    along_across += Vector2d(model.dot(seen), model.x() * seen.y() - model.y() * seen.x());
+    spread += model.squaredNorm();
+  }
+  const Quaterniond rotation =
+      RotationOf(Vector3d::UnitZ() * std::atan2(along_across.y(), along_across.x())) * facing;
+  return {rotation,
+          mean_ray.homogeneous().eval() * spread / along_across.norm() - rotation * centre};
+}
+
+}  // namespace
+
+std::optional<Vector2d> RayOf(const Lens& lens, double x, double y) {
+  // Newton's method, with the small tangential terms left out of the slope.
+  Vector2d ray((x - lens.cx) / lens.fx, (y - lens.cy) / lens.fy);
+  for (int iteration = 0; iteration < 20; ++iteration) {
+    const auto [u, v] = lens.PixelOf(ray.x(), ray.y());
+    const Vector2d error((x - u) / lens.fx, (y - v) / lens.fy);
+    if (error.squaredNorm() < Squared(1e-6)) return ray;
+    const double r2 = ray.squaredNorm();
+    const double radial = 1 + r2 * (lens.k1 + r2 * (lens.k2 + r2 * lens.k3));
+    const double growth = 2 * (lens.k1 + r2 * (2 * lens.k2 + 3 * r2 * lens.k3));
+    if (radial + growth * r2 <= 0) break;  // Past where the picture folds back on itself.
+    ray += (error - ray * (growth * ray.dot(error) / (radial + growth * r2))) / radial;
+  }
+  return std::nullopt;
+}
+
+std::optional<Fit> RefinePose(const Placement& guess, std::span<Match> matches, double focal_px) {
+  const double pixel = 1 / focal_px;
+  const auto starters = std::ranges::count(matches, true, &Match::inlier);
+  Fit fit = {.camera_from_head = guess};
+  Placement& pose = fit.camera_from_head;
+  if (starters < kFewestInliers || !Descend(pose, matches, kLoosestPx / 2 * pixel))
+    return std::nullopt;
+  const double limit = std::clamp(kOutlierMedians * MedianError(pose, matches), kTightestPx * pixel,
+                                  kLoosestPx * pixel);
+  fit.inliers = MarkInliers(pose, matches, limit);
+  if (fit.inliers < kFewestInliers || !Descend(pose, matches, limit)) return std::nullopt;
+
+  double squares = 0;
+  for (const Match& match : matches) squares += match.inlier ? Squared(ErrorOf(pose, match)) : 0;
+  fit.error_px = std::sqrt(squares / fit.inliers) * focal_px;
+  const double variance = squares / (2 * fit.inliers - 6) + Squared(kLeastNoisePx * pixel);
+  const Eigen::LLT<Matrix6d> hessian(NormalsAt(pose, matches, limit).hessian);
+  fit.covariance = variance * hessian.solve(Matrix6d::Identity());
+  if (hessian.info() != Eigen::Success || !fit.covariance.allFinite()) return std::nullopt;
+  return fit;
+}
+
+std::optional<Fit> SolvePose(std::span<Match> matches, double focal_px) {
+  if (matches.size() < kFewestInliers) return std::nullopt;
+  const double limit = kLoosestPx / focal_px;
+  std::minstd_rand random;  // NOLINT(*-msc51-cpp): the same input must give the same answer.
+  std::optional<Placement> best;
+  double least_cost = HUGE_VAL;
+  for (int trial = 0; trial < kTrials; ++trial) {
+    // The first trial takes every match, and the rest a few at random.
+    for (size_t i = 0; i + 1 < matches.size(); ++i) {
+      std::swap(matches[i], matches[i + random() % (matches.size() - i)]);
+    }
+    const auto chosen =
+        matches.first(trial == 0 ? matches.size() : std::min(matches.size(), kTrialMatches));
+    for (Match& match : chosen) match.inlier = true;
+    const Vector3d tilt = kTrialTilt * (trial % 2) * Vector3d(std::cos(trial), std::sin(trial), 0);
+    Placement pose = RoughPose(chosen, tilt);
+    if (!Descend(pose, chosen, HUGE_VAL)) continue;
+    double cost = 0;
+    for (const Match& match : matches) cost += Squared(std::min(ErrorOf(pose, match) / limit, 1.0));
+    if (cost >= least_cost) continue;
+    best = pose;
+    least_cost = cost;
+    if (cost < 0.02 * static_cast<double>(matches.size())) break;  // All fit well.
+  }
+  if (!best) return std::nullopt;
+  MarkInliers(*best, matches, limit);
+  return RefinePose(*best, matches, focal_px);
+}
+
+}  // namespace blinktrack

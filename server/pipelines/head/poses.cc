@@ -1,0 +1,54 @@
+#include "server/pipelines/head/poses.h"
+
+#include <algorithm>
+
+#include "server/pipelines/head/geometry.h"
+
+namespace blinktrack {
+namespace {
+
+Quaterniond OrientationOf(const Pose& pose) {
+  const auto [w, x, y, z] = pose.orientation;
+  return {w, x, y, z};
+}
+
+void Turn(Pose& pose, const Quaterniond& by) {
+  const Quaterniond turned = by * OrientationOf(pose);
+  pose.orientation = {turned.w(), turned.x(), turned.y(), turned.z()};
+  FillAngles(pose);
+}
+
+}  // namespace
+
+void FillAngles(Pose& pose) {
+  const Matrix3d m = OrientationOf(pose).toRotationMatrix();
+  // Looking straight up or down, yaw and roll are one turn, which is given as yaw.
+  const bool vertical = std::abs(m(1, 2)) > 1 - 1e-12;
+  pose.yaw_degrees =
+      (vertical ? std::atan2(-m(2, 0), m(0, 0)) : std::atan2(m(0, 2), m(2, 2))) / kDegree;
+  pose.pitch_degrees = std::asin(std::clamp(-m(1, 2), -1.0, 1.0)) / kDegree;
+  pose.roll_degrees = vertical ? 0 : std::atan2(m(1, 0), m(1, 1)) / kDegree;
+}
+
+Pose Predicted(Pose pose, double seconds) {
+  Turn(pose, RotationOf(VectorOf(pose.angular_velocity) * seconds));
+  pose.position = TripleOf(VectorOf(pose.position) + VectorOf(pose.velocity) * seconds);
+  return pose;
+}
+
+void Recentring::Apply(Pose& pose) {
+  if (requested_ && pose.orientation_valid) {
+    FillAngles(pose);
+    heading_ = pose.yaw_degrees * kDegree;
+    origin_ = pose.position;
+    requested_ = false;
+  }
+  const Quaterniond back = RotationOf(Vector3d::UnitY() * -heading_);
+  Turn(pose, back);
+  if (pose.position_valid)
+    pose.position = TripleOf(back * (VectorOf(pose.position) - VectorOf(origin_)));
+  pose.velocity = TripleOf(back * VectorOf(pose.velocity));
+  pose.angular_velocity = TripleOf(back * VectorOf(pose.angular_velocity));
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "server/pipelines/head/geometry.h"
+
+namespace blinktrack {
+
+// Tells when an IMU lies still: its readings stay by their means, and the gyro's is small enough
+// to be a bias.
+class RestDetector {
+ public:
+  void Add(const ImuSample& sample);
+
+  // How long it has been still.
+  double still_s() const { return still_s_; }
+  // The gyro's mean over about the last half second.
+  const Vector3d& mean_spin() const { return slow_.spin; }
+
+ private:
+  struct Mean {
+    Vector3d spin = Vector3d::Zero();
+    Vector3d acceleration = Vector3d::Zero();
+
+    void Add(const ImuSample& sample, double memory_s);
+  };
+
+  Mean quick_;  // Free of noise and hum, but not of motion.
+  Mean slow_;
+  double known_s_ = 0;
+  double still_s_ = 0;
+};
+
+}  // namespace blinktrack

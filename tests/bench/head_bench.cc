@@ -1,0 +1,118 @@
+// A DK2's frames, side by side with a bare pass over memory and with OpenCV.
+#include <benchmark/benchmark.h>
+
+#include <cstring>
+#include <opencv2/calib3d.hpp>
+#include <opencv2/imgproc.hpp>
+
+#include "device-backends/dk2/emulated_leds.h"
+#include "server/pipelines/blob_finder.h"
+#include "server/room/device_chain.h"
+#include "tests/bench/allocations.h"
+#include "tests/bench/stopwatch.h"
+#include "tests/support/dk2_rig.h"
+
+namespace blinktrack::test {
+namespace {
+
+constexpr int kLedThreshold = 80;
+
+// Runs every contender on each frame of a live scene, so that all meet the same caches and noise.
+class FrameRace : public WireListener, public SampleSink {
+ public:
+  struct Times {
+    Stopwatch pass;
+    Stopwatch finder;
+    Stopwatch contours;
+    Stopwatch pnp;
+    Stopwatch whole;
+    Stopwatch report;
+    double leds = 0;
+    uint64_t allocations = 0;
+  };
+
+  void Hear(const WireRecord& record) override {
+    if (record.channel != Channel::kFrame) return times.report.Time([&] { chain_.Hear(record); });
+    const Image& image = record.image;
+    const size_t size = size_t{1} * image.stride * image.height;
+    // No pixel is 0, so memchr reads them all. The first pass brings them into the cache.
+    const auto pass = [&] { benchmark::DoNotOptimize(std::memchr(image.pixels, 0, size)); };
+    pass();
+    times.pass.Time(pass);
+    times.finder.Time(
+        [&] { benchmark::DoNotOptimize(finder_.Find(image, {kLedThreshold, 2, 1000})); });
+    const uint64_t before = Allocations();
+    times.whole.Time([&] { chain_.Hear(record); });
+    times.allocations += Allocations() - before;
+    RunOpenCv(image);
+  }
+
+  void Publish(const Sample& sample) override {
+    if (const auto* frame = std::get_if<LedFrame>(&sample)) leds_ = frame->leds;
+  }
+
+  Times times;
+
+ private:
+  // OpenCV is given the LEDs' names for nothing.
+  void RunOpenCv(const Image& image) {
+    const cv::Mat grey(image.height, image.width, CV_8U, const_cast<uint8_t*>(image.pixels));
+    times.contours.Time([&] {
+      cv::threshold(grey, binary_, kLedThreshold, 255, cv::THRESH_BINARY);
+      cv::findContours(binary_, contours_, cv::RETR_EXTERNAL, cv::CHAIN_APPROX_SIMPLE);
+    });
+    std::vector<cv::Point3d> points;
+    std::vector<cv::Point2d> pixels;
+    for (const Led& led : leds_) {
+      if (!led.id) continue;
+      const auto [x, y, z] = dk2::EmulatedLeds().leds.at(*led.id).position;
+      points.emplace_back(x, y, z);
+      pixels.emplace_back(led.x, led.y);
+    }
+    if (points.size() < 6) return;
+    times.leds += static_cast<double>(points.size());
+    const Lens lens = dk2::CameraEmulator::Unit().lens;
+    const cv::Matx33d camera(lens.fx, 0, lens.cx, 0, lens.fy, lens.cy, 0, 0, 1);
+    const cv::Vec<double, 5> distortion(lens.k1, lens.k2, lens.p1, lens.p2, lens.k3);
+    times.pnp.Time(
+        [&] { cv::solvePnP(points, pixels, camera, distortion, turn_, shift_, !turn_.empty()); });
+  }
+
+  DeviceChain chain_{ConfigOf("[[device]]\nid = 'dk2'\ntype = 'dk2'").devices[0], *this};
+  BlobFinder finder_;
+  std::span<const Led> leds_;
+  cv::Mat binary_;
+  std::vector<std::vector<cv::Point>> contours_;
+  cv::Mat turn_;
+  cv::Mat shift_;
+};
+
+void FrameToPose(benchmark::State& state) {
+  cv::setNumThreads(1);
+  FrameRace race;
+  Dk2Rig rig({.start = Dk2Rig::kStart}, race);
+  double seconds = 2;
+  rig.RunUntil(seconds);
+  race.times = {};
+  for ([[maybe_unused]] auto _ : state) rig.RunUntil(seconds += 1.0 / 60);
+
+  const FrameRace::Times& times = race.times;
+  const double opencv_us = times.contours.median_us() + times.pnp.median_us();
+  state.counters = {{"leds", {times.leds, benchmark::Counter::kAvgIterations}},
+                    {"allocations", static_cast<double>(times.allocations)},
+                    {"memchr_us", times.pass.median_us()},
+                    {"finder_us", times.finder.median_us()},
+                    {"opencv_contours_us", times.contours.median_us()},
+                    {"opencv_pnp_us", times.pnp.median_us()},
+                    {"frame_to_pose_us", times.whole.median_us()},
+                    {"report_to_pose_us", times.report.median_us()},
+                    {"finder/memchr", times.finder.median_us() / times.pass.median_us()},
+                    {"contours/finder", times.contours.median_us() / times.finder.median_us()},
+                    {"frame_to_pose/opencv", times.whole.median_us() / opencv_us}};
+  state.SetLabel("targets: finder/memchr <= 3, contours/finder >= 5, frame_to_pose/opencv <= 0.5");
+}
+
+BENCHMARK(FrameToPose)->Iterations(1200)->Unit(benchmark::kMicrosecond);
+
+}  // namespace
+}  // namespace blinktrack::test

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <vector>
+
+namespace blinktrack::test {
+
+// Times one of several contenders that take turns inside a benchmark's loop.
+class Stopwatch {
+ public:
+  Stopwatch() { laps_us_.reserve(1 << 16); }
+
+  void Time(const auto& work) {
+    const auto start = std::chrono::steady_clock::now();
+    work();
+    laps_us_.push_back(
+        std::chrono::duration<double, std::micro>(std::chrono::steady_clock::now() - start)
+            .count());
+  }
+
+  double median_us() const {
+    std::vector<double> laps = laps_us_;
+    std::ranges::sort(laps);
+    return laps.empty() ? 0 : laps[laps.size() / 2];
+  }
+
+ private:
+  std::vector<double> laps_us_;
+};
+
+}  // namespace blinktrack::test

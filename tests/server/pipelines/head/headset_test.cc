@@ -1,0 +1,207 @@
+// From an emulated DK2's bytes to LED IDs and poses, against the geometry of its scene.
+#include <gmock/gmock.h>
+
+#include <random>
+#include <ranges>
+#include <set>
+
+#include "device-backends/dk2/emulated_leds.h"
+#include "server/pipelines/head/geometry.h"
+#include "server/room/device_chain.h"
+#include "tests/server/pipelines/sample_log.h"
+#include "tests/support/dk2_rig.h"
+
+namespace blinktrack::test {
+namespace {
+
+class Headset : public testing::Test {
+ protected:
+  struct Score {
+    int lights = 0;  // That are LEDs.
+    int named = 0;
+    int misnamed = 0;
+    int untracked = 0;
+    double worst_mm = 0;
+    double worst_degrees = 0;
+  };
+
+  Dk2Rig& Start(const std::string& settings = "") {
+    chain_ = std::make_unique<DeviceChain>(
+        ConfigOf("[[device]]\nid = 'dk2'\ntype = 'dk2'\n[device.settings]\n" + settings).devices[0],
+        log_);
+    rig_ = std::make_unique<Dk2Rig>(head_, *chain_);
+    return *rig_;
+  }
+
+  // How far from a light the LED with this ID really is.
+  double MissPx(const Led& light, int id, Time time) const {
+    const LedModel::Led& led = dk2::EmulatedLeds().leds.at(id);
+    const auto [point, facing] = head_.SightingAt(time, led.position, led.normal);
+    const auto [x, y] =
+        dk2::CameraEmulator::Unit().lens.PixelOf(point[0] / point[2], point[1] / point[2]);
+    return facing > 0 ? std::hypot(light.x - x, light.y - y) : HUGE_VAL;
+  }
+
+  void ScoreFrame(const LedFrame& frame, Score& score) const {
+    std::set<int> ids;
+    for (const Led& light : frame.leds) {
+      const auto is = [&](int id) { return MissPx(light, id, frame.header.capture_time) < 1; };
+      if (light.id && (MissPx(light, *light.id, frame.header.capture_time) > 8 ||
+                       !ids.insert(*light.id).second))
+        ++score.misnamed;
+      if (light.id ? is(*light.id) : std::ranges::any_of(std::views::iota(0, 40), is))
+        ++score.lights;
+      if (light.id && is(*light.id)) ++score.named;
+    }
+  }
+
+  Score ScoreOf(double from_s, double to_s) {
+    rig_->RunUntil(to_s);
+    const auto counts = [&](const Header& header) {
+      const double seconds = ToSeconds(header.capture_time - Dk2Rig::kStart);
+      return seconds >= from_s && seconds < to_s;
+    };
+    Score score;
+    for (const LedFrame& frame : log_.leds) {
+      if (counts(frame.header)) ScoreFrame(frame, score);
+    }
+    for (const Pose& pose : log_.poses) {
+      if (!counts(pose.header)) continue;
+      const auto [orientation, position] = head_.PoseAt(pose.header.capture_time);
+      const double cosine =
+          Eigen::Vector4d(orientation.data()).dot(Eigen::Vector4d(pose.orientation.data()));
+      score.worst_degrees =
+          std::max(score.worst_degrees, 2 * std::acos(std::min(1.0, std::abs(cosine))) / kDegree);
+      score.worst_mm =
+          std::max(score.worst_mm, 1000 * (VectorOf(position) - VectorOf(pose.position)).norm());
+      score.untracked += pose.position_tracked ? 0 : 1;
+    }
+    return score;
+  }
+
+  // The accelerometer's bias tilts the space by about 0.15°, which is 3 mm at the head.
+  void ExpectTracking(double from_s, double to_s) {
+    const Score score = ScoreOf(from_s, to_s);
+    EXPECT_GT(score.lights, 100);
+    EXPECT_GE(score.named, 0.98 * score.lights);
+    EXPECT_EQ(score.misnamed, 0);
+    EXPECT_EQ(score.untracked, 0);
+    EXPECT_LT(score.worst_mm, 7 * head_.distance_m);
+    EXPECT_LT(score.worst_degrees, 0.6);
+  }
+
+  scene::HeadScene head_ = {.start = Dk2Rig::kStart};
+  SampleLog log_;
+  std::unique_ptr<DeviceChain> chain_;
+  std::unique_ptr<Dk2Rig> rig_;
+};
+
+TEST_F(Headset, TracksAHeadThatMovesFromTheStartThroughTheWrapOfEveryCounter) {
+  Start();
+  ExpectTracking(1, 3.5);
+  EXPECT_EQ(ScoreOf(0, 1).misnamed, 0);
+  EXPECT_EQ(chain_->warning(), "");
+}
+
+TEST_F(Headset, FindsTheTiltOfASteepCameraBeforeAStillHead) {
+  head_ = {
+      .start = head_.start, .camera_pitch_degrees = 35, .camera_roll_degrees = 20, .liveliness = 0};
+  Start();
+  ExpectTracking(1, 2);
+}
+
+TEST_F(Headset, TracksAQuickHead) {
+  head_.liveliness = 4;
+  Start();
+  ExpectTracking(1.5, 2.5);
+}
+
+TEST_F(Headset, NamesLedsOfAFewPixels) {
+  head_.distance_m = 2.4;
+  Start("threshold = 140");
+  ExpectTracking(1.5, 2.5);
+  EXPECT_LE(std::ranges::min(log_.blobs.back().blobs, {}, &Blob::area).area, 3);
+}
+
+TEST_F(Headset, LosesNothingToDroppedFramesAndReports) {
+  std::minstd_rand random(4);
+  Start().on_picture = [&](double, Bytes&) { return random() % 5 >= 2; };
+  rig_->on_report = [&](double, Bytes&) { return random() % 10 > 0; };
+  const Score score = ScoreOf(1.2, 2.5);
+  EXPECT_GE(score.named, 0.98 * score.lights);
+  EXPECT_GT(score.named, 500);
+  EXPECT_EQ(ScoreOf(0, 2.5).misnamed, 0);
+  EXPECT_LT(score.worst_mm, 10);
+}
+
+TEST_F(Headset, VotesDownAPhaseThatIsWrongFromTheStartAndSlipsLater) {
+  Start().on_report = [](double seconds, Bytes& report) {
+    report[57] = (report[57] + (seconds < 1.5 ? 3 : 4)) % 10;
+    return true;
+  };
+  ExpectTracking(1, 2.5);
+  EXPECT_EQ(ScoreOf(0, 1).misnamed, 0);
+}
+
+TEST_F(Headset, CorrectsOneWrongBitInEveryCode) {
+  // One frame in each cycle is so dim that every LED's bit reads 0.
+  int frame = 0;
+  Start().on_picture = [&](double, Bytes& picture) {
+    if (++frame % 10 != 0) return true;
+    for (uint8_t& pixel : picture) pixel = std::min<uint8_t>(pixel, 150);
+    return true;
+  };
+  ExpectTracking(1.2, 2);
+}
+
+TEST_F(Headset, GoesOnTurningOutOfViewAndIsFoundAgainAtOnce) {
+  Start().on_picture = [](double seconds, Bytes& picture) {
+    if (seconds > 1.5 && seconds < 3) std::ranges::fill(picture, 0);
+    return true;
+  };
+  const Score hidden = ScoreOf(1.62, 3);
+  EXPECT_NEAR(hidden.untracked, 500 * 1.38, 2);
+  EXPECT_LT(hidden.worst_degrees, 1);
+  EXPECT_LT(hidden.worst_mm, 400);
+  EXPECT_TRUE(log_.poses.back().position_valid);
+  EXPECT_EQ(ScoreOf(3.05, 3.3).untracked, 0);
+  ExpectTracking(3.3, 3.8);
+}
+
+TEST_F(Headset, GivesOrientationWithoutFrames) {
+  Start().on_picture = [](double, Bytes&) { return false; };
+  rig_->RunUntil(1);
+  EXPECT_NEAR(log_.poses.size(), 500, 2);
+  EXPECT_TRUE(log_.poses.back().orientation_valid);
+  EXPECT_FALSE(log_.poses.back().position_valid);
+}
+
+TEST_F(Headset, GivesNoPositionFromAMirroredPictureAndSaysSo) {
+  Start().on_picture = [](double, Bytes& picture) {
+    for (auto row = picture.begin(); row != picture.end(); row += 752) std::reverse(row, row + 752);
+    return true;
+  };
+  rig_->RunUntil(1.6);
+  EXPECT_FALSE(log_.poses.back().position_valid);
+  EXPECT_THAT(chain_->warning(), testing::HasSubstr("mirrored"));
+}
+
+TEST_F(Headset, NoticesAnImuWithOtherAxes) {
+  head_.liveliness = 2;
+  Start("imu_axes = 'leds'").RunUntil(2.5);
+  EXPECT_THAT(chain_->warning(), testing::HasSubstr("imu_axes"));
+}
+
+TEST_F(Headset, RecoversFromFramesOfNoiseAndWhite) {
+  std::minstd_rand random(6);
+  Start().on_picture = [&](double seconds, Bytes& picture) {
+    if (seconds > 1.2 && seconds < 1.25)
+      std::ranges::generate(picture, [&] { return random() % 90; });
+    if (seconds > 1.25 && seconds < 1.3) std::ranges::fill(picture, 255);
+    return true;
+  };
+  ExpectTracking(1.4, 2);
+}
+
+}  // namespace
+}  // namespace blinktrack::test

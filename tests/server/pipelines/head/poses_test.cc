@@ -1,0 +1,58 @@
+#include "server/pipelines/head/poses.h"
+
+#include <gmock/gmock.h>
+
+#include "server/pipelines/head/geometry.h"
+
+namespace blinktrack::test {
+namespace {
+
+Pose PoseOf(double yaw, double pitch, double roll) {
+  const Quaterniond turn = RotationOf({0, yaw * kDegree, 0}) * RotationOf({pitch * kDegree, 0, 0}) *
+                           RotationOf({0, 0, roll * kDegree});
+  return {.orientation = {turn.w(), turn.x(), turn.y(), turn.z()},
+          .orientation_valid = true,
+          .position_valid = true};
+}
+
+auto IsNear(const Triple& expected) {
+  return testing::Pointwise(testing::DoubleNear(1e-6), expected);
+}
+
+Triple AnglesOf(Pose pose) {
+  FillAngles(pose);
+  return {pose.yaw_degrees, pose.pitch_degrees, pose.roll_degrees};
+}
+
+TEST(Poses, HaveYawThenPitchThenRoll) {
+  EXPECT_THAT(AnglesOf(PoseOf(140, -35, 20)), IsNear({140, -35, 20}));
+  EXPECT_THAT(AnglesOf(PoseOf(30, 90, 0)),
+              testing::Pointwise(testing::DoubleNear(1e-4), Triple{30, 90, 0}));
+}
+
+TEST(Poses, ArePredictedAtTheirVelocities) {
+  Pose pose = PoseOf(10, 20, 0);
+  pose.angular_velocity = {0, 100 * kDegree, 0};
+  pose.velocity = {1, 0, -2};
+  const Pose later = Predicted(pose, 0.05);
+  EXPECT_THAT(AnglesOf(later), IsNear({15, 20, 0}));
+  EXPECT_THAT(later.position, IsNear({0.05, 0, -0.1}));
+}
+
+TEST(Poses, AreRecentredInPlaceAndHeadingButNotInTilt) {
+  Recentring recentring;
+  const auto seen = [&](const Triple& position) {
+    Pose pose = PoseOf(90, 15, -5);
+    pose.position = position;
+    recentring.Apply(pose);
+    return pose;
+  };
+  recentring.Request();
+  EXPECT_THAT(AnglesOf(seen({1, 2, 3})), IsNear({0, 15, -5}));
+  EXPECT_THAT(seen({0, 2, 3}).position, IsNear({0, 0, -1}));  // A step the way that it faced.
+  recentring.Reset();
+  EXPECT_THAT(seen({0, 2, 3}).position, IsNear({0, 2, 3}));
+}
+
+}  // namespace
+}  // namespace blinktrack::test

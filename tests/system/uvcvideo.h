@@ -1,0 +1,38 @@
+#pragma once
+
+#include <linux/videodev2.h>
+
+#include <atomic>
+#include <deque>
+#include <memory>
+
+#include "device-backends/transport/usb_id.h"
+#include "device-backends/transport/video_emulated.h"
+#include "tests/system/testbed.h"
+
+namespace blinktrack::test {
+
+// The kernel's uvcvideo, with an emulator at the other end of the cable. Its node is a plain file,
+// so that the buffers can be mapped.
+class Uvcvideo : public Node {
+ public:
+  explicit Uvcvideo(std::shared_ptr<VideoPeripheral> peripheral)
+      : peripheral_(std::move(peripheral)) {}
+
+  void PlugInto(Testbed& testbed, UsbId id);
+  void SetUnplugged(bool unplugged) { unplugged_ = unplugged; }
+
+  int Ioctl(UMockdevIoctlClient* caller, uint64_t request, const Memory& argument) override;
+
+ private:
+  void SetFormat(v4l2_pix_format& pix) const;
+  int Dequeue(v4l2_buffer& buffer);
+  int QueryExtension(const Memory& memory) const;
+
+  std::shared_ptr<VideoPeripheral> peripheral_;
+  std::string file_;
+  std::deque<uint32_t> queued_;
+  std::atomic<bool> unplugged_ = false;
+};
+
+}  // namespace blinktrack::test
