@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 namespace blinktrack {
 namespace {
@@ -11,6 +12,8 @@ constexpr int kNoTrack = -1;
 constexpr double kTrackGatePx = 5;
 constexpr double kLargestShiftPx = 80;
 constexpr size_t kShiftSeeds = 4;
+// No other light stays with an LED over this distance.
+constexpr double kTravelPx = 12;
 constexpr int kForgetFrames = 12;
 constexpr size_t kMostTracks = 256;
 
@@ -78,7 +81,12 @@ void BlinkReader::Read(std::span<const Blob> blobs, std::span<const int> names,
 }
 
 void BlinkReader::Rename(std::span<const int> names) {
-  for (size_t blob = 0; blob < names.size(); ++blob) tracks_[track_of_[blob]].led = names[blob];
+  for (size_t blob = 0; blob < names.size(); ++blob) {
+    Track& track = tracks_[track_of_[blob]];
+    if (std::exchange(track.led, names[blob]) != names[blob]) track.named_at = track.place;
+    track.travelled = track.led != kNoLed &&
+                      (track.travelled || (track.place - track.named_at).norm() > kTravelPx);
+  }
 }
 
 void BlinkReader::Associate(std::span<const Blob> blobs, std::span<const int> names) {

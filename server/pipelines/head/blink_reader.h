@@ -32,6 +32,8 @@ class BlinkReader {
   // The same for codes that were read whole and can be relied on without a pose.
   std::span<const int> SureNames();
   Verdict Check(int blob, int led) const;
+  // Whether the blob has kept its name while it moved well across the picture.
+  bool Travelled(int blob) const { return tracks_[track_of_[blob]].travelled; }
 
   // How many phases later the LEDs really are than reported, by the vote of them all.
   int slip() const { return slip_; }
@@ -44,6 +46,8 @@ class BlinkReader {
     Vector2d place;
     Vector2d step = Vector2d::Zero();  // From the frame before.
     int led = kNoLed;
+    Vector2d named_at = Vector2d::Zero();
+    bool travelled = false;
     int unseen_frames = 0;
     std::array<float, kPhases> levels{};  // 0 where there is none.
 

@@ -25,7 +25,6 @@ constexpr double kAccelerometerShare = 0.005;
 constexpr double kUnknownTilt = 12 * kDegree;
 constexpr double kUnknownSpeed = 0.5;
 constexpr double kUnknownPlace = 0.3;
-constexpr double kGravityVariation = 0.03;
 
 // No fit is better than the LED model and the lens.
 constexpr double kLeastFitTurn = 0.02 * kDegree;
@@ -113,9 +112,10 @@ void InertialFilter::Anchor(const Placement& camera_from_head, const Vector3d& i
   gravity_ = camera_from_head.rotation * state_.rotation.conjugate() * -up() * kStandardGravity;
   state_.rotation = camera_from_head.rotation;
 
-  const Matrix3d along = up() * up().transpose();
-  Forget(kGravity, Squared(kStandardGravity * kUnknownTilt) * (Matrix3d::Identity() - along) +
-                       Squared(kGravityVariation) * along);
+  // Its length is left as open as its direction. A head that was accelerating gives a direction so
+  // far off that a firm length along it would be wrong, and the difference would end up in the
+  // bias.
+  Forget(kGravity, Spherical(kStandardGravity * kUnknownTilt));
   Forget(kTurn, Spherical(kUnknownTilt));
   Relocate(camera_from_head, imu);
 }

@@ -92,10 +92,13 @@ bool LedTracker::NameByFit() {
     agreeing += each == kAgrees ? 1 : 0;
     disagreeing += each == kDisagrees ? 1 : 0;
   }
-  // A lone dissenter is some other light, where an LED would be.
+  // A lone dissenter is some other light, where an LED would be. If it has moved with the head, it
+  // is that LED turning away too fast for its code to be read.
   const bool dissent_is_rare = 3 * disagreeing <= agreeing;
   for (int blob = 0; blob < std::ssize(names); ++blob) {
-    if (names[blob] == kNoLed || (dissent_is_rare && verdict(blob) == kDisagrees)) continue;
+    const bool stranger =
+        dissent_is_rare && verdict(blob) == kDisagrees && !reader_.Travelled(blob);
+    if (names[blob] == kNoLed || stranger) continue;
     leds_[chosen_[blob]].id = names[blob];
   }
   return disagreeing <= agreeing;

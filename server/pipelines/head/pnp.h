@@ -25,7 +25,7 @@ struct Match {
 struct Fit {
   Placement camera_from_head;
   // Of a small turn about the camera's axes through the head's origin, and then of that origin.
-  Matrix6d covariance;
+  Matrix6d covariance = Matrix6d::Zero();
   int inliers = 0;
   double error_px = 0;  // RMS over the inliers.
 };
