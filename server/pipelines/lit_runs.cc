@@ -17,27 +17,14 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-// A lit row is read in blocks, with a bit for each pixel. Summing a run may read past its block.
+// A lit row is read in blocks, with a bit for each pixel.
 constexpr int kBlock = 64;
-constexpr int kOverrun = 8;
+// A longer run is given to the joiner in pieces, so that its moment fits in 32 bits.
+constexpr int kLongestRun = 4096;
 using Pixels = hn::CappedTag<uint8_t, kBlock>;
 
-// Nearly every row is dark, so a row is first tested whole, with no branch on its pixels.
-HWY_INLINE bool AnyLit(const uint8_t* row, int width, uint8_t threshold) {
-  const Pixels d;
-  const int lanes = static_cast<int>(hn::Lanes(d));
-  if (width < lanes) return true;
-  // The two ends cover what the aligned vectors between them leave.
-  auto even = hn::LoadU(d, row);
-  auto odd = hn::LoadU(d, row + width - lanes);
-  int x = static_cast<int>(-reinterpret_cast<uintptr_t>(row) % lanes);
-  for (; x + 2 * lanes <= width; x += 2 * lanes) {
-    even = hn::Max(even, hn::Load(d, row + x));
-    odd = hn::Max(odd, hn::Load(d, row + x + lanes));
-  }
-  if (x + lanes <= width) even = hn::Max(even, hn::Load(d, row + x));
-  return !hn::AllFalse(d, hn::Gt(hn::Max(even, odd), hn::Set(d, threshold)));
-}
+// The search looks at this many bytes between branches, and may read as far past its end.
+constexpr int kLeap = 2 * kBlock;
 
 // Bit i is set if pixel i of the block is lit.
 HWY_INLINE uint64_t LitBits(const uint8_t* block, uint8_t threshold) {
@@ -52,63 +39,68 @@ HWY_INLINE uint64_t LitBits(const uint8_t* block, uint8_t threshold) {
   return bits;
 }
 
-// The joiner joins up a run that goes on in the next block.
-HWY_INLINE void AddBlock(const uint8_t* block, uint64_t bits, int left, int y, uint8_t threshold,
-                         RunJoiner& joiner) {
-  const hn::CappedTag<uint32_t, kOverrun> d;
+// Adds the run that starts at `first`, and returns the column after it.
+HWY_INLINE int AddRun(const uint8_t* row, int first, int width, int y, uint8_t threshold,
+                      RunJoiner& joiner) {
+  int end = first;
+  for (int lit = kBlock; lit == kBlock && end < std::min(width, first + kLongestRun); end += lit) {
+    lit = std::countr_one(LitBits(row + end, threshold));
+  }
+  end = std::min(end, width);
+
+  const hn::CappedTag<uint32_t, 16> d;
   const hn::Rebind<uint8_t, decltype(d)> bytes;
-  for (; bits != 0; bits &= bits + (bits & -bits)) {
-    const int first = std::countr_zero(bits);
-    const int end = first + std::countr_one(bits >> first);
-    auto weights = hn::Zero(d);
-    auto moments = hn::Zero(d);
-    for (int x = first; x < end; x += static_cast<int>(hn::Lanes(d))) {
-      const auto above =
-          hn::Sub(hn::PromoteTo(d, hn::LoadU(bytes, block + x)), hn::Set(d, threshold));
-      const auto weight = hn::IfThenElseZero(hn::FirstN(d, end - x), above);
-      weights = hn::Add(weights, weight);
-      moments = hn::Add(moments, hn::Mul(weight, hn::Iota(d, x)));
-    }
-    const int64_t weight = hn::GetLane(hn::SumOfLanes(d, weights));
-    joiner.Add({y, left + first, left + end - 1}, weight,
-               weight * left + hn::GetLane(hn::SumOfLanes(d, moments)));
+  auto weights = hn::Zero(d);
+  auto moments = hn::Zero(d);
+  for (int x = first; x < end; x += static_cast<int>(hn::Lanes(d))) {
+    const auto above = hn::Sub(hn::PromoteTo(d, hn::LoadU(bytes, row + x)), hn::Set(d, threshold));
+    const auto weight = hn::IfThenElseZero(hn::FirstN(d, end - x), above);
+    weights = hn::Add(weights, weight);
+    moments = hn::Add(moments, hn::Mul(weight, hn::Iota(d, x - first)));
   }
+  const int64_t weight = hn::GetLane(hn::SumOfLanes(d, weights));
+  joiner.Add({y, first, end - 1}, weight, weight * first + hn::GetLane(hn::SumOfLanes(d, moments)));
+  return end;
 }
 
-HWY_INLINE bool AnyLitInBlock(const uint8_t* block, uint8_t threshold) {
+// The first lit byte from `at` on, or one at or after `end`.
+HWY_INLINE const uint8_t* NextLit(const uint8_t* at, const uint8_t* end, uint8_t threshold) {
   const Pixels d;
-  auto most = hn::LoadU(d, block);
-  for (size_t x = hn::Lanes(d); x < kBlock; x += hn::Lanes(d))
-    most = hn::Max(most, hn::LoadU(d, block + x));
-  return !hn::AllFalse(d, hn::Gt(most, hn::Set(d, threshold)));
+  if (const uint64_t bits = LitBits(at, threshold); bits != 0) return at + std::countr_zero(bits);
+  for (at += kBlock - reinterpret_cast<uintptr_t>(at) % kBlock; at < end; at += kLeap) {
+    auto most = hn::Load(d, at);
+    for (size_t x = hn::Lanes(d); x < kLeap; x += hn::Lanes(d))
+      most = hn::Max(most, hn::Load(d, at + x));
+    if (HWY_LIKELY(hn::AllFalse(d, hn::Gt(most, hn::Set(d, threshold))))) continue;
+    const int lit = std::countr_zero(LitBits(at, threshold));
+    return at + lit + (lit < kBlock ? 0 : std::countr_zero(LitBits(at + kBlock, threshold)));
+  }
+  return end;
 }
 
-// Reads up to kBlock + kOverrun bytes past the row's end. Returns whether it found any run.
-HWY_INLINE bool AddRow(const uint8_t* row, int width, int y, uint8_t threshold, RunJoiner& joiner) {
-  bool found = false;
-  for (int x = 0; x < width; x += kBlock) {
-    if (HWY_LIKELY(!AnyLitInBlock(row + x, threshold))) continue;
-    const uint64_t inside = ~uint64_t{0} >> std::max(0, x + kBlock - width);
-    AddBlock(row + x, LitBits(row + x, threshold) & inside, x, y, threshold, joiner);
-    found = true;
+// Nearly every pixel is dark, so the rows are searched as one stretch of memory.
+void AddRows(const Image& rows, int top, uint8_t threshold, RunJoiner& joiner) {
+  if (rows.height == 0) return;
+  const uint8_t* end = rows.row(rows.height - 1) + rows.width;
+  const uint8_t* row = rows.pixels;
+  int y = top;
+  for (const uint8_t* at = row; at < end && (at = NextLit(at, end, threshold)) < end;) {
+    for (; at - row >= rows.stride; row += rows.stride) ++y;
+    const int x = static_cast<int>(at - row);
+    at = row + (x < rows.width ? AddRun(row, x, rows.width, y, threshold, joiner) : rows.stride);
   }
-  return found;
 }
 
 void AddRuns(const Image& image, uint8_t threshold, RunJoiner& joiner) {
-  const int width = image.width;
-  const int reach = width + kBlock + kOverrun;
-  thread_local std::vector<uint8_t> padded;
-  bool lit = false;  // The row below a lit one is probably lit too.
-  for (int y = 0; y < image.height; ++y) {
-    const uint8_t* row = image.row(y);
-    if (!lit && !AnyLit(row, width, threshold)) continue;
-    if (image.row(image.height - 1) + width - row < reach) {
-      padded.assign(row, row + width);
-      padded.resize(reach);
-      row = padded.data();
-    }
-    lit = AddRow(row, width, y, threshold, joiner);
+  if (image.width == 0) return;
+  // The last rows are copied to where it is safe to read past them.
+  const int safe = std::max(0, image.height - (kLeap + image.stride - 1) / image.stride);
+  AddRows({image.pixels, image.width, safe, image.stride}, 0, threshold, joiner);
+  thread_local std::vector<uint8_t> copy;
+  copy.resize(image.width + kLeap);
+  for (int y = safe; y < image.height; ++y) {
+    std::copy_n(image.row(y), image.width, copy.begin());
+    AddRows({copy.data(), image.width, 1, image.width}, y, threshold, joiner);
   }
 }
 

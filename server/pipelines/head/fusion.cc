@@ -10,11 +10,13 @@ constexpr double kLongestFrameDelayS = 0.08;
 constexpr double kFilterStepS = 0.02;
 constexpr double kTrackedS = 0.1;
 
-// Out of view the position coasts on the IMU for the first time, and comes to rest over the second.
-constexpr double kCoastingS = 0.15;
-constexpr double kBrakingS = 0.12;
+// Out of view the position coasts on the IMU for as long as it had been tracked, within these
+// limits, and then comes to rest.
+constexpr double kShortestCoastS = 0.15;
+constexpr double kLongestCoastS = 0.7;
+constexpr double kBrakingS = 0.1;
 // After this long the filter's own position and velocity are no longer worth keeping.
-constexpr double kLostS = 0.4;
+constexpr double kLostS = 0.8;
 
 // With no camera, tilt comes from the fact that a head goes nowhere: its velocity is taken as
 // noise about zero, of this density in m/s·√s, and more as its recent speed is higher.
@@ -86,9 +88,11 @@ void Fusion::Apply(const Fit& fit, double time_s) {
   const double turn = fit.camera_from_head.rotation.angularDistance(filter_.state().rotation);
   if (estimate_.anchoring == 0 || (gave_in && turn > kCameraMoved)) {
     filter_.Anchor(fit.camera_from_head, imu_);
+    found_s_ = time_s;
     ++estimate_.anchoring;
   } else if (gave_in || time_s - fit_s_ > kLostS) {
     filter_.Relocate(fit.camera_from_head, imu_);
+    found_s_ = time_s;
   }
   if (gave_in) surprises_ = 0;
   const double surprise = filter_.MeasurePose(fit, imu_, kUsualSurprise);
@@ -147,11 +151,12 @@ void Fusion::Report(double seconds) {
   estimate_.angular_velocity = head.rotation * (VectorOf(newest_.spin) - filter_.gyro_bias());
   estimate_.up = filter_.up();
   estimate_.tracked = unseen_s <= kTrackedS;
-  if (unseen_s <= kCoastingS) {
+  if (unseen_s <= std::clamp(fit_s_ - found_s_, kShortestCoastS, kLongestCoastS)) {
     estimate_.velocity = present_.velocity - estimate_.angular_velocity.cross(head.rotation * imu_);
     estimate_.head.origin = head.origin;
   } else {
-    const double braked = unseen_s < 10 * kBrakingS ? std::max(0.0, 1 - seconds / kBrakingS) : 0;
+    const double braked =
+        unseen_s < kLongestCoastS + 10 * kBrakingS ? std::max(0.0, 1 - seconds / kBrakingS) : 0;
     estimate_.velocity *= braked;
     estimate_.head.origin += estimate_.velocity * seconds;
   }

@@ -58,6 +58,7 @@ class Fusion {
   Kinematics present_;
   std::optional<TimedFit> early_fit_;  // Its frame came before the samples of its time.
 
+  double found_s_ = 0;              // When the position was last taken from a fit alone.
   double fit_s_ = -HUGE_VAL;        // The exposure of the last fit,
   double confirmed_s_ = -HUGE_VAL;  // and when it was applied.
   int surprises_ = 0;

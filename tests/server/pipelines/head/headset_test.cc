@@ -159,6 +159,7 @@ TEST_F(Headset, GoesOnTurningOutOfViewAndIsFoundAgainAtOnce) {
     if (seconds > 1.5 && seconds < 3) std::ranges::fill(picture, 0);
     return true;
   };
+  EXPECT_LT(ScoreOf(1.5, 2).worst_mm, 15);
   const Score hidden = ScoreOf(1.62, 3);
   EXPECT_NEAR(hidden.untracked, 500 * 1.38, 2);
   EXPECT_LT(hidden.worst_degrees, 1);
