@@ -3,16 +3,16 @@
 #include <vector>
 
 #include "device-backends/c120/type.h"
+#include "device-backends/cmucam2/type.h"
 #include "device-backends/dk2/type.h"
 #include "device-backends/v4l2/type.h"
+#include "device-backends/vfx1/type.h"
 
 namespace blinktrack {
 
 std::span<const DeviceType> DeviceTypes() {
   static const std::vector<DeviceType> kTypes = {
-      c120::Type(),
-      dk2::Type(),
-      v4l2::Type(),
+      c120::Type(), cmucam2::Type(), dk2::Type(), v4l2::Type(), vfx1::Type(),
   };
   return kTypes;
 }

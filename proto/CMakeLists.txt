@@ -1,5 +1,6 @@
 set(services
-    blinktrack/v1/device_service.proto
+    blinktrack/v1/calibration_service.proto
+  blinktrack/v1/device_service.proto
     blinktrack/v1/tracking_service.proto)
 set(messages
     blinktrack/v1/samples.proto

@@ -1,3 +1,4 @@
 blinktrack_program(blinktrack
-  SOURCES devices.cc main.cc output.cc pose_view.cc recenter.cc screen.cc settings.cc views.cc watch.cc
-  PRIVATE CLI11::CLI11 client fmt::fmt Threads::Threads)
+  SOURCES calibrate.cc devices.cc main.cc output.cc png_file.cc pose_view.cc readings_view.cc
+    recenter.cc screen.cc settings.cc snapshot.cc views.cc watch.cc
+  PRIVATE CLI11::CLI11 client fmt::fmt PNG::PNG Threads::Threads)

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include <optional>
 #include "clients/cpp/client.h"
 
 namespace blinktrack::cli {
@@ -13,13 +14,22 @@ struct Invocation {
   Client& client;
   bool json = false;
   std::string device;
-  std::string name;  // Of a setting or an action.
+  std::string name;  // Of a setting, an action, a procedure or a file.
   std::vector<std::string> words;
 };
 
 struct WatchOptions {
   double max_rate_hz = 0;
   uint64_t count = 0;  // Stop after this many samples, unless it is 0.
+  bool smooth = false;
+  double prediction_s = 0;
+};
+
+struct CalibrateOptions {
+  std::vector<double> angles;
+  std::optional<double> dip_degrees;
+  bool review = false;
+  bool reset = false;
 };
 
 grpc::Status ShowDevices(const Invocation& call);
@@ -27,6 +37,8 @@ grpc::Status GetSettings(const Invocation& call);
 grpc::Status SetSettings(const Invocation& call);
 grpc::Status RunAction(const Invocation& call);
 grpc::Status Recenter(const Invocation& call, bool reset);
+grpc::Status Calibrate(const Invocation& call, const CalibrateOptions& options);
+grpc::Status Snapshot(const Invocation& call);
 grpc::Status Watch(const Invocation& call, const WatchOptions& options);
 
 }  // namespace blinktrack::cli

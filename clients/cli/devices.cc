@@ -19,7 +19,12 @@ std::string StateWord(v1::State state) {
 std::string RatesOf(const google::protobuf::RepeatedPtrField<v1::Output>& outputs) {
   std::vector<std::string> rates;
   for (const v1::Output& output : outputs) {
-    rates.push_back(fmt::format("{} {:.0f} Hz", output.kind(), output.rate_hz()));
+    // A part's source is ID/PART.
+    const std::string part = output.source() == outputs[0].source()
+                                 ? ""
+                                 : output.source().substr(output.source().rfind('/') + 1) + " ";
+    if (output.rate_hz() > 0 || rates.empty())
+      rates.push_back(fmt::format("{}{} {:.0f} Hz", part, output.kind(), output.rate_hz()));
   }
   return fmt::to_string(fmt::join(rates, ", "));
 }
@@ -29,6 +34,7 @@ std::string NotesOn(const v1::Device& device) {
   for (const auto& [name, count] : device.errors()) {
     if (count > 0) notes[name] = std::to_string(count);
   }
+  if (!device.saved().empty()) notes["saved"] = fmt::to_string(fmt::join(device.saved(), " "));
   std::string text;
   for (const auto& [name, value] : notes) {
     text += fmt::format("{}{} {}", text.empty() ? "" : ", ", name, value);

@@ -74,16 +74,21 @@ struct CommandLine {
   std::string name;
   std::vector<std::string> words;
   WatchOptions watch_options;
+  CalibrateOptions calibrate_options;
   bool reset = false;
 };
 
-void AddCommands(CLI::App& app, CommandLine& line) {
-  const auto add = [&](const char* word, const char* help, const char* examples, auto function) {
-    return app.add_subcommand(word, help)
-        ->fallthrough()
-        ->footer(std::string("Examples:\n") + examples)
-        ->callback([&line, function] { line.command = function; });
-  };
+CLI::App* AddCommand(CLI::App& app, CommandLine& line, const char* word, const char* help,
+                     const char* examples,
+                     const std::function<grpc::Status(const Invocation&)>& function) {
+  return app.add_subcommand(word, help)
+      ->fallthrough()
+      ->footer(std::string("Examples:\n") + examples)
+      ->callback([&line, function] { line.command = function; });
+}
+
+void AddDeviceCommands(CLI::App& app, CommandLine& line) {
+  const auto add = std::bind_front(AddCommand, std::ref(app), std::ref(line));
   add("devices", "List the devices and walls, with their states and rates", "  blinktrack devices",
       ShowDevices);
 
@@ -107,13 +112,24 @@ void AddCommands(CLI::App& app, CommandLine& line) {
   run->add_option("ACTION", line.name, "`blinktrack get DEVICE` lists them")->required();
   run->add_option("ARGUMENTS", line.words, "NAME=VALUE");
 
+  CLI::App* snapshot =
+      add("snapshot", "Save a camera's picture as a PNG file",
+          "  blinktrack snapshot cmucam2\n  blinktrack snapshot dk2 head.png", Snapshot);
+  snapshot->add_option("DEVICE", line.device, "May be left out if there is only one");
+  snapshot->add_option("FILE,-o,--output", line.name, "DEVICE.png if it is left out");
+}
+
+void AddTrackingCommands(CLI::App& app, CommandLine& line) {
+  const auto add = std::bind_front(AddCommand, std::ref(app), std::ref(line));
   CLI::App* watch = add("watch", "Show a live picture in a terminal, or JSON lines in a pipe",
                         "  blinktrack watch\n  blinktrack watch left\n  blinktrack watch dk2 leds\n"
                         "  blinktrack watch pointers --rate 10 | jq .pointers",
                         [&](const Invocation& call) { return Watch(call, line.watch_options); });
   watch->add_option("WHAT", line.words,
-                    "Walls or devices, and a kind: pointers, blobs, leds or pose");
+                    "Walls or devices, and a kind: pointers, blobs, leds, pose or readings");
   watch->add_option("--rate", line.watch_options.max_rate_hz, "At most this many samples a second");
+  watch->add_flag("--smooth", line.watch_options.smooth, "Hide jitter with a One Euro filter");
+  watch->add_option("--predict", line.watch_options.prediction_s, "Look this many seconds ahead");
   watch->add_option("-n,--count", line.watch_options.count, "Stop after this many samples")
       ->check(CLI::PositiveNumber);
 
@@ -123,6 +139,22 @@ void AddCommands(CLI::App& app, CommandLine& line) {
           [&](const Invocation& call) { return Recenter(call, line.reset); });
   recenter->add_option("SOURCE", line.words, "Every source of poses, if none is named");
   recenter->add_flag("--reset", line.reset, "Go back to the device's own space");
+
+  CalibrateOptions& options = line.calibrate_options;
+  CLI::App* calibrate = add(
+      "calibrate", "Be guided through a calibration",
+      "  blinktrack calibrate vfx1\n  blinktrack calibrate vfx1 turn\n"
+      "  blinktrack calibrate vfx1/puck --angles=-45,0,45\n  blinktrack calibrate vfx1 --dip 69.6",
+      [&options](const Invocation& call) { return Calibrate(call, options); });
+  calibrate->add_option("SOURCE", line.device, "May be left out if there is only one");
+  calibrate->add_option("PROCEDURE", line.name, "All that it lacks, if left out")
+      ->check(CLI::IsMember({"tilt", "turn", "dip"}));
+  calibrate->add_option("--angles", options.angles, "The tilt table's angles, in degrees")
+      ->delimiter(',');
+  calibrate->add_option("--dip", options.dip_degrees,
+                        "Save this dip, in degrees, without measuring");
+  calibrate->add_flag("--review", options.review, "Ask before saving");
+  calibrate->add_flag("--reset", options.reset, "Go back to the configuration's calibration");
 }
 
 int Main(int argc, char** argv) {
@@ -135,7 +167,8 @@ int Main(int argc, char** argv) {
       ->capture_default_str();
   app.add_flag("--json", line.json, "Print proto3 JSON, one message a line");
   app.require_subcommand(0, 1);
-  AddCommands(app, line);
+  AddDeviceCommands(app, line);
+  AddTrackingCommands(app, line);
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

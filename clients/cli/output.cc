@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <google/protobuf/util/json_util.h>
 
+#include <unistd.h>
 #include <algorithm>
 #include <cstdio>
 
@@ -29,6 +30,18 @@ std::string Printable(std::string_view text) {
     printable += byte < ' ' || byte == 0x7f || high_control ? '?' : static_cast<char>(byte);
   }
   return printable;
+}
+
+void ShowStatus(const std::string& line) {
+  // A line that wrapped could not be cleared again.
+  if (isatty(STDERR_FILENO) != 0) fmt::print(stderr, "\r\x1b[K\x1b[?7l{}\x1b[?7h", line);
+}
+
+void ShowProgress(const v1::RunActionResponse& response) {
+  const v1::Progress& progress = response.progress();
+  ShowStatus(response.has_progress() ? fmt::format("{:3.0f} % {}", 100 * progress.fraction(),
+                                                   Printable(progress.message()))
+                                     : "");
 }
 
 void PrintTable(const std::vector<std::vector<std::string>>& rows) {

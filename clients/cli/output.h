@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+#include "blinktrack/v1/device_service.pb.h"
 
 namespace blinktrack::cli {
 
@@ -17,6 +18,10 @@ bool PrintLine(std::string_view line);
 
 // Text from a server, with nothing left in it that a terminal would obey.
 std::string Printable(std::string_view text);
+
+// Keeps one line up to date at the foot of standard error, if that is a terminal. Empty clears it.
+void ShowStatus(const std::string& line);
+void ShowProgress(const v1::RunActionResponse& response);
 
 // Prints rows in aligned columns.
 void PrintTable(const std::vector<std::vector<std::string>>& rows);

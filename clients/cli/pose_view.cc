@@ -74,6 +74,7 @@ std::vector<std::string> PoseView::Draw(Screen::Size size, bool coloured) const 
                          latest_.pitch(), latest_.roll());
   }
   if (latest_.buttons() != 0) angles += fmt::format("   buttons {:03b}", latest_.buttons());
+  if (latest_.field_disturbed()) angles += "   field disturbed";
   std::vector<std::string> lines = canvas.Lines(coloured);
   lines.insert(lines.end(), {angles, PositionOf(latest_)});
   return lines;

@@ -1,6 +1,5 @@
 #include <fmt/format.h>
 #include <google/protobuf/util/json_util.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <map>
@@ -25,6 +24,8 @@ std::string RangeOf(const v1::Setting& setting) {
       return "true, false";
     case v1::SETTING_TYPE_CHOICE:
       return fmt::to_string(fmt::join(setting.choices(), ", "));
+    case v1::SETTING_TYPE_INTEGER_LIST:
+      return fmt::format("[{}..{}, ...]", setting.range().min(), setting.range().max());
     case v1::SETTING_TYPE_RECTANGLES:
       return "[[left,top,right,bottom]]";
     default:
@@ -149,18 +150,13 @@ grpc::Status RunAction(const Invocation& call) {
       *request.mutable_arguments());
   if (!status.ok()) return status;
 
-  const bool show_progress = !call.json && isatty(STDERR_FILENO) != 0;
   status = call.client.Stream(&Client::Devices::RunAction, request, [&](const auto& response) {
-    if (show_progress) fmt::print(stderr, "\r\x1b[K");
     if (call.json) return PrintLine(JsonOf(response));
+    ShowProgress(response);
     if (response.has_result()) PrintValues(response.result());
-    if (response.has_progress() && show_progress) {
-      fmt::print(stderr, "{:3.0f} % {}", 100 * response.progress().fraction(),
-                 Printable(response.progress().message()));
-    }
     return true;
   });
-  if (show_progress) fmt::print(stderr, "\r\x1b[K");
+  ShowStatus("");
   return status;
 }
 

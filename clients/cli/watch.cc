@@ -10,6 +10,7 @@
 #include "clients/cli/commands.h"
 #include "clients/cli/output.h"
 #include "clients/cli/pose_view.h"
+#include "clients/cli/readings_view.h"
 #include "clients/cli/views.h"
 
 namespace blinktrack::cli {
@@ -90,6 +91,13 @@ grpc::Status Follow(std::unique_ptr<grpc::ClientReader<Response>> (Client::Track
   Request request;
   request.mutable_sources()->Add(selection.sources.begin(), selection.sources.end());
   request.set_max_rate_hz(options.max_rate_hz);
+  if constexpr (requires { request.mutable_smoothing(); }) {
+    if (options.smooth) request.mutable_smoothing();
+    request.set_prediction_seconds(options.prediction_s);
+  } else if (options.smooth || options.prediction_s != 0) {
+    return {grpc::INVALID_ARGUMENT,
+            fmt::format("{} cannot be smoothed or predicted.", selection.kind)};
+  }
   uint64_t shown = 0;
   bool was_idle = false;
   return call.client.Stream(method, request, [&](const Response& response) {
@@ -159,6 +167,9 @@ grpc::Status Watch(const Invocation& call, const WatchOptions& options) {
   }
   if (selection.kind == "leds") {
     return Follow<LedView>(&Tracking::StreamLeds, call, options, selection);
+  }
+  if (selection.kind == "readings") {
+    return Follow<ReadingsView>(&Tracking::StreamReadings, call, options, selection);
   }
   if (selection.kind == "pose") {
     return Follow<PoseView>(&Tracking::StreamPoses, call, options, selection);

@@ -9,6 +9,7 @@
 #include <set>
 #include <string>
 
+#include "blinktrack/v1/calibration_service.grpc.pb.h"
 #include "blinktrack/v1/device_service.grpc.pb.h"
 #include "blinktrack/v1/tracking_service.grpc.pb.h"
 
@@ -22,6 +23,7 @@ class Client {
  public:
   using Tracking = v1::TrackingService::Stub;
   using Devices = v1::DeviceService::Stub;
+  using Calibration = v1::CalibrationService::Stub;
 
   explicit Client(const std::string& address);
 
@@ -68,9 +70,10 @@ class Client {
     grpc::ClientContext context;
   };
 
-  explicit Client(const std::shared_ptr<grpc::Channel>& channel) : stubs_(channel, channel) {}
+  explicit Client(const std::shared_ptr<grpc::Channel>& channel)
+      : stubs_(channel, channel, channel) {}
 
-  std::tuple<Tracking, Devices> stubs_;
+  std::tuple<Tracking, Devices, Calibration> stubs_;
   std::mutex mutex_;
   std::set<grpc::ClientContext*> contexts_;
   bool cancelled_ = false;

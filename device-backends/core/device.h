@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include <stop_token>
 #include "device-backends/core/action.h"
 #include "device-backends/core/observations.h"
 #include "device-backends/core/settings.h"
@@ -40,6 +41,13 @@ struct Condition {
   std::string reason;   // The likely cause and remedy, or a warning, or nothing.
 };
 
+// These errors of Apply and Act are the request's fault. Any other means that the device needs a
+// new start.
+inline bool IsRefusal(const absl::Status& status) {
+  return absl::IsInvalidArgument(status) || absl::IsFailedPrecondition(status) ||
+         absl::IsCancelled(status);
+}
+
 // Talks to one device, and tells its WireListener all that passes. It belongs to that device's
 // thread, and no call waits without a limit. After any error the server calls Stop, and later
 // Start again.
@@ -59,6 +67,8 @@ class Driver {
                            ActionReporter& /*reporter*/) {
     return Invalid("there is no action {}.", action);
   }
+  // The settings that the last action changed, with their new values.
+  virtual Values TakeChanges() { return {}; }
   // Leaves the device at rest, as far as it still answers, and lets go of it.
   virtual void Stop() = 0;
 
@@ -69,16 +79,24 @@ class Driver {
 struct DriverContext {
   Values keys;  // The device's own keys from the configuration.
   WireListener* wire = nullptr;
-  // Set if the device is emulated: what its emulator looks at.
+  std::stop_token stop;  // A driver that waits for long gives up when this is requested.
+                         // Set if the device is emulated: what its emulator looks at.
   std::shared_ptr<const scene::Viewpoint> emulated;
 };
 
 // Chooses the pipelines behind a decoder.
-enum class DeviceKind : uint8_t { kRunCamera, kImageCamera, kHeadset };
+enum class DeviceKind : uint8_t { kRunCamera, kImageCamera, kSpotCamera, kHeadset, kTiltTracker };
+
+constexpr bool IsCamera(DeviceKind kind) {
+  return kind == DeviceKind::kRunCamera || kind == DeviceKind::kImageCamera ||
+         kind == DeviceKind::kSpotCamera;
+}
 
 struct DeviceType {
   std::string name;
   DeviceKind kind = DeviceKind::kRunCamera;
+  // What it tracks besides itself, from part 1. Their sources are ID/PART.
+  std::vector<std::string> parts;
   // What the device says. A wire log that names no channel means the first.
   std::vector<Channel> channels;
   SettingsTable keys;

@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "device-backends/core/camera_settings.h"
 #include "device-backends/core/lens.h"
 #include "device-backends/core/wire.h"
 
@@ -49,6 +50,69 @@ struct RunFrame {
 struct ImageFrame {
   FrameTiming timing;
   Image image;
+};
+
+// A frame from a camera that finds its one target itself.
+struct SpotFrame {
+  struct Spot {
+    double x = 0;
+    double y = 0;
+    double area = 0;
+    std::optional<Rectangle> box;
+    std::optional<double> confidence;  // From 0 to 1.
+  };
+
+  FrameTiming timing;
+  int width = 0;
+  int height = 0;
+  std::optional<Spot> spot;
+};
+
+enum class PixelFormat : uint8_t { kGrey, kRgb, kCrYCb };
+
+constexpr int BytesPerPixel(PixelFormat format) { return format == PixelFormat::kGrey ? 1 : 3; }
+
+// How to show a picture.
+struct PictureStyle {
+  std::string_view content = "frame";
+  PixelFormat format = PixelFormat::kGrey;
+  double pixel_aspect = 1;  // A pixel's width over its height.
+};
+
+// A picture for people, in which no blobs are sought.
+struct Snapshot {
+  Time arrival;
+  Time exposed;
+  Image image;
+  PictureStyle style;
+};
+
+struct Reading {
+  std::string_view name;
+  std::string_view unit;
+  std::span<const double> values;
+};
+
+// Values that the device describes itself, and that no pipeline needs to understand.
+struct Measurements {
+  Time arrival;
+  Time measured;
+  std::span<const Reading> readings;
+};
+
+// One report of a two-axis tilt sensor, which may have a two-axis compass or buttons.
+struct TiltReport {
+  Time arrival;
+  Time measured;
+  int part = 0;
+  double pitch = 0;
+  double roll = 0;
+  std::optional<std::array<double, 2>> compass;  // The words for the sine and the cosine.
+  // Clockwise, from a device that calibrates itself. Its pitch and roll are then degrees too, nose
+  // up and right side down. Otherwise they are words.
+  std::optional<double> heading_degrees;
+  uint32_t buttons = 0;
+  std::optional<uint8_t> button_byte;
 };
 
 // In a head's own axes, x is to the right, y up and z backwards.
@@ -98,6 +162,10 @@ class Observer {
   virtual ~Observer() = default;
   virtual void OnRuns(const RunFrame& /*frame*/) {}
   virtual void OnImage(const ImageFrame& /*frame*/) {}
+  virtual void OnSpot(const SpotFrame& /*frame*/) {}
+  virtual void OnSnapshot(const Snapshot& /*snapshot*/) {}
+  virtual void OnMeasurements(const Measurements& /*measurements*/) {}
+  virtual void OnTilt(const TiltReport& /*report*/) {}
   virtual void OnImu(const ImuReport& /*report*/) {}
   virtual void OnLedModel(const LedModel& /*model*/) {}
   virtual void OnLens(const Lens& /*lens*/) {}

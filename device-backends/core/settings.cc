@@ -20,6 +20,10 @@ bool IsListOf(const Value& value, const auto& is_item) {
          std::ranges::all_of(value.list(), is_item);
 }
 
+bool IsInteger(const Value& value, Range range) {
+  return InRange(value, range) && value.number() == std::floor(value.number());
+}
+
 bool IsRectangle(const Value& value, Range range) {
   if (!IsListOf(value, [&](const Value& edge) { return InRange(edge, range); })) return false;
   const Value::List& edges = value.list();
@@ -30,7 +34,7 @@ bool IsRectangle(const Value& value, Range range) {
 bool Fits(const Setting& setting, const Value& value) {
   switch (setting.type) {
     case SettingType::kInteger:
-      return InRange(value, setting.range) && value.number() == std::floor(value.number());
+      return IsInteger(value, setting.range);
     case SettingType::kNumber:
       return InRange(value, setting.range);
     case SettingType::kFlag:
@@ -41,6 +45,8 @@ bool Fits(const Setting& setting, const Value& value) {
       return value.is_text();
     case SettingType::kTextList:
       return IsListOf(value, &Value::is_text);
+    case SettingType::kIntegerList:
+      return IsListOf(value, [&](const Value& item) { return IsInteger(item, setting.range); });
     case SettingType::kRectangles:
       return IsListOf(value, [&](const Value& item) { return IsRectangle(item, setting.range); });
   }
@@ -65,6 +71,8 @@ std::string Setting::Accepts() const {
       return "text in quotes";
     case SettingType::kTextList:
       return fmt::format(R"(a list of up to {} texts, such as ["a", "b"])", kMostListItems);
+    case SettingType::kIntegerList:
+      return "a list of whole numbers " + span;
     case SettingType::kRectangles:
       return fmt::format("a list of up to {} rectangles, each [left, top, right, bottom] {}",
                          kMostListItems, span);
@@ -75,6 +83,30 @@ std::string Setting::Accepts() const {
 absl::Status Setting::Check(const Value& value) const {
   if (Fits(*this, value)) return absl::OkStatus();
   return Invalid("{} must be {}, not {}.", name, Accepts(), value.ToString());
+}
+
+Setting Flag(std::string name, bool initial, std::string help) {
+  return {.name = std::move(name),
+          .type = SettingType::kFlag,
+          .initial = initial,
+          .help = std::move(help)};
+}
+
+Setting Choice(std::string name, std::vector<std::string> choices, std::string help) {
+  Value first = choices.at(0);
+  return {.name = std::move(name),
+          .type = SettingType::kChoice,
+          .choices = std::move(choices),
+          .initial = std::move(first),
+          .help = std::move(help)};
+}
+
+Setting Integer(std::string name, Range range, Value initial, std::string unit, std::string help) {
+  return {.name = std::move(name),
+          .range = range,
+          .initial = std::move(initial),
+          .unit = std::move(unit),
+          .help = std::move(help)};
 }
 
 const Setting* SettingsTable::Find(std::string_view name) const {

@@ -18,6 +18,7 @@ enum class SettingType : uint8_t {
   kChoice,
   kText,
   kTextList,
+  kIntegerList,
   kRectangles,  // Each is [left, top, right, bottom].
 };
 
@@ -40,6 +41,11 @@ struct Setting {
   std::string Accepts() const;
   absl::Status Check(const Value& value) const;
 };
+
+// The commonest rows. A choice starts as its first, and an integer with a null start is required.
+Setting Flag(std::string name, bool initial, std::string help);
+Setting Choice(std::string name, std::vector<std::string> choices, std::string help);
+Setting Integer(std::string name, Range range, Value initial, std::string unit, std::string help);
 
 // Describes a device's settings, its keys in the configuration file, or an action's arguments.
 struct SettingsTable {

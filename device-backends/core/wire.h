@@ -15,10 +15,27 @@ namespace blinktrack {
 using Bytes = std::vector<uint8_t>;
 using ByteSpan = std::span<const uint8_t>;
 
-enum class Channel : uint8_t { kData, kReply, kFeature, kInput, kEeprom, kFrame, kSent, kSettings };
+inline ByteSpan BytesOf(std::string_view text) {
+  return {reinterpret_cast<const uint8_t*>(text.data()), text.size()};
+}
+inline std::string_view TextOf(ByteSpan bytes) {
+  return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
+}
 
-inline constexpr std::array<std::string_view, 8> kChannelNames = {
-    "data", "reply", "feature", "input", "eeprom", "frame", "sent", "settings"};
+enum class Channel : uint8_t {
+  kData,
+  kReply,
+  kFeature,
+  kInput,
+  kEeprom,
+  kSerial,
+  kFrame,
+  kSent,
+  kSettings
+};
+
+inline constexpr std::array<std::string_view, 9> kChannelNames = {
+    "data", "reply", "feature", "input", "eeprom", "serial", "frame", "sent", "settings"};
 
 constexpr std::string_view NameOf(Channel channel) {
   return kChannelNames.at(static_cast<size_t>(channel));

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "device-backends/scene/cues.h"
 #include "device-backends/scene/head_scene.h"
 #include "device-backends/scene/wall_scene.h"
 
@@ -11,6 +12,7 @@ namespace blinktrack::scene {
 struct Viewpoint {
   std::shared_ptr<const WallScene> wall;
   HeadScene head;
+  std::shared_ptr<Cues> cues = std::make_shared<Cues>();
 };
 
 }  // namespace blinktrack::scene

@@ -1,5 +1,6 @@
 blinktrack_library(api
-  SOURCES action_rpcs.cc api.cc outbox.cc sample_feed.cc services.cc settings_rpcs.cc
+  SOURCES action_rpcs.cc api.cc calibration_rpcs.cc outbox.cc pose_rewriter.cc sample_feed.cc
+    services.cc settings_rpcs.cc
           status_rpcs.cc tracking_rpcs.cc
   PUBLIC messages runner
-  PRIVATE head_pipelines)
+  PRIVATE calibration head_pipelines)

@@ -62,7 +62,7 @@ class SampleFeed : public Feed {
   Hub::Subscription mailbox_;
   Duration interval_;
   size_t response_bytes_;
-  decltype(SampleRequest::rewrite) rewrite_;
+  SampleRewriter rewrite_;
   Time due_;
 };
 

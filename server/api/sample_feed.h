@@ -9,12 +9,14 @@
 
 namespace blinktrack {
 
+// Makes one subscriber's own version of each sample's content.
+using SampleRewriter = std::function<std::string(const v1::Sample&)>;
+
 struct SampleRequest {
   std::vector<std::string> sources;
   double max_rate_hz = 0;
   bool latest_only = false;
-  // If set, makes this subscriber's own version of each sample's content.
-  std::function<std::string(const v1::Sample&)> rewrite;
+  SampleRewriter rewrite;  // May be empty.
 };
 
 // The topics of these sources, or of all if none is named. Without a kind, those of every kind.

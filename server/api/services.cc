@@ -10,6 +10,7 @@ Api ApiOf(LiveRoom& live) {
   AddStatusRpcs(api, live);
   AddSettingsRpcs(api, live);
   AddActionRpcs(api, live);
+  AddCalibrationRpcs(api, live);
   return api;
 }
 

@@ -10,6 +10,7 @@ void AddTrackingRpcs(Api& api, LiveRoom& live);
 void AddStatusRpcs(Api& api, LiveRoom& live);
 void AddSettingsRpcs(Api& api, LiveRoom& live);
 void AddActionRpcs(Api& api, LiveRoom& live);
+void AddCalibrationRpcs(Api& api, LiveRoom& live);
 
 Api ApiOf(LiveRoom& live);
 

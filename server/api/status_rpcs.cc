@@ -52,6 +52,10 @@ v1::Device DescribeDevice(LiveRoom& live, size_t index) {
   for (const auto& [name, count] : chain.errors()) (*device.mutable_errors())[name] = count;
   (*device.mutable_errors())["restarts"] = status.restarts;
   device.mutable_details()->insert(status.details.begin(), status.details.end());
+  const CalibrationStore::Entry stored = live.calibrations().Of(config.id);
+  for (const CalibrationFile file : stored.saved) device.add_saved(NameOf(file));
+  if (!stored.problems.empty() && status.state == DeviceState::kRunning)
+    device.set_reason(stored.problems.begin()->second);
   return device;
 }
 

@@ -1,15 +1,12 @@
 #include "blinktrack/v1/device_service.pb.h"
 #include "blinktrack/v1/tracking_service.pb.h"
+#include "server/api/pose_rewriter.h"
 #include "server/api/sample_feed.h"
 #include "server/api/services.h"
 #include "server/messages/samples.h"
-#include "server/pipelines/head/poses.h"
 
 namespace blinktrack {
 namespace {
-
-// A head keeps its velocities for no longer.
-constexpr double kLongestPredictionS = 0.2;
 
 template <typename Request>
 std::vector<std::string> SourcesOf(const Request& request) {
@@ -25,21 +22,10 @@ void AddSampleStream(Api& api, Hub& hub, SampleKind kind) {
 }
 
 Api::Opened StreamPoses(Hub& hub, const v1::StreamPosesRequest& request, const Wake& wake) {
-  const double seconds = request.prediction_seconds();
-  if (!(seconds >= 0 && seconds <= kLongestPredictionS)) {
-    return Invalid("prediction_seconds must be from 0 to {}, not {}.", kLongestPredictionS,
-                   seconds);
-  }
-  SampleRequest samples = {SourcesOf(request), request.max_rate_hz(), request.latest_only()};
-  if (seconds > 0) {
-    samples.rewrite = [seconds](const v1::Sample& sample) {
-      v1::Pose pose = sample.pose();
-      WriteMotion(Predicted(ReadMotion(pose), seconds), pose);
-      pose.set_prediction_seconds(seconds);
-      return pose.SerializeAsString();
-    };
-  }
-  return OpenSampleFeed(hub, SampleKind::kPose, samples, wake);
+  ASSIGN_OR_RETURN(SampleRewriter rewrite, RewriterFor(request));
+  return OpenSampleFeed(
+      hub, SampleKind::kPose,
+      {SourcesOf(request), request.max_rate_hz(), request.latest_only(), std::move(rewrite)}, wake);
 }
 
 Api::Opened StreamImages(Hub& hub, const v1::StreamImagesRequest& request, const Wake& wake) {
@@ -83,6 +69,7 @@ void AddTrackingRpcs(Api& api, LiveRoom& live) {
   AddSampleStream<v1::StreamPointersRequest>(api, hub, SampleKind::kPointers);
   AddSampleStream<v1::StreamBlobsRequest>(api, hub, SampleKind::kBlobs);
   AddSampleStream<v1::StreamLedsRequest>(api, hub, SampleKind::kLeds);
+  AddSampleStream<v1::StreamReadingsRequest>(api, hub, SampleKind::kReadings);
   api.Stream<v1::StreamPosesRequest>(std::bind_front(StreamPoses, std::ref(hub)));
   api.Stream<v1::StreamImagesRequest>(std::bind_front(StreamImages, std::ref(hub)));
   api.Unary<v1::RecenterRequest>(std::bind_front(Recenter, std::ref(live)));

@@ -1,3 +1,14 @@
+# The demo's files are built in, so that it runs from anywhere.
+file(GLOB demo_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/deploy/demo/*)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${demo_files})
+foreach(path IN LISTS demo_files)
+  cmake_path(GET path FILENAME name)
+  file(READ ${path} content)
+  string(APPEND rows "{\"${name}\", R\"file(${content})file\"},\n")
+endforeach()
+file(CONFIGURE OUTPUT demo_files.inc CONTENT "@rows@" @ONLY)
+
 blinktrack_program(blinktrackd
   SOURCES decode.cc demo.cc main.cc serve.cc
   PRIVATE CLI11::CLI11 device_types rpc spdlog::spdlog wire_log)
+target_include_directories(blinktrackd PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

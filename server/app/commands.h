@@ -5,6 +5,7 @@
 #include <string>
 
 #include "server/config/config.h"
+#include "server/state/state_folder.h"
 
 namespace blinktrack {
 
@@ -12,9 +13,9 @@ namespace blinktrack {
 ConfigText DemoConfig();
 
 // Runs the devices and serves them until SIGINT or SIGTERM.
-absl::Status Serve(Config config, const std::string& listen);
+absl::Status Serve(Config config, StateFolder state, const std::string& listen);
 
 // Prints the samples that a wire log gives, one line of JSON each.
-absl::Status Decode(const Config& config, const std::filesystem::path& log);
+absl::Status Decode(Config config, StateFolder state, const std::filesystem::path& log);
 
 }  // namespace blinktrack

@@ -5,6 +5,7 @@
 
 #include "server/app/commands.h"
 #include "server/messages/samples.h"
+#include "server/state/calibration_store.h"
 #include "server/wire-log/player.h"
 
 namespace blinktrack {
@@ -47,7 +48,14 @@ void LogErrors(const Config& config, Room& room) {
 
 }  // namespace
 
-absl::Status Decode(const Config& config, const std::filesystem::path& log) {
+absl::Status Decode(Config config, StateFolder state, const std::filesystem::path& log) {
+  const CalibrationStore calibrations(config, std::move(state));
+  for (DeviceConfig& device : config.devices) {
+    const CalibrationStore::Entry stored = calibrations.Of(device.id);
+    device.calibration = stored.calibration;
+    for (const auto& [file, problem] : stored.problems) spdlog::warn("{}: {}", device.id, problem);
+  }
+
   JsonPrinter printer;
   Room room(config, printer);
   ASSIGN_OR_RETURN(LogPlayer player, LogPlayer::Open(log, config, room));

@@ -3,24 +3,10 @@
 namespace blinktrack {
 
 ConfigText DemoConfig() {
-  return {.path = "the demo", .toml = R"(
-[[device]]
-id = "left"
-type = "c120"
-emulated = true
-
-[[device]]
-id = "dk2"
-type = "dk2"
-emulated = true
-
-[[wall]]
-id = "wall"
-cameras = ["left"]
-schedule = "round-robin"
-pointers = 6
-slots = 10
-)"};
+  const std::map<std::string, std::string> files = {
+#include "demo_files.inc"
+  };
+  return {.path = "the demo", .content = files.at("demo.toml"), .built_in = files};
 }
 
 }  // namespace blinktrack

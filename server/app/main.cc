@@ -17,6 +17,7 @@ struct Options {
   std::string config;
   std::string listen = "127.0.0.1:50051";
   std::string log;
+  std::string state_dir;
 };
 
 absl::StatusOr<Config> LoadConfig(const Options& options) {
@@ -39,6 +40,8 @@ int Main(int argc, char** argv) {
   app.add_option("--listen", options.listen, "Where to serve gRPC")
       ->type_name("HOST:PORT")
       ->capture_default_str();
+  app.add_option("--state-dir", options.state_dir, "Where what is changed at run time is kept")
+      ->type_name("DIR");
   app.footer(
       "Examples:\n"
       "  blinktrackd --demo\n"
@@ -62,7 +65,12 @@ int Main(int argc, char** argv) {
   absl::StatusOr<Config> config = LoadConfig(options);
   absl::Status status = config.status();
   if (status.ok()) {
-    status = *decode ? Decode(*config, options.log) : Serve(*std::move(config), options.listen);
+    // The demo starts afresh each time, and a decoded log gives the same on every machine.
+    const bool usual = options.state_dir.empty() && !options.demo && !*decode;
+    StateFolder state(usual ? StateFolder::DefaultFor(options.config)
+                            : std::filesystem::path(options.state_dir));
+    status = *decode ? Decode(*std::move(config), std::move(state), options.log)
+                     : Serve(*std::move(config), std::move(state), options.listen);
   }
   if (!status.ok()) fmt::print(stderr, "blinktrackd: {}\n", MessageOf(status));
   return status.ok() ? 0 : kFailure;

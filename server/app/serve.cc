@@ -9,7 +9,7 @@
 
 namespace blinktrack {
 
-absl::Status Serve(Config config, const std::string& listen) {
+absl::Status Serve(Config config, StateFolder state, const std::string& listen) {
   for (const DeviceConfig& device : config.devices) {
     if (device.type->make_driver) continue;
     return Invalid(
@@ -28,7 +28,7 @@ absl::Status Serve(Config config, const std::string& listen) {
   pthread_sigmask(SIG_BLOCK, &stop_signals, nullptr);
   std::ignore = std::signal(SIGPIPE, SIG_IGN);
 
-  LiveRoom live(std::move(config));
+  LiveRoom live(std::move(config), std::move(state));
   const Api api = ApiOf(live);
   ASSIGN_OR_RETURN(const auto server, GrpcServer::Start(api, listen));
   // Only now, so that a second server never touches the devices of the first.

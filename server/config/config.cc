@@ -34,8 +34,8 @@ absl::Status CheckOutline(const Section& file) {
 }  // namespace
 
 absl::StatusOr<ConfigText> ReadConfigFile(const std::filesystem::path& path) {
-  ASSIGN_OR_RETURN(std::string toml, ReadTextFile(path));
-  return ConfigText{path, std::move(toml)};
+  ASSIGN_OR_RETURN(std::string content, ReadTextFile(path));
+  return ConfigText{path, std::move(content)};
 }
 
 absl::StatusOr<Config> ParseConfig(std::span<const ConfigText> texts,
@@ -59,6 +59,12 @@ absl::StatusOr<Config> ParseConfig(std::span<const ConfigText> texts,
   for (const Section& section : sections) {
     if (section.name != "device") continue;
     ASSIGN_OR_RETURN(config.devices.emplace_back(), ReadDevice(section, types));
+    for (const std::string& part : config.devices.back().type->parts) {
+      const auto taken = places_by_id.find(config.devices.back().id + "/" + part);
+      if (taken == places_by_id.end()) continue;
+      return Invalid("{}: the id {} is that of another device's {}. Choose another.", taken->second,
+                     Quoted(taken->first), part);
+    }
   }
   for (const Section& section : sections) {
     if (section.name != "wall") continue;

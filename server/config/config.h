@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "device-backends/core/device.h"
+#include "server/pipelines/calibration.h"
 #include "server/pipelines/schedule.h"
 
 namespace blinktrack {
@@ -16,6 +17,7 @@ struct DeviceConfig {
   bool emulated = false;
   Values keys;      // One for each of the type's keys.
   Values settings;  // One for each of the type's settings.
+  Calibration calibration;
 };
 
 struct WallConfig {
@@ -33,7 +35,8 @@ struct Config {
 
 struct ConfigText {
   std::filesystem::path path;  // For errors, and for the paths inside it.
-  std::string toml;
+  std::string content;
+  std::map<std::string, std::string> built_in;  // Files that stand in for those beside it.
 };
 
 absl::StatusOr<ConfigText> ReadConfigFile(const std::filesystem::path& path);

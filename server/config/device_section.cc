@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "device-backends/core/text.h"
+#include "server/config/calibration_files.h"
 
 namespace blinktrack {
 namespace {
@@ -37,6 +38,19 @@ absl::Status RefuseStraySettings(const Section& section, const DeviceType& type)
   return absl::OkStatus();
 }
 
+absl::Status ReadCalibrationKeys(const Section& section, DeviceConfig& device) {
+  if (CalibrationFilesOf(*device.type).empty()) return absl::OkStatus();
+  for (const auto& [key, file] : {std::pair("tilt_calibration", CalibrationFile::kTilt),
+                                  {"compass_calibration", CalibrationFile::kTurn}}) {
+    if (device.keys.at(key).is_null()) continue;
+    ASSIGN_OR_RETURN(const ConfigText text, section.ReadFile(key, device.keys.at(key).text()));
+    RETURN_IF_ERROR(ReadCalibration(file, text, *device.type, device.calibration));
+  }
+  if (const Value& dip = device.keys.at("dip_degrees"); !dip.is_null())
+    device.calibration.dip_degrees = dip.number();
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::StatusOr<DeviceConfig> ReadDevice(const Section& section, std::span<const DeviceType> types) {
@@ -57,6 +71,7 @@ absl::StatusOr<DeviceConfig> ReadDevice(const Section& section, std::span<const 
   for (const Section& settings : section.sections) {
     ASSIGN_OR_RETURN(device.settings, settings.Read(device.type->settings, "setting"));
   }
+  RETURN_IF_ERROR(ReadCalibrationKeys(section, device));
   return device;
 }
 

@@ -28,7 +28,8 @@ Value ValueOf(const toml::node& node) {
 }
 
 Section SectionOf(const ConfigText& text, std::string_view name, const toml::table& table) {
-  Section section = {.name = std::string(name), .place = PlaceIn(text, table.source())};
+  Section section = {
+      .name = std::string(name), .place = PlaceIn(text, table.source()), .text = &text};
   for (const auto& [key, node] : table) {
     if (node.is_table()) {
       section.sections.push_back(SectionOf(text, key.str(), *node.as_table()));
@@ -78,6 +79,15 @@ absl::StatusOr<Values> Section::Read(const SettingsTable& table, std::string_vie
   return values;
 }
 
+absl::StatusOr<ConfigText> Section::ReadFile(std::string_view key, const std::string& path) const {
+  if (text->built_in.contains(path)) return ConfigText{path, text->built_in.at(path)};
+  absl::StatusOr<ConfigText> file =
+      ReadConfigFile(text->path.parent_path() / (path == "-" ? "./-" : path));
+  if (file.ok()) return file;
+  return Invalid("{}: {} To make the file with `blinktrack calibrate`, leave {} out.", PlaceOf(key),
+                 MessageOf(file.status()), key);
+}
+
 absl::StatusOr<std::string> Section::Id() const {
   const Entry* id = Find("id");
   if (id == nullptr) return Invalid(R"({}: this {} has no id. Add id = "...".)", place, name);
@@ -92,7 +102,7 @@ absl::StatusOr<std::string> Section::Id() const {
 
 absl::StatusOr<Section> ParseToml(const ConfigText& text) {
   try {
-    return SectionOf(text, "", toml::parse(text.toml));
+    return SectionOf(text, "", toml::parse(text.content));
   } catch (const toml::parse_error& error) {
     return Invalid("{}: this is not valid TOML: {}", PlaceIn(text, error.source()),
                    error.description());

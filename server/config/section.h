@@ -22,6 +22,7 @@ struct Section {
   bool repeatable = false;  // Written [[name]].
   std::vector<Entry> entries;
   std::vector<Section> sections;
+  const ConfigText* text = nullptr;  // That it was read from.
 
   // Where a key is, or else where the section starts.
   const std::string& PlaceOf(std::string_view key) const;
@@ -30,6 +31,9 @@ struct Section {
   // The table's defaults with the entries over them. Sections are refused, but for `nested`.
   absl::StatusOr<Values> Read(const SettingsTable& table, std::string_view noun,
                               std::string_view nested = {}) const;
+  // The file that a key names, relative to the configuration.
+  absl::StatusOr<ConfigText> ReadFile(std::string_view key, const std::string& path) const;
+
   // Its `id`, which must be there.
   absl::StatusOr<std::string> Id() const;
 };

@@ -30,7 +30,7 @@ absl::StatusOr<std::vector<std::string>> CamerasOf(const Value& listed,
                                                    std::span<const DeviceConfig> devices) {
   std::vector<std::string> known;
   for (const DeviceConfig& device : devices) {
-    if (device.type->kind != DeviceKind::kHeadset) known.push_back(device.id);
+    if (IsCamera(device.type->kind)) known.push_back(device.id);
   }
   std::vector<std::string> cameras = listed.is_null() ? known : TextsOf(listed);
   for (const std::string& camera : cameras) {

@@ -1,1 +1,4 @@
-blinktrack_library(files SOURCES line_reader.cc pgm.cc PUBLIC core)
+blinktrack_library(files
+  SOURCES atomic_file.cc line_reader.cc pgm.cc table.cc
+  PUBLIC core
+  PRIVATE absl::strings)

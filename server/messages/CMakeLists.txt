@@ -1,1 +1,1 @@
-blinktrack_library(messages SOURCES samples.cc settings.cc PUBLIC pipelines proto_messages)
+blinktrack_library(messages SOURCES pictures.cc samples.cc settings.cc PUBLIC pipelines proto_messages)

@@ -3,16 +3,9 @@
 namespace blinktrack {
 namespace {
 
-void Fill(const Header& header, v1::Header& message) {
-  message.set_source(header.source.data(), header.source.size());
-  message.set_sequence(header.sequence);
-  ToMessage(header.capture_time, *message.mutable_capture_time());
-  ToMessage(header.receive_time, *message.mutable_receive_time());
-}
-
 void Fill(const PointerFrame& frame, v1::Sample& sample) {
   v1::PointerFrame& message = *sample.mutable_pointers();
-  Fill(frame.header, *message.mutable_header());
+  ToMessage(frame.header, *message.mutable_header());
   message.set_frame(frame.frame);
   for (const Pointer& pointer : frame.pointers) {
     v1::Pointer& added = *message.add_pointers();
@@ -27,9 +20,19 @@ void Fill(const PointerFrame& frame, v1::Sample& sample) {
   }
 }
 
+void Fill(const SpotFrame::Spot& spot, v1::Blob& message) {
+  if (spot.confidence) message.set_confidence(*spot.confidence);
+  if (!spot.box) return;
+  v1::Box& box = *message.mutable_box();
+  box.set_left(spot.box->left);
+  box.set_top(spot.box->top);
+  box.set_right(spot.box->right);
+  box.set_bottom(spot.box->bottom);
+}
+
 void Fill(const BlobFrame& frame, v1::Sample& sample) {
   v1::BlobFrame& message = *sample.mutable_blobs();
-  Fill(frame.header, *message.mutable_header());
+  ToMessage(frame.header, *message.mutable_header());
   message.set_width(frame.width);
   message.set_height(frame.height);
   for (const Blob& blob : frame.blobs) {
@@ -37,12 +40,13 @@ void Fill(const BlobFrame& frame, v1::Sample& sample) {
     added.set_x(blob.x);
     added.set_y(blob.y);
     added.set_area(blob.area);
+    if (blob.spot != nullptr) Fill(*blob.spot, added);
   }
 }
 
 void Fill(const LedFrame& frame, v1::Sample& sample) {
   v1::LedFrame& message = *sample.mutable_leds();
-  Fill(frame.header, *message.mutable_header());
+  ToMessage(frame.header, *message.mutable_header());
   message.set_width(frame.width);
   message.set_height(frame.height);
   for (const Led& led : frame.leds) {
@@ -61,11 +65,24 @@ void Fill(const Triple& triple, v1::Vector3& message) {
 
 void Fill(const Pose& pose, v1::Sample& sample) {
   v1::Pose& message = *sample.mutable_pose();
-  Fill(pose.header, *message.mutable_header());
+  ToMessage(pose.header, *message.mutable_header());
   WriteMotion(pose, message);
   message.set_orientation_valid(pose.orientation_valid);
   message.set_position_valid(pose.position_valid);
   message.set_position_tracked(pose.position_tracked);
+  message.set_field_disturbed(pose.field_disturbed);
+  message.set_buttons(pose.buttons);
+}
+
+void Fill(const Readings& readings, v1::Sample& sample) {
+  v1::Readings& message = *sample.mutable_readings();
+  ToMessage(readings.header, *message.mutable_header());
+  for (const Reading& reading : readings.readings) {
+    v1::Reading& added = *message.add_readings();
+    added.set_name(reading.name.data(), reading.name.size());
+    added.set_unit(reading.unit.data(), reading.unit.size());
+    added.mutable_values()->Add(reading.values.begin(), reading.values.end());
+  }
 }
 
 void Fill(const Picture& /*picture*/, v1::Sample& /*sample*/) {}
@@ -89,24 +106,24 @@ void WriteMotion(const Pose& pose, v1::Pose& message) {
 Pose ReadMotion(const v1::Pose& message) {
   const auto triple = [](const v1::Vector3& v) { return Triple{v.x(), v.y(), v.z()}; };
   const v1::Quaternion& q = message.orientation();
-  return {.orientation = {q.w(), q.x(), q.y(), q.z()},
+  return {.header = {.capture_time = TimeOf(message.header().capture_time())},
+          .orientation = {q.w(), q.x(), q.y(), q.z()},
           .position = triple(message.position()),
           .velocity = triple(message.velocity()),
-          .angular_velocity = triple(message.angular_velocity())};
+          .angular_velocity = triple(message.angular_velocity()),
+          .orientation_valid = message.orientation_valid(),
+          .position_valid = message.position_valid()};
 }
 
-v1::Image ToMessage(const Picture& picture) {
-  const Image& image = picture.image;
-  v1::Image message;
-  Fill(picture.header, *message.mutable_header());
-  message.set_width(image.width);
-  message.set_height(image.height);
-  message.set_format(v1::PIXEL_FORMAT_GREY8);
-  std::string& pixels = *message.mutable_pixels();
-  pixels.reserve(static_cast<size_t>(image.width) * image.height);
-  for (int y = 0; y < image.height; ++y)
-    pixels.append(reinterpret_cast<const char*>(image.row(y)), image.width);
-  return message;
+void ToMessage(const Header& header, v1::Header& message) {
+  message.set_source(header.source.data(), header.source.size());
+  message.set_sequence(header.sequence);
+  ToMessage(header.capture_time, *message.mutable_capture_time());
+  ToMessage(header.receive_time, *message.mutable_receive_time());
+}
+
+Time TimeOf(const google::protobuf::Timestamp& message) {
+  return Time(std::chrono::seconds(message.seconds()) + Duration(message.nanos()));
 }
 
 void ToMessage(Time time, google::protobuf::Timestamp& message) {
@@ -129,6 +146,8 @@ const google::protobuf::MessageLite& ContentOf(const v1::Sample& sample) {
       return sample.leds();
     case v1::Sample::kPose:
       return sample.pose();
+    case v1::Sample::kReadings:
+      return sample.readings();
     case v1::Sample::KIND_NOT_SET:
       break;
   }

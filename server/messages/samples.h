@@ -7,11 +7,13 @@
 namespace blinktrack {
 
 void ToMessage(Time time, google::protobuf::Timestamp& message);
+Time TimeOf(const google::protobuf::Timestamp& message);
+void ToMessage(const Header& header, v1::Header& message);
 // A picture has no place in the API's Sample, and leaves it as it is.
 void ToMessage(const Sample& sample, v1::Sample& message);
 v1::Image ToMessage(const Picture& picture);
 
-// Only a pose's orientation, position and velocities.
+// Only a pose's orientation, position and velocities, and in reading their time and validity.
 void WriteMotion(const Pose& pose, v1::Pose& message);
 Pose ReadMotion(const v1::Pose& message);
 

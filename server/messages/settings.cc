@@ -58,6 +58,8 @@ v1::SettingType TypeMessage(SettingType type) {
       return v1::SETTING_TYPE_TEXT;
     case SettingType::kTextList:
       return v1::SETTING_TYPE_TEXT_LIST;
+    case SettingType::kIntegerList:
+      return v1::SETTING_TYPE_INTEGER_LIST;
     case SettingType::kRectangles:
       return v1::SETTING_TYPE_RECTANGLES;
   }

@@ -21,6 +21,11 @@ std::span<const Blob> BlobFinder::Find(std::span<const Run> runs, const CellGrid
   return Collect(grid, {});
 }
 
+bool BlobFinder::Masked(const Blob& blob) const {
+  return std::ranges::any_of(masks_,
+                             [&](const Rectangle& mask) { return mask.Contains(blob.x, blob.y); });
+}
+
 std::span<const Blob> BlobFinder::Collect(const CellGrid& grid, const BlobRules& rules) {
   const auto keep_largest = [this] {
     if (blobs_.size() <= kMostBlobs) return;
@@ -35,8 +40,7 @@ std::span<const Blob> BlobFinder::Collect(const CellGrid& grid, const BlobRules&
                        .y = area.row() - grid.first_row,
                        .area = static_cast<double>(area.cells) / grid.cells_per_pixel,
                        .brightness = static_cast<double>(area.weight)};
-    const auto hides = [&](const Rectangle& mask) { return mask.Contains(blob.x, blob.y); };
-    if (std::ranges::any_of(masks_, hides)) continue;
+    if (Masked(blob)) continue;
     blobs_.push_back(blob);
     if (blobs_.size() == 2 * kMostBlobs) keep_largest();
   }

@@ -19,6 +19,8 @@ class BlobFinder {
 
   void SetMasks(std::vector<Rectangle> masks) { masks_ = std::move(masks); }
 
+  bool Masked(const Blob& blob) const;
+
   std::span<const Blob> Find(const Image& image, const BlobRules& rules);
   // For a camera that has found the runs itself.
   std::span<const Blob> Find(std::span<const Run> runs, const CellGrid& grid);

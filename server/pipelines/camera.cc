@@ -3,7 +3,11 @@
 namespace blinktrack {
 
 CameraPipeline::CameraPipeline(const std::string& source, Input input, SampleSink& sink)
-    : input_(input), sink_(sink), stamper_(source) {}
+    : input_(input),
+      sink_(sink),
+      stamper_(source),
+      picture_stamper_(source),
+      reading_stamper_(source) {}
 
 void CameraPipeline::Configure(const Values& settings) {
   finder_.SetMasks(MasksIn(settings));
@@ -11,14 +15,36 @@ void CameraPipeline::Configure(const Values& settings) {
 }
 
 std::vector<Topic> CameraPipeline::topics() const {
-  std::vector<Topic> topics = {{stamper_.source(), SampleKind::kBlobs}};
-  if (input_ == Input::kImages) topics.push_back({stamper_.source(), SampleKind::kImages});
+  std::vector<Topic> topics = {{stamper_.source(), SampleKind::kBlobs},
+                               {stamper_.source(), SampleKind::kImages}};
+  if (input_ == Input::kSpots) topics.push_back({stamper_.source(), SampleKind::kReadings});
   return topics;
 }
 
 void CameraPipeline::OnRuns(const RunFrame& frame) {
-  PublishBlobs(frame.timing, finder_.Find(frame.runs, frame.grid), frame.grid.width,
-               frame.grid.height);
+  const CellGrid& grid = frame.grid;
+  const Header header =
+      PublishBlobs(frame.timing, finder_.Find(frame.runs, grid), grid.width, grid.height);
+  sink_.Publish(Picture{
+      .header = header, .image = {.width = grid.width, .height = grid.height}, .runs = &frame});
+}
+
+void CameraPipeline::OnSpot(const SpotFrame& frame) {
+  Blob blob;
+  if (frame.spot)
+    blob = {.x = frame.spot->x, .y = frame.spot->y, .area = frame.spot->area, .spot = &*frame.spot};
+  PublishBlobs(frame.timing, {&blob, frame.spot && !finder_.Masked(blob) ? 1U : 0U}, frame.width,
+               frame.height);
+}
+
+void CameraPipeline::OnSnapshot(const Snapshot& snapshot) {
+  sink_.Publish(Picture{picture_stamper_.Next(snapshot.exposed, snapshot.arrival), snapshot.image,
+                        snapshot.style});
+}
+
+void CameraPipeline::OnMeasurements(const Measurements& measurements) {
+  sink_.Publish(Readings{reading_stamper_.Next(measurements.measured, measurements.arrival),
+                         measurements.readings});
 }
 
 void CameraPipeline::OnImage(const ImageFrame& frame) { Publish(frame, FindBlobs(frame.image)); }

@@ -9,10 +9,10 @@
 
 namespace blinktrack {
 
-// Makes a BlobFrame of each frame of a camera, and passes its pictures on.
+// Makes a BlobFrame of each frame of a camera, and passes its pictures and readings on.
 class CameraPipeline : public Pipeline {
  public:
-  enum class Input : uint8_t { kRuns, kImages };
+  enum class Input : uint8_t { kRuns, kImages, kSpots };
 
   CameraPipeline(const std::string& source, Input input, SampleSink& sink);
 
@@ -20,6 +20,9 @@ class CameraPipeline : public Pipeline {
   std::vector<Topic> topics() const override;
   void OnRuns(const RunFrame& frame) override;
   void OnImage(const ImageFrame& frame) override;
+  void OnSpot(const SpotFrame& frame) override;
+  void OnSnapshot(const Snapshot& snapshot) override;
+  void OnMeasurements(const Measurements& measurements) override;
 
   // OnImage in two steps, for a pipeline that has a more urgent use for the blobs.
   std::span<const Blob> FindBlobs(const Image& image) { return finder_.Find(image, rules_); }
@@ -32,6 +35,8 @@ class CameraPipeline : public Pipeline {
   Input input_;
   SampleSink& sink_;
   HeaderStamper stamper_;
+  HeaderStamper picture_stamper_;
+  HeaderStamper reading_stamper_;
   BlobRules rules_;
   BlobFinder finder_;
   FrameClock clock_;

@@ -5,6 +5,7 @@
 
 #include "device-backends/core/observations.h"
 #include "device-backends/core/value.h"
+#include "server/pipelines/calibration.h"
 #include "server/pipelines/samples.h"
 
 namespace blinktrack {
@@ -15,6 +16,9 @@ class Pipeline : public Observer {
  public:
   // Gives the device's settings. Called before the first observation, and after every change.
   virtual void Configure(const Values& settings) = 0;
+  // Likewise for its calibration.
+  virtual void Calibrate(const Calibration& /*calibration*/) {}
+
   virtual std::vector<Topic> topics() const = 0;
   // What it has noticed to be wrong, with the remedy, or nothing.
   virtual std::string_view warning() const { return {}; }

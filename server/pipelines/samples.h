@@ -43,7 +43,8 @@ struct Blob {
   double x = 0;
   double y = 0;
   double area = 0;
-  double brightness = 0;  // Summed over its pixels, above the threshold.
+  double brightness = 0;                  // Summed over its pixels, above the threshold.
+  const SpotFrame::Spot* spot = nullptr;  // If the camera found it itself.
 };
 
 struct BlobFrame {
@@ -80,19 +81,28 @@ struct Pose {
   bool orientation_valid = false;
   bool position_valid = false;
   bool position_tracked = false;
+  bool field_disturbed = false;
+  uint32_t buttons = 0;
+};
+
+struct Readings {
+  Header header;
+  std::span<const Reading> readings;
 };
 
 struct Picture {
   Header header;
   Image image;
+  PictureStyle style;
+  const RunFrame* runs = nullptr;  // If set, the image has no pixels, and these are to be drawn.
 };
 
-using Sample = std::variant<PointerFrame, BlobFrame, LedFrame, Pose, Picture>;
+using Sample = std::variant<PointerFrame, BlobFrame, LedFrame, Pose, Readings, Picture>;
 
 // In the order of Sample's alternatives, and named as in the API.
-enum class SampleKind : uint8_t { kPointers, kBlobs, kLeds, kPose, kImages };
-inline constexpr std::array<std::string_view, 5> kSampleKindNames = {"pointers", "blobs", "leds",
-                                                                     "pose", "images"};
+enum class SampleKind : uint8_t { kPointers, kBlobs, kLeds, kPose, kReadings, kImages };
+inline constexpr std::array<std::string_view, 6> kSampleKindNames = {
+    "pointers", "blobs", "leds", "pose", "readings", "images"};
 
 inline SampleKind KindOf(const Sample& sample) { return static_cast<SampleKind>(sample.index()); }
 constexpr std::string_view NameOf(SampleKind kind) {

@@ -2,6 +2,7 @@
 
 #include "server/pipelines/camera.h"
 #include "server/pipelines/head/headset.h"
+#include "server/pipelines/heading/tilt_tracker.h"
 
 namespace blinktrack {
 namespace {
@@ -12,6 +13,10 @@ std::unique_ptr<Pipeline> PipelineFor(const DeviceConfig& config, SampleSink& si
       return std::make_unique<CameraPipeline>(config.id, CameraPipeline::Input::kRuns, sink);
     case DeviceKind::kImageCamera:
       return std::make_unique<CameraPipeline>(config.id, CameraPipeline::Input::kImages, sink);
+    case DeviceKind::kSpotCamera:
+      return std::make_unique<CameraPipeline>(config.id, CameraPipeline::Input::kSpots, sink);
+    case DeviceKind::kTiltTracker:
+      return MakeTiltPipeline(config.id, config.type->parts, sink);
     case DeviceKind::kHeadset:
       return MakeHeadsetPipeline(config.id, sink);
   }
@@ -23,6 +28,12 @@ std::unique_ptr<Pipeline> PipelineFor(const DeviceConfig& config, SampleSink& si
 DeviceChain::DeviceChain(const DeviceConfig& config, SampleSink& sink)
     : decoder_(config.type->make_decoder()), pipeline_(PipelineFor(config, sink)) {
   Configure(config.settings);
+  Calibrate(config.calibration);
+}
+
+void DeviceChain::Calibrate(const Calibration& calibration) {
+  const std::scoped_lock lock(mutex_);
+  pipeline_->Calibrate(calibration);
 }
 
 void DeviceChain::Configure(const Values& settings) {

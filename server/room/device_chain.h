@@ -16,6 +16,7 @@ class DeviceChain : public WireListener {
   DeviceChain(const DeviceConfig& config, SampleSink& sink);
 
   void Configure(const Values& settings);
+  void Calibrate(const Calibration& calibration);
   void Hear(const WireRecord& record) override;
   void Finish();
   void Recenter(std::string_view source, bool reset);

@@ -1,4 +1,4 @@
 blinktrack_library(runner
   SOURCES deadline_timer.cc device_runner.cc live_room.cc staging.cc
-  PUBLIC hub room
-  PRIVATE scene spdlog::spdlog)
+  PUBLIC hub room scene state
+  PRIVATE spdlog::spdlog)

@@ -36,12 +36,6 @@ class StoppableReporter : public ActionReporter {
   const std::atomic<bool>& stopping_;
 };
 
-// These are the request's fault. Any other error means that the device needs a new start.
-bool IsRefusal(const absl::Status& status) {
-  return absl::IsInvalidArgument(status) || absl::IsFailedPrecondition(status) ||
-         absl::IsCancelled(status);
-}
-
 absl::Status ForClient(const absl::Status& status) {
   return status.ok() || IsRefusal(status) ? status : absl::UnavailableError(status.message());
 }
@@ -107,6 +101,8 @@ void DeviceRunner::Act(std::string action, Values arguments,
     StoppableReporter stoppable(*reporter, stopping_);
     const absl::Status outcome =
         stoppable.cancelled() ? absl::CancelledError() : driver_->Act(action, arguments, stoppable);
+    if (const Values changes = driver_->TakeChanges(); !changes.empty())
+      SetSettings(Overlaid(settings(), changes));
     done(stopping_ ? Stopping() : ForClient(outcome));
     return IsRefusal(outcome) ? absl::OkStatus() : outcome;
   });

@@ -8,21 +8,27 @@
 
 namespace blinktrack {
 
-LiveRoom::LiveRoom(Config config)
+LiveRoom::LiveRoom(Config config, StateFolder state)
     : config_(std::move(config)),
+      calibrations_(config_, std::move(state)),
+      viewpoints_(StageEmulators(config_, Now())),
       room_(config_, *this),
       hub_(room_.topics()),
       timer_([this](Time now) {
         room_.Advance(now);
         return room_.deadline();
       }) {
-  const auto viewpoints = StageEmulators(config_, Now());
   for (size_t i = 0; i < config_.devices.size(); ++i) {
     const DeviceConfig& device = config_.devices[i];
     DeviceChain& chain = room_.device(i);
-    auto driver =
-        device.type->make_driver({.keys = device.keys, .wire = &chain, .emulated = viewpoints[i]});
+    auto driver = device.type->make_driver({.keys = device.keys,
+                                            .wire = &chain,
+                                            .stop = stop_.get_token(),
+                                            .emulated = viewpoints_[i]});
     devices_.emplace_back(device, std::move(driver), chain, changed_);
+    ApplyCalibration(i);
+    for (const auto& [file, problem] : calibrations_.Of(device.id).problems)
+      spdlog::warn("{}: {}", device.id, problem);
   }
 }
 
@@ -34,8 +40,18 @@ void LiveRoom::Start() {
 
 void LiveRoom::Stop() {
   for (DeviceRunner& device : devices_) device.RequestStop();
+  stop_.request_stop();
   for (DeviceRunner& device : devices_) device.AwaitStop();
   room_.Finish(Now());
+}
+
+void LiveRoom::ApplyCalibration(size_t device) {
+  room_.device(device).Calibrate(calibrations_.Of(config_.devices.at(device).id).calibration);
+  changed_.Raise();
+}
+
+std::shared_ptr<scene::Cues> LiveRoom::CuesOf(size_t device) const {
+  return viewpoints_.at(device) ? viewpoints_[device]->cues : nullptr;
 }
 
 void LiveRoom::Publish(const Sample& sample) { hub_.Publish(sample); }

@@ -2,10 +2,13 @@
 
 #include <deque>
 
+#include <stop_token>
+#include "device-backends/scene/viewpoint.h"
 #include "server/hub/hub.h"
 #include "server/room/room.h"
 #include "server/runner/deadline_timer.h"
 #include "server/runner/device_runner.h"
+#include "server/state/calibration_store.h"
 
 namespace blinktrack {
 
@@ -13,7 +16,7 @@ namespace blinktrack {
 // go to a hub. Any thread may call it.
 class LiveRoom : private Room::Listener {
  public:
-  explicit LiveRoom(Config config);
+  LiveRoom(Config config, StateFolder state);
   ~LiveRoom() override;
 
   void Start();
@@ -28,12 +31,21 @@ class LiveRoom : private Room::Listener {
   // Raised when a state, a warning or a setting changes.
   Signal& changed() { return changed_; }
 
+  CalibrationStore& calibrations() { return calibrations_; }
+  // Gives a device's pipeline what the store now has for it.
+  void ApplyCalibration(size_t device);
+  // Null for a real device.
+  std::shared_ptr<scene::Cues> CuesOf(size_t device) const;
+
  private:
   void Publish(const Sample& sample) override;
   void OnWarning(const std::string& source, const std::string& warning) override;
   void OnDeadline(Time deadline) override;
 
   const Config config_;
+  CalibrationStore calibrations_;
+  const std::vector<std::shared_ptr<const scene::Viewpoint>> viewpoints_;
+  std::stop_source stop_;
   Signal changed_;
   Room room_;
   Hub hub_;

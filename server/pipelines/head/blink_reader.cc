@@ -242,8 +242,7 @@ std::span<const int> BlinkReader::SureNames() {
 
 // Two blobs with one code are an LED and its reflection, and only geometry can say which is which.
 std::span<const int> BlinkReader::WithoutTwins() {
-  for (size_t blob = 0; blob < result_.size(); ++blob) {
-    const int led = result_[blob];
+  for (const int led : result_) {
     if (led != kNoLed && std::ranges::count(result_, led) > 1)
       std::ranges::replace(result_, led, kNoLed);
   }

@@ -152,9 +152,10 @@ std::optional<Fit> Constellation::Settle(Placement pose, int fewest) {
     paired = std::max(paired, Pair(pose, gate_m));
     const bool unchanged = before == paired && before == std::ssize(matches_);
     if (!unchanged) fit = RefinePose(pose, matches_, lens_.fx);
-    if (!fit) return std::nullopt;
+    if (!fit) break;
     pose = fit->camera_from_head;
   }
+  if (!fit) return std::nullopt;
   const auto expected =
       static_cast<double>(std::ranges::count(projections_, true, &Projection::clear));
   const bool few = fit->inliers < kFewestToFind;

@@ -28,7 +28,9 @@ std::optional<Fit> LedTracker::Track(std::span<const Blob> blobs, std::optional<
   std::optional<Fit> fit;
   if (contradicted_frames_ <= kMostContradictedFrames) fit = FindByGeometry(expected);
   reader_.Read(blobs_, constellation_.names(), phase);
-  if (!fit && (fit = constellation_.Identify(reader_.Guesses()))) {
+  const bool lost = !fit;
+  if (lost) fit = constellation_.Identify(reader_.Guesses());
+  if (lost && fit) {
     reader_.Rename(constellation_.names());
     contradicted_frames_ = 0;
   }

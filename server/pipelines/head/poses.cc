@@ -7,6 +7,8 @@
 namespace blinktrack {
 namespace {
 
+constexpr double kLongestSmoothedGapS = 0.5;
+
 Quaterniond OrientationOf(const Pose& pose) {
   const auto [w, x, y, z] = pose.orientation;
   return {w, x, y, z};
@@ -34,6 +36,20 @@ Pose Predicted(Pose pose, double seconds) {
   Turn(pose, RotationOf(VectorOf(pose.angular_velocity) * seconds));
   pose.position = TripleOf(VectorOf(pose.position) + VectorOf(pose.velocity) * seconds);
   return pose;
+}
+
+void PoseSmoother::Apply(Pose& pose) {
+  const double seconds = ToSeconds(pose.header.capture_time - last_.header.capture_time);
+  if (seconds < kLongestSmoothedGapS && pose.orientation_valid && last_.orientation_valid) {
+    const Vector3d step = TurnOf(OrientationOf(pose) * OrientationOf(last_).conjugate());
+    Turn(pose, RotationOf(step * (turning_.Share(TripleOf(step), seconds) - 1)));
+  }
+  if (seconds < kLongestSmoothedGapS && pose.position_valid && last_.position_valid) {
+    const Vector3d step = VectorOf(pose.position) - VectorOf(last_.position);
+    pose.position =
+        TripleOf(VectorOf(last_.position) + step * moving_.Share(TripleOf(step), seconds));
+  }
+  last_ = pose;
 }
 
 void Recentring::Apply(Pose& pose) {

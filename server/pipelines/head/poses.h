@@ -1,6 +1,7 @@
 // What is done to a pose from any device.
 #pragma once
 
+#include "server/pipelines/one_euro.h"
 #include "server/pipelines/samples.h"
 
 namespace blinktrack {
@@ -10,6 +11,19 @@ void FillAngles(Pose& pose);
 
 // Carried on at its velocities.
 Pose Predicted(Pose pose, double seconds);
+
+// Smooths one source's orientation and position, and starts again after a gap or an invalid pose.
+class PoseSmoother {
+ public:
+  explicit PoseSmoother(const Smoothing& smoothing) : turning_(smoothing), moving_(smoothing) {}
+
+  void Apply(Pose& pose);
+
+ private:
+  OneEuro turning_;
+  OneEuro moving_;
+  Pose last_;
+};
 
 // A space whose origin and heading are those that a head once had. Up stays up.
 class Recentring {

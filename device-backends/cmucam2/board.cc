@@ -1,0 +1,101 @@
+#include "device-backends/cmucam2/board.h"
+
+#include "device-backends/cmucam2/commands.h"
+
+namespace blinktrack::cmucam2 {
+namespace {
+
+// A prompt that stands for this long in a stream was no stray byte.
+constexpr std::chrono::milliseconds kStoppedAfter{300};
+// A camera that is allowed to be silent is asked this seldom whether it is still there.
+constexpr std::chrono::seconds kSilenceAllowed{5};
+
+}  // namespace
+
+absl::Status Board::Reset() {
+  measured_ = has_reference_ = false;
+  return link_.Reset();
+}
+
+absl::Status Board::Ensure(const Command& command) {
+  if (link_.modes().Holds(command)) return absl::OkStatus();
+  if (command.name == "HR" || command.name == "DS" || command.name == "CT") measured_ = false;
+  return link_.Run(command).status();
+}
+
+absl::Status Board::Configure(const Values& settings) {
+  stream_.reset();
+  RETURN_IF_ERROR(link_.Halt());
+  // Only a reset takes back a sensor type.
+  if (settings.at("sensor_type").text() == "auto" && !link_.modes().ArgumentsOf("CT").empty())
+    RETURN_IF_ERROR(Reset());
+  for (const Command& command : ModeCommands(settings)) RETURN_IF_ERROR(Ensure(command));
+  if (!measured_) RETURN_IF_ERROR(link_.Run({"GW"}).status());
+  measured_ = true;
+  ASSIGN_OR_RETURN(const Command window, WindowCommand(settings, link_.modes()));
+  return Ensure(window);
+}
+
+absl::Status Board::EnsureReference() {
+  if (!has_reference_) RETURN_IF_ERROR(link_.Run({"LF"}).status());
+  has_reference_ = true;
+  return absl::OkStatus();
+}
+
+absl::Status Board::Resume(const Values& settings) {
+  RETURN_IF_ERROR(Configure(settings));
+  settings_ = settings;
+  const std::optional<Command> stream = StreamCommand(settings);
+  if (!stream) return absl::OkStatus();
+  if (stream->name == "FD") RETURN_IF_ERROR(EnsureReference());
+  // Raw mode is on only for the stream, since no source says how a query is answered in it.
+  if (stream->name != "SL") RETURN_IF_ERROR(Ensure(RawModeCommand(settings)));
+  RETURN_IF_ERROR(link_.Begin(*stream));
+  stream_ = stream;
+  at_prompt_ = false;
+  return absl::OkStatus();
+}
+
+absl::Status Board::Tend(Time deadline) {
+  ASSIGN_OR_RETURN(const std::optional<Packet> packet, link_.Next(deadline - Now()));
+  const Reply* reply = packet ? std::get_if<Reply>(&*packet) : nullptr;
+  if (packet) at_prompt_ = reply != nullptr && reply->kind == Reply::kPrompt;
+  if (packet && reply == nullptr) revivals_ = 0;
+  if (reply != nullptr && reply->kind == Reply::kBanner) {  // Its power was cut.
+    RETURN_IF_ERROR(Reset());
+    return Resume(settings_);
+  }
+  if (stream_ && stream_->name == "SL") return absl::OkStatus();
+  if (stream_ && at_prompt_ && (link_.modes().Of("PM") != 0 || link_.quiet() > kStoppedAfter)) {
+    at_prompt_ = false;
+    // In poll mode that is as it should be.
+    return link_.modes().Of("PM") != 0 ? link_.Write(*stream_) : Revive();
+  }
+  const Duration allowed =
+      link_.patience() + (MayBeSilent() || revivals_ > 1 ? kSilenceAllowed : Duration());
+  return link_.senseless() > allowed ? Revive() : absl::OkStatus();
+}
+
+// The stream is started again, and if that does not help the camera is reset, but only once.
+absl::Status Board::Revive() {
+  if (!stream_) return link_.Run({"GV"}).status();
+  if (!MayBeSilent() && ++revivals_ == 2) RETURN_IF_ERROR(Reset());
+  return Resume(settings_);
+}
+
+bool Board::MayBeSilent() const {
+  const Modes& modes = link_.modes();
+  if (!stream_) return true;
+  return (stream_->name == "TC" || stream_->name == "FD") &&
+         (modes.Of("PF") == 1 || modes.Of("PM") == 2 || modes.Of("OM", kNoTarget) == 0);
+}
+
+Condition Board::condition() const {
+  if (revivals_ < 2 || MayBeSilent()) return {};
+  return {.silent = true,
+          .reason =
+              "the camera answers, but sends no packets, even after a reset. Check that its sensor "
+              "is seated."};
+}
+
+}  // namespace blinktrack::cmucam2

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "device-backends/cmucam2/vision.h"
+
+namespace blinktrack::cmucam2 {
+
+// The emulated board behind its serial port: its modes, its frame buffer, its reference frame and
+// its servos.
+class Processor {
+ public:
+  struct Output {
+    Bytes prefix;
+    Bytes packet;
+    bool empty_handed = false;  // It looked for a target, and found none.
+  };
+
+  Processor(Scenery scenery, bool mark_after_row)
+      : scenery_(std::move(scenery)), mark_after_row_(mark_after_row) {}
+
+  // Whether it knows the command, and its arguments are within bounds.
+  bool Accepts(const Command& command) const;
+  // Returns what follows the acknowledgement.
+  Bytes Obey(const Command& command, Time now);
+  // One frame's worth of an image command that has been obeyed.
+  Output Process(const Command& command, Time now);
+
+  void PressButton() { button_pressed_ = true; }
+  const Modes& modes() const { return modes_; }
+
+ private:
+  Picture Look(const Window& window, Time now) const;
+  void TakeColourFromWindow(const Window& window, Time now);
+  Output TrackColour(const Picture& picture);
+  Output Difference(const Picture& picture, int threshold);
+  std::vector<int> Answer(const Command& query);
+
+  Scenery scenery_;
+  bool mark_after_row_;
+  Modes modes_;
+  Time frozen_at_;
+  Bytes reference_ = Bytes(size_t{kGridCells} * kGridCells);  // 0 masks a cell.
+  bool masks_next_ = false;
+  std::array<int, 5> servos_ = {128, 128, 128, 128, 128};
+  bool button_pressed_ = false;
+};
+
+bool IsImageCommand(const std::string& name);
+
+inline constexpr std::string_view kEmulatedBanner = "CMUcam2 v1.01 c6\r";
+
+}  // namespace blinktrack::cmucam2

@@ -1,0 +1,68 @@
+#include "device-backends/cmucam2/spot.h"
+
+#include <algorithm>
+
+namespace blinktrack::cmucam2 {
+namespace {
+
+using enum TrackPacket::Field;
+
+bool HasBox(const TrackPacket& packet) {
+  return packet.fields[kLeft] && packet.fields[kTop] && packet.fields[kRight] &&
+         packet.fields[kBottom];
+}
+
+// From a packet's coordinates, which when differencing are cells of a grid over the window.
+struct Axis {
+  double scale;
+  double offset;
+
+  double Centre(int value) const { return offset + value * scale; }
+  double Edge(int value, int side) const { return Centre(value) + side * (scale - 1) / 2; }
+};
+
+Axis AxisOf(const Modes& modes, int first, int size) {
+  if (!modes.differencing()) return {1, -1.0 * modes.origin()};
+  const double scale = 1.0 * size / (modes.Of("HD") == 0 ? kGridCells : 2 * kGridCells);
+  return {scale, first - 0.5 - scale / 2};
+}
+
+}  // namespace
+
+bool HasPlace(const TrackPacket& packet) {
+  return (packet.fields[kX] && packet.fields[kY]) || HasBox(packet);
+}
+
+std::optional<SpotFrame::Spot> SpotOf(const TrackPacket& packet, const Modes& modes) {
+  const auto field = [&](TrackPacket::Field which) { return packet.fields.at(which).value_or(0); };
+  // Up to three pixels also count as 0 pixels, but coordinates start at 1.
+  if (!HasPlace(packet) || std::max({field(kX), field(kY), field(kRight), field(kBottom)}) == 0)
+    return std::nullopt;
+
+  const Window window = modes.window();
+  const Axis x = AxisOf(modes, window.left, window.width());
+  const Axis y = AxisOf(modes, window.top, window.height());
+  SpotFrame::Spot spot = {.x = x.Centre(field(kX)), .y = y.Centre(field(kY))};
+  if (packet.fields[kConfidence]) spot.confidence = field(kConfidence) / 255.0;
+
+  // The count of pixels comes in eighths, rounded and capped. The confidence is their share of the
+  // box.
+  double count = 8 * field(kPixels);
+  if (HasBox(packet)) {
+    const Rectangle box = {x.Edge(field(kLeft), -1), y.Edge(field(kTop), -1),
+                           x.Edge(field(kRight), 1), y.Edge(field(kBottom), 1)};
+    spot.box = box;
+    if (!packet.fields[kX] || !packet.fields[kY]) {
+      spot.x = (box.left + box.right) / 2;
+      spot.y = (box.top + box.bottom) / 2;
+    }
+    const double filled = (std::abs(field(kRight) - field(kLeft)) + 1) *
+                          (std::abs(field(kBottom) - field(kTop)) + 1) * field(kConfidence) / 256.0;
+    if (field(kPixels) == 0 || (modes.differencing() && filled > 0)) count = filled;
+    if (field(kPixels) == 255) count = std::max(count, filled);
+  }
+  spot.area = std::max(1.0, packet.count ? *packet.count : count) * x.scale * y.scale;
+  return spot;
+}
+
+}  // namespace blinktrack::cmucam2

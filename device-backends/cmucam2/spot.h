@@ -1,0 +1,14 @@
+#pragma once
+
+#include "device-backends/cmucam2/packets.h"
+#include "device-backends/core/observations.h"
+
+namespace blinktrack::cmucam2 {
+
+// Whether the output mask has left enough to tell where the target is.
+bool HasPlace(const TrackPacket& packet);
+
+// The target in the camera's pixels, counted from 0, if there is one.
+std::optional<SpotFrame::Spot> SpotOf(const TrackPacket& packet, const Modes& modes);
+
+}  // namespace blinktrack::cmucam2

@@ -1,0 +1,33 @@
+#include "device-backends/cmucam2/type.h"
+
+#include "device-backends/cmucam2/actions.h"
+#include "device-backends/cmucam2/decoder.h"
+#include "device-backends/cmucam2/driver.h"
+#include "device-backends/cmucam2/emulator.h"
+#include "device-backends/cmucam2/settings.h"
+#include "device-backends/scene/viewpoint.h"
+
+namespace blinktrack::cmucam2 {
+namespace {
+
+std::unique_ptr<Driver> DriverFor(const DriverContext& context) {
+  return MakeDriver(context.emulated ? EmulatedSerial(std::make_shared<Emulator>(
+                                           RedBall(context.emulated->wall), Emulator::Unit()))
+                                     : PortIn(context.keys),
+                    *context.wire, context.stop);
+}
+
+}  // namespace
+
+DeviceType Type() {
+  return {.name = "cmucam2",
+          .kind = DeviceKind::kSpotCamera,
+          .channels = {Channel::kSerial},
+          .keys = {{PortKey()}},
+          .settings = Settings(),
+          .actions = Actions(),
+          .make_decoder = MakeDecoder,
+          .make_driver = DriverFor};
+}
+
+}  // namespace blinktrack::cmucam2

@@ -1,0 +1,36 @@
+// The emulator's image processing, as the manual describes the board's.
+#pragma once
+
+#include "device-backends/cmucam2/imager.h"
+
+namespace blinktrack::cmucam2 {
+
+// Which of a window's pixels, or of a grid's cells, count.
+struct Matches {
+  Window window;
+  std::vector<bool> marks;
+
+  bool at(int x, int y) const { return marks[(y - window.top) * window.width() + x - window.left]; }
+};
+
+// By the colour box, its inversion and the noise filter.
+Matches MatchColour(const Picture& picture, const Modes& modes);
+
+struct Target {
+  // As in a T packet, so counted from 1, and all 0 for no target.
+  std::array<int, 8> fields{};
+  int count = 0;
+};
+
+Target FindTarget(const Matches& matches, int top_row, int bottom_row);
+
+// Three means, and three mean absolute deviations.
+std::array<int, 6> Statistics(const Picture& picture, int top_row, int bottom_row);
+
+// How many pixels fall in each bin.
+std::vector<int> CountLevels(const Picture& picture, const Modes& modes);
+
+// The mean of one channel in each cell of a square grid, row by row.
+Bytes CellMeans(const Picture& picture, int channel, int cells);
+
+}  // namespace blinktrack::cmucam2

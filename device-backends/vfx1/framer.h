@@ -1,0 +1,70 @@
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "device-backends/vfx1/protocol.h"
+
+namespace blinktrack::vfx1 {
+
+// Cuts the linkbox's bytes into reports.
+//
+// There is no start byte, and XOR is blind to rotation, so a steady sensor whose words hold a
+// header gives a false report that passes the check. A report that overlaps another is therefore
+// weighed against it, by its likeness to the last and by the idle gap before it.
+class Framer {
+ public:
+  struct Found {
+    Report report;
+    Time arrival;  // Of its last byte.
+  };
+
+  struct Losses {
+    uint64_t damaged_reports = 0;
+    uint64_t skipped_bytes = 0;
+  };
+
+  // A new format drops what has not been read.
+  void SetFormat(Format format, bool signed_words);
+
+  // These return the reports that are now whole, valid until the next call.
+  std::span<const Found> Add(ByteSpan bytes, Time arrival);
+  // No more bytes are coming to settle a doubt.
+  std::span<const Found> Flush();
+
+  const Losses& losses() const { return losses_; }
+
+ private:
+  enum class Match : uint8_t { kNone, kUnfinished, kDamaged, kWhole };
+  enum class Verdict : uint8_t { kTake, kSkip, kWait };
+
+  struct Arrival {
+    Time time;
+    bool after_gap;
+  };
+
+  void ScanText();
+  void ScanBinary(bool flushing);
+  Match MatchAt(size_t at) const;
+  ByteSpan ReportAt(size_t at) const;
+  Verdict Judge(size_t at, bool flushing) const;
+  std::optional<int> ChangeAt(size_t at) const;
+  void NoteDamage(size_t at);
+  void Forget(size_t count);
+
+  Format format_ = Format::kRaw;
+  bool signed_words_ = false;
+  uint8_t residue_ = kHostAddress;  // The XOR of a whole report.
+  int other_residues_ = 0;
+
+  Bytes bytes_;
+  std::deque<Arrival> arrivals_;  // One for each byte.
+  size_t at_ = 0;
+  bool in_step_ = false;
+  std::optional<Time> last_arrival_;
+  std::array<Bytes, kParts.size()> last_;
+  std::vector<Found> found_;
+  Losses losses_;
+};
+
+}  // namespace blinktrack::vfx1

@@ -1,0 +1,88 @@
+#include "device-backends/vfx1/link.h"
+
+#include "device-backends/vfx1/settings.h"
+
+namespace blinktrack::vfx1 {
+namespace {
+
+using namespace std::chrono_literals;
+
+// It also parts commands that have no terminator.
+constexpr Duration kCommandGap = 15ms;
+constexpr Duration kTestInterval = 250ms;
+constexpr Duration kReplyWait = 200ms;
+constexpr size_t kRecentBytes = 4096;
+
+}  // namespace
+
+absl::Status Link::Configure(const Values& settings) {
+  terminator_ = TerminatorOf(settings);
+  framer_.SetFormat(FormatOf(settings), settings.at("signed_words").flag());
+  const int baud = settings.at("baud").integer();
+  return baud == line_.baud() ? absl::OkStatus() : line_.SetBaud(baud);
+}
+
+absl::Status Link::Write(const std::string& command) {
+  return line_.Write(BytesOf(command + terminator_));
+}
+
+absl::Status Link::Send(const std::string& command) {
+  RETURN_IF_ERROR(Write(command));
+  return Pause(kCommandGap + FromSeconds(ToSeconds(ByteTime(line_.baud()) * command.size())));
+}
+
+absl::Status Link::Listen(Duration wait) {
+  ASSIGN_OR_RETURN(const ByteSpan bytes, line_.Read(wait));
+  if (recent_.size() > 2 * kRecentBytes) recent_.erase(0, recent_.size() - kRecentBytes);
+  recent_ += TextOf(bytes);
+  Note(framer_.Add(bytes, Now()));
+  return absl::OkStatus();
+}
+
+absl::Status Link::Pause(Duration length) {
+  for (const Duration end = listened() + length; listened() < end;)
+    RETURN_IF_ERROR(Listen(end - listened()));
+  return absl::OkStatus();
+}
+
+// The board may be restarting, so the question is repeated.
+absl::StatusOr<bool> Link::Test(Duration patience) {
+  recent_.clear();
+  const Duration end = listened() + patience;
+  for (Duration next = listened(); listened() < end;) {
+    if (listened() >= next) {
+      RETURN_IF_ERROR(Write("TEST"));
+      next = listened() + kTestInterval;
+    }
+    RETURN_IF_ERROR(Listen(end - listened()));
+    if (recent_.find(kBanner) != std::string::npos) return true;
+  }
+  return false;
+}
+
+absl::StatusOr<std::optional<Report>> Link::Poll(Part part) {
+  latest_.at(part).reset();
+  RETURN_IF_ERROR(Write(PollCommand(part)));
+  for (const Duration end = listened() + kReplyWait; !latest_.at(part) && listened() < end;) {
+    RETURN_IF_ERROR(Listen(end - listened()));
+  }
+  Note(framer_.Flush());
+  return latest_.at(part);
+}
+
+absl::StatusOr<Bytes> Link::Ask(const std::string& command) {
+  RETURN_IF_ERROR(Pause(kReplyWait / 4));
+  recent_.clear();
+  RETURN_IF_ERROR(Write(command));
+  RETURN_IF_ERROR(Pause(kReplyWait));
+  return Bytes(recent_.begin(), recent_.end());
+}
+
+void Link::Note(std::span<const Framer::Found> reports) {
+  for (const Framer::Found& found : reports) {
+    latest_.at(found.report.part) = found.report;
+    last_heard_.at(found.report.part) = listened();
+  }
+}
+
+}  // namespace blinktrack::vfx1

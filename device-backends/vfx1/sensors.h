@@ -1,0 +1,28 @@
+#pragma once
+
+#include <random>
+
+#include "device-backends/scene/viewpoint.h"
+#include "device-backends/vfx1/protocol.h"
+
+namespace blinktrack::vfx1 {
+
+// The emulated helmet's and puck's sensors, with the faults that a calibration is there to correct:
+// tilts that go as a tangent, and a compass with hard and soft iron, noise and spikes.
+class Sensors {
+ public:
+  static constexpr double kDipDegrees = 66;
+
+  explicit Sensors(scene::Viewpoint viewpoint) : viewpoint_(std::move(viewpoint)) {}
+
+  // The words for the raw format, and otherwise the true angles.
+  Report Sense(Part part, Time time, Format format);
+
+ private:
+  Report AnglesAt(Part part, Time time) const;
+
+  scene::Viewpoint viewpoint_;
+  std::minstd_rand random_;
+};
+
+}  // namespace blinktrack::vfx1

@@ -1,0 +1,36 @@
+#include "device-backends/vfx1/type.h"
+
+#include "device-backends/core/tilt_settings.h"
+#include "device-backends/transport/serial_line.h"
+#include "device-backends/vfx1/decoder.h"
+#include "device-backends/vfx1/driver.h"
+#include "device-backends/vfx1/emulator.h"
+#include "device-backends/vfx1/settings.h"
+
+namespace blinktrack::vfx1 {
+namespace {
+
+std::unique_ptr<Driver> DriverFor(const DriverContext& context) {
+  return MakeDriver(context.emulated ? EmulatedSerial(std::make_shared<Emulator>(*context.emulated,
+                                                                                 Emulator::Unit()))
+                                     : PortIn(context.keys),
+                    *context.wire, context.stop);
+}
+
+}  // namespace
+
+DeviceType Type() {
+  SettingsTable keys = {TiltCalibrationKeys()};
+  keys.rows.insert(keys.rows.begin(), PortKey());
+  return {.name = "vfx1",
+          .kind = DeviceKind::kTiltTracker,
+          .parts = {"puck"},
+          .channels = {Channel::kSerial},
+          .keys = keys,
+          .settings = Settings(),
+          .actions = Actions(),
+          .make_decoder = MakeDecoder,
+          .make_driver = DriverFor};
+}
+
+}  // namespace blinktrack::vfx1

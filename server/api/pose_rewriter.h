@@ -1,0 +1,11 @@
+#pragma once
+
+#include "blinktrack/v1/tracking_service.pb.h"
+#include "server/api/sample_feed.h"
+
+namespace blinktrack {
+
+// Gives a subscriber the smoothing and the prediction that it asks for, if any.
+absl::StatusOr<SampleRewriter> RewriterFor(const v1::StreamPosesRequest& request);
+
+}  // namespace blinktrack

@@ -1,0 +1,101 @@
+#include "server/calibration/desk.h"
+
+#include "device-backends/core/text.h"
+
+namespace blinktrack {
+namespace {
+
+constexpr std::chrono::milliseconds kGuidanceInterval{100};
+constexpr size_t kMostDeskJobs = 64;
+
+}  // namespace
+
+CalibrationDesk::~CalibrationDesk() {
+  {
+    const std::scoped_lock lock(mutex_);
+    stopping_ = true;
+  }
+  wanted_.notify_one();
+  thread_.join();
+}
+
+void CalibrationDesk::Calibrate(Subject subject, v1::CalibrateRequest request, Caller caller) {
+  const Done done = caller.done;
+  Post(
+      [this, subject = std::move(subject), request = std::move(request),
+       caller = std::move(caller)] {
+        if (const absl::Status free = CheckFree(subject); !free.ok()) return caller.done(free);
+        absl::StatusOr<std::unique_ptr<Session>> session = Session::Start(live_, subject, request);
+        if (!session.ok()) return caller.done(Within(subject.source, session.status()));
+        running_.push_back({*std::move(session), caller});
+      },
+      done);
+}
+
+void CalibrationDesk::Steer(v1::SteerCalibrationRequest request, Done done) {
+  Post(
+      [this, request = std::move(request), done] {
+        for (const Running& each : running_) {
+          const std::string& source = each.session->subject().source;
+          if (source == request.source() || (request.source().empty() && running_.size() == 1))
+            return done(Within(source, each.session->Steer(request)));
+        }
+        done(absl::FailedPreconditionError(
+            fmt::format("no calibration of {} is running. Start one with Calibrate.",
+                        Quoted(request.source()))));
+      },
+      done);
+}
+
+void CalibrationDesk::Reset(Subject subject, Done done) {
+  Post(
+      [this, subject = std::move(subject), done] {
+        absl::Status status = CheckFree(subject);
+        if (status.ok())
+          status = live_.calibrations().Reset(live_.config().devices[subject.device]);
+        live_.ApplyCalibration(subject.device);
+        done(status);
+      },
+      done);
+}
+
+// A device's parts share its files.
+absl::Status CalibrationDesk::CheckFree(const Subject& subject) {
+  running_.remove_if([](const Running& each) { return each.caller.gone(); });
+  for (const Running& each : running_) {
+    if (each.session->subject().device != subject.device) continue;
+    return absl::FailedPreconditionError(
+        fmt::format("{} is being calibrated by another client. Wait, or stop that.",
+                    each.session->subject().source));
+  }
+  return absl::OkStatus();
+}
+
+void CalibrationDesk::Post(std::function<void()> job, const Done& done) {
+  const std::scoped_lock lock(mutex_);
+  if (jobs_.size() >= kMostDeskJobs)
+    return done(absl::ResourceExhaustedError("too many requests are waiting."));
+  jobs_.push_back(std::move(job));
+  wanted_.notify_one();
+}
+
+void CalibrationDesk::Run() {
+  const auto wanted = [this] { return stopping_ || !jobs_.empty(); };
+  for (std::unique_lock lock(mutex_); !stopping_;) {
+    const std::deque<std::function<void()>> jobs = std::exchange(jobs_, {});
+    lock.unlock();
+    for (const auto& job : jobs) job();
+    running_.remove_if([](const Running& each) {
+      if (each.caller.gone()) return true;
+      const v1::CalibrateResponse state = each.session->Advance();
+      each.caller.show(state);
+      if (state.phase() == v1::CALIBRATION_PHASE_SAVED) each.caller.done(absl::OkStatus());
+      return state.phase() == v1::CALIBRATION_PHASE_SAVED;
+    });
+    lock.lock();
+    running_.empty() ? wanted_.wait(lock, wanted)
+                     : void(wanted_.wait_for(lock, kGuidanceInterval, wanted));
+  }
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,120 @@
+#include <algorithm>
+#include <cmath>
+
+#include "server/calibration/guide.h"
+#include "server/pipelines/heading/heading.h"
+
+namespace blinktrack {
+namespace {
+
+// Less lean than the first says little of the dip, and more than the second magnifies other errors.
+constexpr double kLeastLeanDegrees = 15;
+constexpr double kMostLeanDegrees = 55;
+constexpr size_t kReadingsEachWay = 45;
+constexpr double kWorstDipFitDegrees = 8;
+constexpr std::array kWays = {"nose up", "right side down", "nose down", "left side down"};
+
+class DipGuide : public Guide {
+ public:
+  DipGuide(TiltSubject subject, const Compass& compass)
+      : subject_(std::move(subject)), compass_(compass) {
+    if (subject_.cues) subject_.cues->Give({.turn_degrees_per_s = 40, .rocking_degrees = 30});
+  }
+
+  void Take(const v1::Sample& sample) override {
+    const std::optional<TiltWords> words = WordsIn(sample);
+    if (!words) return;
+    const Tilt tilt =
+        TiltOf(words->pitch, words->roll, "", subject_.calibration, subject_.conventions)
+            .value_or(Tilt());
+    const double lean = std::max(std::abs(tilt.pitch), std::abs(tilt.roll));
+    const size_t way =
+        lean == std::abs(tilt.pitch) ? (tilt.pitch > 0 ? 0 : 2) : (tilt.roll > 0 ? 1 : 3);
+    if (lean < kLeastLeanDegrees || lean > kMostLeanDegrees || counts_.at(way) == kReadingsEachWay)
+      return;
+    ++counts_.at(way);
+    readings_.push_back({tilt, FieldOf(words->compass, compass_, subject_.conventions)});
+  }
+
+  absl::Status Steer(const v1::SteerCalibrationRequest& request) override {
+    RETURN_IF_ERROR(CheckIsRedo(request));
+    readings_.clear();
+    counts_ = {};
+    return absl::OkStatus();
+  }
+
+  void Describe(v1::CalibrateResponse& state) override {
+    state.set_coverage(static_cast<double>(readings_.size()) / (kReadingsEachWay * kWays.size()));
+    if (readings_.size() > kReadingsEachWay) {
+      const DipFit fit = FitDip(readings_);
+      state.mutable_dip()->set_dip_degrees(fit.dip_degrees);
+      state.set_error(fit.error_degrees);
+    }
+    const auto* wanting =
+        std::ranges::find_if(counts_, [](size_t count) { return count < kReadingsEachWay; });
+    if (wanting == counts_.end()) return state.set_phase(v1::CALIBRATION_PHASE_REVIEW);
+    state.set_phase(v1::CALIBRATION_PHASE_MEASURING);
+    state.set_instruction(fmt::format("Lean the helmet slowly, about 30 degrees {}.",
+                                      kWays.at(wanting - counts_.begin())));
+  }
+
+  CalibrationFile file() const override { return CalibrationFile::kDip; }
+
+  absl::StatusOr<std::string> Content() const override {
+    if (std::ranges::count(counts_, 0) > 0)
+      return Invalid("the dip needs readings that lean each way.");
+    const DipFit fit = FitDip(readings_);
+    if (fit.error_degrees <= kWorstDipFitDegrees) return DipFileOf(fit.dip_degrees);
+    return Invalid(
+        "no dip explains the readings. Do the level turn again, or try the settings invert_sine, "
+        "invert_cosine and swap_compass.");
+  }
+
+ private:
+  TiltSubject subject_;
+  Compass compass_;
+  std::vector<TiltedField> readings_;
+  std::array<size_t, kWays.size()> counts_{};
+};
+
+// For a dip that has been looked up.
+class KnownDipGuide : public Guide {
+ public:
+  explicit KnownDipGuide(double degrees) : degrees_(degrees) {}
+
+  void Take(const v1::Sample& /*sample*/) override {}
+  absl::Status Steer(const v1::SteerCalibrationRequest& request) override {
+    return CheckIsRedo(request);
+  }
+
+  void Describe(v1::CalibrateResponse& state) override {
+    state.set_phase(v1::CALIBRATION_PHASE_REVIEW);
+    state.set_coverage(1);
+    state.mutable_dip()->set_dip_degrees(degrees_);
+  }
+
+  CalibrationFile file() const override { return CalibrationFile::kDip; }
+  absl::StatusOr<std::string> Content() const override { return DipFileOf(degrees_); }
+
+ private:
+  double degrees_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Guide>> MakeDipGuide(TiltSubject subject,
+                                                    std::optional<double> known_degrees) {
+  if (known_degrees) {
+    RETURN_IF_ERROR(
+        SettingsTable{TiltCalibrationKeys()}.Check("dip_degrees", *known_degrees, "key"));
+    return std::make_unique<KnownDipGuide>(*known_degrees);
+  }
+  const std::optional<Compass> compass = subject.calibration.compass;
+  if (!compass || !TiltOf(0, 0, "", subject.calibration, subject.conventions)) {
+    return absl::FailedPreconditionError(
+        "the dip is measured with the tilt table and the level turn. Do those first.");
+  }
+  return std::make_unique<DipGuide>(std::move(subject), *compass);
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,20 @@
+#include "server/calibration/guide.h"
+
+namespace blinktrack {
+
+std::optional<TiltWords> WordsIn(const v1::Sample& sample) {
+  std::map<std::string, double> words;
+  for (const v1::Reading& reading : sample.readings().readings()) {
+    if (reading.unit() == "counts") words[reading.name()] = reading.values(0);
+  }
+  if (words.empty()) return std::nullopt;
+  return TiltWords{words["pitch"], words["roll"], {words["sine"], words["cosine"]}};
+}
+
+absl::Status CheckIsRedo(const v1::SteerCalibrationRequest& request) {
+  if (request.steer() == v1::STEER_REDO) return absl::OkStatus();
+  return absl::FailedPreconditionError(
+      "this procedure has no steps. It can only be saved or started again.");
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,151 @@
+#include "server/calibration/session.h"
+
+#include <spdlog/spdlog.h>
+
+#include "device-backends/core/text.h"
+#include "server/pipelines/heading/heading.h"
+
+namespace blinktrack {
+namespace {
+
+constexpr std::chrono::seconds kUnheard{2};
+
+v1::Procedure FirstLacking(const Calibration& calibration, const std::string& part) {
+  if (!TiltOf(0, 0, part, calibration, {})) return v1::PROCEDURE_TILT;
+  if (part.empty() && !calibration.compass) return v1::PROCEDURE_TURN;
+  return part.empty() && !calibration.dip_degrees ? v1::PROCEDURE_DIP : v1::PROCEDURE_UNSPECIFIED;
+}
+
+v1::Procedure ProcedureFor(const v1::CalibrateRequest& request, const TiltSubject& subject) {
+  if (request.procedure() != v1::PROCEDURE_UNSPECIFIED) return request.procedure();
+  if (request.has_dip_degrees()) return v1::PROCEDURE_DIP;
+  const v1::Procedure lacking = FirstLacking(subject.calibration, subject.part);
+  if (lacking != v1::PROCEDURE_UNSPECIFIED) return lacking;
+  return subject.part.empty() && request.tilt_degrees().empty() ? v1::PROCEDURE_TURN
+                                                                : v1::PROCEDURE_TILT;
+}
+
+absl::StatusOr<std::unique_ptr<Guide>> GuideFor(v1::Procedure procedure,
+                                                const v1::CalibrateRequest& request,
+                                                TiltSubject subject) {
+  if (procedure == v1::PROCEDURE_TILT)
+    return MakeTiltGuide(std::move(subject),
+                         {request.tilt_degrees().begin(), request.tilt_degrees().end()});
+  if (!subject.part.empty())
+    return Invalid("it has no compass, so only its tilt can be calibrated.");
+  if (procedure == v1::PROCEDURE_TURN) return MakeTurnGuide(std::move(subject));
+  if (procedure != v1::PROCEDURE_DIP)
+    return Invalid("it has no such procedure. Use tilt, turn or dip.");
+  return MakeDipGuide(std::move(subject), request.has_dip_degrees()
+                                              ? std::optional(request.dip_degrees())
+                                              : std::nullopt);
+}
+
+}  // namespace
+
+absl::StatusOr<Subject> FindSubject(const Config& config, const std::string& source) {
+  std::vector<Subject> subjects;
+  for (size_t index = 0; index < config.devices.size(); ++index) {
+    const DeviceConfig& device = config.devices[index];
+    if (CalibrationFilesOf(*device.type).empty()) continue;
+    subjects.push_back({device.id, index});
+    if (source.empty()) continue;
+    for (const std::string& part : device.type->parts)
+      subjects.push_back({device.id + "/" + part, index, part});
+  }
+  std::vector<std::string> known;
+  for (const Subject& subject : subjects) {
+    if (subject.source == source || (source.empty() && subjects.size() == 1)) return subject;
+    known.push_back(subject.source);
+  }
+  if (known.empty()) return absl::NotFoundError("the server has nothing that can be calibrated.");
+  if (source.empty()) return Invalid("name what to calibrate: {}.", Listed(known, "or"));
+  return absl::NotFoundError(fmt::format("there is nothing to calibrate called {}. {}",
+                                         Quoted(source), Suggestion(source, known)));
+}
+
+absl::StatusOr<std::unique_ptr<Session>> Session::Start(LiveRoom& live, const Subject& subject,
+                                                        const v1::CalibrateRequest& request) {
+  const DeviceRunner& device = live.devices()[subject.device];
+  TiltSubject tilted = {subject.part, live.calibrations().Of(device.config().id).calibration,
+                        TiltConventionsIn(device.settings()), live.CuesOf(subject.device)};
+  const v1::Procedure procedure = ProcedureFor(request, tilted);
+  ASSIGN_OR_RETURN(std::unique_ptr<Guide> guide, GuideFor(procedure, request, std::move(tilted)));
+  return std::make_unique<Session>(live, subject, procedure, request.review(), std::move(guide));
+}
+
+Session::Session(LiveRoom& live, Subject subject, v1::Procedure procedure, bool review,
+                 std::unique_ptr<Guide> guide)
+    : live_(live),
+      subject_(std::move(subject)),
+      procedure_(procedure),
+      review_(review),
+      guide_(std::move(guide)),
+      mailbox_(live.hub().Subscribe({live.hub().IndexOf(subject_.source, SampleKind::kReadings)},
+                                    /*latest_only=*/false, [] {})),
+      heard_at_(Now()) {}
+
+Session::~Session() {
+  if (const auto cues = live_.CuesOf(subject_.device)) cues->Clear();
+}
+
+v1::CalibrateResponse Session::Advance() {
+  for (const LetterPtr& letter : mailbox_->Take(SIZE_MAX).letters) {
+    if (WordsIn(letter->sample)) heard_at_ = Now();
+    if (!saved_) guide_->Take(letter->sample);
+  }
+  v1::CalibrateResponse state = Describe();
+  if (state.phase() != v1::CALIBRATION_PHASE_REVIEW || review_ || !refusal_.empty()) return state;
+  refusal_ = MessageOf(Save());
+  return Describe();
+}
+
+absl::Status Session::Steer(v1::SteerCalibrationRequest request) {
+  if (!v1::Steer_IsValid(request.steer()))
+    return Invalid("there is no decision {}.", static_cast<int>(request.steer()));
+  if (Advance().phase() == v1::CALIBRATION_PHASE_SAVED) return absl::OkStatus();
+  if (request.steer() == v1::STEER_UNSPECIFIED) {
+    request.set_steer(Describe().phase() == v1::CALIBRATION_PHASE_REVIEW ? v1::STEER_SAVE
+                                                                         : v1::STEER_CAPTURE);
+  }
+  if (request.steer() == v1::STEER_SAVE) return Save();
+  refusal_.clear();
+  return guide_->Steer(request);
+}
+
+v1::CalibrateResponse Session::Describe() {
+  v1::CalibrateResponse state;
+  state.set_source(subject_.source);
+  state.set_procedure(procedure_);
+  state.set_error_unit("degrees");
+  guide_->Describe(state);
+  const std::string& device = live_.config().devices[subject_.device].id;
+  if (saved_) {
+    state.set_phase(v1::CALIBRATION_PHASE_SAVED);
+    state.set_instruction("Done.");
+    state.clear_problem();
+    state.set_file(live_.calibrations().folder().PathOf(device, NameOf(guide_->file())).string());
+    state.set_next(FirstLacking(live_.calibrations().Of(device).calibration, subject_.part));
+  } else if (state.phase() == v1::CALIBRATION_PHASE_REVIEW) {
+    state.set_instruction("Save it, or redo.");
+    state.set_problem(refusal_.empty() ? MessageOf(guide_->Content().status()) : refusal_);
+  } else if (Now() - heard_at_ > kUnheard) {
+    state.set_problem(
+        "no raw readings come. Check that the device is running, with its reports on and in the "
+        "raw format.");
+  }
+  return state;
+}
+
+absl::Status Session::Save() {
+  const absl::StatusOr<std::string> content = guide_->Content();
+  if (!content.ok()) return absl::FailedPreconditionError(content.status().message());
+  const DeviceConfig& device = live_.config().devices[subject_.device];
+  RETURN_IF_ERROR(live_.calibrations().Save(device, guide_->file(), *content));
+  live_.ApplyCalibration(subject_.device);
+  spdlog::info("{}: calibrated, as {}", subject_.source, NameOf(guide_->file()));
+  saved_ = true;
+  return absl::OkStatus();
+}
+
+}  // namespace blinktrack

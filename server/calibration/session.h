@@ -1,0 +1,50 @@
+#pragma once
+
+#include "server/calibration/guide.h"
+#include "server/runner/live_room.h"
+
+namespace blinktrack {
+
+// Something that can be calibrated: a device, or one of its parts.
+struct Subject {
+  std::string source;
+  size_t device = 0;
+  std::string part;
+};
+
+// An empty name means the only device that can be calibrated.
+absl::StatusOr<Subject> FindSubject(const Config& config, const std::string& source);
+
+// One calibration under way: it feeds a guide from the hub, and saves and applies the result. It
+// belongs to one thread.
+class Session {
+ public:
+  static absl::StatusOr<std::unique_ptr<Session>> Start(LiveRoom& live, const Subject& subject,
+                                                        const v1::CalibrateRequest& request);
+
+  Session(LiveRoom& live, Subject subject, v1::Procedure procedure, bool review,
+          std::unique_ptr<Guide> guide);
+  ~Session();
+
+  const Subject& subject() const { return subject_; }
+
+  // Takes the samples that have come, and saves the result if it is done and needs no review.
+  v1::CalibrateResponse Advance();
+  absl::Status Steer(v1::SteerCalibrationRequest request);
+
+ private:
+  v1::CalibrateResponse Describe();
+  absl::Status Save();
+
+  LiveRoom& live_;
+  Subject subject_;
+  v1::Procedure procedure_;
+  bool review_;
+  std::unique_ptr<Guide> guide_;
+  Hub::Subscription mailbox_;
+  Time heard_at_;
+  std::string refusal_;  // Why it could not be saved, until the person decides something.
+  bool saved_ = false;
+};
+
+}  // namespace blinktrack

@@ -1,0 +1,54 @@
+#include "server/files/atomic_file.h"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cstdlib>
+
+namespace blinktrack {
+namespace {
+
+// Returns 0 or an errno.
+int WriteAndClose(int fd, std::string_view content) {
+  int error = fchmod(fd, 0644) == 0 ? 0 : errno;
+  while (error == 0 && !content.empty()) {
+    const ssize_t written = write(fd, content.data(), content.size());
+    if (written > 0) content.remove_prefix(written);
+    if (written < 0 && errno != EINTR) error = errno;
+  }
+  if (error == 0 && fsync(fd) != 0) error = errno;
+  if (close(fd) != 0 && error == 0) error = errno;
+  return error;
+}
+
+}  // namespace
+
+absl::Status WriteAtomically(const std::filesystem::path& path, std::string_view content) {
+  const auto failure = [&](int error) {
+    return absl::FailedPreconditionError(
+        fmt::format("cannot write {}: {}. Give the server a --state-dir that it can write to.",
+                    path.string(), std::generic_category().message(error)));
+  };
+  if (std::error_code error;
+      !std::filesystem::create_directories(path.parent_path(), error) && error)
+    return failure(error.value());
+  std::string draft = path.string() + ".XXXXXX";
+  const int fd = mkostemp(draft.data(), O_CLOEXEC);
+  if (fd < 0) return failure(errno);
+  int error = WriteAndClose(fd, content);
+  if (error == 0 && rename(draft.c_str(), path.c_str()) != 0) error = errno;
+  if (error != 0) {
+    unlink(draft.c_str());
+    return failure(error);
+  }
+  // The new name lasts only once its folder is on the disk too.
+  if (const int folder = open(path.parent_path().c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+      folder >= 0) {
+    fsync(folder);
+    close(folder);
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,108 @@
+#include "server/files/table.h"
+
+#include <absl/strings/ascii.h>
+#include <absl/strings/numbers.h>
+#include <absl/strings/str_replace.h>
+#include <absl/strings/str_split.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "device-backends/core/text.h"
+
+namespace blinktrack {
+namespace {
+
+// Far beyond any sensor's word or pixel, and small enough to square and sum.
+constexpr double kLargestCell = 1e9;
+
+std::vector<std::string> CellsOf(std::string_view line, char separator) {
+  std::vector<std::string> cells(1);
+  bool quoted = false;
+  for (size_t i = 0; i < line.size(); ++i) {
+    if (line[i] == '"' && !(quoted && line.substr(i).starts_with(R"("")"))) {
+      quoted = !quoted;
+    } else if (line[i] == separator && !quoted) {
+      cells.emplace_back();
+    } else {
+      cells.back() += line[i];
+      if (line[i] == '"') ++i;
+    }
+  }
+  for (std::string& cell : cells) absl::StripAsciiWhitespace(&cell);
+  return cells;
+}
+
+struct Layout {
+  char separator;
+  size_t width;
+  std::vector<size_t> places;  // Of the columns that were asked for.
+};
+
+std::optional<Layout> LayoutOf(std::string_view line, std::span<const std::string> columns) {
+  if (line.starts_with('#')) line.remove_prefix(1);  // As NumPy writes a heading.
+  for (const char separator : {';', '\t', ','}) {
+    std::vector<std::string> headings = CellsOf(line, separator);
+    for (std::string& heading : headings)
+      heading = absl::StrReplaceAll(absl::AsciiStrToLower(heading), {{" ", "_"}, {"-", "_"}});
+    Layout layout = {separator, headings.size()};
+    for (const std::string& column : columns) {
+      if (const auto found = std::ranges::find(headings, column); found != headings.end())
+        layout.places.push_back(found - headings.begin());
+    }
+    if (layout.places.size() == columns.size()) return layout;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+absl::StatusOr<double> Table::Row::number(size_t column) const {
+  double value = 0;
+  const std::string plain = absl::StrReplaceAll(text(column), {{",", "."}, {"−", "-"}});
+  if (absl::SimpleAtod(plain, &value) && std::abs(value) < kLargestCell) return value;
+  return Invalid("{}: {} must be a number, not {}.", place_, columns_[column],
+                 Quoted(text(column)));
+}
+
+absl::StatusOr<std::vector<Table::Row>> Table::Read(const std::string& name, std::string_view text,
+                                                    std::span<const std::string> columns) {
+  std::optional<Layout> layout;
+  std::vector<Row> rows;
+  int number = 0;
+  for (const std::string& line :
+       std::vector<std::string>(absl::StrSplit(std::string(text), '\n'))) {
+    ++number;
+    if (!layout) {
+      layout = LayoutOf(line, columns);
+      continue;
+    }
+    std::vector<std::string> cells = CellsOf(line, layout->separator);
+    while (!cells.empty() && cells.back().empty()) cells.pop_back();
+    if (cells.empty() || line.starts_with('#')) continue;
+    Row& row = rows.emplace_back();
+    row.place_ = fmt::format("{}:{}", name, number);
+    row.columns_ = columns;
+    if (cells.size() > layout->width || cells.size() <= std::ranges::max(layout->places)) {
+      return Invalid(
+          "{}: this row has {} cells, and the heading has {}.{}", row.place_, cells.size(),
+          layout->width,
+          cells.size() > layout->width ? " Decimal commas need semicolons between the cells." : "");
+    }
+    for (const size_t place : layout->places) row.cells_.push_back(cells[place]);
+  }
+  if (!layout)
+    return Invalid("{}: no line names the columns. Start the file with {}.", name,
+                   fmt::join(columns, ","));
+  if (rows.empty()) return Invalid("{}: there are no rows under the heading.", name);
+  return rows;
+}
+
+std::string CellOf(const std::string& text) {
+  if (text.find_first_of(",\"#") == std::string::npos) return text;
+  return '"' + absl::StrReplaceAll(text, {{"\"", "\"\""}}) + '"';
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+
+#include "server/pipelines/compass.h"
+#include "server/pipelines/tilt_curve.h"
+
+namespace blinktrack {
+
+// All that has been measured of one device. Any part may be missing.
+struct Calibration {
+  std::map<std::string, TiltCurve> tilt_curves;  // By axis: "pitch" and "roll", or "PART_pitch".
+  std::optional<Compass> compass;
+  std::optional<double> dip_degrees;
+};
+
+// The name of a part's axis. The device's own part has no name.
+inline std::string AxisName(const std::string& part, const std::string& axis) {
+  return part.empty() ? axis : part + "_" + axis;
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <array>
+
+#include "server/pipelines/motion.h"
+
+namespace blinktrack {
+
+// Corrects a two-axis compass for hard iron, soft iron and gain. In its points, x is the sine and y
+// the cosine.
+struct Compass {
+  Vec2 centre;
+  // Takes the ellipse of a level turn to the unit circle. It is symmetric, so it adds no rotation.
+  double xx = 1;
+  double xy = 0;
+  double yy = 1;
+
+  // In units of the horizontal field.
+  Vec2 Corrected(Vec2 raw) const {
+    const Vec2 v = raw - centre;
+    return {xx * v.x + xy * v.y, xy * v.x + yy * v.y};
+  }
+
+  Vec2 RawOf(Vec2 corrected) const {
+    const Vec2 v = corrected * (1 / (xx * yy - xy * xy));
+    return centre + Vec2{yy * v.x - xy * v.y, xx * v.y - xy * v.x};
+  }
+};
+
+}  // namespace blinktrack

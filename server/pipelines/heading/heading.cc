@@ -1,0 +1,77 @@
+#include "server/pipelines/heading/heading.h"
+
+#include <algorithm>
+
+#include "server/pipelines/head/geometry.h"
+
+namespace blinktrack {
+namespace {
+
+constexpr double kSteepestDipDegrees = 88;
+// The solution divides by the cosine of each tilt.
+constexpr double kSteepestSlopeRollDegrees = 89;
+// A reading further than this from length 1 is a spike, and counts no more.
+constexpr double kWorstLength = 0.3;
+
+}  // namespace
+
+Tilt EulerTilt(Tilt measured, const TiltConventions& conventions) {
+  Tilt tilt = {measured.pitch * conventions.pitch_sign, measured.roll * conventions.roll_sign};
+  if (!conventions.roll_is_slope) return tilt;
+  const double limit = std::sin(kSteepestSlopeRollDegrees * kDegree);
+  tilt.roll = std::asin(std::clamp(std::sin(tilt.roll * kDegree) / std::cos(tilt.pitch * kDegree),
+                                   -limit, limit)) /
+              kDegree;
+  return tilt;
+}
+
+std::optional<Tilt> TiltOf(double pitch, double roll, const std::string& part,
+                           const Calibration& calibration, const TiltConventions& conventions) {
+  const auto pitches = calibration.tilt_curves.find(AxisName(part, "pitch"));
+  const auto rolls = calibration.tilt_curves.find(AxisName(part, "roll"));
+  if (pitches == calibration.tilt_curves.end() || rolls == calibration.tilt_curves.end())
+    return std::nullopt;
+  return EulerTilt({pitches->second.DegreesAt(pitch), rolls->second.DegreesAt(roll)}, conventions);
+}
+
+Vec2 FieldOf(Vec2 raw, const Compass& compass, const TiltConventions& conventions) {
+  Vec2 field = compass.Corrected(raw);
+  if (conventions.swap_compass) std::swap(field.x, field.y);
+  return {field.x * conventions.sine_sign, field.y * conventions.cosine_sign};
+}
+
+// The forward axis is that of Travers and Yee's patent. The sideways axis also sees, through the
+// roll, what the pitch has turned downwards: the cross term.
+Vec2 Levelled(const TiltedField& reading, double dip_degrees) {
+  const double down = std::tan(dip_degrees * kDegree);
+  const double p = reading.tilt.pitch * kDegree;
+  const double r = reading.tilt.roll * kDegree;
+  const double cosine = (reading.field.y + down * std::sin(p)) / std::cos(p);
+  const double sine =
+      (reading.field.x + std::sin(r) * (cosine * std::sin(p) + down * std::cos(p))) / std::cos(r);
+  return {sine, cosine};
+}
+
+DipFit FitDip(std::span<const TiltedField> readings) {
+  const auto misfit = [&](double dip_degrees) {
+    double sum = 0;
+    for (const TiltedField& reading : readings) {
+      sum += Squared(std::min(
+          kWorstLength, std::abs(std::sqrt(Levelled(reading, dip_degrees).SquaredLength()) - 1)));
+    }
+    return std::sqrt(sum / static_cast<double>(std::max<size_t>(1, readings.size()))) / kDegree;
+  };
+  // The misfit has more than one hollow, so every degree is tried, and then ever finer steps.
+  DipFit best = {0, HUGE_VAL};
+  for (const double step : {1.0, 0.1, 0.01}) {
+    const double centre = best.dip_degrees;
+    const int reach = step == 1 ? static_cast<int>(kSteepestDipDegrees) : 9;
+    for (int i = -reach; i <= reach; ++i) {
+      const DipFit fit = {centre + i * step, misfit(centre + i * step)};
+      if (fit.error_degrees < best.error_degrees) best = fit;
+    }
+  }
+  return best;
+}
+
+}  // namespace blinktrack

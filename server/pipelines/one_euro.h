@@ -1,0 +1,44 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <numbers>
+
+namespace blinktrack {
+
+struct Smoothing {
+  double min_cutoff_hz = 0;
+  double beta = 0;  // Hertz more for each unit a second.
+};
+
+// The One Euro filter (Casiez, Roussel and Vogel, 2012): a low-pass whose cut-off rises with speed,
+// so that it hides jitter at rest and does not lag in motion. This is the part that does not depend
+// on what is filtered.
+class OneEuro {
+ public:
+  using Step = std::array<double, 3>;
+
+  explicit OneEuro(const Smoothing& smoothing) : smoothing_(smoothing) {}
+
+  // Takes the step from the smoothed value to a new one, and returns the share of it to go.
+  double Share(const Step& step, double seconds) {
+    if (!(seconds > 0)) return 0;
+    for (size_t i = 0; i < step.size(); ++i)
+      rate_[i] += ShareAt(kRateCutoffHz, seconds) * (step[i] / seconds - rate_[i]);
+    return ShareAt(
+        smoothing_.min_cutoff_hz + smoothing_.beta * std::hypot(rate_[0], rate_[1], rate_[2]),
+        seconds);
+  }
+
+ private:
+  static constexpr double kRateCutoffHz = 1;
+
+  static double ShareAt(double cutoff_hz, double seconds) {
+    return 1 / (1 + 1 / (2 * std::numbers::pi * cutoff_hz * seconds));
+  }
+
+  Smoothing smoothing_;
+  Step rate_{};
+};
+
+}  // namespace blinktrack

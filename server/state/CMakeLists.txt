@@ -1,0 +1,4 @@
+blinktrack_library(state
+  SOURCES calibration_store.cc state_folder.cc
+  PUBLIC config
+  PRIVATE absl::strings files)

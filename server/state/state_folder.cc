@@ -1,0 +1,84 @@
+#include "server/state/state_folder.h"
+
+#include <absl/strings/ascii.h>
+
+#include <cstdlib>
+
+#include "server/files/atomic_file.h"
+
+namespace blinktrack {
+namespace {
+
+// Any ID as one harmless name.
+std::string FolderNameOf(const std::string& id) {
+  std::string name;
+  for (const unsigned char letter : id) {
+    name += absl::ascii_isalnum(letter) || letter == '-' || letter == '_'
+                ? std::string(1, static_cast<char>(letter))
+                : fmt::format("%{:02X}", letter);
+  }
+  return name;
+}
+
+// FNV-1a, which unlike std::hash is the same in every release.
+uint32_t StableHashOf(const std::string& text) {
+  uint32_t hash = 2166136261;
+  for (const unsigned char byte : text) hash = (hash ^ byte) * 16777619;
+  return hash;
+}
+
+std::filesystem::path PathInEnvironment(const char* variable) {
+  const char* value = std::getenv(variable);  // NOLINT(concurrency-mt-unsafe): before any thread.
+  return value != nullptr && *value == '/' ? value : "";
+}
+
+bool IsThere(const std::filesystem::path& path) {
+  std::error_code error;
+  return std::filesystem::symlink_status(path, error).type() !=
+         std::filesystem::file_type::not_found;
+}
+
+}  // namespace
+
+std::filesystem::path StateFolder::DefaultFor(const std::filesystem::path& config) {
+  std::filesystem::path root = PathInEnvironment("XDG_STATE_HOME");
+  if (const std::filesystem::path home = PathInEnvironment("HOME"); root.empty() && !home.empty())
+    root = home / ".local/state";
+  if (root.empty()) return {};
+  std::error_code error;
+  const std::string whole = std::filesystem::absolute(config, error).lexically_normal();
+  return root / "blinktrack" /
+         fmt::format("{}-{:08x}", FolderNameOf(config.stem().string().substr(0, 40)),
+                     StableHashOf(whole));
+}
+
+std::filesystem::path StateFolder::PathOf(const std::string& source,
+                                          const std::string& name) const {
+  return path_.empty() ? path_ : path_ / FolderNameOf(source) / name;
+}
+
+absl::StatusOr<std::optional<ConfigText>> StateFolder::Read(const std::string& source,
+                                                            const std::string& name) const {
+  if (path_.empty() || !IsThere(PathOf(source, name))) return std::nullopt;
+  return ReadConfigFile(PathOf(source, name));
+}
+
+absl::Status StateFolder::Write(const std::string& source, const std::string& name,
+                                std::string_view content) const {
+  return path_.empty() ? absl::OkStatus() : WriteAtomically(PathOf(source, name), content);
+}
+
+absl::Status StateFolder::SetAside(const std::string& source, const std::string& name) const {
+  const std::filesystem::path path = PathOf(source, name);
+  if (path_.empty() || !IsThere(path)) return absl::OkStatus();
+  std::error_code error;
+  std::string aside = path.string() + ".old";
+  for (int number = 2; std::filesystem::exists(aside, error); ++number)
+    aside = fmt::format("{}.old{}", path.string(), number);
+  std::filesystem::rename(path, aside, error);
+  if (!error) return absl::OkStatus();
+  return absl::FailedPreconditionError(
+      fmt::format("cannot move {} aside: {}.", path.string(), error.message()));
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+#include "server/config/config.h"
+
+namespace blinktrack {
+
+// Where the server keeps what is changed at run time: a folder for each source, with plain files in
+// it. Without a path it keeps nothing.
+class StateFolder {
+ public:
+  explicit StateFolder(std::filesystem::path path = {}) : path_(std::move(path)) {}
+
+  // The usual folder for a configuration file, which no other file shares. It is empty for a user
+  // who has no home.
+  static std::filesystem::path DefaultFor(const std::filesystem::path& config);
+
+  // Empty if nothing is kept.
+  std::filesystem::path PathOf(const std::string& source, const std::string& name) const;
+
+  absl::StatusOr<std::optional<ConfigText>> Read(const std::string& source,
+                                                 const std::string& name) const;
+  absl::Status Write(const std::string& source, const std::string& name,
+                     std::string_view content) const;
+  // Renames a file, if it is there, to a name that is free and that the server never reads.
+  absl::Status SetAside(const std::string& source, const std::string& name) const;
+
+ private:
+  std::filesystem::path path_;
+};
+
+}  // namespace blinktrack
