@@ -23,12 +23,11 @@ Colour CrYCbOf(const Colour& colour) {
 
 Scenery RedBall(std::shared_ptr<const scene::WallScene> wall) {
   return [wall = std::move(wall)](Time time) -> View {
-    return [ball = wall->Place(0, time), shown = wall->ButtonHeld(0, time)](double x,
-                                                                            double y) -> Colour {
+    return [ball = wall->Place(0, time)](double x, double y) -> Colour {
       const double across = (x - ball.x) / kBallRadius;
       const double down = (y - ball.y) / kViewAspect / kBallRadius;
       const double squared = across * across + down * down;
-      if (shown && squared < 1)
+      if (squared < 1)
         return {Level(238 - 25 * squared), Level(70 - 35 * squared), Level(60 - 30 * squared)};
       if (y > 0.85) return {120, 96, 64};  // The floor.
       return {Level(70 + 40 * x), Level(100 + 30 * x - 20 * y), Level(150 - 40 * y)};

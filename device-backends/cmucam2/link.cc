@@ -67,7 +67,10 @@ absl::StatusOr<bool> Link::TryReset(bool raw) {
 // Raw input may be waiting for up to 255 arguments. Zeros fill them, and then make commands of
 // three bytes each, which the camera answers.
 absl::Status Link::AlignRawInput() {
-  RETURN_IF_ERROR(Provoke(Bytes(256)).status());
+  // The command that they finish may start a stream, so a CR follows, and zeros for it as a count.
+  Bytes filler(256 + 1 + 16);
+  filler[256] = '\r';
+  RETURN_IF_ERROR(Provoke(filler).status());
   for (int zeros = 0; zeros < 3; ++zeros) {
     ASSIGN_OR_RETURN(const std::string answer, Provoke(Bytes(1)));
     if (!answer.empty()) break;
@@ -90,7 +93,8 @@ absl::Status Link::Halt() {
   for (int attempt = 0; modes_.Of("RM") != 0; ++attempt) {
     if (attempt == kCommandAttempts) return Unanswered();
     const bool raw = (modes_.Of("RM") & kRawInput) != 0;
-    RETURN_IF_ERROR(Provoke(Command{"RM", {0}}.Encode(raw)).status());
+    ASSIGN_OR_RETURN(const std::string reply, Provoke(Command{"RM", {0}}.Encode(raw)));
+    if (reply.ends_with("NCK\r:")) continue;
     ASSIGN_OR_RETURN(const std::string answer, Provoke(kReturn));
     if (answer.ends_with("ACK\r:")) modes_.Apply({"RM", {0}});
     if (answer.empty() && raw) RETURN_IF_ERROR(AlignRawInput());
@@ -143,6 +147,8 @@ absl::StatusOr<std::vector<Packet>> Link::Run(const Command& command, const Watc
     if (outcome != Outcome::kAccepted) return outcome;
     ASSIGN_OR_RETURN(const bool prompted, AwaitPrompt(packets, watcher));
     busy_ = !prompted;
+    // The command that turns acknowledgements off is still refused aloud.
+    if (prompted && !packets.empty() && Is(packets.front(), Reply::kNck)) return Outcome::kRefused;
     return prompted ? Outcome::kAccepted : Outcome::kUnanswered;
   }));
   return packets;

@@ -1,5 +1,6 @@
 #include "device-backends/vfx1/framer.h"
 
+#include <absl/strings/ascii.h>
 #include <algorithm>
 #include <utility>
 
@@ -84,8 +85,10 @@ void Framer::ScanBinary(bool flushing) {
         MatchAt(at_ - 1) != Match::kNone) {
       --at_;
     } else {
+      // Replies to commands are text, and no loss.
+      if (!absl::ascii_isprint(bytes_[at_]) && !absl::ascii_isspace(bytes_[at_]))
+        ++losses_.skipped_bytes;
       ++at_;
-      ++losses_.skipped_bytes;
     }
   }
   Forget(at_ - std::min<size_t>(at_, 1));

@@ -3,3 +3,6 @@ blinktrack_tests(c120_tests
   SOURCES c120/decoder_test.cc c120/driver_test.cc c120/emulator_test.cc c120/protocol_test.cc
   PRIVATE c120)
 blinktrack_tests(dk2_tests SOURCES dk2/decoder_test.cc dk2/driver_test.cc dk2/protocol_test.cc)
+blinktrack_tests(serial_tests
+  SOURCES cmucam2/decoder_test.cc cmucam2/driver_test.cc vfx1/decoder_test.cc vfx1/driver_test.cc
+  PRIVATE cmucam2 vfx1)

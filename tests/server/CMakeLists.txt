@@ -4,9 +4,10 @@ blinktrack_tests(pipeline_tests
   PRIVATE pipelines PkgConfig::highway)
 blinktrack_tests(head_tests
   SOURCES pipelines/head/fusion_test.cc pipelines/head/headset_test.cc pipelines/head/pnp_test.cc
-          pipelines/head/poses_test.cc
-  PRIVATE head_pipelines room)
+          pipelines/head/poses_test.cc pipelines/heading/heading_test.cc
+  PRIVATE head_pipelines heading_pipelines room)
 blinktrack_tests(input_tests
-  SOURCES config/config_test.cc files/line_reader_test.cc files/pgm_test.cc wire-log/line_test.cc
-  PRIVATE wire_log)
+  SOURCES config/config_test.cc files/line_reader_test.cc files/pgm_test.cc files/table_test.cc
+    state/calibration_store_test.cc wire-log/line_test.cc
+  PRIVATE state wire_log)
 blinktrack_tests(live_tests SOURCES hub/hub_test.cc runner/device_runner_test.cc PRIVATE runner)

@@ -9,6 +9,8 @@ namespace {
 
 std::vector<std::string> ServerCommand(const std::string& config, std::vector<std::string> words) {
   words.insert(words.begin(), {"blinktrackd", "--config", config, "--listen", "127.0.0.1:0"});
+  if (std::ranges::count(words, "--state-dir") == 0)
+    words.insert(words.end(), {"--state-dir", config + ".state"});
   return words;
 }
 

@@ -41,6 +41,7 @@ class SampleLog : public SampleSink {
   }
   void Keep(const Pose& pose) { poses.push_back(pose); }
   void Keep(const Picture& /*picture*/) {}
+  void Keep(const Readings& /*readings*/) {}
 
   std::vector<std::shared_ptr<void>> lists_;
 };

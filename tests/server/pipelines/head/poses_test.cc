@@ -54,5 +54,22 @@ TEST(Poses, AreRecentredInPlaceAndHeadingButNotInTilt) {
   EXPECT_THAT(seen({0, 2, 3}).position, IsNear({0, 2, 3}));
 }
 
+TEST(PoseSmoother, HidesJitterAtRestAndKeepsUpWithATurn) {
+  PoseSmoother smoother({.min_cutoff_hz = 1, .beta = 8});
+  const auto smoothed = [&](int report, double yaw_degrees) {
+    Pose pose = {.header = {.capture_time = Time(FromSeconds(report / 60.0))},
+                 .orientation = {std::cos(yaw_degrees * kDegree / 2), 0,
+                                 std::sin(yaw_degrees * kDegree / 2), 0},
+                 .orientation_valid = true};
+    smoother.Apply(pose);
+    FillAngles(pose);
+    return pose.yaw_degrees;
+  };
+  for (int report = 1; report < 120; ++report) smoothed(report, report % 2 == 0 ? 179 : -179);
+  EXPECT_NEAR(std::abs(smoothed(120, 179)), 180, 0.15);
+  for (int report = 121; report < 180; ++report) smoothed(report, 180 + 2 * (report - 120));
+  EXPECT_NEAR(smoothed(180, 300), -60, 1.5);
+}
+
 }  // namespace
 }  // namespace blinktrack::test

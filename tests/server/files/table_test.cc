@@ -1,0 +1,35 @@
+#include "server/files/table.h"
+
+#include <gmock/gmock.h>
+
+namespace blinktrack::test {
+namespace {
+
+absl::StatusOr<std::pair<std::string, double>> OnlyRowOf(std::string_view text) {
+  const std::vector<std::string> columns = {"name", "wall_x"};
+  ASSIGN_OR_RETURN(const auto rows, Table::Read("t.csv", text, columns));
+  EXPECT_EQ(rows.size(), 1);
+  ASSIGN_OR_RETURN(const double number, rows[0].number(1));
+  return std::pair(rows[0].text(0), number);
+}
+
+TEST(Table, IsReadAsPeopleSaveIt) {
+  for (const char* text :
+       {"name,wall_x\na,-1.5", "My wall\n\nWall X;NAME;note\n-1,5;a;\n;;\n",
+        "# name,wall_x\n# again\n\"a\" , \"-1,5\"\n", "name\twall_x\na\t−1.5e0\n"}) {
+    EXPECT_EQ(OnlyRowOf(text).value(), std::pair(std::string("a"), -1.5)) << text;
+  }
+  EXPECT_EQ(OnlyRowOf("name,wall_x\n" + CellOf("#a,\"b") + ",1").value().first, "#a,\"b");
+}
+
+TEST(Table, NamesTheLineAndTheCause) {
+  for (const auto& [text, error] : {std::pair("a,1", "Start the file with name,wall_x"),
+                                    {"name,wall_x\n", "no rows"},
+                                    {"name,wall_x\n\na,1,5", "t.csv:3: this row has 3 cells"},
+                                    {"name,wall_x\na,nan", "t.csv:2: wall_x must be a number"}}) {
+    EXPECT_THAT(MessageOf(OnlyRowOf(text).status()), testing::HasSubstr(error));
+  }
+}
+
+}  // namespace
+}  // namespace blinktrack::test
