@@ -1,4 +1,5 @@
 blinktrack_program(blinktrack
-  SOURCES calibrate.cc devices.cc main.cc output.cc png_file.cc pose_view.cc readings_view.cc
+  SOURCES burst.cc calibrate.cc devices.cc main.cc output.cc png_file.cc pose_view.cc
+    readings_view.cc
     recenter.cc screen.cc settings.cc snapshot.cc views.cc watch.cc
   PRIVATE CLI11::CLI11 client fmt::fmt PNG::PNG Threads::Threads)

@@ -32,12 +32,19 @@ struct CalibrateOptions {
   bool reset = false;
 };
 
+struct BurstOptions {
+  int frames = 5;
+  double interval_s = 0;
+  bool external = false;
+};
+
 grpc::Status ShowDevices(const Invocation& call);
 grpc::Status GetSettings(const Invocation& call);
 grpc::Status SetSettings(const Invocation& call);
 grpc::Status RunAction(const Invocation& call);
 grpc::Status Recenter(const Invocation& call, bool reset);
 grpc::Status Calibrate(const Invocation& call, const CalibrateOptions& options);
+grpc::Status Burst(const Invocation& call, const BurstOptions& options);
 grpc::Status Snapshot(const Invocation& call);
 grpc::Status Watch(const Invocation& call, const WatchOptions& options);
 

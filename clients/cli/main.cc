@@ -75,6 +75,7 @@ struct CommandLine {
   std::vector<std::string> words;
   WatchOptions watch_options;
   CalibrateOptions calibrate_options;
+  BurstOptions burst_options;
   bool reset = false;
 };
 
@@ -117,6 +118,18 @@ void AddDeviceCommands(CLI::App& app, CommandLine& line) {
           "  blinktrack snapshot cmucam2\n  blinktrack snapshot dk2 head.png", Snapshot);
   snapshot->add_option("DEVICE", line.device, "May be left out if there is only one");
   snapshot->add_option("FILE,-o,--output", line.name, "DEVICE.png if it is left out");
+
+  CLI::App* burst =
+      add("burst", "Hold triggered frames in several cameras, and save them all",
+          "  blinktrack burst\n  blinktrack burst east west --frames 12 --external --output jump",
+          [&](const Invocation& call) { return Burst(call, line.burst_options); });
+  burst->add_option("CAMERA", line.words, "Every camera that can, if none is named");
+  burst->add_option("-n,--frames", line.burst_options.frames, "From each camera")
+      ->capture_default_str();
+  burst->add_option("--interval", line.burst_options.interval_s,
+                    "The least seconds between frames");
+  burst->add_flag("--external", line.burst_options.external, "Wait for the external trigger");
+  burst->add_option("-o,--output", line.name, "A new or empty folder")->type_name("FOLDER");
 }
 
 void AddTrackingCommands(CLI::App& app, CommandLine& line) {

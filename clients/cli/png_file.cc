@@ -49,4 +49,21 @@ grpc::Status SavePng(const v1::Image& image, const std::string& path) {
   return {grpc::FAILED_PRECONDITION, fmt::format("cannot write {}: {}.", path, cause)};
 }
 
+std::string FileNameOf(const std::string& id) {
+  std::string name;
+  for (const unsigned char byte : id) {
+    const bool plain = std::isalnum(byte) != 0 || byte == '_' || (byte == '-' && !name.empty());
+    name += plain ? std::string(1, static_cast<char>(byte)) : fmt::format("%{:02X}", byte);
+  }
+  return name;
+}
+
+std::string FreeName(const std::string& stem, const std::string& extension) {
+  std::string name = stem + extension;
+  std::error_code error;
+  for (int number = 2; std::filesystem::exists(name, error); ++number)
+    name = fmt::format("{}-{}{}", stem, number, extension);
+  return name;
+}
+
 }  // namespace blinktrack::cli

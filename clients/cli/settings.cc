@@ -15,6 +15,7 @@ using google::protobuf::Struct;
 using SettingList = google::protobuf::RepeatedPtrField<v1::Setting>;
 
 std::string TextOf(const google::protobuf::Value& value) {
+  if (value.has_null_value()) return "unset";
   return value.has_string_value() ? value.string_value() : JsonOf(value);
 }
 

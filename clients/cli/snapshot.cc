@@ -1,6 +1,5 @@
 #include <fmt/format.h>
 
-#include <filesystem>
 #include <future>
 
 #include "clients/cli/commands.h"
@@ -28,17 +27,6 @@ grpc::Status AskForPicture(Client& client, const v1::GetSettingsResponse& device
       });
   ShowStatus("");
   return status;
-}
-
-// A name in this folder that no file has yet.
-std::string FreeNameFor(std::string id) {
-  std::ranges::replace_if(
-      id, [](unsigned char c) { return std::isalnum(c) == 0 && c != '_'; }, '-');
-  std::string name = id + ".png";
-  std::error_code error;
-  for (int number = 2; std::filesystem::exists(name, error); ++number)
-    name = fmt::format("{}-{}.png", id, number);
-  return name;
 }
 
 }  // namespace
@@ -72,7 +60,8 @@ grpc::Status Snapshot(const Invocation& call) {
   const grpc::Status received = receiving.get();
   if (!status.ok() || !received.ok()) return status.ok() ? received : status;
 
-  const std::string path = call.name.empty() ? FreeNameFor(device.device()) : call.name;
+  const std::string path =
+      call.name.empty() ? FreeName(FileNameOf(device.device()), ".png") : call.name;
   status = SavePng(frame, path);
   if (status.ok())
     fmt::print(stderr, "Saved {} by {} pixels as {}.\n", frame.width(), frame.height(),

@@ -2,6 +2,14 @@
 
 namespace blinktrack {
 
+namespace {
+
+constexpr int kPlainThreshold = 127;
+// Above the background and its noise, which are allowed for apart.
+constexpr int kBackgroundThreshold = 12;
+
+}  // namespace
+
 std::vector<Setting> BlobSettings(const BlobRules& initial) {
   constexpr Range kAreas = {0, 100'000'000};
   return {{.name = "threshold",
@@ -26,9 +34,39 @@ absl::Status CheckBlobSettings(const Values& settings) {
 }
 
 BlobRules BlobRulesIn(const Values& settings) {
-  return {.threshold = settings.at("threshold").integer(),
-          .min_area = settings.at("min_area").integer(),
-          .max_area = settings.at("max_area").integer()};
+  BlobRules rules = {.min_area = settings.at("min_area").integer(),
+                     .max_area = settings.at("max_area").integer()};
+  if (settings.contains("subtract_background")) {
+    rules.subtract_background = settings.at("subtract_background").flag();
+    rules.merge_distance = settings.at("merge_distance").integer();
+  }
+  const Value& threshold = settings.at("threshold");
+  rules.threshold = !threshold.is_null()        ? threshold.integer()
+                    : rules.subtract_background ? kBackgroundThreshold
+                                                : kPlainThreshold;
+  return rules;
+}
+
+std::vector<Setting> PlainCameraSettings() {
+  std::vector<Setting> rows = BlobSettings({});
+  rows[0].initial = {};
+  rows[0].optional = true;
+  rows[0].help = fmt::format(
+      "Brightness above which a pixel is lit. If unset, {}, or {} above a subtracted background.",
+      kPlainThreshold, kBackgroundThreshold);
+  rows.insert(
+      rows.end(),
+      {Flag("subtract_background", false, "Look for what is brighter than a learnt background."),
+       Integer("merge_distance", {0, 200}, 10, "pixels",
+               "With a subtracted background, pieces with a gap of up to this are one dot."),
+       MasksSetting()});
+  return rows;
+}
+
+Action RelearnAction() {
+  return {.name = "relearn_background",
+          .help = "Takes the next frame as the background. Switch the pens off first.",
+          .for_pipeline = true};
 }
 
 Setting MasksSetting() {

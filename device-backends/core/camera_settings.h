@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "device-backends/core/action.h"
 #include "device-backends/core/settings.h"
 
 namespace blinktrack {
@@ -23,12 +24,18 @@ struct BlobRules {
   int threshold = 0;
   int min_area = 1;
   int max_area = 0;  // 0 for no limit.
+  bool subtract_background = false;
+  int merge_distance = 0;
 };
 
 // `threshold`, `min_area` and `max_area`, with these defaults.
 std::vector<Setting> BlobSettings(const BlobRules& initial);
 absl::Status CheckBlobSettings(const Values& settings);
 BlobRules BlobRulesIn(const Values& settings);
+
+// Those, the masks and background subtraction, for a camera that looks at a lit room.
+std::vector<Setting> PlainCameraSettings();
+Action RelearnAction();
 
 Setting MasksSetting();
 std::vector<Rectangle> MasksIn(const Values& settings);

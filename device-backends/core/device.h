@@ -8,6 +8,8 @@
 #include <string>
 #include <vector>
 
+#include <any>
+#include <optional>
 #include <stop_token>
 #include "device-backends/core/action.h"
 #include "device-backends/core/observations.h"
@@ -67,6 +69,8 @@ class Driver {
                            ActionReporter& /*reporter*/) {
     return Invalid("there is no action {}.", action);
   }
+  // Once it has started: the type's settings as this very device has them, if they differ.
+  virtual std::optional<SettingsTable> own_settings() const { return std::nullopt; }
   // The settings that the last action changed, with their new values.
   virtual Values TakeChanges() { return {}; }
   // Leaves the device at rest, as far as it still answers, and lets go of it.
@@ -77,11 +81,15 @@ class Driver {
 };
 
 struct DriverContext {
+  std::string id;
   Values keys;  // The device's own keys from the configuration.
   WireListener* wire = nullptr;
   std::stop_token stop;  // A driver that waits for long gives up when this is requested.
                          // Set if the device is emulated: what its emulator looks at.
   std::shared_ptr<const scene::Viewpoint> emulated;
+  // Empty at first, and the same for all of a type, for what they share. Only the thread that makes
+  // the drivers may use it.
+  std::any* shared = nullptr;
 };
 
 // Chooses the pipelines behind a decoder.
@@ -103,8 +111,11 @@ struct DeviceType {
   SettingsTable settings;
   std::vector<Action> actions;
   std::function<std::unique_ptr<Decoder>()> make_decoder;
-  // Empty for a type whose wire logs can be decoded, but which cannot be run.
+
   std::function<std::unique_ptr<Driver>(const DriverContext&)> make_driver;
+  // Says, before any starts, whether a device with these settings can run beside those admitted
+  // before it. May be empty.
+  std::function<absl::Status(const DriverContext&, const Values&)> admit;
 };
 
 }  // namespace blinktrack

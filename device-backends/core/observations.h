@@ -50,6 +50,7 @@ struct RunFrame {
 struct ImageFrame {
   FrameTiming timing;
   Image image;
+  int stamped_pixels = 0;  // At the start of the top row. They hold data, not light.
 };
 
 // A frame from a camera that finds its one target itself.

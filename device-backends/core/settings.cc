@@ -81,7 +81,7 @@ std::string Setting::Accepts() const {
 }
 
 absl::Status Setting::Check(const Value& value) const {
-  if (Fits(*this, value)) return absl::OkStatus();
+  if (Fits(*this, value) || (optional && value.is_null())) return absl::OkStatus();
   return Invalid("{} must be {}, not {}.", name, Accepts(), value.ToString());
 }
 
@@ -107,6 +107,12 @@ Setting Integer(std::string name, Range range, Value initial, std::string unit, 
           .initial = std::move(initial),
           .unit = std::move(unit),
           .help = std::move(help)};
+}
+
+Setting Number(std::string name, Range range, double initial, std::string unit, std::string help) {
+  Setting row = Integer(std::move(name), range, initial, std::move(unit), std::move(help));
+  row.type = SettingType::kNumber;
+  return row;
 }
 
 const Setting* SettingsTable::Find(std::string_view name) const {

@@ -36,6 +36,8 @@ struct Setting {
   Value initial;  // Null if there is no default.
   std::string unit;
   std::string help;
+  bool optional =
+      false;  // Null is a value too, which leaves the choice to the device or the server.
 
   // What it accepts, such as "a whole number from 1 to 253".
   std::string Accepts() const;
@@ -46,6 +48,7 @@ struct Setting {
 Setting Flag(std::string name, bool initial, std::string help);
 Setting Choice(std::string name, std::vector<std::string> choices, std::string help);
 Setting Integer(std::string name, Range range, Value initial, std::string unit, std::string help);
+Setting Number(std::string name, Range range, double initial, std::string unit, std::string help);
 
 // Describes a device's settings, its keys in the configuration file, or an action's arguments.
 struct SettingsTable {

@@ -77,7 +77,7 @@ CameraEmulator::CameraEmulator(const scene::HeadScene& head,
   registers_[kAutomaticControls] = 3;
 }
 
-VideoFormat CameraEmulator::format() const {
+VideoFormat CameraEmulator::SetFormat(const VideoFormat& /*wanted*/) {
   if (unit_.claims_yuyv) return {"YUYV", kWidth / 2, kHeight, kWidth};
   return {"GREY", kWidth, kHeight, kWidth};
 }

@@ -26,7 +26,7 @@ class CameraEmulator : public VideoPeripheral {
   CameraEmulator(const scene::HeadScene& head, std::shared_ptr<const HeadsetEmulator> headset,
                  Unit unit);
 
-  VideoFormat format() const override;
+  VideoFormat SetFormat(const VideoFormat& wanted) override;
   void SetStreaming(bool streaming, Time now) override;
   Time NextFrame(Time now) const override;
   std::optional<VideoFrame> TakeFrame(Time now) override;

@@ -1,1 +1,4 @@
-blinktrack_library(scene SOURCES head_scene.cc wall_scene.cc PUBLIC core PRIVATE Eigen3::Eigen)
+blinktrack_library(scene
+  SOURCES head_scene.cc wall_picture.cc wall_scene.cc
+  PUBLIC core
+  PRIVATE Eigen3::Eigen)

@@ -35,7 +35,7 @@ class AsioSerial : public SerialConnection {
           "cannot open {}: permission denied. Add the server's user to the group dialout.", path));
     }
     auto serial = std::make_unique<AsioSerial>(path);
-    if (const absl::Status claimed = serial->Claim(fd); !claimed.ok()) {
+    if (absl::Status claimed = serial->Claim(fd); !claimed.ok()) {
       close(fd);
       return claimed;
     }

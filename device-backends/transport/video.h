@@ -6,6 +6,8 @@
 #include <optional>
 #include <string>
 
+#include <map>
+#include <vector>
 #include "device-backends/core/status.h"
 #include "device-backends/core/wire.h"
 #include "device-backends/transport/usb_id.h"
@@ -25,6 +27,16 @@ struct VideoFrame {
   ByteSpan bytes;             // Empty if the transfer was damaged.
 };
 
+// One of a camera's controls, as it describes it.
+struct VideoControl {
+  uint32_t id = 0;
+  std::string label;
+  bool flag = false;
+  int min = 0;
+  int max = 0;
+  std::map<int, std::string> menu;
+};
+
 // One control of a vendor's extension unit.
 struct ExtensionControl {
   uint8_t unit;
@@ -38,14 +50,25 @@ class VideoConnection {
 
   // Returns the nearest format that the camera has.
   virtual absl::StatusOr<VideoFormat> SetFormat(const VideoFormat& wanted) = 0;
-  // Streams until the connection is destroyed.
+  // Returns the nearest rate that the format has, or nothing if the camera does not say.
+  virtual std::optional<double> SetFrameRate(double rate_hz) = 0;
   virtual absl::Status Start() = 0;
+  // It may be called at any time. The format and the rate can be set only while it is stopped.
+  virtual void Stop() = 0;
   // The oldest frame that waits, valid until the next call, or nothing by the deadline.
   virtual absl::StatusOr<std::optional<VideoFrame>> NextFrame(Time deadline) = 0;
+
+  // Those that can be read and written, and hold a number.
+  virtual std::vector<VideoControl> ListControls() = 0;
+  virtual absl::StatusOr<int> GetControl(uint32_t id) = 0;
+  virtual absl::Status SetControl(uint32_t id, int value) = 0;
 
   virtual absl::Status SetExtension(ExtensionControl control, ByteSpan bytes) = 0;
   virtual absl::StatusOr<Bytes> GetExtension(ExtensionControl control, size_t size) = 0;
 };
+
+// What an errno from setting a control means.
+absl::Status ControlError(int error);
 
 using VideoOpener = std::function<absl::StatusOr<std::unique_ptr<VideoConnection>>()>;
 

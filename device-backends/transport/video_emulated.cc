@@ -16,9 +16,15 @@ class EmulatedVideoConnection : public VideoConnection {
 
   ~EmulatedVideoConnection() override { peripheral_->SetStreaming(false, Now()); }
 
-  absl::StatusOr<VideoFormat> SetFormat(const VideoFormat& /*wanted*/) override {
-    return peripheral_->format();
+  absl::StatusOr<VideoFormat> SetFormat(const VideoFormat& wanted) override {
+    return peripheral_->SetFormat(wanted);
   }
+
+  std::optional<double> SetFrameRate(double rate_hz) override {
+    return peripheral_->SetFrameRate(rate_hz);
+  }
+
+  void Stop() override { peripheral_->SetStreaming(false, Now()); }
 
   absl::Status Start() override {
     peripheral_->SetStreaming(true, Now());
@@ -28,6 +34,17 @@ class EmulatedVideoConnection : public VideoConnection {
   absl::StatusOr<std::optional<VideoFrame>> NextFrame(Time deadline) override {
     SleepUntil(std::min(deadline, peripheral_->NextFrame(Now())));
     return peripheral_->TakeFrame(Now());
+  }
+
+  std::vector<VideoControl> ListControls() override { return peripheral_->controls(); }
+
+  absl::StatusOr<int> GetControl(uint32_t id) override {
+    if (const std::optional<int> value = peripheral_->GetControl(id)) return *value;
+    return DeviceError("read a control", EINVAL);
+  }
+
+  absl::Status SetControl(uint32_t id, int value) override {
+    return ControlError(peripheral_->SetControl(id, value));
   }
 
   absl::Status SetExtension(ExtensionControl control, ByteSpan bytes) override {

@@ -13,6 +13,7 @@
 #include <fstream>
 #include <utility>
 
+#include <cmath>
 #include "device-backends/core/text.h"
 #include "device-backends/transport/system_error.h"
 #include "device-backends/transport/video.h"
@@ -23,6 +24,10 @@ namespace {
 // One is being filled and one read. The rest ride out a late reader.
 constexpr uint32_t kVideoBuffers = 4;
 constexpr const char* kVideoClass = "/sys/class/video4linux";
+
+constexpr int kMostControls = 256;
+
+std::string LabelOf(ByteSpan name) { return {name.begin(), std::ranges::find(name, 0)}; }
 
 class V4l2Connection : public VideoConnection {
  public:
@@ -44,9 +49,7 @@ class V4l2Connection : public VideoConnection {
   V4l2Connection(int fd, std::string path) : fd_(fd), path_(std::move(path)) {}
 
   ~V4l2Connection() override {
-    int type = V4L2_BUF_TYPE_VIDEO_CAPTURE;
-    if (!buffers_.empty()) Ask(VIDIOC_STREAMOFF, &type);
-    for (const std::span<uint8_t> buffer : buffers_) munmap(buffer.data(), buffer.size());
+    V4l2Connection::Stop();
     close(fd_);
   }
 
@@ -64,6 +67,26 @@ class V4l2Connection : public VideoConnection {
                        .stride = static_cast<int>(pix.bytesperline)};
     for (int i = 0; i < 4; ++i) got.pixels += static_cast<char>(pix.pixelformat >> 8 * i);
     return got;
+  }
+
+  std::optional<double> SetFrameRate(double rate_hz) override {
+    v4l2_streamparm parameters = {.type = V4L2_BUF_TYPE_VIDEO_CAPTURE};
+    v4l2_fract& period = parameters.parm.capture.timeperframe;
+    period = {1000, static_cast<uint32_t>(std::lround(1000 * rate_hz))};
+    if (Ask(VIDIOC_S_PARM, &parameters) != 0 || period.numerator == 0) return std::nullopt;
+    return 1.0 * period.denominator / period.numerator;
+  }
+
+  void Stop() override {
+    if (buffers_.empty()) return;
+    int type = V4L2_BUF_TYPE_VIDEO_CAPTURE;
+    Ask(VIDIOC_STREAMOFF, &type);
+    for (const std::span<uint8_t> buffer : std::exchange(buffers_, {}))
+      munmap(buffer.data(), buffer.size());
+    lent_.reset();
+    v4l2_requestbuffers none = {
+        .count = 0, .type = V4L2_BUF_TYPE_VIDEO_CAPTURE, .memory = V4L2_MEMORY_MMAP};
+    Ask(VIDIOC_REQBUFS, &none);
   }
 
   absl::Status Start() override {
@@ -106,6 +129,38 @@ class V4l2Connection : public VideoConnection {
     return VideoFrame{
         Now(), StampOf(buffer),
         memory.first(damaged ? 0 : std::min<size_t>(buffer.bytesused, memory.size()))};
+  }
+
+  std::vector<VideoControl> ListControls() override {
+    constexpr uint32_t kUnusable =
+        V4L2_CTRL_FLAG_DISABLED | V4L2_CTRL_FLAG_READ_ONLY | V4L2_CTRL_FLAG_WRITE_ONLY;
+    std::vector<VideoControl> controls;
+    v4l2_queryctrl query{};
+    for (int asked = 0; asked < kMostControls; ++asked) {
+      query.id |= V4L2_CTRL_FLAG_NEXT_CTRL;
+      if (Ask(VIDIOC_QUERYCTRL, &query) != 0) break;
+      const bool menu = query.type == V4L2_CTRL_TYPE_MENU;
+      const bool flag = query.type == V4L2_CTRL_TYPE_BOOLEAN;
+      if ((query.flags & kUnusable) != 0 || !(menu || flag || query.type == V4L2_CTRL_TYPE_INTEGER))
+        continue;
+      controls.push_back({query.id, LabelOf(query.name), flag, query.minimum, query.maximum});
+      for (int index = 0; menu && index <= std::min(query.maximum, kMostControls); ++index) {
+        v4l2_querymenu item = {.id = query.id, .index = static_cast<uint32_t>(index)};
+        if (Ask(VIDIOC_QUERYMENU, &item) == 0) controls.back().menu[index] = LabelOf(item.name);
+      }
+    }
+    return controls;
+  }
+
+  absl::StatusOr<int> GetControl(uint32_t id) override {
+    v4l2_control control = {.id = id};
+    RETURN_IF_ERROR(Do("read a control of", VIDIOC_G_CTRL, &control));
+    return control.value;
+  }
+
+  absl::Status SetControl(uint32_t id, int value) override {
+    v4l2_control control = {id, value};
+    return ControlError(Ask(VIDIOC_S_CTRL, &control));
   }
 
   absl::Status SetExtension(ExtensionControl control, ByteSpan bytes) override {
@@ -210,6 +265,27 @@ absl::StatusOr<std::unique_ptr<VideoConnection>> OpenOnlyCamera(UsbId id) {
 }
 
 }  // namespace
+
+absl::Status ControlError(int error) {
+  switch (error) {
+    case 0:
+      return absl::OkStatus();
+    case EINVAL:
+    case ERANGE:
+      return Invalid("the camera does not take that value.");
+    // Older kernels pass on the camera's refusal as one of the last three.
+    case EACCES:
+    case EBUSY:
+    case EIO:
+    case EPIPE:
+    case EILSEQ:
+      return absl::FailedPreconditionError(
+          "the camera will not change it now. Turn its automatic mode off, such as with "
+          "auto_exposure = 1.");
+    default:
+      return DeviceError("set it", error);
+  }
+}
 
 VideoOpener SystemVideo(std::string path) {
   return [path = std::move(path)] { return V4l2Connection::Open(path); };

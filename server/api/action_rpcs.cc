@@ -3,8 +3,10 @@
 
 #include "blinktrack/v1/device_service.pb.h"
 #include "device-backends/core/text.h"
+#include "server/api/meeting.h"
 #include "server/api/outbox.h"
 #include "server/api/services.h"
+#include "server/messages/samples.h"
 #include "server/messages/settings.h"
 
 namespace blinktrack {
@@ -12,9 +14,13 @@ namespace {
 
 class OutboxReporter : public ActionReporter {
  public:
-  OutboxReporter(std::shared_ptr<Outbox> outbox, const std::string& device)
-      : outbox_(std::move(outbox)) {
-    blank_.set_device(device);
+  OutboxReporter(std::shared_ptr<Outbox> outbox, std::shared_ptr<Meeting> meeting,
+                 const DeviceRunner& device)
+      : outbox_(std::move(outbox)),
+        meeting_(std::move(meeting)),
+        device_(device),
+        stamper_(device.config().id) {
+    blank_.set_device(device.config().id);
   }
 
   void Progress(double fraction, const std::string& message) override {
@@ -30,10 +36,24 @@ class OutboxReporter : public ActionReporter {
     outbox_->Send(response);
   }
 
-  bool cancelled() const override { return outbox_->abandoned(); }
+  void Picture(const Snapshot& picture) override {
+    v1::RunActionResponse response = blank_;
+    *response.mutable_image() = ToMessage(blinktrack::Picture{
+        stamper_.Next(picture.exposed, picture.arrival), picture.image, picture.style});
+    outbox_->Send(response);
+  }
+
+  bool Meet() override {
+    return meeting_->Attend([this] { return cancelled(); });
+  }
+
+  bool cancelled() const override { return device_.stopping() || outbox_->abandoned(); }
 
  private:
   std::shared_ptr<Outbox> outbox_;
+  std::shared_ptr<Meeting> meeting_;
+  const DeviceRunner& device_;
+  HeaderStamper stamper_;
   v1::RunActionResponse blank_;
 };
 
@@ -66,11 +86,12 @@ Api::Opened RunAction(LiveRoom& live, const v1::RunActionRequest& request, const
     runs[device] = *std::move(arguments);
   }
   auto outbox = std::make_shared<Outbox>(wake);
+  auto meeting = std::make_shared<Meeting>(runs.size());
   auto unfinished = std::make_shared<std::atomic<size_t>>(runs.size());
   for (auto& [device, arguments] : runs) {
     const std::string& id = device->config().id;
     device->Act(request.action(), std::move(arguments),
-                std::make_shared<OutboxReporter>(outbox, id),
+                std::make_shared<OutboxReporter>(outbox, meeting, *device),
                 [outbox, unfinished, id](const absl::Status& status) {
                   if (!status.ok() || --*unfinished == 0) outbox->End(Within(id, status));
                 });

@@ -22,11 +22,12 @@ class Api {
   // `open` takes (const Request&, const Wake&). It must not block.
   template <typename Request, typename Function>
   void Stream(Function open) {
-    Add(*Request::descriptor(), [open](const std::string& bytes, const Wake& wake) -> Opened {
-      Request request;
-      if (request.ParseFromString(bytes)) return open(request, wake);
-      return Invalid("the request is not a valid {}.", request.GetTypeName());
-    });
+    Add(*Request::descriptor(),
+        [open = std::move(open)](const std::string& bytes, const Wake& wake) -> Opened {
+          Request request;
+          if (request.ParseFromString(bytes)) return open(request, wake);
+          return Invalid("the request is not a valid {}.", request.GetTypeName());
+        });
   }
 
   // `answer` takes (const Request&) and returns a StatusOr of the response. It must not block.

@@ -12,7 +12,7 @@ absl::StatusOr<v1::GetSettingsResponse> GetSettings(LiveRoom& live,
   const DeviceType& type = *device->config().type;
   v1::GetSettingsResponse response;
   response.set_device(device->config().id);
-  *response.mutable_settings() = ToMessages(type.settings, device->settings());
+  *response.mutable_settings() = ToMessages(*device->table(), device->settings());
   for (const Action& action : type.actions) *response.add_actions() = ToMessage(action);
   return response;
 }
@@ -50,7 +50,7 @@ class SettingsFeed : public Feed {
       if (sent == settings) continue;
       v1::WatchSettingsResponse response;
       response.set_device(device->config().id);
-      *response.mutable_settings() = ToMessages(device->config().type->settings, settings);
+      *response.mutable_settings() = ToMessages(*device->table(), settings);
       sent = std::move(settings);
       return {.message = response.SerializeAsString()};
     }

@@ -10,13 +10,6 @@
 namespace blinktrack {
 
 absl::Status Serve(Config config, StateFolder state, const std::string& listen) {
-  for (const DeviceConfig& device : config.devices) {
-    if (device.type->make_driver) continue;
-    return Invalid(
-        "{}: a {} cannot be run. Only its wire logs can be read, with `blinktrackd decode`.",
-        device.id, device.type->name);
-  }
-
   // gRPC's own log repeats our errors less clearly. Setting the variable brings it back.
   setenv("GRPC_VERBOSITY", "NONE", /*overwrite=*/0);  // NOLINT(concurrency-mt-unsafe)
 
@@ -29,6 +22,7 @@ absl::Status Serve(Config config, StateFolder state, const std::string& listen) 
   std::ignore = std::signal(SIGPIPE, SIG_IGN);
 
   LiveRoom live(std::move(config), std::move(state));
+  RETURN_IF_ERROR(live.admission());
   const Api api = ApiOf(live);
   ASSIGN_OR_RETURN(const auto server, GrpcServer::Start(api, listen));
   // Only now, so that a second server never touches the devices of the first.

@@ -32,7 +32,7 @@ void CalibrationDesk::Calibrate(Subject subject, v1::CalibrateRequest request, C
       done);
 }
 
-void CalibrationDesk::Steer(v1::SteerCalibrationRequest request, Done done) {
+void CalibrationDesk::Steer(v1::SteerCalibrationRequest request, const Done& done) {
   Post(
       [this, request = std::move(request), done] {
         for (const Running& each : running_) {
@@ -47,7 +47,7 @@ void CalibrationDesk::Steer(v1::SteerCalibrationRequest request, Done done) {
       done);
 }
 
-void CalibrationDesk::Reset(Subject subject, Done done) {
+void CalibrationDesk::Reset(Subject subject, const Done& done) {
   Post(
       [this, subject = std::move(subject), done] {
         absl::Status status = CheckFree(subject);

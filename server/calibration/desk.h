@@ -26,8 +26,8 @@ class CalibrationDesk {
   ~CalibrationDesk();
 
   void Calibrate(Subject subject, v1::CalibrateRequest request, Caller caller);
-  void Steer(v1::SteerCalibrationRequest request, Done done);
-  void Reset(Subject subject, Done done);
+  void Steer(v1::SteerCalibrationRequest request, const Done& done);
+  void Reset(Subject subject, const Done& done);
 
  private:
   struct Running {

@@ -18,6 +18,7 @@ absl::Status ReadTilt(const std::string& name, std::string_view text, const Devi
     axes.insert(axes.end(), {AxisName(part, "pitch"), AxisName(part, "roll")});
   const std::vector<std::string> columns = {"axis", "degrees", "raw"};
   ASSIGN_OR_RETURN(const auto rows, Table::Read(name, text, columns));
+  RETURN_IF_ERROR(Table::CheckNoThousands(rows, {2}));
   std::map<std::string, std::vector<TiltCurve::Point>> points;
   for (const Table::Row& row : rows) {
     const std::string axis = absl::AsciiStrToLower(row.text(0));
@@ -41,6 +42,7 @@ absl::Status ReadTilt(const std::string& name, std::string_view text, const Devi
 absl::Status ReadTurn(const std::string& name, std::string_view text, Calibration& calibration) {
   const std::vector<std::string> columns = {"sine", "cosine"};
   ASSIGN_OR_RETURN(const auto rows, Table::Read(name, text, columns));
+  RETURN_IF_ERROR(Table::CheckNoThousands(rows, {0, 1}));
   std::vector<Vec2> readings;
   for (const Table::Row& row : rows) {
     ASSIGN_OR_RETURN(const double sine, row.number(0));

@@ -12,7 +12,10 @@ SettingsTable WallKeys() {
   return {{
       {.name = "id", .type = kText},
       {.name = "cameras", .type = kTextList},
-      {.name = "schedule", .type = kChoice, .choices = {"round-robin"}, .initial = "round-robin"},
+      {.name = "schedule",
+       .type = kChoice,
+       .choices = {"round-robin", "steady"},
+       .initial = "round-robin"},
       {.name = "codes", .type = kTextList},
       {.name = "pointers", .range = {1, kMostPens}, .initial = 6},
       {.name = "slots", .range = {2, Schedule::kCycle}, .initial = 10},
@@ -48,6 +51,8 @@ absl::StatusOr<std::vector<std::string>> CamerasOf(const Value& listed,
 absl::StatusOr<Schedule> ScheduleOf(const Section& section, const Values& keys) {
   const int phase = keys.at("phase").integer();
   if (keys.at("codes").is_null()) {
+    if (keys.at("schedule").text() == "steady")
+      return Schedule::Steady(keys.at("pointers").integer());
     auto schedule =
         Schedule::RoundRobin(keys.at("pointers").integer(), keys.at("slots").integer(), phase);
     RETURN_IF_ERROR(Within(section.PlaceOf("pointers"), schedule.status()));

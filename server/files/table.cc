@@ -100,6 +100,23 @@ absl::StatusOr<std::vector<Table::Row>> Table::Read(const std::string& name, std
   return rows;
 }
 
+absl::Status Table::CheckNoThousands(std::span<const Row> rows,
+                                     std::initializer_list<size_t> columns) {
+  absl::Status doubt;
+  for (const Row& row : rows) {
+    for (const size_t column : columns) {
+      std::string_view cell = row.text(column);
+      if (cell.starts_with('-')) cell.remove_prefix(1);
+      const size_t mark = cell.find_first_of(".,");
+      if (mark == std::string_view::npos) continue;
+      if (mark > 3 || cell.size() != mark + 4 || cell.starts_with('0')) return absl::OkStatus();
+      doubt.Update(Invalid("{}: {} may have a thousands separator. Save the file without any.",
+                           row.place(), Quoted(row.text(column))));
+    }
+  }
+  return doubt;
+}
+
 std::string CellOf(const std::string& text) {
   if (text.find_first_of(",\"#") == std::string::npos) return text;
   return '"' + absl::StrReplaceAll(text, {{"\"", "\"\""}}) + '"';

@@ -31,6 +31,11 @@ class Table {
   // `name` is the file's, for errors. The columns must outlive the rows.
   static absl::StatusOr<std::vector<Row>> Read(const std::string& name, std::string_view text,
                                                std::span<const std::string> columns);
+
+  // For columns of counts. It refuses numbers such as 4,300 or 4.300, unless another shows that the
+  // mark is a decimal one.
+  static absl::Status CheckNoThousands(std::span<const Row> rows,
+                                       std::initializer_list<size_t> columns);
 };
 
 // Text as one cell of such a file.

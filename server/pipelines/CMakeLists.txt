@@ -1,10 +1,11 @@
 blinktrack_library(pipelines
-  SOURCES blob_finder.cc camera.cc code_belief.cc device_clock.cc frame_clock.cc light_tracker.cc
-          lit_runs.cc pen_roster.cc run_joiner.cc schedule.cc tilt_curve.cc wall.cc
+  SOURCES background.cc background_rows.cc blob_finder.cc camera.cc code_belief.cc device_clock.cc
+    dot_finder.cc frame_clock.cc light_tracker.cc lit_runs.cc pen_roster.cc run_joiner.cc
+    schedule.cc tilt_curve.cc wall.cc
   PUBLIC core
   PRIVATE PkgConfig::highway)
-# Highway includes this file once for each instruction set.
-set_source_files_properties(lit_runs.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# Highway includes these files once for each instruction set.
+set_source_files_properties(background_rows.cc lit_runs.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_subdirectory(head)
 add_subdirectory(heading)

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "device-backends/core/camera_settings.h"
+#include "server/pipelines/dot_finder.h"
 #include "server/pipelines/run_joiner.h"
 #include "server/pipelines/samples.h"
 
@@ -21,15 +22,19 @@ class BlobFinder {
 
   bool Masked(const Blob& blob) const;
 
-  std::span<const Blob> Find(const Image& image, const BlobRules& rules);
+  void RelearnBackground() { dots_.Relearn(); }
+
+  std::span<const Blob> Find(const ImageFrame& frame, const BlobRules& rules);
   // For a camera that has found the runs itself.
   std::span<const Blob> Find(std::span<const Run> runs, const CellGrid& grid);
 
  private:
-  std::span<const Blob> Collect(const CellGrid& grid, const BlobRules& rules);
+  std::span<const Blob> Collect(std::span<const RunJoiner::Area> areas, const CellGrid& grid,
+                                const BlobRules& rules);
 
   std::vector<Rectangle> masks_;
   RunJoiner joiner_;
+  DotFinder dots_;
   std::vector<Blob> blobs_;
 };
 

@@ -47,7 +47,7 @@ void CameraPipeline::OnMeasurements(const Measurements& measurements) {
                          measurements.readings});
 }
 
-void CameraPipeline::OnImage(const ImageFrame& frame) { Publish(frame, FindBlobs(frame.image)); }
+void CameraPipeline::OnImage(const ImageFrame& frame) { Publish(frame, FindBlobs(frame)); }
 
 void CameraPipeline::Publish(const ImageFrame& frame, std::span<const Blob> blobs) {
   const Header header = PublishBlobs(frame.timing, blobs, frame.image.width, frame.image.height);

@@ -18,6 +18,7 @@ class CameraPipeline : public Pipeline {
 
   void Configure(const Values& settings) override;
   std::vector<Topic> topics() const override;
+  void Act(const std::string& /*action*/) override { finder_.RelearnBackground(); }
   void OnRuns(const RunFrame& frame) override;
   void OnImage(const ImageFrame& frame) override;
   void OnSpot(const SpotFrame& frame) override;
@@ -25,7 +26,7 @@ class CameraPipeline : public Pipeline {
   void OnMeasurements(const Measurements& measurements) override;
 
   // OnImage in two steps, for a pipeline that has a more urgent use for the blobs.
-  std::span<const Blob> FindBlobs(const Image& image) { return finder_.Find(image, rules_); }
+  std::span<const Blob> FindBlobs(const ImageFrame& frame) { return finder_.Find(frame, rules_); }
   void Publish(const ImageFrame& frame, std::span<const Blob> blobs);
 
  private:

@@ -15,12 +15,13 @@ constexpr double kUsualLateness = 6;
 constexpr double kImpossiblyEarly = 3;
 constexpr int64_t kResumedStep = 4;
 constexpr int kFramesToTrustTime = 8;
+constexpr uint32_t kLargestCountedStep = 1 << 16;
 constexpr int kProbationFrames = 24;
 
 }  // namespace
 
 FrameClock::Exposure FrameClock::Place(const FrameTiming& frame) {
-  if (frame.counter_bits == 0) return PlaceUncounted(frame);
+  if (frame.counter_bits == 0 || frame.exposed) return PlaceDated(frame);
   if (previous_) {
     const int64_t step = StepTo(frame, *previous_);
     exposure_.count += step;
@@ -33,11 +34,16 @@ FrameClock::Exposure FrameClock::Place(const FrameTiming& frame) {
   return exposure_;
 }
 
-FrameClock::Exposure FrameClock::PlaceUncounted(const FrameTiming& frame) {
+FrameClock::Exposure FrameClock::PlaceDated(const FrameTiming& frame) {
   const Time captured = frame.exposed.value_or(frame.arrival - frame.latency);
   if (previous_) {
-    ++exposure_.count;
+    const uint32_t step = frame.counter - previous_->counter;
+    const bool counted = frame.counter_bits > 0 && previous_->counter_bits > 0 && step > 0 &&
+                         step < kLargestCountedStep;
+    exposure_.count += counted ? step : 1;
     exposure_.steady_s += std::max(0.0, ToSeconds(captured - exposure_.capture_time));
+  } else {
+    exposure_.count = frame.counter;
   }
   previous_ = frame;
   exposure_.capture_time = captured;

@@ -12,7 +12,8 @@ namespace blinktrack {
 //
 // The counter gives the step from one frame to the next, and the arrival times give the number of
 // whole wraps in it. When the two cannot agree, the camera was replugged or reset, and the count
-// goes on by time alone. The frames of a camera with no counter are counted from 0.
+// goes on by time alone. The frames of a camera with no counter are counted from 0, and one that
+// dates its own frames is believed.
 class FrameClock {
  public:
   struct Exposure {
@@ -24,7 +25,7 @@ class FrameClock {
   Exposure Place(const FrameTiming& frame);
 
  private:
-  Exposure PlaceUncounted(const FrameTiming& frame);
+  Exposure PlaceDated(const FrameTiming& frame);
   int64_t StepTo(const FrameTiming& frame, const FrameTiming& previous);
   int64_t StepOnProbation(int64_t counted, double elapsed);
   void StartProbation(double allowance);

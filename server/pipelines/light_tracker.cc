@@ -64,7 +64,7 @@ bool Forgotten(const Light& light) {
 
 }  // namespace
 
-LightTracker::LightTracker(int pens) : unknown_(pens) {
+LightTracker::LightTracker(const CodeBelief& unknown) : unknown_(unknown) {
   lights_.reserve(kUsualLights);
   dots_.reserve(kUsualLights);
   outlooks_.reserve(kUsualLights);
@@ -186,6 +186,10 @@ void LightTracker::FindMerges() {
     if (std::min(lights_[light].belief.NotAPen(), lights_[claim.light].belief.NotAPen()) > 0.5F) {
       continue;
     }
+    // Without codes, only a history tells a pen from a piece that has broken off another's dot.
+    if (unknown_.certain() &&
+        std::min(lights_[light].sightings, lights_[claim.light].sightings) < kSightingsToBeOne)
+      continue;
     if (claim.sharers == 0) share(claim.light, claim);
     share(light, claim);
     outlook.dot = dot;

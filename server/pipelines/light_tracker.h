@@ -43,7 +43,8 @@ struct Light {
 // pens' codes. Where it is unsure which light made a dot, the doubt passes into the beliefs.
 class LightTracker {
  public:
-  explicit LightTracker(int pens);
+  // `unknown` is what to believe of a new light.
+  explicit LightTracker(const CodeBelief& unknown);
 
   // Takes one exposure, `seconds` after the last one, in which the pens of `lit` were due.
   void Step(double seconds, PenSet lit, std::span<const Dot> dots);

@@ -26,13 +26,37 @@ using Pixels = hn::CappedTag<uint8_t, kBlock>;
 // The search looks at this many bytes between branches, and may read as far past its end.
 constexpr int kLeap = 2 * kBlock;
 
+static_assert(kLeap <= kLimitsOverrun);
+
+// The two kinds of threshold. Each gives a vector of those of the pixels at an address.
+struct OneThreshold {
+  uint8_t level;
+
+  OneThreshold From(const uint8_t* /*pixels*/, ptrdiff_t /*offset*/) const { return *this; }
+  template <typename Tag>
+  HWY_INLINE auto At(Tag d, const uint8_t* /*at*/) const {
+    return hn::Set(d, level);
+  }
+};
+
+struct Thresholds {
+  const uint8_t* levels;
+  const uint8_t* pixels = nullptr;  // Those that `levels` starts with.
+
+  Thresholds From(const uint8_t* first, ptrdiff_t offset) const { return {levels + offset, first}; }
+  template <typename Tag>
+  HWY_INLINE auto At(Tag d, const uint8_t* at) const {
+    return hn::LoadU(d, levels + (at - pixels));
+  }
+};
+
 // Bit i is set if pixel i of the block is lit.
-HWY_INLINE uint64_t LitBits(const uint8_t* block, uint8_t threshold) {
+HWY_INLINE uint64_t LitBits(const uint8_t* block, auto threshold) {
   const Pixels d;
   uint64_t bits = 0;
   for (size_t x = 0; x < kBlock; x += hn::Lanes(d)) {
     uint64_t some = 0;
-    hn::StoreMaskBits(d, hn::Gt(hn::LoadU(d, block + x), hn::Set(d, threshold)),
+    hn::StoreMaskBits(d, hn::Gt(hn::LoadU(d, block + x), threshold.At(d, block + x)),
                       reinterpret_cast<uint8_t*>(&some));
     bits |= some << x;
   }
@@ -40,7 +64,7 @@ HWY_INLINE uint64_t LitBits(const uint8_t* block, uint8_t threshold) {
 }
 
 // Adds the run that starts at `first`, and returns the column after it.
-HWY_INLINE int AddRun(const uint8_t* row, int first, int width, int y, uint8_t threshold,
+HWY_INLINE int AddRun(const uint8_t* row, int first, int width, int y, auto threshold,
                       RunJoiner& joiner) {
   int end = first;
   for (int lit = kBlock; lit == kBlock && end < std::min(width, first + kLongestRun); end += lit) {
@@ -53,7 +77,8 @@ HWY_INLINE int AddRun(const uint8_t* row, int first, int width, int y, uint8_t t
   auto weights = hn::Zero(d);
   auto moments = hn::Zero(d);
   for (int x = first; x < end; x += static_cast<int>(hn::Lanes(d))) {
-    const auto above = hn::Sub(hn::PromoteTo(d, hn::LoadU(bytes, row + x)), hn::Set(d, threshold));
+    const auto above =
+        hn::PromoteTo(d, hn::Sub(hn::LoadU(bytes, row + x), threshold.At(bytes, row + x)));
     const auto weight = hn::IfThenElseZero(hn::FirstN(d, end - x), above);
     weights = hn::Add(weights, weight);
     moments = hn::Add(moments, hn::Mul(weight, hn::Iota(d, x - first)));
@@ -63,15 +88,27 @@ HWY_INLINE int AddRun(const uint8_t* row, int first, int width, int y, uint8_t t
   return end;
 }
 
-// The first lit byte from `at` on, or one at or after `end`.
-HWY_INLINE const uint8_t* NextLit(const uint8_t* at, const uint8_t* end, uint8_t threshold) {
+HWY_INLINE bool AnyLitInLeap(const uint8_t* at, OneThreshold threshold) {
   const Pixels d;
+  auto most = hn::Load(d, at);
+  for (size_t x = hn::Lanes(d); x < kLeap; x += hn::Lanes(d))
+    most = hn::Max(most, hn::Load(d, at + x));
+  return !hn::AllFalse(d, hn::Gt(most, threshold.At(d, at)));
+}
+
+HWY_INLINE bool AnyLitInLeap(const uint8_t* at, Thresholds thresholds) {
+  const Pixels d;
+  auto excess = hn::Zero(d);
+  for (size_t x = 0; x < kLeap; x += hn::Lanes(d))
+    excess = hn::Or(excess, hn::SaturatedSub(hn::Load(d, at + x), thresholds.At(d, at + x)));
+  return !hn::AllTrue(d, hn::Eq(excess, hn::Zero(d)));
+}
+
+// The first lit byte from `at` on, or one at or after `end`.
+HWY_INLINE const uint8_t* NextLit(const uint8_t* at, const uint8_t* end, auto threshold) {
   if (const uint64_t bits = LitBits(at, threshold); bits != 0) return at + std::countr_zero(bits);
   for (at += kBlock - reinterpret_cast<uintptr_t>(at) % kBlock; at < end; at += kLeap) {
-    auto most = hn::Load(d, at);
-    for (size_t x = hn::Lanes(d); x < kLeap; x += hn::Lanes(d))
-      most = hn::Max(most, hn::Load(d, at + x));
-    if (HWY_LIKELY(hn::AllFalse(d, hn::Gt(most, hn::Set(d, threshold))))) continue;
+    if (HWY_LIKELY(!AnyLitInLeap(at, threshold))) continue;
     const int lit = std::countr_zero(LitBits(at, threshold));
     return at + lit + (lit < kBlock ? 0 : std::countr_zero(LitBits(at + kBlock, threshold)));
   }
@@ -79,29 +116,40 @@ HWY_INLINE const uint8_t* NextLit(const uint8_t* at, const uint8_t* end, uint8_t
 }
 
 // Nearly every pixel is dark, so the rows are searched as one stretch of memory.
-void AddRows(const Image& rows, int top, uint8_t threshold, RunJoiner& joiner) {
+void AddRows(const Image& rows, int top, int skipped, auto threshold, RunJoiner& joiner) {
   if (rows.height == 0) return;
   const uint8_t* end = rows.row(rows.height - 1) + rows.width;
   const uint8_t* row = rows.pixels;
   int y = top;
-  for (const uint8_t* at = row; at < end && (at = NextLit(at, end, threshold)) < end;) {
+  for (const uint8_t* at = row + std::min(skipped, rows.width);
+       at < end && (at = NextLit(at, end, threshold)) < end;) {
     for (; at - row >= rows.stride; row += rows.stride) ++y;
     const int x = static_cast<int>(at - row);
     at = row + (x < rows.width ? AddRun(row, x, rows.width, y, threshold, joiner) : rows.stride);
   }
 }
 
-void AddRuns(const Image& image, uint8_t threshold, RunJoiner& joiner) {
+void AddRuns(const Image& image, auto threshold, int skipped, RunJoiner& joiner) {
   if (image.width == 0) return;
   // The last rows are copied to where it is safe to read past them.
   const int safe = std::max(0, image.height - (kLeap + image.stride - 1) / image.stride);
-  AddRows({image.pixels, image.width, safe, image.stride}, 0, threshold, joiner);
+  AddRows({image.pixels, image.width, safe, image.stride}, 0, skipped,
+          threshold.From(image.pixels, 0), joiner);
   thread_local std::vector<uint8_t> copy;
   copy.resize(image.width + kLeap);
   for (int y = safe; y < image.height; ++y) {
     std::copy_n(image.row(y), image.width, copy.begin());
-    AddRows({copy.data(), image.width, 1, image.width}, y, threshold, joiner);
+    AddRows({copy.data(), image.width, 1, image.width}, y, y == 0 ? skipped : 0,
+            threshold.From(copy.data(), image.row(y) - image.pixels), joiner);
   }
+}
+
+void AddRunsAboveOne(const Image& image, uint8_t threshold, int skipped, RunJoiner& joiner) {
+  AddRuns(image, OneThreshold{threshold}, skipped, joiner);
+}
+
+void AddRunsAboveEach(const Image& image, const uint8_t* limits, int skipped, RunJoiner& joiner) {
+  AddRuns(image, Thresholds{limits}, skipped, joiner);
 }
 
 }  // namespace
@@ -111,10 +159,15 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace blinktrack {
 
-HWY_EXPORT(AddRuns);
+HWY_EXPORT(AddRunsAboveOne);
+HWY_EXPORT(AddRunsAboveEach);
 
-void AddLitRuns(const Image& image, uint8_t threshold, RunJoiner& joiner) {
-  HWY_DYNAMIC_DISPATCH(AddRuns)(image, threshold, joiner);
+void AddLitRuns(const Image& image, uint8_t threshold, int skipped, RunJoiner& joiner) {
+  HWY_DYNAMIC_DISPATCH(AddRunsAboveOne)(image, threshold, skipped, joiner);
+}
+
+void AddLitRuns(const Image& image, const uint8_t* limits, int skipped, RunJoiner& joiner) {
+  HWY_DYNAMIC_DISPATCH(AddRunsAboveEach)(image, limits, skipped, joiner);
 }
 
 }  // namespace blinktrack

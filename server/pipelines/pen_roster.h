@@ -24,12 +24,14 @@ class PenRoster {
     bool observed = false;
 
     uint64_t light = 0;
+    Vec2 seen_place;
     Time seen_at;
     double unseen_s = 0;
     int missed_dots = 0;
   };
 
-  explicit PenRoster(int pens) : pens_(pens), candidates_(pens) {}
+  // Steady pens are followed by continuity, and a new one takes the lowest free ID.
+  PenRoster(int pens, bool steady) : steady_(steady), pens_(pens), candidates_(pens) {}
 
   // Follows the tracker's Step for the same exposure.
   void Step(double seconds, Time capture_time, PenSet lit, std::span<const Light> lights);
@@ -49,8 +51,11 @@ class PenRoster {
   };
 
   void Nominate(const Light& light, PenSet lit);
+  void NominateSteady(std::span<const Light> lights);
+  std::optional<size_t> SteadyPenFor(const Light& light) const;
   void Confirm(Pen& pen, const Light& light, Time capture_time);
 
+  bool steady_;
   std::vector<Pen> pens_;
   std::vector<Candidate> candidates_;
   uint64_t next_stroke_ = 1;

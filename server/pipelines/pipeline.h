@@ -22,6 +22,8 @@ class Pipeline : public Observer {
   virtual std::vector<Topic> topics() const = 0;
   // What it has noticed to be wrong, with the remedy, or nothing.
   virtual std::string_view warning() const { return {}; }
+  // Carries out an action that is marked as for the pipeline.
+  virtual void Act(const std::string& /*action*/) {}
   // If the source is its own, moves its poses' space to the head, or with `reset` back again.
   virtual void Recenter(std::string_view /*source*/, bool /*reset*/) {}
 };

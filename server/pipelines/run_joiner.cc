@@ -9,13 +9,6 @@ namespace {
 constexpr uint32_t kNoLabel = std::numeric_limits<uint32_t>::max();
 constexpr size_t kUsualAreas = 128;
 
-void Absorb(RunJoiner::Area& whole, const RunJoiner::Area& part) {
-  whole.cells += part.cells;
-  whole.weight += part.weight;
-  whole.column_moment += part.column_moment;
-  whole.row_moment += part.row_moment;
-}
-
 }  // namespace
 
 RunJoiner::RunJoiner() {
@@ -57,12 +50,18 @@ void RunJoiner::Add(const Run& run, int64_t weight, int64_t column_moment) {
   for (size_t i = next_above_; i < above_.size() && above_[i].first <= run.last + 1; ++i) {
     join(above_[i].label);
   }
+  const Area area = {run.last - run.first + 1,
+                     weight,
+                     column_moment,
+                     weight * run.row,
+                     {run.first, run.row, run.last, run.row}};
   if (label == kNoLabel) {
     label = areas_.size();
     parents_.push_back(label);
-    areas_.emplace_back();
+    areas_.push_back(area);
+  } else {
+    areas_[label].Absorb(area);
   }
-  Absorb(areas_[label], {run.last - run.first + 1, weight, column_moment, weight * run.row});
   if (continues) {
     current_.back().last = std::max(current_.back().last, run.last);
   } else {
@@ -87,7 +86,7 @@ uint32_t RunJoiner::Unite(uint32_t a, uint32_t b) {
   if (a == b) return a;
   const auto [older, newer] = std::minmax(a, b);
   parents_[newer] = older;
-  Absorb(areas_[older], areas_[newer]);
+  areas_[older].Absorb(areas_[newer]);
   return older;
 }
 

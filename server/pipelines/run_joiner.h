@@ -4,9 +4,27 @@
 #include <span>
 #include <vector>
 
+#include <algorithm>
 #include "device-backends/core/observations.h"
 
 namespace blinktrack {
+
+// With its edges included.
+struct PixelBox {
+  int left = 0;
+  int top = 0;
+  int right = 0;
+  int bottom = 0;
+
+  PixelBox Grown(int by) const { return {left - by, top - by, right + by, bottom + by}; }
+  PixelBox Within(int width, int height) const {
+    return {std::max(left, 0), std::max(top, 0), std::min(right, width - 1),
+            std::min(bottom, height - 1)};
+  }
+  bool Meets(const PixelBox& other) const {
+    return left <= other.right && other.left <= right && top <= other.bottom && other.top <= bottom;
+  }
+};
 
 // Joins runs that touch, even diagonally, into connected areas. It keeps its memory from frame to
 // frame.
@@ -18,6 +36,16 @@ class RunJoiner {
     int64_t weight = 0;
     int64_t column_moment = 0;
     int64_t row_moment = 0;
+    PixelBox box;
+
+    void Absorb(const Area& part) {
+      cells += part.cells;
+      weight += part.weight;
+      column_moment += part.column_moment;
+      row_moment += part.row_moment;
+      box = {std::min(box.left, part.box.left), std::min(box.top, part.box.top),
+             std::max(box.right, part.box.right), std::max(box.bottom, part.box.bottom)};
+    }
 
     double column() const {
       return static_cast<double>(column_moment) / static_cast<double>(weight);

@@ -25,6 +25,10 @@ class Schedule {
   // The pen with ID k is lit only in slot k modulo `slots`.
   static absl::StatusOr<Schedule> RoundRobin(int pens, int slots, int phase);
 
+  // For pointers that do not blink, and so have no names of their own.
+  static Schedule Steady(int pens) { return {std::vector<std::string>(pens, "1"), 0}; }
+
+  bool steady() const { return codes_[0] == "1"; }
   const std::vector<std::string>& codes() const { return codes_; }
   int pens() const { return static_cast<int>(codes_.size()); }
   int phase() const { return phase_; }

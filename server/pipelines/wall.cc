@@ -28,8 +28,8 @@ WallPipeline::WallPipeline(std::string source, Schedule schedule, SampleSink& si
     : schedule_(std::move(schedule)),
       sink_(sink),
       stamper_(std::move(source)),
-      tracker_(schedule_.pens()),
-      roster_(schedule_.pens()) {
+      tracker_(schedule_.steady() ? CodeBelief::Certain() : CodeBelief(schedule_.pens())),
+      roster_(schedule_.pens(), schedule_.steady()) {
   dots_.reserve(2 * static_cast<size_t>(kMostPens));
   pointers_.reserve(kMostPens);
 }

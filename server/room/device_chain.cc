@@ -52,6 +52,11 @@ void DeviceChain::Finish() {
   decoder_->Finish(*pipeline_);
 }
 
+void DeviceChain::Act(const std::string& action) {
+  const std::scoped_lock lock(mutex_);
+  pipeline_->Act(action);
+}
+
 std::vector<Topic> DeviceChain::topics() const {
   const std::scoped_lock lock(mutex_);
   return pipeline_->topics();

@@ -19,6 +19,7 @@ class DeviceChain : public WireListener {
   void Calibrate(const Calibration& calibration);
   void Hear(const WireRecord& record) override;
   void Finish();
+  void Act(const std::string& action);
   void Recenter(std::string_view source, bool reset);
 
   std::vector<Topic> topics() const;

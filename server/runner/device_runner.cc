@@ -19,23 +19,6 @@ constexpr Duration kLastRetry = 2s;
 constexpr Duration kProvenRun = 5s;
 constexpr size_t kMostWaitingJobs = 64;
 
-// An action is also cancelled when the server stops.
-class StoppableReporter : public ActionReporter {
- public:
-  StoppableReporter(ActionReporter& inner, const std::atomic<bool>& stopping)
-      : inner_(inner), stopping_(stopping) {}
-
-  void Progress(double fraction, const std::string& message) override {
-    inner_.Progress(fraction, message);
-  }
-  void Result(const Values& result) override { inner_.Result(result); }
-  bool cancelled() const override { return stopping_ || inner_.cancelled(); }
-
- private:
-  ActionReporter& inner_;
-  const std::atomic<bool>& stopping_;
-};
-
 absl::Status ForClient(const absl::Status& status) {
   return status.ok() || IsRefusal(status) ? status : absl::UnavailableError(status.message());
 }
@@ -50,7 +33,8 @@ DeviceRunner::DeviceRunner(DeviceConfig config, std::unique_ptr<Driver> driver, 
       chain_(chain),
       changed_(changed),
       driver_(std::move(driver)),
-      settings_(config_.settings) {}
+      settings_(config_.settings),
+      table_(std::make_shared<SettingsTable>(config_.type->settings)) {}
 
 void DeviceRunner::Start() {
   thread_ = std::thread([this] { Run(); });
@@ -81,6 +65,11 @@ Values DeviceRunner::settings() const {
   return settings_;
 }
 
+std::shared_ptr<const SettingsTable> DeviceRunner::table() const {
+  const std::scoped_lock lock(mutex_);
+  return table_;
+}
+
 void DeviceRunner::Update(Values changes, std::function<void(absl::StatusOr<Applied>)> done) {
   Post([this, changes = std::move(changes), done = std::move(done)](const absl::Status& refusal) {
     if (refusal.ok()) return Change(changes, done);
@@ -98,9 +87,13 @@ void DeviceRunner::Act(std::string action, Values arguments,
       done(refusal.ok() ? absl::UnavailableError(status().reason) : refusal);
       return absl::OkStatus();
     }
-    StoppableReporter stoppable(*reporter, stopping_);
+    if (std::ranges::find(config_.type->actions, action, &Action::name)->for_pipeline) {
+      chain_.Act(action);
+      done(absl::OkStatus());
+      return absl::OkStatus();
+    }
     const absl::Status outcome =
-        stoppable.cancelled() ? absl::CancelledError() : driver_->Act(action, arguments, stoppable);
+        reporter->cancelled() ? absl::CancelledError() : driver_->Act(action, arguments, *reporter);
     if (const Values changes = driver_->TakeChanges(); !changes.empty())
       SetSettings(Overlaid(settings(), changes));
     done(stopping_ ? Stopping() : ForClient(outcome));
@@ -141,13 +134,16 @@ void DeviceRunner::Run() {
 
 absl::Status DeviceRunner::Serve() {
   ASSIGN_OR_RETURN(const Values applied, driver_->Start(settings()));
+  if (std::optional<SettingsTable> own = driver_->own_settings()) {
+    const std::scoped_lock lock(mutex_);
+    table_ = std::make_shared<SettingsTable>(*std::move(own));
+  }
   SetSettings(applied);
   connected_ = true;
-  {
-    Details details = driver_->details();
+  NoteDetails();
+  if (std::exchange(ever_connected_, true)) {
     const std::scoped_lock lock(mutex_);
-    status_.details = std::move(details);
-    if (std::exchange(ever_connected_, true)) ++status_.restarts;
+    ++status_.restarts;
   }
   for (Time next_look; !stopping_;) {
     if (Now() >= next_look) {
@@ -186,7 +182,7 @@ absl::Status DeviceRunner::Change(Values changes,
     if (value.is_null() && config_.settings.contains(name)) value = config_.settings.at(name);
   }
   const Values before = settings();
-  absl::StatusOr<Values> after = config_.type->settings.Changed(before, changes);
+  absl::StatusOr<Values> after = table()->Changed(before, changes);
   if (after.ok() && connected_) after = driver_->Apply(*after);
   if (!after.ok()) {
     // A device that failed halfway is started again with the settings that it had.
@@ -194,6 +190,7 @@ absl::Status DeviceRunner::Change(Values changes,
     return IsRefusal(after.status()) ? absl::OkStatus() : after.status();
   }
   SetSettings(*after);
+  if (connected_) NoteDetails();
   std::erase_if(*after, [&](const auto& entry) {
     return !changes.contains(entry.first) && before.at(entry.first) == entry.second;
   });
@@ -202,6 +199,12 @@ absl::Status DeviceRunner::Change(Values changes,
   }
   done(Applied{.values = *std::move(after), .pending = !connected_});
   return absl::OkStatus();
+}
+
+void DeviceRunner::NoteDetails() {
+  Details details = driver_->details();
+  const std::scoped_lock lock(mutex_);
+  status_.details = std::move(details);
 }
 
 void DeviceRunner::SetSettings(const Values& settings) {

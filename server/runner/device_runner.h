@@ -45,15 +45,19 @@ class DeviceRunner {
   // In two steps, so that several devices can stop at once.
   void RequestStop();
   void AwaitStop();
+  bool stopping() const { return stopping_; }
 
   const DeviceConfig& config() const { return config_; }
   DeviceStatus status() const;
   Values settings() const;
+  // The type's, until the device has described its own.
+  std::shared_ptr<const SettingsTable> table() const;
 
   // Makes all the changes or none. A null stands for the configured value. `done` is called once,
   // on any thread.
   void Update(Values changes, std::function<void(absl::StatusOr<Applied>)> done);
-  // The action and its arguments must be valid. `done` is called once, on any thread.
+  // The action and its arguments must be valid, and the reporter must be cancelled by a stop.
+  // `done` is called once, on any thread.
   void Act(std::string action, Values arguments, std::shared_ptr<ActionReporter> reporter,
            std::function<void(absl::Status)> done);
 
@@ -67,6 +71,7 @@ class DeviceRunner {
   absl::Status RunOneJob();
   void WaitUntil(Time time);
   absl::Status Change(Values changes, const std::function<void(absl::StatusOr<Applied>)>& done);
+  void NoteDetails();
   void SetSettings(const Values& settings);
   void SetState(DeviceState state, const std::string& reason);
 
@@ -85,6 +90,7 @@ class DeviceRunner {
   std::atomic<bool> stopping_ = false;
   DeviceStatus status_;
   Values settings_;
+  std::shared_ptr<const SettingsTable> table_;
 
   std::thread thread_;
 };

@@ -18,14 +18,15 @@ LiveRoom::LiveRoom(Config config, StateFolder state)
         room_.Advance(now);
         return room_.deadline();
       }) {
+  std::map<const DeviceType*, std::any> shared;
   for (size_t i = 0; i < config_.devices.size(); ++i) {
     const DeviceConfig& device = config_.devices[i];
     DeviceChain& chain = room_.device(i);
-    auto driver = device.type->make_driver({.keys = device.keys,
-                                            .wire = &chain,
-                                            .stop = stop_.get_token(),
-                                            .emulated = viewpoints_[i]});
-    devices_.emplace_back(device, std::move(driver), chain, changed_);
+    const DriverContext context = {device.id,         device.keys,    &chain,
+                                   stop_.get_token(), viewpoints_[i], &shared[device.type]};
+    if (device.type->admit)
+      admission_.Update(Within(device.id, device.type->admit(context, device.settings)));
+    devices_.emplace_back(device, device.type->make_driver(context), chain, changed_);
     ApplyCalibration(i);
     for (const auto& [file, problem] : calibrations_.Of(device.id).problems)
       spdlog::warn("{}: {}", device.id, problem);

@@ -19,6 +19,9 @@ class LiveRoom : private Room::Listener {
   LiveRoom(Config config, StateFolder state);
   ~LiveRoom() override;
 
+  // Whether the devices can run together, as far as the configuration shows.
+  const absl::Status& admission() const { return admission_; }
+
   void Start();
   // Stops the devices, and lifts every pen.
   void Stop();
@@ -46,6 +49,7 @@ class LiveRoom : private Room::Listener {
   CalibrationStore calibrations_;
   const std::vector<std::shared_ptr<const scene::Viewpoint>> viewpoints_;
   std::stop_source stop_;
+  absl::Status admission_;
   Signal changed_;
   Room room_;
   Hub hub_;

@@ -7,13 +7,15 @@
 namespace blinktrack {
 namespace {
 
-scene::WallScene WallBefore(const std::string& camera, const Config& config, Time start) {
+scene::WallScene WallBefore(const DeviceConfig& camera, const Config& config, Time start) {
   for (const WallConfig& wall : config.walls) {
-    if (std::ranges::count(wall.cameras, camera) > 0) {
+    if (std::ranges::count(wall.cameras, camera.id) > 0) {
       return {wall.schedule.codes(), wall.schedule.phase(), start};
     }
   }
-  return scene::WallScene::SixPens(start);
+  // Blinking would make no sense to a camera that is not in step with it.
+  return camera.type->kind == DeviceKind::kRunCamera ? scene::WallScene::SixPens(start)
+                                                     : scene::WallScene({"1", "1"}, 0, start);
 }
 
 }  // namespace
@@ -25,7 +27,7 @@ std::vector<std::shared_ptr<const scene::Viewpoint>> StageEmulators(const Config
     auto& viewpoint = viewpoints.emplace_back();
     if (!device.emulated) continue;
     viewpoint = std::make_shared<scene::Viewpoint>(scene::Viewpoint{
-        .wall = std::make_shared<scene::WallScene>(WallBefore(device.id, config, start)),
+        .wall = std::make_shared<scene::WallScene>(WallBefore(device, config, start)),
         .head = {.start = start}});
   }
   return viewpoints;

@@ -39,8 +39,9 @@ class FrameRace : public WireListener, public SampleSink {
     const auto pass = [&] { benchmark::DoNotOptimize(std::memchr(image.pixels, 0, size)); };
     pass();
     times.pass.Time(pass);
-    times.finder.Time(
-        [&] { benchmark::DoNotOptimize(finder_.Find(image, {kLedThreshold, 2, 1000})); });
+    times.finder.Time([&] {
+      benchmark::DoNotOptimize(finder_.Find({.image = image}, {kLedThreshold, 2, 1000}));
+    });
     const uint64_t before = Allocations();
     times.whole.Time([&] { chain_.Hear(record); });
     times.allocations += Allocations() - before;

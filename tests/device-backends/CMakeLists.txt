@@ -6,3 +6,7 @@ blinktrack_tests(dk2_tests SOURCES dk2/decoder_test.cc dk2/driver_test.cc dk2/pr
 blinktrack_tests(serial_tests
   SOURCES cmucam2/decoder_test.cc cmucam2/driver_test.cc vfx1/decoder_test.cc vfx1/driver_test.cc
   PRIVATE cmucam2 vfx1)
+blinktrack_tests(image_camera_tests
+  SOURCES grasshopper/dc1394_stand_in.cc grasshopper/dc1394_test.cc grasshopper/driver_test.cc
+    v4l2/driver_test.cc
+  PRIVATE grasshopper v4l2)

@@ -1,7 +1,8 @@
 blinktrack_tests(pipeline_tests
   SOURCES pipelines/blob_finder_test.cc pipelines/camera_test.cc pipelines/frame_clock_test.cc
-          pipelines/run_joiner_test.cc pipelines/schedule_test.cc pipelines/wall_test.cc
-  PRIVATE pipelines PkgConfig::highway)
+          pipelines/laser_scenes_test.cc pipelines/run_joiner_test.cc
+    pipelines/schedule_test.cc pipelines/wall_test.cc
+  PRIVATE room PkgConfig::highway PkgConfig::turbojpeg)
 blinktrack_tests(head_tests
   SOURCES pipelines/head/fusion_test.cc pipelines/head/headset_test.cc pipelines/head/pnp_test.cc
           pipelines/head/poses_test.cc pipelines/heading/heading_test.cc

@@ -28,12 +28,16 @@ class DriverRig : public WireListener, public Observer, private ActionReporter {
   ErrorCounts errors() const { return decoder_->errors(); }
 
   std::string sent;
+  std::vector<Time> pictures;  // When each of the actions' pictures was taken.
+
   double cancel_at = 2;  // An action is cancelled once its progress reaches this.
 
  private:
   absl::Status Adopt(const absl::StatusOr<Values>& applied);
   void Progress(double fraction, const std::string& /*message*/) override { progress_ = fraction; }
   void Result(const Values& result) override { result_ = result; }
+  void Picture(const Snapshot& picture) override { pictures.push_back(picture.exposed); }
+  bool Meet() override { return !cancelled(); }
   bool cancelled() const override { return progress_ >= cancel_at; }
 
   DeviceType type_;

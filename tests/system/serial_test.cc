@@ -60,9 +60,7 @@ TEST_F(SerialDevices, StreamAndAreStoppedBeforeTheirPortsClose) {
                 .name(),
             "sine");
   const auto frame = FromJson<v1::BlobFrame>(server.Cli({"watch", "cmucam2", "-n", "1"}).out);
-  const scene::WallPoint ball =
-      viewpoint_.wall->Place(0, Time(std::chrono::seconds(frame.header().capture_time().seconds()) +
-                                     Duration(frame.header().capture_time().nanos())));
+  const scene::WallPoint ball = viewpoint_.wall->Place(0, CaptureTimeOf(frame.header()));
   EXPECT_NEAR(frame.blobs(0).x(), 87 * ball.x, 6);
   EXPECT_NEAR(frame.blobs(0).y(), 143 * ball.y, 10);
 

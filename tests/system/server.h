@@ -20,6 +20,11 @@ Message FromJson(const std::string& json) {
   throw std::invalid_argument("not a " + message.GetTypeName() + ": " + json);
 }
 
+inline Time CaptureTimeOf(const v1::Header& header) {
+  return Time(std::chrono::seconds(header.capture_time().seconds()) +
+              Duration(header.capture_time().nanos()));
+}
+
 inline constexpr const char* kEmulatedWall = R"(
   [[device]]
   id = "left"

@@ -38,11 +38,12 @@ int Uvcvideo::Ioctl(UMockdevIoctlClient* /*caller*/, uint64_t request, const Mem
       memory.As<v4l2_capability>().device_caps = V4L2_CAP_VIDEO_CAPTURE | V4L2_CAP_STREAMING;
       return 0;
     case VIDIOC_S_FMT:
+      if (has_buffers_) return -EBUSY;
       SetFormat(memory.As<v4l2_format>().fmt.pix);
       return 0;
     case VIDIOC_REQBUFS:
       queued_.clear();
-      memory.As<v4l2_requestbuffers>().count = kMostBuffers;
+      has_buffers_ = std::exchange(memory.As<v4l2_requestbuffers>().count, kMostBuffers) > 0;
       return 0;
     case VIDIOC_QUERYBUF:
       memory.As<v4l2_buffer>().length = kBufferBytes;
@@ -60,12 +61,52 @@ int Uvcvideo::Ioctl(UMockdevIoctlClient* /*caller*/, uint64_t request, const Mem
     case UVCIOC_CTRL_QUERY:
       return QueryExtension(memory);
     default:
-      return -ENOTTY;
+      return Control(request, memory);
   }
 }
 
+int Uvcvideo::Control(uint32_t request, const Memory& memory) const {
+  std::vector<VideoControl> controls = peripheral_->controls();
+  std::ranges::sort(controls, {}, &VideoControl::id);
+  if (request == VIDIOC_S_PARM) {
+    v4l2_fract& period = memory.As<v4l2_streamparm>().parm.capture.timeperframe;
+    const std::optional<double> rate_hz =
+        peripheral_->SetFrameRate(1.0 * period.denominator / period.numerator);
+    period = {1, static_cast<uint32_t>(rate_hz.value_or(0))};
+    return rate_hz ? 0 : -ENOTTY;
+  }
+  if (request == VIDIOC_QUERYCTRL) {
+    auto& query = memory.As<v4l2_queryctrl>();
+    const auto next =
+        std::ranges::upper_bound(controls, query.id & V4L2_CTRL_ID_MASK, {}, &VideoControl::id);
+    if (next == controls.end()) return -EINVAL;
+    query = {.id = next->id,
+             .type = next->flag           ? V4L2_CTRL_TYPE_BOOLEAN
+                     : next->menu.empty() ? V4L2_CTRL_TYPE_INTEGER
+                                          : V4L2_CTRL_TYPE_MENU,
+             .minimum = next->min,
+             .maximum = next->max};
+    std::ranges::copy(next->label, query.name);
+    return 0;
+  }
+  if (request == VIDIOC_QUERYMENU) {
+    auto& item = memory.As<v4l2_querymenu>();
+    const auto& menu = std::ranges::find(controls, uint32_t{item.id}, &VideoControl::id)->menu;
+    const auto label = menu.find(static_cast<int>(item.index));
+    if (label != menu.end()) std::ranges::copy(label->second, item.name);
+    return label == menu.end() ? -EINVAL : 0;
+  }
+  if (request != VIDIOC_G_CTRL && request != VIDIOC_S_CTRL) return -ENOTTY;
+  auto& control = memory.As<v4l2_control>();
+  if (request == VIDIOC_S_CTRL) return -peripheral_->SetControl(control.id, control.value);
+  control.value = peripheral_->GetControl(control.id).value_or(0);
+  return 0;
+}
+
 void Uvcvideo::SetFormat(v4l2_pix_format& pix) const {
-  const VideoFormat format = peripheral_->format();
+  const VideoFormat format =
+      peripheral_->SetFormat({std::string(reinterpret_cast<const char*>(&pix.pixelformat), 4),
+                              static_cast<int>(pix.width), static_cast<int>(pix.height)});
   std::memcpy(&pix.pixelformat, format.pixels.data(), 4);
   pix.width = format.width;
   pix.height = format.height;

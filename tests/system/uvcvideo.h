@@ -25,6 +25,7 @@ class Uvcvideo : public Node {
   int Ioctl(UMockdevIoctlClient* caller, uint64_t request, const Memory& argument) override;
 
  private:
+  int Control(uint32_t request, const Memory& memory) const;
   void SetFormat(v4l2_pix_format& pix) const;
   int Dequeue(v4l2_buffer& buffer);
   int QueryExtension(const Memory& memory) const;
@@ -32,6 +33,7 @@ class Uvcvideo : public Node {
   std::shared_ptr<VideoPeripheral> peripheral_;
   std::string file_;
   std::deque<uint32_t> queued_;
+  bool has_buffers_ = false;
   std::atomic<bool> unplugged_ = false;
 };
 

@@ -85,7 +85,7 @@ class HeadsetPipeline : public Pipeline {
   }
 
   void OnImage(const ImageFrame& frame) override {
-    const std::span<const Blob> blobs = camera_.FindBlobs(frame.image);
+    const std::span<const Blob> blobs = camera_.FindBlobs(frame);
     Time captured = frame.timing.exposed.value_or(frame.timing.arrival - frame.timing.latency);
     if (const std::optional<Flash> flash = FlashNear(captured)) {
       const double exposed_s = flash->middle_s - gyro_check_.lag() * flash->period_s;

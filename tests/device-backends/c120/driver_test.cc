@@ -31,6 +31,8 @@ class C120Driver : public testing::Test, public WireListener, public ActionRepor
   }
   void Progress(double /*fraction*/, const std::string& /*message*/) override { cancelled_ = true; }
   void Result(const Values& /*result*/) override {}
+  void Picture(const Snapshot& /*picture*/) override {}
+  bool Meet() override { return true; }
   bool cancelled() const override { return cancelled_; }
 
   std::map<std::string, std::shared_ptr<UsbPeripheral>> ports_;

@@ -152,6 +152,7 @@ TEST_F(Cmucam2Decoder, LosesOnlyTheDamagedPacketHoweverTheBytesAreSplit) {
       Hear(stream.substr(at, size = 1 + random() % 40));
     decoder_->Finish(*this);
     std::vector<double> found;
+    found.reserve(seen_.frames.size());
     for (const SpotFrame& frame : seen_.frames)
       found.push_back(frame.spot.value_or(SpotFrame::Spot()).x);
     // A raw packet has no check, so one that is cut short takes in the bytes after it.

@@ -22,6 +22,14 @@ TEST(Table, IsReadAsPeopleSaveIt) {
   EXPECT_EQ(OnlyRowOf("name,wall_x\n" + CellOf("#a,\"b") + ",1").value().first, "#a,\"b");
 }
 
+TEST(Table, DoesNotGuessWhetherAMarkPartsThousands) {
+  const std::vector<std::string> columns = {"raw"};
+  EXPECT_FALSE(
+      Table::CheckNoThousands(Table::Read("t.csv", "raw\n980\n4.300", columns).value(), {0}).ok());
+  EXPECT_TRUE(
+      Table::CheckNoThousands(Table::Read("t.csv", "raw\n4.300\n4.5", columns).value(), {0}).ok());
+}
+
 TEST(Table, NamesTheLineAndTheCause) {
   for (const auto& [text, error] : {std::pair("a,1", "Start the file with name,wall_x"),
                                     {"name,wall_x\n", "no rows"},

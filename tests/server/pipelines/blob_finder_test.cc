@@ -53,7 +53,7 @@ TEST(BlobFinder, AgreesWithAFloodFillOnEveryTargetWidthAndStride) {
     const std::vector<Blob> expected = FloodBlobs(image, threshold);
     for (const auto target : hwy::SupportedAndGeneratedTargets()) {
       hwy::SetSupportedTargetsForTest(target);
-      const std::span<const Blob> found = finder.Find(image, {threshold});
+      const std::span<const Blob> found = finder.Find({.image = image}, {threshold});
       ASSERT_THAT(std::vector(found.begin(), found.end()),
                   testing::Pointwise(IsSameBlob(), expected))
           << hwy::TargetName(target) << " at width " << width;
@@ -62,11 +62,17 @@ TEST(BlobFinder, AgreesWithAFloodFillOnEveryTargetWidthAndStride) {
   }
 }
 
+TEST(BlobFinder, LeavesOutPixelsThatHoldAStamp) {
+  const Bytes row = {9, 9, 9, 9, 0};
+  BlobFinder finder;
+  EXPECT_EQ(finder.Find({.image = {row.data(), 5, 1, 5}, .stamped_pixels = 3}, {8})[0].x, 3);
+}
+
 TEST(BlobFinder, KeepsOnlyAreasWithinTheLimits) {
   const Bytes row = {9, 0, 9, 9, 0, 9, 9, 9, 0, 9, 9, 9, 9};
   BlobFinder finder;
-  const auto blobs =
-      finder.Find({row.data(), 13, 1, 13}, {.threshold = 8, .min_area = 2, .max_area = 3});
+  const auto blobs = finder.Find({.image = {row.data(), 13, 1, 13}},
+                                 {.threshold = 8, .min_area = 2, .max_area = 3});
   ASSERT_EQ(blobs.size(), 2);
   EXPECT_EQ(blobs[0].x, 2.5);
   EXPECT_EQ(blobs[1].x, 6);
@@ -76,14 +82,14 @@ TEST(BlobFinder, GivesOneBlobForAWhiteFrameAndABoundedNumberForNoise) {
   Bytes pixels(size_t{1600} * 1200, 255);
   const Image image = {pixels.data(), 1600, 1200, 1600};
   BlobFinder finder;
-  const auto white = finder.Find(image, {0});
+  const auto white = finder.Find({.image = image}, {0});
   ASSERT_EQ(white.size(), 1);
   EXPECT_EQ(white[0].x, 799.5);
   EXPECT_EQ(white[0].y, 599.5);
   EXPECT_EQ(white[0].area, 1600 * 1200);
 
   std::ranges::generate(pixels, std::minstd_rand(5));
-  EXPECT_EQ(finder.Find(image, {200}).size(), BlobFinder::kMostBlobs);
+  EXPECT_EQ(finder.Find({.image = image}, {200}).size(), BlobFinder::kMostBlobs);
 }
 
 }  // namespace

@@ -58,9 +58,9 @@ TEST(CompassFit, IgnoresSpikesAndALongRestAndAddsNoRotation) {
   for (int seed = 1; seed <= 20; ++seed) {
     std::mt19937 random(seed);
     std::normal_distribution<double> noise(0, seed % 2 == 0 ? 0.005 : 0.03);
-    std::vector<Vec2> turn;
+    std::vector<Vec2> turn(1500);
     for (int i = 0; i < 1500; ++i)
-      turn.push_back(WordsAt(17 * seed + std::min(i, 360), {noise(random), noise(random)}));
+      turn[i] = WordsAt(17 * seed + std::min(i, 360), {noise(random), noise(random)});
     for (int i = 0; i < 60; ++i)
       turn[random() % turn.size()].x +=
           i == 0 ? 30000 : 300.0 + static_cast<double>(random() % 900);

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "device-backends/core/device.h"
+#include "device-backends/grasshopper/bus_ledger.h"
+#include "device-backends/transport/firewire.h"
+
+namespace blinktrack::grasshopper {
+
+// The cameras on one bus share a ledger.
+std::unique_ptr<Driver> MakeDriver(FirewireOpener open, std::shared_ptr<BusLedger> ledger,
+                                   const DriverContext& context);
+
+}  // namespace blinktrack::grasshopper

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "device-backends/core/wire.h"
+#include "device-backends/scene/viewpoint.h"
+
+namespace blinktrack::scene {
+
+// What a grey camera sees of a wall: an unevenly lit surface, a reflection, and the pens' dots.
+class WallPicture {
+ public:
+  explicit WallPicture(Viewpoint viewpoint) : viewpoint_(std::move(viewpoint)) {}
+
+  // `brightness` is 1 for a well exposed picture. The pixels are valid until the next call.
+  Bytes& Take(int width, int height, double brightness, Time time, int64_t exposure);
+
+ private:
+  void DrawDot(WallPoint place, double peak);
+
+  Viewpoint viewpoint_;
+  int width_ = 0;
+  int height_ = 0;
+  double brightness_ = 0;
+  Bytes surface_;
+  Bytes pixels_;
+};
+
+}  // namespace blinktrack::scene

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "device-backends/core/device.h"
+#include "device-backends/transport/video.h"
+
+namespace blinktrack::v4l2 {
+
+// The settings of a camera that has these controls.
+SettingsTable SettingsWith(const std::vector<Setting>& controls);
+
+std::unique_ptr<Driver> MakeDriver(VideoOpener open, WireListener& wire);
+
+}  // namespace blinktrack::v4l2

@@ -1,0 +1,125 @@
+#include "device-backends/v4l2/emulator.h"
+
+#include <linux/v4l2-controls.h>
+#include <turbojpeg.h>
+
+#include <algorithm>
+
+namespace blinktrack::v4l2 {
+namespace {
+
+constexpr std::array<std::pair<int, int>, 3> kSizes = {{{320, 240}, {640, 480}, {1280, 720}}};
+constexpr double kUsbBytesPerSecond = 24e6;
+constexpr int kUsualExposure = 156;        // In tenths of a millisecond.
+constexpr uint32_t kLedMode = 0x0a046d05;  // A vendor's own.
+constexpr int kJpegQuality = 80;
+constexpr Duration kTransfer = std::chrono::milliseconds(10);
+
+}  // namespace
+
+Emulator::Emulator(scene::Viewpoint viewpoint, std::vector<std::string> formats)
+    : picture_(std::move(viewpoint)),
+      formats_(std::move(formats)),
+      values_({{V4L2_CID_GAIN, 0},
+               {V4L2_CID_EXPOSURE_AUTO, V4L2_EXPOSURE_APERTURE_PRIORITY},
+               {V4L2_CID_EXPOSURE_ABSOLUTE, kUsualExposure},
+               {V4L2_CID_AUTO_WHITE_BALANCE, 1},
+               {kLedMode, 1}}) {
+  Emulator::SetFormat({"", 640, 480});
+}
+
+VideoFormat Emulator::SetFormat(const VideoFormat& wanted) {
+  const std::scoped_lock lock(mutex_);
+  const auto [width, height] = std::ranges::min(kSizes, {}, [&](const auto& size) {
+    return std::abs(size.first - wanted.width) + std::abs(size.second - wanted.height);
+  });
+  const std::string pixels =
+      std::ranges::count(formats_, wanted.pixels) > 0 ? wanted.pixels : formats_.at(0);
+  return format_ = {pixels, width, height,
+                    pixels == "MJPG" ? 0 : (pixels == "YUYV" ? 2 : 1) * width};
+}
+
+std::optional<double> Emulator::SetFrameRate(double rate_hz) {
+  const std::scoped_lock lock(mutex_);
+  rate_hz_ = 5;
+  for (const double offered : {10, 15, 30, 60}) {
+    if (offered * format_.stride * format_.height <= kUsbBytesPerSecond &&
+        std::abs(offered - rate_hz) < std::abs(rate_hz_ - rate_hz))
+      rate_hz_ = offered;
+  }
+  return rate_hz_;
+}
+
+std::vector<VideoControl> Emulator::controls() const {
+  return {
+      {.id = V4L2_CID_AUTO_WHITE_BALANCE,
+       .label = "White Balance Temperature, Auto",
+       .flag = true,
+       .max = 1},
+      {.id = V4L2_CID_GAIN, .label = "Gain", .max = 100},
+      {.id = V4L2_CID_EXPOSURE_AUTO,
+       .label = "Auto Exposure",
+       .max = 3,
+       .menu = {{1, "Manual Mode"}, {3, "Aperture Priority Mode"}}},
+      {.id = V4L2_CID_EXPOSURE_ABSOLUTE, .label = "Exposure Time, Absolute", .min = 3, .max = 2047},
+      {.id = kLedMode, .label = "LED1 Mode", .max = 1, .menu = {{0, "Off"}, {1, "On"}}}};
+}
+
+std::optional<int> Emulator::GetControl(uint32_t id) const {
+  const std::scoped_lock lock(mutex_);
+  return values_.contains(id) ? std::optional(values_.at(id)) : std::nullopt;
+}
+
+int Emulator::SetControl(uint32_t id, int value) {
+  const std::scoped_lock lock(mutex_);
+  const std::vector<VideoControl> all = controls();
+  const auto control = std::ranges::find(all, id, &VideoControl::id);
+  if (control == all.end() || (!control->menu.empty() && !control->menu.contains(value)))
+    return EINVAL;
+  if (id == V4L2_CID_EXPOSURE_ABSOLUTE && values_[V4L2_CID_EXPOSURE_AUTO] != V4L2_EXPOSURE_MANUAL)
+    return EACCES;
+  values_[id] = std::clamp(value, control->min, control->max);
+  return 0;
+}
+
+void Emulator::SetStreaming(bool streaming, Time now) {
+  const std::scoped_lock lock(mutex_);
+  next_frame_ = streaming ? now + FromSeconds(1 / rate_hz_) : Time::max();
+}
+
+Time Emulator::NextFrame(Time /*now*/) const {
+  const std::scoped_lock lock(mutex_);
+  return next_frame_;
+}
+
+std::optional<VideoFrame> Emulator::TakeFrame(Time now) {
+  const std::scoped_lock lock(mutex_);
+  if (now < next_frame_) return std::nullopt;
+  const Time exposed = next_frame_ - kTransfer;
+  next_frame_ = std::max(next_frame_ + FromSeconds(1 / rate_hz_), now);
+  const bool manual = values_[V4L2_CID_EXPOSURE_AUTO] == V4L2_EXPOSURE_MANUAL;
+  const double brightness =
+      (manual ? 1.0 * values_[V4L2_CID_EXPOSURE_ABSOLUTE] / kUsualExposure : 1) *
+      (1 + values_[V4L2_CID_GAIN] / 50.0);
+  Encode(picture_.Take(format_.width, format_.height, brightness, exposed, frames_++));
+  return VideoFrame{now, exposed, bytes_};
+}
+
+void Emulator::Encode(const Bytes& grey) {
+  if (format_.pixels == "GREY") {
+    bytes_ = grey;
+  } else if (format_.pixels == "YUYV") {
+    bytes_.assign(2 * grey.size(), 128);
+    for (size_t i = 0; i < grey.size(); ++i) bytes_[2 * i] = grey[i];
+  } else {
+    const std::unique_ptr<void, int (*)(void*)> jpeg(tjInitCompress(), tjDestroy);
+    auto size = tjBufSize(format_.width, format_.height, TJSAMP_GRAY);
+    bytes_.resize(size);
+    uint8_t* out = bytes_.data();
+    tjCompress2(jpeg.get(), grey.data(), format_.width, 0, format_.height, TJPF_GRAY, &out, &size,
+                TJSAMP_GRAY, kJpegQuality, TJFLAG_NOREALLOC);
+    bytes_.resize(size);
+  }
+}
+
+}  // namespace blinktrack::v4l2

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <mutex>
+
+#include "device-backends/scene/wall_picture.h"
+#include "device-backends/transport/video_emulated.h"
+
+namespace blinktrack::v4l2 {
+
+// A webcam before a wall. Like a real one on USB 2, it has its largest size at full rate only in
+// MJPG. Any thread may call it.
+class Emulator : public VideoPeripheral {
+ public:
+  explicit Emulator(scene::Viewpoint viewpoint,
+                    std::vector<std::string> formats = {"YUYV", "MJPG"});
+
+  VideoFormat SetFormat(const VideoFormat& wanted) override;
+  std::optional<double> SetFrameRate(double rate_hz) override;
+  std::vector<VideoControl> controls() const override;
+  std::optional<int> GetControl(uint32_t id) const override;
+  int SetControl(uint32_t id, int value) override;
+
+  void SetStreaming(bool streaming, Time now) override;
+  Time NextFrame(Time now) const override;
+  std::optional<VideoFrame> TakeFrame(Time now) override;
+
+ private:
+  void Encode(const Bytes& grey);
+
+  mutable std::mutex mutex_;
+  scene::WallPicture picture_;
+  std::vector<std::string> formats_;
+  VideoFormat format_;
+  double rate_hz_ = 30;
+  std::map<uint32_t, int> values_;
+  Time next_frame_ = Time::max();
+  int64_t frames_ = 0;
+  Bytes bytes_;
+};
+
+}  // namespace blinktrack::v4l2

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <gtest/gtest.h>
+
+#include "device-backends/grasshopper/driver.h"
+#include "device-backends/grasshopper/emulator.h"
+#include "device-backends/grasshopper/type.h"
+#include "tests/support/driver_rig.h"
+
+namespace blinktrack::test {
+
+inline std::shared_ptr<grasshopper::Emulator> EmulatedGrasshopper(
+    grasshopper::Emulator::Unit unit = {}) {
+  return std::make_shared<grasshopper::Emulator>(
+      scene::Viewpoint{std::make_shared<scene::WallScene>(std::vector<std::string>{"1"}, 0, Now())},
+      unit);
+}
+
+// A Grasshopper's driver and decoder, and the frames that come of them.
+class GrasshopperRig : public testing::Test, public DriverRig {
+ protected:
+  GrasshopperRig() : DriverRig(grasshopper::Type()) {}
+
+  absl::Status Connect(FirewireOpener open, const Values& changes) {
+    return Start(grasshopper::MakeDriver(std::move(open), ledger_, {.id = "east", .wire = this}),
+                 Overlaid({{"frame_rate", 60}}, changes));
+  }
+
+  void OnImage(const ImageFrame& frame) override { frames_.push_back(frame.timing); }
+
+  bool Gives(size_t frames) {
+    frames_.clear();
+    return PollsUntil([&] { return frames_.size() >= frames; });
+  }
+
+  std::shared_ptr<grasshopper::BusLedger> ledger_ = std::make_shared<grasshopper::BusLedger>();
+  std::vector<FrameTiming> frames_;
+};
+
+}  // namespace blinktrack::test
