@@ -9,7 +9,7 @@ namespace blinktrack {
 namespace {
 
 // Each frame teaches this many pixels, in a band of rows that sweeps down the picture.
-constexpr int kPixelsTaught = 64'000;
+constexpr int kPixelsTaught = 48'000;
 
 // The mean and the noise are averages over about these times.
 constexpr double kMeanMemoryS = 0.7;

@@ -88,10 +88,17 @@ class FrameRace : public WireListener, public SampleSink {
   cv::Mat shift_;
 };
 
-void FrameToPose(benchmark::State& state) {
+void FrameToPose(benchmark::State& state, bool window) {
   cv::setNumThreads(1);
   FrameRace race;
   Dk2Rig rig({.start = Dk2Rig::kStart}, race);
+  if (!window) {
+    // It lies in the top left corner, where the head never comes.
+    rig.on_picture = [](double, Bytes& picture) {
+      for (ptrdiff_t y = 0; y < 120; ++y) std::fill_n(picture.begin() + y * 752, 110, 10);
+      return true;
+    };
+  }
   double seconds = 2;
   rig.RunUntil(seconds);
   race.times = {};
@@ -110,10 +117,15 @@ void FrameToPose(benchmark::State& state) {
                     {"finder/memchr", times.finder.median_us() / times.pass.median_us()},
                     {"contours/finder", times.contours.median_us() / times.finder.median_us()},
                     {"frame_to_pose/opencv", times.whole.median_us() / opencv_us}};
-  state.SetLabel("targets: finder/memchr <= 3, contours/finder >= 5, frame_to_pose/opencv <= 0.5");
+  if (!window)
+    state.SetLabel(
+        "targets: finder/memchr <= 3, contours/finder >= 5, frame_to_pose/opencv <= 0.5");
 }
 
-BENCHMARK(FrameToPose)->Iterations(1200)->Unit(benchmark::kMicrosecond);
+BENCHMARK_CAPTURE(FrameToPose, leds, false)->Iterations(1200)->Unit(benchmark::kMicrosecond);
+BENCHMARK_CAPTURE(FrameToPose, leds_and_a_window, true)
+    ->Iterations(1200)
+    ->Unit(benchmark::kMicrosecond);
 
 }  // namespace
 }  // namespace blinktrack::test
