@@ -4,6 +4,7 @@
 
 #include "clients/cli/commands.h"
 #include "clients/cli/output.h"
+#include "clients/cli/target_screen.h"
 
 namespace blinktrack::cli {
 namespace {
@@ -23,7 +24,8 @@ std::optional<std::string> TypedLine(bool& ended) {
 }
 
 std::string FiguresOf(const v1::CalibrateResponse& state) {
-  std::string text = fmt::format("{:.0f} % covered", 100 * state.coverage());
+  std::string text =
+      fmt::format("{:.0f} % {}", 100 * state.coverage(), state.has_wall() ? "done" : "covered");
   if (state.has_error())
     text += fmt::format(", error {:.2f} {}", state.error(), state.error_unit());
   if (state.turn().spikes() > 0) text += fmt::format(", spikes ignored: {}", state.turn().spikes());
@@ -41,13 +43,18 @@ class Dialogue {
  public:
   explicit Dialogue(const Invocation& call) : call_(call) {}
 
-  grpc::Status Run(const v1::CalibrateRequest& request) {
+  grpc::Status Run(v1::CalibrateRequest request, bool on_screen) {
+    if (on_screen) {
+      screen_ = std::make_unique<TargetScreen>();
+      screen_->AskForCells(*request.mutable_targets());
+    }
     const grpc::Status status =
         call_.client.Stream(&Client::Calibration::Calibrate, request, [this](const auto& state) {
           state_ = state;
           call_.json ? void(PrintLine(JsonOf(state))) : Show();
           return Listen();
         });
+    screen_.reset();
     ShowStatus("");
     return status.ok() ? failure_ : status;
   }
@@ -56,9 +63,23 @@ class Dialogue {
 
  private:
   void Show() {
+    const bool measuring = state_.phase() < v1::CALIBRATION_PHASE_REVIEW;
+    if (screen_ && state_.phase() != v1::CALIBRATION_PHASE_SAVED) {
+      const std::string step = fmt::format(
+          "{}/{}: hold one pen on the cross. s skips, r goes back.", state_.step(), state_.steps());
+      return screen_->Show(
+          state_,
+          fmt::format(
+              "{} {}",
+              measuring ? step : FiguresOf(state_) + ". Enter saves, r [STEP] does it again.",
+              Printable(state_.problem())));
+    }
+    screen_.reset();
     ShowStatus("");
-    if (state_.phase() == v1::CALIBRATION_PHASE_SAVED) {
+    if (std::exchange(measuring_, measuring) && !measuring) {
       for (const std::string& note : state_.notes()) PrintLine(Printable(note));
+    }
+    if (state_.phase() == v1::CALIBRATION_PHASE_SAVED) {
       const std::string kept = state_.file().empty()
                                    ? "In force until the server stops, since it has no --state-dir."
                                    : fmt::format("Saved as {}.", Printable(state_.file()));
@@ -74,7 +95,9 @@ class Dialogue {
         !problem_.empty())
       fmt::print(stderr, "  But {}\n", Printable(problem_));
 
-    std::string hint = state_.hold() > 0 ? "Hold still..." : "";
+    std::string hint = state_.hold() > 0   ? "Hold still..."
+                       : state_.has_wall() ? "s skips, r goes back."
+                                           : "";
     if (state_.phase() == v1::CALIBRATION_PHASE_WAITING)
       hint = "Enter measures, s skips, r goes back, w saves.";
     if (state_.phase() == v1::CALIBRATION_PHASE_REVIEW)
@@ -123,6 +146,8 @@ class Dialogue {
   const bool typing_ = isatty(STDIN_FILENO) != 0;
   const bool on_terminal_ = isatty(STDERR_FILENO) != 0;
   v1::CalibrateResponse state_;
+  std::unique_ptr<TargetScreen> screen_;
+  bool measuring_ = true;
   std::string instruction_;
   std::string problem_;
   std::pair<v1::CalibrationPhase, uint32_t> answered_{};
@@ -149,6 +174,7 @@ grpc::Status Calibrate(const Invocation& call, const CalibrateOptions& options) 
   v1::CalibrateRequest request;
   request.set_source(call.device);
   request.set_review(options.review);
+  *request.mutable_targets() = options.targets;
   request.mutable_tilt_degrees()->Add(options.angles.begin(), options.angles.end());
   if (options.dip_degrees) request.set_dip_degrees(*options.dip_degrees);
   std::string name = "PROCEDURE_" + call.name;
@@ -159,7 +185,7 @@ grpc::Status Calibrate(const Invocation& call, const CalibrateOptions& options) 
   // With no procedure named, it goes through all that the source lacks.
   while (true) {
     Dialogue dialogue(call);
-    grpc::Status status = dialogue.Run(request);
+    grpc::Status status = dialogue.Run(request, options.screen);
     if (!status.ok() || !call.name.empty() || options.dip_degrees ||
         dialogue.next() == v1::PROCEDURE_UNSPECIFIED)
       return status;

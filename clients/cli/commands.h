@@ -28,6 +28,8 @@ struct WatchOptions {
 struct CalibrateOptions {
   std::vector<double> angles;
   std::optional<double> dip_degrees;
+  v1::WallTargets targets;
+  bool screen = false;
   bool review = false;
   bool reset = false;
 };

@@ -42,6 +42,22 @@ std::string NotesOn(const v1::Device& device) {
   return text;
 }
 
+std::string NotesOn(const v1::Wall& wall) {
+  std::string text = fmt::format("{} pens, {}, seen by {}", wall.pointers(), wall.schedule(),
+                                 fmt::join(wall.cameras(), " "));
+  double worst_px = 0;
+  uint32_t slipped = 0;
+  for (const v1::CameraCalibration& camera : wall.calibration()) {
+    worst_px = std::max(worst_px, camera.error_pixels());
+    slipped += camera.slipped_points();
+  }
+  text += wall.calibration().empty() ? ", uncalibrated"
+                                     : fmt::format(", calibrated to {:.2f} pixels", worst_px);
+  if (slipped > 0) text += fmt::format(", slipped points {}", slipped);
+  if (!wall.saved().empty()) text += fmt::format(", saved {}", fmt::join(wall.saved(), " "));
+  return text;
+}
+
 }  // namespace
 
 grpc::Status ShowDevices(const Invocation& call) {
@@ -62,9 +78,7 @@ grpc::Status ShowDevices(const Invocation& call) {
     add(device, device.type() + (device.emulated() ? " (emulated)" : ""), NotesOn(device));
   }
   for (const v1::Wall& wall : room.walls()) {
-    add(wall, "wall",
-        fmt::format("{} pens, {}, seen by {}", wall.pointers(), wall.schedule(),
-                    fmt::join(wall.cameras(), ", ")));
+    add(wall, "wall", NotesOn(wall));
   }
   PrintTable(rows);
   if (!reasons.empty()) PrintLine(fmt::format("\n{}", fmt::join(reasons, "\n")));

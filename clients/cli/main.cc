@@ -152,16 +152,30 @@ void AddTrackingCommands(CLI::App& app, CommandLine& line) {
           [&](const Invocation& call) { return Recenter(call, line.reset); });
   recenter->add_option("SOURCE", line.words, "Every source of poses, if none is named");
   recenter->add_flag("--reset", line.reset, "Go back to the device's own space");
+}
 
+void AddCalibrateCommand(CLI::App& app, CommandLine& line) {
+  const auto add = std::bind_front(AddCommand, std::ref(app), std::ref(line));
   CalibrateOptions& options = line.calibrate_options;
   CLI::App* calibrate = add(
       "calibrate", "Be guided through a calibration",
+      "  blinktrack calibrate wall --screen\n"
       "  blinktrack calibrate vfx1\n  blinktrack calibrate vfx1 turn\n"
       "  blinktrack calibrate vfx1/puck --angles=-45,0,45\n  blinktrack calibrate vfx1 --dip 69.6",
       [&options](const Invocation& call) { return Calibrate(call, options); });
   calibrate->add_option("SOURCE", line.device, "May be left out if there is only one");
   calibrate->add_option("PROCEDURE", line.name, "All that it lacks, if left out")
       ->check(CLI::IsMember({"tilt", "turn", "dip"}));
+  calibrate->add_flag("--screen", options.screen,
+                      "Draw a wall's targets here, in a terminal that fills the wall");
+  v1::WallTargets* targets = &options.targets;
+  calibrate->add_option_function<uint32_t>(
+      "--columns", [=](uint32_t count) { targets->set_columns(count); }, "A wall's targets across");
+  calibrate->add_option_function<uint32_t>(
+      "--rows", [=](uint32_t count) { targets->set_rows(count); }, "A wall's targets down");
+  calibrate->add_option_function<double>(
+      "--hold", [=](double seconds) { targets->set_hold_seconds(seconds); },
+      "Seconds to hold the pen on each");
   calibrate->add_option("--angles", options.angles, "The tilt table's angles, in degrees")
       ->delimiter(',');
   calibrate->add_option("--dip", options.dip_degrees,
@@ -182,6 +196,7 @@ int Main(int argc, char** argv) {
   app.require_subcommand(0, 1);
   AddDeviceCommands(app, line);
   AddTrackingCommands(app, line);
+  AddCalibrateCommand(app, line);
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

@@ -159,7 +159,7 @@ std::vector<Run> Emulator::VisibleRuns(int64_t exposure) const {
 
 Bytes Emulator::FramePacket(int64_t exposure) const {
   const int id = fpga_[kCameraId];
-  const int counter = static_cast<uint8_t>(exposure);
+  const int counter = static_cast<uint8_t>(exposure + viewpoint_.mounting.counter_offset());
   Bytes packet = BytesOf({id, kSegmentFrame, id ^ counter ^ kHeaderCheck, counter});
   for (const Run& run : VisibleRuns(exposure)) {
     const int flags = FlagBits(run.last, 0) | FlagBits(run.first, 1) | FlagBits(run.row, 2);

@@ -58,13 +58,13 @@ std::vector<Run> Photograph(const scene::Viewpoint& viewpoint, const Shot& shot)
   std::vector<Run> runs;
   for (int pen = 0; pen < wall.pens(); ++pen) {
     if (!wall.ButtonHeld(pen, shot.time)) continue;
-    const scene::WallPoint place = wall.Place(pen, shot.time);
+    const scene::WallPoint place = viewpoint.mounting.InPicture(wall.Place(pen, shot.time));
     const double y = place.y * kGrid.height;
     DrawSpot(place.x * kGrid.width, y, kPenPeakPerLine * LinesLit(wall, pen, y, shot),
              shot.threshold, runs);
   }
   const double glare = kReflectionPeakPerLine + kReflectionPeakPerRingStep * shot.ring_brightness;
-  const scene::WallPoint reflection = scene::WallScene::kReflection;
+  const scene::WallPoint reflection = viewpoint.mounting.InPicture(scene::WallScene::kReflection);
   DrawSpot(reflection.x * kGrid.width, reflection.y * kGrid.height, glare * shot.exposure_lines,
            shot.threshold, runs);
   return WithOverlapsJoined(std::move(runs));

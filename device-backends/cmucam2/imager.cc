@@ -21,9 +21,10 @@ Colour CrYCbOf(const Colour& colour) {
 
 }  // namespace
 
-Scenery RedBall(std::shared_ptr<const scene::WallScene> wall) {
-  return [wall = std::move(wall)](Time time) -> View {
-    return [ball = wall->Place(0, time)](double x, double y) -> Colour {
+Scenery RedBall(scene::Viewpoint viewpoint) {
+  return [viewpoint = std::move(viewpoint)](Time time) -> View {
+    return [ball = viewpoint.mounting.InPicture(viewpoint.wall->Place(0, time))](
+               double x, double y) -> Colour {
       const double across = (x - ball.x) / kBallRadius;
       const double down = (y - ball.y) / kViewAspect / kBallRadius;
       const double squared = across * across + down * down;

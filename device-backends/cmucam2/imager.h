@@ -2,10 +2,9 @@
 #pragma once
 
 #include <functional>
-#include <memory>
 
 #include "device-backends/cmucam2/protocol.h"
-#include "device-backends/scene/wall_scene.h"
+#include "device-backends/scene/viewpoint.h"
 
 namespace blinktrack::cmucam2 {
 
@@ -15,7 +14,7 @@ using View = std::function<Colour(double x, double y)>;
 using Scenery = std::function<View(Time)>;
 
 // A red ball before a blue-grey wall, on the path of the wall's first pen.
-Scenery RedBall(std::shared_ptr<const scene::WallScene> wall);
+Scenery RedBall(scene::Viewpoint viewpoint);
 
 // The pixels of a window.
 struct Picture {

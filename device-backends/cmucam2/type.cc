@@ -5,14 +5,13 @@
 #include "device-backends/cmucam2/driver.h"
 #include "device-backends/cmucam2/emulator.h"
 #include "device-backends/cmucam2/settings.h"
-#include "device-backends/scene/viewpoint.h"
 
 namespace blinktrack::cmucam2 {
 namespace {
 
 std::unique_ptr<Driver> DriverFor(const DriverContext& context) {
   return MakeDriver(context.emulated ? EmulatedSerial(std::make_shared<Emulator>(
-                                           RedBall(context.emulated->wall), Emulator::Unit()))
+                                           RedBall(*context.emulated), Emulator::Unit()))
                                      : PortIn(context.keys),
                     *context.wire, context.stop);
 }

@@ -13,6 +13,13 @@ struct HeadCue {
   double rocking_degrees = 0;  // It leans this far to each side in turn.
 };
 
+// What it asks of whoever holds a wall's first pen. The other pens are then off.
+struct PenCue {
+  double x = 0;
+  double y = 0;
+  bool on = false;
+};
+
 // Lets the people in a scene follow instructions, so that a calibration can be tried with emulated
 // devices. Any thread may call it.
 class Cues {
@@ -22,9 +29,15 @@ class Cues {
     head_ = cue;
   }
 
+  void Give(const PenCue& cue) {
+    const std::scoped_lock lock(mutex_);
+    pen_ = cue;
+  }
+
   void Clear() {
     const std::scoped_lock lock(mutex_);
     head_.reset();
+    pen_.reset();
   }
 
   std::optional<HeadCue> head() const {
@@ -32,9 +45,15 @@ class Cues {
     return head_;
   }
 
+  std::optional<PenCue> pen() const {
+    const std::scoped_lock lock(mutex_);
+    return pen_;
+  }
+
  private:
   mutable std::mutex mutex_;
   std::optional<HeadCue> head_;
+  std::optional<PenCue> pen_;
 };
 
 }  // namespace blinktrack::scene

@@ -4,6 +4,7 @@
 
 #include "device-backends/scene/cues.h"
 #include "device-backends/scene/head_scene.h"
+#include "device-backends/scene/mounting.h"
 #include "device-backends/scene/wall_scene.h"
 
 namespace blinktrack::scene {
@@ -13,6 +14,7 @@ struct Viewpoint {
   std::shared_ptr<const WallScene> wall;
   HeadScene head;
   std::shared_ptr<Cues> cues = std::make_shared<Cues>();
+  Mounting mounting;
 };
 
 }  // namespace blinktrack::scene

@@ -40,6 +40,7 @@ Bytes& WallPicture::Take(int width, int height, double brightness, Time time, in
 }
 
 void WallPicture::DrawDot(WallPoint place, double peak) {
+  place = viewpoint_.mounting.InPicture(place);
   const double x = place.x * width_;
   const double y = place.y * height_;
   const double sigma = kDotSigma * width_;

@@ -10,14 +10,16 @@ namespace {
 // Each pen is lifted briefly once in this time, the pens one after another.
 constexpr double kStrokeCycleS = 19;
 constexpr double kLiftedS = 0.8;
+constexpr double kTremor = 0.0006;  // Of a hand that holds still, in wall widths.
 
 // A number from 0 to 1 that is far from those of the other pens.
 double Scatter(int pen, double irrational) { return std::fmod((pen + 1) * irrational, 1.0); }
 
 }  // namespace
 
-WallScene::WallScene(std::vector<std::string> codes, int phase, Time start)
-    : codes_(std::move(codes)), phase_(phase), start_(start) {}
+WallScene::WallScene(std::vector<std::string> codes, int phase, Time start,
+                     std::shared_ptr<const Cues> cues)
+    : codes_(std::move(codes)), phase_(phase), start_(start), cues_(std::move(cues)) {}
 
 WallScene WallScene::SixPens(Time start) {
   std::vector<std::string> codes(6, std::string(10, '0'));
@@ -32,12 +34,17 @@ WallPoint WallScene::Place(int pen, Time time) const {
   const auto angle = [seconds = ToSeconds(time - start_)](double hertz, double turns) {
     return 2 * std::numbers::pi * (hertz * seconds + turns);
   };
+  if (const std::optional<PenCue> cue = cues_ ? cues_->pen() : std::nullopt) {
+    return {cue->x + kTremor * std::cos(angle(9, 0)), cue->y + kTremor * std::sin(angle(7, 0))};
+  }
   const double loop = angle(0.35 + 0.25 * a, b);
   return {0.5 + 0.35 * std::sin(angle(0.05 + 0.05 * b, a)) + 0.07 * std::cos(loop),
           0.5 + 0.32 * std::sin(angle(0.07 + 0.05 * a, b)) + 0.09 * std::sin(loop)};
 }
 
 bool WallScene::ButtonHeld(int pen, Time time) const {
+  if (const std::optional<PenCue> cue = cues_ ? cues_->pen() : std::nullopt)
+    return pen == 0 && cue->on;
   const double lifts_at = kStrokeCycleS * (pen + 1) / (pens() + 1);
   const double since = std::fmod(ToSeconds(time - start_), kStrokeCycleS) - lifts_at;
   return since < 0 || since >= kLiftedS;

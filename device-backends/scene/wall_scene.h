@@ -4,7 +4,9 @@
 #include <string>
 #include <vector>
 
+#include <memory>
 #include "device-backends/core/clock.h"
+#include "device-backends/scene/cues.h"
 
 namespace blinktrack::scene {
 
@@ -15,13 +17,14 @@ struct WallPoint {
 };
 
 // A display wall with people drawing on it, and one fixed reflection. It is a function of time
-// alone, so any thread may look at it.
+// and of its cues alone, so any thread may look at it.
 class WallScene {
  public:
   static constexpr WallPoint kReflection = {0.93, 0.09};
 
   // `codes` and `phase` are those of the controller that blinks the pens.
-  WallScene(std::vector<std::string> codes, int phase, Time start);
+  WallScene(std::vector<std::string> codes, int phase, Time start,
+            std::shared_ptr<const Cues> cues = nullptr);
 
   // Mohaghegh's arrangement: six pens that take turns in ten slots.
   static WallScene SixPens(Time start);
@@ -39,6 +42,7 @@ class WallScene {
   std::vector<std::string> codes_;
   int phase_;
   Time start_;
+  std::shared_ptr<const Cues> cues_;
 };
 
 }  // namespace blinktrack::scene

@@ -38,7 +38,8 @@ class EmulatedFirewireCamera : public FirewireCamera {
 
   absl::Status StartCapture() override {
     units_ = peripheral_->bandwidth_units();
-    if ((bus_->units_taken += units_) > kBusBandwidthUnits) {
+    const auto taken = bus_->units_taken += units_;
+    if (taken > kBusBandwidthUnits) {
       StopCapture();
       return NoBandwidthError();
     }

@@ -4,6 +4,7 @@
 #include <linux/v4l2-controls.h>
 
 #include <algorithm>
+#include <ranges>
 
 namespace blinktrack::v4l2 {
 namespace {
@@ -129,8 +130,7 @@ absl::Status Controls::Write(const Values& settings) {
     return absl::OkStatus();
   };
   // A control may be locked before its automatic mode changes, or after, so both orders are tried.
-  for (auto control = controls_.rbegin(); control != controls_.rend(); ++control)
-    write(*control).IgnoreError();
+  for (Control& control : std::views::reverse(controls_)) write(control).IgnoreError();
   absl::Status first;
   for (Control& control : controls_) first.Update(write(control));
   return first;

@@ -1,5 +1,5 @@
 blinktrack_library(api
-  SOURCES action_rpcs.cc api.cc calibration_rpcs.cc outbox.cc pose_rewriter.cc sample_feed.cc
+  SOURCES action_rpcs.cc api.cc calibration_rpcs.cc outbox.cc rewriters.cc sample_feed.cc
     services.cc settings_rpcs.cc
           status_rpcs.cc tracking_rpcs.cc
   PUBLIC messages runner

@@ -41,7 +41,7 @@ void AddCalibrationRpcs(Api& api, LiveRoom& live) {
       [desk, &live](const v1::ResetCalibrationRequest& request, const Wake& wake) -> Api::Opened {
         ASSIGN_OR_RETURN(Subject subject, FindSubject(live.config(), request.source()));
         v1::ResetCalibrationResponse response;
-        response.set_source(live.config().devices[subject.device].id);
+        response.set_source(subject.target.id());
         auto outbox = std::make_shared<Outbox>(wake);
         desk->Reset(std::move(subject), AnswerWith(outbox, response));
         return Outbox::FeedOf(outbox);

@@ -37,6 +37,12 @@ v1::Output DescribeOutput(const Hub& hub, const Topic& topic) {
   return output;
 }
 
+void DescribeSaved(const CalibrationStore::Entry& stored, auto& message) {
+  for (const CalibrationFile file : stored.saved) message.add_saved(NameOf(file));
+  if (!stored.problems.empty() && message.state() == v1::STATE_RUNNING)
+    message.set_reason(stored.problems.begin()->second);
+}
+
 v1::Device DescribeDevice(LiveRoom& live, size_t index) {
   const DeviceConfig& config = live.config().devices[index];
   const DeviceStatus status = live.devices()[index].status();
@@ -52,10 +58,7 @@ v1::Device DescribeDevice(LiveRoom& live, size_t index) {
   for (const auto& [name, count] : chain.errors()) (*device.mutable_errors())[name] = count;
   (*device.mutable_errors())["restarts"] = status.restarts;
   device.mutable_details()->insert(status.details.begin(), status.details.end());
-  const CalibrationStore::Entry stored = live.calibrations().Of(config.id);
-  for (const CalibrationFile file : stored.saved) device.add_saved(NameOf(file));
-  if (!stored.problems.empty() && status.state == DeviceState::kRunning)
-    device.set_reason(stored.problems.begin()->second);
+  DescribeSaved(*live.calibrations().Of(config.id), device);
   return device;
 }
 
@@ -76,6 +79,14 @@ v1::Wall DescribeWall(LiveRoom& live, size_t index,
     }
   }
   *wall.add_outputs() = DescribeOutput(live.hub(), {config.id, SampleKind::kPointers});
+  const auto stored = live.calibrations().Of(config.id);
+  DescribeSaved(*stored, wall);
+  for (const auto& [camera, fit] : stored->calibration.views) {
+    v1::CameraCalibration& added = *wall.add_calibration();
+    added.set_camera(camera);
+    added.set_error_pixels(fit.error_px);
+    added.set_slipped_points(fit.slipped.size());
+  }
   return wall;
 }
 

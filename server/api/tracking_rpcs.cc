@@ -1,6 +1,6 @@
 #include "blinktrack/v1/device_service.pb.h"
 #include "blinktrack/v1/tracking_service.pb.h"
-#include "server/api/pose_rewriter.h"
+#include "server/api/rewriters.h"
 #include "server/api/sample_feed.h"
 #include "server/api/services.h"
 #include "server/messages/samples.h"
@@ -15,17 +15,13 @@ std::vector<std::string> SourcesOf(const Request& request) {
 
 template <typename Request>
 void AddSampleStream(Api& api, Hub& hub, SampleKind kind) {
-  api.Stream<Request>([&hub, kind](const Request& request, const Wake& wake) {
-    return OpenSampleFeed(hub, kind,
-                          {SourcesOf(request), request.max_rate_hz(), request.latest_only()}, wake);
+  api.Stream<Request>([&hub, kind](const Request& request, const Wake& wake) -> Api::Opened {
+    SampleRequest samples = {SourcesOf(request), request.max_rate_hz(), request.latest_only()};
+    if constexpr (requires { request.smoothing(); }) {
+      ASSIGN_OR_RETURN(samples.rewrite, RewriterFor(request));
+    }
+    return OpenSampleFeed(hub, kind, samples, wake);
   });
-}
-
-Api::Opened StreamPoses(Hub& hub, const v1::StreamPosesRequest& request, const Wake& wake) {
-  ASSIGN_OR_RETURN(SampleRewriter rewrite, RewriterFor(request));
-  return OpenSampleFeed(
-      hub, SampleKind::kPose,
-      {SourcesOf(request), request.max_rate_hz(), request.latest_only(), std::move(rewrite)}, wake);
 }
 
 Api::Opened StreamImages(Hub& hub, const v1::StreamImagesRequest& request, const Wake& wake) {
@@ -70,7 +66,7 @@ void AddTrackingRpcs(Api& api, LiveRoom& live) {
   AddSampleStream<v1::StreamBlobsRequest>(api, hub, SampleKind::kBlobs);
   AddSampleStream<v1::StreamLedsRequest>(api, hub, SampleKind::kLeds);
   AddSampleStream<v1::StreamReadingsRequest>(api, hub, SampleKind::kReadings);
-  api.Stream<v1::StreamPosesRequest>(std::bind_front(StreamPoses, std::ref(hub)));
+  AddSampleStream<v1::StreamPosesRequest>(api, hub, SampleKind::kPose);
   api.Stream<v1::StreamImagesRequest>(std::bind_front(StreamImages, std::ref(hub)));
   api.Unary<v1::RecenterRequest>(std::bind_front(Recenter, std::ref(live)));
   api.Unary<v1::GetLatestRequest>(std::bind_front(GetLatest, std::cref(hub)));

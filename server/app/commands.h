@@ -16,6 +16,6 @@ ConfigText DemoConfig();
 absl::Status Serve(Config config, StateFolder state, const std::string& listen);
 
 // Prints the samples that a wire log gives, one line of JSON each.
-absl::Status Decode(Config config, StateFolder state, const std::filesystem::path& log);
+absl::Status Decode(const Config& config, StateFolder state, const std::filesystem::path& log);
 
 }  // namespace blinktrack

@@ -48,16 +48,13 @@ void LogErrors(const Config& config, Room& room) {
 
 }  // namespace
 
-absl::Status Decode(Config config, StateFolder state, const std::filesystem::path& log) {
+absl::Status Decode(const Config& config, StateFolder state, const std::filesystem::path& log) {
   const CalibrationStore calibrations(config, std::move(state));
-  for (DeviceConfig& device : config.devices) {
-    const CalibrationStore::Entry stored = calibrations.Of(device.id);
-    device.calibration = stored.calibration;
-    for (const auto& [file, problem] : stored.problems) spdlog::warn("{}: {}", device.id, problem);
-  }
-
+  for (const std::string& warning : calibrations.Warnings()) spdlog::warn("{}", warning);
   JsonPrinter printer;
   Room room(config, printer);
+  for (const CalibrationTarget& target : CalibrationTargetsOf(config))
+    room.Calibrate(target.id(), calibrations.Of(target.id())->calibration);
   ASSIGN_OR_RETURN(LogPlayer player, LogPlayer::Open(log, config, room));
   for (bool more = true; more && std::ferror(stdout) == 0;) {
     ASSIGN_OR_RETURN(more, player.PlayLine());

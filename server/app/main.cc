@@ -69,7 +69,7 @@ int Main(int argc, char** argv) {
     const bool usual = options.state_dir.empty() && !options.demo && !*decode;
     StateFolder state(usual ? StateFolder::DefaultFor(options.config)
                             : std::filesystem::path(options.state_dir));
-    status = *decode ? Decode(*std::move(config), std::move(state), options.log)
+    status = *decode ? Decode(*config, std::move(state), options.log)
                      : Serve(*std::move(config), std::move(state), options.listen);
   }
   if (!status.ok()) fmt::print(stderr, "blinktrackd: {}\n", MessageOf(status));

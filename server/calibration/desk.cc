@@ -51,9 +51,8 @@ void CalibrationDesk::Reset(Subject subject, const Done& done) {
   Post(
       [this, subject = std::move(subject), done] {
         absl::Status status = CheckFree(subject);
-        if (status.ok())
-          status = live_.calibrations().Reset(live_.config().devices[subject.device]);
-        live_.ApplyCalibration(subject.device);
+        if (status.ok()) status = live_.calibrations().Reset(subject.target);
+        live_.ApplyCalibration(subject.target.id());
         done(status);
       },
       done);
@@ -63,7 +62,7 @@ void CalibrationDesk::Reset(Subject subject, const Done& done) {
 absl::Status CalibrationDesk::CheckFree(const Subject& subject) {
   running_.remove_if([](const Running& each) { return each.caller.gone(); });
   for (const Running& each : running_) {
-    if (each.session->subject().device != subject.device) continue;
+    if (each.session->subject().target.id() != subject.target.id()) continue;
     return absl::FailedPreconditionError(
         fmt::format("{} is being calibrated by another client. Wait, or stop that.",
                     each.session->subject().source));

@@ -14,18 +14,17 @@ constexpr size_t kReadingsEachWay = 45;
 constexpr double kWorstDipFitDegrees = 8;
 constexpr std::array kWays = {"nose up", "right side down", "nose down", "left side down"};
 
-class DipGuide : public Guide {
+class DipGuide : public WordGuide {
  public:
   DipGuide(TiltSubject subject, const Compass& compass)
       : subject_(std::move(subject)), compass_(compass) {
-    if (subject_.cues) subject_.cues->Give({.turn_degrees_per_s = 40, .rocking_degrees = 30});
+    if (subject_.cues)
+      subject_.cues->Give(scene::HeadCue{.turn_degrees_per_s = 40, .rocking_degrees = 30});
   }
 
-  void Take(const v1::Sample& sample) override {
-    const std::optional<TiltWords> words = WordsIn(sample);
-    if (!words) return;
+  void TakeWords(const TiltWords& words) override {
     const Tilt tilt =
-        TiltOf(words->pitch, words->roll, "", subject_.calibration, subject_.conventions)
+        TiltOf(words.pitch, words.roll, "", subject_.calibration, subject_.conventions)
             .value_or(Tilt());
     const double lean = std::max(std::abs(tilt.pitch), std::abs(tilt.roll));
     const size_t way =
@@ -33,7 +32,7 @@ class DipGuide : public Guide {
     if (lean < kLeastLeanDegrees || lean > kMostLeanDegrees || counts_.at(way) == kReadingsEachWay)
       return;
     ++counts_.at(way);
-    readings_.push_back({tilt, FieldOf(words->compass, compass_, subject_.conventions)});
+    readings_.push_back({tilt, FieldOf(words.compass, compass_, subject_.conventions)});
   }
 
   absl::Status Steer(const v1::SteerCalibrationRequest& request) override {
@@ -78,11 +77,11 @@ class DipGuide : public Guide {
 };
 
 // For a dip that has been looked up.
-class KnownDipGuide : public Guide {
+class KnownDipGuide : public WordGuide {
  public:
   explicit KnownDipGuide(double degrees) : degrees_(degrees) {}
 
-  void Take(const v1::Sample& /*sample*/) override {}
+  void TakeWords(const TiltWords& /*words*/) override {}
   absl::Status Steer(const v1::SteerCalibrationRequest& request) override {
     return CheckIsRedo(request);
   }

@@ -2,13 +2,13 @@
 
 namespace blinktrack {
 
-std::optional<TiltWords> WordsIn(const v1::Sample& sample) {
+bool WordGuide::Take(const v1::Sample& sample) {
   std::map<std::string, double> words;
   for (const v1::Reading& reading : sample.readings().readings()) {
     if (reading.unit() == "counts") words[reading.name()] = reading.values(0);
   }
-  if (words.empty()) return std::nullopt;
-  return TiltWords{words["pitch"], words["roll"], {words["sine"], words["cosine"]}};
+  if (!words.empty()) TakeWords({words["pitch"], words["roll"], {words["sine"], words["cosine"]}});
+  return !words.empty();
 }
 
 absl::Status CheckIsRedo(const v1::SteerCalibrationRequest& request) {

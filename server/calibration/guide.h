@@ -16,7 +16,8 @@ class Guide {
  public:
   virtual ~Guide() = default;
 
-  virtual void Take(const v1::Sample& sample) = 0;
+  // Returns whether it is the kind of sample that it needs.
+  virtual bool Take(const v1::Sample& sample) = 0;
   // Any decision but to save.
   virtual absl::Status Steer(const v1::SteerCalibrationRequest& request) = 0;
   // Fills in the phase, the instruction, the figures and the details. Review means that it is done.
@@ -26,6 +27,11 @@ class Guide {
   // The measurements so far, or why they will not do.
   virtual absl::StatusOr<std::string> Content() const = 0;
 };
+
+// With cues, an emulated pen follows the targets.
+absl::StatusOr<std::unique_ptr<Guide>> MakeWallGuide(std::vector<std::string> cameras,
+                                                     const v1::WallTargets& asked,
+                                                     std::shared_ptr<scene::Cues> cues);
 
 struct TiltSubject {
   std::string part;  // Empty for the device itself.
@@ -47,7 +53,14 @@ struct TiltWords {
   Vec2 compass;
 };
 
-std::optional<TiltWords> WordsIn(const v1::Sample& sample);
+// A guide whose samples are such words.
+class WordGuide : public Guide {
+ public:
+  bool Take(const v1::Sample& sample) final;
+
+ private:
+  virtual void TakeWords(const TiltWords& words) = 0;
+};
 
 // The answer to a decision that needs steps, from a procedure that has none.
 absl::Status CheckIsRedo(const v1::SteerCalibrationRequest& request);

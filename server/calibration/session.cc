@@ -3,6 +3,7 @@
 #include <spdlog/spdlog.h>
 
 #include "device-backends/core/text.h"
+#include "server/messages/samples.h"
 #include "server/pipelines/heading/heading.h"
 
 namespace blinktrack {
@@ -45,13 +46,11 @@ absl::StatusOr<std::unique_ptr<Guide>> GuideFor(v1::Procedure procedure,
 
 absl::StatusOr<Subject> FindSubject(const Config& config, const std::string& source) {
   std::vector<Subject> subjects;
-  for (size_t index = 0; index < config.devices.size(); ++index) {
-    const DeviceConfig& device = config.devices[index];
-    if (CalibrationFilesOf(*device.type).empty()) continue;
-    subjects.push_back({device.id, index});
-    if (source.empty()) continue;
-    for (const std::string& part : device.type->parts)
-      subjects.push_back({device.id + "/" + part, index, part});
+  for (const CalibrationTarget& target : CalibrationTargetsOf(config)) {
+    subjects.push_back({target.id(), target});
+    if (source.empty() || target.device == nullptr) continue;
+    for (const std::string& part : target.device->type->parts)
+      subjects.push_back({target.id() + "/" + part, target, part});
   }
   std::vector<std::string> known;
   for (const Subject& subject : subjects) {
@@ -66,9 +65,20 @@ absl::StatusOr<Subject> FindSubject(const Config& config, const std::string& sou
 
 absl::StatusOr<std::unique_ptr<Session>> Session::Start(LiveRoom& live, const Subject& subject,
                                                         const v1::CalibrateRequest& request) {
-  const DeviceRunner& device = live.devices()[subject.device];
-  TiltSubject tilted = {subject.part, live.calibrations().Of(device.config().id).calibration,
-                        TiltConventionsIn(device.settings()), live.CuesOf(subject.device)};
+  const CalibrationTarget& target = subject.target;
+  if (target.wall != nullptr) {
+    if ((request.procedure() != v1::PROCEDURE_UNSPECIFIED &&
+         request.procedure() != v1::PROCEDURE_WALL) ||
+        request.has_dip_degrees())
+      return Invalid("a wall has no compass or tilt sensor. Name no procedure.");
+    ASSIGN_OR_RETURN(std::unique_ptr<Guide> guide,
+                     MakeWallGuide(target.wall->cameras, request.targets(), live.CuesOf(target)));
+    return std::make_unique<Session>(live, subject, v1::PROCEDURE_WALL, request.review(),
+                                     std::move(guide));
+  }
+  const DeviceRunner& device = live.devices().at(target.device - live.config().devices.data());
+  TiltSubject tilted = {subject.part, live.calibrations().Of(target.id())->calibration,
+                        TiltConventionsIn(device.settings()), live.CuesOf(target)};
   const v1::Procedure procedure = ProcedureFor(request, tilted);
   ASSIGN_OR_RETURN(std::unique_ptr<Guide> guide, GuideFor(procedure, request, std::move(tilted)));
   return std::make_unique<Session>(live, subject, procedure, request.review(), std::move(guide));
@@ -80,19 +90,29 @@ Session::Session(LiveRoom& live, Subject subject, v1::Procedure procedure, bool 
       subject_(std::move(subject)),
       procedure_(procedure),
       review_(review),
-      guide_(std::move(guide)),
-      mailbox_(live.hub().Subscribe({live.hub().IndexOf(subject_.source, SampleKind::kReadings)},
-                                    /*latest_only=*/false, [] {})),
-      heard_at_(Now()) {}
+      guide_(std::move(guide)) {
+  // One for each camera, so that many cannot overflow it.
+  const WallConfig* wall = subject_.target.wall;
+  for (const std::string& source : wall != nullptr ? wall->cameras : std::vector{subject_.source}) {
+    const size_t topic =
+        live.hub().IndexOf(source, wall != nullptr ? SampleKind::kBlobs : SampleKind::kReadings);
+    mailboxes_.push_back(live.hub().Subscribe({topic}, /*latest_only=*/false, [] {}));
+  }
+}
 
 Session::~Session() {
-  if (const auto cues = live_.CuesOf(subject_.device)) cues->Clear();
+  if (const auto cues = live_.CuesOf(subject_.target)) cues->Clear();
 }
 
 v1::CalibrateResponse Session::Advance() {
-  for (const LetterPtr& letter : mailbox_->Take(SIZE_MAX).letters) {
-    if (WordsIn(letter->sample)) heard_at_ = Now();
-    if (!saved_) guide_->Take(letter->sample);
+  std::vector<LetterPtr> letters;
+  for (const Hub::Subscription& mailbox : mailboxes_)
+    std::ranges::move(mailbox->Take(SIZE_MAX).letters, std::back_inserter(letters));
+  std::ranges::stable_sort(letters, {}, [](const LetterPtr& letter) {
+    return TimeOf(letter->sample.blobs().header().capture_time());
+  });
+  for (const LetterPtr& letter : letters) {
+    if (!saved_ && guide_->Take(letter->sample)) heard_at_ = Now();
   }
   v1::CalibrateResponse state = Describe();
   if (state.phase() != v1::CALIBRATION_PHASE_REVIEW || review_ || !refusal_.empty()) return state;
@@ -119,20 +139,23 @@ v1::CalibrateResponse Session::Describe() {
   state.set_procedure(procedure_);
   state.set_error_unit("degrees");
   guide_->Describe(state);
-  const std::string& device = live_.config().devices[subject_.device].id;
+  const std::string& id = subject_.target.id();
   if (saved_) {
     state.set_phase(v1::CALIBRATION_PHASE_SAVED);
     state.set_instruction("Done.");
     state.clear_problem();
-    state.set_file(live_.calibrations().folder().PathOf(device, NameOf(guide_->file())).string());
-    state.set_next(FirstLacking(live_.calibrations().Of(device).calibration, subject_.part));
+    state.set_file(live_.calibrations().folder().PathOf(id, NameOf(guide_->file())).string());
+    if (subject_.target.wall == nullptr)
+      state.set_next(FirstLacking(live_.calibrations().Of(id)->calibration, subject_.part));
   } else if (state.phase() == v1::CALIBRATION_PHASE_REVIEW) {
     state.set_instruction("Save it, or redo.");
     state.set_problem(refusal_.empty() ? MessageOf(guide_->Content().status()) : refusal_);
   } else if (Now() - heard_at_ > kUnheard) {
-    state.set_problem(
-        "no raw readings come. Check that the device is running, with its reports on and in the "
-        "raw format.");
+    state.set_problem(subject_.target.wall != nullptr
+                          ? "no frames come. `blinktrack devices` says why."
+                          : "no raw readings come. Check that the device is running, with its "
+                            "reports on and in the "
+                            "raw format.");
   }
   return state;
 }
@@ -140,9 +163,8 @@ v1::CalibrateResponse Session::Describe() {
 absl::Status Session::Save() {
   const absl::StatusOr<std::string> content = guide_->Content();
   if (!content.ok()) return absl::FailedPreconditionError(content.status().message());
-  const DeviceConfig& device = live_.config().devices[subject_.device];
-  RETURN_IF_ERROR(live_.calibrations().Save(device, guide_->file(), *content));
-  live_.ApplyCalibration(subject_.device);
+  RETURN_IF_ERROR(live_.calibrations().Save(subject_.target, guide_->file(), *content));
+  live_.ApplyCalibration(subject_.target.id());
   spdlog::info("{}: calibrated, as {}", subject_.source, NameOf(guide_->file()));
   saved_ = true;
   return absl::OkStatus();

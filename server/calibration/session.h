@@ -5,14 +5,14 @@
 
 namespace blinktrack {
 
-// Something that can be calibrated: a device, or one of its parts.
+// Something that can be calibrated: a wall, a device, or one of a device's parts.
 struct Subject {
   std::string source;
-  size_t device = 0;
+  CalibrationTarget target;
   std::string part;
 };
 
-// An empty name means the only device that can be calibrated.
+// An empty name means the only wall or device that can be calibrated.
 absl::StatusOr<Subject> FindSubject(const Config& config, const std::string& source);
 
 // One calibration under way: it feeds a guide from the hub, and saves and applies the result. It
@@ -41,8 +41,8 @@ class Session {
   v1::Procedure procedure_;
   bool review_;
   std::unique_ptr<Guide> guide_;
-  Hub::Subscription mailbox_;
-  Time heard_at_;
+  std::vector<Hub::Subscription> mailboxes_;
+  Time heard_at_ = Now();
   std::string refusal_;  // Why it could not be saved, until the person decides something.
   bool saved_ = false;
 };

@@ -25,7 +25,7 @@ bool IsSteady(const std::deque<double>& words) {
          1 + MedianOf(jumps);
 }
 
-class TiltGuide : public Guide {
+class TiltGuide : public WordGuide {
  public:
   TiltGuide(TiltSubject subject, const std::vector<double>& degrees)
       : subject_(std::move(subject)), steps_(2 * degrees.size()) {
@@ -35,11 +35,10 @@ class TiltGuide : public Guide {
     BeginStep();
   }
 
-  void Take(const v1::Sample& sample) override {
-    const std::optional<TiltWords> words = WordsIn(sample);
-    if (!words || !capturing_) return;
+  void TakeWords(const TiltWords& words) override {
+    if (!capturing_) return;
     Row& row = rows_[steps_.current()];
-    held_.push_back(row.pitch ? words->pitch : words->roll);
+    held_.push_back(row.pitch ? words.pitch : words.roll);
     if (held_.size() > kHoldReports) held_.pop_front();
     if (held_.size() < kHoldReports || !IsSteady(held_)) return;
     row.raw = MedianOf({held_.begin(), held_.end()});
@@ -122,8 +121,8 @@ class TiltGuide : public Guide {
     Row& row = rows_[steps_.current()];
     row.raw.reset();
     if (!subject_.cues) return;
-    subject_.cues->Give({.pitch_degrees = row.pitch ? row.degrees : 0,
-                         .roll_degrees = row.pitch ? 0 : row.degrees});
+    subject_.cues->Give(scene::HeadCue{.pitch_degrees = row.pitch ? row.degrees : 0,
+                                       .roll_degrees = row.pitch ? 0 : row.degrees});
     capturing_ = true;
   }
 

@@ -20,23 +20,22 @@ void Fill(Vec2 words, v1::CompassPoint& point) {
   point.set_cosine(words.y);
 }
 
-class TurnGuide : public Guide {
+class TurnGuide : public WordGuide {
  public:
   explicit TurnGuide(TiltSubject subject) : subject_(std::move(subject)) {
-    if (subject_.cues) subject_.cues->Give({.turn_degrees_per_s = 90});
+    if (subject_.cues) subject_.cues->Give(scene::HeadCue{.turn_degrees_per_s = 90});
   }
 
-  void Take(const v1::Sample& sample) override {
-    const std::optional<TiltWords> words = WordsIn(sample);
-    if (!words || whole_) return;
+  void TakeWords(const TiltWords& words) override {
+    if (whole_) return;
     const Tilt tilt =
-        TiltOf(words->pitch, words->roll, "", subject_.calibration, subject_.conventions)
+        TiltOf(words.pitch, words.roll, "", subject_.calibration, subject_.conventions)
             .value_or(Tilt());
     lean_degrees_ = std::hypot(tilt.pitch, tilt.roll);
     if (lean_degrees_ > kLevelWithinDegrees) return;
     if (readings_.size() == kMostTurnReadings)
       std::erase_if(readings_, [odd = false](Vec2) mutable { return odd = !odd; });
-    readings_.push_back(words->compass);
+    readings_.push_back(words.compass);
   }
 
   absl::Status Steer(const v1::SteerCalibrationRequest& request) override {

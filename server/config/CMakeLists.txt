@@ -1,4 +1,4 @@
 blinktrack_library(config
   SOURCES calibration_files.cc config.cc device_section.cc section.cc wall_section.cc
   PUBLIC core pipelines
-  PRIVATE absl::strings files heading_pipelines PkgConfig::tomlplusplus)
+  PRIVATE absl::strings files heading_pipelines view_fit PkgConfig::tomlplusplus)

@@ -7,6 +7,7 @@
 #include "device-backends/core/text.h"
 #include "server/files/table.h"
 #include "server/pipelines/heading/compass_fit.h"
+#include "server/pipelines/view/view_fit.h"
 
 namespace blinktrack {
 namespace {
@@ -64,23 +65,78 @@ absl::Status ReadDip(const std::string& name, std::string_view text, const Devic
   return absl::OkStatus();
 }
 
+absl::Status ReadViews(const std::string& name, std::string_view text, const WallConfig& wall,
+                       Calibration& calibration) {
+  const std::vector<std::string> columns = {"camera", "image_x", "image_y", "wall_x", "wall_y"};
+  ASSIGN_OR_RETURN(const auto rows, Table::Read(name, text, columns));
+  std::map<std::string, std::vector<CalibrationPoint>> points;
+  absl::Status stranger;
+  for (const Table::Row& row : rows) {
+    std::array<double, 4> numbers{};
+    for (size_t i = 0; i < numbers.size(); ++i) {
+      ASSIGN_OR_RETURN(numbers.at(i), row.number(i + 1));
+    }
+    if (std::max(std::abs(numbers[2] - 0.5), std::abs(numbers[3] - 0.5)) > 1.5) {
+      return Invalid(
+          "{}: wall_x and wall_y run from 0 to 1 across the wall, so {}, {} is far off it.",
+          row.place(), numbers[2], numbers[3]);
+    }
+    if (std::ranges::count(wall.cameras, row.text(0)) > 0) {
+      points[row.text(0)].push_back({{numbers[0], numbers[1]}, {numbers[2], numbers[3]}});
+    } else if (stranger.ok()) {
+      stranger = Invalid("{}: the wall has no camera {}. {}", row.place(), Quoted(row.text(0)),
+                         Suggestion(row.text(0), wall.cameras));
+    }
+  }
+  // A camera that has been taken off the wall may still have its rows.
+  if (points.size() < wall.cameras.size()) RETURN_IF_ERROR(stranger);
+  std::map<std::string, ViewFit> views;
+  for (const auto& [camera, measured] : points) {
+    absl::StatusOr<ViewFit> fit = FitView(measured);
+    RETURN_IF_ERROR(Within(fmt::format("{}: camera {}", name, camera), fit.status()));
+    views[camera] = *std::move(fit);
+  }
+  calibration.views = std::move(views);
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 std::string NameOf(CalibrationFile file) {
-  return std::array{"tilt.csv", "turn.csv", "dip.csv"}.at(static_cast<size_t>(file));
+  return std::array{"tilt.csv", "turn.csv", "dip.csv", "wall.csv"}.at(static_cast<size_t>(file));
 }
 
-std::vector<CalibrationFile> CalibrationFilesOf(const DeviceType& type) {
-  if (type.kind != DeviceKind::kTiltTracker) return {};
+std::vector<CalibrationFile> CalibrationTarget::files() const {
+  if (wall != nullptr) return {CalibrationFile::kWall};
+  if (device->type->kind != DeviceKind::kTiltTracker) return {};
   return {CalibrationFile::kTilt, CalibrationFile::kTurn, CalibrationFile::kDip};
 }
 
-absl::Status ReadCalibration(CalibrationFile file, const ConfigText& text, const DeviceType& type,
-                             Calibration& calibration) {
+absl::Status CalibrationTarget::Read(CalibrationFile file, const ConfigText& text,
+                                     Calibration& calibration) const {
   const std::string name = text.path.string();
-  if (file == CalibrationFile::kTilt) return ReadTilt(name, text.content, type, calibration);
-  return file == CalibrationFile::kTurn ? ReadTurn(name, text.content, calibration)
-                                        : ReadDip(name, text.content, type, calibration);
+  if (file == CalibrationFile::kWall) return ReadViews(name, text.content, *wall, calibration);
+  if (file == CalibrationFile::kTilt)
+    return ReadTilt(name, text.content, *device->type, calibration);
+  if (file == CalibrationFile::kTurn) return ReadTurn(name, text.content, calibration);
+  return ReadDip(name, text.content, *device->type, calibration);
+}
+
+std::vector<CalibrationTarget> CalibrationTargetsOf(const Config& config) {
+  std::vector<CalibrationTarget> targets;
+  targets.reserve(config.walls.size() + config.devices.size());
+  for (const WallConfig& wall : config.walls) targets.push_back({.wall = &wall});
+  for (const DeviceConfig& device : config.devices) targets.push_back({.device = &device});
+  std::erase_if(targets, [](const CalibrationTarget& target) { return target.files().empty(); });
+  return targets;
+}
+
+void AddToWallFile(const std::string& camera, std::span<const CalibrationPoint> points,
+                   std::string& text) {
+  if (text.empty()) text = "camera,image_x,image_y,wall_x,wall_y\n";
+  for (const auto& [pixel, wall] : points)
+    text += fmt::format("{},{:.2f},{:.2f},{:.6g},{:.6g}\n", CellOf(camera), pixel.x, pixel.y,
+                        wall.x, wall.y);
 }
 
 std::string TiltFileOf(const std::map<std::string, TiltCurve>& curves) {

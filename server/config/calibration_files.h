@@ -5,16 +5,32 @@
 
 namespace blinktrack {
 
-enum class CalibrationFile : uint8_t { kTilt, kTurn, kDip };
+enum class CalibrationFile : uint8_t { kTilt, kTurn, kDip, kWall };
 
 // Its name in the state folder.
 std::string NameOf(CalibrationFile file);
-std::vector<CalibrationFile> CalibrationFilesOf(const DeviceType& type);
 
-// Replaces the part of `calibration` that the file holds. On an error it changes nothing.
-absl::Status ReadCalibration(CalibrationFile file, const ConfigText& text, const DeviceType& type,
-                             Calibration& calibration);
+// A device or a wall, as something to calibrate. Exactly one is set, and must outlive it.
+struct CalibrationTarget {
+  const DeviceConfig* device = nullptr;
+  const WallConfig* wall = nullptr;
 
+  const std::string& id() const { return wall != nullptr ? wall->id : device->id; }
+  const Calibration& configured() const {
+    return wall != nullptr ? wall->calibration : device->calibration;
+  }
+  // None, if it cannot be calibrated.
+  std::vector<CalibrationFile> files() const;
+
+  // Replaces the part of `calibration` that the file holds. On an error it changes nothing.
+  absl::Status Read(CalibrationFile file, const ConfigText& text, Calibration& calibration) const;
+};
+
+// Those that can be calibrated.
+std::vector<CalibrationTarget> CalibrationTargetsOf(const Config& config);
+
+void AddToWallFile(const std::string& camera, std::span<const CalibrationPoint> points,
+                   std::string& text);
 std::string TiltFileOf(const std::map<std::string, TiltCurve>& curves);
 std::string TurnFileOf(std::span<const Vec2> readings);
 std::string DipFileOf(double dip_degrees);

@@ -25,6 +25,7 @@ struct WallConfig {
   std::vector<std::string> cameras;
   std::string schedule_name;
   Schedule schedule;
+  Calibration calibration;
 };
 
 // A configuration that has been checked whole.

@@ -39,12 +39,13 @@ absl::Status RefuseStraySettings(const Section& section, const DeviceType& type)
 }
 
 absl::Status ReadCalibrationKeys(const Section& section, DeviceConfig& device) {
-  if (CalibrationFilesOf(*device.type).empty()) return absl::OkStatus();
+  const CalibrationTarget target = {.device = &device};
+  if (target.files().empty()) return absl::OkStatus();
   for (const auto& [key, file] : {std::pair("tilt_calibration", CalibrationFile::kTilt),
                                   {"compass_calibration", CalibrationFile::kTurn}}) {
     if (device.keys.at(key).is_null()) continue;
     ASSIGN_OR_RETURN(const ConfigText text, section.ReadFile(key, device.keys.at(key).text()));
-    RETURN_IF_ERROR(ReadCalibration(file, text, *device.type, device.calibration));
+    RETURN_IF_ERROR(target.Read(file, text, device.calibration));
   }
   if (const Value& dip = device.keys.at("dip_degrees"); !dip.is_null())
     device.calibration.dip_degrees = dip.number();

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "device-backends/core/text.h"
+#include "server/config/calibration_files.h"
 
 namespace blinktrack {
 namespace {
@@ -14,9 +15,10 @@ SettingsTable WallKeys() {
       {.name = "cameras", .type = kTextList},
       {.name = "schedule",
        .type = kChoice,
-       .choices = {"round-robin", "steady"},
+       .choices = {"round-robin", "coded", "steady"},
        .initial = "round-robin"},
       {.name = "codes", .type = kTextList},
+      {.name = "calibration", .type = kText},
       {.name = "pointers", .range = {1, kMostPens}, .initial = 6},
       {.name = "slots", .range = {2, Schedule::kCycle}, .initial = 10},
       {.name = "phase", .range = {1 - Schedule::kCycle, Schedule::kCycle - 1}, .initial = 0},
@@ -37,24 +39,30 @@ absl::StatusOr<std::vector<std::string>> CamerasOf(const Value& listed,
   }
   std::vector<std::string> cameras = listed.is_null() ? known : TextsOf(listed);
   for (const std::string& camera : cameras) {
+    if (std::ranges::count(cameras, camera) > 1)
+      return Invalid("camera {} is listed twice.", Quoted(camera));
     if (std::ranges::count(known, camera) > 0) continue;
     return Invalid("there is no camera {}. {}", Quoted(camera),
                    known.empty() ? "Add a [[device]] for it." : Suggestion(camera, known));
   }
-  if (cameras.size() != 1) {
-    return Invalid(R"(an uncalibrated wall has one camera, not {}. Write cameras = ["ID"].)",
-                   cameras.size());
-  }
+  if (cameras.empty())
+    return Invalid(R"(a wall needs a camera. Add a [[device]], and write cameras = ["ID"].)");
   return cameras;
 }
 
 absl::StatusOr<Schedule> ScheduleOf(const Section& section, const Values& keys) {
   const int phase = keys.at("phase").integer();
   if (keys.at("codes").is_null()) {
-    if (keys.at("schedule").text() == "steady")
-      return Schedule::Steady(keys.at("pointers").integer());
-    auto schedule =
-        Schedule::RoundRobin(keys.at("pointers").integer(), keys.at("slots").integer(), phase);
+    const std::string& name = keys.at("schedule").text();
+    const int pens = keys.at("pointers").integer();
+    const int slots = keys.at("slots").integer();
+    if (name == "steady") return Schedule::Steady(pens);
+    if (name == "coded" && section.Find("slots") != nullptr && slots != 8)
+      return Invalid("{}: the coded schedule has 8 slots. Remove the key.",
+                     section.PlaceOf("slots"));
+    auto schedule = name == "coded"
+                        ? Schedule::Coded(section.Find("pointers") != nullptr ? pens : 8, phase)
+                        : Schedule::RoundRobin(pens, slots, phase);
     RETURN_IF_ERROR(Within(section.PlaceOf("pointers"), schedule.status()));
     return schedule;
   }
@@ -76,11 +84,17 @@ absl::StatusOr<WallConfig> ReadWall(const Section& section, std::span<const Devi
   auto cameras = CamerasOf(keys.at("cameras"), devices);
   RETURN_IF_ERROR(Within(section.PlaceOf("cameras"), cameras.status()));
   ASSIGN_OR_RETURN(Schedule schedule, ScheduleOf(section, keys));
-  return WallConfig{
+  WallConfig wall = {
       .id = std::move(id),
       .cameras = *std::move(cameras),
       .schedule_name = keys.at("codes").is_null() ? keys.at("schedule").text() : "codes",
       .schedule = std::move(schedule)};
+  if (const Value& path = keys.at("calibration"); !path.is_null()) {
+    ASSIGN_OR_RETURN(const ConfigText text, section.ReadFile("calibration", path.text()));
+    RETURN_IF_ERROR(
+        CalibrationTarget{.wall = &wall}.Read(CalibrationFile::kWall, text, wall.calibration));
+  }
+  return wall;
 }
 
 }  // namespace blinktrack

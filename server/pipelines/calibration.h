@@ -4,16 +4,18 @@
 #include <optional>
 #include <string>
 
+#include "server/pipelines/camera_view.h"
 #include "server/pipelines/compass.h"
 #include "server/pipelines/tilt_curve.h"
 
 namespace blinktrack {
 
-// All that has been measured of one device. Any part may be missing.
+// All that has been measured of one device or wall. Any part may be missing.
 struct Calibration {
   std::map<std::string, TiltCurve> tilt_curves;  // By axis: "pitch" and "roll", or "PART_pitch".
   std::optional<Compass> compass;
   std::optional<double> dip_degrees;
+  std::map<std::string, ViewFit> views;  // A wall's, by camera.
 };
 
 // The name of a part's axis. The device's own part has no name.

@@ -63,7 +63,7 @@ Header CameraPipeline::PublishBlobs(const FrameTiming& timing, std::span<const B
                           .width = width,
                           .height = height,
                           .exposure = exposure.count,
-                          .steady_s = exposure.steady_s});
+                          .period = exposure.period});
   return header;
 }
 

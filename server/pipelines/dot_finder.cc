@@ -83,8 +83,7 @@ void DotFinder::MergePieces(int gap) {
   // Those before `apart` are out of each other's reach. Each further piece takes in those that it
   // reaches, and again as it grows.
   size_t apart = 0;
-  for (size_t next = 0; next < dots_.size(); ++next) {
-    RunJoiner::Area whole = dots_[next];
+  for (RunJoiner::Area whole : dots_) {
     for (size_t other = 0; other < apart;) {
       if (!whole.box.Grown(gap + 1).Meets(dots_[other].box)) {
         ++other;

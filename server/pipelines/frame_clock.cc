@@ -30,6 +30,7 @@ FrameClock::Exposure FrameClock::Place(const FrameTiming& frame) {
     exposure_.count = frame.counter;
   }
   previous_ = frame;
+  exposure_.period = frame.period;
   exposure_.capture_time = clock_.Observe(exposure_.steady_s, frame.arrival) - frame.latency;
   return exposure_;
 }
@@ -41,6 +42,8 @@ FrameClock::Exposure FrameClock::PlaceDated(const FrameTiming& frame) {
     const bool counted = frame.counter_bits > 0 && previous_->counter_bits > 0 && step > 0 &&
                          step < kLargestCountedStep;
     exposure_.count += counted ? step : 1;
+    if (counted && captured > exposure_.capture_time)
+      exposure_.period = Seconds(captured - exposure_.capture_time) / step;
     exposure_.steady_s += std::max(0.0, ToSeconds(captured - exposure_.capture_time));
   } else {
     exposure_.count = frame.counter;

@@ -20,6 +20,7 @@ class FrameClock {
     int64_t count = 0;  // Starts from the first counter value, and never falls.
     double steady_s = 0;
     Time capture_time;
+    Seconds period{};  // 0 without a counter.
   };
 
   Exposure Place(const FrameTiming& frame);

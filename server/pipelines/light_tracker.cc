@@ -73,7 +73,8 @@ LightTracker::LightTracker(const CodeBelief& unknown) : unknown_(unknown) {
   doubts_.reserve(kUsualLights);
 }
 
-void LightTracker::Step(double seconds, PenSet lit, std::span<const Dot> dots) {
+void LightTracker::Step(double seconds, PenSet lit, std::span<const Dot> dots,
+                        const Unwatched& unwatched) {
   dots_.assign(dots.begin(), dots.end());
   std::ranges::sort(dots_, {}, [](const Dot& dot) { return dot.position.x; });
   const DotChances chances(unknown_.pens(), lit);
@@ -83,7 +84,7 @@ void LightTracker::Step(double seconds, PenSet lit, std::span<const Dot> dots) {
   FindMerges();
   ListDoubts(chances);
   Branch(chances);
-  Update(chances);
+  Update(chances, unwatched);
   AddNewLights(chances);
 }
 
@@ -242,13 +243,17 @@ void LightTracker::Branch(const DotChances& chances) {
   }
 }
 
-void LightTracker::Update(const DotChances& chances) {
+void LightTracker::Update(const DotChances& chances, const Unwatched& unwatched) {
   for (int index = 0; index < std::ssize(lights_); ++index) {
     Light& light = lights_[index];
     const Outlook& outlook = outlooks_[index];
     if (light.sighting != kUnseen) {
       if (light.sighting == kSeen) light.belief.Weigh(chances, /*seen=*/true);
       Correct(light, dots_[outlook.dot], claims_[outlook.dot]);
+      continue;
+    }
+    if (unwatched(light.motion.position)) {
+      light.sighting = kUnwatched;
       continue;
     }
     light.missed_dots += outlook.chance / light.presence;

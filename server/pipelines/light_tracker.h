@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include <functional>
 #include "server/pipelines/code_belief.h"
 #include "server/pipelines/motion.h"
 
@@ -21,7 +22,8 @@ struct Light {
   enum class Sighting : uint8_t {
     kUnseen,
     kSeen,
-    kMerged,  // It shares a dot with another light, which says nothing of its code.
+    kMerged,     // It shares a dot with another light, which says nothing of its code.
+    kUnwatched,  // No camera that reported could have seen it, which says nothing either.
   };
 
   uint64_t serial = 0;
@@ -43,11 +45,15 @@ struct Light {
 // pens' codes. Where it is unsure which light made a dot, the doubt passes into the beliefs.
 class LightTracker {
  public:
+  // Whether a place was out of the sight of every camera that reported.
+  using Unwatched = std::function<bool(Vec2)>;
+
   // `unknown` is what to believe of a new light.
   explicit LightTracker(const CodeBelief& unknown);
 
   // Takes one exposure, `seconds` after the last one, in which the pens of `lit` were due.
-  void Step(double seconds, PenSet lit, std::span<const Dot> dots);
+  void Step(double seconds, PenSet lit, std::span<const Dot> dots, const Unwatched& unwatched);
+  void Clear() { lights_.clear(); }
 
   std::span<const Light> lights() const { return lights_; }
 
@@ -85,7 +91,7 @@ class LightTracker {
   void FindMerges();
   void ListDoubts(const DotChances& chances);
   void Branch(const DotChances& chances);
-  void Update(const DotChances& chances);
+  void Update(const DotChances& chances, const Unwatched& unwatched);
   static void Correct(Light& light, const Dot& dot, const Claim& claim);
   void AddNewLights(const DotChances& chances);
 

@@ -56,7 +56,7 @@ void PenRoster::Nominate(const Light& light, PenSet lit) {
   const Pen& pen = pens_[index];
   Candidate& candidate = candidates_[index];
   const bool incumbent = pen.stroke != 0 && pen.light == light.serial;
-  if (light.sighting == Light::Sighting::kMerged) {
+  if (light.sighting != Light::Sighting::kSeen) {
     candidate.hidden |= incumbent;
   } else if (!Contains(lit, index)) {
     return;

@@ -47,7 +47,7 @@ class PenRoster {
  private:
   struct Candidate {
     const Light* light = nullptr;
-    bool hidden = false;  // The pen's own light is merged with another.
+    bool hidden = false;  // The pen's own light is merged with another, or unwatched.
   };
 
   void Nominate(const Light& light, PenSet lit);

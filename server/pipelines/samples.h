@@ -53,7 +53,7 @@ struct BlobFrame {
   int width = 0;
   int height = 0;
   int64_t exposure = 0;  // The camera's counter, unwrapped.
-  double steady_s = 0;   // The camera's own time, for differences that no host delay touches.
+  Seconds period{};      // From one count to the next, or 0 if it has no counter.
 };
 
 struct Led {

@@ -50,6 +50,24 @@ absl::StatusOr<Schedule> Schedule::RoundRobin(int pens, int slots, int phase) {
   return FromCodes(std::move(codes), phase);
 }
 
+absl::StatusOr<Schedule> Schedule::Coded(int pens, int phase) {
+  constexpr int kSlots = 8;
+  std::vector<std::string> codes;
+  for (int first = 0; first < kSlots; ++first) {
+    for (int second = pens <= kSlots ? first : first + 1;
+         second < (pens <= kSlots ? first + 1 : kSlots); ++second) {
+      std::string& code = codes.emplace_back(kSlots, '1');
+      code[first] = code[second] = '0';
+    }
+  }
+  if (pens > std::ssize(codes))
+    return Invalid(
+        "the coded schedule has room for {} pointers, not {}. Write codes with more slots.",
+        codes.size(), pens);
+  codes.resize(pens);
+  return FromCodes(std::move(codes), phase);
+}
+
 std::vector<int> Schedule::NeverSeen(int64_t frame, int64_t step) const {
   PenSet seen = 0;
   for (int i = 0; i < kCycle; ++i) seen |= LitIn(frame + i * step);

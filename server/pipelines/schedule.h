@@ -25,6 +25,8 @@ class Schedule {
   // The pen with ID k is lit only in slot k modulo `slots`.
   static absl::StatusOr<Schedule> RoundRobin(int pens, int slots, int phase);
 
+  // Eight slots. Up to eight pens are each dark in one, and up to 28 in two.
+  static absl::StatusOr<Schedule> Coded(int pens, int phase);
   // For pointers that do not blink, and so have no names of their own.
   static Schedule Steady(int pens) { return {std::vector<std::string>(pens, "1"), 0}; }
 

@@ -21,44 +21,69 @@ constexpr Duration kSilentLinger = 290ms;
 constexpr Duration kBacklogGrace = 20ms;
 // The counter's step is the common divisor of this many.
 constexpr int kStepsToMeasure = 16;
+constexpr int kUnanchoredToWarn = 240;
 
 }  // namespace
 
-WallPipeline::WallPipeline(std::string source, Schedule schedule, SampleSink& sink)
+WallPipeline::WallPipeline(std::string source, Schedule schedule,
+                           const std::vector<std::string>& cameras, SampleSink& sink)
     : schedule_(std::move(schedule)),
       sink_(sink),
       stamper_(std::move(source)),
+      sync_(cameras.size(), /*anchored=*/!schedule_.steady()),
+      stitcher_(cameras),
       tracker_(schedule_.steady() ? CodeBelief::Certain() : CodeBelief(schedule_.pens())),
       roster_(schedule_.pens(), schedule_.steady()) {
-  dots_.reserve(2 * static_cast<size_t>(kMostPens));
   pointers_.reserve(kMostPens);
 }
 
-void WallPipeline::OnBlobs(const BlobFrame& frame) {
-  const std::optional<int64_t> previous = frame_;
-  if (previous >= frame.exposure) return;
-  const double seconds = previous ? frame.steady_s - steady_s_ : 0;
-  frame_ = frame.exposure;
-  steady_s_ = frame.steady_s;
-  capture_time_ = frame.header.capture_time;
-  receive_time_ = frame.header.receive_time;
-  if (previous) MeasureStep(frame.exposure - *previous);
+void WallPipeline::Calibrate(const Calibration& calibration) {
+  stitcher_.Calibrate(calibration);
+  tracker_.Clear();
+  if (!roster_.OldestSighting()) return;
+  roster_.LiftUnseenSince(Time::max());
+  Publish(receive_time_);
+}
 
-  const double pixel = 1.0 / frame.width;
-  height_in_widths_ = frame.height * pixel;
-  dots_.clear();
-  for (const Blob& blob : frame.blobs) {
-    dots_.push_back({.position = Vec2{blob.x, blob.y} * pixel,
-                     .radius = std::sqrt(blob.area * std::numbers::inv_pi) * pixel,
-                     .area_px = blob.area});
+void WallPipeline::OnBlobs(size_t camera, const BlobFrame& frame) {
+  stitcher_.NoteSize(camera, frame.width, frame.height);
+  sync_.Add(camera, frame);
+  if (sync_.started()) {
+    if (std::exchange(unanchored_frames_, 0) > 0) warning_.clear();
+  } else if (++unanchored_frames_ == kUnanchoredToWarn) {
+    warning_ = fmt::format(
+        "no pen can be named until its first camera, {}, has reported, since the slots follow that "
+        "one's counter.",
+        stitcher_.camera_name(0));
   }
-  const PenSet lit = schedule_.LitIn(frame.exposure);
-  tracker_.Step(seconds, lit, dots_);
+  TakeExposures(frame.header.receive_time);
+}
+
+void WallPipeline::TakeExposures(Time now) {
+  while (const FrameSync::Exposure* exposure = sync_.Take(now)) Track(*exposure, now);
+}
+
+void WallPipeline::Track(const FrameSync::Exposure& exposure, Time receive_time) {
+  const std::optional<int64_t> previous = std::exchange(frame_, exposure.frame);
+  // A count is steadier than the times, which a log may not even have.
+  const double timed_s = std::max(0.0, ToSeconds(exposure.capture_time - capture_time_));
+  const double counted_s = static_cast<double>(exposure.frame - previous.value_or(exposure.frame)) *
+                           exposure.period.count();
+  const double seconds = previous && exposure.period == Seconds::zero() ? timed_s : counted_s;
+  capture_time_ = exposure.capture_time;
+  receive_time_ = receive_time;
+  if (previous) MeasureStep(exposure.frame - *previous);
+
+  const PenSet lit = schedule_.LitIn(exposure.frame);
+  tracker_.Step(seconds, lit, stitcher_.Stitch(exposure),
+                [this, &exposure](Vec2 place) { return stitcher_.Unwatched(place, exposure); });
   roster_.Step(seconds, capture_time_, lit, tracker_.lights());
   Publish(receive_time_);
 }
 
+// Frames that wait come first, since they may show the pen.
 std::optional<Time> WallPipeline::deadline() const {
+  if (const std::optional<Time> gathered = sync_.deadline()) return gathered;
   const std::optional<Time> oldest = roster_.OldestSighting();
   if (!oldest) return std::nullopt;
   return std::max(*oldest + kSilentLinger, receive_time_ + kBacklogGrace);
@@ -66,13 +91,18 @@ std::optional<Time> WallPipeline::deadline() const {
 
 void WallPipeline::Advance(Time now) {
   for (std::optional<Time> due = deadline(); due && *due <= now; due = deadline()) {
-    roster_.LiftUnseenSince(*due - PenRoster::kLinger);
-    Publish(*due);
+    if (sync_.deadline()) {
+      TakeExposures(*due);
+    } else {
+      roster_.LiftUnseenSince(*due - PenRoster::kLinger);
+      Publish(*due);
+    }
   }
 }
 
 void WallPipeline::Finish(Time now) {
   Advance(now);
+  while (const FrameSync::Exposure* exposure = sync_.Take(Time::max())) Track(*exposure, now);
   if (!roster_.OldestSighting()) return;
   roster_.LiftUnseenSince(Time::max());
   Publish(now);
@@ -99,16 +129,17 @@ void WallPipeline::MeasureStep(int64_t step) {
 
 void WallPipeline::Publish(Time receive_time) {
   pointers_.clear();
+  const Vec2 extent = stitcher_.extent();
   int id = 0;
   for (const PenRoster::Pen& pen : roster_.pens()) {
     ++id;
     if (pen.stroke == 0) continue;
     pointers_.push_back({.id = id,
                          .stroke = pen.stroke,
-                         .x = std::clamp(pen.position.x, 0.0, 1.0),
-                         .y = std::clamp(pen.position.y / height_in_widths_, 0.0, 1.0),
-                         .velocity_x = pen.velocity.x,
-                         .velocity_y = pen.velocity.y / height_in_widths_,
+                         .x = std::clamp(pen.position.x / extent.x, 0.0, 1.0),
+                         .y = std::clamp(pen.position.y / extent.y, 0.0, 1.0),
+                         .velocity_x = pen.velocity.x / extent.x,
+                         .velocity_y = pen.velocity.y / extent.y,
                          .area = pen.area_px,
                          .observed = pen.observed});
   }

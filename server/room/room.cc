@@ -9,8 +9,9 @@ Room::Room(const Config& config, Listener& listener) {
   for (const DeviceConfig& device : config.devices) {
     Device& added = devices_.emplace_back(device, listener);
     for (size_t wall = 0; wall < walls_.size(); ++wall) {
-      if (std::ranges::count(config.walls[wall].cameras, device.id) > 0) {
-        added.walls.push_back(&walls_[wall]);
+      const std::vector<std::string>& cameras = config.walls[wall].cameras;
+      if (const auto place = std::ranges::find(cameras, device.id); place != cameras.end()) {
+        added.walls.emplace_back(&walls_[wall], place - cameras.begin());
       }
     }
   }
@@ -19,10 +20,10 @@ Room::Room(const Config& config, Listener& listener) {
 void Room::Device::Publish(const Sample& sample) {
   // Pointers are what people wait for, so they go first.
   if (const auto* frame = std::get_if<BlobFrame>(&sample)) {
-    for (Wall* wall : walls) {
+    for (const auto& [wall, place] : walls) {
       const std::scoped_lock lock(wall->mutex);
       wall->pipeline.Advance(frame->header.receive_time);
-      wall->pipeline.OnBlobs(*frame);
+      wall->pipeline.OnBlobs(place, *frame);
       if (const std::optional<Time> due = wall->pipeline.deadline()) listener.OnDeadline(*due);
       if (wall->pipeline.warning() != wall->warning) {
         wall->warning = wall->pipeline.warning();
@@ -36,7 +37,7 @@ void Room::Device::Publish(const Sample& sample) {
 std::string Room::WarningOfWall(size_t index) const {
   const Wall& wall = walls_.at(index);
   const std::scoped_lock lock(wall.mutex);
-  return wall.warning;
+  return wall.pipeline.warning();
 }
 
 std::vector<Topic> Room::topics() const {
@@ -51,6 +52,16 @@ std::vector<Topic> Room::topics() const {
 
 void Room::Recenter(std::string_view source, bool reset) {
   for (Device& device : devices_) device.chain.Recenter(source, reset);
+}
+
+void Room::Calibrate(const std::string& id, const Calibration& calibration) {
+  for (Device& device : devices_) {
+    if (device.id == id) device.chain.Calibrate(calibration);
+  }
+  for (Wall& wall : walls_) {
+    const std::scoped_lock lock(wall.mutex);
+    if (wall.id == id) wall.pipeline.Calibrate(calibration);
+  }
 }
 
 std::optional<Time> Room::deadline() const {

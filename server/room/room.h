@@ -34,6 +34,7 @@ class Room {
   std::vector<Topic> topics() const;
 
   void Recenter(std::string_view source, bool reset);
+  void Calibrate(const std::string& id, const Calibration& calibration);
 
   std::optional<Time> deadline() const;
   void Advance(Time now);
@@ -43,7 +44,9 @@ class Room {
  private:
   struct Wall {
     Wall(const WallConfig& config, SampleSink& sink)
-        : id(config.id), pipeline(config.id, config.schedule, sink) {}
+        : id(config.id), pipeline(config.id, config.schedule, config.cameras, sink) {
+      pipeline.Calibrate(config.calibration);
+    }
 
     std::string id;
     mutable std::mutex mutex;
@@ -54,11 +57,13 @@ class Room {
   // Passes a device's samples on, and its blobs to its walls as well.
   struct Device : SampleSink {
     Device(const DeviceConfig& config, Listener& room_listener)
-        : listener(room_listener), chain(config, *this) {}
+        : id(config.id), listener(room_listener), chain(config, *this) {}
     void Publish(const Sample& sample) override;
 
+    std::string id;
     Listener& listener;
-    std::vector<Wall*> walls;
+    std::vector<std::pair<Wall*, size_t>> walls;  // With its place among their cameras.
+
     DeviceChain chain;
   };
 

@@ -27,10 +27,10 @@ LiveRoom::LiveRoom(Config config, StateFolder state)
     if (device.type->admit)
       admission_.Update(Within(device.id, device.type->admit(context, device.settings)));
     devices_.emplace_back(device, device.type->make_driver(context), chain, changed_);
-    ApplyCalibration(i);
-    for (const auto& [file, problem] : calibrations_.Of(device.id).problems)
-      spdlog::warn("{}: {}", device.id, problem);
   }
+  for (const CalibrationTarget& target : CalibrationTargetsOf(config_))
+    ApplyCalibration(target.id());
+  for (const std::string& warning : calibrations_.Warnings()) spdlog::warn("{}", warning);
 }
 
 LiveRoom::~LiveRoom() { Stop(); }
@@ -46,13 +46,16 @@ void LiveRoom::Stop() {
   room_.Finish(Now());
 }
 
-void LiveRoom::ApplyCalibration(size_t device) {
-  room_.device(device).Calibrate(calibrations_.Of(config_.devices.at(device).id).calibration);
+void LiveRoom::ApplyCalibration(const std::string& id) {
+  room_.Calibrate(id, calibrations_.Of(id)->calibration);
   changed_.Raise();
 }
 
-std::shared_ptr<scene::Cues> LiveRoom::CuesOf(size_t device) const {
-  return viewpoints_.at(device) ? viewpoints_[device]->cues : nullptr;
+std::shared_ptr<scene::Cues> LiveRoom::CuesOf(const CalibrationTarget& target) const {
+  const std::string& id = target.wall != nullptr ? target.wall->cameras.at(0) : target.id();
+  const auto& viewpoint = viewpoints_.at(std::ranges::find(config_.devices, id, &DeviceConfig::id) -
+                                         config_.devices.begin());
+  return viewpoint ? viewpoint->cues : nullptr;
 }
 
 void LiveRoom::Publish(const Sample& sample) { hub_.Publish(sample); }

@@ -35,10 +35,10 @@ class LiveRoom : private Room::Listener {
   Signal& changed() { return changed_; }
 
   CalibrationStore& calibrations() { return calibrations_; }
-  // Gives a device's pipeline what the store now has for it.
-  void ApplyCalibration(size_t device);
-  // Null for a real device.
-  std::shared_ptr<scene::Cues> CuesOf(size_t device) const;
+  // Gives a pipeline what the store now has for it.
+  void ApplyCalibration(const std::string& id);
+  // Null unless the device, or the wall's first camera, is emulated.
+  std::shared_ptr<scene::Cues> CuesOf(const CalibrationTarget& target) const;
 
  private:
   void Publish(const Sample& sample) override;

@@ -2,33 +2,36 @@
 
 #include <algorithm>
 
-#include "device-backends/scene/viewpoint.h"
-
 namespace blinktrack {
-namespace {
-
-scene::WallScene WallBefore(const DeviceConfig& camera, const Config& config, Time start) {
-  for (const WallConfig& wall : config.walls) {
-    if (std::ranges::count(wall.cameras, camera.id) > 0) {
-      return {wall.schedule.codes(), wall.schedule.phase(), start};
-    }
-  }
-  // Blinking would make no sense to a camera that is not in step with it.
-  return camera.type->kind == DeviceKind::kRunCamera ? scene::WallScene::SixPens(start)
-                                                     : scene::WallScene({"1", "1"}, 0, start);
-}
-
-}  // namespace
 
 std::vector<std::shared_ptr<const scene::Viewpoint>> StageEmulators(const Config& config,
                                                                     Time start) {
+  std::map<std::string, scene::Viewpoint> before_walls;
+  for (const WallConfig& wall : config.walls) {
+    const auto cues = std::make_shared<scene::Cues>();
+    const auto scene = std::make_shared<scene::WallScene>(wall.schedule.codes(),
+                                                          wall.schedule.phase(), start, cues);
+    const int count = static_cast<int>(wall.cameras.size());
+    for (int place = 0; place < count; ++place) {
+      before_walls.emplace(
+          wall.cameras[place],
+          scene::Viewpoint{
+              .wall = scene, .head = {.start = start}, .cues = cues, .mounting = {place, count}});
+    }
+  }
   std::vector<std::shared_ptr<const scene::Viewpoint>> viewpoints;
   for (const DeviceConfig& device : config.devices) {
-    auto& viewpoint = viewpoints.emplace_back();
-    if (!device.emulated) continue;
-    viewpoint = std::make_shared<scene::Viewpoint>(scene::Viewpoint{
-        .wall = std::make_shared<scene::WallScene>(WallBefore(device, config, start)),
-        .head = {.start = start}});
+    // Blinking would make no sense to a camera that is not in step with it.
+    const scene::WallScene own = device.type->kind == DeviceKind::kRunCamera
+                                     ? scene::WallScene::SixPens(start)
+                                     : scene::WallScene({"1", "1"}, 0, start);
+    const auto staged =
+        before_walls
+            .emplace(device.id, scene::Viewpoint{.wall = std::make_shared<scene::WallScene>(own),
+                                                 .head = {.start = start}})
+            .first;
+    viewpoints.push_back(device.emulated ? std::make_shared<scene::Viewpoint>(staged->second)
+                                         : nullptr);
   }
   return viewpoints;
 }

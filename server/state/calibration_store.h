@@ -7,8 +7,8 @@
 
 namespace blinktrack {
 
-// Each device's calibration: the configuration's, with what was saved at run time over it. Any
-// thread may read it without waiting for the disk. One at a time may change it.
+// Each wall's and device's calibration: the configuration's, with what was saved at run time over
+// it. Any thread may read it without waiting for the disk. One at a time may change it.
 class CalibrationStore {
  public:
   struct Entry {
@@ -21,20 +21,24 @@ class CalibrationStore {
   // The configuration must outlive it.
   CalibrationStore(const Config& config, StateFolder folder);
 
-  Entry Of(const std::string& device) const;
+  // It is empty for what cannot be calibrated.
+  std::shared_ptr<const Entry> Of(const std::string& id) const;
   const StateFolder& folder() const { return folder_; }
+  // What a person should know at the start: files that are not used, and points that are set aside.
+  std::vector<std::string> Warnings() const;
 
   // Nothing changes unless the content reads back and is on the disk.
-  absl::Status Save(const DeviceConfig& device, CalibrationFile file, const std::string& content);
+  absl::Status Save(const CalibrationTarget& target, CalibrationFile file,
+                    const std::string& content);
   // Goes back to the configuration's. The saved files are set aside.
-  absl::Status Reset(const DeviceConfig& device);
+  absl::Status Reset(const CalibrationTarget& target);
 
  private:
-  void Set(const std::string& device, Entry entry);
+  void Set(const std::string& id, Entry entry);
 
   StateFolder folder_;
   mutable std::mutex mutex_;
-  std::map<std::string, Entry> entries_;
+  std::map<std::string, std::shared_ptr<const Entry>> entries_;
 };
 
 }  // namespace blinktrack

@@ -48,7 +48,7 @@ class SerialDevices : public testing::Test {
       std::make_shared<scene::WallScene>(scene::WallScene::SixPens(Now())), {.start = Now()}};
   SerialCable linkbox_{std::make_shared<vfx1::Emulator>(viewpoint_, vfx1::Emulator::Unit())};
   SerialCable camera_{std::make_shared<cmucam2::Emulator>(
-      cmucam2::RedBall(viewpoint_.wall), cmucam2::Emulator::Unit{.refuses_every = 3})};
+      cmucam2::RedBall(viewpoint_), cmucam2::Emulator::Unit{.refuses_every = 3})};
   std::string both_ = SerialDevice("vfx1", linkbox_) + SerialDevice("cmucam2", camera_);
 };
 
@@ -116,12 +116,12 @@ TEST_F(SerialDevices, AreCalibratedStepByStepAndStaySoAfterARestart) {
     EXPECT_THAT(server.Cli({"calibrate", "vfx1", "dip"}).err, HasSubstr("Do those first"));
     EXPECT_EQ(Calibrate(server, R"({"tilt_degrees": [-30, -15, 0, 15, 30]})").next(),
               v1::PROCEDURE_TURN);
-    viewpoint_.cues->Give({.turn_degrees_per_s = 150});
+    viewpoint_.cues->Give(scene::HeadCue{.turn_degrees_per_s = 150});
     EXPECT_LT(Calibrate(server, "{}").error(), 1);
-    viewpoint_.cues->Give({.turn_degrees_per_s = 40, .rocking_degrees = 28});
+    viewpoint_.cues->Give(scene::HeadCue{.turn_degrees_per_s = 40, .rocking_degrees = 28});
     EXPECT_NEAR(Calibrate(server, "{}").dip().dip_degrees(), vfx1::Sensors::kDipDegrees, 0.5);
   }
-  viewpoint_.cues->Give({.pitch_degrees = 15, .roll_degrees = -30});
+  viewpoint_.cues->Give(scene::HeadCue{.pitch_degrees = 15, .roll_degrees = -30});
   Server server(both_, options);
   const v1::Pose pose = NextPose(server, "vfx1");
   EXPECT_THAT((std::array{pose.yaw(), pose.pitch(), pose.roll()}),
@@ -132,7 +132,7 @@ TEST_F(SerialDevices, AreCalibratedStepByStepAndStaySoAfterARestart) {
 }
 
 TEST_F(SerialDevices, KeepTheOldCalibrationWhenATurnIsCutShort) {
-  viewpoint_.cues->Give({.turn_degrees_per_s = 20});
+  viewpoint_.cues->Give(scene::HeadCue{.turn_degrees_per_s = 20});
   Server server(both_);
   grpc::Status saved;
   server.client().Stream(

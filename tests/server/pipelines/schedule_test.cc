@@ -16,6 +16,14 @@ TEST(Schedule, LightsPointerKInSlotKOfTheEightBitCounter) {
   EXPECT_EQ(Schedule::RoundRobin(6, 10, -3)->LitIn(0), 0b000100);  // 253 modulo 10.
 }
 
+TEST(Schedule, DarkensOneCodedSlotForEightPensAndPairsInOrderForMore) {
+  EXPECT_EQ(Schedule::Coded(8, 0)->codes()[2], "11011111");
+  EXPECT_EQ(Schedule::Coded(9, 0)->codes()[1], "01011111");
+  EXPECT_EQ(Schedule::Coded(9, 0)->codes()[7], "10011111");
+  EXPECT_EQ(Schedule::Coded(28, 0)->codes()[27], "11111100");
+  EXPECT_THAT(MessageOf(Schedule::Coded(29, 0).status()), testing::HasSubstr("room for 28"));
+}
+
 TEST(Schedule, KnowsWhichPensAStepHides) {
   EXPECT_THAT(Schedule::RoundRobin(6, 10, 0)->NeverSeen(107, 2), testing::ElementsAre(1, 3, 5));
   EXPECT_THAT(Schedule::RoundRobin(6, 9, 0)->NeverSeen(107, 2), testing::IsEmpty());

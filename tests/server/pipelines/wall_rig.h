@@ -1,9 +1,10 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <functional>
 #include <numbers>
-#include <optional>
-#include <vector>
+#include <set>
 
 #include "server/pipelines/wall.h"
 #include "tests/server/pipelines/sample_log.h"
@@ -11,31 +12,49 @@
 
 namespace blinktrack::test {
 
-// A wall pipeline before a 355 by 290 camera at 120 Hz.
+// A wall pipeline before a row of 355 by 290 cameras at 120 Hz. Places are in the first one's
+// pixels, and each further one looks 300 pixels to the right of the last.
 class WallRig {
  public:
-  // Where a light is in a frame, in pixels, or nothing while it is off.
+  // Where a light is in a frame, or nothing while it is off.
   using Path = std::function<std::optional<Vec2>(int64_t frame)>;
 
-  explicit WallRig(const Schedule& schedule)
-      : codes_(schedule.codes()), pens(codes_.size()), wall("wall", schedule, log) {}
+  struct Camera {
+    int64_t count_offset = 0;
+    Duration lateness{};
+    Vec2 miscalibration;
+    std::function<bool(int64_t frame)> sends = [](int64_t) { return true; };
+  };
+
+  explicit WallRig(const Schedule& schedule, size_t count = 1)
+      : codes_(schedule.codes()),
+        cameras(count),
+        pens(codes_.size()),
+        wall("wall", schedule, NamesOf(count), log) {
+    Calibration calibration;
+    for (size_t camera = 0; count > 1 && camera < count; ++camera) {
+      const double left = 300.0 * static_cast<double>(camera);
+      calibration.views[std::to_string(camera)].view = {
+          .from_wall = {width(), 0, -left, 0, 290, 0, 0, 0, 1},
+          .to_wall = {1 / width(), 0, left / width(), 0, 1.0 / 290, 0, 0, 0, 1}};
+    }
+    wall.Calibrate(calibration);
+  }
 
   static Time CaptureOf(int64_t frame) { return At(50 + static_cast<double>(frame) / 120); }
+  double width() const { return 55 + 300.0 * static_cast<double>(cameras.size()); }
 
   void Play(int64_t from, int64_t to, int step = 1) {
     for (int64_t frame = from; frame < to; frame += step) {
-      std::vector<Blob> blobs;
+      std::vector<Blob> lights;
       for (size_t pen = 0; pen < pens.size(); ++pen) {
-        if (codes_[pen][frame % 256 % codes_[pen].size()] == '1') Draw(pens[pen], frame, 10, blobs);
+        if (codes_[pen][frame % 256 % codes_[pen].size()] == '1')
+          Draw(pens[pen], frame, 10, lights);
       }
-      for (const Path& glare : glares) Draw(glare, frame, 30, blobs);
-      wall.Advance(CaptureOf(frame) + 9ms);
-      wall.OnBlobs({.header = {"camera", 0, CaptureOf(frame), CaptureOf(frame) + 9ms},
-                    .blobs = blobs,
-                    .width = 355,
-                    .height = 290,
-                    .exposure = frame,
-                    .steady_s = static_cast<double>(frame) / 120});
+      for (const Path& glare : glares) Draw(glare, frame, 30, lights);
+      for (size_t camera = 0; camera < cameras.size(); ++camera) {
+        if (cameras[camera].sends(frame)) Send(camera, frame, lights);
+      }
     }
   }
 
@@ -50,15 +69,43 @@ class WallRig {
     return reports;
   }
 
+  std::set<uint64_t> StrokesOf(int id) const {
+    std::set<uint64_t> strokes;
+    for (const auto& [frame, pointer] : Reports(id)) strokes.insert(pointer.stroke);
+    return strokes;
+  }
+
+  // How far a report is from its own pen, in pixels.
+  double Miss(int64_t frame, const Pointer& pointer) const {
+    const std::optional<Vec2> truth = pens.at(pointer.id - 1)(frame);
+    return truth ? std::hypot(pointer.x * width() - truth->x, pointer.y * 290 - truth->y)
+                 : HUGE_VAL;
+  }
+
+  double WorstObservedMiss(int id) const {
+    double worst = 0;
+    for (const auto& [frame, pointer] : Reports(id)) {
+      if (pointer.observed) worst = std::max(worst, Miss(frame, pointer));
+    }
+    return worst;
+  }
+
  private:
+  static std::vector<std::string> NamesOf(size_t count) {
+    std::vector<std::string> names(count);
+    for (size_t camera = 0; camera < count; ++camera) names[camera] = std::to_string(camera);
+    return names;
+  }
+
+  static double RadiusOf(double area) { return std::sqrt(area / std::numbers::pi); }
+
   // Dots that touch become one.
   static void Draw(const Path& path, int64_t frame, double area, std::vector<Blob>& blobs) {
     const std::optional<Vec2> place = path ? path(frame) : std::nullopt;
     if (!place) return;
     for (Blob& blob : blobs) {
-      const double reach =
-          std::sqrt(area / std::numbers::pi) + std::sqrt(blob.area / std::numbers::pi);
-      if (std::hypot(blob.x - place->x, blob.y - place->y) > reach) continue;
+      if (std::hypot(blob.x - place->x, blob.y - place->y) > RadiusOf(area) + RadiusOf(blob.area))
+        continue;
       const double share = area / (area + blob.area);
       blob = {std::lerp(blob.x, place->x, share), std::lerp(blob.y, place->y, share),
               blob.area + area / 2};
@@ -67,13 +114,55 @@ class WallRig {
     blobs.push_back({place->x, place->y, area});
   }
 
+  // A dot at a picture's edge shows the middle of what is left of it.
+  void Send(size_t index, int64_t frame, const std::vector<Blob>& lights) {
+    const Camera& camera = cameras[index];
+    std::vector<Blob> blobs;
+    for (const Blob& light : lights) {
+      const double x = light.x - 300.0 * static_cast<double>(index) + camera.miscalibration.x;
+      const double radius = RadiusOf(light.area);
+      const double left = std::max(-0.5, x - radius);
+      const double right = std::min(354.5, x + radius);
+      if (right > left) {
+        blobs.push_back({(left + right) / 2, light.y + camera.miscalibration.y,
+                         light.area * (right - left) / (2 * radius)});
+      }
+    }
+    const Time arrival = CaptureOf(frame) + 9ms + camera.lateness;
+    wall.Advance(arrival);
+    wall.OnBlobs(index, {.header = {"camera", 0, CaptureOf(frame), arrival},
+                         .blobs = blobs,
+                         .width = 355,
+                         .height = 290,
+                         .exposure = frame + camera.count_offset,
+                         .period = Seconds(1.0 / 120)});
+  }
+
   std::vector<std::string> codes_;
 
  public:
+  std::vector<Camera> cameras;
   std::vector<Path> pens;
   std::vector<Path> glares;  // These do not blink a code.
   SampleLog log;
   WallPipeline wall;
 };
+
+using Path = WallRig::Path;
+
+inline Path Straight(Vec2 start, Vec2 per_frame = {}) {
+  return [=](int64_t frame) { return start + per_frame * static_cast<double>(frame); };
+}
+
+inline Path Circling(int pen) {
+  return [=](int64_t frame) {
+    const double angle = static_cast<double>(frame) * (0.02 + 0.004 * pen) + pen;
+    return Vec2{177 + (60 + 15 * pen) * std::cos(angle), 145 + (120 - 12 * pen) * std::sin(angle)};
+  };
+}
+
+inline Path During(int64_t from, int64_t to, const Path& path) {
+  return [=](int64_t frame) { return frame >= from && frame < to ? path(frame) : std::nullopt; };
+}
 
 }  // namespace blinktrack::test

@@ -2,41 +2,13 @@
 
 #include <cmath>
 #include <random>
-#include <set>
 
 #include "tests/server/pipelines/wall_rig.h"
 
 namespace blinktrack::test {
 namespace {
 
-using Path = WallRig::Path;
-
 WallRig SixPenWall() { return WallRig(*Schedule::RoundRobin(6, 10, 0)); }
-
-Path Straight(Vec2 start, Vec2 per_frame = {}) {
-  return [=](int64_t frame) { return start + per_frame * static_cast<double>(frame); };
-}
-
-Path Circling(int pen) {
-  return [=](int64_t frame) {
-    const double angle = static_cast<double>(frame) * (0.02 + 0.004 * pen) + pen;
-    return Vec2{177 + (60 + 15 * pen) * std::cos(angle), 145 + (120 - 12 * pen) * std::sin(angle)};
-  };
-}
-
-Path During(int64_t from, int64_t to, const Path& path) {
-  return [=](int64_t frame) { return frame >= from && frame < to ? path(frame) : std::nullopt; };
-}
-
-double MissPx(const Pointer& pointer, const std::optional<Vec2>& truth) {
-  return truth ? std::hypot(pointer.x * 355 - truth->x, pointer.y * 290 - truth->y) : HUGE_VAL;
-}
-
-std::set<uint64_t> StrokesOf(const WallRig& rig, int id) {
-  std::set<uint64_t> strokes;
-  for (const auto& [frame, pointer] : rig.Reports(id)) strokes.insert(pointer.stroke);
-  return strokes;
-}
 
 TEST(Wall, NamesSixPensByTheirSlotsAcrossCounterWraps) {
   WallRig rig = SixPenWall();
@@ -45,10 +17,10 @@ TEST(Wall, NamesSixPensByTheirSlotsAcrossCounterWraps) {
   ASSERT_EQ(rig.log.pointers.size(), 1000);
   for (int id = 1; id <= 6; ++id) {
     EXPECT_GE(rig.Reports(id).size(), 980);
-    EXPECT_EQ(StrokesOf(rig, id).size(), 1);
+    EXPECT_EQ(rig.StrokesOf(id).size(), 1);
     for (const auto& [frame, pointer] : rig.Reports(id)) {
       ASSERT_EQ(pointer.observed, frame % 256 % 10 == id) << "pen " << id << " in " << frame;
-      ASSERT_LT(MissPx(pointer, rig.pens[id - 1](frame)), pointer.observed ? 1e-6 : 40);
+      ASSERT_LT(rig.Miss(frame, pointer), pointer.observed ? 1e-6 : 40);
     }
   }
 }
@@ -85,7 +57,7 @@ TEST(Wall, PredictsAPenThroughItsDarkSlots) {
   rig.Play(0, 200);
   for (const auto& [frame, pointer] : rig.Reports(3)) {
     if (frame < 60) continue;
-    EXPECT_LT(MissPx(pointer, rig.pens[2](frame)), 0.2);
+    EXPECT_LT(rig.Miss(frame, pointer), 0.2);
     EXPECT_NEAR(pointer.velocity_x, 1.5 * 120 / 355, 0.01);
     EXPECT_NEAR(pointer.velocity_y, -1.0 * 120 / 290, 0.01);
   }
@@ -97,7 +69,7 @@ TEST(Wall, LiftsAPenWithin300MsAndGivesItsNextStrokeANewNumber) {
   rig.pens[0] = [](int64_t frame) { return During(0, 102, Circling(0))(frame % 200); };
   rig.Play(0, 400);
   for (const auto& [frame, pointer] : rig.Reports(1)) EXPECT_LT(frame % 200, 102 + 36);
-  EXPECT_EQ(StrokesOf(rig, 1).size(), 2);
+  EXPECT_EQ(rig.StrokesOf(1).size(), 2);
 }
 
 TEST(Wall, KeepsAStrokeThroughAMissedTurn) {
@@ -106,7 +78,7 @@ TEST(Wall, KeepsAStrokeThroughAMissedTurn) {
     return frame == 96 || frame == 246 ? std::nullopt : Circling(0)(frame);
   };
   rig.Play(0, 400);
-  EXPECT_EQ(StrokesOf(rig, 6).size(), 1);
+  EXPECT_EQ(rig.StrokesOf(6).size(), 1);
 }
 
 TEST(Wall, LiftsEveryPenWithin300MsWhenTheCameraFallsSilent) {
@@ -156,10 +128,10 @@ TEST(Wall, FollowsAPenAcrossABrighterReflection) {
   rig.glares = {Straight({150, 100})};
   rig.pens[0] = Straight({49, 100}, {1, 0});
   rig.Play(0, 250);
-  EXPECT_EQ(StrokesOf(rig, 1).size(), 1);
+  EXPECT_EQ(rig.StrokesOf(1).size(), 1);
   for (const auto& [frame, pointer] : rig.Reports(1)) {
     if (frame > 40) {
-      EXPECT_LT(MissPx(pointer, rig.pens[0](frame)), 3) << frame;
+      EXPECT_LT(rig.Miss(frame, pointer), 3) << frame;
     }
   }
 }
@@ -176,9 +148,9 @@ TEST(Wall, KeepsTheIdsOfPensThatAllLeaveAndComeBackInEachOthersPlaces) {
     rig.Play(0, 160 + away);
     ASSERT_EQ(rig.log.pointers.back().pointers.size(), 6) << away;
     for (int id = 1; id <= 6; ++id) {
-      EXPECT_LT(MissPx(rig.Reports(id).back().second, rig.pens[id - 1](159 + away)), 3) << away;
+      EXPECT_LT(rig.Miss(159 + away, rig.Reports(id).back().second), 3) << away;
       for (const auto& [frame, pointer] : rig.Reports(id)) {
-        ASSERT_TRUE(!pointer.observed || MissPx(pointer, rig.pens[id - 1](frame)) < 1e-6);
+        ASSERT_TRUE(!pointer.observed || rig.Miss(frame, pointer) < 1e-6);
       }
     }
   }

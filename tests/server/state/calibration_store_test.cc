@@ -13,15 +13,15 @@ class SavedCalibration : public testing::Test {
 
   ScratchFolder folder_;
   Config config_ = ConfigOf("[[device]]\nid = '../x'\ntype = 'vfx1'\ndip_degrees = 60");
-  const DeviceConfig& device_ = config_.devices[0];
+  CalibrationTarget device_ = {.device = config_.devices.data()};
 };
 
 TEST_F(SavedCalibration, WinsOverTheConfigurationUntilItIsReset) {
   ASSERT_TRUE(Open().Save(device_, CalibrationFile::kDip, "dip_degrees\n45\n").ok());
   EXPECT_FALSE(Open().Save(device_, CalibrationFile::kDip, "dip_degrees\n95\n").ok());
-  EXPECT_EQ(Open().Of("../x").calibration.dip_degrees, 45);
+  EXPECT_EQ(Open().Of("../x")->calibration.dip_degrees, 45);
   ASSERT_TRUE(Open().Reset(device_).ok());
-  EXPECT_EQ(Open().Of("../x").calibration.dip_degrees, 60);
+  EXPECT_EQ(Open().Of("../x")->calibration.dip_degrees, 60);
   EXPECT_EQ(folder_.Read("%2E%2E%2Fx/dip.csv.old"), "dip_degrees\n45\n");
 }
 
@@ -29,9 +29,9 @@ TEST_F(SavedCalibration, IsKeptAndReportedIfItCannotBeRead) {
   std::filesystem::create_directory(folder_.path() / "%2E%2E%2Fx");
   folder_.Write("%2E%2E%2Fx/dip.csv", "dip_degrees\nsteep\n");
   CalibrationStore store = Open();
-  EXPECT_THAT(store.Of("../x").problems.at(CalibrationFile::kDip),
+  EXPECT_THAT(store.Of("../x")->problems.at(CalibrationFile::kDip),
               testing::HasSubstr("dip.csv:2: dip_degrees must be a number"));
-  EXPECT_EQ(store.Of("../x").calibration.dip_degrees, 60);
+  EXPECT_EQ(store.Of("../x")->calibration.dip_degrees, 60);
   ASSERT_TRUE(store.Save(device_, CalibrationFile::kDip, "dip_degrees\n45\n").ok());
   EXPECT_EQ(folder_.Read("%2E%2E%2Fx/dip.csv.old"), "dip_degrees\nsteep\n");
 }
@@ -40,7 +40,7 @@ TEST_F(SavedCalibration, IsNotInForceIfItCannotBeWritten) {
   CalibrationStore store(config_, StateFolder(folder_.Write("file", "")));
   EXPECT_THAT(MessageOf(store.Save(device_, CalibrationFile::kDip, "dip_degrees\n45\n")),
               testing::HasSubstr("--state-dir"));
-  EXPECT_EQ(store.Of("../x").calibration.dip_degrees, 60);
+  EXPECT_EQ(store.Of("../x")->calibration.dip_degrees, 60);
 }
 
 }  // namespace

@@ -1,7 +1,8 @@
-#include "server/api/pose_rewriter.h"
+#include "server/api/rewriters.h"
 
 #include "server/messages/samples.h"
 #include "server/pipelines/head/poses.h"
+#include "server/pipelines/motion.h"
 
 namespace blinktrack {
 namespace {
@@ -12,6 +13,33 @@ constexpr double kLargestSmoothingParameter = 10'000;
 // A head at rest is smoothed over a sixth of a second, and one that turns at 100° a second over 10
 // ms.
 constexpr Smoothing kPoseSmoothing = {.min_cutoff_hz = 1, .beta = 8};
+
+// Likewise for a dot at rest, and one that crosses a quarter of the wall in a second.
+constexpr Smoothing kPointerSmoothing = {.min_cutoff_hz = 1, .beta = 60};
+
+// Smooths one pen, and starts again with each stroke.
+class StrokeSmoother {
+ public:
+  void Apply(const Smoothing& smoothing, Time time, v1::Pointer& pointer) {
+    if (std::exchange(stroke_, pointer.stroke()) != pointer.stroke()) {
+      filter_ = OneEuro(smoothing);
+    } else {
+      const Vec2 step = Vec2{pointer.x(), pointer.y()} - place_;
+      const Vec2 place =
+          place_ + step * filter_.Share({step.x, step.y, 0}, ToSeconds(time - time_));
+      pointer.set_x(place.x);
+      pointer.set_y(place.y);
+    }
+    place_ = {pointer.x(), pointer.y()};
+    time_ = time;
+  }
+
+ private:
+  uint64_t stroke_ = 0;
+  OneEuro filter_{{}};
+  Vec2 place_;
+  Time time_;
+};
 
 absl::Status CheckPrediction(double seconds) {
   if (seconds >= 0 && seconds <= kLongestPredictionS) return absl::OkStatus();
@@ -46,6 +74,27 @@ absl::StatusOr<SampleRewriter> RewriterFor(const v1::StreamPosesRequest& request
     WriteMotion(Predicted(pose, ahead_s), message);
     message.set_prediction_seconds(ahead_s);
     return message.SerializeAsString();
+  };
+}
+
+absl::StatusOr<SampleRewriter> RewriterFor(const v1::StreamPointersRequest& request) {
+  const double ahead_s = request.prediction_seconds();
+  RETURN_IF_ERROR(CheckPrediction(ahead_s));
+  ASSIGN_OR_RETURN(const Smoothing smoothing, SmoothingOf(request.smoothing(), kPointerSmoothing));
+  const bool smooths = request.has_smoothing();
+  if (ahead_s == 0 && !smooths) return SampleRewriter();
+  return [=, smoothers = std::map<std::string, std::map<uint32_t, StrokeSmoother>>()](
+             const v1::Sample& sample) mutable {
+    v1::PointerFrame frame = sample.pointers();
+    for (v1::Pointer& pointer : *frame.mutable_pointers()) {
+      if (smooths)
+        smoothers[frame.header().source()][pointer.id()].Apply(
+            smoothing, TimeOf(frame.header().capture_time()), pointer);
+      pointer.set_x(std::clamp(pointer.x() + pointer.velocity_x() * ahead_s, 0.0, 1.0));
+      pointer.set_y(std::clamp(pointer.y() + pointer.velocity_y() * ahead_s, 0.0, 1.0));
+    }
+    frame.set_prediction_seconds(ahead_s);
+    return frame.SerializeAsString();
   };
 }
 

@@ -1,0 +1,112 @@
+#include "server/calibration/wall_report.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "server/pipelines/view/view_fit.h"
+
+namespace blinktrack {
+namespace {
+
+constexpr int kCoverageCells = 50;  // Each way.
+constexpr int kOutlineSteps = 8;    // Along each edge of a picture.
+
+void FillOutline(const CameraView& view, const MeasuredCamera& camera, v1::CameraReport& report) {
+  const std::array<Vec2, 5> corners = {{{0, 0},
+                                        {camera.width - 1.0, 0},
+                                        {camera.width - 1.0, camera.height - 1.0},
+                                        {0, camera.height - 1.0},
+                                        {0, 0}}};
+  for (int step = 0; step < 4 * kOutlineSteps; ++step) {
+    const Vec2 from = corners.at(step / kOutlineSteps);
+    const std::optional<Vec2> place =
+        view.WallOf(from + (corners.at(step / kOutlineSteps + 1) - from) *
+                               (1.0 * (step % kOutlineSteps) / kOutlineSteps));
+    if (!place) continue;
+    v1::WallPlace& added = *report.add_outline();
+    added.set_x(place->x);
+    added.set_y(place->y);
+  }
+}
+
+void FillTargets(const ViewFit& fit, const MeasuredCamera& camera, v1::CalibrateResponse& state) {
+  int step = 0;
+  for (v1::WallTarget& target : *state.mutable_wall()->mutable_targets()) {
+    ++step;
+    const auto is_here = [&](const CalibrationPoint& point) {
+      return point.wall.x == target.place().x() && point.wall.y == target.place().y();
+    };
+    const auto point = std::ranges::find_if(camera.points, is_here);
+    const std::optional<Vec2> pixel =
+        point == camera.points.end() ? std::nullopt : fit.view.PixelOf(point->wall);
+    if (pixel)
+      target.set_error_pixels(
+          std::max(target.error_pixels(), std::sqrt((*pixel - point->pixel).SquaredLength())));
+    if (std::ranges::none_of(fit.slipped, is_here)) continue;
+    target.set_slipped(true);
+    state.add_notes(fmt::format("{}: step {} slipped by {:.1f} pixels, and is set aside.",
+                                camera.id, step, target.error_pixels()));
+  }
+}
+
+// As one box for each run of cells in a row.
+void FillUncovered(const std::function<bool(Vec2)>& covered, v1::CalibrateResponse& state) {
+  constexpr double kCell = 1.0 / kCoverageCells;
+  Rectangle bounds = {1, 1, 0, 0};
+  int cells = 0;
+  for (int row = 0; row < kCoverageCells; ++row) {
+    v1::WallArea* run = nullptr;
+    for (int column = 0; column < kCoverageCells; ++column) {
+      if (covered(Vec2{column + 0.5, row + 0.5} * kCell)) {
+        run = nullptr;
+        continue;
+      }
+      if (run == nullptr) {
+        run = state.mutable_wall()->add_uncovered();
+        run->set_left(column * kCell);
+        run->set_top(row * kCell);
+        run->set_bottom((row + 1) * kCell);
+      }
+      run->set_right((column + 1) * kCell);
+      bounds = {std::min(bounds.left, run->left()), std::min(bounds.top, run->top()),
+                std::max(bounds.right, run->right()), run->bottom()};
+      ++cells;
+    }
+  }
+  state.add_notes(cells == 0
+                      ? "The cameras see the whole wall."
+                      : fmt::format("No camera sees {:.1f} % of the wall, between {:.0f} and "
+                                    "{:.0f} % across and {:.0f} and {:.0f} % down.",
+                                    100 * cells * kCell * kCell, 100 * bounds.left,
+                                    100 * bounds.right, 100 * bounds.top, 100 * bounds.bottom));
+}
+
+}  // namespace
+
+void ReportOnWall(std::span<const MeasuredCamera> cameras, v1::CalibrateResponse& state) {
+  std::vector<std::pair<CameraView, const MeasuredCamera*>> views;
+  for (const MeasuredCamera& camera : cameras) {
+    v1::CameraReport& report = *state.mutable_wall()->add_cameras();
+    report.set_camera(camera.id);
+    report.set_points(camera.points.size());
+    const absl::StatusOr<ViewFit> fit = FitView(camera.points);
+    report.set_problem(MessageOf(fit.status()));
+    if (!fit.ok()) continue;
+    report.set_error_pixels(fit->error_px);
+    state.set_error(std::max(state.error(), fit->error_px));
+    state.add_notes(fmt::format("{}: {} points, with an error of {:.2f} pixels.", camera.id,
+                                camera.points.size(), fit->error_px));
+    FillOutline(fit->view, camera, report);
+    FillTargets(*fit, camera, state);
+    views.emplace_back(fit->view, &camera);
+  }
+  FillUncovered(
+      [&](Vec2 place) {
+        return std::ranges::any_of(views, [&](const auto& each) {
+          return each.first.Sees(place, each.second->width, each.second->height);
+        });
+      },
+      state);
+}
+
+}  // namespace blinktrack

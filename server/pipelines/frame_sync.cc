@@ -1,0 +1,140 @@
+#include "server/pipelines/frame_sync.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace blinktrack {
+namespace {
+
+// A camera agrees with the timeline within this many frames.
+constexpr double kAgreement = 0.6;
+// Each frame that agrees moves the timeline by this share, so that it lies among the cameras.
+constexpr double kTimelineFollowing = 0.1;
+// Another camera vouches for the timeline for this long after it has agreed.
+constexpr std::chrono::milliseconds kVouchedFor{100};
+// The first camera's own times take this long to settle, and the others follow it meanwhile.
+constexpr std::chrono::seconds kFounding{1};
+// A camera that has missed this many frames is not waited for.
+constexpr int64_t kMissedUntilGone = 8;
+// A backlog comes all at once, but a log without times must not wait for ever.
+constexpr size_t kMostPending = 256;
+constexpr double kFarthestFrames = 1e12;
+
+}  // namespace
+
+void FrameSync::Add(size_t camera, const BlobFrame& frame) {
+  if (!timeline_) {
+    if (anchored_ && camera != 0) return;
+    timeline_ = {frame.exposure, frame.header.capture_time, frame.period};
+    founded_at_ = frame.header.capture_time;
+    founder_ = camera;
+    cameras_[camera].offset = 0;
+  }
+  const bool counted = frame.period > Seconds::zero() || cameras_.size() == 1;
+  const int64_t number = counted ? PlaceByCount(camera, frame, *timeline_) : PlaceByArrival(camera);
+
+  Camera& own = cameras_[camera];
+  if (number > taken_) {
+    Exposure& exposure = PendingFor(number, frame.header);
+    if (!exposure.reported[camera]) {
+      exposure.reported[camera] = true;
+      ++exposure.reports;
+      exposure.period = frame.period > Seconds::zero() ? timeline_->period : frame.period;
+      exposure.capture_time = std::min(exposure.capture_time, frame.header.capture_time);
+      for (const Blob& blob : frame.blobs)
+        exposure.sightings.push_back({camera, {blob.x, blob.y, blob.area}});
+    }
+  }
+  // It will not send an earlier one after this.
+  const Camera before = own;
+  own.latest = std::max(number, own.latest.value_or(number));
+  for (Exposure& exposure : std::span(exposures_).first(pending_)) {
+    exposure.awaited += IsAwaited(own, exposure.frame) ? 1 : 0;
+    exposure.awaited -= IsAwaited(before, exposure.frame) ? 1 : 0;
+  }
+}
+
+int64_t FrameSync::PlaceByCount(size_t camera, const BlobFrame& frame, Timeline& timeline) {
+  const Time time = frame.header.capture_time;
+  std::optional<int64_t>& offset = cameras_[camera].offset;
+  const double elapsed =
+      timeline.period > Seconds::zero()
+          ? std::clamp((time - timeline.time) / timeline.period, -kFarthestFrames, kFarthestFrames)
+          : 0;
+  const double lead =
+      elapsed - static_cast<double>(frame.exposure + offset.value_or(0) - timeline.frame);
+
+  const auto& [witness, witnessed_at] = witnesses_[witnesses_[0].first == camera ? 1 : 0];
+  const bool vouched = witness != camera && time - witnessed_at < kVouchedFor;
+  const bool founding = camera == founder_ && time - founded_at_ < kFounding;
+  const bool agrees = offset && std::abs(lead) < kAgreement;
+  if (!offset || (!agrees && vouched && !founding)) {
+    offset = timeline.frame + std::llround(elapsed) - frame.exposure;
+    return frame.exposure + *offset;
+  }
+
+  const int64_t number = frame.exposure + *offset;
+  const bool rules = founding || !vouched;
+  const Seconds period = rules ? frame.period : timeline.period;
+  timeline = {number,
+              rules ? time : time - FromSeconds((1 - kTimelineFollowing) * lead * period.count()),
+              period};
+  if (witnesses_[0].first != camera) witnesses_[1] = witnesses_[0];
+  witnesses_[0] = {camera, time};
+  return number;
+}
+
+int64_t FrameSync::PlaceByArrival(size_t camera) const {
+  if (pending_ == 0) return taken_.value_or(-1) + 1;
+  const Exposure& newest = exposures_[pending_ - 1];
+  return newest.frame + (newest.reported[camera] ? 1 : 0);
+}
+
+FrameSync::Exposure& FrameSync::PendingFor(int64_t frame, const Header& header) {
+  const auto index =
+      std::ranges::lower_bound(std::span(exposures_).first(pending_), frame, {}, &Exposure::frame) -
+      std::span(exposures_).begin();
+  if (std::cmp_less(index, pending_) && exposures_[index].frame == frame) return exposures_[index];
+  if (pending_ == exposures_.size()) exposures_.emplace_back();
+  const auto spare = exposures_.begin() + static_cast<ptrdiff_t>(pending_++);
+  std::rotate(exposures_.begin() + index, spare, spare + 1);
+
+  Exposure& exposure = exposures_[index];
+  exposure.frame = frame;
+  exposure.capture_time = header.capture_time;
+  exposure.sightings.clear();
+  exposure.reported.assign(cameras_.size(), false);
+  exposure.reports = 0;
+  exposure.awaited = std::ranges::count_if(
+      cameras_, [&](const Camera& camera) { return IsAwaited(camera, frame); });
+  exposure.deadline = header.receive_time + kPatience;
+  // No later one may be kept waiting beyond its own deadline.
+  if (std::cmp_less(index + 1, pending_))
+    exposure.deadline = std::min(exposure.deadline, exposures_[index + 1].deadline);
+  return exposure;
+}
+
+bool FrameSync::IsAwaited(const Camera& camera, int64_t frame) const {
+  return camera.latest && *camera.latest < frame && *camera.latest >= gone_before_;
+}
+
+const FrameSync::Exposure* FrameSync::Take(Time now) {
+  if (pending_ == 0) return nullptr;
+  if (const Exposure& oldest = exposures_[0];
+      oldest.awaited > 0 && oldest.deadline > now && pending_ < kMostPending)
+    return nullptr;
+  std::rotate(exposures_.begin(), exposures_.begin() + 1,
+              exposures_.begin() + static_cast<ptrdiff_t>(pending_));
+  Exposure& exposure = exposures_[--pending_];
+  // Only while none waits, so that a camera is still awaited through another's backlog.
+  if (pending_ == 0) gone_before_ = exposure.frame - kMissedUntilGone;
+  taken_ = exposure.frame;
+  return &exposure;
+}
+
+std::optional<Time> FrameSync::deadline() const {
+  return pending_ > 0 ? std::optional(exposures_[0].deadline) : std::nullopt;
+}
+
+}  // namespace blinktrack

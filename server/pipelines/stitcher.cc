@@ -1,0 +1,144 @@
+#include "server/pipelines/stitcher.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "device-backends/core/text.h"
+
+namespace blinktrack {
+namespace {
+
+// A dot further than this outside the wall, in camera widths, is on something else.
+constexpr double kWallMargin = 0.02;
+// Two cameras' dots are one light within this distance, plus the radius of one that is cut off.
+constexpr double kSameLight = 0.012;
+// A camera's say in a dot grows over this share of its width from its picture's edge, so that a pen
+// crosses a seam without a jump.
+constexpr double kBlendWidth = 0.1;
+constexpr double kCutOffWeight = 1e-6;
+constexpr size_t kUsualDots = 256;
+
+}  // namespace
+
+Stitcher::Stitcher(std::vector<std::string> cameras) {
+  for (std::string& name : cameras) cameras_.push_back({std::move(name)});
+  pieces_.reserve(kUsualDots);
+  dots_.reserve(kUsualDots);
+  missing_.reserve(cameras_.size());
+  Calibrate({});
+}
+
+void Stitcher::Calibrate(const Calibration& calibration) {
+  calibrated_ = !calibration.views.empty();
+  measured_ = false;
+  std::vector<std::string> unused;
+  for (Camera& camera : cameras_) {
+    const auto fit = calibration.views.find(camera.name);
+    camera.view = fit == calibration.views.end() ? std::nullopt : std::optional(fit->second.view);
+    if (camera.view) camera.pixels_across = camera.view->PixelsAcross().x;
+    if (!camera.view && (calibrated_ || &camera != cameras_.data())) unused.push_back(camera.name);
+  }
+  warning_ =
+      unused.empty()
+          ? ""
+          : fmt::format(
+                "it has no calibration for {}, whose dots are ignored. Run `blinktrack calibrate`.",
+                Listed(unused));
+}
+
+void Stitcher::NoteSize(size_t camera, int width, int height) {
+  Camera& own = cameras_[camera];
+  own.width = width;
+  own.height = height;
+  if (!calibrated_ && camera == 0) extent_ = {1, 1.0 * height / width};
+  if (own.view && !std::exchange(measured_, true))
+    extent_ = own.view->PixelsAcross() * (1.0 / width);
+}
+
+std::span<const Dot> Stitcher::Stitch(const FrameSync::Exposure& exposure) {
+  missing_.clear();
+  for (size_t camera = 0; exposure.reports < cameras_.size() && camera < cameras_.size();
+       ++camera) {
+    if (!exposure.reported[camera]) missing_.push_back(camera);
+  }
+  pieces_.clear();
+  dots_.clear();
+  for (const FrameSync::Sighting& sighting : exposure.sightings) Place(sighting);
+  Join();
+  return dots_;
+}
+
+void Stitcher::Place(const FrameSync::Sighting& sighting) {
+  const Camera& camera = cameras_[sighting.camera];
+  const Blob& blob = sighting.blob;
+  const double radius_px = std::sqrt(blob.area * std::numbers::inv_pi);
+  if (!calibrated_ && sighting.camera == 0)
+    dots_.push_back(
+        {Vec2{blob.x, blob.y} * (1.0 / camera.width), radius_px / camera.width, blob.area});
+  const std::optional<Vec2> wall =
+      camera.view ? camera.view->WallOf({blob.x, blob.y}) : std::nullopt;
+  if (!wall) return;
+  const Vec2 place = {wall->x * extent_.x, wall->y * extent_.y};
+  if (!(std::min({place.x, place.y, extent_.x - place.x, extent_.y - place.y}) > -kWallMargin))
+    return;
+
+  const double clear_px =
+      std::min({blob.x, blob.y, camera.width - 1 - blob.x, camera.height - 1 - blob.y}) -
+      radius_px - 0.5;
+  const double radius = radius_px * extent_.x / camera.pixels_across;
+  pieces_.push_back(
+      {.dot = {place, radius, blob.area},
+       .weight = std::clamp(clear_px / (kBlendWidth * camera.width), kCutOffWeight, 1.0),
+       .reach = kSameLight + (clear_px < 0 ? radius : 0),
+       .camera = sighting.camera});
+}
+
+// Each piece takes in the nearest from each other camera.
+void Stitcher::Join() {
+  std::ranges::sort(pieces_, {}, [](const Piece& piece) { return piece.dot.position.x; });
+  double farthest = 0;
+  for (const Piece& piece : pieces_) farthest = std::max(farthest, piece.reach);
+  for (auto first = pieces_.begin(); first != pieces_.end(); ++first) {
+    if (first->taken) continue;
+    const auto end = std::find_if(first, pieces_.end(), [&](const Piece& piece) {
+      return piece.dot.position.x > first->dot.position.x + farthest;
+    });
+    const auto apart = [&](const Piece& piece) {
+      return (piece.dot.position - first->dot.position).SquaredLength();
+    };
+    Dot dot = first->dot;
+    double total = first->weight;
+    for (auto other = first + 1; other != end; ++other) {
+      const double reach = std::max(first->reach, other->reach);
+      if (other->taken || other->camera == first->camera || apart(*other) > reach * reach) continue;
+      const auto has_nearer = [&](const Piece& rival) {
+        return (rival.camera == other->camera && apart(rival) < apart(*other)) ||
+               (rival.camera == first->camera &&
+                (rival.dot.position - other->dot.position).SquaredLength() < apart(*other));
+      };
+      if (std::any_of(first + 1, end, has_nearer)) continue;
+      other->taken = true;
+      const double share = other->weight / (total += other->weight);
+      dot = {dot.position + (other->dot.position - dot.position) * share,
+             std::lerp(dot.radius, other->dot.radius, share),
+             std::lerp(dot.area_px, other->dot.area_px, share)};
+    }
+    dots_.push_back(dot);
+  }
+}
+
+bool Stitcher::Unwatched(Vec2 place, const FrameSync::Exposure& exposure) const {
+  if (!calibrated_) return !exposure.reported[0];
+  const auto sees = [&, wall = Vec2{place.x / extent_.x, place.y / extent_.y}](size_t index) {
+    const Camera& camera = cameras_[index];
+    return camera.view && camera.view->Sees(wall, camera.width, camera.height);
+  };
+  if (std::ranges::none_of(missing_, sees)) return false;
+  for (size_t camera = 0; camera < cameras_.size(); ++camera) {
+    if (exposure.reported[camera] && sees(camera)) return false;
+  }
+  return true;
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <span>
+
+#include "device-backends/core/status.h"
+#include "server/pipelines/camera_view.h"
+
+namespace blinktrack {
+
+// Fits a camera's view to measured points, however it is turned or mirrored. Points that the rest
+// contradict are set aside. It says why if they are too few, or all in a line, or fit no view.
+absl::StatusOr<ViewFit> FitView(std::span<const CalibrationPoint> points);
+
+}  // namespace blinktrack

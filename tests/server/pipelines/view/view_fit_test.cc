@@ -1,0 +1,90 @@
+#include "server/pipelines/view/view_fit.h"
+
+#include <gmock/gmock.h>
+
+#include <cmath>
+#include <random>
+
+namespace blinktrack::test {
+namespace {
+
+// A pinhole with a barrel lens, 3 m from a wall of 2 m by 1.6 m, and looking at it from one side.
+Vec2 Photograph(Vec2 wall, double roll, bool mirrored) {
+  const double across = 2 * (wall.x - 0.5);
+  const Vec2 ray =
+      Vec2{across * std::cos(0.3), 1.6 * (wall.y - 0.5)} * (1 / (3 + across * std::sin(0.3)));
+  const Vec2 bent = ray * (420 * (1 - 0.25 * ray.SquaredLength()));
+  return {181 + (mirrored ? -1 : 1) * (bent.x * std::cos(roll) - bent.y * std::sin(roll)),
+          141 + bent.x * std::sin(roll) + bent.y * std::cos(roll)};
+}
+
+std::vector<CalibrationPoint> GridOf(int side, double roll = 0, bool mirrored = false) {
+  std::mt19937 random(side);
+  std::normal_distribution<double> noise(0, 0.1);
+  std::vector<CalibrationPoint> points;
+  for (int row = 0; row < side; ++row) {
+    for (int column = 0; column < side; ++column) {
+      const Vec2 wall = Vec2{1.0 * column, 1.0 * row} * (1.0 / (side - 1));
+      points.push_back(
+          {Photograph(wall, roll, mirrored) + Vec2{noise(random), noise(random)}, wall});
+    }
+  }
+  return points;
+}
+
+double WorstMissPx(const CameraView& view, double roll = 0, bool mirrored = false) {
+  double worst = 0;
+  for (const auto& [noisy, wall] : GridOf(12)) {
+    const Vec2 found = view.WallOf(Photograph(wall, roll, mirrored)).value_or(Vec2{9, 9});
+    worst = std::max(worst, std::hypot(280 * (found.x - wall.x), 224 * (found.y - wall.y)));
+  }
+  return worst;
+}
+
+TEST(ViewFit, FindsTheWallThroughALensHoweverItIsTurnedOrMirrored) {
+  for (const bool mirrored : {false, true}) {
+    for (const double roll : {0.0, 0.5, 1.57, 3.14}) {
+      const absl::StatusOr<ViewFit> fit = FitView(GridOf(5, roll, mirrored));
+      ASSERT_TRUE(fit.ok()) << fit.status();
+      EXPECT_LT(WorstMissPx(fit->view, roll, mirrored), 0.5);
+      EXPECT_NEAR(fit->error_px, 0.12, 0.06);
+      EXPECT_THAT(fit->slipped, testing::IsEmpty());
+    }
+  }
+}
+
+TEST(ViewFit, SetsAsideWhicheverPointSlipped) {
+  for (const Vec2 slip : {Vec2{4, -3}, Vec2{-90, 120}}) {
+    for (size_t index = 0; index < 16; ++index) {
+      std::vector<CalibrationPoint> points = GridOf(4);
+      points[index].pixel = points[index].pixel + slip;
+      const absl::StatusOr<ViewFit> fit = FitView(points);
+      ASSERT_TRUE(fit.ok()) << fit.status();
+      ASSERT_EQ(fit->slipped.size(), 1) << index;
+      EXPECT_EQ(fit->slipped[0].pixel.x, points[index].pixel.x);
+      EXPECT_LT(WorstMissPx(fit->view), 1) << index;
+    }
+  }
+}
+
+TEST(ViewFit, PassesThroughFourCorners) {
+  const absl::StatusOr<ViewFit> fit = FitView(GridOf(2));
+  ASSERT_TRUE(fit.ok());
+  EXPECT_LT(fit->error_px, 1e-3);
+}
+
+TEST(ViewFit, RefusesPointsThatCannotFixAView) {
+  const auto refusal = [](std::span<const CalibrationPoint> points) {
+    return MessageOf(FitView(points).status());
+  };
+  std::vector<CalibrationPoint> points = GridOf(6);
+  EXPECT_THAT(refusal(std::span(points).first(3)), testing::HasSubstr("too few points: 3"));
+  EXPECT_THAT(refusal(std::vector(9, points[7])), testing::HasSubstr("equal"));
+  EXPECT_THAT(refusal(std::span(points).first(6)), testing::HasSubstr("collinear"));
+  EXPECT_THAT(refusal(std::span(points).first(7)), testing::HasSubstr("collinear"));
+  for (size_t i = 0; i < points.size(); ++i) points[i].wall = GridOf(6)[i * i * 7 % 37 % 36].wall;
+  EXPECT_THAT(refusal(points), testing::HasSubstr("fit no view"));
+}
+
+}  // namespace
+}  // namespace blinktrack::test
