@@ -2,7 +2,7 @@ add_subdirectory(core)
 add_subdirectory(transport)
 add_subdirectory(scene)
 
-set(devices c120 cmucam2 dk2 grasshopper v4l2 vfx1)
+set(devices c120 cmucam2 dk2 grasshopper laser-sync v4l2 vfx1)
 foreach(device IN LISTS devices)
   add_subdirectory(${device})
 endforeach()

@@ -6,6 +6,7 @@
 #include "device-backends/cmucam2/type.h"
 #include "device-backends/dk2/type.h"
 #include "device-backends/grasshopper/type.h"
+#include "device-backends/laser-sync/type.h"
 #include "device-backends/v4l2/type.h"
 #include "device-backends/vfx1/type.h"
 
@@ -13,7 +14,8 @@ namespace blinktrack {
 
 std::span<const DeviceType> DeviceTypes() {
   static const std::vector<DeviceType> kTypes = {
-      c120::Type(), cmucam2::Type(), dk2::Type(), grasshopper::Type(), v4l2::Type(), vfx1::Type(),
+      c120::Type(),       cmucam2::Type(), dk2::Type(),  grasshopper::Type(),
+      laser_sync::Type(), v4l2::Type(),    vfx1::Type(),
   };
   return kTypes;
 }

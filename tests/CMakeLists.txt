@@ -9,6 +9,7 @@ function(blinktrack_tests target)
   gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST PROPERTIES ${arg_PROPERTIES})
 endfunction()
 
+add_subdirectory(support/avr)
 add_subdirectory(device-backends)
 add_subdirectory(server)
 add_subdirectory(system)

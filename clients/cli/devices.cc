@@ -54,6 +54,11 @@ std::string NotesOn(const v1::Wall& wall) {
   text += wall.calibration().empty() ? ", uncalibrated"
                                      : fmt::format(", calibrated to {:.2f} pixels", worst_px);
   if (slipped > 0) text += fmt::format(", slipped points {}", slipped);
+  if (!wall.sync().empty()) {
+    text += wall.phase_state() == v1::PHASE_STATE_CONFIRMED   ? ", phase confirmed"
+            : wall.phase_state() == v1::PHASE_STATE_ESTIMATED ? ", phase not confirmed"
+                                                              : ", phase unknown";
+  }
   if (!wall.saved().empty()) text += fmt::format(", saved {}", fmt::join(wall.saved(), " "));
   return text;
 }

@@ -80,7 +80,9 @@ class RunDecoder : public Decoder {
                                 .counter = counter,
                                 .period = Seconds(1.0 / hardware_rate_hz_),
                                 .latency = kLatency,
-                                .restarted = std::exchange(restarted_, false)},
+                                .restarted = std::exchange(restarted_, false),
+                                .shutter = Seconds(1.0 * configuration_.exposure_lines /
+                                                   kLinesPerFrame / hardware_rate_hz_)},
                      .grid = kGrid,
                      .runs = runs});
   }

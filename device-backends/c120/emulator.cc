@@ -34,7 +34,7 @@ int FlagBits(int coordinate, int bit) {
 }  // namespace
 
 Emulator::Emulator(scene::Viewpoint viewpoint, Unit unit)
-    : viewpoint_(std::move(viewpoint)), unit_(unit), base_time_(viewpoint_.wall->start()) {
+    : viewpoint_(std::move(viewpoint)), unit_(unit), rhythm_{viewpoint_.wall->start()} {
   fpga_[kVideoMode] = 1;
   fpga_[kInfraredBrightness] = 15;
   fpga_[kWindowRight] = fpga_[kWindowBottom] = 1023;
@@ -49,11 +49,11 @@ void Emulator::Receive(uint8_t endpoint, ByteSpan bytes, Time now) {
   if (is(kSetLeds, 3)) {
     leds_ = (leds_ & ~bytes[2]) | (bytes[1] & bytes[2]);
   } else if (is(kFlush, 1)) {
-    next_exposure_ = FirstExposureAfter(now);
+    next_exposure_ = rhythm_.FirstAfter(now);
   } else if (is(kHalt, 1)) {
     video_on_ = false;
   } else if (is(kSetVideo, 2)) {
-    if (!video_on_) next_exposure_ = FirstExposureAfter(now);
+    if (!video_on_) next_exposure_ = rhythm_.FirstAfter(now);
     video_on_ = bytes[1] == 0;
   } else if (is(kSetThreshold, 4)) {
     threshold_ = std::max<int>(1, bytes[1]);
@@ -96,17 +96,16 @@ void Emulator::WriteImagerRegister(uint8_t address, uint8_t value, Time now) {
     exposure_lines_ = imager_[kExposureHigh] << 8 | imager_[kExposureLow];
   }
   const size_t code = value >> 3 & 0x0f;
-  if (code >= kRatesHz.size() || kRatesHz.at(code) == rate_hz_) return;
-  next_exposure_ = FirstExposureAfter(now);
-  base_time_ = TimeOf(next_exposure_);
-  base_exposure_ = next_exposure_;
-  rate_hz_ = kRatesHz.at(code);
+  if (code >= kRatesHz.size() || kRatesHz.at(code) == rhythm_.rate_hz) return;
+  next_exposure_ = rhythm_.FirstAfter(now);
+  rhythm_ = {rhythm_.TimeOf(next_exposure_), next_exposure_, kRatesHz.at(code)};
+  if (viewpoint_.mounting.place == 0) viewpoint_.wall->cable()->SetRhythm(rhythm_);
 }
 
 std::optional<Time> Emulator::NextSend(uint8_t endpoint) const {
   if (endpoint == kReplyEndpoint && !replies_.empty()) return Time();  // Long since.
   if (endpoint == kDataEndpoint && video_on_ && unit_.fpga_loaded) {
-    return TimeOf(next_exposure_) + kLatency;
+    return rhythm_.TimeOf(next_exposure_) + kLatency;
   }
   return std::nullopt;
 }
@@ -119,7 +118,7 @@ std::optional<Bytes> Emulator::Send(uint8_t endpoint, Time now) {
     return reply;
   }
   const int64_t stride = fpga_[kDecimation] + 1;
-  const int64_t waiting = (FirstExposureAfter(now) - next_exposure_) / stride;
+  const int64_t waiting = (rhythm_.FirstAfter(now) - next_exposure_) / stride;
   const int64_t exposure = next_exposure_ + stride * std::max<int64_t>(0, waiting - kFifoFrames);
   next_exposure_ = exposure + stride;
   if (fpga_[kVideoMode] == 0) return FramePacket(exposure);
@@ -128,19 +127,10 @@ std::optional<Bytes> Emulator::Send(uint8_t endpoint, Time now) {
   return noise;
 }
 
-Time Emulator::TimeOf(int64_t exposure) const {
-  return base_time_ + FromSeconds(static_cast<double>(exposure - base_exposure_) / rate_hz_);
-}
-
-int64_t Emulator::FirstExposureAfter(Time time) const {
-  return base_exposure_ +
-         std::max<int64_t>(0, std::llround(std::ceil(ToSeconds(time - base_time_) * rate_hz_)));
-}
-
 std::vector<Run> Emulator::VisibleRuns(int64_t exposure) const {
   const Shot shot = {
       .exposure = exposure,
-      .time = TimeOf(exposure),
+      .time = rhythm_.TimeOf(exposure),
       .exposure_lines = exposure_lines_,
       .threshold = threshold_,
       .ring_brightness = (leds_ & kInfraredRing) != 0 ? fpga_[kInfraredBrightness] : 0};

@@ -32,8 +32,7 @@ class Emulator : public UsbPeripheral {
 
  private:
   void WriteImagerRegister(uint8_t address, uint8_t value, Time now);
-  Time TimeOf(int64_t exposure) const;
-  int64_t FirstExposureAfter(Time time) const;
+
   std::vector<Run> VisibleRuns(int64_t exposure) const;
   Bytes FramePacket(int64_t exposure) const;
 
@@ -47,10 +46,7 @@ class Emulator : public UsbPeripheral {
   bool video_on_ = false;
   std::deque<Bytes> replies_;
 
-  // The exposure clock: `base_exposure_` began at `base_time_`.
-  int rate_hz_ = kRatesHz[0];
-  Time base_time_;
-  int64_t base_exposure_ = 0;
+  scene::Rhythm rhythm_;
   int64_t next_exposure_ = 0;
 };
 

@@ -93,7 +93,14 @@ struct DriverContext {
 };
 
 // Chooses the pipelines behind a decoder.
-enum class DeviceKind : uint8_t { kRunCamera, kImageCamera, kSpotCamera, kHeadset, kTiltTracker };
+enum class DeviceKind : uint8_t {
+  kRunCamera,
+  kImageCamera,
+  kSpotCamera,
+  kHeadset,
+  kTiltTracker,
+  kLaserController
+};
 
 constexpr bool IsCamera(DeviceKind kind) {
   return kind == DeviceKind::kRunCamera || kind == DeviceKind::kImageCamera ||

@@ -22,6 +22,7 @@ struct FrameTiming {
   Duration latency{};           // From the exposure to the earliest possible arrival.
   bool restarted = false;       // The camera was stopped since its last frame.
   std::optional<Time> exposed;  // An estimate that does not suffer from the host's delays.
+  Seconds shutter{};            // How long each row is exposed, or 0 if that is unknown.
 };
 
 // Neighbouring lit cells of one row, both ends included.
@@ -101,6 +102,24 @@ struct Measurements {
   std::span<const Reading> readings;
 };
 
+// Where a laser controller is in its count of the cameras' exposures.
+struct SyncCount {
+  Time arrival;
+  Time edge;  // The latest that the exposure with this count can have begun.
+  uint8_t count = 0;
+  Seconds period{};
+  bool blinking = false;  // It has the sync signal and its codes.
+  bool slipped = false;   // Since the last, it may have missed an edge or counted a false one.
+  // While it probes, every laser is dark at certain counts.
+  bool probing = false;
+  int first_probe = 0;
+  int probe_spacing = 1;
+
+  bool IsProbe(int64_t other) const {
+    return static_cast<uint8_t>(other) % probe_spacing == first_probe;
+  }
+};
+
 // One report of a two-axis tilt sensor, which may have a two-axis compass or buttons.
 struct TiltReport {
   Time arrival;
@@ -167,6 +186,7 @@ class Observer {
   virtual void OnSnapshot(const Snapshot& /*snapshot*/) {}
   virtual void OnMeasurements(const Measurements& /*measurements*/) {}
   virtual void OnTilt(const TiltReport& /*report*/) {}
+  virtual void OnSyncCount(const SyncCount& /*sync*/) {}
   virtual void OnImu(const ImuReport& /*report*/) {}
   virtual void OnLedModel(const LedModel& /*model*/) {}
   virtual void OnLens(const Lens& /*lens*/) {}

@@ -51,6 +51,7 @@ bool WallScene::ButtonHeld(int pen, Time time) const {
 }
 
 bool WallScene::Lit(int pen, int64_t exposure) const {
+  if (const std::optional<bool> told = cable_->Lit(pen, exposure)) return *told;
   const std::string& code = codes_.at(pen);
   return code[static_cast<uint8_t>(exposure + phase_) % code.size()] == '1';
 }

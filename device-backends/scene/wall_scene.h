@@ -7,6 +7,7 @@
 #include <memory>
 #include "device-backends/core/clock.h"
 #include "device-backends/scene/cues.h"
+#include "device-backends/scene/sync_cable.h"
 
 namespace blinktrack::scene {
 
@@ -22,7 +23,7 @@ class WallScene {
  public:
   static constexpr WallPoint kReflection = {0.93, 0.09};
 
-  // `codes` and `phase` are those of the controller that blinks the pens.
+  // `codes` and `phase` say how the pens blink, unless an emulated controller is on the cable.
   WallScene(std::vector<std::string> codes, int phase, Time start,
             std::shared_ptr<const Cues> cues = nullptr);
 
@@ -30,6 +31,7 @@ class WallScene {
   static WallScene SixPens(Time start);
 
   Time start() const { return start_; }
+  const std::shared_ptr<SyncCable>& cable() const { return cable_; }
   int pens() const { return static_cast<int>(codes_.size()); }
 
   // Pens count from 0 here.
@@ -43,6 +45,7 @@ class WallScene {
   int phase_;
   Time start_;
   std::shared_ptr<const Cues> cues_;
+  std::shared_ptr<SyncCable> cable_ = std::make_shared<SyncCable>(start_);
 };
 
 }  // namespace blinktrack::scene

@@ -70,8 +70,15 @@ v1::Wall DescribeWall(LiveRoom& live, size_t index,
   wall.mutable_cameras()->Add(config.cameras.begin(), config.cameras.end());
   wall.set_schedule(config.schedule_name);
   wall.set_pointers(config.schedule.pens());
-  wall.set_reason(live.room().WarningOfWall(index));
+  const Room::WallStatus status = live.room().StatusOfWall(index);
+  wall.set_reason(status.warning);
+  wall.set_sync(config.sync);
+  wall.set_phase(status.phase);
+  wall.set_phase_state(static_cast<v1::PhaseState>(v1::PHASE_STATE_CONFIGURED +
+                                                   static_cast<int>(status.phase_state)));
   for (const v1::Device& camera : devices) {
+    if (camera.id() == config.sync && camera.state() != v1::STATE_RUNNING)
+      wall.set_reason(fmt::format("its laser controller, {}, is not running.", config.sync));
     if (std::ranges::count(config.cameras, camera.id()) == 0) continue;
     if (wall.state() != v1::STATE_RUNNING) wall.set_state(camera.state());
     if (camera.state() != v1::STATE_RUNNING) {

@@ -18,6 +18,7 @@ struct DeviceConfig {
   Values keys;      // One for each of the type's keys.
   Values settings;  // One for each of the type's settings.
   Calibration calibration;
+  std::vector<std::string> reserved;  // The settings that a wall looks after.
 };
 
 struct WallConfig {
@@ -26,6 +27,7 @@ struct WallConfig {
   std::string schedule_name;
   Schedule schedule;
   Calibration calibration;
+  std::string sync;  // Its laser controller's ID, or nothing.
 };
 
 // A configuration that has been checked whole.

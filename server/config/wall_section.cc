@@ -19,6 +19,7 @@ SettingsTable WallKeys() {
        .initial = "round-robin"},
       {.name = "codes", .type = kTextList},
       {.name = "calibration", .type = kText},
+      {.name = "sync", .type = kText},
       {.name = "pointers", .range = {1, kMostPens}, .initial = 6},
       {.name = "slots", .range = {2, Schedule::kCycle}, .initial = 10},
       {.name = "phase", .range = {1 - Schedule::kCycle, Schedule::kCycle - 1}, .initial = 0},
@@ -50,6 +51,30 @@ absl::StatusOr<std::vector<std::string>> CamerasOf(const Value& listed,
   return cameras;
 }
 
+// Gives the wall's schedule to its controller.
+absl::Status HandToController(const WallConfig& wall, std::span<DeviceConfig> devices) {
+  std::vector<std::string> known;
+  for (DeviceConfig& device : devices) {
+    if (device.type->kind != DeviceKind::kLaserController) continue;
+    known.push_back(device.id);
+    if (device.id != wall.sync) continue;
+    if (wall.schedule.steady())
+      return Invalid(
+          "steady pointers need no controller. Remove this key, or choose another schedule.");
+    if (!device.reserved.empty())
+      return Invalid("{} already blinks another wall's pens.", Quoted(device.id));
+    device.reserved = {"codes", "exposure", "probe"};
+    const std::vector<std::string>& codes = wall.schedule.codes();
+    ASSIGN_OR_RETURN(device.settings,
+                     device.type->settings.Changed(
+                         device.settings, {{"codes", Value::List(codes.begin(), codes.end())}}));
+    return absl::OkStatus();
+  }
+  return Invalid("there is no laser controller {}. {}", Quoted(wall.sync),
+                 known.empty() ? R"(Add a [[device]] with type = "laser-sync".)"
+                               : Suggestion(wall.sync, known));
+}
+
 absl::StatusOr<Schedule> ScheduleOf(const Section& section, const Values& keys) {
   const int phase = keys.at("phase").integer();
   if (keys.at("codes").is_null()) {
@@ -78,7 +103,7 @@ absl::StatusOr<Schedule> ScheduleOf(const Section& section, const Values& keys) 
 
 }  // namespace
 
-absl::StatusOr<WallConfig> ReadWall(const Section& section, std::span<const DeviceConfig> devices) {
+absl::StatusOr<WallConfig> ReadWall(const Section& section, std::span<DeviceConfig> devices) {
   ASSIGN_OR_RETURN(std::string id, section.Id());
   ASSIGN_OR_RETURN(const Values keys, section.Read(WallKeys(), "key"));
   auto cameras = CamerasOf(keys.at("cameras"), devices);
@@ -89,6 +114,13 @@ absl::StatusOr<WallConfig> ReadWall(const Section& section, std::span<const Devi
       .cameras = *std::move(cameras),
       .schedule_name = keys.at("codes").is_null() ? keys.at("schedule").text() : "codes",
       .schedule = std::move(schedule)};
+  if (!keys.at("sync").is_null()) {
+    if (section.Find("phase") != nullptr)
+      return Invalid("{}: a wall with sync finds its own phase. Remove the key.",
+                     section.PlaceOf("phase"));
+    wall.sync = keys.at("sync").text();
+    RETURN_IF_ERROR(Within(section.PlaceOf("sync"), HandToController(wall, devices)));
+  }
   if (const Value& path = keys.at("calibration"); !path.is_null()) {
     ASSIGN_OR_RETURN(const ConfigText text, section.ReadFile("calibration", path.text()));
     RETURN_IF_ERROR(

@@ -4,7 +4,8 @@
 
 namespace blinktrack {
 
-// Reads one [[wall]], whose cameras must be among `devices`.
-absl::StatusOr<WallConfig> ReadWall(const Section& section, std::span<const DeviceConfig> devices);
+// Reads one [[wall]], whose cameras must be among `devices`. Its laser controller there gets its
+// codes.
+absl::StatusOr<WallConfig> ReadWall(const Section& section, std::span<DeviceConfig> devices);
 
 }  // namespace blinktrack

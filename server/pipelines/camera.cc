@@ -63,7 +63,8 @@ Header CameraPipeline::PublishBlobs(const FrameTiming& timing, std::span<const B
                           .width = width,
                           .height = height,
                           .exposure = exposure.count,
-                          .period = exposure.period});
+                          .period = exposure.period,
+                          .shutter = timing.shutter});
   return header;
 }
 

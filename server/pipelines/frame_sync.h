@@ -46,6 +46,8 @@ class FrameSync {
 
   std::optional<Time> deadline() const;
   bool started() const { return timeline_.has_value(); }
+  // Lets any camera start the count.
+  void Unanchor() { anchored_ = false; }
 
  private:
   struct Camera {

@@ -54,6 +54,7 @@ struct BlobFrame {
   int height = 0;
   int64_t exposure = 0;  // The camera's counter, unwrapped.
   Seconds period{};      // From one count to the next, or 0 if it has no counter.
+  Seconds shutter{};     // 0 if unknown.
 };
 
 struct Led {
@@ -88,6 +89,7 @@ struct Pose {
 struct Readings {
   Header header;
   std::span<const Reading> readings;
+  const SyncCount* sync = nullptr;  // If they are a laser controller's.
 };
 
 struct Picture {

@@ -34,6 +34,8 @@ class Schedule {
   const std::vector<std::string>& codes() const { return codes_; }
   int pens() const { return static_cast<int>(codes_.size()); }
   int phase() const { return phase_; }
+  int slots() const { return static_cast<int>(lit_.size()); }
+  void set_phase(int phase) { phase_ = phase; }
 
   PenSet LitIn(int64_t frame) const {
     return lit_[static_cast<uint8_t>(frame + phase_) % lit_.size()];

@@ -22,6 +22,9 @@ constexpr Duration kBacklogGrace = 20ms;
 // The counter's step is the common divisor of this many.
 constexpr int kStepsToMeasure = 16;
 constexpr int kUnanchoredToWarn = 240;
+// A request that the controller has not heeded is repeated after this long.
+constexpr Duration kRequestPatience = 1s;
+constexpr int kLongestShutterUs = 65535;
 
 }  // namespace
 
@@ -33,7 +36,8 @@ WallPipeline::WallPipeline(std::string source, Schedule schedule,
       sync_(cameras.size(), /*anchored=*/!schedule_.steady()),
       stitcher_(cameras),
       tracker_(schedule_.steady() ? CodeBelief::Certain() : CodeBelief(schedule_.pens())),
-      roster_(schedule_.pens(), schedule_.steady()) {
+      roster_(schedule_.pens(), schedule_.steady()),
+      shutters_(cameras.size()) {
   pointers_.reserve(kMostPens);
 }
 
@@ -47,16 +51,53 @@ void WallPipeline::Calibrate(const Calibration& calibration) {
 
 void WallPipeline::OnBlobs(size_t camera, const BlobFrame& frame) {
   stitcher_.NoteSize(camera, frame.width, frame.height);
+  shutters_[camera] = frame.shutter;
   sync_.Add(camera, frame);
   if (sync_.started()) {
     if (std::exchange(unanchored_frames_, 0) > 0) warning_.clear();
-  } else if (++unanchored_frames_ == kUnanchoredToWarn) {
+  } else if (++unanchored_frames_ == kUnanchoredToWarn && phase_finder_) {
+    sync_.Unanchor();
+  } else if (unanchored_frames_ == kUnanchoredToWarn) {
     warning_ = fmt::format(
         "no pen can be named until its first camera, {}, has reported, since the slots follow that "
         "one's counter.",
         stitcher_.camera_name(0));
   }
   TakeExposures(frame.header.receive_time);
+}
+
+void WallPipeline::OnSyncCount(const SyncCount& sync) {
+  if (!phase_finder_) return;
+  phase_finder_->OnCount(sync);
+  const double shutter_us =
+      std::min<double>(1e6 * std::ranges::max(shutters_).count(), kLongestShutterUs);
+  const std::pair wanted(phase_state() != PhaseState::kConfirmed,
+                         static_cast<int>(std::ceil(shutter_us)));
+  const bool unheeded = sync.blinking && sync.probing != wanted.first &&
+                        sync.arrival - requested_at_ > kRequestPatience;
+  if (std::exchange(requested_, wanted) == wanted && !unheeded) return;
+  requested_at_ = sync.arrival;
+  request_ = {{"probe", wanted.first}, {"exposure", wanted.second}};
+}
+
+bool WallPipeline::FollowPhase(const FrameSync::Exposure& exposure, size_t dots) {
+  if (!phase_finder_) return true;
+  phase_finder_->OnExposure(exposure, dots);
+  const std::optional<int> phase = phase_finder_->phase();
+  if (phase == schedule_.phase()) return true;
+  // All that was believed of the lights rested on the old phase.
+  tracker_.Clear();
+  roster_.LiftUnseenSince(Time::max());
+  if (phase) schedule_.set_phase(*phase);
+  return phase.has_value();
+}
+
+std::string_view WallPipeline::warning() const {
+  if (!warning_.empty()) return warning_;
+  if (phase_state() == PhaseState::kEstimated && phase_finder_ && !phase_finder_->phase())
+    return "no pen is named until the phase is confirmed. Shine any pen on the wall for a few "
+           "seconds.";
+  return stitcher_.warning();
 }
 
 void WallPipeline::TakeExposures(Time now) {
@@ -74,10 +115,16 @@ void WallPipeline::Track(const FrameSync::Exposure& exposure, Time receive_time)
   receive_time_ = receive_time;
   if (previous) MeasureStep(exposure.frame - *previous);
 
-  const PenSet lit = schedule_.LitIn(exposure.frame);
-  tracker_.Step(seconds, lit, stitcher_.Stitch(exposure),
-                [this, &exposure](Vec2 place) { return stitcher_.Unwatched(place, exposure); });
-  roster_.Step(seconds, capture_time_, lit, tracker_.lights());
+  const std::span<const Dot> dots = stitcher_.Stitch(exposure);
+  if (FollowPhase(exposure, dots.size())) {
+    const PenSet lit = schedule_.LitIn(exposure.frame);
+    const auto unwatched = [this, &exposure](Vec2 place) {
+      return (phase_finder_ && phase_finder_->MayBeProbe(exposure.frame)) ||
+             stitcher_.Unwatched(place, exposure);
+    };
+    tracker_.Step(seconds, lit, dots, unwatched);
+    roster_.Step(seconds, capture_time_, lit, tracker_.lights());
+  }
   Publish(receive_time_);
 }
 

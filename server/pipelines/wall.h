@@ -4,7 +4,9 @@
 #include <string>
 #include <vector>
 
+#include "device-backends/core/value.h"
 #include "server/pipelines/pen_roster.h"
+#include "server/pipelines/phase_finder.h"
 #include "server/pipelines/stitcher.h"
 
 namespace blinktrack {
@@ -20,6 +22,16 @@ class WallPipeline {
   void Calibrate(const Calibration& calibration);
   void OnBlobs(size_t camera, const BlobFrame& frame);
 
+  // From now on the phase is that of a laser controller, and not the schedule's.
+  void FollowController() { phase_finder_.emplace(schedule_.slots()); }
+  void OnSyncCount(const SyncCount& sync);
+  // The settings that the controller should now be given, if any.
+  std::optional<Values> TakeRequest() { return std::exchange(request_, std::nullopt); }
+  PhaseState phase_state() const {
+    return phase_finder_ ? phase_finder_->state() : PhaseState::kConfigured;
+  }
+  int phase() const { return schedule_.phase(); }
+
   // When a frame must go out without its other cameras, or a pen be lifted, if nothing has come by
   // then.
   std::optional<Time> deadline() const;
@@ -29,11 +41,13 @@ class WallPipeline {
   void Finish(Time now);
 
   // What keeps pens from being seen, with the remedy, or nothing.
-  const std::string& warning() const { return warning_.empty() ? stitcher_.warning() : warning_; }
+  std::string_view warning() const;
 
  private:
   void TakeExposures(Time now);
   void Track(const FrameSync::Exposure& exposure, Time receive_time);
+  // Returns whether pens can be named.
+  bool FollowPhase(const FrameSync::Exposure& exposure, size_t dots);
 
   void MeasureStep(int64_t step);
   void Publish(Time receive_time);
@@ -45,6 +59,12 @@ class WallPipeline {
   Stitcher stitcher_;
   LightTracker tracker_;
   PenRoster roster_;
+
+  std::optional<PhaseFinder> phase_finder_;
+  std::vector<Seconds> shutters_;                // By camera.
+  std::pair<bool, int> requested_ = {false, 0};  // Probing, and the exposure in microseconds.
+  Time requested_at_;
+  std::optional<Values> request_;
 
   // Of the latest exposure.
   std::optional<int64_t> frame_;

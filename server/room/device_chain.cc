@@ -1,6 +1,7 @@
 #include "server/room/device_chain.h"
 
 #include "server/pipelines/camera.h"
+#include "server/pipelines/controller.h"
 #include "server/pipelines/head/headset.h"
 #include "server/pipelines/heading/tilt_tracker.h"
 
@@ -17,6 +18,8 @@ std::unique_ptr<Pipeline> PipelineFor(const DeviceConfig& config, SampleSink& si
       return std::make_unique<CameraPipeline>(config.id, CameraPipeline::Input::kSpots, sink);
     case DeviceKind::kTiltTracker:
       return MakeTiltPipeline(config.id, config.type->parts, sink);
+    case DeviceKind::kLaserController:
+      return std::make_unique<ControllerPipeline>(config.id, sink);
     case DeviceKind::kHeadset:
       return MakeHeadsetPipeline(config.id, sink);
   }

@@ -9,6 +9,10 @@ Room::Room(const Config& config, Listener& listener) {
   for (const DeviceConfig& device : config.devices) {
     Device& added = devices_.emplace_back(device, listener);
     for (size_t wall = 0; wall < walls_.size(); ++wall) {
+      if (config.walls[wall].sync == device.id) {
+        added.controlled = &walls_[wall];
+        walls_[wall].controller = devices_.size() - 1;
+      }
       const std::vector<std::string>& cameras = config.walls[wall].cameras;
       if (const auto place = std::ranges::find(cameras, device.id); place != cameras.end()) {
         added.walls.emplace_back(&walls_[wall], place - cameras.begin());
@@ -24,20 +28,31 @@ void Room::Device::Publish(const Sample& sample) {
       const std::scoped_lock lock(wall->mutex);
       wall->pipeline.Advance(frame->header.receive_time);
       wall->pipeline.OnBlobs(place, *frame);
-      if (const std::optional<Time> due = wall->pipeline.deadline()) listener.OnDeadline(*due);
-      if (wall->pipeline.warning() != wall->warning) {
-        wall->warning = wall->pipeline.warning();
-        listener.OnWarning(wall->id, wall->warning);
-      }
+      wall->Report(listener);
     }
+  }
+  if (const auto* readings = std::get_if<Readings>(&sample);
+      readings != nullptr && controlled != nullptr) {
+    const std::scoped_lock lock(controlled->mutex);
+    controlled->pipeline.OnSyncCount(*readings->sync);
+    controlled->Report(listener);
   }
   listener.Publish(sample);
 }
 
-std::string Room::WarningOfWall(size_t index) const {
+void Room::Wall::Report(Listener& listener) {
+  if (const std::optional<Time> due = pipeline.deadline()) listener.OnDeadline(*due);
+  if (const std::optional<Values> request = pipeline.TakeRequest())
+    listener.OnRequest(controller, *request);
+  if (pipeline.warning() == warning) return;
+  warning = pipeline.warning();
+  listener.OnWarning(id, warning);
+}
+
+Room::WallStatus Room::StatusOfWall(size_t index) const {
   const Wall& wall = walls_.at(index);
   const std::scoped_lock lock(wall.mutex);
-  return wall.pipeline.warning();
+  return {std::string(wall.pipeline.warning()), wall.pipeline.phase_state(), wall.pipeline.phase()};
 }
 
 std::vector<Topic> Room::topics() const {

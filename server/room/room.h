@@ -24,13 +24,21 @@ class Room {
     virtual void OnWarning(const std::string& /*source*/, const std::string& /*warning*/) {}
     // There is now a deadline at this time.
     virtual void OnDeadline(Time /*deadline*/) {}
+    // A pipeline wants these settings of a device.
+    virtual void OnRequest(size_t /*device*/, const Values& /*settings*/) {}
+  };
+
+  struct WallStatus {
+    std::string warning;
+    PhaseState phase_state;
+    int phase;
   };
 
   Room(const Config& config, Listener& listener);
 
   // Devices and walls are numbered as in the configuration.
   DeviceChain& device(size_t index) { return devices_.at(index).chain; }
-  std::string WarningOfWall(size_t index) const;
+  WallStatus StatusOfWall(size_t index) const;
   std::vector<Topic> topics() const;
 
   void Recenter(std::string_view source, bool reset);
@@ -46,12 +54,17 @@ class Room {
     Wall(const WallConfig& config, SampleSink& sink)
         : id(config.id), pipeline(config.id, config.schedule, config.cameras, sink) {
       pipeline.Calibrate(config.calibration);
+      if (!config.sync.empty()) pipeline.FollowController();
     }
+
+    // Tells the listener what has changed. The caller holds the mutex.
+    void Report(Listener& listener);
 
     std::string id;
     mutable std::mutex mutex;
     WallPipeline pipeline;
     std::string warning;
+    size_t controller = 0;
   };
 
   // Passes a device's samples on, and its blobs to its walls as well.
@@ -63,6 +76,7 @@ class Room {
     std::string id;
     Listener& listener;
     std::vector<std::pair<Wall*, size_t>> walls;  // With its place among their cameras.
+    Wall* controlled = nullptr;
 
     DeviceChain chain;
   };

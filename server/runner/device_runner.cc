@@ -71,10 +71,21 @@ std::shared_ptr<const SettingsTable> DeviceRunner::table() const {
 }
 
 void DeviceRunner::Update(Values changes, std::function<void(absl::StatusOr<Applied>)> done) {
+  for (const std::string& name : config_.reserved) {
+    if (changes.contains(name))
+      return done(absl::FailedPreconditionError(
+          fmt::format("{} is set by its wall. Change the wall or its cameras instead.", name)));
+  }
   Post([this, changes = std::move(changes), done = std::move(done)](const absl::Status& refusal) {
     if (refusal.ok()) return Change(changes, done);
     done(refusal);
     return absl::OkStatus();
+  });
+}
+
+void DeviceRunner::Command(Values changes) {
+  Post([this, changes = std::move(changes)](const absl::Status& refusal) {
+    return refusal.ok() ? Change(changes, [](const auto& /*outcome*/) {}) : absl::OkStatus();
   });
 }
 

@@ -56,6 +56,8 @@ class DeviceRunner {
   // Makes all the changes or none. A null stands for the configured value. `done` is called once,
   // on any thread.
   void Update(Values changes, std::function<void(absl::StatusOr<Applied>)> done);
+  // The same for the server's own pipelines, which may also change what a wall has reserved.
+  void Command(Values changes);
   // The action and its arguments must be valid, and the reporter must be cancelled by a stop.
   // `done` is called once, on any thread.
   void Act(std::string action, Values arguments, std::shared_ptr<ActionReporter> reporter,

@@ -65,6 +65,10 @@ void LiveRoom::OnWarning(const std::string& source, const std::string& warning) 
   changed_.Raise();
 }
 
+void LiveRoom::OnRequest(size_t device, const Values& settings) {
+  devices_.at(device).Command(settings);
+}
+
 void LiveRoom::OnDeadline(Time deadline) { timer_.WakeBy(deadline); }
 
 }  // namespace blinktrack

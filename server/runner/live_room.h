@@ -44,6 +44,7 @@ class LiveRoom : private Room::Listener {
   void Publish(const Sample& sample) override;
   void OnWarning(const std::string& source, const std::string& warning) override;
   void OnDeadline(Time deadline) override;
+  void OnRequest(size_t device, const Values& settings) override;
 
   const Config config_;
   CalibrationStore calibrations_;

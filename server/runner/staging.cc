@@ -11,6 +11,7 @@ std::vector<std::shared_ptr<const scene::Viewpoint>> StageEmulators(const Config
     const auto cues = std::make_shared<scene::Cues>();
     const auto scene = std::make_shared<scene::WallScene>(wall.schedule.codes(),
                                                           wall.schedule.phase(), start, cues);
+    if (!wall.sync.empty()) before_walls.emplace(wall.sync, scene::Viewpoint{.wall = scene});
     const int count = static_cast<int>(wall.cameras.size());
     for (int place = 0; place < count; ++place) {
       before_walls.emplace(

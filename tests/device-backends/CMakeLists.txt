@@ -10,3 +10,6 @@ blinktrack_tests(image_camera_tests
   SOURCES grasshopper/dc1394_stand_in.cc grasshopper/dc1394_test.cc grasshopper/driver_test.cc
     v4l2/driver_test.cc
   PRIVATE grasshopper v4l2)
+blinktrack_tests(laser_sync_tests
+  SOURCES laser-sync/firmware_test.cc laser-sync/logic_test.cc
+  PRIVATE avr_simulation laser-sync)

@@ -1,9 +1,9 @@
 blinktrack_tests(pipeline_tests
   SOURCES pipelines/blob_finder_test.cc pipelines/camera_test.cc pipelines/coded_wall_test.cc pipelines/many_cameras_test.cc
-          pipelines/view/view_fit_test.cc pipelines/frame_clock_test.cc
+          pipelines/phase_test.cc pipelines/view/view_fit_test.cc pipelines/frame_clock_test.cc
           pipelines/laser_scenes_test.cc pipelines/run_joiner_test.cc
     pipelines/schedule_test.cc pipelines/wall_test.cc
-  PRIVATE room view_fit PkgConfig::highway PkgConfig::turbojpeg)
+  PRIVATE laser-sync room view_fit PkgConfig::highway PkgConfig::turbojpeg)
 blinktrack_tests(head_tests
   SOURCES pipelines/head/fusion_test.cc pipelines/head/headset_test.cc pipelines/head/pnp_test.cc
           pipelines/head/poses_test.cc pipelines/heading/heading_test.cc

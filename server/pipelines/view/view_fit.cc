@@ -91,7 +91,8 @@ absl::Status CheckSpread(std::span<const Pair> pairs, Vector2d Pair::* place, co
                    distinct.size(), kFewestPoints);
   }
   for (const Vector2d& left_out : distinct) {
-    const Matrix3d rest = (moments - MomentsOf(left_out)) / (distinct.size() - 1.0);
+    const Matrix3d rest =
+        (moments - MomentsOf(left_out)) / static_cast<double>(distinct.size() - 1);
     const Eigen::Matrix2d spread =
         rest.topLeftCorner<2, 2>() - rest.col(2).head<2>() * rest.row(2).head<2>();
     if (spread.determinant() > kLineThickness * kLineThickness * spread.trace()) continue;
@@ -255,7 +256,7 @@ absl::StatusOr<ViewFit> FitView(std::span<const CalibrationPoint> points) {
   RETURN_IF_ERROR(CheckSpread(all, &Pair::wall, "on the wall"));
   RETURN_IF_ERROR(CheckSpread(all, &Pair::image, "in its picture"));
 
-  const absl::Status misfit =
+  absl::Status misfit =
       Invalid("its points fit no view of a flat wall. Were some taken for other targets?");
   const auto enough = [&](const std::vector<Pair>& kept) {
     return 3 * kept.size() >= 2 * all.size();

@@ -36,6 +36,8 @@ TEST(Config, RefusesAMistakeWithItsLineAndRemedy) {
       {"[[wall]]\nid = 'w'\ncameras = ['lefy']", R"(:6: there is no camera "lefy". Did you mean)"},
       {"[[wall]]\nid = 'w'\npointers = 11", ":6: 11 pointers cannot take turns in 10 slots"},
       {"[[wall]]\nid = 'w'\nslots = 0", ":6: slots must be a whole number from 2 to 256"},
+      {"[[wall]]\nid = 'w'\nsync = 'left'", R"(:6: there is no laser controller "left")"},
+      {"[[wall]]\nid = 'w'\nsync = 'x'\nphase = 1", ":7: a wall with sync finds its own phase"},
       {"[wall]\nid = 'w'", ":4: write [[wall]]"},
       {"[[walls]]", R"(:4: there is no section "walls")"},
       {"port = ", ":4: this is not valid TOML"},

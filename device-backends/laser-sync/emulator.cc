@@ -1,0 +1,64 @@
+#include "device-backends/laser-sync/emulator.h"
+
+#include <utility>
+
+namespace blinktrack::laser_sync {
+namespace {
+
+Ticks TicksAt(Time time) {
+  return static_cast<Ticks>(time.time_since_epoch() / std::chrono::microseconds(1) * Micros(1));
+}
+
+}  // namespace
+
+Emulator::Emulator(std::shared_ptr<scene::SyncCable> cable, Time now) : cable_(std::move(cable)) {
+  Reset(now);
+}
+
+void Emulator::Reset(Time now) {
+  base_ = Base();
+  count_ = 0;
+  next_exposure_ = cable_->rhythm().FirstAfter(now);
+  Blink();
+}
+
+void Emulator::Receive(ByteSpan bytes, Time now) {
+  RunUntil(now);
+  for (const uint8_t byte : bytes) base_.Hear(byte, TicksAt(now));
+  Blink();
+}
+
+Time Emulator::NextSend() const {
+  return std::min(transmitter_.next_due(), cable_->rhythm().TimeOf(next_exposure_));
+}
+
+Bytes Emulator::Send(Time now) {
+  RunUntil(now);
+  return transmitter_.Take(now);
+}
+
+void Emulator::RunUntil(Time now) {
+  for (const scene::Rhythm rhythm = cable_->rhythm(); rhythm.TimeOf(next_exposure_) <= now;) {
+    const Time edge = rhythm.TimeOf(next_exposure_++);
+    const bool was_ready = base_.ready();
+    const bool missed = std::exchange(misses_next_, false);
+    if (!missed) base_.OnEdge(++count_, TicksAt(edge));
+    base_.Advance(TicksAt(edge));
+    if (Message report; base_.TakeReport(report))
+      transmitter_.Queue({report.bytes, report.size()}, edge, ByteTime(kHostBaud));
+    if (missed || was_ready != base_.ready()) Blink();
+  }
+}
+
+void Emulator::Blink() {
+  scene::SyncCable::Lasers lasers{};
+  for (int ahead = 0; ahead < std::ssize(lasers); ++ahead) {
+    for (uint8_t pen = 0; pen < kMostPens; ++pen) {
+      if (base_.Lit(pen, count_ + 1 + ahead))
+        lasers.at(static_cast<uint8_t>(next_exposure_ + ahead)) |= uint64_t{1} << pen;
+    }
+  }
+  cable_->SetLasers(lasers);
+}
+
+}  // namespace blinktrack::laser_sync

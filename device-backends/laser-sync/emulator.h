@@ -1,0 +1,34 @@
+#pragma once
+
+#include "device-backends/laser-sync/logic/base.h"
+#include "device-backends/scene/sync_cable.h"
+#include "device-backends/transport/serial_emulated.h"
+
+namespace blinktrack::laser_sync {
+
+// The firmware's own logic, on a scene's sync cable. Every pen hears it perfectly.
+class Emulator : public SerialPeripheral {
+ public:
+  Emulator(std::shared_ptr<scene::SyncCable> cable, Time now);
+
+  int baud() const override { return kHostBaud; }
+  void Receive(ByteSpan bytes, Time now) override;
+  Time NextSend() const override;
+  Bytes Send(Time now) override;
+
+  void Reset(Time now);
+  void MissNextEdge() { misses_next_ = true; }
+
+ private:
+  void RunUntil(Time now);
+  void Blink();
+
+  std::shared_ptr<scene::SyncCable> cable_;
+  Base base_;
+  int64_t next_exposure_ = 0;
+  uint8_t count_ = 0;
+  bool misses_next_ = false;
+  Transmitter transmitter_;
+};
+
+}  // namespace blinktrack::laser_sync

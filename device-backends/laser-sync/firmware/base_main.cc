@@ -1,0 +1,130 @@
+// The base station's pins: D2 takes the sync signal, D3 feeds the radio, D4 to D11 drive lasers 1
+// to 8, and D0 and D1 are the host's serial port.
+
+#include "device-backends/laser-sync/firmware/board.h"
+#include "device-backends/laser-sync/logic/base.h"
+
+namespace blinktrack {
+namespace laser_sync {
+namespace {
+
+constexpr uint8_t kRadioPin = _BV(PD3);
+
+// Shared with the interrupts.
+volatile bool armed = false;  // The next edge counts.
+volatile uint8_t edge_count = 0;
+volatile uint16_t edge_timer = 0;
+volatile uint8_t lasers_at_edge = 0;
+volatile uint8_t radio_bytes[kBeaconBytes];
+volatile uint8_t radio_byte = 0;
+volatile uint8_t radio_bit = 0;
+
+Base base;
+Clock clock;
+
+// Only with interrupts off.
+inline __attribute__((always_inline)) void Light(uint8_t lasers) {
+  PORTD = (PORTD & 0x0f) | lasers << 4;
+  PORTB = lasers >> 4;
+}
+
+void SetUp() {
+  StartBoard();
+  PORTD = kRadioPin;
+  DDRD = 0xf0 | kRadioPin;
+  DDRB = 0x0f;
+  UBRR0 = F_CPU / 16 / kHostBaud - 1;
+  UCSR0A = 0;
+  UCSR0B = _BV(RXEN0) | _BV(TXEN0);
+  EICRA = _BV(ISC01) | _BV(ISC00);
+  EIMSK = _BV(INT0);
+}
+
+// A beacon that cannot start on time is left out, since its time is what it says.
+void Broadcast(const Beacon& beacon, uint16_t edge) {
+  if ((TIMSK1 & _BV(OCIE1A)) != 0) return;
+  uint8_t bytes[kBeaconBytes];
+  beacon.Write(bytes);
+  for (uint8_t i = 0; i < kBeaconBytes; ++i) radio_bytes[i] = bytes[i];
+  radio_byte = radio_bit = 0;
+  constexpr uint16_t kDelay = kBeaconDelay / kTimerStep;
+  cli();
+  if (static_cast<uint16_t>(TCNT1 - edge) < kDelay - 2) {
+    OCR1A = edge + kDelay;
+    TIFR1 = _BV(OCF1A);
+    TIMSK1 = _BV(OCIE1A);
+  }
+  sei();
+}
+
+// Sends a report a byte at a time, between other work.
+void Talk() {
+  static Message message;
+  static uint8_t left = 0;
+  if (left == 0 && base.TakeReport(message)) left = message.size();
+  if (left > 0 && (UCSR0A & _BV(UDRE0)) != 0) UDR0 = message.bytes[message.size() - left--];
+}
+
+void Turn() {
+  static uint8_t known_count = 0;
+  cli();
+  const uint8_t count = edge_count;
+  const uint16_t edge = edge_timer;
+  const uint16_t timer = TCNT1;
+  sei();
+  const Ticks now = clock.Advance(timer);
+  if (count != known_count) base.OnEdge(known_count = count, clock.TimeOf(edge));
+  base.Advance(now);
+
+  const bool settled = static_cast<uint16_t>(timer - edge) > Base::kShortestFrame / kTimerStep;
+  const uint8_t lasers = base.lasers();
+  cli();
+  // Unless an edge has come meanwhile, and made all this out of date.
+  if (edge_count == count) {
+    Light(lasers);
+    lasers_at_edge = base.lasers_at_next_edge();
+    if (settled) armed = true;
+  }
+  sei();
+
+  Beacon beacon;
+  if (base.TakeBeacon(beacon)) Broadcast(beacon, edge);
+  if ((UCSR0A & _BV(RXC0)) != 0) base.Hear(UDR0, now);
+  Talk();
+  EICRA = base.falling_edge() ? _BV(ISC01) : _BV(ISC01) | _BV(ISC00);
+  wdt_reset();
+}
+
+}  // namespace
+
+ISR(INT0_vect) {
+  if (!armed) return;
+  Light(lasers_at_edge);
+  edge_timer = TCNT1;
+  edge_count = edge_count + 1;
+  armed = false;
+}
+
+// One bit of a beacon: a start bit, eight from the lowest, and a stop bit.
+ISR(TIMER1_COMPA_vect) {
+  const uint8_t bit = radio_bit;
+  const uint8_t byte = radio_bytes[radio_byte];
+  if (bit == 9 || (bit > 0 && (byte & 1) != 0)) {
+    PORTD |= kRadioPin;
+  } else {
+    PORTD &= ~kRadioPin;
+  }
+  OCR1A += kRadioBit / kTimerStep;
+  if (bit > 0) radio_bytes[radio_byte] = byte >> 1;
+  radio_bit = bit == 9 ? 0 : bit + 1;
+  if (bit == 9) radio_byte = radio_byte + 1;
+  if (radio_byte == kBeaconBytes) TIMSK1 = 0;
+}
+
+}  // namespace laser_sync
+}  // namespace blinktrack
+
+int main() {
+  blinktrack::laser_sync::SetUp();
+  while (true) blinktrack::laser_sync::Turn();
+}

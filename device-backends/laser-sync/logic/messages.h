@@ -1,0 +1,85 @@
+// The serial protocol between the host and the base station, as docs/laser-sync-protocol.md has it.
+#pragma once
+
+#include "device-backends/laser-sync/logic/basics.h"
+
+namespace blinktrack {
+namespace laser_sync {
+
+// The fastest usual rate that a 16 MHz chip makes to within 0.2 %.
+constexpr uint16_t kHostBaud = 38400;
+constexpr uint8_t kMessageStart = 0xb7;
+constexpr uint8_t kProtocolVersion = 1;
+constexpr uint8_t kMostCodesAtOnce = 32;
+
+enum MessageType : uint8_t { kCodesMessage = 'C', kOrdersMessage = 'O', kReportMessage = 'R' };
+
+// Start, version, type, payload size, payload, CRC.
+struct Message {
+  static constexpr uint8_t kOverhead = 6;
+  static constexpr uint8_t kLargestPayload = 2 + kMostCodesAtOnce;
+
+  uint8_t bytes[kOverhead + kLargestPayload] = {};
+
+  uint8_t version() const { return bytes[1]; }
+  uint8_t type() const { return bytes[2]; }
+  uint8_t payload_size() const { return bytes[3]; }
+  uint8_t size() const { return kOverhead + payload_size(); }
+  uint8_t* payload() { return bytes + 4; }
+  const uint8_t* payload() const { return bytes + 4; }
+
+  // Once the payload is there.
+  void Seal(MessageType type, uint8_t payload_size);
+};
+
+// Finds messages of any version in a stream.
+class MessageReader {
+ public:
+  // The message that this byte completes, valid until the next call, or null.
+  const Message* Take(uint8_t byte);
+  // Of bytes that were in no message. It wraps.
+  uint16_t skipped() const { return skipped_; }
+
+ private:
+  Message message_;
+  uint8_t held_ = 0;
+  uint16_t skipped_ = 0;
+};
+
+// All that the host wants but the codes. It is repeated, as a sign of life.
+struct Orders {
+  uint8_t pens = 0;
+  uint8_t last_slot = 0;
+  uint16_t codes_crc = 0;  // Nothing is lit unless the base's codes have it.
+  uint8_t enabled[kPenGroups] = {};
+  bool probe = false;
+  bool fill = false;
+  bool falling_edge = false;
+  uint16_t exposure_us = 0;
+  uint8_t guard = 0;  // In 256ths of a frame.
+
+  Message Write() const;
+  // Whether it was a valid one.
+  bool Read(const Message& message);
+};
+
+// It follows a sync edge at once, or if there is none, comes by itself.
+struct Report {
+  static constexpr uint8_t kMessageBytes = Message::kOverhead + 6;
+
+  uint8_t count = 0;
+  bool in_sync = false;
+  bool ready = false;  // It has orders, and the codes for them.
+  bool probe = false;
+  uint8_t slips = 0;    // Edges that came out of rhythm. It wraps.
+  uint8_t skipped = 0;  // Bytes from the host that were in no message. It wraps.
+  uint16_t period_4us = 0;
+
+  Message Write() const;
+  bool Read(const Message& message);
+};
+
+Message CodesMessage(uint16_t start, const uint8_t* codes, uint8_t size);
+
+}  // namespace laser_sync
+}  // namespace blinktrack

@@ -1,0 +1,56 @@
+#include "device-backends/laser-sync/logic/pen.h"
+
+#include <string.h>
+
+namespace blinktrack {
+namespace laser_sync {
+
+bool Pen::Step(bool radio_high, Ticks now) {
+  const bool heard = receiver_.Sample(radio_high, now);
+  if (heard) {
+    if (!flywheel_.hears() || receiver_.beacon().edition != edition_) ForgetCodes();
+    flywheel_.Correct(receiver_.beacon().count, receiver_.edge());
+    Learn(receiver_.beacon());
+  }
+  if (flywheel_.Advance(now) || heard) PlanFrame();
+  const TickSpan in_frame = Since(flywheel_.edge(), now);
+  return in_frame >= lit_from_ && in_frame < lit_until_;
+}
+
+void Pen::ForgetCodes() {
+  memset(has_word_, 0, sizeof has_word_);
+  enabled_ = false;
+}
+
+void Pen::Learn(const Beacon& beacon) {
+  edition_ = beacon.edition;
+  probe_ = beacon.probe;
+  if (beacon.has_codes) {
+    PutWord(beacon.word, &codes_.bytes[static_cast<uint16_t>(2 * beacon.word_index)]);
+    has_word_[beacon.word_index / 8] |= 1 << beacon.word_index % 8;
+  } else {
+    codes_.last_slot = beacon.last_slot;
+    window_ = beacon.window;
+    if (beacon.group == index_ / 8) enabled_ = BitOf(beacon.enabled, index_ % 8);
+  }
+  const uint16_t end = codes_.StartOf(index_ + 1);
+  has_code_ = end <= kMostCodeBytes;
+  for (uint16_t word = codes_.StartOf(index_) / 2; has_code_ && 2 * word < end; ++word)
+    has_code_ = BitOf(has_word_[word / 8], word % 8);
+}
+
+// A dark slot's exposure is widened by the doubt on both sides, into the frames beside it.
+void Pen::PlanFrame() {
+  lit_from_ = lit_until_ = 0;
+  if (!ready()) return;
+  const auto dark = [this](int8_t ahead) {
+    return !codes_.Lit(index_, flywheel_.count() + ahead, probe_);
+  };
+  const TickSpan period = flywheel_.period();
+  const TickSpan dark_until = (period / 256 + 1) * (window_ + 1) + flywheel_.doubt();
+  lit_from_ = dark(0) ? dark_until : dark(-1) ? dark_until - period : 0;
+  lit_until_ = dark(1) ? period - flywheel_.doubt() - kLongestStep : period;
+}
+
+}  // namespace laser_sync
+}  // namespace blinktrack

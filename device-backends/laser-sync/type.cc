@@ -1,0 +1,27 @@
+#include "device-backends/laser-sync/type.h"
+
+#include "device-backends/laser-sync/decoder.h"
+#include "device-backends/laser-sync/driver.h"
+#include "device-backends/laser-sync/emulator.h"
+#include "device-backends/laser-sync/settings.h"
+#include "device-backends/scene/viewpoint.h"
+#include "device-backends/transport/serial_line.h"
+
+namespace blinktrack::laser_sync {
+
+DeviceType Type() {
+  return {.name = "laser-sync",
+          .kind = DeviceKind::kLaserController,
+          .channels = {Channel::kSerial},
+          .keys = {{PortKey()}},
+          .settings = Settings(),
+          .make_decoder = MakeDecoder,
+          .make_driver = [](const DriverContext& context) {
+            return MakeDriver(context.emulated ? EmulatedSerial(std::make_shared<Emulator>(
+                                                     context.emulated->wall->cable(), Now()))
+                                               : PortIn(context.keys),
+                              *context.wire, context.stop);
+          }};
+}
+
+}  // namespace blinktrack::laser_sync

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <mutex>
+#include <optional>
+
+#include "device-backends/core/clock.h"
+
+namespace blinktrack::scene {
+
+// When a camera's exposures start.
+struct Rhythm {
+  Time time;
+  int64_t exposure = 0;  // The one at that time.
+  int rate_hz = 120;
+
+  Time TimeOf(int64_t other) const {
+    return time + FromSeconds(static_cast<double>(other - exposure) / rate_hz);
+  }
+  int64_t FirstAfter(Time then) const {
+    return exposure +
+           std::max<int64_t>(0, std::llround(std::ceil(ToSeconds(then - time) * rate_hz)));
+  }
+};
+
+// Joins an emulated master camera to an emulated controller, and that to the pens. Any thread may
+// call it.
+class SyncCable {
+ public:
+  using Lasers = std::array<uint64_t, 256>;  // A bit for each pen, by exposure modulo 256.
+
+  explicit SyncCable(Time start) : rhythm_{start} {}
+
+  void SetRhythm(const Rhythm& rhythm) {
+    const std::scoped_lock lock(mutex_);
+    rhythm_ = rhythm;
+  }
+  Rhythm rhythm() const {
+    const std::scoped_lock lock(mutex_);
+    return rhythm_;
+  }
+
+  void SetLasers(const Lasers& lasers) {
+    const std::scoped_lock lock(mutex_);
+    lasers_ = lasers;
+  }
+  // Nothing, if no controller is on the cable.
+  std::optional<bool> Lit(int pen, int64_t exposure) const {
+    const std::scoped_lock lock(mutex_);
+    if (!lasers_) return std::nullopt;
+    return (lasers_->at(static_cast<uint8_t>(exposure)) >> pen & 1) != 0;
+  }
+
+ private:
+  mutable std::mutex mutex_;
+  Rhythm rhythm_;
+  std::optional<Lasers> lasers_;
+};
+
+}  // namespace blinktrack::scene

@@ -1,0 +1,83 @@
+#include "server/pipelines/phase_finder.h"
+
+#include <cmath>
+
+#include "server/pipelines/schedule.h"
+
+namespace blinktrack {
+namespace {
+
+using namespace std::chrono_literals;
+
+// A stretch outlasts a backlog. The first is short, since pens wait for it.
+constexpr Duration kCountStretch = 500ms;
+constexpr Duration kFirstCountStretch = 120ms;
+constexpr int kFewestCounts = 4;
+// In frames: a lead that is further than this from the phase is that of another.
+constexpr double kOtherPhase = 0.7;
+// A count and a frame that are further apart say nothing of each other.
+constexpr Duration kContemporary = 1s;
+// Wireless pens may go on probing for this long after their base.
+constexpr Duration kProbeEcho = 1s;
+
+double Wrapped(double frames) { return std::remainder(frames, Schedule::kCycle); }
+
+}  // namespace
+
+void PhaseFinder::OnCount(const SyncCount& sync) {
+  if (sync.probing != sync_.probing) ballot_.Clear();
+  if (sync.probing) probed_at_ = sync.edge;
+  sync_ = sync;
+  if (!sync.blinking || sync.slipped) Forget();
+  if (!sync.blinking || !latest_ || std::chrono::abs(sync.edge - latest_->time) > kContemporary)
+    return;
+
+  const double lead = static_cast<uint8_t>(sync.count - latest_->frame) -
+                      (sync.edge - latest_->time) / latest_->period;
+  if (stretch_.reports++ == 0) stretch_ = {sync.arrival, 1, lead};
+  if (Wrapped(lead - stretch_.lead) > 0) stretch_.lead = lead;
+  if (stretch_.reports < kFewestCounts ||
+      sync.arrival - stretch_.start < (phase_ ? kCountStretch : kFirstCountStretch))
+    return;
+  stretch_.reports = 0;
+  Estimate(stretch_.lead, latest_->period);
+}
+
+void PhaseFinder::Estimate(double lead, Seconds period) {
+  lead_ = lead;
+  const double likeliest = lead + bias_.value_or(Seconds()) / period;
+  if (phase_ && std::abs(Wrapped(likeliest - *phase_)) < kOtherPhase) return;
+  Forget();
+  phase_ = static_cast<uint8_t>(std::lround(Wrapped(likeliest)));
+}
+
+void PhaseFinder::OnExposure(const FrameSync::Exposure& exposure, size_t dots) {
+  if (exposure.period <= Seconds::zero()) return;
+  latest_ = {exposure.frame, exposure.capture_time, exposure.period};
+  if (phase_ && exposure.capture_time - sync_.edge > kContemporary) Forget();
+  if (!phase_ || confirmed_ || !sync_.probing) return;
+  const std::optional<int> correction =
+      ballot_.Take(exposure.frame, exposure.reports, dots, *phase_, sync_);
+  if (!correction) return;
+  phase_ = static_cast<uint8_t>(*phase_ + *correction);
+  bias_ = Wrapped(*phase_ - lead_) * exposure.period;
+  confirmed_ = true;
+}
+
+void PhaseFinder::Forget() {
+  phase_.reset();
+  confirmed_ = false;
+  stretch_.reports = 0;
+  ballot_.Clear();
+}
+
+PhaseState PhaseFinder::state() const {
+  if (!phase_) return PhaseState::kUnknown;
+  return confirmed_ ? PhaseState::kConfirmed : PhaseState::kEstimated;
+}
+
+bool PhaseFinder::MayBeProbe(int64_t frame) const {
+  return phase_ && sync_.edge - probed_at_ < kProbeEcho && sync_.IsProbe(frame + *phase_);
+}
+
+}  // namespace blinktrack
