@@ -3,6 +3,7 @@ project(blinktrack VERSION 0.1.0 LANGUAGES C CXX)
 
 option(BLINKTRACK_TESTS "Build the tests" OFF)
 option(BLINKTRACK_BENCH "Build the benchmarks" OFF)
+option(BLINKTRACK_FUZZ "Build the fuzzers among the tests, which needs clang" OFF)
 
 include(cmake/toolchain.cmake)
 include(cmake/dependencies.cmake)

@@ -8,6 +8,16 @@ function(blinktrack_configure target)
   # Table rows leave out the members that keep their defaults.
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-missing-field-initializers)
   target_compile_definitions(${target} PRIVATE BLINKTRACK_VERSION="${PROJECT_VERSION}")
+  file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
+  # Only what parses guides the fuzzers. In the pipelines it would slow every test.
+  if(BLINKTRACK_FUZZ AND folder MATCHES "^(device-backends/|server/(config|files|wire-log))"
+     AND NOT folder MATCHES "(core|scene|transport)$")
+    target_compile_options(${target} PRIVATE -fsanitize=fuzzer-no-link)
+  endif()
+  # Tests take far longer to optimise than to run.
+  if(target MATCHES "_tests$")
+    target_compile_options(${target} PRIVATE -O0)
+  endif()
 endfunction()
 
 function(blinktrack_library target)

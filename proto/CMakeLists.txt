@@ -1,6 +1,7 @@
 set(services
     blinktrack/v1/calibration_service.proto
-  blinktrack/v1/device_service.proto
+    blinktrack/v1/device_service.proto
+    blinktrack/v1/recording_service.proto
     blinktrack/v1/tracking_service.proto)
 set(messages
     blinktrack/v1/samples.proto

@@ -40,9 +40,15 @@ struct BurstOptions {
   bool external = false;
 };
 
+struct RecordOptions {
+  double seconds = 0;
+  bool without_frames = false;
+};
+
 grpc::Status ShowDevices(const Invocation& call);
 grpc::Status GetSettings(const Invocation& call);
-grpc::Status SetSettings(const Invocation& call);
+grpc::Status SetSettings(const Invocation& call, bool reset);
+grpc::Status Record(const Invocation& call, const RecordOptions& options);
 grpc::Status RunAction(const Invocation& call);
 grpc::Status Recenter(const Invocation& call, bool reset);
 grpc::Status Calibrate(const Invocation& call, const CalibrateOptions& options);

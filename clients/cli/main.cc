@@ -3,6 +3,7 @@
 #include <CLI/CLI.hpp>
 #include <atomic>
 #include <csignal>
+#include <fstream>
 #include <thread>
 
 #include "clients/cli/commands.h"
@@ -56,10 +57,10 @@ ExitCode Report(const grpc::Status& status, const std::string& server) {
   const bool unavailable = status.error_code() == grpc::UNAVAILABLE;
   // The server's own messages are sentences. gRPC's are not.
   if (unavailable && !status.error_message().ends_with('.')) {
-    fmt::print(
-        stderr,
-        "blinktrack: no server answers at {}. Start blinktrackd, or give --server HOST:PORT.\n",
-        Printable(server));
+    fmt::print(stderr,
+               "blinktrack: no server answers at {}. Start blinktrackd, or give --server "
+               "HOST:PORT. If it uses TLS, give --ca, and any --certificate that it demands.\n",
+               Printable(server));
   } else {
     fmt::print(stderr, "blinktrack: {}\n", Printable(status.error_message()));
   }
@@ -68,6 +69,7 @@ ExitCode Report(const grpc::Status& status, const std::string& server) {
 
 struct CommandLine {
   std::string server = "127.0.0.1:50051";
+  Client::Access access;
   bool json = false;
   std::function<grpc::Status(const Invocation&)> command;
   std::string device;
@@ -76,6 +78,7 @@ struct CommandLine {
   WatchOptions watch_options;
   CalibrateOptions calibrate_options;
   BurstOptions burst_options;
+  RecordOptions record_options;
   bool reset = false;
 };
 
@@ -101,11 +104,11 @@ void AddDeviceCommands(CLI::App& app, CommandLine& line) {
   CLI::App* set = add("set", "Change settings: all of them, or none",
                       "  blinktrack set left threshold=150 exposure=80\n"
                       "  blinktrack set left 'masks=[[300,0,354,40]]'\n"
-                      "  blinktrack set left threshold=default",
-                      SetSettings);
+                      "  blinktrack set left threshold=default\n  blinktrack set left --reset",
+                      [&](const Invocation& call) { return SetSettings(call, line.reset); });
   set->add_option("DEVICE", line.device)->required();
-  set->add_option("VALUES", line.words, "NAME=VALUE, where `default` means the configured value")
-      ->required();
+  set->add_option("VALUES", line.words, "NAME=VALUE, where `default` means the configured value");
+  set->add_flag("--reset", line.reset, "Put every other setting back to the configuration's");
 
   CLI::App* run = add("run", "Run one of a device's actions",
                       "  blinktrack run left identify seconds=5", RunAction);
@@ -146,6 +149,17 @@ void AddTrackingCommands(CLI::App& app, CommandLine& line) {
   watch->add_option("-n,--count", line.watch_options.count, "Stop after this many samples")
       ->check(CLI::PositiveNumber);
 
+  CLI::App* record = add("record", "Save what the devices say as a wire log",
+                         "  blinktrack record wire.log --seconds 10\n  blinktrack record wall.log "
+                         "wall\n  blinktrack record imu.log dk2 --no-frames",
+                         [&](const Invocation& call) { return Record(call, line.record_options); });
+  record->add_option("FILE", line.name, "A new file, or - for standard output")->required();
+  record->add_option("SOURCE", line.words, "Devices or walls. Every device, if none is named");
+  record->add_option("--seconds", line.record_options.seconds,
+                     "How long for. By default, until Ctrl-C");
+  record->add_flag("--no-frames", line.record_options.without_frames,
+                   "Leave out the cameras' pictures");
+
   CLI::App* recenter =
       add("recenter", "Make a head's present place the origin, and its heading ahead",
           "  blinktrack recenter dk2\n  blinktrack recenter --reset",
@@ -184,6 +198,37 @@ void AddCalibrateCommand(CLI::App& app, CommandLine& line) {
   calibrate->add_flag("--reset", options.reset, "Go back to the configuration's calibration");
 }
 
+// A token is never an argument itself, since any user can read those.
+void AddAccessOptions(CLI::App& app, Client::Access& access) {
+  const auto file = [&](const char* name, const char* variable, std::string& content,
+                        const char* help) {
+    const auto read = [name, &content](const std::string& path) {
+      std::ifstream in(path);
+      if (!std::getline(in, content, '\0'))
+        throw CLI::ValidationError(name, Printable(path) + " cannot be read, or is empty");
+    };
+    return app.add_option_function<std::string>(name, read, help)
+        ->type_name("FILE")
+        ->envname(variable);
+  };
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): before any thread.
+  if (const char* token = std::getenv("BLINKTRACK_TOKEN")) access.token = token;
+  file("--token-file", "BLINKTRACK_TOKEN_FILE", access.token,
+       "Holds the token. Or set BLINKTRACK_TOKEN");
+  app.add_flag("--tls", access.tls, "Use TLS, and trust the system's authorities")
+      ->envname("BLINKTRACK_TLS");
+  file("--ca", "BLINKTRACK_CA", access.ca, "Use TLS, and trust this authority");
+  CLI::Option* certificate =
+      file("--certificate", "BLINKTRACK_CERTIFICATE", access.certificate, "A client certificate");
+  certificate->needs(file("--key", "BLINKTRACK_KEY", access.key, "Its private key"));
+  app.parse_complete_callback([&access] {
+    access.token = CLI::detail::trim_copy(access.token);
+    if (!std::ranges::all_of(access.token,
+                             [](char letter) { return letter > ' ' && letter < 0x7f; }))
+      throw CLI::ValidationError("a token is one word of ASCII characters");
+  });
+}
+
 int Main(int argc, char** argv) {
   CommandLine line;
   CLI::App app("Watches and controls a blinktrack server.", "blinktrack");
@@ -193,6 +238,7 @@ int Main(int argc, char** argv) {
       ->envname("BLINKTRACK_SERVER")
       ->capture_default_str();
   app.add_flag("--json", line.json, "Print proto3 JSON, one message a line");
+  AddAccessOptions(app, line.access);
   app.require_subcommand(0, 1);
   AddDeviceCommands(app, line);
   AddTrackingCommands(app, line);
@@ -208,10 +254,11 @@ int Main(int argc, char** argv) {
   }
 
   const sigset_t signals = BlockStopSignals();  // Before gRPC starts any thread.
-  Client client(line.server);
+  Client client(line.server, line.access);
   const Interrupter interrupter(signals, client);
   const grpc::Status status = line.command({client, line.json, line.device, line.name, line.words});
-  if (interrupter.interrupted()) return app.got_subcommand("watch") ? kSuccess : kInterrupted;
+  if (interrupter.interrupted() && status.error_code() != grpc::DATA_LOSS)
+    return app.got_subcommand("watch") || app.got_subcommand("record") ? kSuccess : kInterrupted;
   return Report(status, line.server);
 }
 

@@ -88,7 +88,8 @@ grpc::Status Describe(const Invocation& call, v1::GetSettingsResponse& device) {
 void PrintControls(const v1::GetSettingsResponse& device) {
   std::vector<std::vector<std::string>> rows = {{"SETTING", "VALUE", "RANGE", ""}};
   for (const v1::Setting& setting : device.settings()) {
-    rows.push_back({setting.name(), TextOf(setting.value()), RangeOf(setting), setting.help()});
+    rows.push_back({setting.name(), TextOf(setting.value()), RangeOf(setting),
+                    (setting.overridden() ? "(changed) " : "") + setting.help()});
   }
   if (!device.actions().empty()) rows.insert(rows.end(), {{}, {"ACTION", "DEFAULT", "RANGE"}});
   for (const v1::Action& action : device.actions()) {
@@ -120,11 +121,13 @@ grpc::Status GetSettings(const Invocation& call) {
   return grpc::Status::OK;
 }
 
-grpc::Status SetSettings(const Invocation& call) {
+grpc::Status SetSettings(const Invocation& call, bool reset) {
+  if (call.words.empty() && !reset) return {grpc::INVALID_ARGUMENT, "give NAME=VALUE, or --reset."};
   v1::GetSettingsResponse device;
   v1::UpdateSettingsRequest request;
   v1::UpdateSettingsResponse response;
   request.set_device(call.device);
+  request.set_reset(reset);
   grpc::Status status = Describe(call, device);
   if (status.ok()) {
     status = ParseValues(call.words, device.settings(), *request.mutable_values());
@@ -132,6 +135,9 @@ grpc::Status SetSettings(const Invocation& call) {
   if (status.ok()) status = call.client.Call(&Client::Devices::UpdateSettings, request, response);
   if (!status.ok()) return status;
   call.json ? void(PrintLine(JsonOf(response))) : PrintValues(response.values());
+  if (!response.unsaved_reason().empty())
+    fmt::print(stderr, "This will not outlast a restart: {}\n",
+               Printable(response.unsaved_reason()));
   if (response.pending()) {
     fmt::print(stderr, "{} is not connected, and gets this when it is.\n",
                Printable(device.device()));

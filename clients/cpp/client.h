@@ -11,6 +11,7 @@
 
 #include "blinktrack/v1/calibration_service.grpc.pb.h"
 #include "blinktrack/v1/device_service.grpc.pb.h"
+#include "blinktrack/v1/recording_service.grpc.pb.h"
 #include "blinktrack/v1/tracking_service.grpc.pb.h"
 
 namespace blinktrack {
@@ -25,7 +26,19 @@ class Client {
   using Devices = v1::DeviceService::Stub;
   using Calibration = v1::CalibrationService::Stub;
 
-  explicit Client(const std::string& address);
+  using Recording = v1::RecordingService::Stub;
+
+  // How to be let in. Any of the three PEM texts turns TLS on.
+  struct Access {
+    std::string token;
+    bool tls = false;
+    std::string ca;  // Without it, the system's authorities are trusted.
+    std::string certificate;
+    std::string key;
+  };
+
+  explicit Client(const std::string& address) : Client(address, Access()) {}
+  Client(const std::string& address, const Access& access);
 
   // Makes a call that has one response.
   template <typename Stub, typename Request, typename Response>
@@ -70,10 +83,11 @@ class Client {
     grpc::ClientContext context;
   };
 
-  explicit Client(const std::shared_ptr<grpc::Channel>& channel)
-      : stubs_(channel, channel, channel) {}
+  Client(const std::shared_ptr<grpc::Channel>& channel, std::string token)
+      : stubs_(channel, channel, channel, channel), token_(std::move(token)) {}
 
-  std::tuple<Tracking, Devices, Calibration> stubs_;
+  std::tuple<Tracking, Devices, Calibration, Recording> stubs_;
+  const std::string token_;
   std::mutex mutex_;
   std::set<grpc::ClientContext*> contexts_;
   bool cancelled_ = false;

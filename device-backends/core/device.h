@@ -33,6 +33,9 @@ class Decoder {
   // Gives the settings now in force. Called before the first record, and after every change.
   virtual void Configure(const Values& settings) = 0;
   virtual void Decode(const WireRecord& record, Observer& observer) = 0;
+  // For a record that a decoder which starts later must hear too: a key, under which it replaces an
+  // earlier one. There may be a few hundred keys.
+  virtual std::optional<int> LastingKey(const WireRecord& /*record*/) const { return std::nullopt; }
   // No more records will come.
   virtual void Finish(Observer& /*observer*/) {}
   virtual ErrorCounts errors() const = 0;

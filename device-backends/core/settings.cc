@@ -132,6 +132,11 @@ Values SettingsTable::Defaults() const {
   return values;
 }
 
+Values SettingsTable::Known(Values values) const {
+  std::erase_if(values, [this](const auto& each) { return Find(each.first) == nullptr; });
+  return values;
+}
+
 absl::Status SettingsTable::Check(std::string_view name, const Value& value,
                                   std::string_view noun) const {
   if (const Setting* row = Find(name)) return row->Check(value);

@@ -59,6 +59,8 @@ struct SettingsTable {
   const Setting* Find(std::string_view name) const;
   std::vector<std::string> Names() const;
   Values Defaults() const;
+  // Those of the values that it has rows for.
+  Values Known(Values values) const;
 
   // Checks one value. `noun` is what to call a row in the error, such as "setting".
   absl::Status Check(std::string_view name, const Value& value, std::string_view noun) const;

@@ -31,11 +31,18 @@ enum class Channel : uint8_t {
   kSerial,
   kFrame,
   kSent,
-  kSettings
+  // These hold JSON, and reach no decoder.
+  kSettings,
+  kAction,
+  kCalibration,
+  kCount
 };
 
-inline constexpr std::array<std::string_view, 9> kChannelNames = {
-    "data", "reply", "feature", "input", "eeprom", "serial", "frame", "sent", "settings"};
+inline constexpr std::array<std::string_view, 12> kChannelNames = {
+    "data",  "reply", "feature",  "input",  "eeprom",      "serial",
+    "frame", "sent",  "settings", "action", "calibration", "count"};
+
+constexpr bool HoldsJson(Channel channel) { return channel >= Channel::kSettings; }
 
 constexpr std::string_view NameOf(Channel channel) {
   return kChannelNames.at(static_cast<size_t>(channel));

@@ -30,6 +30,19 @@ class HeadsetDecoder : public Decoder {
     imu_has_led_axes_ = settings.at("imu_axes").text() == "leds";
   }
 
+  std::optional<int> LastingKey(const WireRecord& record) const override {
+    const ByteSpan report = record.bytes;
+    if (record.channel == Channel::kEeprom) return -1;
+    if (record.channel != Channel::kFeature && record.channel != Channel::kSent)
+      return std::nullopt;
+    if (kPosition.Matches(report)) return report[0] << 8 | (Position::Read(report).index & 0xff);
+    if (kPattern.Matches(report)) return report[0] << 8 | (Pattern::Read(report).index & 0xff);
+    if (kConfiguration.Matches(report) || kImuCalibration.Matches(report) ||
+        kTracking.Matches(report))
+      return report[0] << 8;
+    return std::nullopt;
+  }
+
   void Decode(const WireRecord& record, Observer& observer) override {
     if (!std::exchange(has_lens_, true)) observer.OnLens(kTypicalLens);
     switch (record.channel) {

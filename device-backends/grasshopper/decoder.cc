@@ -20,6 +20,10 @@ class StampDecoder : public Decoder {
     latency_ = Stream::Of(settings).transfer_time();
   }
 
+  std::optional<int> LastingKey(const WireRecord& record) const override {
+    return record.channel == Channel::kReply ? std::optional(0) : std::nullopt;
+  }
+
   void Decode(const WireRecord& record, Observer& observer) override {
     if (record.channel == Channel::kSent) last_.reset();
     if (record.channel == Channel::kReply && record.bytes.size() == 4) {

@@ -1,6 +1,9 @@
 #include "server/api/api.h"
 
 #include <algorithm>
+#include <utility>
+
+#include "server/api/roles.h"
 
 namespace blinktrack {
 namespace {
@@ -21,17 +24,41 @@ std::unique_ptr<Feed> Api::Once(Feed::Step step) {
 }
 
 void Api::Add(const google::protobuf::Descriptor& request_type, Handler handler) {
-  handlers_[&request_type] = std::move(handler);
+  handlers_[&request_type].handler = std::move(handler);
   const google::protobuf::ServiceDescriptor* service = request_type.file()->service(0);
   if (std::ranges::count(services_, service) == 0) services_.push_back(service);
 }
 
 std::unique_ptr<Feed> Api::Open(const google::protobuf::MethodDescriptor& method,
-                                const std::string& request, const Wake& wake) const {
-  const auto handler = handlers_.find(method.input_type());
-  if (handler == handlers_.end()) return Once({.end = absl::UnimplementedError(method.name())});
-  Opened feed = handler->second(request, wake);
-  return feed.ok() ? *std::move(feed) : Once({.end = feed.status()});
+                                std::string_view authorization, const std::string& request,
+                                const Wake& wake) const {
+  Opened feed = TryOpen(method, authorization, request, wake);
+  if (feed.ok()) return *std::move(feed);
+  ++refusals_.at(feed.status().raw_code());
+  return Once({.end = feed.status()});
+}
+
+Api::Opened Api::TryOpen(const google::protobuf::MethodDescriptor& method,
+                         std::string_view authorization, const std::string& request,
+                         const Wake& wake) const {
+  RETURN_IF_ERROR(gate_.Admit(authorization, RoleFor(method)));
+  const auto found = handlers_.find(method.input_type());
+  if (found == handlers_.end()) return absl::UnimplementedError(method.name());
+  ++found->second.calls;
+  std::shared_ptr<void> place = method.server_streaming() ? streams_.Take() : nullptr;
+  if (method.server_streaming() && !place) {
+    return absl::ResourceExhaustedError(fmt::format(
+        "the server has {} streams open, which is its limit. Close some, or raise max_streams.",
+        streams_.count()));
+  }
+  ASSIGN_OR_RETURN(std::unique_ptr<Feed> feed, found->second.handler(request, wake));
+  feed->Hold(std::move(place));
+  return feed;
+}
+
+uint64_t Api::CallsOf(const google::protobuf::MethodDescriptor& method) const {
+  const auto found = handlers_.find(method.input_type());
+  return found == handlers_.end() ? 0 : found->second.calls.load();
 }
 
 }  // namespace blinktrack

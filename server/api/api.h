@@ -9,7 +9,9 @@
 #include <utility>
 #include <vector>
 
+#include "server/access/gate.h"
 #include "server/api/feed.h"
+#include "server/api/places.h"
 
 namespace blinktrack {
 
@@ -18,6 +20,11 @@ namespace blinktrack {
 class Api {
  public:
   using Opened = absl::StatusOr<std::unique_ptr<Feed>>;
+
+  static constexpr int kLargestRequest = 256 << 10;
+
+  // The gate must outlive it.
+  Api(const Gate& gate, int most_streams) : gate_(gate), streams_(most_streams) {}
 
   // `open` takes (const Request&, const Wake&). It must not block.
   template <typename Request, typename Function>
@@ -43,19 +50,37 @@ class Api {
     return services_;
   }
 
-  // A refused call gets a feed that ends at once with the reason.
+  // Every call comes this way, and so past the gate. A refused one gets a feed that ends at once
+  // with the reason.
   std::unique_ptr<Feed> Open(const google::protobuf::MethodDescriptor& method,
-                             const std::string& request, const Wake& wake) const;
+                             std::string_view authorization, const std::string& request,
+                             const Wake& wake) const;
+
+  int open_streams() const { return streams_.taken(); }
+  uint64_t CallsOf(const google::protobuf::MethodDescriptor& method) const;
+  uint64_t RefusalsWith(absl::StatusCode code) const {
+    return refusals_.at(static_cast<size_t>(code));
+  }
 
  private:
   using Handler = std::function<Opened(const std::string&, const Wake&)>;
 
+  struct Route {
+    Handler handler;
+    mutable std::atomic<uint64_t> calls = 0;
+  };
+
+  Opened TryOpen(const google::protobuf::MethodDescriptor& method, std::string_view authorization,
+                 const std::string& request, const Wake& wake) const;
   static std::unique_ptr<Feed> Once(Feed::Step step);
   // Each RPC has a request type of its own, which therefore names it.
   void Add(const google::protobuf::Descriptor& request_type, Handler handler);
 
   std::vector<const google::protobuf::ServiceDescriptor*> services_;
-  std::map<const google::protobuf::Descriptor*, Handler> handlers_;
+  std::map<const google::protobuf::Descriptor*, Route> handlers_;
+  const Gate& gate_;
+  mutable Places streams_;
+  mutable std::array<std::atomic<uint64_t>, 17> refusals_{};  // By code.
 };
 
 }  // namespace blinktrack

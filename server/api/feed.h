@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 
@@ -28,6 +29,12 @@ class Feed {
   virtual Step Next() = 0;
   // The server is stopping, so what is being held back for a rate limit should go now.
   virtual void Hurry() {}
+
+  // Keeps something for as long as the feed lives.
+  void Hold(std::shared_ptr<void> held) { held_ = std::move(held); }
+
+ private:
+  std::shared_ptr<void> held_;
 };
 
 }  // namespace blinktrack

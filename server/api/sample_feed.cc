@@ -27,9 +27,10 @@ void AppendField(char tag, uint64_t number, std::string& response) {
 
 class SampleFeed : public Feed {
  public:
-  SampleFeed(Hub::Subscription mailbox, Duration interval, size_t response_bytes,
+  SampleFeed(const Hub& hub, Hub::Subscription mailbox, Duration interval, size_t response_bytes,
              const SampleRequest& request)
-      : mailbox_(std::move(mailbox)),
+      : hub_(hub),
+        mailbox_(std::move(mailbox)),
         interval_(interval),
         response_bytes_(response_bytes),
         rewrite_(request.rewrite) {}
@@ -48,6 +49,7 @@ class SampleFeed : public Feed {
       const std::string& content = rewrite_ ? own : letter->content;
       AppendField(kSamplesTag, content.size(), response);
       response += content;
+      hub_.meters(letter->topic).to_client.Add(now - letter->received);
     }
     if (delivery.skipped > 0) AppendField(kSkippedTag, delivery.skipped, response);
     return {.message = std::move(response)};
@@ -59,6 +61,7 @@ class SampleFeed : public Feed {
   }
 
  private:
+  const Hub& hub_;
   Hub::Subscription mailbox_;
   Duration interval_;
   size_t response_bytes_;
@@ -96,7 +99,7 @@ Api::Opened OpenSampleFeed(Hub& hub, SampleKind kind, const SampleRequest& reque
   }
   ASSIGN_OR_RETURN(const std::vector<size_t> topics, FindTopics(hub, kind, request.sources));
   const bool latest_only = request.latest_only || rate_hz > 0;
-  return std::make_unique<SampleFeed>(hub.Subscribe(topics, latest_only, wake),
+  return std::make_unique<SampleFeed>(hub, hub.Subscribe(topics, latest_only, wake),
                                       rate_hz > 0 ? FromSeconds(1 / rate_hz) : Duration(),
                                       latest_only ? kLatestResponseBytes : kResponseBytes, request);
 }

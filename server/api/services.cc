@@ -4,14 +4,13 @@
 
 namespace blinktrack {
 
-Api ApiOf(LiveRoom& live) {
-  Api api;
+void AddEveryRpc(Api& api, LiveRoom& live) {
   AddTrackingRpcs(api, live);
   AddStatusRpcs(api, live);
   AddSettingsRpcs(api, live);
   AddActionRpcs(api, live);
   AddCalibrationRpcs(api, live);
-  return api;
+  AddRecordingRpcs(api, live);
 }
 
 absl::StatusOr<DeviceRunner*> FindDevice(LiveRoom& live, const std::string& id) {

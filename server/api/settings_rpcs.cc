@@ -6,13 +6,37 @@
 namespace blinktrack {
 namespace {
 
+auto DescribeSettings(const DeviceRunner& device, const Values& settings, const Values& saved) {
+  auto messages = ToMessages(*device.table(), settings);
+  for (v1::Setting& message : messages) {
+    message.set_overridden(saved.contains(message.name()));
+    if (const auto owner = device.config().reserved.find(message.name());
+        owner != device.config().reserved.end())
+      message.set_set_by(owner->second);
+  }
+  return messages;
+}
+
+// What was asked for is kept, and whatever changed with it unless that is as configured. A null is
+// a setting to forget.
+Values ToKeep(const Values& asked, Values applied, const Values& configured) {
+  for (auto& [name, value] : applied) {
+    const bool forget = asked.contains(name)
+                            ? asked.at(name).is_null()
+                            : configured.contains(name) && configured.at(name) == value;
+    if (forget) value = Value();
+  }
+  return applied;
+}
+
 absl::StatusOr<v1::GetSettingsResponse> GetSettings(LiveRoom& live,
                                                     const v1::GetSettingsRequest& request) {
   ASSIGN_OR_RETURN(const DeviceRunner* device, FindDevice(live, request.device()));
   const DeviceType& type = *device->config().type;
   v1::GetSettingsResponse response;
   response.set_device(device->config().id);
-  *response.mutable_settings() = ToMessages(*device->table(), device->settings());
+  *response.mutable_settings() = DescribeSettings(
+      *device, device->settings(), live.saved_settings().Of(device->config().id).saved);
   for (const Action& action : type.actions) *response.add_actions() = ToMessage(action);
   return response;
 }
@@ -21,15 +45,27 @@ Api::Opened UpdateSettings(LiveRoom& live, const v1::UpdateSettingsRequest& requ
                            const Wake& wake) {
   ASSIGN_OR_RETURN(DeviceRunner * device, FindDevice(live, request.device()));
   ASSIGN_OR_RETURN(Values changes, ValuesOf(request.values()));
+  const DeviceConfig& config = device->config();
+  for (const auto& [name, value] :
+       request.reset() ? device->table()->Known(live.saved_settings().Of(config.id).saved)
+                       : Values()) {
+    if (!config.reserved.contains(name)) changes.emplace(name, Value());
+  }
   auto outbox = std::make_shared<Outbox>(wake);
-  device->Update(std::move(changes), [outbox, id = device->config().id](const auto& applied) {
-    if (applied.ok()) {
-      v1::UpdateSettingsResponse response;
-      *response.mutable_values() = ToMessage(applied->values);
-      response.set_pending(applied->pending);
-      outbox->Send(response);
-    }
-    outbox->End(Within(id, applied.status()));
+  // The answer waits for the disk, so a change that was confirmed outlasts any crash.
+  device->Update(changes, [&live, &config, outbox, changes, reset = request.reset()](
+                              const absl::StatusOr<DeviceRunner::Applied>& applied) {
+    if (!applied.ok()) return outbox->End(Within(config.id, applied.status()));
+    v1::UpdateSettingsResponse response;
+    *response.mutable_values() = ToMessage(applied->values);
+    response.set_pending(applied->pending);
+    live.saved_settings().Save(config.id, ToKeep(changes, applied->values, config.settings), reset,
+                               [&live, outbox, response](const absl::Status& saved) mutable {
+                                 response.set_unsaved_reason(MessageOf(saved));
+                                 outbox->Send(response);
+                                 outbox->End(absl::OkStatus());
+                                 live.changed().Raise();
+                               });
   });
   return Outbox::FeedOf(outbox);
 }
@@ -38,7 +74,7 @@ Api::Opened UpdateSettings(LiveRoom& live, const v1::UpdateSettingsRequest& requ
 class SettingsFeed : public Feed {
  public:
   SettingsFeed(LiveRoom& live, const DeviceRunner* only, const Wake& wake)
-      : watch_(live.changed().Add(wake)) {
+      : store_(live.saved_settings()), watch_(live.changed().Add(wake)) {
     for (const DeviceRunner& device : live.devices()) {
       if (only == nullptr || only == &device) watched_.push_back({&device, std::nullopt});
     }
@@ -50,7 +86,8 @@ class SettingsFeed : public Feed {
       if (sent == settings) continue;
       v1::WatchSettingsResponse response;
       response.set_device(device->config().id);
-      *response.mutable_settings() = ToMessages(*device->table(), settings);
+      *response.mutable_settings() =
+          DescribeSettings(*device, settings, store_.Of(device->config().id).saved);
       sent = std::move(settings);
       return {.message = response.SerializeAsString()};
     }
@@ -63,6 +100,7 @@ class SettingsFeed : public Feed {
     std::optional<Values> sent;
   };
 
+  const SettingsStore& store_;
   std::vector<Watched> watched_;
   Signal::Watch watch_;
 };

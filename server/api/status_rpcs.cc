@@ -38,7 +38,7 @@ v1::Output DescribeOutput(const Hub& hub, const Topic& topic) {
 }
 
 void DescribeSaved(const CalibrationStore::Entry& stored, auto& message) {
-  for (const CalibrationFile file : stored.saved) message.add_saved(NameOf(file));
+  for (const auto& [name, text] : stored.saved) message.add_saved(name);
   if (!stored.problems.empty() && message.state() == v1::STATE_RUNNING)
     message.set_reason(stored.problems.begin()->second);
 }
@@ -59,6 +59,11 @@ v1::Device DescribeDevice(LiveRoom& live, size_t index) {
   (*device.mutable_errors())["restarts"] = status.restarts;
   device.mutable_details()->insert(status.details.begin(), status.details.end());
   DescribeSaved(*live.calibrations().Of(config.id), device);
+  const SettingsStore::Entry stored = live.saved_settings().Of(config.id);
+  if (!stored.problem.empty())
+    device.set_reason(device.reason() + (device.reason().empty() ? "" : " Also, ") +
+                      stored.problem);
+  if (!stored.saved.empty() && stored.problem.empty()) device.add_saved(SettingsStore::kFileName);
   return device;
 }
 
@@ -132,9 +137,13 @@ class StatusFeed : public Feed {
 
 }  // namespace
 
+v1::ListDevicesResponse StatusOf(LiveRoom& live) {
+  return DescribeRoom<v1::ListDevicesResponse>(live);
+}
+
 void AddStatusRpcs(Api& api, LiveRoom& live) {
   api.Unary<v1::ListDevicesRequest>([&live](const auto& /*request*/) {
-    return absl::StatusOr<v1::ListDevicesResponse>(DescribeRoom<v1::ListDevicesResponse>(live));
+    return absl::StatusOr<v1::ListDevicesResponse>(StatusOf(live));
   });
   api.Stream<v1::WatchDevicesRequest>([&live](const auto& /*request*/, const Wake& wake) {
     return std::make_unique<StatusFeed>(live, wake);

@@ -9,6 +9,6 @@ endforeach()
 file(CONFIGURE OUTPUT demo_files.inc CONTENT "@rows@" @ONLY)
 
 blinktrack_program(blinktrackd
-  SOURCES decode.cc demo.cc main.cc serve.cc
-  PRIVATE CLI11::CLI11 device_types rpc spdlog::spdlog wire_log)
+  SOURCES check.cc decode.cc demo.cc doors.cc main.cc serve.cc
+  PRIVATE CLI11::CLI11 device_types http log metrics replay rpc spdlog::spdlog wire_log)
 target_include_directories(blinktrackd PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <filesystem>
-#include <string>
 
 #include "server/config/config.h"
 #include "server/state/state_folder.h"
@@ -12,10 +11,18 @@ namespace blinktrack {
 // The demo is an ordinary configuration in which every device is emulated.
 ConfigText DemoConfig();
 
-// Runs the devices and serves them until SIGINT or SIGTERM.
-absl::Status Serve(Config config, StateFolder state, const std::string& listen);
+struct ReplayOptions {
+  std::string log;  // Without one, the devices run.
+  bool loop = false;
+};
+
+// Runs the devices and serves them until SIGINT or SIGTERM, or the end of a replay.
+absl::Status Serve(Config config, StateFolder state, const ReplayOptions& replay);
 
 // Prints the samples that a wire log gives, one line of JSON each.
 absl::Status Decode(const Config& config, StateFolder state, const std::filesystem::path& log);
+
+// Finds all that would keep the server from starting, but opens no device or port.
+absl::Status Check(Config config, StateFolder state);
 
 }  // namespace blinktrack

@@ -1,5 +1,6 @@
 #include <google/protobuf/util/json_util.h>
 #include <spdlog/spdlog.h>
+#include <unistd.h>
 
 #include <cstdio>
 
@@ -36,6 +37,31 @@ class JsonPrinter : public Room::Listener {
   uint64_t printed_ = 0;
 };
 
+// A line on the terminal, unless the samples are going there too.
+class Progress {
+ public:
+  ~Progress() { Clear(); }
+
+  void Show(const LogPlayer& player, uint64_t samples) {
+    if (!wanted_ || Now() < next_) return;
+    next_ = Now() + std::chrono::milliseconds(200);
+    const std::optional<double> done = player.progress();
+    // The cursor goes back, so that a warning writes over it.
+    fmt::print(stderr, "\x1b[K{}{} samples\r", done ? fmt::format("{:.0f} %, ", 100 * *done) : "",
+               samples);
+    shown_ = true;
+  }
+
+  void Clear() {
+    if (std::exchange(shown_, false)) std::ignore = std::fputs("\x1b[K", stderr);
+  }
+
+ private:
+  const bool wanted_ = isatty(STDERR_FILENO) != 0 && isatty(STDOUT_FILENO) == 0;
+  Time next_ = Now() + std::chrono::milliseconds(500);
+  bool shown_ = false;
+};
+
 void LogErrors(const Config& config, Room& room) {
   for (size_t i = 0; i < config.devices.size(); ++i) {
     if (const std::string warning = room.device(i).warning(); !warning.empty())
@@ -56,9 +82,15 @@ absl::Status Decode(const Config& config, StateFolder state, const std::filesyst
   for (const CalibrationTarget& target : CalibrationTargetsOf(config))
     room.Calibrate(target.id(), calibrations.Of(target.id())->calibration);
   ASSIGN_OR_RETURN(LogPlayer player, LogPlayer::Open(log, config, room));
+  Progress progress;
   for (bool more = true; more && std::ferror(stdout) == 0;) {
     ASSIGN_OR_RETURN(more, player.PlayLine());
+    progress.Show(player, printer.printed());
   }
+  progress.Clear();
+  if (player.gaps() > 0)
+    spdlog::warn("{} lacks records in {} places, where its recording could not keep up.",
+                 log.string(), player.gaps());
   room.Finish(Time::max());
   if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
     return absl::DataLossError("the samples could not all be written. Is the disk full?");

@@ -1,10 +1,8 @@
-#include <spdlog/sinks/stdout_color_sinks.h>
-#include <spdlog/spdlog.h>
-
 #include <CLI/CLI.hpp>
 
 #include "device-backends/device_types.h"
 #include "server/app/commands.h"
+#include "server/log/log.h"
 
 namespace blinktrack {
 namespace {
@@ -15,41 +13,95 @@ constexpr int kBadUsage = 2;
 struct Options {
   bool demo = false;
   std::string config;
-  std::string listen = "127.0.0.1:50051";
   std::string log;
   std::string state_dir;
+  ReplayOptions replay;
+  std::vector<std::function<void(ServerConfig&)>> overrides;  // Of the file's [server].
 };
 
-absl::StatusOr<Config> LoadConfig(const Options& options) {
+void AddServerOptions(CLI::App& app, Options& options) {
+  const auto text = [&](const char* name, std::string ServerConfig::* key, const char* type,
+                        const char* help) {
+    const auto note = [&options, key](const std::string& value) {
+      options.overrides.emplace_back([=](ServerConfig& server) { server.*key = value; });
+    };
+    return app.add_option_function<std::string>(name, note, help)->type_name(type);
+  };
+  const auto flag = [&](const char* name, bool ServerConfig::* key, const char* help) {
+    app.add_flag_callback(
+        name,
+        [&options, key] {
+          options.overrides.emplace_back([=](ServerConfig& server) { server.*key = true; });
+        },
+        help);
+  };
+  text("--listen", &ServerConfig::listen, "HOST:PORT", "Where to serve gRPC (127.0.0.1:50051)");
+  text("--http", &ServerConfig::http, "HOST:PORT", "Where to serve HTTP (127.0.0.1:8080), or off");
+  text("--tokens-file", &ServerConfig::tokens_file, "FILE",
+       "Lines of `watch TOKEN` or `control TOKEN`")
+      ->envname("BLINKTRACK_TOKENS_FILE");
+  text("--tls-certificate", &ServerConfig::tls_certificate, "FILE",
+       "Serve TLS with this PEM chain");
+  text("--tls-key", &ServerConfig::tls_key, "FILE", "Its private key");
+  text("--client-ca", &ServerConfig::client_ca, "FILE",
+       "Demand client certificates signed by this");
+  flag("--allow-anonymous", &ServerConfig::allow_anonymous, "Listen beyond loopback with neither");
+  flag("--log-json", &ServerConfig::log_json, "Log one JSON object a line");
+}
+
+void AddOptions(CLI::App& app, Options& options) {
+  app.set_version_flag("--version", "blinktrackd " BLINKTRACK_VERSION);
+  app.add_option("-c,--config", options.config, "The devices and walls, in TOML")
+      ->type_name("FILE");
+  app.add_flag("--demo", options.demo, "Emulated devices, with --config added to them");
+  app.add_option("--state-dir", options.state_dir, "Where what is changed at run time is kept")
+      ->type_name("DIR");
+  CLI::Option* replay = app.add_option("--replay", options.replay.log,
+                                       "Serve a wire log in real time, and open no device")
+                            ->type_name("LOG")
+                            ->check(CLI::ExistingFile.description(""));
+  app.add_flag("--loop", options.replay.loop, "Start it again at its end")->needs(replay);
+  AddServerOptions(app, options);
+  app.add_subcommand("decode", "Print a wire log's samples as lines of JSON")
+      ->fallthrough()
+      ->add_option("LOG", options.log, "The wire log, or - for standard input")
+      ->required();
+  app.add_subcommand("check", "Validate a configuration, and open no device or port")
+      ->fallthrough()
+      ->add_option("FILE", options.config, "The same as --config");
+  app.require_subcommand(0, 1);
+  app.footer(
+      "Examples:\n"
+      "  blinktrackd --demo\n"
+      "  blinktrackd check wall.toml\n"
+      "  blinktrackd --config wall.toml\n"
+      "  blinktrackd --config wall.toml --replay wire.log --loop\n"
+      "  blinktrackd decode --config wall.toml wire.log");
+}
+
+absl::Status Run(const CLI::App& app, const Options& options) {
   std::vector<ConfigText> texts;
   if (options.demo) texts.push_back(DemoConfig());
   if (!options.config.empty()) {
     ASSIGN_OR_RETURN(texts.emplace_back(), ReadConfigFile(options.config));
   }
-  return ParseConfig(texts, DeviceTypes());
+  ASSIGN_OR_RETURN(Config config, ParseConfig(texts, DeviceTypes()));
+  for (const auto& apply : options.overrides) apply(config.server);
+  // The demo starts afresh each time, and a log gives the same on every machine.
+  const bool usual = options.state_dir.empty() && !options.demo && options.log.empty() &&
+                     options.replay.log.empty();
+  StateFolder state(usual ? StateFolder::DefaultFor(options.config)
+                          : std::filesystem::path(options.state_dir));
+  if (app.got_subcommand("decode")) return Decode(config, std::move(state), options.log);
+  if (app.got_subcommand("check")) return Check(std::move(config), std::move(state));
+  return Serve(std::move(config), std::move(state), options.replay);
 }
 
 int Main(int argc, char** argv) {
   Options options;
   CLI::App app("Owns a room's tracking devices and streams what they see over gRPC.",
                "blinktrackd");
-  app.set_version_flag("--version", "blinktrackd " BLINKTRACK_VERSION);
-  app.add_option("-c,--config", options.config, "The devices and walls, in TOML")
-      ->type_name("FILE");
-  app.add_flag("--demo", options.demo, "Emulated devices, with --config added to them");
-  app.add_option("--listen", options.listen, "Where to serve gRPC")
-      ->type_name("HOST:PORT")
-      ->capture_default_str();
-  app.add_option("--state-dir", options.state_dir, "Where what is changed at run time is kept")
-      ->type_name("DIR");
-  app.footer(
-      "Examples:\n"
-      "  blinktrackd --demo\n"
-      "  blinktrackd --config wall.toml\n"
-      "  blinktrackd decode --config wall.toml wire.log");
-  CLI::App* decode = app.add_subcommand("decode", "Print a wire log's samples as lines of JSON");
-  decode->fallthrough();
-  decode->add_option("LOG", options.log, "The wire log, or - for standard input")->required();
+  AddOptions(app, options);
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
@@ -59,19 +111,8 @@ int Main(int argc, char** argv) {
     fmt::print(stderr, "blinktrackd: give --config FILE or --demo.\n\n{}", app.help());
     return kBadUsage;
   }
-
-  spdlog::set_default_logger(spdlog::stderr_color_mt("blinktrackd"));
-  spdlog::set_pattern(*decode ? "%^%l%$: %v" : "%Y-%m-%d %H:%M:%S.%e %^%l%$: %v");
-  absl::StatusOr<Config> config = LoadConfig(options);
-  absl::Status status = config.status();
-  if (status.ok()) {
-    // The demo starts afresh each time, and a decoded log gives the same on every machine.
-    const bool usual = options.state_dir.empty() && !options.demo && !*decode;
-    StateFolder state(usual ? StateFolder::DefaultFor(options.config)
-                            : std::filesystem::path(options.state_dir));
-    status = *decode ? Decode(*config, std::move(state), options.log)
-                     : Serve(*std::move(config), std::move(state), options.listen);
-  }
+  LogPlainly();
+  const absl::Status status = Run(app, options);
   if (!status.ok()) fmt::print(stderr, "blinktrackd: {}\n", MessageOf(status));
   return status.ok() ? 0 : kFailure;
 }

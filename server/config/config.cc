@@ -6,6 +6,7 @@
 #include "device-backends/core/text.h"
 #include "server/config/device_section.h"
 #include "server/config/section.h"
+#include "server/config/server_section.h"
 #include "server/config/wall_section.h"
 #include "server/files/line_reader.h"
 
@@ -13,18 +14,22 @@ namespace blinktrack {
 namespace {
 
 absl::Status CheckOutline(const Section& file) {
-  const std::vector<std::string> known = {"device", "wall"};
+  const std::vector<std::string> known = {"device", "wall", "server"};
   for (const Section::Entry& entry : file.entries) {
     if (entry.value == Value(Value::List()) && std::ranges::count(known, entry.key) > 0) continue;
-    return Invalid("{}: {} stands outside any section. Put it under a [[device]] or a [[wall]].",
-                   entry.place, Quoted(entry.key));
+    return Invalid(
+        "{}: {} stands outside any section. Put it under [server], a [[device]] or a [[wall]].",
+        entry.place, Quoted(entry.key));
   }
   for (const Section& section : file.sections) {
     if (std::ranges::count(known, section.name) == 0) {
       return Invalid("{}: there is no section {}. {}", section.place, Quoted(section.name),
                      Suggestion(section.name, known));
     }
-    if (!section.repeatable) {
+    if (section.name == "server") {
+      if (section.repeatable)
+        return Invalid("{}: write [server], with one pair of brackets.", section.place);
+    } else if (!section.repeatable) {
       return Invalid("{}: write [[{}]], with two pairs of brackets.", section.place, section.name);
     }
   }
@@ -40,12 +45,17 @@ absl::StatusOr<ConfigText> ReadConfigFile(const std::filesystem::path& path) {
 
 absl::StatusOr<Config> ParseConfig(std::span<const ConfigText> texts,
                                    std::span<const DeviceType> types) {
+  Config config;
   std::vector<Section> sections;
   std::map<std::string, std::string> places_by_id;
   for (const ConfigText& text : texts) {
     ASSIGN_OR_RETURN(Section file, ParseToml(text));
     RETURN_IF_ERROR(CheckOutline(file));
     for (Section& section : file.sections) {
+      if (section.name == "server") {
+        RETURN_IF_ERROR(ReadServer(section, config.server));
+        continue;
+      }
       ASSIGN_OR_RETURN(const std::string id, section.Id());
       if (const auto [first, fresh] = places_by_id.emplace(id, section.PlaceOf("id")); !fresh) {
         return Invalid("{}: the id {} is also used at {}. Choose another.", section.PlaceOf("id"),
@@ -55,7 +65,6 @@ absl::StatusOr<Config> ParseConfig(std::span<const ConfigText> texts,
     }
   }
 
-  Config config;
   for (const Section& section : sections) {
     if (section.name != "device") continue;
     ASSIGN_OR_RETURN(config.devices.emplace_back(), ReadDevice(section, types));

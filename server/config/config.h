@@ -18,7 +18,8 @@ struct DeviceConfig {
   Values keys;      // One for each of the type's keys.
   Values settings;  // One for each of the type's settings.
   Calibration calibration;
-  std::vector<std::string> reserved;  // The settings that a wall looks after.
+  std::map<std::string, std::string>
+      reserved;  // Settings that no client may change, and who sets them.
 };
 
 struct WallConfig {
@@ -30,8 +31,23 @@ struct WallConfig {
   std::string sync;  // Its laser controller's ID, or nothing.
 };
 
+// An empty path means none.
+struct ServerConfig {
+  std::string listen = "127.0.0.1:50051";
+  std::string http;  // Empty for the usual address, or "off".
+  std::string tls_certificate;
+  std::string tls_key;
+  std::string client_ca;
+  std::string tokens_file;
+  bool allow_anonymous = false;
+  bool log_json = false;
+  double keepalive_s = 20;
+  int max_streams = 4096;
+};
+
 // A configuration that has been checked whole.
 struct Config {
+  ServerConfig server;
   std::vector<DeviceConfig> devices;
   std::vector<WallConfig> walls;
 };

@@ -10,9 +10,36 @@ namespace blinktrack {
 namespace {
 
 constexpr size_t kLongestId = 64;
+// The parser recurses, and has no limit of its own for the parts of a key.
+constexpr int kDeepestNesting = 16;
 
 std::string PlaceIn(const ConfigText& text, const toml::source_region& region) {
   return fmt::format("{}:{}", text.path.string(), std::max(1U, region.begin.line));
+}
+
+absl::Status CheckNesting(const ConfigText& text) {
+  const std::string_view toml = text.content;
+  int brackets = 0;
+  int dots = 0;
+  for (size_t at = 0; at < toml.size(); ++at) {
+    const char letter = toml[at];
+    if (letter == '#') at = std::min(toml.find('\n', at), toml.size()) - 1;
+    if (letter == '"' || letter == '\'') {
+      const std::string quote(toml.substr(at, 3) == std::string(3, letter) ? 3 : 1, letter);
+      for (at += quote.size(); at < toml.size() && !toml.substr(at).starts_with(quote); ++at)
+        at += toml[at] == '\\' && letter == '"' ? 1 : 0;
+      while (quote.size() == 3 && at + 1 < toml.size() && toml[at + 1] == letter) ++at;
+    }
+    brackets += static_cast<int>(letter == '[' || letter == '{') -
+                static_cast<int>(letter == ']' || letter == '}');
+    dots = letter == '\n' || letter == ',' || letter == '='
+               ? 0
+               : dots + static_cast<int>(letter == '.');
+    if (std::max(brackets, dots) <= kDeepestNesting) continue;
+    return Invalid("{}:{}: this is nested more than {} deep.", text.path.string(),
+                   1 + std::ranges::count(toml.substr(0, at), '\n'), kDeepestNesting);
+  }
+  return absl::OkStatus();
 }
 
 // Dates and tables inside lists become nulls, which no setting accepts.
@@ -101,6 +128,7 @@ absl::StatusOr<std::string> Section::Id() const {
 }
 
 absl::StatusOr<Section> ParseToml(const ConfigText& text) {
+  RETURN_IF_ERROR(CheckNesting(text));
   try {
     return SectionOf(text, "", toml::parse(text.content));
   } catch (const toml::parse_error& error) {

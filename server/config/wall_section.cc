@@ -63,7 +63,7 @@ absl::Status HandToController(const WallConfig& wall, std::span<DeviceConfig> de
           "steady pointers need no controller. Remove this key, or choose another schedule.");
     if (!device.reserved.empty())
       return Invalid("{} already blinks another wall's pens.", Quoted(device.id));
-    device.reserved = {"codes", "exposure", "probe"};
+    for (const char* name : {"codes", "exposure", "probe"}) device.reserved[name] = "its wall";
     const std::vector<std::string>& codes = wall.schedule.codes();
     ASSIGN_OR_RETURN(device.settings,
                      device.type->settings.Changed(

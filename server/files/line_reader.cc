@@ -1,5 +1,7 @@
 #include "server/files/line_reader.h"
 
+#include <sys/stat.h>
+
 #include <cerrno>
 #include <system_error>
 #include <utility>
@@ -55,6 +57,13 @@ absl::StatusOr<std::optional<std::string_view>> LineReader::Next() {
 }
 
 std::string LineReader::place() const { return fmt::format("{}:{}", name_, line_number_); }
+
+std::optional<double> LineReader::progress() const {
+  struct stat file{};
+  if (fstat(fileno(file_.get()), &file) != 0 || !S_ISREG(file.st_mode) || file.st_size == 0)
+    return std::nullopt;
+  return static_cast<double>(ftello(file_.get())) / static_cast<double>(file.st_size);
+}
 
 int LineReader::NextByte() {
   if (peeked_.empty()) return getc_unlocked(file_.get());  // NOLINT(concurrency-mt-unsafe)

@@ -25,6 +25,8 @@ class LineReader {
 
   // "file:line" of the latest line.
   std::string place() const;
+  // From 0 to 1, unless the length is unknown, as for a pipe.
+  std::optional<double> progress() const;
 
  private:
   using File = std::unique_ptr<FILE, int (*)(FILE*)>;

@@ -53,6 +53,18 @@ absl::StatusOr<Image> ReadPgm(const std::filesystem::path& path, Bytes& storage)
                    Quoted(path.parent_path().string()),
                    error ? error.message() : "it is not a readable file");
   }
+  return ReadPgm(in, name, storage);
+}
+
+std::string PgmOf(const Image& image) {
+  std::string file = fmt::format("P5\n{} {}\n255\n", image.width, image.height);
+  file.reserve(file.size() + static_cast<size_t>(image.width) * image.height);
+  for (int y = 0; y < image.height; ++y)
+    file += TextOf({image.row(y), static_cast<size_t>(image.width)});
+  return file;
+}
+
+absl::StatusOr<Image> ReadPgm(std::istream& in, const std::string& name, Bytes& storage) {
   const int first = in.get();
   const int kind = in.get();
   if (first != 'P' || (kind != '5' && kind != '2')) {

@@ -10,9 +10,10 @@ namespace {
 
 constexpr Duration kRateWindow = std::chrono::milliseconds(500);
 
-LetterPtr LetterOf(size_t topic, const Sample& sample) {
+LetterPtr LetterOf(size_t topic, const Sample& sample, Time received) {
   auto letter = std::make_shared<Letter>();
   letter->topic = topic;
+  letter->received = received;
   ToMessage(sample, letter->sample);
   const auto* picture = std::get_if<Picture>(&sample);
   letter->content = picture != nullptr ? ToMessage(*picture).SerializeAsString()
@@ -33,11 +34,19 @@ void Hub::Publish(const Sample& sample) {
   Line& line = lines_[topic];
   // A picture is too large to copy for nobody, or to keep.
   const auto* picture = std::get_if<Picture>(&sample);
-  LetterPtr letter = picture == nullptr || line.wanted ? LetterOf(topic, sample) : nullptr;
+  LetterPtr letter =
+      picture == nullptr || line.wanted ? LetterOf(topic, sample, header.receive_time) : nullptr;
 
   const std::scoped_lock lock(line.mutex);
   for (Mailbox* mailbox : line.mailboxes) {
-    if (letter) mailbox->Put(letter);
+    const std::optional<size_t> dropped = letter ? mailbox->Put(letter) : std::nullopt;
+    if (dropped) ++lines_[*dropped].meters.skipped;
+  }
+  line.meters.to_hub.Add(Now() - header.receive_time);
+  if (const auto* frame = std::get_if<BlobFrame>(&sample)) {
+    line.meters.missed +=
+        std::max<int64_t>(0, frame->exposure - line.exposure.value_or(frame->exposure) - 1);
+    line.exposure = frame->exposure;
   }
   if (picture == nullptr) line.latest.swap(letter);  // The old one is freed after the lock.
   line.now = {header.receive_time, line.now.samples + 1};
@@ -79,7 +88,9 @@ Hub::Activity Hub::ActivityOf(size_t topic, Time now) const {
   // A source that is overdue by a window and two of its own intervals has stopped.
   const bool flowing =
       seconds > 0 && ToSeconds(now - line.now.time - kRateWindow) < 2 * seconds / counted;
-  return {.samples = line.now.samples, .rate_hz = flowing ? counted / seconds : 0};
+  return {.samples = line.now.samples,
+          .rate_hz = flowing ? counted / seconds : 0,
+          .subscribers = line.mailboxes.size()};
 }
 
 }  // namespace blinktrack

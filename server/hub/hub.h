@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "server/hub/histogram.h"
 #include "server/hub/mailbox.h"
 #include "server/pipelines/samples.h"
 
@@ -16,7 +17,7 @@ namespace blinktrack {
 
 // Gives each sample to its subscribers' mailboxes. Nothing upstream ever waits for a client. Any
 // thread may call it.
-class Hub {
+class Hub : public SampleSink {
  public:
   // Leaves the hub when it is destroyed, after which its `wake` is never called.
   using Subscription = std::unique_ptr<Mailbox, std::function<void(Mailbox*)>>;
@@ -24,6 +25,14 @@ class Hub {
   struct Activity {
     uint64_t samples = 0;
     double rate_hz = 0;
+    size_t subscribers = 0;
+  };
+
+  struct Meters {
+    DelayHistogram to_hub;
+    DelayHistogram to_client;  // Whoever delivers a letter adds to it.
+    std::atomic<uint64_t> skipped = 0;
+    std::atomic<uint64_t> missed = 0;  // Exposures that gave no blob frame.
   };
 
   explicit Hub(std::vector<Topic> topics);
@@ -34,13 +43,14 @@ class Hub {
     return index_.at({source, kind});
   }
 
-  void Publish(const Sample& sample);
+  void Publish(const Sample& sample) override;
   Subscription Subscribe(const std::vector<size_t>& topics, bool latest_only,
                          std::function<void()> wake);
 
   // Null before the topic's first sample, and for pictures.
   LetterPtr Latest(size_t topic) const;
   Activity ActivityOf(size_t topic, Time now) const;
+  Meters& meters(size_t topic) const { return lines_.at(topic).meters; }
 
  private:
   // The count of samples at one time.
@@ -54,6 +64,8 @@ class Hub {
     std::vector<Mailbox*> mailboxes;
     std::atomic<bool> wanted = false;  // There are any.
     LetterPtr latest;
+    mutable Meters meters;
+    std::optional<int64_t> exposure;
     Tally now;
     Tally recent;  // Up to one window old.
     Tally older;   // A window before that.

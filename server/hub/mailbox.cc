@@ -8,7 +8,8 @@ namespace blinktrack {
 Mailbox::Mailbox(size_t topics, bool latest_only, std::function<void()> wake)
     : latest_only_(latest_only), wake_(std::move(wake)), waiting_(topics) {}
 
-void Mailbox::Put(const LetterPtr& letter) {
+std::optional<size_t> Mailbox::Put(const LetterPtr& letter) {
+  std::optional<size_t> dropped;
   std::unique_lock lock(mutex_);
   const bool was_empty = letters_.empty();
   letters_.push_back(letter);
@@ -17,13 +18,15 @@ void Mailbox::Put(const LetterPtr& letter) {
     const auto oldest = std::ranges::find_if(
         letters_, [&](const LetterPtr& each) { return waiting_[each->topic] > 1; });
     if (oldest != letters_.end()) {
-      --waiting_[(*oldest)->topic];
+      dropped = (*oldest)->topic;
+      --waiting_[*dropped];
       letters_.erase(oldest);
       ++skipped_;
     }
   }
   lock.unlock();
   if (was_empty) wake_();
+  return dropped;
 }
 
 Mailbox::Delivery Mailbox::Take(size_t most_bytes) {

@@ -5,16 +5,19 @@
 #include <functional>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "blinktrack/v1/samples.pb.h"
+#include "device-backends/core/clock.h"
 
 namespace blinktrack {
 
 // A sample as it is shared by all its subscribers.
 struct Letter {
   size_t topic = 0;  // Its place in the hub's list.
+  Time received;
   v1::Sample sample;
   std::string content;  // The frame or pose inside it, serialised once for everyone.
 };
@@ -37,7 +40,8 @@ class Mailbox {
   Mailbox(size_t topics, bool latest_only, std::function<void()> wake);
 
   // When the box is full the oldest letter goes, unless it is the last word on its topic.
-  void Put(const LetterPtr& letter);
+  // Returns the topic of the one that went.
+  std::optional<size_t> Put(const LetterPtr& letter);
   // Takes the oldest letters, up to about this size. If it leaves any, no wake will come for them.
   Delivery Take(size_t most_bytes);
 

@@ -113,6 +113,17 @@ absl::StatusOr<Values> ValuesOf(const google::protobuf::Struct& message) {
   return values;
 }
 
+std::string JsonOf(const Values& values) {
+  std::string json;
+  for (const auto& [name, value] : values) {
+    json += json.empty() ? "" : ", ";
+    std::ignore = google::protobuf::util::MessageToJsonString(MessageOfValue(name), &json);
+    json += ": ";
+    std::ignore = google::protobuf::util::MessageToJsonString(MessageOfValue(value), &json);
+  }
+  return "{" + json + "}";
+}
+
 absl::StatusOr<Values> ValuesOfJson(const std::string& json) {
   google::protobuf::Struct message;
   if (!json.starts_with('{') || !google::protobuf::util::JsonStringToMessage(json, &message).ok()) {

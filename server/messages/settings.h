@@ -16,5 +16,7 @@ google::protobuf::RepeatedPtrField<v1::Setting> ToMessages(const SettingsTable& 
 
 absl::StatusOr<Values> ValuesOf(const google::protobuf::Struct& message);
 absl::StatusOr<Values> ValuesOfJson(const std::string& json);
+// On one line, in the order of the names.
+std::string JsonOf(const Values& values);
 
 }  // namespace blinktrack

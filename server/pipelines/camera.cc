@@ -64,7 +64,8 @@ Header CameraPipeline::PublishBlobs(const FrameTiming& timing, std::span<const B
                           .height = height,
                           .exposure = exposure.count,
                           .period = exposure.period,
-                          .shutter = timing.shutter});
+                          .shutter = timing.shutter,
+                          .counter = static_cast<uint8_t>(timing.counter)});
   return header;
 }
 

@@ -26,13 +26,19 @@ constexpr double kFarthestFrames = 1e12;
 void FrameSync::Add(size_t camera, const BlobFrame& frame) {
   if (!timeline_) {
     if (anchored_ && camera != 0) return;
-    timeline_ = {frame.exposure, frame.header.capture_time, frame.period};
+    const int64_t first =
+        count_ && camera == 0
+            ? count_->frame + static_cast<uint8_t>(frame.counter - count_->counter)
+            : frame.exposure;
+    timeline_ = {first, frame.header.capture_time, frame.period};
     founded_at_ = frame.header.capture_time;
     founder_ = camera;
-    cameras_[camera].offset = 0;
+    cameras_[camera].offset = first - frame.exposure;
   }
   const bool counted = frame.period > Seconds::zero() || cameras_.size() == 1;
   const int64_t number = counted ? PlaceByCount(camera, frame, *timeline_) : PlaceByArrival(camera);
+
+  if (camera == 0 && frame.period > Seconds::zero()) count_ = {number, frame.counter};
 
   Camera& own = cameras_[camera];
   if (number > taken_) {

@@ -35,6 +35,12 @@ class FrameSync {
     Time deadline;
   };
 
+  // One of the first camera's frames, by the wall's count and by its own.
+  struct Count {
+    int64_t frame = 0;
+    uint8_t counter = 0;
+  };
+
   // With `anchored`, the count is the first camera's, so nothing is gathered until that has
   // reported.
   FrameSync(size_t cameras, bool anchored) : anchored_(anchored), cameras_(cameras) {}
@@ -48,6 +54,9 @@ class FrameSync {
   bool started() const { return timeline_.has_value(); }
   // Lets any camera start the count.
   void Unanchor() { anchored_ = false; }
+  std::optional<Count> count() const { return count_; }
+  // Before it has started: makes the count go on from a frame of the last two seconds.
+  void Resume(Count count) { count_ = count; }
 
  private:
   struct Camera {
@@ -70,6 +79,7 @@ class FrameSync {
   bool anchored_;
   std::vector<Camera> cameras_;
   std::optional<Timeline> timeline_;
+  std::optional<Count> count_;
   Time founded_at_;
   size_t founder_ = 0;
   // The last two cameras that agreed with the timeline, and when.

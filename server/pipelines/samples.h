@@ -55,6 +55,7 @@ struct BlobFrame {
   int64_t exposure = 0;  // The camera's counter, unwrapped.
   Seconds period{};      // From one count to the next, or 0 if it has no counter.
   Seconds shutter{};     // 0 if unknown.
+  uint8_t counter = 0;   // The low byte of the counter itself.
 };
 
 struct Led {

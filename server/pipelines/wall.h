@@ -32,6 +32,10 @@ class WallPipeline {
   }
   int phase() const { return schedule_.phase(); }
 
+  // For a recording that starts in mid-run, and for its playing.
+  std::optional<FrameSync::Count> count() const { return sync_.count(); }
+  void ResumeCount(FrameSync::Count count) { sync_.Resume(count); }
+
   // When a frame must go out without its other cameras, or a pen be lifted, if nothing has come by
   // then.
   std::optional<Time> deadline() const;

@@ -29,9 +29,31 @@ std::unique_ptr<Pipeline> PipelineFor(const DeviceConfig& config, SampleSink& si
 }  // namespace
 
 DeviceChain::DeviceChain(const DeviceConfig& config, SampleSink& sink)
-    : decoder_(config.type->make_decoder()), pipeline_(PipelineFor(config, sink)) {
-  Configure(config.settings);
-  Calibrate(config.calibration);
+    : config_(config), sink_(sink) {
+  Restart();
+}
+
+void DeviceChain::Restart() {
+  const std::scoped_lock lock(mutex_);
+  decoder_ = config_.type->make_decoder();
+  pipeline_ = PipelineFor(config_, sink_);
+  settings_ = config_.settings;
+  decoder_->Configure(settings_);
+  pipeline_->Configure(settings_);
+  pipeline_->Calibrate(config_.calibration);
+}
+
+void DeviceChain::AddTap(Tap& tap) {
+  const std::scoped_lock lock(mutex_);
+  taps_.push_back(&tap);
+  tap.OnValues(config_.id, Channel::kSettings, settings_);
+  for (const auto& [key, record] : lasting_)
+    tap.OnRecord(config_.id, {record.time, record.channel, record.bytes});
+}
+
+void DeviceChain::RemoveTap(Tap& tap) {
+  const std::scoped_lock lock(mutex_);
+  std::erase(taps_, &tap);
 }
 
 void DeviceChain::Calibrate(const Calibration& calibration) {
@@ -43,11 +65,18 @@ void DeviceChain::Configure(const Values& settings) {
   const std::scoped_lock lock(mutex_);
   decoder_->Configure(settings);
   pipeline_->Configure(settings);
+  // A device's own further settings mean nothing to a decoder.
+  settings_ = config_.type->settings.Known(settings);
+  for (Tap* tap : taps_) tap->OnValues(config_.id, Channel::kSettings, settings_);
 }
 
 void DeviceChain::Hear(const WireRecord& record) {
   const std::scoped_lock lock(mutex_);
   decoder_->Decode(record, *pipeline_);
+  // After the samples, which people wait for.
+  for (Tap* tap : taps_) tap->OnRecord(config_.id, record);
+  if (const std::optional<int> key = decoder_->LastingKey(record))
+    lasting_[*key] = {record.time, record.channel, Bytes(record.bytes.begin(), record.bytes.end())};
 }
 
 void DeviceChain::Finish() {
@@ -58,6 +87,7 @@ void DeviceChain::Finish() {
 void DeviceChain::Act(const std::string& action) {
   const std::scoped_lock lock(mutex_);
   pipeline_->Act(action);
+  for (Tap* tap : taps_) tap->OnValues(config_.id, Channel::kAction, {{"name", action}});
 }
 
 std::vector<Topic> DeviceChain::topics() const {

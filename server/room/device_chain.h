@@ -6,6 +6,7 @@
 
 #include "server/config/config.h"
 #include "server/pipelines/pipeline.h"
+#include "server/room/tap.h"
 
 namespace blinktrack {
 
@@ -19,15 +20,32 @@ class DeviceChain : public WireListener {
   void Calibrate(const Calibration& calibration);
   void Hear(const WireRecord& record) override;
   void Finish();
+  // Starts its decoder and pipeline afresh, as configured.
+  void Restart();
   void Act(const std::string& action);
   void Recenter(std::string_view source, bool reset);
+
+  // The tap first hears the settings, and whatever else a decoder needs to start with.
+  void AddTap(Tap& tap);
+  void RemoveTap(Tap& tap);
 
   std::vector<Topic> topics() const;
   ErrorCounts errors() const;
   std::string warning() const;
 
  private:
+  struct Lasting {
+    Time time;
+    Channel channel;
+    Bytes bytes;
+  };
+
+  const DeviceConfig config_;
+  SampleSink& sink_;
   mutable std::mutex mutex_;
+  Values settings_;
+  std::map<int, Lasting> lasting_;
+  std::vector<Tap*> taps_;
   std::unique_ptr<Decoder> decoder_;
   std::unique_ptr<Pipeline> pipeline_;
 };

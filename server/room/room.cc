@@ -4,7 +4,7 @@
 
 namespace blinktrack {
 
-Room::Room(const Config& config, Listener& listener) {
+Room::Room(const Config& config, Listener& listener) : listener_(listener) {
   for (const WallConfig& wall : config.walls) walls_.emplace_back(wall, listener);
   for (const DeviceConfig& device : config.devices) {
     Device& added = devices_.emplace_back(device, listener);
@@ -26,39 +26,64 @@ void Room::Device::Publish(const Sample& sample) {
   if (const auto* frame = std::get_if<BlobFrame>(&sample)) {
     for (const auto& [wall, place] : walls) {
       const std::scoped_lock lock(wall->mutex);
-      wall->pipeline.Advance(frame->header.receive_time);
-      wall->pipeline.OnBlobs(place, *frame);
+      wall->pipeline->Advance(frame->header.receive_time);
+      wall->pipeline->OnBlobs(place, *frame);
       wall->Report(listener);
     }
   }
   if (const auto* readings = std::get_if<Readings>(&sample);
       readings != nullptr && controlled != nullptr) {
     const std::scoped_lock lock(controlled->mutex);
-    controlled->pipeline.OnSyncCount(*readings->sync);
+    controlled->pipeline->OnSyncCount(*readings->sync);
     controlled->Report(listener);
   }
   listener.Publish(sample);
 }
 
+void Room::Wall::Restart(SampleSink& sink) {
+  const std::scoped_lock lock(mutex);
+  pipeline = std::make_unique<WallPipeline>(config.id, config.schedule, config.cameras, sink);
+  pipeline->Calibrate(config.calibration);
+  if (!config.sync.empty()) pipeline->FollowController();
+}
+
+void Room::Restart() {
+  for (Device& device : devices_) device.chain.Restart();
+  for (Wall& wall : walls_) wall.Restart(listener_);
+}
+
+std::optional<FrameSync::Count> Room::CountOfWall(size_t index) const {
+  const std::scoped_lock lock(walls_.at(index).mutex);
+  return walls_[index].pipeline->count();
+}
+
+void Room::ResumeCount(const std::string& id, FrameSync::Count count) {
+  for (Wall& wall : walls_) {
+    const std::scoped_lock lock(wall.mutex);
+    if (wall.config.id == id) wall.pipeline->ResumeCount(count);
+  }
+}
+
 void Room::Wall::Report(Listener& listener) {
-  if (const std::optional<Time> due = pipeline.deadline()) listener.OnDeadline(*due);
-  if (const std::optional<Values> request = pipeline.TakeRequest())
+  if (const std::optional<Time> due = pipeline->deadline()) listener.OnDeadline(*due);
+  if (const std::optional<Values> request = pipeline->TakeRequest())
     listener.OnRequest(controller, *request);
-  if (pipeline.warning() == warning) return;
-  warning = pipeline.warning();
-  listener.OnWarning(id, warning);
+  if (pipeline->warning() == warning) return;
+  warning = pipeline->warning();
+  listener.OnWarning(config.id, warning);
 }
 
 Room::WallStatus Room::StatusOfWall(size_t index) const {
   const Wall& wall = walls_.at(index);
   const std::scoped_lock lock(wall.mutex);
-  return {std::string(wall.pipeline.warning()), wall.pipeline.phase_state(), wall.pipeline.phase()};
+  return {std::string(wall.pipeline->warning()), wall.pipeline->phase_state(),
+          wall.pipeline->phase()};
 }
 
 std::vector<Topic> Room::topics() const {
   std::vector<Topic> topics;
   topics.reserve(walls_.size());
-  for (const Wall& wall : walls_) topics.push_back({wall.id, SampleKind::kPointers});
+  for (const Wall& wall : walls_) topics.push_back({wall.config.id, SampleKind::kPointers});
   for (const Device& device : devices_) {
     std::ranges::move(device.chain.topics(), std::back_inserter(topics));
   }
@@ -75,7 +100,7 @@ void Room::Calibrate(const std::string& id, const Calibration& calibration) {
   }
   for (Wall& wall : walls_) {
     const std::scoped_lock lock(wall.mutex);
-    if (wall.id == id) wall.pipeline.Calibrate(calibration);
+    if (wall.config.id == id) wall.pipeline->Calibrate(calibration);
   }
 }
 
@@ -83,7 +108,7 @@ std::optional<Time> Room::deadline() const {
   std::optional<Time> earliest;
   for (const Wall& wall : walls_) {
     const std::scoped_lock lock(wall.mutex);
-    if (const std::optional<Time> due = wall.pipeline.deadline()) {
+    if (const std::optional<Time> due = wall.pipeline->deadline()) {
       earliest = std::min(*due, earliest.value_or(*due));
     }
   }
@@ -93,7 +118,7 @@ std::optional<Time> Room::deadline() const {
 void Room::Advance(Time now) {
   for (Wall& wall : walls_) {
     const std::scoped_lock lock(wall.mutex);
-    wall.pipeline.Advance(now);
+    wall.pipeline->Advance(now);
   }
 }
 
@@ -101,7 +126,7 @@ void Room::Finish(Time now) {
   for (Device& device : devices_) device.chain.Finish();
   for (Wall& wall : walls_) {
     const std::scoped_lock lock(wall.mutex);
-    wall.pipeline.Finish(now);
+    wall.pipeline->Finish(now);
   }
 }
 

@@ -43,6 +43,10 @@ class Room {
 
   void Recenter(std::string_view source, bool reset);
   void Calibrate(const std::string& id, const Calibration& calibration);
+  std::optional<FrameSync::Count> CountOfWall(size_t index) const;
+  void ResumeCount(const std::string& id, FrameSync::Count count);
+  // Starts every decoder and pipeline afresh, as configured.
+  void Restart();
 
   std::optional<Time> deadline() const;
   void Advance(Time now);
@@ -51,18 +55,15 @@ class Room {
 
  private:
   struct Wall {
-    Wall(const WallConfig& config, SampleSink& sink)
-        : id(config.id), pipeline(config.id, config.schedule, config.cameras, sink) {
-      pipeline.Calibrate(config.calibration);
-      if (!config.sync.empty()) pipeline.FollowController();
-    }
+    Wall(WallConfig wall, SampleSink& sink) : config(std::move(wall)) { Restart(sink); }
 
+    void Restart(SampleSink& sink);
     // Tells the listener what has changed. The caller holds the mutex.
     void Report(Listener& listener);
 
-    std::string id;
+    const WallConfig config;
     mutable std::mutex mutex;
-    WallPipeline pipeline;
+    std::unique_ptr<WallPipeline> pipeline;
     std::string warning;
     size_t controller = 0;
   };
@@ -81,6 +82,7 @@ class Room {
     DeviceChain chain;
   };
 
+  Listener& listener_;
   std::deque<Wall> walls_;
   std::deque<Device> devices_;
 };

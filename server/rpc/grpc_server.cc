@@ -3,7 +3,7 @@
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
 
-#include <charconv>
+#include <algorithm>
 
 #include "device-backends/core/text.h"
 #include "grpc/health/v1/health.pb.h"
@@ -15,29 +15,46 @@ namespace {
 // How long clients have to read their last messages.
 constexpr auto kFarewell = std::chrono::milliseconds(400);
 
-absl::StatusOr<std::string> HostOf(const std::string& listen) {
-  const size_t colon = listen.rfind(':');
-  const char* end = listen.data() + listen.size();
-  uint16_t port = 0;
-  if (colon != std::string::npos && colon > 0) {
-    const auto parsed = std::from_chars(listen.data() + colon + 1, end, port);
-    if (parsed.ec == std::errc() && parsed.ptr == end) return listen.substr(0, colon);
-  }
-  return Invalid("cannot listen on {}. Write HOST:PORT, with a port from 0 to 65535.",
-                 Quoted(listen));
+// Reflection takes a thread for each call, and needs no token.
+constexpr int kMostReflectionThreads = 64;
+
+std::shared_ptr<grpc::ServerCredentials> CredentialsFor(const Tls& tls) {
+  if (!tls.on()) return grpc::InsecureServerCredentials();
+  grpc::SslServerCredentialsOptions options(
+      tls.client_ca.empty() ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
+                            : GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
+  options.pem_root_certs = tls.client_ca;
+  options.pem_key_cert_pairs = {{tls.key, tls.certificate}};
+  return grpc::SslServerCredentials(options);
+}
+
+void SetLimits(Duration keepalive, grpc::ServerBuilder& builder) {
+  const auto keepalive_ms = static_cast<int>(keepalive / std::chrono::milliseconds(1));
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, keepalive_ms);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, keepalive_ms);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  // Clients may have keepalives of their own.
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 1000);
+  builder.AddChannelArgument(GRPC_ARG_SERVER_HANDSHAKE_TIMEOUT_MS, 10'000);
+  // Requests are small, so there is no window worth tuning.
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_BDP_PROBE, 0);
+  builder.AddChannelArgument(GRPC_ARG_ENABLE_CHANNELZ, 0);
+  builder.SetMaxReceiveMessageSize(Api::kLargestRequest);
+  builder.SetResourceQuota(grpc::ResourceQuota().SetMaxThreads(kMostReflectionThreads));
 }
 
 class RunningServer : public GrpcServer {
  public:
-  absl::Status Start(const Api& api, const std::string& listen) {
-    ASSIGN_OR_RETURN(const std::string host, HostOf(listen));
+  absl::Status Start(const Api& api, Address listen, const Tls& tls, Duration keepalive) {
     grpc::EnableDefaultHealthCheckService(true);
     grpc::reflection::InitProtoReflectionServerBuilderPlugin();
     grpc::health::v1::HealthCheckRequest::descriptor();  // Links it in, for reflection.
 
     grpc::ServerBuilder builder;
     int port = 0;
-    builder.AddListeningPort(listen, grpc::InsecureServerCredentials(), &port);
+    builder.AddListeningPort(listen.ToString(), CredentialsFor(tls), &port);
+    SetLimits(keepalive, builder);
     // Otherwise a second server would silently share the port, and its clients.
     builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
     for (const auto* descriptor : api.services()) {
@@ -50,12 +67,13 @@ class RunningServer : public GrpcServer {
       return absl::UnavailableError(fmt::format(
           "cannot listen on {}: the port is taken, or the address is not this machine's. Stop the "
           "other server, or choose another with --listen.",
-          listen));
+          listen.ToString()));
     }
     for (const auto* descriptor : api.services()) {
       server_->GetHealthCheckService()->SetServingStatus(descriptor->full_name(), true);
     }
-    address_ = fmt::format("{}:{}", host, port);
+    listen.port = port;
+    address_ = listen.ToString();
     reactor_ = std::make_unique<Reactor>(api, services_, *queue_);
     return absl::OkStatus();
   }
@@ -69,7 +87,16 @@ class RunningServer : public GrpcServer {
 
   std::string address() const override { return address_; }
 
+  void SetHealth(const std::map<std::string, bool>& running) override {
+    if (std::exchange(running_, running) == running) return;
+    grpc::HealthCheckServiceInterface& health = *server_->GetHealthCheckService();
+    health.SetServingStatus(
+        "devices", std::ranges::all_of(running, [](const auto& each) { return each.second; }));
+    for (const auto& [id, up] : running) health.SetServingStatus(id, up);
+  }
+
  private:
+  std::optional<std::map<std::string, bool>> running_;
   std::string address_;
   std::vector<std::unique_ptr<RawService>> services_;
   std::unique_ptr<grpc::ServerCompletionQueue> queue_;
@@ -79,10 +106,10 @@ class RunningServer : public GrpcServer {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<GrpcServer>> GrpcServer::Start(const Api& api,
-                                                              const std::string& listen) {
+absl::StatusOr<std::unique_ptr<GrpcServer>> GrpcServer::Start(const Api& api, Address listen,
+                                                              const Tls& tls, Duration keepalive) {
   auto server = std::make_unique<RunningServer>();
-  RETURN_IF_ERROR(server->Start(api, listen));
+  RETURN_IF_ERROR(server->Start(api, std::move(listen), tls, keepalive));
   return server;
 }
 

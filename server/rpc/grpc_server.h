@@ -3,6 +3,7 @@
 #include <memory>
 #include <string>
 
+#include "server/access/tls.h"
 #include "server/api/api.h"
 
 namespace blinktrack {
@@ -10,15 +11,19 @@ namespace blinktrack {
 // Serves an Api over gRPC, with reflection and health, on a thread of its own.
 class GrpcServer {
  public:
-  // `listen` is HOST:PORT. Port 0 takes any that is free.
-  static absl::StatusOr<std::unique_ptr<GrpcServer>> Start(const Api& api,
-                                                           const std::string& listen);
+  // Port 0 takes any that is free. A peer that is silent for `keepalive` is pinged, and is dropped
+  // if it does not answer within as long again.
+  static absl::StatusOr<std::unique_ptr<GrpcServer>> Start(const Api& api, Address listen,
+                                                           const Tls& tls, Duration keepalive);
 
   // Sends what is waiting, ends every stream, and cuts off clients that do not read.
   virtual ~GrpcServer() = default;
 
   // HOST:PORT, with the port really taken.
   virtual std::string address() const = 0;
+  // Each ID becomes a service name for the health checks, and "devices" stands for them all. One
+  // thread at a time calls it.
+  virtual void SetHealth(const std::map<std::string, bool>& running) = 0;
 };
 
 }  // namespace blinktrack

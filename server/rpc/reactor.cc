@@ -9,6 +9,12 @@ grpc::Status ToGrpc(const absl::Status& status) {
   return {static_cast<grpc::StatusCode>(status.code()), MessageOf(status)};
 }
 
+std::string_view AuthorizationOf(const grpc::ServerContext& context) {
+  const auto header = context.client_metadata().find("authorization");
+  if (header == context.client_metadata().end()) return {};
+  return {header->second.data(), header->second.size()};
+}
+
 std::string TextOf(const grpc::ByteBuffer& buffer) {
   grpc::Slice slice;
   if (!buffer.DumpToSingleSlice(&slice).ok()) return "";
@@ -129,8 +135,9 @@ void Reactor::OnAccepted(Call& call) {
   call.started = true;
   if (phase_ == Phase::kClosed) return;
   Listen(*call.service, call.method);
-  call.feed = api_.Open(*call.service->descriptor().method(call.method), TextOf(call.request),
-                        [this, id = call.id] { Wake(id); });
+  call.feed =
+      api_.Open(*call.service->descriptor().method(call.method), AuthorizationOf(call.context),
+                TextOf(call.request), [this, id = call.id] { Wake(id); });
   call.request.Clear();
 }
 

@@ -28,13 +28,19 @@ absl::Status Stopping() { return absl::UnavailableError("the server is stopping.
 }  // namespace
 
 DeviceRunner::DeviceRunner(DeviceConfig config, std::unique_ptr<Driver> driver, DeviceChain& chain,
-                           Signal& changed)
+                           Signal& changed, const Values& saved)
     : config_(std::move(config)),
       chain_(chain),
       changed_(changed),
       driver_(std::move(driver)),
       settings_(config_.settings),
-      table_(std::make_shared<SettingsTable>(config_.type->settings)) {}
+      table_(std::make_shared<SettingsTable>(config_.type->settings)) {
+  for (const auto& [name, value] : saved) {
+    if (!config_.reserved.contains(name))
+      (settings_.contains(name) ? settings_ : own_saved_)[name] = value;
+  }
+  chain_.Configure(settings_);
+}
 
 void DeviceRunner::Start() {
   thread_ = std::thread([this] { Run(); });
@@ -71,10 +77,9 @@ std::shared_ptr<const SettingsTable> DeviceRunner::table() const {
 }
 
 void DeviceRunner::Update(Values changes, std::function<void(absl::StatusOr<Applied>)> done) {
-  for (const std::string& name : config_.reserved) {
+  for (const auto& [name, owner] : config_.reserved) {
     if (changes.contains(name))
-      return done(absl::FailedPreconditionError(
-          fmt::format("{} is set by its wall. Change the wall or its cameras instead.", name)));
+      return done(absl::FailedPreconditionError(fmt::format("{} is set by {}.", name, owner)));
   }
   Post([this, changes = std::move(changes), done = std::move(done)](const absl::Status& refusal) {
     if (refusal.ok()) return Change(changes, done);
@@ -151,6 +156,7 @@ absl::Status DeviceRunner::Serve() {
   }
   SetSettings(applied);
   connected_ = true;
+  RETURN_IF_ERROR(ApplyOwnSaved());
   NoteDetails();
   if (std::exchange(ever_connected_, true)) {
     const std::scoped_lock lock(mutex_);
@@ -165,6 +171,18 @@ absl::Status DeviceRunner::Serve() {
     }
     RETURN_IF_ERROR(RunOneJob());
     RETURN_IF_ERROR(driver_->Poll(next_look));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status DeviceRunner::ApplyOwnSaved() {
+  for (const auto& [name, value] : Values(own_saved_)) {
+    RETURN_IF_ERROR(Change({{name, value}}, [this](const absl::StatusOr<Applied>& applied) {
+      if (!applied.ok())
+        spdlog::warn("{}: a saved setting is not used: {}", config_.id,
+                     MessageOf(applied.status()));
+    }));
+    own_saved_.erase(name);
   }
   return absl::OkStatus();
 }
@@ -206,6 +224,7 @@ absl::Status DeviceRunner::Change(Values changes,
     return !changes.contains(entry.first) && before.at(entry.first) == entry.second;
   });
   for (const auto& [name, value] : *after) {
+    if (before.contains(name) && before.at(name) == value) continue;
     spdlog::info("{}: {} = {}", config_.id, name, value.ToString());
   }
   done(Applied{.values = *std::move(after), .pending = !connected_});

@@ -35,9 +35,10 @@ class DeviceRunner {
     bool pending = false;  // The device is away, and gets them when it is back.
   };
 
-  // `changed` is raised when the status or the settings change.
+  // `changed` is raised when the status or the settings change. `saved` wins over the
+  // configuration.
   DeviceRunner(DeviceConfig config, std::unique_ptr<Driver> driver, DeviceChain& chain,
-               Signal& changed);
+               Signal& changed, const Values& saved = {});
   // Stops the device.
   ~DeviceRunner();
 
@@ -70,6 +71,7 @@ class DeviceRunner {
   void Post(Job job);
   void Run();
   absl::Status Serve();
+  absl::Status ApplyOwnSaved();
   absl::Status RunOneJob();
   void WaitUntil(Time time);
   absl::Status Change(Values changes, const std::function<void(absl::StatusOr<Applied>)>& done);
@@ -85,6 +87,7 @@ class DeviceRunner {
   const std::unique_ptr<Driver> driver_;
   bool connected_ = false;
   bool ever_connected_ = false;
+  Values own_saved_;  // For settings that only the device itself can describe.
 
   mutable std::mutex mutex_;
   std::condition_variable wanted_;

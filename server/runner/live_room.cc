@@ -10,7 +10,8 @@ namespace blinktrack {
 
 LiveRoom::LiveRoom(Config config, StateFolder state)
     : config_(std::move(config)),
-      calibrations_(config_, std::move(state)),
+      calibrations_(config_, state),
+      saved_settings_(config_, std::move(state)),
       viewpoints_(StageEmulators(config_, Now())),
       room_(config_, *this),
       hub_(room_.topics()),
@@ -24,9 +25,12 @@ LiveRoom::LiveRoom(Config config, StateFolder state)
     DeviceChain& chain = room_.device(i);
     const DriverContext context = {device.id,         device.keys,    &chain,
                                    stop_.get_token(), viewpoints_[i], &shared[device.type]};
+    const SettingsStore::Entry stored = saved_settings_.Of(device.id);
+    if (!stored.problem.empty()) spdlog::warn("{}: {}", device.id, stored.problem);
     if (device.type->admit)
-      admission_.Update(Within(device.id, device.type->admit(context, device.settings)));
-    devices_.emplace_back(device, device.type->make_driver(context), chain, changed_);
+      admission_.Update(
+          Within(device.id, device.type->admit(context, Overlaid(device.settings, stored.saved))));
+    devices_.emplace_back(device, device.type->make_driver(context), chain, changed_, stored.saved);
   }
   for (const CalibrationTarget& target : CalibrationTargetsOf(config_))
     ApplyCalibration(target.id());
@@ -47,8 +51,53 @@ void LiveRoom::Stop() {
 }
 
 void LiveRoom::ApplyCalibration(const std::string& id) {
-  room_.Calibrate(id, calibrations_.Of(id)->calibration);
+  const std::scoped_lock lock(taps_mutex_);
+  const auto stored = calibrations_.Of(id);
+  room_.Calibrate(id, stored->calibration);
+  for (auto [tap, end] = taps_.equal_range(id); tap != end; ++tap)
+    tap->second->OnValues(id, Channel::kCalibration, stored->saved);
   changed_.Raise();
+}
+
+void LiveRoom::Restart() {
+  room_.Restart();
+  for (const CalibrationTarget& target : CalibrationTargetsOf(config_))
+    ApplyCalibration(target.id());
+}
+
+std::map<std::string, bool> LiveRoom::Health() const {
+  std::map<std::string, bool> health;
+  for (const DeviceRunner& device : devices_)
+    health[device.config().id] = device.status().state == DeviceState::kRunning;
+  for (const WallConfig& wall : config_.walls) {
+    health[wall.id] =
+        std::ranges::any_of(wall.cameras, [&](const std::string& id) { return health.at(id); }) &&
+        (wall.sync.empty() || health.at(wall.sync));
+  }
+  return health;
+}
+
+std::shared_ptr<void> LiveRoom::AddTap(const std::set<std::string>& sources, Tap& tap) {
+  const std::scoped_lock lock(taps_mutex_);
+  for (const std::string& source : sources) {
+    taps_.emplace(source, &tap);
+    if (const Values saved = calibrations_.Of(source)->saved; !saved.empty())
+      tap.OnValues(source, Channel::kCalibration, saved);
+  }
+  for (size_t i = 0; i < config_.walls.size(); ++i) {
+    const std::optional<FrameSync::Count> count = room_.CountOfWall(i);
+    if (count && sources.contains(config_.walls[i].id))
+      tap.OnValues(config_.walls[i].id, Channel::kCount,
+                   {{"frame", count->frame}, {"counter", count->counter}});
+  }
+  for (size_t i = 0; i < config_.devices.size(); ++i) {
+    if (sources.contains(config_.devices[i].id)) room_.device(i).AddTap(tap);
+  }
+  return {&tap, [this](Tap* leaving) {
+            const std::scoped_lock leaving_lock(taps_mutex_);
+            std::erase_if(taps_, [&](const auto& each) { return each.second == leaving; });
+            for (size_t i = 0; i < config_.devices.size(); ++i) room_.device(i).RemoveTap(*leaving);
+          }};
 }
 
 std::shared_ptr<scene::Cues> LiveRoom::CuesOf(const CalibrationTarget& target) const {
@@ -58,7 +107,7 @@ std::shared_ptr<scene::Cues> LiveRoom::CuesOf(const CalibrationTarget& target) c
   return viewpoint ? viewpoint->cues : nullptr;
 }
 
-void LiveRoom::Publish(const Sample& sample) { hub_.Publish(sample); }
+void LiveRoom::Publish(const Sample& sample) { sink_.load()->Publish(sample); }
 
 void LiveRoom::OnWarning(const std::string& source, const std::string& warning) {
   if (!warning.empty()) spdlog::warn("{}: {}", source, warning);

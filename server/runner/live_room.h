@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include <set>
 #include <stop_token>
 #include "device-backends/scene/viewpoint.h"
 #include "server/hub/hub.h"
@@ -9,6 +10,7 @@
 #include "server/runner/deadline_timer.h"
 #include "server/runner/device_runner.h"
 #include "server/state/calibration_store.h"
+#include "server/state/settings_store.h"
 
 namespace blinktrack {
 
@@ -35,8 +37,21 @@ class LiveRoom : private Room::Listener {
   Signal& changed() { return changed_; }
 
   CalibrationStore& calibrations() { return calibrations_; }
+  SettingsStore& saved_settings() { return saved_settings_; }
   // Gives a pipeline what the store now has for it.
   void ApplyCalibration(const std::string& id);
+  // Whether each device and wall is running, by ID.
+  std::map<std::string, bool> Health() const;
+
+  // The tap hears these sources until the result is destroyed, starting with all that a decoder
+  // needs.
+  std::shared_ptr<void> AddTap(const std::set<std::string>& sources, Tap& tap);
+
+  // For a replay. Samples go to this sink, which is to pass them to the hub.
+  void Divert(SampleSink& sink) { sink_ = &sink; }
+  // Starts the decoders and pipelines afresh.
+  void Restart();
+
   // Null unless the device, or the wall's first camera, is emulated.
   std::shared_ptr<scene::Cues> CuesOf(const CalibrationTarget& target) const;
 
@@ -47,13 +62,17 @@ class LiveRoom : private Room::Listener {
   void OnRequest(size_t device, const Values& settings) override;
 
   const Config config_;
+  Signal changed_;
   CalibrationStore calibrations_;
+  SettingsStore saved_settings_;
   const std::vector<std::shared_ptr<const scene::Viewpoint>> viewpoints_;
   std::stop_source stop_;
   absl::Status admission_;
-  Signal changed_;
   Room room_;
   Hub hub_;
+  std::atomic<SampleSink*> sink_ = &hub_;
+  std::mutex taps_mutex_;
+  std::multimap<std::string, Tap*> taps_;  // By source, for calibrations.
   DeadlineTimer timer_;
   std::deque<DeviceRunner> devices_;
 };

@@ -16,7 +16,7 @@ CalibrationStore::CalibrationStore(const Config& config, StateFolder folder)
           text ? target.Read(file, *text, entry.calibration) : read.status();
       if (!status.ok())
         entry.problems[file] = "a saved calibration is kept but not used: " + MessageOf(status);
-      if (status.ok() && text) entry.saved.push_back(file);
+      if (status.ok() && text) entry.saved[NameOf(file)] = text->content;
     }
     Set(target.id(), std::move(entry));
   }
@@ -51,7 +51,7 @@ absl::Status CalibrationStore::Save(const CalibrationTarget& target, Calibration
   RETURN_IF_ERROR(target.Read(file, {NameOf(file), content}, entry.calibration));
   if (entry.problems.erase(file) > 0) RETURN_IF_ERROR(folder_.SetAside(target.id(), NameOf(file)));
   RETURN_IF_ERROR(folder_.Write(target.id(), NameOf(file), content));
-  if (std::ranges::count(entry.saved, file) == 0) entry.saved.push_back(file);
+  entry.saved[NameOf(file)] = content;
   Set(target.id(), std::move(entry));
   return absl::OkStatus();
 }

@@ -13,7 +13,7 @@ class CalibrationStore {
  public:
   struct Entry {
     Calibration calibration;
-    std::vector<CalibrationFile> saved;  // These win over the configuration.
+    Values saved;  // The texts of the files that win over the configuration, by name.
     // Why a saved file is not used. Such a file is never overwritten.
     std::map<CalibrationFile, std::string> problems;
   };

@@ -1,4 +1,4 @@
 blinktrack_library(wire_log
-  SOURCES line.cc player.cc
+  SOURCES line.cc player.cc recorder.cc
   PUBLIC files room
   PRIVATE absl::strings messages)

@@ -1,5 +1,7 @@
 #include "server/wire-log/line.h"
 
+#include <absl/strings/escaping.h>
+
 #include <algorithm>
 #include <charconv>
 
@@ -98,6 +100,23 @@ std::string Unescaped(std::string_view word) {
   return id;
 }
 
+std::string Escaped(std::string_view text) {
+  std::string word;
+  for (const unsigned char letter : text) {
+    const bool plain = letter > ' ' && std::string_view("#\"%\\").find(static_cast<char>(letter)) ==
+                                           std::string_view::npos;
+    word += plain ? std::string(1, static_cast<char>(letter)) : fmt::format("%{:02X}", letter);
+  }
+  return word;
+}
+
+std::string SecondsOf(Time time) {
+  const auto [seconds, nanos] =
+      std::div(std::max<int64_t>(0, time.time_since_epoch().count()), int64_t{1'000'000'000});
+  return nanos % 1000 == 0 ? fmt::format("{}.{:06}", seconds, nanos / 1000)
+                           : fmt::format("{}.{:09}", seconds, nanos);
+}
+
 // Takes the time, the device and the channel from the front of `rest`.
 absl::Status ReadHeading(std::string_view& rest, LogLine& line) {
   const std::string_view first = FirstWord(rest);
@@ -141,6 +160,19 @@ absl::Status ReadFrame(std::string_view rest, LogLine& line) {
 
 }  // namespace
 
+std::string LogHeader() { return fmt::format("{}{}\n", kHeader, kVersion); }
+
+void AppendLogLine(const LogLine& line, std::string& log) {
+  const Channel channel = line.channel.value_or(Channel::kData);
+  log += fmt::format("{} {} {} ", SecondsOf(line.time.value_or(Time())),
+                     Escaped(line.device.value_or("")), NameOf(channel));
+  log += channel == Channel::kFrame ? Escaped(line.text) : line.text;
+  log +=
+      absl::BytesToHexString({reinterpret_cast<const char*>(line.bytes.data()), line.bytes.size()});
+  if (line.stamp) log += " time=" + SecondsOf(*line.stamp);
+  log += '\n';
+}
+
 absl::StatusOr<std::optional<LogLine>> ParseLogLine(std::string_view line) {
   if (line.starts_with(kHeader)) {
     const std::string_view version = FirstWord(line.substr(kHeader.size()));
@@ -159,7 +191,7 @@ absl::StatusOr<std::optional<LogLine>> ParseLogLine(std::string_view line) {
     RETURN_IF_ERROR(ReadFrame(rest, parsed));
     return parsed;
   }
-  if (parsed.channel == Channel::kSettings) {
+  if (parsed.channel && HoldsJson(*parsed.channel)) {
     parsed.text = rest;
     return parsed;
   }

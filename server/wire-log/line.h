@@ -16,11 +16,18 @@ struct LogLine {
   std::optional<std::string> device;
   std::optional<Channel> channel;
   Bytes bytes;
-  std::string text;           // The settings' JSON, or the name of a frame's file.
+  std::string text;           // JSON, or the name of a frame's file.
   std::optional<Time> stamp;  // A frame's `time=`.
 };
 
 // Returns nothing for a line that is blank or a comment.
 absl::StatusOr<std::optional<LogLine>> ParseLogLine(std::string_view line);
+
+// The first line of a recording, with its end.
+std::string LogHeader();
+// How a comment begins that marks missing records.
+inline constexpr std::string_view kLossComment = "# lost ";
+// The line must have its time, device and channel.
+void AppendLogLine(const LogLine& line, std::string& log);
 
 }  // namespace blinktrack

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "device-backends/core/text.h"
+#include "server/config/calibration_files.h"
 #include "server/files/pgm.h"
 #include "server/messages/settings.h"
 
@@ -14,7 +15,7 @@ constexpr std::chrono::seconds kOldestStamp{60};
 
 absl::StatusOr<Channel> ChannelOf(const LogLine& line, const DeviceType& type) {
   const Channel channel = line.channel.value_or(type.channels.front());
-  if (channel == Channel::kSent || channel == Channel::kSettings ||
+  if (channel == Channel::kSent || HoldsJson(channel) ||
       std::ranges::count(type.channels, channel) > 0) {
     return channel;
   }
@@ -28,14 +29,18 @@ absl::StatusOr<Channel> ChannelOf(const LogLine& line, const DeviceType& type) {
 }  // namespace
 
 absl::StatusOr<LogPlayer> LogPlayer::Open(const std::filesystem::path& path, const Config& config,
-                                          Room& room) {
+                                          Room& room, Stage* stage) {
   ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(path));
-  return LogPlayer(std::move(reader), path.parent_path(), config, room);
+  return LogPlayer(std::move(reader), path.parent_path(), config, room, stage);
 }
 
 LogPlayer::LogPlayer(LineReader reader, std::filesystem::path folder, const Config& config,
-                     Room& room)
-    : reader_(std::move(reader)), folder_(std::move(folder)), config_(&config), room_(&room) {
+                     Room& room, Stage* stage)
+    : reader_(std::move(reader)),
+      folder_(std::move(folder)),
+      config_(&config),
+      room_(&room),
+      stage_(stage) {
   for (const DeviceConfig& device : config.devices) settings_.push_back(device.settings);
 }
 
@@ -48,23 +53,78 @@ absl::StatusOr<bool> LogPlayer::PlayLine() {
 
 absl::Status LogPlayer::Play(std::string_view text) {
   ASSIGN_OR_RETURN(const std::optional<LogLine> line, ParseLogLine(text));
+  if (text.starts_with(kLossComment)) ++gaps_;
   if (!line) return absl::OkStatus();
+  Values values;
+  if (line->channel && HoldsJson(*line->channel)) {
+    ASSIGN_OR_RETURN(values, ValuesOfJson(line->text));
+    AdvanceTo(*line);
+  }
+  if (line->channel == Channel::kCalibration)
+    return PlayCalibration(line->device.value_or(""), values);
+  if (line->channel == Channel::kCount) return PlayCount(line->device.value_or(""), values);
   ASSIGN_OR_RETURN(const size_t device, DeviceOf(*line));
   ASSIGN_OR_RETURN(const Channel channel, ChannelOf(*line, *config_->devices[device].type));
-  if (channel == Channel::kSettings) RETURN_IF_ERROR(ChangeSettings(device, line->text));
-  WireRecord record = {line->time.value_or(time_), channel, line->bytes};
-  if (line->channel == Channel::kFrame) {
-    ASSIGN_OR_RETURN(record.image, ReadPgm(folder_ / line->text, pixels_));
-    // A stamp from some other clock is of no use.
-    if (line->stamp <= record.time && line->stamp > record.time - kOldestStamp)
-      record.stamp = line->stamp;
-  } else if (channel == Channel::kFrame && !line->bytes.empty()) {
+  if (channel == Channel::kSettings) return PlaySettings(device, values);
+  if (channel == Channel::kAction) return PlayAction(device, values);
+  return PlayRecord(*line, device, channel);
+}
+
+Duration LogPlayer::AdvanceTo(const LogLine& line) {
+  time_ = line.time.value_or(time_);
+  const Duration shift = stage_ != nullptr ? stage_->Await(time_) : Duration();
+  room_->Advance(time_ + shift);
+  return shift;
+}
+
+absl::Status LogPlayer::PlayRecord(const LogLine& line, size_t device, Channel channel) {
+  WireRecord record = {.channel = channel, .bytes = line.bytes};
+  if (line.channel == Channel::kFrame) {
+    ASSIGN_OR_RETURN(record.image, ReadPgm(folder_ / line.text, pixels_));
+  } else if (channel == Channel::kFrame && !line.bytes.empty()) {
     return Invalid("a frame is the name of a PGM file, not bytes.");
   }
-  time_ = record.time;
-  room_->Advance(time_);
+  const Duration shift = AdvanceTo(line);
+  record.time = time_ + shift;
+  // A stamp from some other clock is of no use.
+  if (line.stamp && *line.stamp <= time_ && *line.stamp > time_ - kOldestStamp)
+    record.stamp = *line.stamp + shift;
   if (!record.bytes.empty() || record.image.pixels != nullptr) room_->device(device).Hear(record);
   return absl::OkStatus();
+}
+
+absl::Status LogPlayer::PlayCalibration(const std::string& source, const Values& files) {
+  for (const CalibrationTarget& target : CalibrationTargetsOf(*config_)) {
+    if (target.id() != source) continue;
+    Calibration calibration = target.configured();
+    for (const CalibrationFile file : target.files()) {
+      const auto text = files.find(NameOf(file));
+      if (text == files.end()) continue;
+      if (!text->second.is_text()) return Invalid("{} must be the file's text.", text->first);
+      RETURN_IF_ERROR(target.Read(file, {text->first, text->second.text()}, calibration));
+    }
+    room_->Calibrate(source, calibration);
+  }
+  // A log may be decoded without the wall that it was recorded with.
+  return absl::OkStatus();
+}
+
+absl::Status LogPlayer::PlayCount(const std::string& source, const Values& values) {
+  const SettingsTable keys = {{{.name = "frame", .type = SettingType::kNumber, .range = {0, 1e12}},
+                               Integer("counter", {0, 255}, 0, "", "")}};
+  ASSIGN_OR_RETURN(const Values count, keys.Changed({{"frame", 0}, {"counter", 0}}, values, "key"));
+  room_->ResumeCount(source, {static_cast<int64_t>(count.at("frame").number()),
+                              static_cast<uint8_t>(count.at("counter").integer())});
+  return absl::OkStatus();
+}
+
+absl::Status LogPlayer::PlayAction(size_t device, const Values& values) {
+  for (const Action& action : config_->devices[device].type->actions) {
+    if (!action.for_pipeline || values != Values{{"name", action.name}}) continue;
+    room_->device(device).Act(action.name);
+    return absl::OkStatus();
+  }
+  return Invalid("{} is no action of this device's pipeline.", Quoted(JsonOf(values)));
 }
 
 absl::StatusOr<size_t> LogPlayer::DeviceOf(const LogLine& line) const {
@@ -84,11 +144,11 @@ absl::StatusOr<size_t> LogPlayer::DeviceOf(const LogLine& line) const {
                  Suggestion(*line.device, ids));
 }
 
-absl::Status LogPlayer::ChangeSettings(size_t device, const std::string& json) {
-  ASSIGN_OR_RETURN(const Values changes, ValuesOfJson(json));
+absl::Status LogPlayer::PlaySettings(size_t device, const Values& changes) {
   ASSIGN_OR_RETURN(settings_[device],
                    config_->devices[device].type->settings.Changed(settings_[device], changes));
   room_->device(device).Configure(settings_[device]);
+  if (stage_ != nullptr) stage_->OnSettings(device, settings_[device]);
   return absl::OkStatus();
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <filesystem>
-#include <vector>
 
 #include "server/files/line_reader.h"
 #include "server/room/room.h"
@@ -12,26 +11,49 @@ namespace blinktrack {
 // Feeds a wire log to a room, with the log's own times for a clock.
 class LogPlayer {
  public:
+  // What playing it live needs.
+  class Stage {
+   public:
+    virtual ~Stage() = default;
+    // Waits until a line is due, and returns what to add to its times.
+    virtual Duration Await(Time logged) = 0;
+    virtual void OnSettings(size_t device, const Values& settings) = 0;
+  };
+
   static absl::StatusOr<LogPlayer> Open(const std::filesystem::path& path, const Config& config,
-                                        Room& room);
+                                        Room& room, Stage* stage = nullptr);
 
   // Returns false at the end. A bad line gives an error with its place, and changes nothing.
   absl::StatusOr<bool> PlayLine();
 
+  // From 0 to 1, unless the log's length is unknown.
+  std::optional<double> progress() const { return reader_.progress(); }
+  // How many places the log says that records are missing at.
+  uint64_t gaps() const { return gaps_; }
+
  private:
-  LogPlayer(LineReader reader, std::filesystem::path folder, const Config& config, Room& room);
+  LogPlayer(LineReader reader, std::filesystem::path folder, const Config& config, Room& room,
+            Stage* stage);
 
   absl::Status Play(std::string_view text);
+  absl::Status PlayRecord(const LogLine& line, size_t device, Channel channel);
+  absl::Status PlayCalibration(const std::string& source, const Values& files);
+  absl::Status PlayCount(const std::string& source, const Values& values);
+  absl::Status PlayAction(size_t device, const Values& values);
+  absl::Status PlaySettings(size_t device, const Values& changes);
   absl::StatusOr<size_t> DeviceOf(const LogLine& line) const;
-  absl::Status ChangeSettings(size_t device, const std::string& json);
+  // Returns the shift.
+  Duration AdvanceTo(const LogLine& line);
 
   LineReader reader_;
   std::filesystem::path folder_;
   Bytes pixels_;
   const Config* config_;
   Room* room_;
+  Stage* stage_;
   std::vector<Values> settings_;  // By device.
   Time time_;                     // A line without a time has that of the line before.
+  uint64_t gaps_ = 0;
 };
 
 }  // namespace blinktrack

@@ -10,3 +10,5 @@ blinktrack_program(pipeline_bench
 target_include_directories(pipeline_bench SYSTEM PRIVATE ${OPENCV_INCLUDE_DIR})
 set_target_properties(pipeline_bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 set_source_files_properties(allocations.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+add_subdirectory(service)

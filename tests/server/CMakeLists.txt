@@ -10,6 +10,9 @@ blinktrack_tests(head_tests
   PRIVATE head_pipelines heading_pipelines room)
 blinktrack_tests(input_tests
   SOURCES config/config_test.cc files/line_reader_test.cc files/pgm_test.cc files/table_test.cc
-    state/calibration_store_test.cc wire-log/line_test.cc
-  PRIVATE state wire_log)
-blinktrack_tests(live_tests SOURCES hub/hub_test.cc runner/device_runner_test.cc PRIVATE runner)
+    access/gate_test.cc log/throttle_test.cc state/calibration_store_test.cc
+    state/settings_store_test.cc wire-log/line_test.cc wire-log/recorder_test.cc
+  PRIVATE access log state wire_log)
+blinktrack_tests(live_tests
+  SOURCES hub/hub_test.cc runner/device_runner_test.cc runner/soak_test.cc
+  PRIVATE runner wire_log)

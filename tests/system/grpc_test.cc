@@ -1,5 +1,4 @@
 #include <gmock/gmock.h>
-#include <grpcpp/generic/generic_stub.h>
 
 #include <csignal>
 #include <future>
@@ -10,23 +9,6 @@ namespace blinktrack::test {
 namespace {
 
 using testing::HasSubstr;
-
-// Sends one message to a method that has no stub here, and returns the first response's bytes.
-std::string RawCall(const std::string& address, const std::string& method, const Bytes& request) {
-  grpc::ChannelArguments direct;
-  direct.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-  grpc::GenericStub stub(
-      grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), direct));
-  grpc::ClientContext context;
-  grpc::Slice slice(request.data(), request.size());
-  const grpc::ByteBuffer sent(&slice, 1);
-  grpc::ByteBuffer received;
-  std::promise<grpc::Status> status;
-  stub.UnaryCall(&context, method, {}, &sent, &received,
-                 [&](const grpc::Status& end) { status.set_value(end); });
-  if (const grpc::Status end = status.get_future().get(); !end.ok()) return end.error_message();
-  return received.DumpToSingleSlice(&slice).ok() ? std::string(slice.begin(), slice.end()) : "";
-}
 
 TEST(Grpc, StreamsEveryFrameInOrderWithHonestTimes) {
   Server server(kEmulatedWall);
@@ -77,7 +59,8 @@ TEST(Grpc, RefusesBadRequestsWithTheProperCodes) {
   EXPECT_EQ(stream(R"({"max_rate_hz": "NaN"})").error_code(), grpc::INVALID_ARGUMENT);
   EXPECT_EQ(server.Set("right", "{}").error_code(), grpc::NOT_FOUND);
   EXPECT_EQ(server.Set("left", R"({"exposure": {}})").error_code(), grpc::INVALID_ARGUMENT);
-  EXPECT_THAT(RawCall(server.address(), "/blinktrack.v1.DeviceService/GetSettings", Hex("0aff")),
+  EXPECT_THAT(RawCall(server.address(), "/blinktrack.v1.DeviceService/GetSettings", Hex("0aff"))
+                  .status.error_message(),
               HasSubstr("not a valid blinktrack.v1.GetSettingsRequest"));
 }
 
@@ -116,13 +99,14 @@ TEST(Grpc, StopsAnActionWhenItsCallIsCancelled) {
 
 TEST(Grpc, ServesHealthAndReflection) {
   Server server("");
-  EXPECT_EQ(RawCall(server.address(), "/grpc.health.v1.Health/Check", {}), "\x08\x01");  // SERVING
+  EXPECT_EQ(RawCall(server.address(), "/grpc.health.v1.Health/Check", {}).bytes,
+            "\x08\x01");  // SERVING
   const std::string reflection = "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo";
   EXPECT_THAT(
-      RawCall(server.address(), reflection, Hex("3a00")),  // list_services
+      RawCall(server.address(), reflection, Hex("3a00")).bytes,  // list_services
       AllOf(HasSubstr("blinktrack.v1.TrackingService"), HasSubstr("blinktrack.v1.DeviceService")));
   const std::string symbol = "\x22\x15grpc.health.v1.Health";  // file_containing_symbol
-  EXPECT_THAT(RawCall(server.address(), reflection, Bytes(symbol.begin(), symbol.end())),
+  EXPECT_THAT(RawCall(server.address(), reflection, Bytes(symbol.begin(), symbol.end())).bytes,
               HasSubstr("HealthCheckRequest"));
 }
 

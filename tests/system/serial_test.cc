@@ -126,7 +126,7 @@ TEST_F(SerialDevices, AreCalibratedStepByStepAndStaySoAfterARestart) {
   const v1::Pose pose = NextPose(server, "vfx1");
   EXPECT_THAT((std::array{pose.yaw(), pose.pitch(), pose.roll()}),
               testing::Pointwise(testing::DoubleNear(2), std::array{0, 15, 30}));
-  EXPECT_THAT(server.Cli({"devices"}).out, HasSubstr("saved tilt.csv turn.csv dip.csv"));
+  EXPECT_THAT(server.Cli({"devices"}).out, HasSubstr("saved dip.csv tilt.csv turn.csv"));
   EXPECT_EQ(server.Cli({"calibrate", "--reset"}).exit_code, 0);
   EXPECT_FALSE(NextPose(server, "vfx1").orientation_valid());
 }

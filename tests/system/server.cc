@@ -1,5 +1,8 @@
 #include "tests/system/server.h"
 
+#include <grpcpp/generic/generic_stub.h>
+#include <cmath>
+
 #include <gtest/gtest.h>
 
 #include <csignal>
@@ -8,27 +11,18 @@ namespace blinktrack::test {
 namespace {
 
 std::vector<std::string> ServerCommand(const std::string& config, std::vector<std::string> words) {
-  words.insert(words.begin(), {"blinktrackd", "--config", config, "--listen", "127.0.0.1:0"});
+  words.insert(words.begin(), {"blinktrackd", "--config", config, "--listen", "127.0.0.1:0",
+                               "--http", "127.0.0.1:0"});
   if (std::ranges::count(words, "--state-dir") == 0)
     words.insert(words.end(), {"--state-dir", config + ".state"});
   return words;
-}
-
-std::string AddressOf(const Process& process) {
-  const std::string marker = "listening on ";
-  if (!Eventually([&] { return process.err().find(marker) != std::string::npos; })) {
-    throw std::runtime_error("the server did not start: " + process.err());
-  }
-  const std::string log = process.err();
-  const size_t start = log.find(marker) + marker.size();
-  return log.substr(start, log.find('\n', start) - start);
 }
 
 }  // namespace
 
 Server::Server(const std::string& toml, std::vector<std::string> arguments)
     : process_(ServerCommand(folder_.Write("room.toml", toml), std::move(arguments))),
-      address_(AddressOf(process_)),
+      address_(LoggedAfter(process_, "listening on ")),
       client_(address_) {}
 
 Server::~Server() {
@@ -65,6 +59,40 @@ v1::PointerFrame Server::AwaitPointers(int count) {
     return found.pointers_size() != count && Now() < limit;
   });
   return found;
+}
+
+std::string Server::Get(const std::string& path, std::vector<std::string> options) {
+  options.insert(options.begin(), {"curl", "--silent", "--noproxy", "*",
+                                   LoggedAfter(process_, "HTTP is at ") + path});
+  return RunToEnd(std::move(options)).out;
+}
+
+double Server::Metric(const std::string& name) {
+  const std::string text = Get("/metrics");
+  const size_t line = text.find("\n" + name + " ");
+  return line == std::string::npos ? NAN : std::stod(text.substr(line + name.size() + 2));
+}
+
+RawAnswer RawCall(const std::string& address, const std::string& method, const Bytes& request,
+                  const std::string& token) {
+  grpc::ChannelArguments direct;
+  direct.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+  grpc::GenericStub stub(
+      grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), direct));
+  grpc::ClientContext context;
+  if (!token.empty()) context.AddMetadata("authorization", "Bearer " + token);
+  grpc::Slice slice(request.data(), request.size());
+  grpc::CompletionQueue queue;
+  grpc::ByteBuffer received;
+  RawAnswer answer;
+  const auto call = stub.PrepareUnaryCall(&context, method, grpc::ByteBuffer(&slice, 1), &queue);
+  call->StartCall();
+  void* tag = nullptr;
+  bool ok = false;
+  call->Finish(&received, &answer.status, &tag);
+  queue.Next(&tag, &ok);
+  if (received.DumpToSingleSlice(&slice).ok()) answer.bytes.assign(slice.begin(), slice.end());
+  return answer;
 }
 
 Outcome Server::Cli(std::vector<std::string> words) {

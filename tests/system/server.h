@@ -6,7 +6,7 @@
 #include <string>
 
 #include "clients/cpp/client.h"
-#include "tests/system/process.h"
+#include "tests/support/process.h"
 
 namespace blinktrack::test {
 
@@ -34,6 +34,15 @@ inline constexpr const char* kEmulatedWall = R"(
   id = "wall"
 )";
 
+struct RawAnswer {
+  grpc::Status status;
+  std::string bytes;
+};
+
+// Sends one message to any method, and returns the first response.
+RawAnswer RawCall(const std::string& address, const std::string& method, const Bytes& request,
+                  const std::string& token = "");
+
 // The built server on a free loopback port, and a client of it. It must stop cleanly.
 class Server {
  public:
@@ -51,6 +60,10 @@ class Server {
   v1::PointerFrame AwaitPointers(int count);
   // Runs the command-line client against this server.
   Outcome Cli(std::vector<std::string> words);
+  // From its HTTP port, with these options for curl.
+  std::string Get(const std::string& path, std::vector<std::string> options = {});
+  // By its name and labels. NaN if it is not there.
+  double Metric(const std::string& name);
 
  private:
   ScratchFolder folder_;

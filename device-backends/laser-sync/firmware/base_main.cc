@@ -92,7 +92,7 @@ void Turn() {
   if ((UCSR0A & _BV(RXC0)) != 0) base.Hear(UDR0, now);
   Talk();
   EICRA = base.falling_edge() ? _BV(ISC01) : _BV(ISC01) | _BV(ISC00);
-  wdt_reset();
+  FeedWatchdog();
 }
 
 }  // namespace

@@ -3,7 +3,6 @@
 
 #include <avr/interrupt.h>
 #include <avr/io.h>
-#include <avr/wdt.h>
 
 #include "device-backends/laser-sync/logic/basics.h"
 
@@ -16,23 +15,27 @@ constexpr TickSpan kTimerStep = Micros(4);
 // Starts timer 1, and the watchdog: a hung program would leave a laser lit.
 inline void StartBoard() {
   MCUSR = 0;
-  wdt_enable(WDTO_120MS);
+  // The second write must follow within four cycles.
+  WDTCSR = _BV(WDCE) | _BV(WDE);
+  WDTCSR = _BV(WDE) | _BV(WDP1) | _BV(WDP0);  // 0.125 s.
   TCCR1A = 0;
   TCCR1B = _BV(CS11) | _BV(CS10);
 }
+
+inline void FeedWatchdog() { __asm__ __volatile__("wdr"); }
 
 // Widens timer 1, which it must be shown more often than that wraps.
 class Clock {
  public:
   Ticks Advance(uint16_t timer) {
-    now_ += static_cast<Ticks>(static_cast<uint16_t>(timer - timer_)) * kTimerStep;
+    now_ += static_cast<Ticks>(timer - timer_) * kTimerStep;
     timer_ = timer;
     return now_;
   }
 
   // Of an earlier reading.
   Ticks TimeOf(uint16_t timer) const {
-    return now_ - static_cast<Ticks>(static_cast<uint16_t>(timer_ - timer)) * kTimerStep;
+    return now_ - static_cast<Ticks>(timer_ - timer) * kTimerStep;
   }
 
  private:

@@ -35,7 +35,7 @@ void Run() {
     const bool lit = pen.Step(BitOf(pins, PD2), clock.Advance(TCNT1));
     PORTD = lit && (pins & kButtonPin) == 0 ? kButtonPin | kLaserPin : kButtonPin;
     PORTB = pen.ready() ? _BV(PB5) : 0;
-    wdt_reset();
+    FeedWatchdog();
   }
 }
 

@@ -10,7 +10,6 @@
 #include <stdexcept>
 
 // simavr never frees the names of its signals.
-// NOLINTNEXTLINE(bugprone-reserved-identifier)
 extern "C" const char* __lsan_default_suppressions() { return "leak:libsimavr"; }
 
 namespace blinktrack::test {

@@ -19,6 +19,7 @@ class Process {
   ~Process();
 
   void Signal(int signal) const;
+  pid_t pid() const { return pid_; }
   // The exit code, or -1 if a signal ended it or it does not end.
   int Wait();
 
@@ -33,6 +34,11 @@ class Process {
   std::string shown_;
   std::optional<int> exit_code_;
 };
+
+// Of one of the built programs.
+std::string ProgramPath(const std::string& name);
+// The rest of the line of its log that has this text, once there is one.
+std::string LoggedAfter(const Process& process, const std::string& marker);
 
 struct Outcome {
   int exit_code;

@@ -1,4 +1,4 @@
-#include "tests/system/process.h"
+#include "tests/support/process.h"
 
 #include <fcntl.h>
 #include <pty.h>
@@ -13,7 +13,7 @@
 namespace blinktrack::test {
 
 Process::Process(std::vector<std::string> command, Output output) {
-  if (command[0].starts_with("blinktrack")) command[0] = BLINKTRACK_BIN "/" + command[0];
+  if (command[0].starts_with("blinktrack")) command[0] = ProgramPath(command[0]);
   std::vector<char*> arguments;
   arguments.reserve(command.size() + 1);
   for (std::string& word : command) arguments.push_back(word.data());
@@ -67,6 +67,16 @@ std::string Process::out() {
     shown_.append(buffer.data(), size);
   }
   return shown_;
+}
+
+std::string ProgramPath(const std::string& name) { return BLINKTRACK_BIN "/" + name; }
+
+std::string LoggedAfter(const Process& process, const std::string& marker) {
+  if (!Eventually([&] { return process.err().find(marker) != std::string::npos; }))
+    throw std::runtime_error("it did not start: " + process.err());
+  const std::string log = process.err();
+  const size_t start = log.find(marker) + marker.size();
+  return log.substr(start, log.find_first_of("\"\n", start) - start);
 }
 
 Outcome RunToEnd(std::vector<std::string> command) {

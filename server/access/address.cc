@@ -1,0 +1,40 @@
+#include "server/access/address.h"
+
+#include <arpa/inet.h>
+
+#include <charconv>
+
+#include "device-backends/core/text.h"
+
+namespace blinktrack {
+
+absl::StatusOr<Address> Address::Parse(const std::string& text) {
+  const size_t colon = text.rfind(':');
+  const char* end = text.data() + text.size();
+  if (colon != std::string::npos && colon > 0) {
+    Address address = {text.substr(0, colon)};
+    const bool bracketed = address.host.starts_with('[') && address.host.ends_with(']');
+    if (bracketed) address.host = address.host.substr(1, address.host.size() - 2);
+    const auto parsed = std::from_chars(text.data() + colon + 1, end, address.port);
+    if (parsed.ec == std::errc() && parsed.ptr == end &&
+        bracketed == (address.host.find(':') != std::string::npos))
+      return address;
+  }
+  return Invalid("{} is not an address. Write HOST:PORT, with a port from 0 to 65535.",
+                 Quoted(text));
+}
+
+std::string Address::ToString() const {
+  return host.find(':') == std::string::npos ? fmt::format("{}:{}", host, port)
+                                             : fmt::format("[{}]:{}", host, port);
+}
+
+bool Address::IsLoopback() const {
+  in_addr four{};
+  in6_addr six{};
+  if (inet_pton(AF_INET, host.c_str(), &four) == 1) return ntohl(four.s_addr) >> 24 == 127;
+  if (inet_pton(AF_INET6, host.c_str(), &six) == 1) return IN6_IS_ADDR_LOOPBACK(&six);
+  return host == "localhost";
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "server/access/address.h"
+#include "server/config/config.h"
+
+namespace blinktrack {
+
+// Control includes watching.
+enum class Role : uint8_t { kWatch, kControl };
+
+// Decides who may do what. It keeps only its tokens' digests. Any thread may call it.
+class Gate {
+ public:
+  // Takes the tokens of the configured file and of the environment. Call it before any thread
+  // starts.
+  static absl::StatusOr<Gate> For(const ServerConfig& config);
+
+  // Refuses an address at which strangers would have control.
+  absl::Status CheckListening(const Address& address) const;
+  // `authorization` is the value of that header, or nothing.
+  absl::Status Admit(std::string_view authorization, Role needed) const;
+
+  bool has_tokens() const { return !tokens_.empty(); }
+
+ private:
+  using Digest = std::array<uint8_t, 32>;
+
+  static Digest DigestOf(std::string_view token);
+  absl::Status Add(std::string_view token, Role role, const std::string& place);
+  absl::Status AddFile(const std::string& path);
+
+  std::vector<std::pair<Digest, Role>> tokens_;
+  bool may_listen_anywhere_ = false;
+};
+
+}  // namespace blinktrack

@@ -1,0 +1,103 @@
+#include <algorithm>
+
+#include "blinktrack/v1/recording_service.pb.h"
+#include "device-backends/core/text.h"
+#include "server/api/services.h"
+#include "server/wire-log/recorder.h"
+
+namespace blinktrack {
+namespace {
+
+constexpr int kMostRecordings = 4;
+constexpr size_t kRecordResponseBytes = 256 << 10;
+// Lines are gathered for this long, so that a recording costs few writes.
+constexpr std::chrono::milliseconds kGatherLines{20};
+constexpr double kLongestRecordingS = 1e7;
+constexpr size_t kLongestFolderName = 1024;
+
+absl::StatusOr<std::set<std::string>> SourcesToRecord(const Config& config,
+                                                      const v1::RecordRequest& request) {
+  std::vector<std::string> known;
+  std::set<std::string> sources(request.sources().begin(), request.sources().end());
+  for (const WallConfig& wall : config.walls) {
+    known.push_back(wall.id);
+    if (!sources.contains(wall.id)) continue;
+    sources.insert(wall.cameras.begin(), wall.cameras.end());
+    if (!wall.sync.empty()) sources.insert(wall.sync);
+  }
+  for (const DeviceConfig& device : config.devices) known.push_back(device.id);
+  for (const std::string& source : sources) {
+    if (std::ranges::count(known, source) > 0) continue;
+    return absl::NotFoundError(fmt::format("there is no device or wall {}. {}", Quoted(source),
+                                           Suggestion(source, known)));
+  }
+  if (sources.empty()) sources.insert(known.begin(), known.end());
+  // A wall's calibration and count go with its first camera.
+  for (const WallConfig& wall : config.walls) {
+    if (sources.contains(wall.cameras.front())) sources.insert(wall.id);
+  }
+  return sources;
+}
+
+class RecordingFeed : public Feed {
+ public:
+  RecordingFeed(LiveRoom& live, const std::set<std::string>& sources,
+                const v1::RecordRequest& request, const Wake& wake, std::shared_ptr<void> place)
+      : place_(std::move(place)),
+        recorder_({!request.without_frames(),
+                   request.frame_folder().empty() ? "frames" : request.frame_folder()},
+                  wake),
+        tapping_(live.AddTap(sources, recorder_)),
+        ends_at_(Now() + FromSeconds(request.duration_seconds() > 0 ? request.duration_seconds()
+                                                                    : kLongestRecordingS)) {}
+
+  Step Next() override {
+    if (Now() >= ends_at_) tapping_.reset();
+    if (tapping_ && Now() < gather_until_) return {.look_again = gather_until_};
+    Recorder::Batch batch = recorder_.Take(kRecordResponseBytes);
+    if (batch.lines.empty())
+      return tapping_ ? Step{.look_again = ends_at_} : Step{.end = absl::OkStatus()};
+    if (batch.frames.empty() && batch.lines.size() < kRecordResponseBytes / 4)
+      gather_until_ = Now() + kGatherLines;
+    v1::RecordResponse response;
+    response.set_lines(std::move(batch.lines));
+    response.set_lost(batch.lost);
+    for (auto& [number, pgm] : batch.frames) {
+      v1::RecordedFrame& frame = *response.add_frames();
+      frame.set_number(number);
+      frame.set_pgm(std::move(pgm));
+    }
+    return {.message = response.SerializeAsString()};
+  }
+
+  void Hurry() override { gather_until_ = {}; }
+
+ private:
+  std::shared_ptr<void> place_;
+  Recorder recorder_;
+  std::shared_ptr<void> tapping_;
+  Time ends_at_;
+  Time gather_until_;
+};
+
+}  // namespace
+
+void AddRecordingRpcs(Api& api, LiveRoom& live) {
+  api.Stream<v1::RecordRequest>([&live, places = std::make_shared<Places>(kMostRecordings)](
+                                    const v1::RecordRequest& request,
+                                    const Wake& wake) -> Api::Opened {
+    if (const double seconds = request.duration_seconds();
+        !(seconds >= 0 && seconds <= kLongestRecordingS))
+      return Invalid("duration_seconds must be from 0 to {}, not {}.", kLongestRecordingS, seconds);
+    if (request.frame_folder().size() > kLongestFolderName)
+      return Invalid("frame_folder may have {} bytes.", kLongestFolderName);
+    ASSIGN_OR_RETURN(const std::set<std::string> sources, SourcesToRecord(live.config(), request));
+    std::shared_ptr<void> place = places->Take();
+    if (!place)
+      return absl::ResourceExhaustedError(
+          fmt::format("{} recordings are running already. End one.", kMostRecordings));
+    return std::make_unique<RecordingFeed>(live, sources, request, wake, std::move(place));
+  });
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <google/protobuf/descriptor.h>
+
+#include <algorithm>
+#include <array>
+
+#include "server/access/gate.h"
+
+namespace blinktrack {
+
+// An RPC that is not listed here needs control, so a new one is safe until somebody decides.
+inline Role RoleFor(const google::protobuf::MethodDescriptor& method) {
+  constexpr std::array<std::string_view, 11> kWatching = {
+      "StreamPointers", "StreamBlobs", "StreamLeds",   "StreamPoses", "StreamReadings", "GetLatest",
+      "GetTime",        "ListDevices", "WatchDevices", "GetSettings", "WatchSettings"};
+  return std::ranges::count(kWatching, method.name()) > 0 ? Role::kWatch : Role::kControl;
+}
+
+}  // namespace blinktrack

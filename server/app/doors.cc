@@ -1,0 +1,26 @@
+#include "server/app/doors.h"
+
+#include <spdlog/spdlog.h>
+
+namespace blinktrack {
+
+absl::StatusOr<Doors> Doors::For(const ServerConfig& config) {
+  Doors doors;
+  ASSIGN_OR_RETURN(doors.gate, Gate::For(config));
+  ASSIGN_OR_RETURN(doors.tls, Tls::For(config));
+  ASSIGN_OR_RETURN(doors.grpc, Address::Parse(config.listen));
+  if (config.http != "off") {
+    ASSIGN_OR_RETURN(doors.http,
+                     Address::Parse(config.http.empty() ? "127.0.0.1:8080" : config.http));
+  }
+  for (const std::optional<Address>& address : {std::optional(doors.grpc), doors.http}) {
+    if (!address) continue;
+    RETURN_IF_ERROR(doors.gate.CheckListening(*address));
+    if (doors.gate.has_tokens() && !doors.tls.on() && !address->IsLoopback())
+      spdlog::warn("without TLS, tokens cross the network to {} in the clear.",
+                   address->ToString());
+  }
+  return doors;
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <optional>
+
+#include "server/access/gate.h"
+#include "server/access/tls.h"
+
+namespace blinktrack {
+
+// Where the server is to listen, and for whom, all checked.
+struct Doors {
+  static absl::StatusOr<Doors> For(const ServerConfig& config);
+
+  Gate gate;
+  Tls tls;
+  Address grpc;
+  std::optional<Address> http;
+};
+
+}  // namespace blinktrack

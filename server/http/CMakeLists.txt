@@ -1,0 +1,4 @@
+blinktrack_library(http
+  SOURCES connection.cc http_server.cc
+  PUBLIC access net
+  PRIVATE Boost::boost OpenSSL::SSL)

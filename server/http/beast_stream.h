@@ -1,0 +1,47 @@
+#pragma once
+
+// clang-format off
+#include <utility>  // Boost 1.74's Asio needs it first.
+// clang-format on
+
+#include <boost/asio/buffer.hpp>
+#include <boost/asio/error.hpp>
+#include <boost/beast/core/buffers_range.hpp>
+
+#include "server/http/connection.h"
+
+namespace blinktrack {
+
+// A connection as Beast's blocking algorithms want it.
+struct BeastStream {
+  size_t read_some(const auto& buffers, boost::system::error_code& error) {
+    for (const boost::asio::mutable_buffer buffer : boost::beast::buffers_range_ref(buffers)) {
+      if (buffer.size() > 0)
+        return Outcome(connection.Read({static_cast<char*>(buffer.data()), buffer.size()}), error);
+    }
+    error = {};
+    return 0;
+  }
+
+  // In one piece, so that it is one packet.
+  size_t write_some(const auto& buffers, boost::system::error_code& error) {
+    constexpr size_t kMostAtOnce = 64 << 10;
+    std::string bytes(std::min(kMostAtOnce, boost::asio::buffer_size(buffers)), '\0');
+    boost::asio::buffer_copy(boost::asio::buffer(bytes), buffers);
+    error = {};
+    return bytes.empty() ? 0 : Outcome(connection.Write(bytes), error);
+  }
+
+  // Beast asks for the forms that throw, and does not call them.
+  size_t read_some(const auto& buffers);
+  size_t write_some(const auto& buffers);
+
+  static size_t Outcome(size_t done, boost::system::error_code& error) {
+    error = done > 0 ? boost::system::error_code() : boost::asio::error::connection_aborted;
+    return done;
+  }
+
+  Connection& connection;
+};
+
+}  // namespace blinktrack

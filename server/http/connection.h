@@ -1,0 +1,34 @@
+#pragma once
+
+#include <span>
+
+#include "server/access/tls.h"
+#include "server/net/socket.h"
+
+struct ssl_st;
+
+namespace blinktrack {
+
+// A client's socket, with or without TLS, on which nothing waits past a deadline or a stop. It
+// belongs to one thread.
+class Connection {
+ public:
+  Connection(Descriptor socket, const Tls& tls, const Bell& stop);
+
+  void SetPatience(Duration patience) { deadline_ = Now() + patience; }
+  // These return 0 once it has failed, ended or run out of time.
+  size_t Read(std::span<char> buffer);
+  size_t Write(std::span<const char> bytes);
+
+ private:
+  // Returns what `attempt` does, once that is no longer to wait.
+  template <typename Attempt>
+  size_t Retry(int16_t events, const Attempt& attempt);
+
+  Descriptor socket_;
+  const Bell& stop_;
+  std::unique_ptr<ssl_st, void (*)(ssl_st*)> ssl_;
+  Time deadline_;
+};
+
+}  // namespace blinktrack

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <list>
+#include <thread>
+
+#include "server/access/gate.h"
+#include "server/http/connection.h"
+
+namespace blinktrack {
+
+// Serves the HTTP port. Each connection has a thread, so a slow client holds up only itself.
+class HttpServer {
+ public:
+  static constexpr size_t kMostConnections = 128;
+
+  // What it serves. All must outlive it, and any thread may call them.
+  struct Site {
+    const Gate& gate;
+    const Tls& tls;
+    std::function<std::string()> metrics;
+  };
+
+  static absl::StatusOr<std::unique_ptr<HttpServer>> Start(Address address, Site site);
+
+  HttpServer(Descriptor listener, Address address, Site site);
+  ~HttpServer();
+
+  // With the port really taken.
+  std::string url() const;
+
+ private:
+  struct Visit {
+    std::atomic<bool> over = false;
+    std::jthread thread;
+  };
+
+  void Accept();
+  void Serve(Connection& connection) const;
+
+  const Descriptor listener_;
+  const Address address_;
+  const Site site_;
+  const Bell stop_;
+  std::list<Visit> visits_;  // They belong to the thread.
+  std::jthread thread_;
+};
+
+}  // namespace blinktrack

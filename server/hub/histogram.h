@@ -1,0 +1,26 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+
+#include "device-backends/core/clock.h"
+
+namespace blinktrack {
+
+// Counts delays by their length. Any thread may call it, and none waits.
+struct DelayHistogram {
+  static constexpr std::array kBoundsS = {25e-6,  50e-6, 100e-6, 250e-6, 500e-6, 1e-3,
+                                          2.5e-3, 5e-3,  10e-3,  25e-3,  0.1,    1.0};
+
+  void Add(Duration delay) {
+    counts.at(std::ranges::lower_bound(kBoundsS, ToSeconds(delay)) - kBoundsS.begin())
+        .fetch_add(1, std::memory_order_relaxed);
+    total_ns.fetch_add(delay.count(), std::memory_order_relaxed);
+  }
+
+  std::array<std::atomic<uint64_t>, kBoundsS.size() + 1> counts{};  // The last has no bound.
+  std::atomic<int64_t> total_ns = 0;
+};
+
+}  // namespace blinktrack

@@ -1,0 +1,1 @@
+blinktrack_library(metrics SOURCES metrics.cc PUBLIC api PRIVATE PkgConfig::prometheus)

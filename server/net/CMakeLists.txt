@@ -1,0 +1,1 @@
+blinktrack_library(net SOURCES socket.cc PUBLIC access)

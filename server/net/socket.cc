@@ -1,0 +1,49 @@
+#include "server/net/socket.h"
+
+#include <netdb.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include <memory>
+#include <system_error>
+
+namespace blinktrack {
+
+Descriptor::~Descriptor() {
+  if (fd_ >= 0) close(fd_);
+}
+
+Bell::Bell() : event_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {}
+
+void Bell::Ring() const { eventfd_write(fd(), 1); }
+
+void Bell::Hush() const {
+  eventfd_t rings = 0;
+  eventfd_read(fd(), &rings);
+}
+
+absl::StatusOr<Descriptor> Bind(Address& address, int type) {
+  const auto failure = [&](const std::string& cause) {
+    return absl::UnavailableError(
+        fmt::format("cannot listen on {}: {}.", address.ToString(), cause));
+  };
+  const addrinfo hints = {.ai_flags = AI_PASSIVE, .ai_socktype = type};
+  addrinfo* found = nullptr;
+  if (const int error =
+          getaddrinfo(address.host.c_str(), std::to_string(address.port).c_str(), &hints, &found))
+    return failure(gai_strerror(error));
+  const std::unique_ptr<addrinfo, void (*)(addrinfo*)> owned(found, freeaddrinfo);
+
+  Descriptor bound(socket(found->ai_family, type | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
+  const int reuse = type == SOCK_STREAM ? 1 : 0;
+  setsockopt(bound.get(), SOL_SOCKET, SO_REUSEADDR, &reuse, sizeof reuse);
+  if (bind(bound.get(), found->ai_addr, found->ai_addrlen) != 0 ||
+      (type == SOCK_STREAM && listen(bound.get(), SOMAXCONN) != 0))
+    return failure(std::generic_category().message(errno));
+  // The port is in the same place in both families.
+  getsockname(bound.get(), found->ai_addr, &found->ai_addrlen);
+  address.port = ntohs(reinterpret_cast<const sockaddr_in*>(found->ai_addr)->sin_port);
+  return bound;
+}
+
+}  // namespace blinktrack

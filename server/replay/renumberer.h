@@ -1,0 +1,33 @@
+#pragma once
+
+#include <map>
+#include <mutex>
+
+#include "server/pipelines/samples.h"
+
+namespace blinktrack {
+
+// Lets sequence, frame and stroke numbers run on when the pipelines behind them start afresh. Any
+// thread may call it.
+class Renumberer : public SampleSink {
+ public:
+  explicit Renumberer(SampleSink& sink) : sink_(sink) {}
+
+  void Publish(const Sample& sample) override;
+
+ private:
+  struct Run {
+    uint64_t sequence = 0;
+    int64_t frame = 0;
+    int64_t frame_offset = 0;
+    uint64_t stroke = 0;
+    uint64_t stroke_offset = 0;
+  };
+
+  SampleSink& sink_;
+  std::mutex mutex_;
+  std::map<std::pair<std::string, SampleKind>, Run> runs_;
+  std::vector<Pointer> pointers_;
+};
+
+}  // namespace blinktrack

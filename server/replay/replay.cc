@@ -1,0 +1,115 @@
+#include "server/replay/replay.h"
+
+#include <algorithm>
+
+namespace blinktrack {
+namespace {
+
+// It also keeps a log with no length from spinning.
+constexpr std::chrono::milliseconds kPauseBetweenLaps{100};
+
+class IdleDriver : public Driver {
+ public:
+  absl::StatusOr<Values> Start(const Values& settings) override { return settings; }
+  absl::Status Poll(Time deadline) override {
+    SleepUntil(deadline);
+    return absl::OkStatus();
+  }
+  absl::StatusOr<Values> Apply(const Values& settings) override { return settings; }
+  void Stop() override {}
+  Condition condition() const override { return {}; }
+  Details details() const override { return {{"replayed", "from a log"}}; }
+};
+
+}  // namespace
+
+std::vector<DeviceType> Replay::TakeOverDevices(Config& config) {
+  std::vector<DeviceType> types;
+  types.reserve(config.devices.size());
+  for (DeviceConfig& device : config.devices) {
+    DeviceType& type = types.emplace_back(*device.type);
+    type.make_driver = [](const DriverContext& /*context*/) {
+      return std::make_unique<IdleDriver>();
+    };
+    type.admit = nullptr;
+    std::erase_if(type.actions, [](const Action& action) { return !action.for_pipeline; });
+    device.type = &type;
+    device.emulated = false;
+    for (const Setting& row : type.settings.rows)
+      device.reserved[row.name] = "the log that is being replayed";
+  }
+  return types;
+}
+
+Replay::Replay(LiveRoom& live, std::filesystem::path log, bool loop)
+    : live_(live), log_(std::move(log)), loop_(loop), renumberer_(live.hub()) {
+  live_.Divert(renumberer_);
+}
+
+Replay::~Replay() {
+  Stop();
+  live_.Stop();
+  live_.Divert(live_.hub());
+}
+
+void Replay::Start() {
+  thread_ = std::thread([this] {
+    // A runner that starts later would put the configuration's settings over the log's.
+    const auto is_starting = [](const DeviceRunner& device) {
+      return device.status().state == DeviceState::kStarting;
+    };
+    while (std::ranges::any_of(live_.devices(), is_starting) &&
+           WaitUntil(Now() + std::chrono::milliseconds(1))) {
+    }
+    absl::Status status = PlayOnce();
+    while (status.ok() && loop_ && WaitUntil(Now() + kPauseBetweenLaps)) {
+      live_.Restart();
+      status = PlayOnce();
+    }
+    const std::scoped_lock lock(mutex_);
+    outcome_ = status;
+  });
+}
+
+void Replay::Stop() {
+  {
+    const std::scoped_lock lock(mutex_);
+    stopping_ = true;
+  }
+  stopped_.notify_one();
+  if (thread_.joinable()) thread_.join();
+}
+
+std::optional<absl::Status> Replay::outcome() const {
+  const std::scoped_lock lock(mutex_);
+  return outcome_;
+}
+
+absl::Status Replay::PlayOnce() {
+  shift_.reset();
+  ASSIGN_OR_RETURN(LogPlayer player, LogPlayer::Open(log_, live_.config(), live_.room(), this));
+  for (bool more = true; more && WaitUntil(Time());) {
+    ASSIGN_OR_RETURN(more, player.PlayLine());
+  }
+  live_.room().Finish(Now());
+  return absl::OkStatus();
+}
+
+bool Replay::WaitUntil(Time time) {
+  std::unique_lock lock(mutex_);
+  if (time > Now()) stopped_.wait_until(lock, ToSteady(time), [this] { return stopping_; });
+  return !stopping_;
+}
+
+Duration Replay::Await(Time logged) {
+  if (!shift_) shift_ = Now() - logged;
+  // A time so far ahead that the sum would overflow is never reached either way.
+  const Time due = Now() + std::min<Duration>(logged - (Now() - *shift_), std::chrono::days(365));
+  return WaitUntil(due) ? *shift_ : Now() - logged;
+}
+
+void Replay::OnSettings(size_t device, const Values& settings) {
+  live_.devices().at(device).Command(settings);
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,112 @@
+#include "server/state/settings_store.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "server/messages/settings.h"
+
+namespace blinktrack {
+namespace {
+
+// It stands among the settings, none of which has this name.
+constexpr const char* kVersionKey = "format_version";
+constexpr int kSettingsVersion = 1;
+
+absl::StatusOr<Values> ParseSaved(const std::string& text, const DeviceConfig& device) {
+  ASSIGN_OR_RETURN(Values saved, ValuesOfJson(text));
+  if (const Value version = saved[kVersionKey]; version != Value(kSettingsVersion))
+    return Invalid("its {} is {}, and this blinktrack reads {}.", kVersionKey, version.ToString(),
+                   kSettingsVersion);
+  saved.erase(kVersionKey);
+  // Those that the type does not know may be the device's own, which it describes once it starts.
+  RETURN_IF_ERROR(
+      device.type->settings.Changed(device.settings, device.type->settings.Known(saved)).status());
+  return saved;
+}
+
+absl::StatusOr<Values> ReadSaved(const StateFolder& folder, const DeviceConfig& device) {
+  ASSIGN_OR_RETURN(const std::optional<ConfigText> file,
+                   folder.Read(device.id, SettingsStore::kFileName));
+  if (!file) return Values();
+  absl::StatusOr<Values> saved = ParseSaved(file->content, device);
+  if (!saved.ok()) return Within(file->path.string(), saved.status());
+  return saved;
+}
+
+}  // namespace
+
+SettingsStore::SettingsStore(const Config& config, StateFolder folder)
+    : folder_(std::move(folder)) {
+  for (const DeviceConfig& device : config.devices) {
+    const absl::StatusOr<Values> saved = ReadSaved(folder_, device);
+    Slot& slot =
+        slots_[device.id] = {.entry = {saved.value_or(Values())}, .unreadable = !saved.ok()};
+    if (saved.ok()) continue;
+    slot.entry.problem = fmt::format(
+        "its saved settings are kept but not used, and no change is saved: {} Mend the file and "
+        "restart, or run `blinktrack set --reset` on it.",
+        MessageOf(saved.status()));
+  }
+  thread_ = std::thread([this] { Run(); });
+}
+
+SettingsStore::~SettingsStore() {
+  {
+    const std::scoped_lock lock(mutex_);
+    stopping_ = true;
+  }
+  wanted_.notify_one();
+  thread_.join();
+}
+
+SettingsStore::Entry SettingsStore::Of(const std::string& device) const {
+  const std::scoped_lock lock(mutex_);
+  return slots_.at(device).entry;
+}
+
+void SettingsStore::Save(const std::string& device, const Values& changes, bool afresh, Done done) {
+  const std::scoped_lock lock(mutex_);
+  Slot& slot = slots_.at(device);
+  if (afresh) {
+    slot.entry = {};
+    slot.to_set_aside |= std::exchange(slot.unreadable, false);
+  }
+  slot.entry.saved = Overlaid(std::move(slot.entry.saved), changes);
+  std::erase_if(slot.entry.saved, [](const auto& each) { return each.second.is_null(); });
+  slot.waiting.push_back(std::move(done));
+  wanted_.notify_one();
+}
+
+void SettingsStore::Run() {
+  const auto is_due = [](const auto& each) { return !each.second.waiting.empty(); };
+  std::unique_lock lock(mutex_);
+  while (true) {
+    wanted_.wait(lock, [&] { return stopping_ || std::ranges::any_of(slots_, is_due); });
+    if (std::ranges::none_of(slots_, is_due)) return;
+    for (auto& [device, slot] : slots_) {
+      if (slot.waiting.empty()) continue;
+      const Slot taken = slot;
+      slot.waiting.clear();
+      lock.unlock();
+      const absl::Status outcome = Write(device, taken);
+      lock.lock();
+      if (outcome.ok() && taken.to_set_aside) slot.to_set_aside = false;
+      if (!taken.unreadable)
+        slot.entry.problem =
+            outcome.ok() ? "" : "its settings could not be saved: " + MessageOf(outcome);
+      lock.unlock();
+      for (const Done& done : taken.waiting) done(outcome);
+      lock.lock();
+    }
+  }
+}
+
+absl::Status SettingsStore::Write(const std::string& device, const Slot& slot) const {
+  if (slot.unreadable) return absl::FailedPreconditionError(slot.entry.problem);
+  if (slot.to_set_aside) RETURN_IF_ERROR(folder_.SetAside(device, kFileName));
+  return folder_.Write(
+      device, kFileName,
+      JsonOf(Overlaid(slot.entry.saved, {{kVersionKey, kSettingsVersion}})) + "\n");
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,88 @@
+#include "server/wire-log/recorder.h"
+
+#include <utility>
+
+#include "server/files/pgm.h"
+#include "server/messages/settings.h"
+#include "server/wire-log/line.h"
+
+namespace blinktrack {
+namespace {
+
+constexpr size_t kEntryOverhead = 128;
+
+void NoteLoss(uint64_t lost, Recorder::Batch& batch) {
+  if (lost == 0) return;
+  batch.lost += lost;
+  batch.lines +=
+      fmt::format("{}{} records here: the recording could not keep up\n", kLossComment, lost);
+}
+
+}  // namespace
+
+void Recorder::OnRecord(const std::string& source, const WireRecord& record) {
+  const Image& image = record.image;
+  const bool is_frame = record.channel == Channel::kFrame;
+  if (is_frame ? !options_.frames || image.pixels == nullptr : record.bytes.empty()) return;
+  // Frames may fill only half, so that the small records outlast them.
+  if (!HasRoomFor(is_frame ? kMostWaitingBytes / 2 : record.bytes.size())) return;
+  Keep({source, record.time, record.channel,
+        is_frame ? PgmOf(image) : std::string(TextOf(record.bytes)), record.stamp});
+}
+
+void Recorder::OnValues(const std::string& source, Channel channel, const Values& values) {
+  if (HasRoomFor(0)) Keep({source, Now(), channel, JsonOf(values)});
+}
+
+bool Recorder::HasRoomFor(size_t bytes) {
+  const std::scoped_lock lock(mutex_);
+  if (waiting_bytes_ + bytes <= kMostWaitingBytes) return true;
+  ++lost_;
+  return false;
+}
+
+void Recorder::Keep(Entry entry) {
+  std::unique_lock lock(mutex_);
+  entry.lost_before = std::exchange(lost_, 0);
+  waiting_bytes_ += entry.payload.size() + kEntryOverhead;
+  waiting_.push_back(std::move(entry));
+  if (waiting_.size() > 1) return;
+  lock.unlock();
+  wake_();
+}
+
+Recorder::Batch Recorder::Take(size_t most_bytes) {
+  Batch batch;
+  if (!std::exchange(begun_, true)) batch.lines = LogHeader();
+  for (size_t taken = 0; taken < most_bytes;) {
+    std::unique_lock lock(mutex_);
+    if (waiting_.empty()) {
+      NoteLoss(std::exchange(lost_, 0), batch);
+      break;
+    }
+    Entry entry = std::move(waiting_.front());
+    waiting_.pop_front();
+    waiting_bytes_ -= entry.payload.size() + kEntryOverhead;
+    lock.unlock();
+    taken += entry.payload.size() + kEntryOverhead;
+    Write(std::move(entry), batch);
+  }
+  return batch;
+}
+
+void Recorder::Write(Entry entry, Batch& batch) {
+  NoteLoss(entry.lost_before, batch);
+  LogLine line = {
+      .time = entry.time, .device = entry.source, .channel = entry.channel, .stamp = entry.stamp};
+  if (entry.channel == Channel::kFrame) {
+    line.text = fmt::format("{}/{:06}.pgm", options_.frame_folder, ++frames_);
+    batch.frames.emplace_back(frames_, std::move(entry.payload));
+  } else if (HoldsJson(entry.channel)) {
+    line.text = std::move(entry.payload);
+  } else {
+    line.bytes.assign(entry.payload.begin(), entry.payload.end());
+  }
+  AppendLogLine(line, batch.lines);
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <mutex>
+
+#include "server/room/tap.h"
+
+namespace blinktrack {
+
+// Keeps what a tap hears until it is taken as lines of a wire log. What does not fit is lost, and
+// the log says so. Any thread may call it.
+class Recorder : public Tap {
+ public:
+  static constexpr size_t kMostWaitingBytes = 64 << 20;
+
+  struct Options {
+    bool frames = true;
+    std::string frame_folder;  // As the log is to name it.
+  };
+
+  struct Batch {
+    std::string lines;
+    std::vector<std::pair<uint64_t, std::string>> frames;  // Each one's number, and its PGM file.
+    uint64_t lost = 0;
+  };
+
+  // `wake` is called when there is something to take again, and must not block.
+  Recorder(Options options, std::function<void()> wake)
+      : options_(std::move(options)), wake_(std::move(wake)) {}
+
+  void OnRecord(const std::string& source, const WireRecord& record) override;
+  void OnValues(const std::string& source, Channel channel, const Values& values) override;
+
+  // The oldest, up to about this size. One thread at a time takes them.
+  Batch Take(size_t most_bytes);
+
+ private:
+  struct Entry {
+    std::string source;
+    Time time;
+    Channel channel;
+    std::string payload;  // The bytes, the JSON or the PGM file.
+    std::optional<Time> stamp;
+    uint64_t lost_before = 0;
+  };
+
+  bool HasRoomFor(size_t bytes);
+  void Keep(Entry entry);
+  void Write(Entry entry, Batch& batch);
+
+  const Options options_;
+  const std::function<void()> wake_;
+  std::mutex mutex_;
+  std::deque<Entry> waiting_;
+  size_t waiting_bytes_ = 0;
+  uint64_t lost_ = 0;
+
+  // These belong to the taker.
+  bool begun_ = false;
+  uint64_t frames_ = 0;
+};
+
+}  // namespace blinktrack

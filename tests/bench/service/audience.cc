@@ -1,0 +1,97 @@
+#include "tests/bench/service/audience.h"
+
+#include <arpa/inet.h>
+#include <grpcpp/grpcpp.h>
+#include <poll.h>
+
+#include <algorithm>
+#include <cstring>
+#include <deque>
+
+#include "blinktrack/v1/tracking_service.grpc.pb.h"
+#include "server/messages/samples.h"
+#include "server/net/socket.h"
+#include "tests/bench/service/contenders.h"
+
+namespace blinktrack::test {
+namespace {
+
+constexpr std::chrono::milliseconds kSettling{500};
+
+struct Listener {
+  Listener(int port, grpc::CompletionQueue& queue) {
+    grpc::ChannelArguments arguments;
+    arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
+    arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+    stub = v1::TrackingService::NewStub(grpc::CreateCustomChannel(
+        fmt::format("127.0.0.1:{}", port), grpc::InsecureChannelCredentials(), arguments));
+    reader = stub->AsyncStreamPointers(&context, {}, &queue, this);
+  }
+
+  std::unique_ptr<v1::TrackingService::Stub> stub;
+  grpc::ClientContext context;
+  std::unique_ptr<grpc::ClientAsyncReader<v1::StreamPointersResponse>> reader;
+  v1::StreamPointersResponse response;
+  int events = 0;
+};
+
+}  // namespace
+
+double Hearing::Percentile(double share) {
+  std::ranges::sort(delays_us);
+  return delays_us.at(static_cast<size_t>(share * static_cast<double>(delays_us.size() - 1)));
+}
+
+void ListenOverGrpc(int port, int clients, Duration length, Hearing& hearing,
+                    const std::function<void()>& at_end) {
+  grpc::CompletionQueue queue;
+  std::deque<Listener> listeners;
+  for (int i = 0; i < clients; ++i) listeners.emplace_back(port, queue);
+  int begun = 0;
+  Time from = Time::max() - length;
+  void* tag = nullptr;
+  bool ok = false;
+  while (Now() < from + length) {
+    if (!queue.Next(&tag, &ok) || !ok) throw std::runtime_error("a stream has ended");
+    const Time now = Now();
+    Listener& listener = *static_cast<Listener*>(tag);
+    if (++listener.events == 2 && ++begun == clients) from = now + kSettling;
+    if (now > from) {
+      hearing.skipped += listener.response.skipped();
+      for (const v1::PointerFrame& frame : listener.response.frames())
+        hearing.delays_us.push_back(1e6 * ToSeconds(now - TimeOf(frame.header().receive_time())));
+    }
+    listener.reader->Read(&listener.response, &listener);
+  }
+  at_end();
+  for (Listener& listener : listeners) listener.context.TryCancel();
+  queue.Shutdown();
+  while (queue.Next(&tag, &ok)) {
+  }
+}
+
+void ListenOverTcp(int port, int clients, Duration length, Hearing& hearing) {
+  const sockaddr_in address = {AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}};
+  std::vector<Descriptor> sockets;
+  std::vector<pollfd> watched;
+  for (int i = 0; i < clients; ++i) {
+    const int fd = sockets.emplace_back(socket(AF_INET, SOCK_STREAM, 0)).get();
+    if (connect(fd, reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0)
+      throw std::runtime_error("cannot connect");
+    watched.push_back({fd, POLLIN});
+  }
+  for (const Time from = Now() + kSettling; Now() < from + length;) {
+    poll(watched.data(), watched.size(), 100);
+    for (const pollfd& each : watched) {
+      std::array<char, kTcpMessageBytes> message{};
+      if (each.revents == 0 || recv(each.fd, message.data(), message.size(), MSG_WAITALL) <= 0)
+        continue;
+      int64_t sent = 0;
+      std::memcpy(&sent, message.data(), sizeof sent);
+      if (const Time now = Now(); now > from)
+        hearing.delays_us.push_back(1e6 * ToSeconds(now - Time(Duration(sent))));
+    }
+  }
+}
+
+}  // namespace blinktrack::test

@@ -1,0 +1,162 @@
+#include "tests/bench/service/contenders.h"
+
+#include <grpcpp/grpcpp.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+
+#include <cstring>
+#include <set>
+
+#include "blinktrack/v1/tracking_service.grpc.pb.h"
+#include "server/api/services.h"
+#include "server/messages/samples.h"
+#include "server/net/socket.h"
+#include "server/rpc/grpc_server.h"
+#include "tests/support/c120_packets.h"
+#include "tests/support/fixtures.h"
+
+namespace blinktrack::test {
+namespace {
+
+void Announce(int port) {
+  fmt::print("{}\n", port);
+  std::ignore = std::fflush(stdout);
+}
+
+class Metronome {
+ public:
+  explicit Metronome(double rate_hz) : period_(FromSeconds(1 / rate_hz)) {}
+
+  Time Await() {
+    next_ = std::max(next_ + period_, Now());
+    SleepUntil(next_);
+    return Now();
+  }
+
+ private:
+  Duration period_;
+  Time next_;
+};
+
+class MetronomeDriver : public Driver {
+ public:
+  MetronomeDriver(WireListener& wire, double rate_hz) : wire_(wire), metronome_(rate_hz) {}
+
+  absl::StatusOr<Values> Start(const Values& settings) override { return settings; }
+  absl::Status Poll(Time /*deadline*/) override {
+    const Bytes packet = C120Packet(counter_, C120Runs({{100 + 0.1 * counter_, 100}}));
+    ++counter_;
+    wire_.Hear({metronome_.Await(), Channel::kData, packet});
+    return absl::OkStatus();
+  }
+  absl::StatusOr<Values> Apply(const Values& settings) override { return settings; }
+  void Stop() override {}
+  Condition condition() const override { return {}; }
+  Details details() const override { return {}; }
+
+ private:
+  WireListener& wire_;
+  Metronome metronome_;
+  uint8_t counter_ = 0;
+};
+
+void ServeBlinktrack(double rate_hz) {
+  Config config = ConfigOf(
+      "device = [{ id = 'cam', type = 'c120' }]\nwall = [{ id = 'wall', schedule = 'steady' }]");
+  DeviceType type = *config.devices[0].type;
+  type.make_driver = [=](const DriverContext& context) {
+    return std::make_unique<MetronomeDriver>(*context.wire, rate_hz);
+  };
+  config.devices[0].type = &type;
+  LiveRoom live(config, StateFolder());
+  const Gate gate;
+  Api api(gate, config.server.max_streams);
+  AddEveryRpc(api, live);
+  const auto server = GrpcServer::Start(api, {"127.0.0.1"}, Tls(), 20s);
+  live.Start();
+  Announce(Address::Parse((*server)->address())->port);
+  pause();
+}
+
+class BareService : public v1::TrackingService::CallbackService {
+ public:
+  void Publish(Time time) {
+    const std::scoped_lock lock(mutex_);
+    for (Stream* stream : streams_) stream->Offer(time);
+  }
+
+ private:
+  struct Stream : grpc::ServerWriteReactor<v1::StreamPointersResponse> {
+    Stream() {
+      const Pointer pointer = {1, 1, 0.3, 0.4, 0.1, 0.1, 10, true};
+      v1::Sample sample;
+      ToMessage(PointerFrame{{"wall", 1000, Now(), Now()}, 1000, {&pointer, 1}}, sample);
+      *response.add_frames() = sample.pointers();
+    }
+
+    void Offer(Time time) {
+      ++skipped;
+      if (busy.exchange(true)) return;
+      response.set_skipped(std::exchange(skipped, 0) - 1);
+      ToMessage(time, *response.mutable_frames(0)->mutable_header()->mutable_receive_time());
+      StartWrite(&response);
+    }
+
+    void OnWriteDone(bool ok) override { busy = !ok; }
+    void OnDone() override {}
+
+    v1::StreamPointersResponse response;
+    std::atomic<bool> busy = false;
+    uint64_t skipped = 0;
+  };
+
+  grpc::ServerWriteReactor<v1::StreamPointersResponse>* StreamPointers(
+      grpc::CallbackServerContext* /*context*/,
+      const v1::StreamPointersRequest* /*request*/) override {
+    const std::scoped_lock lock(mutex_);
+    return *streams_.insert(new Stream).first;
+  }
+
+  std::mutex mutex_;
+  std::set<Stream*> streams_;
+};
+
+void ServeBareGrpc(double rate_hz) {
+  BareService service;
+  int port = 0;
+  const auto server = grpc::ServerBuilder()
+                          .AddListeningPort("127.0.0.1:0", grpc::InsecureServerCredentials(), &port)
+                          .RegisterService(&service)
+                          .BuildAndStart();
+  Announce(port);
+  for (Metronome metronome(rate_hz);;) service.Publish(metronome.Await());
+}
+
+void ServeTcp(double rate_hz) {
+  Address address = {"127.0.0.1"};
+  const Descriptor listener = *Bind(address, SOCK_STREAM);
+  Announce(address.port);
+  std::vector<Descriptor> clients;
+  for (Metronome metronome(rate_hz);;) {
+    for (int fd = 0; (fd = accept(listener.get(), nullptr, nullptr)) >= 0;
+         clients.emplace_back(fd)) {
+      const int on = 1;
+      setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+    }
+    std::array<char, kTcpMessageBytes> message{};
+    const int64_t time = metronome.Await().time_since_epoch().count();
+    std::memcpy(message.data(), &time, sizeof time);
+    for (const Descriptor& client : clients)
+      send(client.get(), message.data(), message.size(), MSG_NOSIGNAL);
+  }
+}
+
+}  // namespace
+
+void ServeAs(const std::string& contender, double rate_hz) {
+  if (contender == "blinktrack") ServeBlinktrack(rate_hz);
+  if (contender == "grpc") ServeBareGrpc(rate_hz);
+  if (contender == "tcp") ServeTcp(rate_hz);
+}
+
+}  // namespace blinktrack::test

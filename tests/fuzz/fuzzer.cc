@@ -1,0 +1,106 @@
+// libFuzzer's entry. BLINKTRACK_FUZZ names the target; without it, the names are printed. The last
+// argument is the corpus, to which a seed is added.
+
+#include <fstream>
+#include <sstream>
+
+#include "device-backends/device_types.h"
+#include "server/config/calibration_files.h"
+#include "server/files/pgm.h"
+#include "server/wire-log/player.h"
+#include "tests/fuzz/device_target.h"
+#include "tests/support/fixtures.h"
+
+namespace blinktrack::test {
+namespace {
+
+struct Target {
+  std::function<void(ByteSpan)> run;
+  std::function<std::string()> seed;
+};
+
+const Config& FuzzedRoom() {
+  static const Config kConfig = ConfigOf(
+      "device = [{ id = 'a', type = 'c120' }, { id = 'v', type = 'vfx1' }]\nwall = [{ id = 'w' }]");
+  return kConfig;
+}
+
+void FuzzLog(ByteSpan input) {
+  static const ScratchFolder kFolder;
+  struct : Room::Listener {
+    void Publish(const Sample& /*sample*/) override {}
+  } nobody;
+  Room room(FuzzedRoom(), nobody);
+  absl::StatusOr<LogPlayer> player =
+      LogPlayer::Open(kFolder.Write("wire.log", TextOf(input)), FuzzedRoom(), room);
+  while (player.ok() && player->PlayLine().value_or(false)) {
+  }
+  room.Finish(Time::max());
+}
+
+void FuzzCsv(ByteSpan input) {
+  for (const CalibrationTarget& target : CalibrationTargetsOf(FuzzedRoom())) {
+    Calibration calibration;
+    for (const CalibrationFile file : target.files())
+      target.Read(file, {"fuzz.csv", std::string(TextOf(input))}, calibration).IgnoreError();
+  }
+}
+
+void FuzzPgm(ByteSpan input) {
+  std::istringstream in{std::string(TextOf(input))};
+  Bytes pixels;
+  ReadPgm(in, "fuzz.pgm", pixels).IgnoreError();
+}
+
+std::map<std::string, Target> Targets() {
+  const auto text = [](const char* seed) { return [seed] { return std::string(seed); }; };
+  std::map<std::string, Target> targets = {
+      {"log",
+       {FuzzLog, text("# blinktrack wire log 1\n1.0 w count {\"frame\": 9, \"counter\": 3}\n"
+                      "1.0 a settings {\"masks\": [[0, 0, 9, 9]]}\n1.0 v calibration {\"dip.csv\": "
+                      "\"dip_degrees\\n60\"}\n"
+                      "1.008333 a data 36 00 f7 6b b7 b3 b6 03 36 00 52 6b 00 00 00 0c\n2.5 v "
+                      "serial 0x41:42\n")}},
+      {"csv",
+       {FuzzCsv,
+        text("camera;image_x;image_y;wall_x;wall_y;axis;degrees;raw;sine;cosine;dip_degrees\n"
+             "a;0;0;0;0;pitch;-20;100;9;0;60\na;300;9;1;0;pitch;0;200;0;9;60\n"
+             "\"a\";310;280;1;1;roll;0;300;-9;0;60\na;5;270;0;0,9;roll;20;400;0;-9;60\n")}},
+      {"pgm", {FuzzPgm, text("P2\n# comment\n2 2\n1000\n0 1 500 1000\n")}},
+      {"toml",
+       {[](ByteSpan input) { TryConfig(std::string(TextOf(input))).IgnoreError(); },
+        text("[server]\nlog_json = true\n[[device]]\nid = 'a'\ntype = 'c120'\nsettings = { masks = "
+             "[[1, 2, 3, 4]] }\n"
+             "[[wall]]\nid = \"w\"\ncodes = ['01', '10']\n")}},
+  };
+  for (const DeviceType& type : DeviceTypes())
+    targets[type.name] = {std::bind_front(FuzzDevice, std::cref(type)),
+                          std::bind_front(SeedFor, std::cref(type))};
+  return targets;
+}
+
+Target chosen;
+
+}  // namespace
+}  // namespace blinktrack::test
+
+// NOLINTBEGIN(concurrency-mt-unsafe): there is no other thread yet.
+extern "C" int LLVMFuzzerInitialize(const int* argc, char*** argv) {
+  const auto targets = blinktrack::test::Targets();
+  const char* name = std::getenv("BLINKTRACK_FUZZ");
+  if (name == nullptr || !targets.contains(name)) {
+    for (const auto& [known, target] : targets) fmt::print("{}\n", known);
+    std::exit(name == nullptr ? 0 : 2);
+  }
+  blinktrack::test::chosen = targets.at(name);
+  if (const std::filesystem::path corpus = (*argv)[*argc - 1];
+      std::filesystem::is_directory(corpus))
+    std::ofstream(corpus / "seed", std::ios::binary) << blinktrack::test::chosen.seed();
+  return 0;
+}
+// NOLINTEND(concurrency-mt-unsafe)
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  blinktrack::test::chosen.run({data, size});
+  return 0;
+}
