@@ -1,4 +1,4 @@
 blinktrack_library(rpc
   SOURCES grpc_server.cc reactor.cc
   PUBLIC api
-  PRIVATE gRPC::grpc++ gRPC::grpc++_reflection proto_health)
+  PRIVATE absl::synchronization gRPC::grpc++ gRPC::grpc++_reflection proto_health)

@@ -1,5 +1,6 @@
 #include "server/rpc/grpc_server.h"
 
+#include <absl/synchronization/mutex.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
 
@@ -47,6 +48,8 @@ void SetLimits(Duration keepalive, grpc::ServerBuilder& builder) {
 class RunningServer : public GrpcServer {
  public:
   absl::Status Start(const Api& api, Address listen, const Tls& tls, Duration keepalive) {
+    // Debian's Abseil looks for deadlocks at every lock that gRPC takes.
+    absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
     grpc::EnableDefaultHealthCheckService(true);
     grpc::reflection::InitProtoReflectionServerBuilderPlugin();
     grpc::health::v1::HealthCheckRequest::descriptor();  // Links it in, for reflection.

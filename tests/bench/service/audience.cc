@@ -1,5 +1,6 @@
 #include "tests/bench/service/audience.h"
 
+#include <absl/synchronization/mutex.h>
 #include <arpa/inet.h>
 #include <grpcpp/grpcpp.h>
 #include <poll.h>
@@ -44,6 +45,8 @@ double Hearing::Percentile(double share) {
 
 void ListenOverGrpc(int port, int clients, Duration length, Hearing& hearing,
                     const std::function<void()>& at_end) {
+  // Debian's default would make the clients, and not the server, what is measured.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   grpc::CompletionQueue queue;
   std::deque<Listener> listeners;
   for (int i = 0; i < clients; ++i) listeners.emplace_back(port, queue);
