@@ -1,0 +1,11 @@
+export { Client, type MotionOptions, type StreamOptions, type Value } from "./client.js";
+export { BlinktrackError, type ClientOptions } from "./connection.js";
+export type { PointerEvent } from "./events.js";
+export type { Latest } from "./latest.js";
+export { millisecondsOf, type Samples } from "./samples.js";
+export * from "./gen/blinktrack/v1/calibration_service_pb.js";
+export * from "./gen/blinktrack/v1/device_service_pb.js";
+export * from "./gen/blinktrack/v1/recording_service_pb.js";
+export * from "./gen/blinktrack/v1/samples_pb.js";
+export * from "./gen/blinktrack/v1/settings_pb.js";
+export * from "./gen/blinktrack/v1/tracking_service_pb.js";
