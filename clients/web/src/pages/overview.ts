@@ -1,0 +1,57 @@
+import type { Device, Wall } from "../gen/blinktrack/v1/device_service_pb";
+import type { Visit } from "../room";
+import { card, h, linkTo, sentence, setText } from "../ui/dom";
+import { Badge, ratesOf } from "../ui/status";
+import { wallView } from "../views/wall";
+
+function kindOf(item: Device | Wall): string {
+  if ("type" in item) return item.type + (item.emulated ? ", emulated" : "");
+  const worst = Math.max(...item.calibration.map(({ errorPixels }) => errorPixels));
+  return `${item.pointers} pens, ${item.schedule}, ${worst >= 0 ? `calibrated to ${worst.toFixed(2)} px` : "not calibrated"}`;
+}
+
+function row(first: Device | Wall, { room, signal }: Visit): HTMLElement {
+  const badge = new Badge();
+  const [kind, rates, reason] = [
+    h("small"),
+    h("small", { class: "rates" }),
+    h("p", { class: "reason" }),
+  ];
+  room.watch(
+    first.id,
+    (item) => {
+      badge.show(item);
+      setText(kind, kindOf(item) + (item.server ? `, on ${item.server}` : ""));
+      setText(rates, ratesOf(item));
+      setText(reason, sentence(item.reason));
+    },
+    signal,
+  );
+  const link = h(
+    "a",
+    { href: linkTo("type" in first ? "cameras" : "calibrate", first.id) },
+    first.id,
+  );
+  return h("li", {}, h("span", {}, link, " ", kind), badge.element, rates, reason);
+}
+
+export function overviewPage(visit: Visit): Node[] {
+  const { room, signal } = visit;
+  const list = (items: (Device | Wall)[]): HTMLElement =>
+    h("ul", { class: "sources" }, ...items.map((item) => row(item, visit)));
+  const empty = h("p", {}, "The server has no device. Add a [[device]] to its configuration.");
+  const sources = card(
+    "Walls and devices",
+    [],
+    room.devices.length + room.walls.length > 0 ? list([...room.walls, ...room.devices]) : empty,
+  );
+  if (room.walls.length === 0) return [h("div", { class: "narrow" }, sources)];
+  return [
+    h(
+      "div",
+      { class: "columns" },
+      h("div", {}, ...room.walls.map(({ id }) => wallView(id, signal))),
+      h("div", {}, sources),
+    ),
+  ];
+}
