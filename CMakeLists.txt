@@ -1,5 +1,6 @@
 cmake_minimum_required(VERSION 3.25)
-project(blinktrack VERSION 0.1.0 LANGUAGES C CXX)
+file(STRINGS VERSION version)
+project(blinktrack VERSION ${version} LANGUAGES C CXX)
 
 option(BLINKTRACK_TESTS "Build the tests" OFF)
 option(BLINKTRACK_BENCH "Build the benchmarks" OFF)
@@ -13,6 +14,7 @@ add_subdirectory(proto)
 add_subdirectory(device-backends)
 add_subdirectory(server)
 add_subdirectory(clients)
+add_subdirectory(deploy)
 
 if(BLINKTRACK_TESTS OR BLINKTRACK_BENCH)
   add_subdirectory(tests/support)

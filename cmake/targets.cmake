@@ -10,12 +10,16 @@ function(blinktrack_configure target)
   target_compile_definitions(${target} PRIVATE BLINKTRACK_VERSION="${PROJECT_VERSION}")
   file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
   # Only what parses guides the fuzzers. In the pipelines it would slow every test.
-  if(BLINKTRACK_FUZZ AND folder MATCHES "^(device-backends/|server/(config|files|wire-log))"
+  if(BLINKTRACK_FUZZ AND folder MATCHES "^(device-backends/|server/(config|files|outputs|wire-log))"
      AND NOT folder MATCHES "(core|scene|transport)$")
     target_compile_options(${target} PRIVATE -fsanitize=fuzzer-no-link)
   endif()
+  # Under sanitizers, only what must keep up with a camera is optimised.
+  if(BLINKTRACK_SANITIZE AND folder MATCHES "^(device-backends|server/pipelines)")
+    target_compile_options(${target} PRIVATE -O1)
+  endif()
   # Tests take far longer to optimise than to run.
-  if(target MATCHES "_tests$")
+  if(folder MATCHES "^tests" AND NOT folder MATCHES "bench")
     target_compile_options(${target} PRIVATE -O0)
   endif()
 endfunction()

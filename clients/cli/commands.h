@@ -5,7 +5,7 @@
 #include <vector>
 
 #include <optional>
-#include "clients/cpp/client.h"
+#include "blinktrack/client.h"
 
 namespace blinktrack::cli {
 
@@ -46,6 +46,8 @@ struct RecordOptions {
 };
 
 grpc::Status ShowDevices(const Invocation& call);
+grpc::Status Doctor(const Invocation& call);
+grpc::Status Ping(const Invocation& call);
 grpc::Status GetSettings(const Invocation& call);
 grpc::Status SetSettings(const Invocation& call, bool reset);
 grpc::Status Record(const Invocation& call, const RecordOptions& options);

@@ -16,19 +16,6 @@ std::string StateWord(v1::State state) {
   return word;
 }
 
-std::string RatesOf(const google::protobuf::RepeatedPtrField<v1::Output>& outputs) {
-  std::vector<std::string> rates;
-  for (const v1::Output& output : outputs) {
-    // A part's source is ID/PART.
-    const std::string part = output.source() == outputs[0].source()
-                                 ? ""
-                                 : output.source().substr(output.source().rfind('/') + 1) + " ";
-    if (output.rate_hz() > 0 || rates.empty())
-      rates.push_back(fmt::format("{}{} {:.0f} Hz", part, output.kind(), output.rate_hz()));
-  }
-  return fmt::to_string(fmt::join(rates, ", "));
-}
-
 std::string NotesOn(const v1::Device& device) {
   std::map<std::string, std::string> notes(device.details().begin(), device.details().end());
   for (const auto& [name, count] : device.errors()) {
@@ -65,6 +52,14 @@ std::string NotesOn(const v1::Wall& wall) {
 
 }  // namespace
 
+grpc::Status Ping(const Invocation& call) {
+  v1::GetTimeResponse time;
+  grpc::Status status = call.client.Call(&Client::Tracking::GetTime, {}, time);
+  if (!status.ok() && status.error_code() != grpc::StatusCode::UNAUTHENTICATED) return status;
+  if (!call.json) PrintLine(Printable(call.client.address()) + " answers.");
+  return grpc::Status::OK;
+}
+
 grpc::Status ShowDevices(const Invocation& call) {
   v1::ListDevicesResponse room;
   grpc::Status status = call.client.Call(&Client::Devices::ListDevices, {}, room);
@@ -76,7 +71,11 @@ grpc::Status ShowDevices(const Invocation& call) {
   std::vector<std::vector<std::string>> rows = {{"ID", "TYPE", "STATE", "STREAMS", "NOTES"}};
   std::vector<std::string> reasons;
   const auto add = [&](const auto& item, const std::string& type, const std::string& notes) {
-    rows.push_back({item.id(), type, StateWord(item.state()), RatesOf(item.outputs()), notes});
+    const std::string where =
+        item.server().empty() ? ""
+                              : fmt::format("on {}{}", item.server(), notes.empty() ? "" : ", ");
+    rows.push_back(
+        {item.id(), type, StateWord(item.state()), RatesOf(item.outputs()), where + notes});
     if (!item.reason().empty()) reasons.push_back(Printable(item.id() + ": " + item.reason()));
   };
   for (const v1::Device& device : room.devices()) {

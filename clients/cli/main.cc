@@ -1,24 +1,14 @@
 #include <fmt/core.h>
 
-#include <CLI/CLI.hpp>
 #include <atomic>
 #include <csignal>
-#include <fstream>
 #include <thread>
 
-#include "clients/cli/commands.h"
+#include "clients/cli/command_line.h"
 #include "clients/cli/output.h"
 
 namespace blinktrack::cli {
 namespace {
-
-enum ExitCode : uint8_t {
-  kSuccess = 0,
-  kRefused = 1,
-  kBadUsage = 2,
-  kUnavailable = 3,
-  kInterrupted = 130
-};
 
 sigset_t BlockStopSignals() {
   sigset_t signals;
@@ -67,182 +57,15 @@ ExitCode Report(const grpc::Status& status, const std::string& server) {
   return unavailable ? kUnavailable : kRefused;
 }
 
-struct CommandLine {
-  std::string server = "127.0.0.1:50051";
-  Client::Access access;
-  bool json = false;
-  std::function<grpc::Status(const Invocation&)> command;
-  std::string device;
-  std::string name;
-  std::vector<std::string> words;
-  WatchOptions watch_options;
-  CalibrateOptions calibrate_options;
-  BurstOptions burst_options;
-  RecordOptions record_options;
-  bool reset = false;
-};
-
-CLI::App* AddCommand(CLI::App& app, CommandLine& line, const char* word, const char* help,
-                     const char* examples,
-                     const std::function<grpc::Status(const Invocation&)>& function) {
-  return app.add_subcommand(word, help)
-      ->fallthrough()
-      ->footer(std::string("Examples:\n") + examples)
-      ->callback([&line, function] { line.command = function; });
-}
-
-void AddDeviceCommands(CLI::App& app, CommandLine& line) {
-  const auto add = std::bind_front(AddCommand, std::ref(app), std::ref(line));
-  add("devices", "List the devices and walls, with their states and rates", "  blinktrack devices",
-      ShowDevices);
-
-  CLI::App* get = add("get", "Show a device's settings and actions, or one setting's value",
-                      "  blinktrack get left\n  blinktrack get left threshold", GetSettings);
-  get->add_option("DEVICE", line.device, "May be left out if there is only one");
-  get->add_option("SETTING", line.name, "Print only this one's value");
-
-  CLI::App* set = add("set", "Change settings: all of them, or none",
-                      "  blinktrack set left threshold=150 exposure=80\n"
-                      "  blinktrack set left 'masks=[[300,0,354,40]]'\n"
-                      "  blinktrack set left threshold=default\n  blinktrack set left --reset",
-                      [&](const Invocation& call) { return SetSettings(call, line.reset); });
-  set->add_option("DEVICE", line.device)->required();
-  set->add_option("VALUES", line.words, "NAME=VALUE, where `default` means the configured value");
-  set->add_flag("--reset", line.reset, "Put every other setting back to the configuration's");
-
-  CLI::App* run = add("run", "Run one of a device's actions",
-                      "  blinktrack run left identify seconds=5", RunAction);
-  run->add_option("DEVICE", line.device)->required();
-  run->add_option("ACTION", line.name, "`blinktrack get DEVICE` lists them")->required();
-  run->add_option("ARGUMENTS", line.words, "NAME=VALUE");
-
-  CLI::App* snapshot =
-      add("snapshot", "Save a camera's picture as a PNG file",
-          "  blinktrack snapshot cmucam2\n  blinktrack snapshot dk2 head.png", Snapshot);
-  snapshot->add_option("DEVICE", line.device, "May be left out if there is only one");
-  snapshot->add_option("FILE,-o,--output", line.name, "DEVICE.png if it is left out");
-
-  CLI::App* burst =
-      add("burst", "Hold triggered frames in several cameras, and save them all",
-          "  blinktrack burst\n  blinktrack burst east west --frames 12 --external --output jump",
-          [&](const Invocation& call) { return Burst(call, line.burst_options); });
-  burst->add_option("CAMERA", line.words, "Every camera that can, if none is named");
-  burst->add_option("-n,--frames", line.burst_options.frames, "From each camera")
-      ->capture_default_str();
-  burst->add_option("--interval", line.burst_options.interval_s,
-                    "The least seconds between frames");
-  burst->add_flag("--external", line.burst_options.external, "Wait for the external trigger");
-  burst->add_option("-o,--output", line.name, "A new or empty folder")->type_name("FOLDER");
-}
-
-void AddTrackingCommands(CLI::App& app, CommandLine& line) {
-  const auto add = std::bind_front(AddCommand, std::ref(app), std::ref(line));
-  CLI::App* watch = add("watch", "Show a live picture in a terminal, or JSON lines in a pipe",
-                        "  blinktrack watch\n  blinktrack watch left\n  blinktrack watch dk2 leds\n"
-                        "  blinktrack watch pointers --rate 10 | jq .pointers",
-                        [&](const Invocation& call) { return Watch(call, line.watch_options); });
-  watch->add_option("WHAT", line.words,
-                    "Walls or devices, and a kind: pointers, blobs, leds, pose or readings");
-  watch->add_option("--rate", line.watch_options.max_rate_hz, "At most this many samples a second");
-  watch->add_flag("--smooth", line.watch_options.smooth, "Hide jitter with a One Euro filter");
-  watch->add_option("--predict", line.watch_options.prediction_s, "Look this many seconds ahead");
-  watch->add_option("-n,--count", line.watch_options.count, "Stop after this many samples")
-      ->check(CLI::PositiveNumber);
-
-  CLI::App* record = add("record", "Save what the devices say as a wire log",
-                         "  blinktrack record wire.log --seconds 10\n  blinktrack record wall.log "
-                         "wall\n  blinktrack record imu.log dk2 --no-frames",
-                         [&](const Invocation& call) { return Record(call, line.record_options); });
-  record->add_option("FILE", line.name, "A new file, or - for standard output")->required();
-  record->add_option("SOURCE", line.words, "Devices or walls. Every device, if none is named");
-  record->add_option("--seconds", line.record_options.seconds,
-                     "How long for. By default, until Ctrl-C");
-  record->add_flag("--no-frames", line.record_options.without_frames,
-                   "Leave out the cameras' pictures");
-
-  CLI::App* recenter =
-      add("recenter", "Make a head's present place the origin, and its heading ahead",
-          "  blinktrack recenter dk2\n  blinktrack recenter --reset",
-          [&](const Invocation& call) { return Recenter(call, line.reset); });
-  recenter->add_option("SOURCE", line.words, "Every source of poses, if none is named");
-  recenter->add_flag("--reset", line.reset, "Go back to the device's own space");
-}
-
-void AddCalibrateCommand(CLI::App& app, CommandLine& line) {
-  const auto add = std::bind_front(AddCommand, std::ref(app), std::ref(line));
-  CalibrateOptions& options = line.calibrate_options;
-  CLI::App* calibrate = add(
-      "calibrate", "Be guided through a calibration",
-      "  blinktrack calibrate wall --screen\n"
-      "  blinktrack calibrate vfx1\n  blinktrack calibrate vfx1 turn\n"
-      "  blinktrack calibrate vfx1/puck --angles=-45,0,45\n  blinktrack calibrate vfx1 --dip 69.6",
-      [&options](const Invocation& call) { return Calibrate(call, options); });
-  calibrate->add_option("SOURCE", line.device, "May be left out if there is only one");
-  calibrate->add_option("PROCEDURE", line.name, "All that it lacks, if left out")
-      ->check(CLI::IsMember({"tilt", "turn", "dip"}));
-  calibrate->add_flag("--screen", options.screen,
-                      "Draw a wall's targets here, in a terminal that fills the wall");
-  v1::WallTargets* targets = &options.targets;
-  calibrate->add_option_function<uint32_t>(
-      "--columns", [=](uint32_t count) { targets->set_columns(count); }, "A wall's targets across");
-  calibrate->add_option_function<uint32_t>(
-      "--rows", [=](uint32_t count) { targets->set_rows(count); }, "A wall's targets down");
-  calibrate->add_option_function<double>(
-      "--hold", [=](double seconds) { targets->set_hold_seconds(seconds); },
-      "Seconds to hold the pen on each");
-  calibrate->add_option("--angles", options.angles, "The tilt table's angles, in degrees")
-      ->delimiter(',');
-  calibrate->add_option("--dip", options.dip_degrees,
-                        "Save this dip, in degrees, without measuring");
-  calibrate->add_flag("--review", options.review, "Ask before saving");
-  calibrate->add_flag("--reset", options.reset, "Go back to the configuration's calibration");
-}
-
-// A token is never an argument itself, since any user can read those.
-void AddAccessOptions(CLI::App& app, Client::Access& access) {
-  const auto file = [&](const char* name, const char* variable, std::string& content,
-                        const char* help) {
-    const auto read = [name, &content](const std::string& path) {
-      std::ifstream in(path);
-      if (!std::getline(in, content, '\0'))
-        throw CLI::ValidationError(name, Printable(path) + " cannot be read, or is empty");
-    };
-    return app.add_option_function<std::string>(name, read, help)
-        ->type_name("FILE")
-        ->envname(variable);
-  };
-  // NOLINTNEXTLINE(concurrency-mt-unsafe): before any thread.
-  if (const char* token = std::getenv("BLINKTRACK_TOKEN")) access.token = token;
-  file("--token-file", "BLINKTRACK_TOKEN_FILE", access.token,
-       "Holds the token. Or set BLINKTRACK_TOKEN");
-  app.add_flag("--tls", access.tls, "Use TLS, and trust the system's authorities")
-      ->envname("BLINKTRACK_TLS");
-  file("--ca", "BLINKTRACK_CA", access.ca, "Use TLS, and trust this authority");
-  CLI::Option* certificate =
-      file("--certificate", "BLINKTRACK_CERTIFICATE", access.certificate, "A client certificate");
-  certificate->needs(file("--key", "BLINKTRACK_KEY", access.key, "Its private key"));
-  app.parse_complete_callback([&access] {
-    access.token = CLI::detail::trim_copy(access.token);
-    if (!std::ranges::all_of(access.token,
-                             [](char letter) { return letter > ' ' && letter < 0x7f; }))
-      throw CLI::ValidationError("a token is one word of ASCII characters");
-  });
-}
-
 int Main(int argc, char** argv) {
   CommandLine line;
-  CLI::App app("Watches and controls a blinktrack server.", "blinktrack");
-  app.set_version_flag("--version", "blinktrack " BLINKTRACK_VERSION);
-  app.add_option("-s,--server", line.server, "The server's address")
-      ->type_name("HOST:PORT")
-      ->envname("BLINKTRACK_SERVER")
-      ->capture_default_str();
-  app.add_flag("--json", line.json, "Print proto3 JSON, one message a line");
-  AddAccessOptions(app, line.access);
-  app.require_subcommand(0, 1);
-  AddDeviceCommands(app, line);
-  AddTrackingCommands(app, line);
-  AddCalibrateCommand(app, line);
+  CLI::App app;
+  DefineCommandLine(app, line);
+  if (const std::vector<std::string> words(argv, argv + argc);
+      argc > 2 && words[1] == "__complete") {
+    Complete(app, line, std::span(words).subspan(2));
+    return kSuccess;
+  }
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <google/protobuf/util/json_util.h>
 
+#include <fmt/format.h>
 #include <unistd.h>
 #include <algorithm>
 #include <cstdio>
@@ -42,6 +43,19 @@ void ShowProgress(const v1::RunActionResponse& response) {
   ShowStatus(response.has_progress() ? fmt::format("{:3.0f} % {}", 100 * progress.fraction(),
                                                    Printable(progress.message()))
                                      : "");
+}
+
+std::string RatesOf(const google::protobuf::RepeatedPtrField<v1::Output>& outputs) {
+  std::vector<std::string> rates;
+  for (const v1::Output& output : outputs) {
+    // A part's source is ID/PART.
+    const std::string part = output.source() == outputs[0].source()
+                                 ? ""
+                                 : output.source().substr(output.source().rfind('/') + 1) + " ";
+    if (output.rate_hz() > 0 || rates.empty())
+      rates.push_back(fmt::format("{}{} {:.0f} Hz", part, output.kind(), output.rate_hz()));
+  }
+  return fmt::to_string(fmt::join(rates, ", "));
 }
 
 void PrintTable(const std::vector<std::vector<std::string>>& rows) {

@@ -23,6 +23,9 @@ std::string Printable(std::string_view text);
 void ShowStatus(const std::string& line);
 void ShowProgress(const v1::RunActionResponse& response);
 
+// Such as "blobs 120 Hz, images 120 Hz".
+std::string RatesOf(const google::protobuf::RepeatedPtrField<v1::Output>& outputs);
+
 // Prints rows in aligned columns.
 void PrintTable(const std::vector<std::vector<std::string>>& rows);
 

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "clients/cpp/client.h"
+#include "blinktrack/client.h"
 
 namespace blinktrack::cli {
 

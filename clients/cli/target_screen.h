@@ -1,7 +1,7 @@
 #pragma once
 
+#include "blinktrack/client.h"
 #include "clients/cli/screen.h"
-#include "clients/cpp/client.h"
 
 namespace blinktrack::cli {
 

@@ -78,7 +78,7 @@ class Burst {
   absl::Status Arm() {
     RETURN_IF_ERROR(camera_.SetTrigger(TriggerWord("software", settings_)));
     RETURN_IF_ERROR(camera_.buffer().Hold());
-    RETURN_IF_ERROR(Until([this, exposed = Now() + ExposureTime()] { return Now() >= exposed; }));
+    RETURN_IF_ERROR(Until([exposed = Now() + ExposureTime()] { return Now() >= exposed; }));
     ASSIGN_OR_RETURN(const int stale, Count());
     if (stale == 0) return absl::OkStatus();
     RETURN_IF_ERROR(TakeTurn());

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "device-backends/core/text.h"
 #include "server/api/roles.h"
 
 namespace blinktrack {
@@ -29,6 +30,13 @@ void Api::Add(const google::protobuf::Descriptor& request_type, Handler handler)
   if (std::ranges::count(services_, service) == 0) services_.push_back(service);
 }
 
+void Api::AddTheRest(const google::protobuf::ServiceDescriptor& service, const Handler& handler) {
+  for (int i = 0; i < service.method_count(); ++i) {
+    const google::protobuf::Descriptor* request_type = service.method(i)->input_type();
+    if (!handlers_.contains(request_type)) Add(*request_type, handler);
+  }
+}
+
 std::unique_ptr<Feed> Api::Open(const google::protobuf::MethodDescriptor& method,
                                 std::string_view authorization, const std::string& request,
                                 const Wake& wake) const {
@@ -36,6 +44,18 @@ std::unique_ptr<Feed> Api::Open(const google::protobuf::MethodDescriptor& method
   if (feed.ok()) return *std::move(feed);
   ++refusals_.at(feed.status().raw_code());
   return Once({.end = feed.status()});
+}
+
+std::unique_ptr<Feed> Api::Open(const std::string& method, std::string_view authorization,
+                                const std::string& request, const Wake& wake) const {
+  for (const google::protobuf::ServiceDescriptor* service : services_) {
+    for (int i = 0; i < service->method_count(); ++i) {
+      if (service->method(i)->full_name() == method)
+        return Open(*service->method(i), authorization, request, wake);
+    }
+  }
+  return Once(
+      {.end = absl::UnimplementedError(fmt::format("there is no RPC {}.", Quoted(method)))});
 }
 
 Api::Opened Api::TryOpen(const google::protobuf::MethodDescriptor& method,
@@ -51,7 +71,8 @@ Api::Opened Api::TryOpen(const google::protobuf::MethodDescriptor& method,
         "the server has {} streams open, which is its limit. Close some, or raise max_streams.",
         streams_.count()));
   }
-  ASSIGN_OR_RETURN(std::unique_ptr<Feed> feed, found->second.handler(request, wake));
+  ASSIGN_OR_RETURN(std::unique_ptr<Feed> feed,
+                   found->second.handler({method, authorization, request}, wake));
   feed->Hold(std::move(place));
   return feed;
 }

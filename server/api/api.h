@@ -20,6 +20,12 @@ namespace blinktrack {
 class Api {
  public:
   using Opened = absl::StatusOr<std::unique_ptr<Feed>>;
+  struct Call {
+    const google::protobuf::MethodDescriptor& method;
+    std::string_view authorization;
+    const std::string& request;
+  };
+  using Handler = std::function<Opened(const Call&, const Wake&)>;
 
   static constexpr int kLargestRequest = 256 << 10;
 
@@ -30,9 +36,9 @@ class Api {
   template <typename Request, typename Function>
   void Stream(Function open) {
     Add(*Request::descriptor(),
-        [open = std::move(open)](const std::string& bytes, const Wake& wake) -> Opened {
+        [open = std::move(open)](const Call& call, const Wake& wake) -> Opened {
           Request request;
-          if (request.ParseFromString(bytes)) return open(request, wake);
+          if (request.ParseFromString(call.request)) return open(request, wake);
           return Invalid("the request is not a valid {}.", request.GetTypeName());
         });
   }
@@ -46,6 +52,9 @@ class Api {
     });
   }
 
+  // For each of the service's RPCs that has no handler, until it gets one.
+  void AddTheRest(const google::protobuf::ServiceDescriptor& service, const Handler& handler);
+
   const std::vector<const google::protobuf::ServiceDescriptor*>& services() const {
     return services_;
   }
@@ -56,6 +65,10 @@ class Api {
                              std::string_view authorization, const std::string& request,
                              const Wake& wake) const;
 
+  // The same, by the method's full name.
+  std::unique_ptr<Feed> Open(const std::string& method, std::string_view authorization,
+                             const std::string& request, const Wake& wake) const;
+
   int open_streams() const { return streams_.taken(); }
   uint64_t CallsOf(const google::protobuf::MethodDescriptor& method) const;
   uint64_t RefusalsWith(absl::StatusCode code) const {
@@ -63,8 +76,6 @@ class Api {
   }
 
  private:
-  using Handler = std::function<Opened(const std::string&, const Wake&)>;
-
   struct Route {
     Handler handler;
     mutable std::atomic<uint64_t> calls = 0;

@@ -22,7 +22,9 @@ absl::StatusOr<std::set<std::string>> SourcesToRecord(const Config& config,
   for (const WallConfig& wall : config.walls) {
     known.push_back(wall.id);
     if (!sources.contains(wall.id)) continue;
-    sources.insert(wall.cameras.begin(), wall.cameras.end());
+    for (const std::string& camera : wall.cameras) {
+      if (std::ranges::count(config.devices, camera, &DeviceConfig::id) > 0) sources.insert(camera);
+    }
     if (!wall.sync.empty()) sources.insert(wall.sync);
   }
   for (const DeviceConfig& device : config.devices) known.push_back(device.id);

@@ -73,10 +73,13 @@ class SampleFeed : public Feed {
 
 absl::StatusOr<std::vector<size_t>> FindTopics(const Hub& hub, std::optional<SampleKind> kind,
                                                const std::vector<std::string>& sources) {
+  // A relay has none until it hears from a server, and its clients should try again.
+  if (hub.size() == 0 && !sources.empty())
+    return absl::UnavailableError("the server has no sources yet.");
   std::vector<size_t> found;
   std::vector<std::string> known;
-  for (size_t index = 0; index < hub.topics().size(); ++index) {
-    const Topic& topic = hub.topics()[index];
+  for (size_t index = 0; index < hub.size(); ++index) {
+    const Topic& topic = hub.topic(index);
     if (kind.value_or(topic.kind) != topic.kind) continue;
     if (std::ranges::count(known, topic.source) == 0) known.push_back(topic.source);
     if (sources.empty() || std::ranges::count(sources, topic.source) > 0) found.push_back(index);
@@ -97,9 +100,10 @@ Api::Opened OpenSampleFeed(Hub& hub, SampleKind kind, const SampleRequest& reque
     return Invalid("max_rate_hz must be 0 for no limit, or at least {}, not {}.", kSlowestRateHz,
                    rate_hz);
   }
-  ASSIGN_OR_RETURN(const std::vector<size_t> topics, FindTopics(hub, kind, request.sources));
+  RETURN_IF_ERROR(FindTopics(hub, kind, request.sources).status());
   const bool latest_only = request.latest_only || rate_hz > 0;
-  return std::make_unique<SampleFeed>(hub, hub.Subscribe(topics, latest_only, wake),
+  return std::make_unique<SampleFeed>(hub,
+                                      hub.Subscribe({{kind}, request.sources}, latest_only, wake),
                                       rate_hz > 0 ? FromSeconds(1 / rate_hz) : Duration(),
                                       latest_only ? kLatestResponseBytes : kResponseBytes, request);
 }

@@ -1,12 +1,13 @@
 #include "server/api/services.h"
 
 #include "device-backends/core/text.h"
+#include "server/config/cluster_section.h"
 
 namespace blinktrack {
 
-void AddEveryRpc(Api& api, LiveRoom& live) {
-  AddTrackingRpcs(api, live);
-  AddStatusRpcs(api, live);
+void AddOwnerRpcs(Api& api, LiveRoom& live) {
+  AddRecenterRpc(api, live);
+  AddImageRpc(api, live.hub());
   AddSettingsRpcs(api, live);
   AddActionRpcs(api, live);
   AddCalibrationRpcs(api, live);
@@ -19,6 +20,9 @@ absl::StatusOr<DeviceRunner*> FindDevice(LiveRoom& live, const std::string& id) 
     if (device.config().id == id || (id.empty() && live.devices().size() == 1)) return &device;
     known.push_back(device.config().id);
   }
+  if (RemoteCamerasOf(live.config()).contains(id))
+    return absl::FailedPreconditionError(
+        fmt::format("{} belongs to another server. Ask that one, or a relay.", Quoted(id)));
   if (id.empty() && !known.empty()) return Invalid("name a device: {}.", Listed(known, "or"));
   return absl::NotFoundError(
       fmt::format("there is no device {}. {}", Quoted(id), Suggestion(id, known)));

@@ -7,16 +7,30 @@
 
 namespace blinktrack {
 
-void AddTrackingRpcs(Api& api, LiveRoom& live);
-void AddStatusRpcs(Api& api, LiveRoom& live);
+// What a client can watch, whether it is made here or comes from a broker.
+struct View {
+  Hub& hub;
+  Signal& changed;  // Raised when the status does.
+  std::function<v1::ListDevicesResponse()> status;
+};
+
+void AddTrackingRpcs(Api& api, Hub& hub);
+void AddStatusRpcs(Api& api, const View& view);
+
+// These need the devices themselves.
+void AddRecenterRpc(Api& api, LiveRoom& live);
+void AddImageRpc(Api& api, Hub& hub);
 void AddSettingsRpcs(Api& api, LiveRoom& live);
 void AddActionRpcs(Api& api, LiveRoom& live);
 void AddCalibrationRpcs(Api& api, LiveRoom& live);
-
 void AddRecordingRpcs(Api& api, LiveRoom& live);
-void AddEveryRpc(Api& api, LiveRoom& live);
+void AddOwnerRpcs(Api& api, LiveRoom& live);
 
-v1::ListDevicesResponse StatusOf(LiveRoom& live);
+// `remote` describes the cameras that its walls have on other servers.
+v1::ListDevicesResponse StatusOf(LiveRoom& live, const std::vector<v1::Device>& remote = {});
+
+// Whether each device and wall is running, by ID.
+std::map<std::string, bool> HealthOf(const v1::ListDevicesResponse& status);
 
 // An empty ID means the only device.
 absl::StatusOr<DeviceRunner*> FindDevice(LiveRoom& live, const std::string& id);

@@ -102,22 +102,10 @@ v1::Wall DescribeWall(LiveRoom& live, size_t index,
   return wall;
 }
 
-template <typename Response>
-Response DescribeRoom(LiveRoom& live) {
-  Response response;
-  for (size_t i = 0; i < live.config().devices.size(); ++i) {
-    *response.add_devices() = DescribeDevice(live, i);
-  }
-  for (size_t i = 0; i < live.config().walls.size(); ++i) {
-    *response.add_walls() = DescribeWall(live, i, response.devices());
-  }
-  return response;
-}
-
 class StatusFeed : public Feed {
  public:
-  StatusFeed(LiveRoom& live, const Wake& wake)
-      : live_(live), watch_(live.changed().Add([this, wake] {
+  StatusFeed(const View& view, const Wake& wake)
+      : status_(view.status), watch_(view.changed.Add([this, wake] {
           changed_ = true;
           wake();
         })) {}
@@ -125,11 +113,12 @@ class StatusFeed : public Feed {
   Step Next() override {
     if (!changed_.exchange(false) && Now() < refresh_at_) return {.look_again = refresh_at_};
     refresh_at_ = Now() + kRateRefresh;
-    return {.message = DescribeRoom<v1::WatchDevicesResponse>(live_).SerializeAsString()};
+    // The two RPCs have the same fields in their responses.
+    return {.message = status_().SerializeAsString()};
   }
 
  private:
-  LiveRoom& live_;
+  const std::function<v1::ListDevicesResponse()> status_;
   std::atomic<bool> changed_ = false;
   Time refresh_at_;
   Signal::Watch watch_;
@@ -137,16 +126,32 @@ class StatusFeed : public Feed {
 
 }  // namespace
 
-v1::ListDevicesResponse StatusOf(LiveRoom& live) {
-  return DescribeRoom<v1::ListDevicesResponse>(live);
+v1::ListDevicesResponse StatusOf(LiveRoom& live, const std::vector<v1::Device>& remote) {
+  v1::ListDevicesResponse status;
+  for (size_t i = 0; i < live.config().devices.size(); ++i)
+    *status.add_devices() = DescribeDevice(live, i);
+  for (const v1::Device& device : remote) *status.add_devices() = device;
+  for (size_t i = 0; i < live.config().walls.size(); ++i)
+    *status.add_walls() = DescribeWall(live, i, status.devices());
+  return status;
 }
 
-void AddStatusRpcs(Api& api, LiveRoom& live) {
-  api.Unary<v1::ListDevicesRequest>([&live](const auto& /*request*/) {
-    return absl::StatusOr<v1::ListDevicesResponse>(StatusOf(live));
+std::map<std::string, bool> HealthOf(const v1::ListDevicesResponse& status) {
+  std::map<std::string, bool> health;
+  for (const v1::Device& device : status.devices())
+    health[device.id()] = device.state() == v1::STATE_RUNNING;
+  for (const v1::Wall& wall : status.walls())
+    health[wall.id()] =
+        wall.state() == v1::STATE_RUNNING && (wall.sync().empty() || health[wall.sync()]);
+  return health;
+}
+
+void AddStatusRpcs(Api& api, const View& view) {
+  api.Unary<v1::ListDevicesRequest>([view](const auto& /*request*/) {
+    return absl::StatusOr<v1::ListDevicesResponse>(view.status());
   });
-  api.Stream<v1::WatchDevicesRequest>([&live](const auto& /*request*/, const Wake& wake) {
-    return std::make_unique<StatusFeed>(live, wake);
+  api.Stream<v1::WatchDevicesRequest>([view](const auto& /*request*/, const Wake& wake) {
+    return std::make_unique<StatusFeed>(view, wake);
   });
 }
 

@@ -35,7 +35,7 @@ absl::StatusOr<v1::RecenterResponse> Recenter(LiveRoom& live, const v1::Recenter
                    FindTopics(live.hub(), SampleKind::kPose, SourcesOf(request)));
   v1::RecenterResponse response;
   for (const size_t topic : topics) {
-    const std::string& source = live.hub().topics()[topic].source;
+    const std::string& source = live.hub().topic(topic).source;
     live.room().Recenter(source, request.reset());
     response.add_sources(source);
   }
@@ -60,15 +60,20 @@ absl::StatusOr<v1::GetTimeResponse> GetTime(const v1::GetTimeRequest& /*request*
 
 }  // namespace
 
-void AddTrackingRpcs(Api& api, LiveRoom& live) {
-  Hub& hub = live.hub();
+void AddRecenterRpc(Api& api, LiveRoom& live) {
+  api.Unary<v1::RecenterRequest>(std::bind_front(Recenter, std::ref(live)));
+}
+
+void AddImageRpc(Api& api, Hub& hub) {
+  api.Stream<v1::StreamImagesRequest>(std::bind_front(StreamImages, std::ref(hub)));
+}
+
+void AddTrackingRpcs(Api& api, Hub& hub) {
   AddSampleStream<v1::StreamPointersRequest>(api, hub, SampleKind::kPointers);
   AddSampleStream<v1::StreamBlobsRequest>(api, hub, SampleKind::kBlobs);
   AddSampleStream<v1::StreamLedsRequest>(api, hub, SampleKind::kLeds);
   AddSampleStream<v1::StreamReadingsRequest>(api, hub, SampleKind::kReadings);
   AddSampleStream<v1::StreamPosesRequest>(api, hub, SampleKind::kPose);
-  api.Stream<v1::StreamImagesRequest>(std::bind_front(StreamImages, std::ref(hub)));
-  api.Unary<v1::RecenterRequest>(std::bind_front(Recenter, std::ref(live)));
   api.Unary<v1::GetLatestRequest>(std::bind_front(GetLatest, std::cref(hub)));
   api.Unary<v1::GetTimeRequest>(GetTime);
 }

@@ -9,6 +9,7 @@ endforeach()
 file(CONFIGURE OUTPUT demo_files.inc CONTENT "@rows@" @ONLY)
 
 blinktrack_program(blinktrackd
-  SOURCES check.cc decode.cc demo.cc doors.cc main.cc serve.cc
-  PRIVATE CLI11::CLI11 device_types http log metrics replay rpc spdlog::spdlog wire_log)
+  SOURCES check.cc decode.cc demo.cc doors.cc main.cc process.cc serve.cc types.cc
+  PRIVATE CLI11::CLI11 cluster device_types http log metrics outputs PkgConfig::systemd replay rpc
+          spdlog::spdlog wire_log)
 target_include_directories(blinktrackd PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

@@ -1,13 +1,16 @@
 #include "server/app/commands.h"
 #include "server/app/doors.h"
+#include "server/outputs/outputs.h"
 #include "server/runner/live_room.h"
 
 namespace blinktrack {
 
 absl::Status Check(Config config, StateFolder state) {
-  RETURN_IF_ERROR(Doors::For(config.server).status());
-  const LiveRoom live(std::move(config), std::move(state));
+  RETURN_IF_ERROR(Doors::For(config).status());
+  if (config.cluster.relay) config = {.server = config.server, .outputs = config.outputs};
+  LiveRoom live(std::move(config), std::move(state));
   RETURN_IF_ERROR(live.admission());
+  RETURN_IF_ERROR(CheckOutputs(live.config().outputs, live.hub()));
   const auto counted = [](size_t count, const char* noun) {
     return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
   };

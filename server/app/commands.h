@@ -17,12 +17,18 @@ struct ReplayOptions {
 };
 
 // Runs the devices and serves them until SIGINT or SIGTERM, or the end of a replay.
-absl::Status Serve(Config config, StateFolder state, const ReplayOptions& replay);
+absl::Status Serve(Config config, StateFolder state, const ReplayOptions& options);
+
+// Serves every source on the broker until SIGINT or SIGTERM.
+absl::Status Relay(const Config& config);
 
 // Prints the samples that a wire log gives, one line of JSON each.
 absl::Status Decode(const Config& config, StateFolder state, const std::filesystem::path& log);
 
 // Finds all that would keep the server from starting, but opens no device or port.
 absl::Status Check(Config config, StateFolder state);
+
+// One GetSettingsResponse a line, with a type's name in place of a device's.
+void PrintTypes(std::span<const DeviceType> types);
 
 }  // namespace blinktrack

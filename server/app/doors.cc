@@ -1,10 +1,12 @@
 #include "server/app/doors.h"
 
 #include <spdlog/spdlog.h>
+#include "server/cluster/cluster.h"
 
 namespace blinktrack {
 
-absl::StatusOr<Doors> Doors::For(const ServerConfig& config) {
+absl::StatusOr<Doors> Doors::For(const Config& whole) {
+  const ServerConfig& config = whole.server;
   Doors doors;
   ASSIGN_OR_RETURN(doors.gate, Gate::For(config));
   ASSIGN_OR_RETURN(doors.tls, Tls::For(config));
@@ -20,6 +22,7 @@ absl::StatusOr<Doors> Doors::For(const ServerConfig& config) {
       spdlog::warn("without TLS, tokens cross the network to {} in the clear.",
                    address->ToString());
   }
+  RETURN_IF_ERROR(CheckCluster(whole.cluster));
   return doors;
 }
 

@@ -9,7 +9,7 @@ namespace blinktrack {
 
 // Where the server is to listen, and for whom, all checked.
 struct Doors {
-  static absl::StatusOr<Doors> For(const ServerConfig& config);
+  static absl::StatusOr<Doors> For(const Config& whole);
 
   Gate gate;
   Tls tls;

@@ -2,6 +2,7 @@
 
 #include "device-backends/device_types.h"
 #include "server/app/commands.h"
+#include "server/config/cluster_section.h"
 #include "server/log/log.h"
 
 namespace blinktrack {
@@ -15,6 +16,8 @@ struct Options {
   std::string config;
   std::string log;
   std::string state_dir;
+  std::string name;
+  std::optional<std::string> relay;
   ReplayOptions replay;
   std::vector<std::function<void(ServerConfig&)>> overrides;  // Of the file's [server].
 };
@@ -37,6 +40,14 @@ void AddServerOptions(CLI::App& app, Options& options) {
   };
   text("--listen", &ServerConfig::listen, "HOST:PORT", "Where to serve gRPC (127.0.0.1:50051)");
   text("--http", &ServerConfig::http, "HOST:PORT", "Where to serve HTTP (127.0.0.1:8080), or off");
+  app.add_option_function<std::vector<std::string>>(
+         "--http-hosts",
+         [&options](const auto& hosts) {
+           options.overrides.emplace_back([=](ServerConfig& server) { server.http_hosts = hosts; });
+         },
+         "Other names that browsers and Prometheus reach it by")
+      ->type_name("NAME")
+      ->delimiter(',');
   text("--tokens-file", &ServerConfig::tokens_file, "FILE",
        "Lines of `watch TOKEN` or `control TOKEN`")
       ->envname("BLINKTRACK_TOKENS_FILE");
@@ -61,6 +72,13 @@ void AddOptions(CLI::App& app, Options& options) {
                             ->type_name("LOG")
                             ->check(CLI::ExistingFile.description(""));
   app.add_flag("--loop", options.replay.loop, "Start it again at its end")->needs(replay);
+  app.add_option("--relay", options.relay,
+                 "Own no devices, and serve every source on this NATS broker")
+      ->type_name("URL")
+      ->excludes(replay)
+      ->excludes("--demo");
+  app.add_option("--name", options.name, "This server's name on the broker (the host's name)")
+      ->type_name("NAME");
   AddServerOptions(app, options);
   app.add_subcommand("decode", "Print a wire log's samples as lines of JSON")
       ->fallthrough()
@@ -69,6 +87,7 @@ void AddOptions(CLI::App& app, Options& options) {
   app.add_subcommand("check", "Validate a configuration, and open no device or port")
       ->fallthrough()
       ->add_option("FILE", options.config, "The same as --config");
+  app.add_subcommand("types", "Print each device type's settings and actions as a line of JSON");
   app.require_subcommand(0, 1);
   app.footer(
       "Examples:\n"
@@ -76,6 +95,7 @@ void AddOptions(CLI::App& app, Options& options) {
       "  blinktrackd check wall.toml\n"
       "  blinktrackd --config wall.toml\n"
       "  blinktrackd --config wall.toml --replay wire.log --loop\n"
+      "  blinktrackd --relay nats://broker:4222\n"
       "  blinktrackd decode --config wall.toml wire.log");
 }
 
@@ -87,13 +107,18 @@ absl::Status Run(const CLI::App& app, const Options& options) {
   }
   ASSIGN_OR_RETURN(Config config, ParseConfig(texts, DeviceTypes()));
   for (const auto& apply : options.overrides) apply(config.server);
+  if (!options.name.empty()) config.cluster.name = options.name;
+  if (options.relay) config.cluster.nats = *options.relay;
+  config.cluster.relay = options.relay.has_value();
   // The demo starts afresh each time, and a log gives the same on every machine.
   const bool usual = options.state_dir.empty() && !options.demo && options.log.empty() &&
                      options.replay.log.empty();
   StateFolder state(usual ? StateFolder::DefaultFor(options.config)
                           : std::filesystem::path(options.state_dir));
   if (app.got_subcommand("decode")) return Decode(config, std::move(state), options.log);
+  RETURN_IF_ERROR(KeepOwnShare(config));
   if (app.got_subcommand("check")) return Check(std::move(config), std::move(state));
+  if (options.relay) return Relay(config);
   return Serve(std::move(config), std::move(state), options.replay);
 }
 
@@ -107,8 +132,12 @@ int Main(int argc, char** argv) {
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : kBadUsage;
   }
-  if (!options.demo && options.config.empty()) {
-    fmt::print(stderr, "blinktrackd: give --config FILE or --demo.\n\n{}", app.help());
+  if (app.got_subcommand("types")) {
+    PrintTypes(DeviceTypes());
+    return 0;
+  }
+  if (!options.demo && options.config.empty() && !options.relay) {
+    fmt::print(stderr, "blinktrackd: give --config FILE, --demo or --relay URL.\n\n{}", app.help());
     return kBadUsage;
   }
   LogPlainly();

@@ -1,103 +1,118 @@
-#include <malloc.h>
 #include <spdlog/spdlog.h>
-#include <sys/resource.h>
-#include <unistd.h>
-
-#include <csignal>
 
 #include "server/api/services.h"
 #include "server/app/commands.h"
 #include "server/app/doors.h"
+#include "server/app/process.h"
+#include "server/cluster/cluster.h"
 #include "server/http/http_server.h"
 #include "server/log/log.h"
 #include "server/metrics/metrics.h"
+#include "server/outputs/outputs.h"
 #include "server/replay/replay.h"
 #include "server/rpc/grpc_server.h"
 
 namespace blinktrack {
 namespace {
 
-constexpr timespec kHealthInterval = {.tv_nsec = 200'000'000};
-// Whatever has not stopped by then, such as a device that hangs in the kernel, is left behind.
-constexpr useconds_t kStopPatienceUs = 1'800'000;
-
-// Returns the signals that stop the server. They are blocked before any thread starts, so that all
-// inherit that, and only the main one hears them.
-sigset_t PrepareProcess() {
-  // gRPC's own log repeats our errors less clearly. Setting the variable brings it back.
-  setenv("GRPC_VERBOSITY", "NONE", /*overwrite=*/0);  // NOLINT(concurrency-mt-unsafe)
-  // Each client takes a descriptor, and devices need some to come back with.
-  if (rlimit files{}; getrlimit(RLIMIT_NOFILE, &files) == 0) {
-    files.rlim_cur = files.rlim_max;
-    setrlimit(RLIMIT_NOFILE, &files);
-  }
-  // Left to itself, malloc would keep the memory of pictures that a recording once queued.
-  mallopt(M_MMAP_THRESHOLD, 256 << 10);  // NOLINT(concurrency-mt-unsafe)
-  sigset_t stop_signals;
-  sigemptyset(&stop_signals);
-  sigaddset(&stop_signals, SIGINT);
-  sigaddset(&stop_signals, SIGTERM);
-  pthread_sigmask(SIG_BLOCK, &stop_signals, nullptr);
-  std::ignore = std::signal(SIGPIPE, SIG_IGN);
-  return stop_signals;
-}
-
-void ExitSoonWhateverHappens() {
-  std::ignore = std::signal(SIGALRM, [](int /*signal*/) { _exit(1); });
-  const itimerval once = {.it_value = {kStopPatienceUs / 1'000'000, kStopPatienceUs % 1'000'000}};
-  setitimer(ITIMER_REAL, &once, nullptr);
-}
+// All that faces clients. It is destroyed first, so that every stream ends before its source.
+struct Front {
+  std::unique_ptr<GrpcServer> grpc;
+  std::unique_ptr<HttpServer> http;
+  std::vector<std::unique_ptr<Output>> outputs;
+};
 
 // Many programs want port 8080, so only one that was asked for is worth failing over.
-absl::StatusOr<std::unique_ptr<HttpServer>> StartHttp(const Doors& doors, LiveRoom& live,
+absl::StatusOr<std::unique_ptr<HttpServer>> StartHttp(const ServerConfig& config,
+                                                      const Doors& doors, const View& view,
                                                       const Api& api) {
   if (!doors.http) return nullptr;
-  auto server =
-      HttpServer::Start(*doors.http, {doors.gate, doors.tls, [&] { return MetricsOf(live, api); }});
+  std::vector<std::string> hosts = config.http_hosts;
+  hosts.push_back(doors.http->host);
+  auto server = HttpServer::Start(
+      *doors.http, {doors.gate, doors.tls, api, [view, &api] { return MetricsOf(view, api); },
+                    InstallationPrefix() / "share/blinktrack/console", hosts});
   if (server.ok()) spdlog::info("HTTP is at {}", (*server)->url());
-  if (server.ok() || !live.config().server.http.empty()) return server;
-  spdlog::warn("{} There are no metrics. Choose another port with --http.",
+  if (server.ok() || !config.http.empty()) return server;
+  spdlog::warn("{} There is no console, and there are no metrics. Choose another port with --http.",
                MessageOf(server.status()));
   return nullptr;
+}
+
+absl::StatusOr<Front> OpenFront(const Config& config, const Doors& doors, const View& view,
+                                Api& api) {
+  AddTrackingRpcs(api, view.hub);
+  AddStatusRpcs(api, view);
+  Front front;
+  ASSIGN_OR_RETURN(front.grpc, GrpcServer::Start(api, doors.grpc, doors.tls,
+                                                 FromSeconds(config.server.keepalive_s)));
+  ASSIGN_OR_RETURN(front.http, StartHttp(config.server, doors, view, api));
+  ASSIGN_OR_RETURN(front.outputs, StartOutputs(config.outputs, view.hub));
+  front.grpc->SetHealth(HealthOf(view.status()));
+  return front;
+}
+
+// Returns at a signal, or once `over`.
+void RunUntilStopped(const ServerProcess& process, GrpcServer& grpc, const View& view,
+                     const std::function<bool()>& over) {
+  spdlog::info("listening on {}", grpc.address());
+  ServerProcess::TellReady();
+  std::optional<std::string> signal;
+  while (!signal && !over()) {
+    signal = process.AwaitSignalBriefly();
+    grpc.SetHealth(HealthOf(view.status()));
+  }
+  ServerProcess::BeginStopping();
+  spdlog::info("stopping {}", signal ? "on " + *signal : "at the end of the replay");
 }
 
 }  // namespace
 
 absl::Status Serve(Config config, StateFolder state, const ReplayOptions& options) {
-  const sigset_t stop_signals = PrepareProcess();
+  const ServerProcess process;
   const ServerLog log(config.server.log_json);
-  ASSIGN_OR_RETURN(const Doors doors, Doors::For(config.server));
+  ASSIGN_OR_RETURN(const Doors doors, Doors::For(config));
+  const bool replaying = !options.log.empty();
   const std::vector<DeviceType> replayed =
-      options.log.empty() ? std::vector<DeviceType>() : Replay::TakeOverDevices(config);
+      replaying ? Replay::TakeOverDevices(config) : std::vector<DeviceType>();
   LiveRoom live(std::move(config), std::move(state));
   RETURN_IF_ERROR(live.admission());
   const auto replay =
-      options.log.empty() ? nullptr : std::make_unique<Replay>(live, options.log, options.loop);
-
+      replaying ? std::make_unique<Replay>(live, options.log, options.loop) : nullptr;
   Api api(doors.gate, live.config().server.max_streams);
-  AddEveryRpc(api, live);
-  ASSIGN_OR_RETURN(
-      const auto server,
-      GrpcServer::Start(api, doors.grpc, doors.tls, FromSeconds(live.config().server.keepalive_s)));
-  ASSIGN_OR_RETURN(const auto http, StartHttp(doors, live, api));
-  server->SetHealth(live.Health());
+  AddOwnerRpcs(api, live);
+  // A replay stays off the broker, where it would pass for the room itself.
+  const auto member = replaying || live.config().cluster.nats.empty()
+                          ? nullptr
+                          : JoinAsOwner(live, api, doors.gate);
+  const View view =
+      member ? member->view() : View{live.hub(), live.changed(), [&] { return StatusOf(live); }};
+  ASSIGN_OR_RETURN(const Front front, OpenFront(live.config(), doors, view, api));
+
   // Only now, so that a second server never touches the devices of the first.
   live.Start();
+  if (member) member->Start();
   if (replay) replay->Start();
-  spdlog::info("listening on {}", server->address());
-
-  int signal = -1;
-  while (signal < 0 && !(replay && replay->outcome())) {
-    signal = sigtimedwait(&stop_signals, nullptr, &kHealthInterval);
-    server->SetHealth(live.Health());
-  }
-  ExitSoonWhateverHappens();
-  spdlog::info("stopping {}", signal < 0         ? "at the end of the replay"
-                              : signal == SIGINT ? "on SIGINT"
-                                                 : "on SIGTERM");
+  RunUntilStopped(process, *front.grpc, view, [&] { return replay && replay->outcome(); });
   if (replay) replay->Stop();
   live.Stop();
+  if (member) member->Stop();
   return replay ? replay->outcome().value_or(absl::OkStatus()) : absl::OkStatus();
+}
+
+absl::Status Relay(const Config& config) {
+  const ServerProcess process;
+  const ServerLog log(config.server.log_json);
+  ASSIGN_OR_RETURN(const Doors doors, Doors::For(config));
+  if (!config.devices.empty() || !config.walls.empty())
+    spdlog::warn("a relay owns nothing, so the configuration's devices and walls are left out.");
+  Api api(doors.gate, config.server.max_streams);
+  const auto member = JoinAsRelay(config.cluster, api);
+  ASSIGN_OR_RETURN(const Front front, OpenFront(config, doors, member->view(), api));
+  member->Start();
+  RunUntilStopped(process, *front.grpc, member->view(), [] { return false; });
+  member->Stop();
+  return absl::OkStatus();
 }
 
 }  // namespace blinktrack

@@ -94,9 +94,8 @@ Session::Session(LiveRoom& live, Subject subject, v1::Procedure procedure, bool 
   // One for each camera, so that many cannot overflow it.
   const WallConfig* wall = subject_.target.wall;
   for (const std::string& source : wall != nullptr ? wall->cameras : std::vector{subject_.source}) {
-    const size_t topic =
-        live.hub().IndexOf(source, wall != nullptr ? SampleKind::kBlobs : SampleKind::kReadings);
-    mailboxes_.push_back(live.hub().Subscribe({topic}, /*latest_only=*/false, [] {}));
+    const SampleKind kind = wall != nullptr ? SampleKind::kBlobs : SampleKind::kReadings;
+    mailboxes_.push_back(live.hub().Subscribe({{kind}, {source}}, /*latest_only=*/false, [] {}));
   }
 }
 

@@ -4,7 +4,9 @@
 #include <map>
 
 #include "device-backends/core/text.h"
+#include "server/config/cluster_section.h"
 #include "server/config/device_section.h"
+#include "server/config/output_section.h"
 #include "server/config/section.h"
 #include "server/config/server_section.h"
 #include "server/config/wall_section.h"
@@ -14,11 +16,12 @@ namespace blinktrack {
 namespace {
 
 absl::Status CheckOutline(const Section& file) {
-  const std::vector<std::string> known = {"device", "wall", "server"};
+  const std::vector<std::string> known = {"device", "wall", "output", "server", "cluster"};
   for (const Section::Entry& entry : file.entries) {
     if (entry.value == Value(Value::List()) && std::ranges::count(known, entry.key) > 0) continue;
     return Invalid(
-        "{}: {} stands outside any section. Put it under [server], a [[device]] or a [[wall]].",
+        "{}: {} stands outside any section. Put it under [server], a [[device]], a [[wall]] or an "
+        "[[output]].",
         entry.place, Quoted(entry.key));
   }
   for (const Section& section : file.sections) {
@@ -26,9 +29,9 @@ absl::Status CheckOutline(const Section& file) {
       return Invalid("{}: there is no section {}. {}", section.place, Quoted(section.name),
                      Suggestion(section.name, known));
     }
-    if (section.name == "server") {
+    if (section.name == "server" || section.name == "cluster") {
       if (section.repeatable)
-        return Invalid("{}: write [server], with one pair of brackets.", section.place);
+        return Invalid("{}: write [{}], with one pair of brackets.", section.place, section.name);
     } else if (!section.repeatable) {
       return Invalid("{}: write [[{}]], with two pairs of brackets.", section.place, section.name);
     }
@@ -56,6 +59,14 @@ absl::StatusOr<Config> ParseConfig(std::span<const ConfigText> texts,
         RETURN_IF_ERROR(ReadServer(section, config.server));
         continue;
       }
+      if (section.name == "cluster") {
+        RETURN_IF_ERROR(ReadCluster(section, config.cluster));
+        continue;
+      }
+      if (section.name == "output") {
+        ASSIGN_OR_RETURN(config.outputs.emplace_back(), ReadOutput(section));
+        continue;
+      }
       ASSIGN_OR_RETURN(const std::string id, section.Id());
       if (const auto [first, fresh] = places_by_id.emplace(id, section.PlaceOf("id")); !fresh) {
         return Invalid("{}: the id {} is also used at {}. Choose another.", section.PlaceOf("id"),
@@ -77,7 +88,8 @@ absl::StatusOr<Config> ParseConfig(std::span<const ConfigText> texts,
   }
   for (const Section& section : sections) {
     if (section.name != "wall") continue;
-    ASSIGN_OR_RETURN(WallConfig wall, ReadWall(section, config.devices));
+    ASSIGN_OR_RETURN(WallConfig wall,
+                     ReadWall(section, config.devices, /*clustered=*/!config.cluster.nats.empty()));
     config.walls.push_back(std::move(wall));
   }
   return config;

@@ -64,9 +64,11 @@ absl::StatusOr<DeviceConfig> ReadDevice(const Section& section, std::span<const 
   keys.rows.insert(keys.rows.begin(),
                    {{.name = "id", .type = SettingType::kText},
                     {.name = "type", .type = SettingType::kText},
+                    {.name = "server", .type = SettingType::kText, .initial = ""},
                     {.name = "emulated", .type = SettingType::kFlag, .initial = false}});
   ASSIGN_OR_RETURN(device.keys, section.Read(keys, "key", /*nested=*/"settings"));
   device.emulated = device.keys.at("emulated").flag();
+  device.server = device.keys.at("server").text();
 
   device.settings = device.type->settings.Defaults();
   for (const Section& settings : section.sections) {

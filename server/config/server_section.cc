@@ -9,10 +9,12 @@ absl::Status ReadServer(const Section& section, ServerConfig& server) {
                                                      {"tls_key", &server.tls_key},
                                                      {"client_ca", &server.client_ca},
                                                      {"tokens_file", &server.tokens_file}};
-  SettingsTable keys = {{Flag("allow_anonymous", server.allow_anonymous, ""),
-                         Flag("log_json", server.log_json, ""),
-                         Number("keepalive_seconds", {0.5, 3600}, server.keepalive_s, "s", ""),
-                         Integer("max_streams", {1, 100'000}, server.max_streams, "", "")}};
+  SettingsTable keys = {
+      {Flag("allow_anonymous", server.allow_anonymous, ""),
+       {.name = "http_hosts", .type = SettingType::kTextList, .initial = Value::List()},
+       Flag("log_json", server.log_json, ""),
+       Number("keepalive_seconds", {0.5, 3600}, server.keepalive_s, "s", ""),
+       Integer("max_streams", {1, 100'000}, server.max_streams, "", "")}};
   for (const auto* texts : {&addresses, &paths}) {
     for (const auto& [name, place] : *texts)
       keys.rows.push_back({.name = name, .type = SettingType::kText});
@@ -23,6 +25,7 @@ absl::Status ReadServer(const Section& section, ServerConfig& server) {
     if (addresses.contains(name)) *addresses.at(name) = value.text();
     if (paths.contains(name)) *paths.at(name) = section.text->path.parent_path() / value.text();
   }
+  for (const Value& host : values.at("http_hosts").list()) server.http_hosts.push_back(host.text());
   server.allow_anonymous = values.at("allow_anonymous").flag();
   server.log_json = values.at("log_json").flag();
   server.keepalive_s = values.at("keepalive_seconds").number();

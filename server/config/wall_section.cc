@@ -20,6 +20,7 @@ SettingsTable WallKeys() {
       {.name = "codes", .type = kTextList},
       {.name = "calibration", .type = kText},
       {.name = "sync", .type = kText},
+      {.name = "server", .type = kText, .initial = ""},
       {.name = "pointers", .range = {1, kMostPens}, .initial = 6},
       {.name = "slots", .range = {2, Schedule::kCycle}, .initial = 10},
       {.name = "phase", .range = {1 - Schedule::kCycle, Schedule::kCycle - 1}, .initial = 0},
@@ -33,7 +34,8 @@ std::vector<std::string> TextsOf(const Value& list) {
 }
 
 absl::StatusOr<std::vector<std::string>> CamerasOf(const Value& listed,
-                                                   std::span<const DeviceConfig> devices) {
+                                                   std::span<const DeviceConfig> devices,
+                                                   bool clustered) {
   std::vector<std::string> known;
   for (const DeviceConfig& device : devices) {
     if (IsCamera(device.type->kind)) known.push_back(device.id);
@@ -43,6 +45,7 @@ absl::StatusOr<std::vector<std::string>> CamerasOf(const Value& listed,
     if (std::ranges::count(cameras, camera) > 1)
       return Invalid("camera {} is listed twice.", Quoted(camera));
     if (std::ranges::count(known, camera) > 0) continue;
+    if (clustered && std::ranges::count(devices, camera, &DeviceConfig::id) == 0) continue;
     return Invalid("there is no camera {}. {}", Quoted(camera),
                    known.empty() ? "Add a [[device]] for it." : Suggestion(camera, known));
   }
@@ -61,6 +64,8 @@ absl::Status HandToController(const WallConfig& wall, std::span<DeviceConfig> de
     if (wall.schedule.steady())
       return Invalid(
           "steady pointers need no controller. Remove this key, or choose another schedule.");
+    if (device.server != wall.server)
+      return Invalid("{} must be on the same server as its wall.", Quoted(device.id));
     if (!device.reserved.empty())
       return Invalid("{} already blinks another wall's pens.", Quoted(device.id));
     for (const char* name : {"codes", "exposure", "probe"}) device.reserved[name] = "its wall";
@@ -103,17 +108,19 @@ absl::StatusOr<Schedule> ScheduleOf(const Section& section, const Values& keys) 
 
 }  // namespace
 
-absl::StatusOr<WallConfig> ReadWall(const Section& section, std::span<DeviceConfig> devices) {
+absl::StatusOr<WallConfig> ReadWall(const Section& section, std::span<DeviceConfig> devices,
+                                    bool clustered) {
   ASSIGN_OR_RETURN(std::string id, section.Id());
   ASSIGN_OR_RETURN(const Values keys, section.Read(WallKeys(), "key"));
-  auto cameras = CamerasOf(keys.at("cameras"), devices);
+  auto cameras = CamerasOf(keys.at("cameras"), devices, clustered);
   RETURN_IF_ERROR(Within(section.PlaceOf("cameras"), cameras.status()));
   ASSIGN_OR_RETURN(Schedule schedule, ScheduleOf(section, keys));
   WallConfig wall = {
       .id = std::move(id),
       .cameras = *std::move(cameras),
       .schedule_name = keys.at("codes").is_null() ? keys.at("schedule").text() : "codes",
-      .schedule = std::move(schedule)};
+      .schedule = std::move(schedule),
+      .server = keys.at("server").text()};
   if (!keys.at("sync").is_null()) {
     if (section.Find("phase") != nullptr)
       return Invalid("{}: a wall with sync finds its own phase. Remove the key.",

@@ -4,8 +4,9 @@
 
 namespace blinktrack {
 
-// Reads one [[wall]], whose cameras must be among `devices`. Its laser controller there gets its
-// codes.
-absl::StatusOr<WallConfig> ReadWall(const Section& section, std::span<DeviceConfig> devices);
+// Reads one [[wall]], whose cameras must be among `devices` unless there is a broker. Its laser
+// controller there gets its codes.
+absl::StatusOr<WallConfig> ReadWall(const Section& section, std::span<DeviceConfig> devices,
+                                    bool clustered);
 
 }  // namespace blinktrack

@@ -1,4 +1,4 @@
 blinktrack_library(http
-  SOURCES connection.cc http_server.cc
-  PUBLIC access net
-  PRIVATE Boost::boost OpenSSL::SSL)
+  SOURCES connection.cc gateway.cc http_server.cc pages.cc
+  PUBLIC api net
+  PRIVATE absl::strings Boost::boost OpenSSL::SSL)

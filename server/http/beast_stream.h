@@ -2,6 +2,7 @@
 
 // clang-format off
 #include <utility>  // Boost 1.74's Asio needs it first.
+#include <boost/asio/system_executor.hpp>
 // clang-format on
 
 #include <boost/asio/buffer.hpp>
@@ -14,7 +15,12 @@ namespace blinktrack {
 
 // A connection as Beast's blocking algorithms want it.
 struct BeastStream {
+  // A WebSocket asks for this, to make timers that blocking calls never use.
+  using executor_type = boost::asio::system_executor;
+  static executor_type get_executor() { return {}; }  // NOLINT(readability-identifier-naming)
+
   size_t read_some(const auto& buffers, boost::system::error_code& error) {
+    if (before_read && !before_read()) return Outcome(0, error);
     for (const boost::asio::mutable_buffer buffer : boost::beast::buffers_range_ref(buffers)) {
       if (buffer.size() > 0)
         return Outcome(connection.Read({static_cast<char*>(buffer.data()), buffer.size()}), error);
@@ -42,6 +48,7 @@ struct BeastStream {
   }
 
   Connection& connection;
+  std::function<bool()> before_read;  // May be empty. Returning false ends the stream.
 };
 
 }  // namespace blinktrack

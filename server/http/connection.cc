@@ -1,7 +1,5 @@
 #include "server/http/connection.h"
 
-#include <netinet/in.h>
-#include <netinet/tcp.h>
 #include <openssl/err.h>
 #include <openssl/ssl.h>
 #include <poll.h>
@@ -12,8 +10,7 @@ Connection::Connection(Descriptor socket, const Tls& tls, const Bell& stop)
     : socket_(std::move(socket)),
       stop_(stop),
       ssl_(tls.on() ? SSL_new(tls.context.get()) : nullptr, SSL_free) {
-  const int on = 1;
-  setsockopt(socket_.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+  TuneForSamples(socket_);
   if (!tls.on()) return;
   // Without its TLS it must not speak at all.
   if (!ssl_ || SSL_set_fd(ssl_.get(), socket_.get()) != 1) socket_ = Descriptor();
@@ -34,11 +31,20 @@ size_t Connection::Retry(int16_t events, const Attempt& attempt) {
       break;
     }
     std::array<pollfd, 2> watched = {{{socket_.get(), events}, {stop_.fd(), POLLIN}}};
-    const auto wait = std::chrono::ceil<std::chrono::milliseconds>(deadline_ - Now());
-    poll(watched.data(), watched.size(), std::max(0, static_cast<int>(wait.count())));
+    poll(watched.data(), watched.size(), MillisecondsUntil(deadline_));
     if (watched[1].revents != 0) break;
   }
   return 0;
+}
+
+Connection::Event Connection::Await(const Bell& bell, Time until) {
+  if (ssl_ && SSL_pending(ssl_.get()) > 0) return Event::kInput;
+  std::array<pollfd, 3> watched = {
+      {{stop_.fd(), POLLIN}, {socket_.get(), POLLIN}, {bell.fd(), POLLIN}}};
+  poll(watched.data(), watched.size(), MillisecondsUntil(until));
+  return watched[0].revents != 0   ? Event::kStop
+         : watched[1].revents != 0 ? Event::kInput
+                                   : Event::kNothing;
 }
 
 size_t Connection::Read(std::span<char> buffer) {

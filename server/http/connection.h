@@ -13,9 +13,14 @@ namespace blinktrack {
 // belongs to one thread.
 class Connection {
  public:
+  enum class Event : uint8_t { kNothing, kInput, kStop };
+
   Connection(Descriptor socket, const Tls& tls, const Bell& stop);
 
   void SetPatience(Duration patience) { deadline_ = Now() + patience; }
+  // Waits for the client, the bell, the time or the server's stop.
+  Event Await(const Bell& bell, Time until);
+
   // These return 0 once it has failed, ended or run out of time.
   size_t Read(std::span<char> buffer);
   size_t Write(std::span<const char> bytes);

@@ -9,40 +9,14 @@
 #include <boost/beast/http/write.hpp>
 
 #include "server/http/beast_stream.h"
+#include "server/http/gateway.h"
 
 namespace blinktrack {
 namespace {
 
-namespace http = boost::beast::http;
-using HttpRequest = http::request<http::string_body>;
-using HttpResponse = http::response<http::string_body>;
-
 // For a whole request to come, and again for its response to go.
 constexpr std::chrono::seconds kHttpPatience{10};
 constexpr size_t kLargestBody = 1024;
-
-HttpResponse Plain(http::status status, std::string text) {
-  HttpResponse response(status, 11, std::move(text));
-  response.set(http::field::content_type, "text/plain; charset=utf-8");
-  return response;
-}
-
-HttpResponse Answer(const HttpRequest& request, const HttpServer::Site& site) {
-  if (request.method() != http::verb::get)
-    return Plain(http::status::method_not_allowed, "Use GET.\n");
-  if (request.target().substr(0, request.target().find('?')) != "/metrics")
-    return Plain(http::status::not_found, "The metrics are at /metrics.\n");
-  if (const absl::Status status =
-          site.gate.Admit(std::string(request[http::field::authorization]), Role::kWatch);
-      !status.ok()) {
-    HttpResponse response = Plain(http::status::unauthorized, MessageOf(status) + "\n");
-    response.set(http::field::www_authenticate, "Bearer");
-    return response;
-  }
-  HttpResponse response = Plain(http::status::ok, site.metrics());
-  response.set(http::field::content_type, "text/plain; version=0.0.4; charset=utf-8");
-  return response;
-}
 
 }  // namespace
 
@@ -90,12 +64,18 @@ void HttpServer::Serve(Connection& connection) const {
     connection.SetPatience(kHttpPatience);
     http::read(stream, buffer, parser, error);
     if (error == boost::asio::error::connection_aborted) return;
-    HttpResponse response = error ? Plain(http::status::bad_request, error.message() + "\n")
-                                  : Answer(parser.get(), site_);
-    again = !error && parser.get().keep_alive();
+    const HttpRequest& request = parser.get();
+    const std::optional<HttpResponse> refusal =
+        error ? Plain(http::status::bad_request, error.message() + "\n")
+              : RefuseIfForeign(request, site_);
+    if (!refusal && request.target() == "/tunnel")
+      return ServeGateway(connection, request, site_.api);
+    HttpResponse response = refusal ? *refusal : PageFor(request, site_);
+    again = !error && request.keep_alive();
     response.keep_alive(again);
     response.set("X-Content-Type-Options", "nosniff");
     response.prepare_payload();
+    if (request.method() == http::verb::head) response.body().clear();
     connection.SetPatience(kHttpPatience);
     http::write(stream, response, error);
     if (error) return;

@@ -5,6 +5,7 @@
 
 #include "server/access/gate.h"
 #include "server/http/connection.h"
+#include "server/http/site.h"
 
 namespace blinktrack {
 
@@ -12,13 +13,6 @@ namespace blinktrack {
 class HttpServer {
  public:
   static constexpr size_t kMostConnections = 128;
-
-  // What it serves. All must outlive it, and any thread may call them.
-  struct Site {
-    const Gate& gate;
-    const Tls& tls;
-    std::function<std::string()> metrics;
-  };
 
   static absl::StatusOr<std::unique_ptr<HttpServer>> Start(Address address, Site site);
 

@@ -23,65 +23,108 @@ LetterPtr LetterOf(size_t topic, const Sample& sample, Time received) {
 
 }  // namespace
 
-Hub::Hub(std::vector<Topic> topics) : topics_(std::move(topics)), lines_(topics_.size()) {
-  for (size_t i = 0; i < topics_.size(); ++i) index_[{topics_[i].source, topics_[i].kind}] = i;
+bool Interest::Covers(const Topic& topic) const {
+  return (kinds.empty() || std::ranges::count(kinds, topic.kind) > 0) &&
+         (sources.empty() || std::ranges::count(sources, topic.source) > 0);
+}
+
+Hub::Hub(const std::vector<Topic>& topics) {
+  for (const Topic& topic : topics) Add(topic);
+}
+
+size_t Hub::IndexOf(std::string_view source, SampleKind kind) const {
+  const std::shared_lock lock(index_mutex_);
+  return index_.at({source, kind});
+}
+
+std::optional<size_t> Hub::Add(const Topic& topic) {
+  const std::scoped_lock members_lock(members_mutex_);
+  if (const auto known = index_.find({topic.source, topic.kind}); known != index_.end())
+    return known->second;
+  if (size_ == kMostTopics) return std::nullopt;
+  Line& line = *(lines_[size_] = std::make_unique<Line>());
+  line.topic = topic;
+  for (const auto& [mailbox, interest] : members_) {
+    if (interest.Covers(topic)) line.mailboxes.push_back(mailbox);
+  }
+  line.wanted = !line.mailboxes.empty();
+  const std::scoped_lock lock(index_mutex_);
+  return index_[{line.topic.source, topic.kind}] = size_++;
 }
 
 void Hub::Publish(const Sample& sample) {
   const Header& header =
       std::visit([](const auto& content) -> const Header& { return content.header; }, sample);
   const size_t topic = IndexOf(header.source, KindOf(sample));
-  Line& line = lines_[topic];
+  Line& line = *lines_[topic];
   // A picture is too large to copy for nobody, or to keep.
-  const auto* picture = std::get_if<Picture>(&sample);
-  LetterPtr letter =
-      picture == nullptr || line.wanted ? LetterOf(topic, sample, header.receive_time) : nullptr;
+  LetterPtr letter = KindOf(sample) != SampleKind::kImages || line.wanted
+                         ? LetterOf(topic, sample, header.receive_time)
+                         : nullptr;
 
   const std::scoped_lock lock(line.mutex);
-  for (Mailbox* mailbox : line.mailboxes) {
-    const std::optional<size_t> dropped = letter ? mailbox->Put(letter) : std::nullopt;
-    if (dropped) ++lines_[*dropped].meters.skipped;
-  }
-  line.meters.to_hub.Add(Now() - header.receive_time);
+  letter = DeliverLocked(line, std::move(letter), header.receive_time);
   if (const auto* frame = std::get_if<BlobFrame>(&sample)) {
     line.meters.missed +=
         std::max<int64_t>(0, frame->exposure - line.exposure.value_or(frame->exposure) - 1);
     line.exposure = frame->exposure;
   }
-  if (picture == nullptr) line.latest.swap(letter);  // The old one is freed after the lock.
-  line.now = {header.receive_time, line.now.samples + 1};
-  if (line.now.samples == 1) line.older = line.recent = line.now;
-  if (line.now.time - line.recent.time >= kRateWindow) {
-    line.older = std::exchange(line.recent, line.now);
-  }
 }
 
-Hub::Subscription Hub::Subscribe(const std::vector<size_t>& topics, bool latest_only,
-                                 std::function<void()> wake) {
-  const auto leave = [this, topics](Mailbox* mailbox) {
+void Hub::Post(size_t topic, v1::Sample sample, Time received) {
+  std::string content = ContentOf(sample).SerializeAsString();
+  LetterPtr letter =
+      std::make_shared<Letter>(Letter{topic, received, std::move(sample), std::move(content)});
+  Line& line = *lines_.at(topic);
+  const std::scoped_lock lock(line.mutex);
+  letter = DeliverLocked(line, std::move(letter), received);
+}
+
+LetterPtr Hub::DeliverLocked(Line& line, LetterPtr letter, Time received) {
+  for (Mailbox* mailbox : line.mailboxes) {
+    const std::optional<size_t> dropped = letter ? mailbox->Put(letter) : std::nullopt;
+    if (dropped) ++lines_[*dropped]->meters.skipped;
+  }
+  line.meters.to_hub.Add(Now() - received);
+  line.now = {received, line.now.samples + 1};
+  if (line.now.samples == 1) line.older = line.recent = line.now;
+  if (line.now.time - line.recent.time >= kRateWindow)
+    line.older = std::exchange(line.recent, line.now);
+  if (line.topic.kind != SampleKind::kImages) line.latest.swap(letter);
+  return letter;
+}
+
+Hub::Subscription Hub::Subscribe(Interest interest, bool latest_only, std::function<void()> wake) {
+  const auto leave = [this](Mailbox* mailbox) {
     const std::unique_ptr<Mailbox> owned(mailbox);
-    for (const size_t topic : topics) {
-      const std::scoped_lock lock(lines_[topic].mutex);
-      std::erase(lines_[topic].mailboxes, mailbox);
-      lines_[topic].wanted = !lines_[topic].mailboxes.empty();
+    const std::scoped_lock members_lock(members_mutex_);
+    const auto member = members_.extract(mailbox);
+    for (const auto& line : std::span(lines_).first(size_)) {
+      if (!member.mapped().Covers(line->topic)) continue;
+      const std::scoped_lock lock(line->mutex);
+      std::erase(line->mailboxes, mailbox);
+      line->wanted = !line->mailboxes.empty();
     }
   };
-  Subscription subscription(new Mailbox(topics_.size(), latest_only, std::move(wake)), leave);
-  for (const size_t topic : topics) {
-    const std::scoped_lock lock(lines_.at(topic).mutex);
-    lines_[topic].mailboxes.push_back(subscription.get());
-    lines_[topic].wanted = true;
+  Subscription subscription(new Mailbox(latest_only, std::move(wake)), leave);
+  const std::scoped_lock members_lock(members_mutex_);
+  for (const auto& line : std::span(lines_).first(size_)) {
+    if (!interest.Covers(line->topic)) continue;
+    const std::scoped_lock lock(line->mutex);
+    line->mailboxes.push_back(subscription.get());
+    line->wanted = true;
   }
+  members_[subscription.get()] = std::move(interest);
   return subscription;
 }
 
 LetterPtr Hub::Latest(size_t topic) const {
-  const std::scoped_lock lock(lines_.at(topic).mutex);
-  return lines_[topic].latest;
+  const std::scoped_lock lock(lines_.at(topic)->mutex);
+  return lines_[topic]->latest;
 }
 
 Hub::Activity Hub::ActivityOf(size_t topic, Time now) const {
-  const Line& line = lines_.at(topic);
+  const Line& line = *lines_.at(topic);
   const std::scoped_lock lock(line.mutex);
   const double seconds = ToSeconds(line.now.time - line.older.time);
   const auto counted = static_cast<double>(line.now.samples - line.older.samples);

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <atomic>
-#include <deque>
 #include <functional>
 #include <map>
 #include <memory>
@@ -9,11 +8,20 @@
 #include <string>
 #include <vector>
 
+#include <shared_mutex>
 #include "server/hub/histogram.h"
 #include "server/hub/mailbox.h"
 #include "server/pipelines/samples.h"
 
 namespace blinktrack {
+
+// Which topics a subscriber wants. An empty list means all.
+struct Interest {
+  bool Covers(const Topic& topic) const;
+
+  std::vector<SampleKind> kinds;
+  std::vector<std::string> sources;
+};
 
 // Gives each sample to its subscribers' mailboxes. Nothing upstream ever waits for a client. Any
 // thread may call it.
@@ -33,24 +41,31 @@ class Hub : public SampleSink {
     DelayHistogram to_client;  // Whoever delivers a letter adds to it.
     std::atomic<uint64_t> skipped = 0;
     std::atomic<uint64_t> missed = 0;  // Exposures that gave no blob frame.
+    std::atomic<uint64_t> lost_on_broker = 0;
   };
 
-  explicit Hub(std::vector<Topic> topics);
+  static constexpr size_t kMostTopics = 8192;
 
-  // Other calls name a topic by its place in this list.
-  const std::vector<Topic>& topics() const { return topics_; }
-  size_t IndexOf(std::string_view source, SampleKind kind) const {
-    return index_.at({source, kind});
-  }
+  explicit Hub(const std::vector<Topic>& topics);
+
+  // Other calls name a topic by its place in the list, which only grows.
+  size_t size() const { return size_; }
+  const Topic& topic(size_t index) const { return lines_.at(index)->topic; }
+  size_t IndexOf(std::string_view source, SampleKind kind) const;
+  // Returns its place, whether or not it is new, unless the list is full.
+  std::optional<size_t> Add(const Topic& topic);
 
   void Publish(const Sample& sample) override;
-  Subscription Subscribe(const std::vector<size_t>& topics, bool latest_only,
-                         std::function<void()> wake);
+  // For a sample that is already a message.
+  void Post(size_t topic, v1::Sample sample, Time received);
+
+  // Topics that are added later are included.
+  Subscription Subscribe(Interest interest, bool latest_only, std::function<void()> wake);
 
   // Null before the topic's first sample, and for pictures.
   LetterPtr Latest(size_t topic) const;
   Activity ActivityOf(size_t topic, Time now) const;
-  Meters& meters(size_t topic) const { return lines_.at(topic).meters; }
+  Meters& meters(size_t topic) const { return lines_.at(topic)->meters; }
 
  private:
   // The count of samples at one time.
@@ -60,6 +75,7 @@ class Hub : public SampleSink {
   };
 
   struct Line {
+    Topic topic;
     mutable std::mutex mutex;
     std::vector<Mailbox*> mailboxes;
     std::atomic<bool> wanted = false;  // There are any.
@@ -71,9 +87,15 @@ class Hub : public SampleSink {
     Tally older;   // A window before that.
   };
 
-  const std::vector<Topic> topics_;
+  // Returns the letter that it replaces as the latest, to be freed after the lock.
+  LetterPtr DeliverLocked(Line& line, LetterPtr letter, Time received);
+
+  std::vector<std::unique_ptr<Line>> lines_{kMostTopics};
+  std::atomic<size_t> size_ = 0;
+  mutable std::shared_mutex index_mutex_;
   std::map<std::pair<std::string_view, SampleKind>, size_t> index_;
-  std::deque<Line> lines_;
+  std::mutex members_mutex_;  // Taken before any other.
+  std::map<Mailbox*, Interest> members_;
 };
 
 }  // namespace blinktrack

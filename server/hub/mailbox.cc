@@ -5,14 +5,15 @@
 
 namespace blinktrack {
 
-Mailbox::Mailbox(size_t topics, bool latest_only, std::function<void()> wake)
-    : latest_only_(latest_only), wake_(std::move(wake)), waiting_(topics) {}
+Mailbox::Mailbox(bool latest_only, std::function<void()> wake)
+    : latest_only_(latest_only), wake_(std::move(wake)) {}
 
 std::optional<size_t> Mailbox::Put(const LetterPtr& letter) {
   std::optional<size_t> dropped;
   std::unique_lock lock(mutex_);
   const bool was_empty = letters_.empty();
   letters_.push_back(letter);
+  if (letter->topic >= waiting_.size()) waiting_.resize(letter->topic + 1);
   const bool supersedes = ++waiting_[letter->topic] > 1;
   if (latest_only_ ? supersedes : letters_.size() > kCapacity) {
     const auto oldest = std::ranges::find_if(

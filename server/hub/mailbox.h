@@ -37,7 +37,7 @@ class Mailbox {
 
   // `wake` is called when a letter arrives in an empty box, and must not block. With
   // `latest_only`, the box keeps only each topic's newest letter.
-  Mailbox(size_t topics, bool latest_only, std::function<void()> wake);
+  Mailbox(bool latest_only, std::function<void()> wake);
 
   // When the box is full the oldest letter goes, unless it is the last word on its topic.
   // Returns the topic of the one that went.

@@ -35,6 +35,11 @@ void Fill(const BlobFrame& frame, v1::Sample& sample) {
   ToMessage(frame.header, *message.mutable_header());
   message.set_width(frame.width);
   message.set_height(frame.height);
+  v1::Exposure& exposure = *message.mutable_exposure();
+  exposure.set_count(frame.exposure);
+  exposure.set_period_seconds(frame.period.count());
+  exposure.set_shutter_seconds(frame.shutter.count());
+  exposure.set_counter(frame.counter);
   for (const Blob& blob : frame.blobs) {
     v1::Blob& added = *message.add_blobs();
     added.set_x(blob.x);

@@ -72,10 +72,11 @@ void AddDevices(const v1::ListDevicesResponse& room, Families& out) {
 }
 
 void AddTopics(const Hub& hub, Families& out) {
-  for (size_t index = 0; const Topic& topic : hub.topics()) {
+  for (size_t index = 0; index < hub.size(); ++index) {
+    const Topic& topic = hub.topic(index);
     const Labels labels = {{"source", topic.source}, {"kind", std::string(NameOf(topic.kind))}};
     const Hub::Activity activity = hub.ActivityOf(index, Now());
-    const Hub::Meters& meters = hub.meters(index++);
+    const Hub::Meters& meters = hub.meters(index);
     out.Counter("blinktrack_samples_total", "Samples made.", labels, activity.samples);
     out.Gauge("blinktrack_sample_rate_hertz", "Samples made in the last second or so.", labels,
               activity.rate_hz);
@@ -87,6 +88,9 @@ void AddTopics(const Hub& hub, Families& out) {
     out.Counter("blinktrack_missed_exposures_total",
                 "Exposures that a camera counted, and that gave no frame.", labels,
                 meters.missed.load());
+    out.Counter("blinktrack_lost_on_broker_total",
+                "Another server's samples that did not come, or came stale.", labels,
+                meters.lost_on_broker.load());
     out.Histogram("blinktrack_pipeline_latency_seconds",
                   "From the arrival of a device's bytes to the sample.", labels, meters.to_hub);
     out.Histogram("blinktrack_delivery_latency_seconds",
@@ -119,10 +123,10 @@ void AddProcess(Families& out) {
 
 }  // namespace
 
-std::string MetricsOf(LiveRoom& live, const Api& api) {
+std::string MetricsOf(const View& view, const Api& api) {
   Families families;
-  AddDevices(StatusOf(live), families);
-  AddTopics(live.hub(), families);
+  AddDevices(view.status(), families);
+  AddTopics(view.hub, families);
   AddCalls(api, families);
   AddProcess(families);
   return families.Text();

@@ -1,11 +1,10 @@
 #pragma once
 
-#include "server/api/api.h"
-#include "server/runner/live_room.h"
+#include "server/api/services.h"
 
 namespace blinktrack {
 
 // The server's present figures in Prometheus's text format. Any thread may call it.
-std::string MetricsOf(LiveRoom& live, const Api& api);
+std::string MetricsOf(const View& view, const Api& api);
 
 }  // namespace blinktrack

@@ -4,6 +4,7 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include <netinet/tcp.h>
 #include <memory>
 #include <system_error>
 
@@ -22,12 +23,25 @@ void Bell::Hush() const {
   eventfd_read(fd(), &rings);
 }
 
-absl::StatusOr<Descriptor> Bind(Address& address, int type) {
+int MillisecondsUntil(Time time) {
+  return static_cast<int>(std::clamp<int64_t>(
+      std::chrono::ceil<std::chrono::milliseconds>(time - Now()).count(), 0, 3'600'000));
+}
+
+void TuneForSamples(const Descriptor& socket) {
+  for (const auto [level, option, value] : {std::array<int, 3>{IPPROTO_TCP, TCP_NODELAY, 1},
+                                            {SOL_SOCKET, SO_KEEPALIVE, 1},
+                                            {IPPROTO_TCP, TCP_KEEPIDLE, /*seconds*/ 20},
+                                            {IPPROTO_TCP, TCP_KEEPINTVL, /*seconds*/ 4}})
+    setsockopt(socket.get(), level, option, &value, sizeof value);
+}
+
+absl::StatusOr<Descriptor> Bind(Address& address, int type, int family) {
   const auto failure = [&](const std::string& cause) {
     return absl::UnavailableError(
         fmt::format("cannot listen on {}: {}.", address.ToString(), cause));
   };
-  const addrinfo hints = {.ai_flags = AI_PASSIVE, .ai_socktype = type};
+  const addrinfo hints = {.ai_flags = AI_PASSIVE, .ai_family = family, .ai_socktype = type};
   addrinfo* found = nullptr;
   if (const int error =
           getaddrinfo(address.host.c_str(), std::to_string(address.port).c_str(), &hints, &found))

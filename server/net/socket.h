@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "device-backends/core/clock.h"
 #include "server/access/address.h"
 
 namespace blinktrack {
@@ -37,8 +38,14 @@ class Bell {
   Descriptor event_;
 };
 
+// As a time-out for poll.
+int MillisecondsUntil(Time time);
+
+// Makes a TCP socket send at once, and notice within a minute that its peer has vanished.
+void TuneForSamples(const Descriptor& socket);
+
 // A non-blocking socket of this type at this address, which listens if it is a stream. A port of 0
 // is replaced by the one taken.
-absl::StatusOr<Descriptor> Bind(Address& address, int type);
+absl::StatusOr<Descriptor> Bind(Address& address, int type, int family = AF_UNSPEC);
 
 }  // namespace blinktrack

@@ -24,12 +24,7 @@ Room::Room(const Config& config, Listener& listener) : listener_(listener) {
 void Room::Device::Publish(const Sample& sample) {
   // Pointers are what people wait for, so they go first.
   if (const auto* frame = std::get_if<BlobFrame>(&sample)) {
-    for (const auto& [wall, place] : walls) {
-      const std::scoped_lock lock(wall->mutex);
-      wall->pipeline->Advance(frame->header.receive_time);
-      wall->pipeline->OnBlobs(place, *frame);
-      wall->Report(listener);
-    }
+    for (const auto& [wall, place] : walls) wall->Show(place, *frame, listener);
   }
   if (const auto* readings = std::get_if<Readings>(&sample);
       readings != nullptr && controlled != nullptr) {
@@ -38,6 +33,21 @@ void Room::Device::Publish(const Sample& sample) {
     controlled->Report(listener);
   }
   listener.Publish(sample);
+}
+
+void Room::ShowRemote(const BlobFrame& frame) {
+  for (Wall& wall : walls_) {
+    const std::vector<std::string>& cameras = wall.config.cameras;
+    if (const auto place = std::ranges::find(cameras, frame.header.source); place != cameras.end())
+      wall.Show(place - cameras.begin(), frame, listener_);
+  }
+}
+
+void Room::Wall::Show(size_t camera, const BlobFrame& frame, Listener& listener) {
+  const std::scoped_lock lock(mutex);
+  pipeline->Advance(frame.header.receive_time);
+  pipeline->OnBlobs(camera, frame);
+  Report(listener);
 }
 
 void Room::Wall::Restart(SampleSink& sink) {

@@ -40,6 +40,8 @@ class Room {
   DeviceChain& device(size_t index) { return devices_.at(index).chain; }
   WallStatus StatusOfWall(size_t index) const;
   std::vector<Topic> topics() const;
+  // Gives the walls a frame of another server's camera.
+  void ShowRemote(const BlobFrame& frame);
 
   void Recenter(std::string_view source, bool reset);
   void Calibrate(const std::string& id, const Calibration& calibration);
@@ -58,6 +60,7 @@ class Room {
     Wall(WallConfig wall, SampleSink& sink) : config(std::move(wall)) { Restart(sink); }
 
     void Restart(SampleSink& sink);
+    void Show(size_t camera, const BlobFrame& frame, Listener& listener);
     // Tells the listener what has changed. The caller holds the mutex.
     void Report(Listener& listener);
 

@@ -8,13 +8,13 @@ namespace blinktrack {
 DeadlineTimer::DeadlineTimer(std::function<std::optional<Time>(Time)> advance)
     : advance_(std::move(advance)), thread_([this] { Run(); }) {}
 
-DeadlineTimer::~DeadlineTimer() {
+void DeadlineTimer::Stop() {
   {
     const std::scoped_lock lock(mutex_);
     stopping_ = true;
   }
   changed_.notify_one();
-  thread_.join();
+  if (thread_.joinable()) thread_.join();
 }
 
 void DeadlineTimer::WakeBy(Time deadline) {

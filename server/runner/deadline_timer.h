@@ -10,12 +10,15 @@
 
 namespace blinktrack {
 
-// A thread that meets the pipelines' deadlines. Any thread may call it.
+// A thread that meets deadlines, and sleeps until it is given one. Any thread may call it.
 class DeadlineTimer {
  public:
   // `advance` is given the time, and returns the next deadline.
   explicit DeadlineTimer(std::function<std::optional<Time>(Time)> advance);
-  ~DeadlineTimer();
+  ~DeadlineTimer() { Stop(); }
+
+  // Once this returns, `advance` is not called again.
+  void Stop();
 
   // Cheap unless the thread has to wake sooner than it meant to.
   void WakeBy(Time deadline);

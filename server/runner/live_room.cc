@@ -65,18 +65,6 @@ void LiveRoom::Restart() {
     ApplyCalibration(target.id());
 }
 
-std::map<std::string, bool> LiveRoom::Health() const {
-  std::map<std::string, bool> health;
-  for (const DeviceRunner& device : devices_)
-    health[device.config().id] = device.status().state == DeviceState::kRunning;
-  for (const WallConfig& wall : config_.walls) {
-    health[wall.id] =
-        std::ranges::any_of(wall.cameras, [&](const std::string& id) { return health.at(id); }) &&
-        (wall.sync.empty() || health.at(wall.sync));
-  }
-  return health;
-}
-
 std::shared_ptr<void> LiveRoom::AddTap(const std::set<std::string>& sources, Tap& tap) {
   const std::scoped_lock lock(taps_mutex_);
   for (const std::string& source : sources) {
@@ -102,8 +90,9 @@ std::shared_ptr<void> LiveRoom::AddTap(const std::set<std::string>& sources, Tap
 
 std::shared_ptr<scene::Cues> LiveRoom::CuesOf(const CalibrationTarget& target) const {
   const std::string& id = target.wall != nullptr ? target.wall->cameras.at(0) : target.id();
-  const auto& viewpoint = viewpoints_.at(std::ranges::find(config_.devices, id, &DeviceConfig::id) -
-                                         config_.devices.begin());
+  const auto device = std::ranges::find(config_.devices, id, &DeviceConfig::id);
+  if (device == config_.devices.end()) return nullptr;
+  const auto& viewpoint = viewpoints_.at(device - config_.devices.begin());
   return viewpoint ? viewpoint->cues : nullptr;
 }
 

@@ -40,9 +40,6 @@ class LiveRoom : private Room::Listener {
   SettingsStore& saved_settings() { return saved_settings_; }
   // Gives a pipeline what the store now has for it.
   void ApplyCalibration(const std::string& id);
-  // Whether each device and wall is running, by ID.
-  std::map<std::string, bool> Health() const;
-
   // The tap hears these sources until the result is destroyed, starting with all that a decoder
   // needs.
   std::shared_ptr<void> AddTap(const std::set<std::string>& sources, Tap& tap);

@@ -1,16 +1,22 @@
 #include "server/runner/staging.h"
 
 #include <algorithm>
+#include "server/config/cluster_section.h"
 
 namespace blinktrack {
 
 std::vector<std::shared_ptr<const scene::Viewpoint>> StageEmulators(const Config& config,
                                                                     Time start) {
   std::map<std::string, scene::Viewpoint> before_walls;
-  for (const WallConfig& wall : config.walls) {
+  std::vector<WallConfig> walls = config.walls;
+  walls.insert(walls.end(), config.foreign_walls.begin(), config.foreign_walls.end());
+  // Servers that share a wall must show their emulators one scene, so it starts when their clocks
+  // do.
+  const bool shared = !config.foreign_walls.empty() || !RemoteCamerasOf(config).empty();
+  for (const WallConfig& wall : walls) {
     const auto cues = std::make_shared<scene::Cues>();
-    const auto scene = std::make_shared<scene::WallScene>(wall.schedule.codes(),
-                                                          wall.schedule.phase(), start, cues);
+    const auto scene = std::make_shared<scene::WallScene>(
+        wall.schedule.codes(), wall.schedule.phase(), shared ? Time() : start, cues);
     if (!wall.sync.empty()) before_walls.emplace(wall.sync, scene::Viewpoint{.wall = scene});
     const int count = static_cast<int>(wall.cameras.size());
     for (int place = 0; place < count; ++place) {

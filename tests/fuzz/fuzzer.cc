@@ -7,6 +7,7 @@
 #include "device-backends/device_types.h"
 #include "server/config/calibration_files.h"
 #include "server/files/pgm.h"
+#include "server/outputs/vrpn_session.h"
 #include "server/wire-log/player.h"
 #include "tests/fuzz/device_target.h"
 #include "tests/support/fixtures.h"
@@ -52,6 +53,19 @@ void FuzzPgm(ByteSpan input) {
   ReadPgm(in, "fuzz.pgm", pixels).IgnoreError();
 }
 
+void FuzzVrpn(ByteSpan input) {
+  VrpnSession session({}, [](const std::string& name) { return name == "w"; });
+  if (session.Hear(input.first(input.size() / 2))) session.Hear(input.subspan(input.size() / 2));
+  CallBackPortOf(TextOf(input));
+}
+
+// What a client says: its cookie, two descriptions and a ping.
+std::string VrpnSeed() {
+  VrpnWriter writer;
+  writer.Write("w", "vrpn_Base ping_message", {}, {});
+  return std::string(TextOf(writer.bytes()));
+}
+
 std::map<std::string, Target> Targets() {
   const auto text = [](const char* seed) { return [seed] { return std::string(seed); }; };
   std::map<std::string, Target> targets = {
@@ -66,6 +80,7 @@ std::map<std::string, Target> Targets() {
         text("camera;image_x;image_y;wall_x;wall_y;axis;degrees;raw;sine;cosine;dip_degrees\n"
              "a;0;0;0;0;pitch;-20;100;9;0;60\na;300;9;1;0;pitch;0;200;0;9;60\n"
              "\"a\";310;280;1;1;roll;0;300;-9;0;60\na;5;270;0;0,9;roll;20;400;0;-9;60\n")}},
+      {"vrpn", {FuzzVrpn, VrpnSeed}},
       {"pgm", {FuzzPgm, text("P2\n# comment\n2 2\n1000\n0 1 500 1000\n")}},
       {"toml",
        {[](ByteSpan input) { TryConfig(std::string(TextOf(input))).IgnoreError(); },

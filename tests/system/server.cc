@@ -89,7 +89,7 @@ RawAnswer RawCall(const std::string& address, const std::string& method, const B
   call->StartCall();
   void* tag = nullptr;
   bool ok = false;
-  call->Finish(&received, &answer.status, &tag);
+  call->Finish(&received, &answer.status, &answer);
   queue.Next(&tag, &ok);
   if (received.DumpToSingleSlice(&slice).ok()) answer.bytes.assign(slice.begin(), slice.end());
   return answer;

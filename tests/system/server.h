@@ -5,7 +5,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "clients/cpp/client.h"
+#include "blinktrack/client.h"
 #include "tests/support/process.h"
 
 namespace blinktrack::test {

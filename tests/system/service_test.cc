@@ -152,6 +152,7 @@ TEST(Service, ResumesAStreamAndItsHealthThroughUnplugsAndClientChurn) {
     cable.PlugIn();
   }
   over = true;
+  churn.get();
   EXPECT_GE(server.Metric(R"(blinktrack_device_reconnects_total{device="vfx1"})"), 2);
   EXPECT_EQ(server.Metric(R"(blinktrack_device_reconnects_total{device="left"})"), 0);
 }

@@ -20,10 +20,14 @@ namespace {
 constexpr std::chrono::milliseconds kSettling{500};
 
 struct Listener {
-  Listener(int port, grpc::CompletionQueue& queue) {
+  Listener(int port, bool narrow, grpc::CompletionQueue& queue) {
     grpc::ChannelArguments arguments;
     arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
     arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+    if (narrow) {
+      arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
+      arguments.SetInt(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, 1024);
+    }
     stub = v1::TrackingService::NewStub(grpc::CreateCustomChannel(
         fmt::format("127.0.0.1:{}", port), grpc::InsecureChannelCredentials(), arguments));
     reader = stub->AsyncStreamPointers(&context, {}, &queue, this);
@@ -44,12 +48,12 @@ double Hearing::Percentile(double share) {
 }
 
 void ListenOverGrpc(int port, int clients, Duration length, Hearing& hearing,
-                    const std::function<void()>& at_end) {
+                    const std::function<void()>& at_end, bool narrow) {
   // Debian's default would make the clients, and not the server, what is measured.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   grpc::CompletionQueue queue;
   std::deque<Listener> listeners;
-  for (int i = 0; i < clients; ++i) listeners.emplace_back(port, queue);
+  for (int i = 0; i < clients; ++i) listeners.emplace_back(port, narrow, queue);
   int begun = 0;
   Time from = Time::max() - length;
   void* tag = nullptr;

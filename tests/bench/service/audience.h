@@ -15,10 +15,11 @@ struct Hearing {
 };
 
 // Clients, each with a connection of its own, on one thread. They listen for `length` once all have
-// begun and settled, and then `at_end` is called while they are still connected.
+// begun and settled, and then `at_end` is called while they are still connected. A narrow
+// client's window is 1 KiB, where the usual one is 4 MiB.
 void ListenOverGrpc(
     int port, int clients, Duration length, Hearing& hearing,
-    const std::function<void()>& at_end = [] {});
+    const std::function<void()>& at_end = [] {}, bool narrow = false);
 void ListenOverTcp(int port, int clients, Duration length, Hearing& hearing);
 
 }  // namespace blinktrack::test

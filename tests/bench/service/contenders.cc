@@ -9,6 +9,8 @@
 
 #include "blinktrack/v1/tracking_service.grpc.pb.h"
 #include "server/api/services.h"
+#include "server/cluster/cluster.h"
+#include "server/cluster/nats_connection.h"
 #include "server/messages/samples.h"
 #include "server/net/socket.h"
 #include "server/rpc/grpc_server.h"
@@ -60,7 +62,7 @@ class MetronomeDriver : public Driver {
   uint8_t counter_ = 0;
 };
 
-void ServeBlinktrack(double rate_hz) {
+void ServeBlinktrack(double rate_hz, const std::string& broker) {
   Config config = ConfigOf(
       "device = [{ id = 'cam', type = 'c120' }]\nwall = [{ id = 'wall', schedule = 'steady' }]");
   DeviceType type = *config.devices[0].type;
@@ -68,12 +70,15 @@ void ServeBlinktrack(double rate_hz) {
     return std::make_unique<MetronomeDriver>(*context.wire, rate_hz);
   };
   config.devices[0].type = &type;
+  config.cluster = {.nats = broker, .name = "owner"};
   LiveRoom live(config, StateFolder());
   const Gate gate;
   Api api(gate, config.server.max_streams);
-  AddEveryRpc(api, live);
+  AddTrackingRpcs(api, live.hub());
   const auto server = GrpcServer::Start(api, {"127.0.0.1"}, Tls(), 20s);
   live.Start();
+  const auto member = broker.empty() ? nullptr : JoinAsOwner(live, api, gate);
+  if (member) member->Start();
   Announce(Address::Parse((*server)->address())->port);
   pause();
 }
@@ -151,10 +156,22 @@ void ServeTcp(double rate_hz) {
   }
 }
 
+void ServeNats(double rate_hz, const std::string& broker) {
+  const auto connection = NatsConnection::Open({}, broker).value();
+  Announce(0);
+  for (Metronome metronome(rate_hz);;) {
+    std::string message(kTcpMessageBytes, ' ');
+    const int64_t time = metronome.Await().time_since_epoch().count();
+    std::memcpy(message.data(), &time, sizeof time);
+    connection->Publish("bare", message);
+  }
+}
+
 }  // namespace
 
-void ServeAs(const std::string& contender, double rate_hz) {
-  if (contender == "blinktrack") ServeBlinktrack(rate_hz);
+void ServeAs(const std::string& contender, double rate_hz, const std::string& broker) {
+  if (contender == "blinktrack") ServeBlinktrack(rate_hz, broker);
+  if (contender == "nats") ServeNats(rate_hz, broker);
   if (contender == "grpc") ServeBareGrpc(rate_hz);
   if (contender == "tcp") ServeTcp(rate_hz);
 }

@@ -10,6 +10,8 @@ inline constexpr size_t kTcpMessageBytes = 100;
 //   blinktrack: a C120's packets, through the decoder, a wall, the hub and the reactor.
 //   grpc:       a ready message, through gRPC's callback API, one for each write.
 //   tcp:        100 bytes, of which the first are the time.
-void ServeAs(const std::string& contender, double rate_hz);
+//   nats:       the same, to the subject "bare".
+// `broker` is a URL, or nothing.
+void ServeAs(const std::string& contender, double rate_hz, const std::string& broker);
 
 }  // namespace blinktrack::test

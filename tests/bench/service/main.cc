@@ -1,6 +1,6 @@
 // Measures the service from outside, on loopback. Each server is a process of its own.
 //
-//   service_bench [latency] [crowd] [frozen] [idle] [soak]
+//   service_bench [latency] [crowd] [frozen] [idle] [relay] [soak]
 
 #include <spdlog/spdlog.h>
 #include <unistd.h>
@@ -11,47 +11,14 @@
 
 #include "tests/bench/service/audience.h"
 #include "tests/bench/service/contenders.h"
+#include "tests/bench/service/relay.h"
+#include "tests/bench/service/servers.h"
 #include "tests/support/process.h"
 
 namespace blinktrack::test {
 namespace {
 
-constexpr int kRounds = 5;
-constexpr Duration kRoundLength = 1500ms;
 constexpr Duration kSoakLength = 10min;
-
-std::string Self() { return std::filesystem::read_symlink("/proc/self/exe"); }
-
-class Contender {
- public:
-  Contender(const std::string& name, int rate_hz)
-      : process({Self(), "serve", name, std::to_string(rate_hz)}) {
-    if (!Eventually([&] { return process.out().ends_with('\n'); }))
-      throw std::runtime_error(process.err());
-    port = std::stoi(process.out());
-  }
-
-  Process process;
-  int port = 0;
-};
-
-int PortOf(const Process& server) {
-  return std::stoi(LoggedAfter(server, "listening on 127.0.0.1:"));
-}
-
-double MegabytesOf(const Process& process) {
-  double pages = 0;
-  std::ifstream(fmt::format("/proc/{}/statm", process.pid())) >> pages >> pages;
-  return pages * static_cast<double>(sysconf(_SC_PAGESIZE)) / 1e6;
-}
-
-double CpuSecondsOf(const Process& process) {
-  clockid_t clock = 0;
-  timespec used{};
-  clock_getcpuclockid(process.pid(), &clock);
-  clock_gettime(clock, &used);
-  return static_cast<double>(used.tv_sec) + 1e-9 * static_cast<double>(used.tv_nsec);
-}
 
 // The contenders take turns, so that all meet the same weather.
 void Latency() {
@@ -96,23 +63,28 @@ void Crowd() {
       1000 * (crowd_mb - alone_mb) / (kClients - 1));
 }
 
-// The frozen clients are a stopped process, whose windows have filled before the measuring starts.
+// The frozen clients are a stopped process. Until its windows are full, which for the usual ones
+// takes 40 s, no server can tell it from one that reads.
 void Frozen() {
-  Hearing alone;
-  Hearing beside;
+  std::map<std::string, Hearing> heard;
   for (int round = 0; round < 2 * kRounds; ++round) {
     const Contender server("blinktrack", 1000);
-    ListenOverGrpc(server.port, 1, kRoundLength, alone);
-    Process frozen({Self(), "freeze", std::to_string(server.port)});
-    Eventually([&] { return !frozen.out().empty(); });
-    SleepUntil(Now() + 1500ms);
-    ListenOverGrpc(server.port, 1, kRoundLength, beside);
+    ListenOverGrpc(server.port, 1, kRoundLength, heard["alone"]);
+    for (const char* windows : {"full", "filling"}) {
+      Process frozen({Self(), "freeze", std::to_string(server.port), windows});
+      Eventually([&] { return !frozen.out().empty(); });
+      ListenOverGrpc(server.port, 1, kRoundLength, heard[windows]);
+    }
   }
-  fmt::print(
-      "One client at 1 kHz: median {:.0f} µs alone, {:.0f} µs beside 16 frozen ones: {:+.0f} % "
-      "(target 10), {} skipped\n",
-      alone.Percentile(0.5), beside.Percentile(0.5),
-      100 * (beside.Percentile(0.5) / alone.Percentile(0.5) - 1), beside.skipped);
+  const double alone = heard["alone"].Percentile(0.5);
+  fmt::print("One client at 1 kHz: median {:.0f} µs alone\n", alone);
+  for (const char* windows : {"full", "filling"}) {
+    const double beside = heard[windows].Percentile(0.5);
+    fmt::print(
+        "  beside 16 frozen ones whose windows are {}: {:.0f} µs, {:+.0f} % (target 10), {} "
+        "skipped\n",
+        windows, beside, 100 * (beside / alone - 1), heard[windows].skipped);
+  }
 }
 
 void Idle() {
@@ -148,14 +120,16 @@ void Soak() {
 
 int Main(std::vector<std::string> words) {
   spdlog::set_level(spdlog::level::off);
-  if (words.size() == 3 && words[0] == "serve") ServeAs(words[1], std::stod(words[2]));
-  if (Hearing hearing; words.size() == 2 && words[0] == "freeze") {
-    ListenOverGrpc(std::stoi(words[1]), 16, 1ms, hearing,
-                   [] { std::ignore = write(STDOUT_FILENO, "\n", 1) + raise(SIGSTOP); });
+  if (words.size() == 4 && words[0] == "serve") ServeAs(words[1], std::stod(words[2]), words[3]);
+  if (Hearing hearing; words.size() == 3 && words[0] == "freeze") {
+    ListenOverGrpc(
+        std::stoi(words[1]), 16, 1ms, hearing,
+        [] { std::ignore = write(STDOUT_FILENO, "\n", 1) + raise(SIGSTOP); }, words[2] == "full");
   }
-  const std::map<std::string, void (*)()> parts = {
-      {"latency", Latency}, {"crowd", Crowd}, {"frozen", Frozen}, {"idle", Idle}, {"soak", Soak}};
-  if (words.empty()) words = {"latency", "crowd", "frozen", "idle", "soak"};
+  const std::map<std::string, void (*)()> parts = {{"latency", Latency},    {"crowd", Crowd},
+                                                   {"frozen", Frozen},      {"idle", Idle},
+                                                   {"relay", MeasureRelay}, {"soak", Soak}};
+  if (words.empty()) words = {"latency", "crowd", "frozen", "idle", "relay", "soak"};
   for (const std::string& word : words) {
     if (!parts.contains(word)) throw std::invalid_argument("there is no part " + word);
     parts.at(word)();

@@ -94,6 +94,7 @@ class GrasshopperDriver : public GrasshopperRig {
   // The emulated surface is lit evenly down its middle, and nowhere near white or black there.
   void OnImage(const ImageFrame& frame) override {
     GrasshopperRig::OnImage(frame);
+    if (frame.image.height < 480 || frame.image.width < 1000) return;
     const ByteSpan middle(frame.image.row(240), 1000);
     const ByteSpan shifted(frame.image.row(479), 20);
     for (size_t i = 1; i + 1 < middle.size(); ++i)

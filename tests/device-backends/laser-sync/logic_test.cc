@@ -71,9 +71,10 @@ TEST(PenLogic, FollowsItsBaseThroughNoiseAndSlips) {
     const int64_t edge_us = frame * 25000 / 3;
     for (const Message& message : {CodeMessagesFor(settings)[0], OrdersFor(settings).Write()}) {
       if (frame > 0 && message.type() == kCodesMessage) continue;
-      for (int i = 0; i < message.size(); ++i) base.Hear(message.bytes[i], ticks(1.0 * edge_us));
+      for (int i = 0; i < message.size(); ++i)
+        base.Hear(message.bytes[i], ticks(static_cast<double>(edge_us)));
     }
-    if (frame % 1500 != 1499) base.OnEdge(++count, ticks(1.0 * edge_us));
+    if (frame % 1500 != 1499) base.OnEdge(++count, ticks(static_cast<double>(edge_us)));
     if (Beacon beacon; base.TakeBeacon(beacon)) {
       beacon.Write(aired.data());
       aired_from_us = edge_us + 1000;
@@ -85,7 +86,7 @@ TEST(PenLogic, FollowsItsBaseThroughNoiseAndSlips) {
       const auto [byte, bit] = std::div(static_cast<int>(us - aired_from_us + 2080) / 208, 10);
       const bool high = byte < 1 || byte > kBeaconBytes || bit == 9 ||
                         (bit > 0 && BitOf(aired.at(byte - 1), bit - 1));
-      lit |= pen.Step(high, ticks(1.005 * us));
+      lit |= pen.Step(high, ticks(1.005 * static_cast<double>(us)));
     }
     // Until it hears of a slip, it keeps the old count.
     if (frame % 1500 > 100 && frame % 1500 != 1499) {

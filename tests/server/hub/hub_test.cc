@@ -29,7 +29,7 @@ class HubTest : public testing::Test {
 
 TEST_F(HubTest, GivesASubscriberItsTopicsInOrderAndWakesItOnce) {
   int wakes = 0;
-  Hub::Subscription mailbox = hub_.Subscribe({1}, false, [&] { ++wakes; });
+  Hub::Subscription mailbox = hub_.Subscribe({.sources = {"b"}}, false, [&] { ++wakes; });
   Publish("b", 1);
   Publish("a", 2);
   Publish("b", 3);
@@ -40,8 +40,16 @@ TEST_F(HubTest, GivesASubscriberItsTopicsInOrderAndWakesItOnce) {
   EXPECT_EQ(hub_.Latest(1)->sample.pointers().frame(), 4);
 }
 
+TEST_F(HubTest, GivesASubscriberTheTopicsThatAreAddedLater) {
+  const Hub::Subscription mailbox = hub_.Subscribe({{SampleKind::kPointers}}, false, [] {});
+  EXPECT_EQ(hub_.Add({"c", SampleKind::kPointers}), 2);
+  EXPECT_EQ(hub_.Add({"a", SampleKind::kPointers}), 0);
+  Publish("c", 7);
+  EXPECT_THAT(FramesOf(mailbox->Take(SIZE_MAX)), testing::ElementsAre(7));
+}
+
 TEST_F(HubTest, DropsTheOldestForAFullMailboxButNotATopicsLastWord) {
-  const Hub::Subscription mailbox = hub_.Subscribe({0, 1}, false, [] {});
+  const Hub::Subscription mailbox = hub_.Subscribe({}, false, [] {});
   Publish("b", 0);
   for (int frame = 1; frame <= 2000; ++frame) Publish("a", frame);
   const Mailbox::Delivery delivery = mailbox->Take(SIZE_MAX);
@@ -53,7 +61,7 @@ TEST_F(HubTest, DropsTheOldestForAFullMailboxButNotATopicsLastWord) {
 }
 
 TEST_F(HubTest, KeepsEachTopicsNewestForLatestOnly) {
-  const Hub::Subscription mailbox = hub_.Subscribe({0, 1}, true, [] {});
+  const Hub::Subscription mailbox = hub_.Subscribe({}, true, [] {});
   for (int frame = 1; frame <= 9; ++frame) Publish(frame == 4 ? "b" : "a", frame);
   const Mailbox::Delivery delivery = mailbox->Take(SIZE_MAX);
   EXPECT_THAT(FramesOf(delivery), testing::ElementsAre(4, 9));
@@ -62,7 +70,7 @@ TEST_F(HubTest, KeepsEachTopicsNewestForLatestOnly) {
 
 TEST_F(HubTest, AccountsForEverySampleWhileOthersComeAndGo) {
   constexpr uint64_t kEach = 5000;
-  const Hub::Subscription mailbox = hub_.Subscribe({0, 1}, false, [] {});
+  const Hub::Subscription mailbox = hub_.Subscribe({}, false, [] {});
   const auto publish = [&](const char* source) {
     for (uint64_t frame = 0; frame < kEach; ++frame) Publish(source, static_cast<int64_t>(frame));
   };
@@ -70,7 +78,7 @@ TEST_F(HubTest, AccountsForEverySampleWhileOthersComeAndGo) {
   const std::jthread b(publish, "b");
   uint64_t accounted = 0;
   EXPECT_TRUE(Eventually([&] {
-    const Hub::Subscription passer_by = hub_.Subscribe({0, 1}, true, [] {});
+    const Hub::Subscription passer_by = hub_.Subscribe({}, true, [] {});
     const Mailbox::Delivery delivery = mailbox->Take(SIZE_MAX);
     return (accounted += delivery.letters.size() + delivery.skipped) == 2 * kEach;
   }));

@@ -74,10 +74,11 @@ class Soak : public testing::Test {
 
   // A subscriber that reads once. What it gets and what it is told of must add up.
   void Visit(std::mt19937& random) {
-    const size_t topic = random() % live_->hub().topics().size();
+    const Topic& topic = live_->hub().topic(random() % live_->hub().size());
     Recorder recorder({}, [] {});
     const auto tapping = live_->AddTap({"wall", "left", "vfx1"}, recorder);
-    const Hub::Subscription mailbox = live_->hub().Subscribe({topic}, random() % 2 == 0, [] {});
+    const Hub::Subscription mailbox =
+        live_->hub().Subscribe({{topic.kind}, {topic.source}}, random() % 2 == 0, [] {});
     std::optional<uint64_t> last;
     for (int look = 0; look < 3; ++look) {
       std::this_thread::sleep_for(std::chrono::milliseconds(random() % 20));
@@ -125,7 +126,9 @@ TEST_F(Soak, LeavesEveryDeviceRunningAndNeverTouchesAHealthyOne) {
 
   live_->devices()[1].Update({{"threshold", 135}}, [](const auto& /*applied*/) {});
   EXPECT_TRUE(Eventually([&] {
-    return std::ranges::all_of(live_->Health(), [](const auto& each) { return each.second; });
+    return std::ranges::all_of(live_->devices(), [](const DeviceRunner& device) {
+      return device.status().state == DeviceState::kRunning;
+    });
   }));
   EXPECT_TRUE(Eventually([&] {
     const LetterPtr latest =

@@ -6,7 +6,7 @@
 
 #include "device-backends/core/wire.h"
 
-struct avr_t;
+struct avr_t;  // NOLINT(readability-identifier-naming): it is simavr's.
 
 namespace blinktrack::test {
 

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace blinktrack::cli {
+
+struct DeviceNode {
+  std::string path;
+  std::string what;
+  std::string remedy;  // Empty if this user may open it.
+};
+
+// This machine's files that a tracking device may be behind. None is opened.
+std::vector<DeviceNode> FindDeviceNodes();
+
+}  // namespace blinktrack::cli

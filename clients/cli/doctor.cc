@@ -1,0 +1,144 @@
+#include <fmt/format.h>
+
+#include <thread>
+
+#include "clients/cli/commands.h"
+#include "clients/cli/device_nodes.h"
+#include "clients/cli/output.h"
+
+namespace blinktrack::cli {
+namespace {
+
+using Milliseconds = std::chrono::duration<double, std::milli>;
+
+constexpr std::chrono::seconds kWatchFor{1};
+constexpr Milliseconds kSlowTrip{20};
+constexpr Milliseconds kFarClock{50};
+constexpr double kLeastShareOfRate = 0.8;
+
+class Findings {
+ public:
+  explicit Findings(bool json) : json_(json) {}
+
+  // Without a remedy, all is well.
+  void Add(const std::string& subject, const std::string& finding, const std::string& remedy = "") {
+    Print(remedy.empty() ? "ok" : "problem", subject,
+          remedy.empty() ? finding : finding + " " + remedy);
+  }
+
+  void Print(const std::string& verdict, const std::string& subject, const std::string& text) {
+    problems_ += static_cast<int>(verdict == "problem");
+    google::protobuf::Struct line;
+    for (const auto& [name, value] :
+         {std::pair("verdict", verdict), {"subject", subject}, {"text", text}})
+      (*line.mutable_fields())[name].set_string_value(value);
+    PrintLine(json_ ? JsonOf(line) : Printable(fmt::format("{:9}{}: {}", verdict, subject, text)));
+  }
+
+  int problems() const { return problems_; }
+
+ private:
+  const bool json_;
+  int problems_ = 0;
+};
+
+// The server may run as another user, or elsewhere, so these matter only while something is amiss.
+void CheckPermissions(bool amiss, Findings& findings) {
+  const std::vector<DeviceNode> nodes = FindDeviceNodes();
+  if (nodes.empty()) findings.Add("permissions", "this machine has no device to check.");
+  for (const DeviceNode& node : nodes) {
+    findings.Print(node.remedy.empty() ? "ok"
+                   : amiss             ? "problem"
+                                       : "note",
+                   node.path,
+                   node.remedy.empty()
+                       ? fmt::format("{}, which you may open.", node.what)
+                       : fmt::format("{}, which a server that you start cannot open. {}", node.what,
+                                     node.remedy));
+  }
+}
+
+void CheckLink(Client& client, Findings& findings) {
+  Milliseconds trip = std::chrono::hours(1);
+  for (int i = 0; i < 5; ++i) {
+    v1::GetTimeResponse time;
+    const auto start = std::chrono::steady_clock::now();
+    client.Call(&Client::Tracking::GetTime, {}, time);
+    trip = std::min<Milliseconds>(trip, std::chrono::steady_clock::now() - start);
+  }
+  findings.Add("connection",
+               fmt::format("{} answers in {:.1f} ms.", client.address(), trip.count()),
+               trip > kSlowTrip ? "Pointers will lag. Use a wired network." : "");
+  const Milliseconds offset = client.ClockOffset();
+  findings.Add(
+      "clock", fmt::format("the server's is {:+.1f} ms from this machine's.", offset.count()),
+      std::chrono::abs(offset) > kFarClock + trip
+          ? "Run NTP on both and then restart the server, or have clients apply the clock offset."
+          : "");
+}
+
+// Returns false if it is not running.
+bool CheckState(const auto& item, Findings& findings) {
+  if (!item.reason().empty() || item.state() != v1::STATE_RUNNING)
+    findings.Print(item.state() == v1::STATE_RUNNING ? "note" : "problem", item.id(),
+                   item.reason().empty() ? "it is not running." : item.reason());
+  return item.state() == v1::STATE_RUNNING;
+}
+
+void CheckDevice(Client& client, const v1::Device& before, const v1::Device& device,
+                 Findings& findings) {
+  if (!CheckState(device, findings)) return;
+  std::string remedy;
+  const SettingValues settings = client.Settings(device.id());
+  const auto* wanted_hz =
+      settings.contains("frame_rate") ? std::get_if<double>(&settings.at("frame_rate")) : nullptr;
+  for (const v1::Output& output : device.outputs()) {
+    if (output.kind() == "blobs" && wanted_hz != nullptr && output.rate_hz() > 0 &&
+        output.rate_hz() < kLeastShareOfRate * *wanted_hz)
+      remedy = fmt::format(
+          "It is set to {} Hz. Shorten its exposure, give it a bus of its own, or free some CPU.",
+          *wanted_hz);
+  }
+  for (const auto& [kind, count] : device.errors()) {
+    const uint64_t earlier = before.errors().contains(kind) ? before.errors().at(kind) : 0;
+    if (count > earlier)
+      remedy = fmt::format("Its {} rose by {} in a second. Check its cable and its power.", kind,
+                           count - earlier);
+  }
+  findings.Add(device.id(), RatesOf(device.outputs()) + ".", remedy);
+}
+
+void CheckRoom(Client& client, const v1::ListDevicesResponse& before, Findings& findings) {
+  std::this_thread::sleep_for(kWatchFor);
+  const v1::ListDevicesResponse room = client.ListDevices();
+  if (room.devices().empty())
+    findings.Add("devices", "the server has none.", "Add a [[device]] to its configuration.");
+  for (const v1::Device& device : room.devices()) {
+    const auto earlier = std::ranges::find(before.devices(), device.id(), &v1::Device::id);
+    CheckDevice(client, earlier == before.devices().end() ? device : *earlier, device, findings);
+  }
+  for (const v1::Wall& wall : room.walls()) {
+    if (CheckState(wall, findings)) findings.Add(wall.id(), RatesOf(wall.outputs()) + ".");
+    if (wall.calibration().empty())
+      findings.Print("note", wall.id(), "it is not calibrated. `blinktrack calibrate` guides you.");
+  }
+}
+
+}  // namespace
+
+grpc::Status Doctor(const Invocation& call) {
+  Findings findings(call.json);
+  try {
+    const v1::ListDevicesResponse room = call.client.ListDevices();
+    CheckLink(call.client, findings);
+    CheckRoom(call.client, room, findings);
+  } catch (const ClientError& error) {
+    CheckPermissions(/*amiss=*/true, findings);
+    return {error.code(), error.what()};
+  }
+  CheckPermissions(findings.problems() > 0, findings);
+  if (findings.problems() == 0) return grpc::Status::OK;
+  return {grpc::FAILED_PRECONDITION, fmt::format("{} to fix.", findings.problems())};
+}
+
+}  // namespace blinktrack::cli

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <map>
+#include <mutex>
+#include <set>
+
+#include "blinktrack/v1/tunnel.pb.h"
+#include "server/api/api.h"
+
+namespace blinktrack {
+
+// One client's calls, for a transport that carries only messages. A call gets one response for each
+// that the client asks for, so nothing queues up. It belongs to its transport's thread.
+class Tunnel {
+ public:
+  static constexpr size_t kMostCalls = 256;
+
+  // `wake` says that Next may have something.
+  Tunnel(const Api& api, Wake wake) : api_(api), wake_(std::move(wake)) {}
+
+  // Returns false if the client has too many calls open.
+  bool Take(const v1::TunnelRequest& request);
+  std::optional<v1::TunnelResponse> Next();
+
+  // When Next may have something without a wake.
+  std::optional<Time> deadline() const;
+  bool empty() const { return calls_.empty(); }
+
+ private:
+  struct Call {
+    std::unique_ptr<Feed> feed;
+    bool asked = true;
+    std::optional<Time> look_again;
+  };
+
+  void MarkReady(uint32_t call);
+
+  const Api& api_;
+  const Wake wake_;
+  std::mutex mutex_;
+  std::set<uint32_t> ready_;
+  uint32_t served_ = 0;  // The others come first next time.
+  std::map<uint32_t, Call> calls_;
+};
+
+}  // namespace blinktrack

@@ -1,0 +1,57 @@
+#include "server/app/process.h"
+
+#include <malloc.h>
+#include <sys/resource.h>
+#include <sys/time.h>
+#include <systemd/sd-daemon.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <tuple>
+
+namespace blinktrack {
+namespace {
+
+constexpr timespec kBriefly = {.tv_nsec = 200'000'000};
+// Whatever has not stopped by then, such as a device that hangs in the kernel, is left behind.
+constexpr itimerval kStopPatience = {.it_value = {.tv_sec = 1, .tv_usec = 800'000}};
+
+}  // namespace
+
+ServerProcess::ServerProcess() {
+  // gRPC's own log repeats our errors less clearly. Setting the variable brings it back.
+  setenv("GRPC_VERBOSITY", "NONE", /*overwrite=*/0);  // NOLINT(concurrency-mt-unsafe)
+  // Each client takes a descriptor, and devices need some to come back with.
+  if (rlimit files{}; getrlimit(RLIMIT_NOFILE, &files) == 0) {
+    files.rlim_cur = files.rlim_max;
+    setrlimit(RLIMIT_NOFILE, &files);
+  }
+  // Left to itself, malloc would keep the memory of pictures that a recording once queued.
+  mallopt(M_MMAP_THRESHOLD, 256 << 10);  // NOLINT(concurrency-mt-unsafe)
+  sigemptyset(&stop_signals_);
+  sigaddset(&stop_signals_, SIGINT);
+  sigaddset(&stop_signals_, SIGTERM);
+  pthread_sigmask(SIG_BLOCK, &stop_signals_, nullptr);
+  std::ignore = std::signal(SIGPIPE, SIG_IGN);
+}
+
+void ServerProcess::TellReady() { sd_notify(/*unset_environment=*/0, "READY=1"); }
+
+std::optional<std::string> ServerProcess::AwaitSignalBriefly() const {
+  const int signal = sigtimedwait(&stop_signals_, nullptr, &kBriefly);
+  if (signal < 0) return std::nullopt;
+  return signal == SIGINT ? "SIGINT" : "SIGTERM";
+}
+
+void ServerProcess::BeginStopping() {
+  sd_notify(/*unset_environment=*/0, "STOPPING=1");
+  std::ignore = std::signal(SIGALRM, [](int /*signal*/) { _exit(1); });
+  setitimer(ITIMER_REAL, &kStopPatience, nullptr);
+}
+
+std::filesystem::path InstallationPrefix() {
+  std::error_code unknown;
+  return std::filesystem::read_symlink("/proc/self/exe", unknown).parent_path().parent_path();
+}
+
+}  // namespace blinktrack

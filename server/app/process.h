@@ -1,0 +1,29 @@
+#pragma once
+
+#include <csignal>
+#include <filesystem>
+#include <optional>
+#include <string>
+
+namespace blinktrack {
+
+// The server as the system sees it: its limits, its signals, and what it tells systemd.
+class ServerProcess {
+ public:
+  // Before any thread starts, so that only this one hears the signals that stop it.
+  ServerProcess();
+
+  static void TellReady();
+  // Returns the signal's name, or nothing after a fifth of a second.
+  std::optional<std::string> AwaitSignalBriefly() const;
+  // From now on it exits within two seconds, whatever happens.
+  static void BeginStopping();
+
+ private:
+  sigset_t stop_signals_{};
+};
+
+// The folder above the program's own.
+std::filesystem::path InstallationPrefix();
+
+}  // namespace blinktrack

@@ -1,0 +1,88 @@
+#include "server/cluster/call_desk.h"
+
+namespace blinktrack {
+namespace {
+
+// A quarter of what a broker takes by default.
+constexpr size_t kPieceBytes = 256 << 10;
+constexpr size_t kMostRequestsWaiting = 4096;
+
+}  // namespace
+
+CallDesk::CallDesk(Broker& broker, const Api& api, absl::Status refusal)
+    : broker_(broker),
+      api_(api),
+      refusal_(std::move(refusal)),
+      timer_([this](Time now) { return Work(now); }) {}
+
+CallDesk::~CallDesk() {
+  // Feeds wake the timer until they are destroyed, so they must go before it does.
+  timer_.Stop();
+  calls_.clear();
+}
+
+void CallDesk::Hear(const BrokerMessage& message) {
+  v1::TunnelRequest request;
+  if (message.reply.empty() || !message.ParseInto(request)) return;
+  const std::scoped_lock lock(mutex_);
+  if (requests_.size() < kMostRequestsWaiting)
+    requests_.emplace_back(message.reply, std::move(request));
+  timer_.WakeBy(Time());
+}
+
+std::optional<Time> CallDesk::Work(Time now) {
+  std::unique_lock lock(mutex_);
+  const auto requests = std::exchange(requests_, {});
+  lock.unlock();
+  for (const auto& [reply, request] : requests) Take(reply, request, now);
+
+  Time next = now + kLease;
+  for (auto each = calls_.begin(); each != calls_.end();) {
+    auto& [reply, call] = *each;
+    const Feed::Step step = call.asked ? call.feed->Next() : Feed::Step();
+    if (step.message || step.end) {
+      call.asked = false;
+      Answer(reply, step);
+    }
+    next = std::min({next, step.look_again.value_or(next), call.heard + kLease});
+    each = step.end || now >= call.heard + kLease ? calls_.erase(each) : std::next(each);
+  }
+  return calls_.empty() ? std::nullopt : std::optional(next);
+}
+
+void CallDesk::Take(const std::string& reply, const v1::TunnelRequest& request, Time now) {
+  if (request.has_open() && refusal_.ok()) {
+    const v1::TunnelOpen& open = request.open();
+    calls_[reply] = {api_.Open(open.method(), open.authorization(), open.request(),
+                               [this] { timer_.WakeBy(Time()); })};
+  }
+  const auto call = calls_.find(reply);
+  if (call == calls_.end()) {
+    if (!request.has_cancel())
+      Answer(reply, {.end = refusal_.ok() ? absl::UnavailableError(
+                                                "the call was lost on the broker. Try again.")
+                                          : refusal_});
+  } else if (request.has_cancel()) {
+    calls_.erase(call);
+  } else {
+    call->second.heard = now;
+    call->second.asked |= request.has_more();
+  }
+}
+
+void CallDesk::Answer(const std::string& reply, const Feed::Step& step) {
+  v1::TunnelResponse response;
+  for (size_t at = 0; at == 0 || response.partial(); at += kPieceBytes) {
+    if (step.message) response.set_message(step.message->substr(at, kPieceBytes));
+    response.set_partial(step.message && step.message->size() > at + kPieceBytes);
+    if (step.end && !response.partial()) {
+      response.mutable_end()->set_code(step.end->raw_code());
+      response.mutable_end()->set_text(MessageOf(*step.end));
+    }
+    // A relay that misses a piece must not take the rest for a message.
+    response.set_call(calls_.contains(reply) ? ++calls_.at(reply).sent : 0);
+    broker_.Publish(Broker::Lane::kBulk, reply, response.SerializeAsString());
+  }
+}
+
+}  // namespace blinktrack

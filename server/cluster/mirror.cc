@@ -1,0 +1,68 @@
+#include "server/cluster/mirror.h"
+
+#include "server/cluster/plausible.h"
+#include "server/cluster/subjects.h"
+#include "server/messages/samples.h"
+
+namespace blinktrack {
+namespace {
+
+void ShowBlobs(const v1::BlobFrame& message, Time now,
+               const std::function<void(const BlobFrame&)>& show) {
+  std::vector<Blob> blobs;
+  blobs.reserve(message.blobs_size());
+  for (const v1::Blob& blob : message.blobs()) blobs.push_back({blob.x(), blob.y(), blob.area()});
+  const v1::Header& header = message.header();
+  const v1::Exposure& exposure = message.exposure();
+  show({.header = {header.source(), header.sequence(), TimeOf(header.capture_time()), now},
+        .blobs = blobs,
+        .width = static_cast<int>(message.width()),
+        .height = static_cast<int>(message.height()),
+        .exposure = exposure.count(),
+        .period = Seconds(exposure.period_seconds()),
+        .shutter = Seconds(exposure.shutter_seconds()),
+        .counter = static_cast<uint8_t>(exposure.counter())});
+}
+
+}  // namespace
+
+Mirror::Mirror(const Peers& peers, Hub& hub, std::function<void(const BlobFrame&)> on_blobs)
+    : peers_(peers),
+      hub_(hub),
+      on_blobs_(std::move(on_blobs)),
+      timer_([this](Time now) { return LiftSilent(now); }) {}
+
+void Mirror::Hear(const BrokerMessage& message) {
+  v1::Sample sample;
+  if (!message.ParseInto(sample) || !IsPlausible(sample)) return;
+  // The API numbers its kinds from 1, in the same order.
+  const Topic topic = {HeaderOf(sample)->source(), static_cast<SampleKind>(sample.kind_case() - 1)};
+  const absl::StatusOr<Peers::Owner> owner = peers_.OwnerOf(topic.source);
+  if (!owner.ok() || message.subject != subjects::Samples(owner->server, topic)) return;
+  const std::optional<size_t> place = hub_.Add(topic);
+  if (!place) return;
+
+  const std::scoped_lock lock(mutex_);
+  const Time now = Now();
+  RemoteTopic& remote = topics_.try_emplace(*place, topic.source).first->second;
+  const std::optional<uint64_t> missing = remote.Adopt(sample, owner->started, owner->ahead, now);
+  if (!missing) return;
+  if (on_blobs_ && sample.has_blobs()) ShowBlobs(sample.blobs(), now, on_blobs_);
+  const Time received = TimeOf(HeaderOf(sample)->receive_time());
+  hub_.Post(*place, std::move(sample), received);
+  hub_.meters(*place).lost_on_broker += *missing;
+  if (const std::optional<Time> due = remote.deadline()) timer_.WakeBy(*due);
+}
+
+std::optional<Time> Mirror::LiftSilent(Time by) {
+  const std::scoped_lock lock(mutex_);
+  std::optional<Time> next;
+  for (auto& [place, remote] : topics_) {
+    const std::optional<Time> due = remote.deadline();
+    if (due && *due <= by) hub_.Post(place, remote.Lift(Now()), Now());
+    if (due && *due > by) next = std::min(*due, next.value_or(*due));
+  }
+  return next;
+}
+
+}  // namespace blinktrack

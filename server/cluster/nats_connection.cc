@@ -1,0 +1,157 @@
+#include "server/cluster/nats_connection.h"
+
+#include <absl/strings/ascii.h>
+#include <nats/nats.h>
+
+#include "server/files/line_reader.h"
+
+namespace blinktrack {
+namespace {
+
+// Short enough for the server to stop within its two seconds while a broker is frozen.
+constexpr int kBrokerPatienceMs = 500;
+constexpr int kUnansweredPings = 4;
+// For each subscription. What would wait behind more is stale anyway.
+constexpr int kMostWaiting = 8192;
+constexpr int kMostWaitingBytes = 32 << 20;
+
+using NatsOptions = std::unique_ptr<natsOptions, decltype(&natsOptions_Destroy)>;
+
+absl::Status Outcome(natsStatus status) {
+  if (status == NATS_OK) return absl::OkStatus();
+  if (status == NATS_NO_SERVER || status == NATS_TIMEOUT)
+    return absl::UnavailableError("nothing answers there");
+  const char* last = nats_GetLastError(nullptr);
+  std::string text = last != nullptr ? last : natsStatus_GetText(status);
+  // The library starts with the place in its own source.
+  if (const size_t end = text.find("): "); text.starts_with('(') && end != std::string::npos)
+    text.erase(0, end + 3);
+  return absl::UnavailableError(absl::StripAsciiWhitespace(text));
+}
+
+absl::StatusOr<std::string> ReadSecret(const std::string& path) {
+  ASSIGN_OR_RETURN(std::string secret, ReadTextFile(path));
+  absl::StripAsciiWhitespace(&secret);
+  if (secret.empty()) return Invalid("{} is empty.", path);
+  return secret;
+}
+
+// The files are read for each connection, so they can be replaced while the server runs.
+absl::Status AddCredentials(const ClusterConfig& config, natsOptions* options) {
+  if (!config.user.empty()) {
+    ASSIGN_OR_RETURN(const std::string password, ReadSecret(config.password_file));
+    natsOptions_SetUserInfo(options, config.user.c_str(), password.c_str());
+  }
+  if (!config.token_file.empty()) {
+    ASSIGN_OR_RETURN(const std::string token, ReadSecret(config.token_file));
+    natsOptions_SetToken(options, token.c_str());
+  }
+  if (!config.credentials_file.empty()) {
+    RETURN_IF_ERROR(ReadSecret(config.credentials_file).status());
+    natsOptions_SetUserCredentialsFromFiles(options, config.credentials_file.c_str(), nullptr);
+  }
+  if (!config.tls_ca.empty()) {
+    RETURN_IF_ERROR(ReadSecret(config.tls_ca).status());
+    RETURN_IF_ERROR(Outcome(natsOptions_LoadCATrustedCertificates(options, config.tls_ca.c_str())));
+  }
+  if (config.tls_certificate.empty()) return absl::OkStatus();
+  return Outcome(natsOptions_LoadCertificatesChain(options, config.tls_certificate.c_str(),
+                                                   config.tls_key.c_str()));
+}
+
+absl::StatusOr<NatsOptions> OptionsFor(const ClusterConfig& config) {
+  natsOptions* raw = nullptr;
+  RETURN_IF_ERROR(Outcome(natsOptions_Create(&raw)));
+  NatsOptions options(raw, natsOptions_Destroy);
+  natsOptions_SetName(raw, ("blinktrackd " + config.name).c_str());
+  // The library would keep what is published while it reconnects, and send it stale.
+  natsOptions_SetAllowReconnect(raw, false);
+  natsOptions_SetSendAsap(raw, true);
+  natsOptions_SetNoEcho(raw, true);
+  natsOptions_DisableNoResponders(raw, true);
+  natsOptions_SetTimeout(raw, kBrokerPatienceMs);
+  natsOptions_SetWriteDeadline(raw, kBrokerPatienceMs);
+  natsOptions_SetPingInterval(raw, kBrokerPatienceMs);
+  natsOptions_SetMaxPingsOut(raw, kUnansweredPings);
+  // Without a handler, it prints to standard error.
+  natsOptions_SetErrorHandler(
+      raw, [](natsConnection*, natsSubscription*, natsStatus, void*) {}, nullptr);
+  RETURN_IF_ERROR(AddCredentials(config, raw));
+  return options;
+}
+
+}  // namespace
+
+absl::Status NatsConnection::Check(const ClusterConfig& config) {
+  return OptionsFor(config).status();
+}
+
+absl::StatusOr<std::unique_ptr<NatsConnection>> NatsConnection::Open(const ClusterConfig& config,
+                                                                     const std::string& url) {
+  ASSIGN_OR_RETURN(const NatsOptions options, OptionsFor(config));
+  RETURN_IF_ERROR(Outcome(natsOptions_SetURL(options.get(), url.c_str())));
+  if (url.starts_with("tls://") || !config.tls_ca.empty() || !config.tls_certificate.empty())
+    RETURN_IF_ERROR(Outcome(natsOptions_SetSecure(options.get(), true)));
+  natsConnection* connection = nullptr;
+  RETURN_IF_ERROR(Outcome(natsConnection_Connect(&connection, options.get())));
+  return std::make_unique<NatsConnection>(connection);
+}
+
+NatsConnection::~NatsConnection() {
+  Close();
+  natsConnection_Destroy(connection_);
+}
+
+void NatsConnection::Subscribe(const std::string& subject, Handler handler) {
+  natsSubscription* subscription = nullptr;
+  if (natsConnection_SubscribeSync(&subscription, connection_, subject.c_str()) != NATS_OK) {
+    natsConnection_Close(connection_);
+    return;
+  }
+  natsSubscription_SetPendingLimits(subscription, kMostWaiting, kMostWaitingBytes);
+  listeners_.emplace_back([subscription, handler = std::move(handler)] {
+    constexpr int kHourMs = 3'600'000;
+    for (natsStatus status = NATS_OK;
+         status == NATS_OK || status == NATS_TIMEOUT || status == NATS_SLOW_CONSUMER;) {
+      natsMsg* message = nullptr;
+      status = natsSubscription_NextMsg(&message, subscription, kHourMs);
+      if (status != NATS_OK) continue;
+      const char* reply = natsMsg_GetReply(message);
+      handler({natsMsg_GetSubject(message),
+               reply != nullptr ? reply : "",
+               {natsMsg_GetData(message), static_cast<size_t>(natsMsg_GetDataLength(message))}});
+      natsMsg_Destroy(message);
+    }
+    natsSubscription_Destroy(subscription);
+  });
+}
+
+absl::Status NatsConnection::Flush() {
+  RETURN_IF_ERROR(Outcome(natsConnection_FlushTimeout(connection_, kBrokerPatienceMs)));
+  // A subject that is not permitted leaves the connection open.
+  const char* refusal = nullptr;
+  return natsConnection_GetLastError(connection_, &refusal) == NATS_OK
+             ? absl::OkStatus()
+             : absl::PermissionDeniedError(refusal);
+}
+
+void NatsConnection::Publish(const std::string& subject, std::string_view bytes,
+                             const std::string& reply) {
+  const int size = static_cast<int>(bytes.size());
+  // NOLINTBEGIN(bugprone-suspicious-stringview-data-usage): the size goes with it.
+  if (reply.empty()) {
+    natsConnection_Publish(connection_, subject.c_str(), bytes.data(), size);
+  } else {
+    natsConnection_PublishRequest(connection_, subject.c_str(), reply.c_str(), bytes.data(), size);
+  }
+  // NOLINTEND(bugprone-suspicious-stringview-data-usage)
+}
+
+bool NatsConnection::lost() const { return natsConnection_IsClosed(connection_); }
+
+void NatsConnection::Close() {
+  natsConnection_Close(connection_);
+  listeners_.clear();
+}
+
+}  // namespace blinktrack

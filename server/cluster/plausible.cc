@@ -1,0 +1,87 @@
+#include "server/cluster/plausible.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "server/pipelines/blob_finder.h"
+#include "server/pipelines/schedule.h"
+
+namespace blinktrack {
+namespace {
+
+constexpr size_t kLongestName = 256;
+// The year 2096. Sums of two such times still fit in 64 bits of nanoseconds.
+constexpr int64_t kLatestSecond = 4'000'000'000;
+constexpr int64_t kNanosecondsInASecond = 1'000'000'000;
+constexpr double kLargestValue = 1e9;
+constexpr uint32_t kLargestSide = 1 << 16;
+constexpr int64_t kLargestCount = int64_t{1} << 48;
+constexpr double kShortestPeriodS = 1e-5;
+constexpr double kLongestPeriodS = 100;
+
+bool AreModest(std::initializer_list<double> values) {
+  return std::ranges::all_of(values, [](double value) { return std::abs(value) < kLargestValue; });
+}
+
+bool IsModest(const v1::Vector3& vector) { return AreModest({vector.x(), vector.y(), vector.z()}); }
+
+bool Fits(const v1::Header& header) {
+  return IsPlausibleTime(header.capture_time()) && IsPlausibleTime(header.receive_time());
+}
+
+bool Fits(const v1::PointerFrame& frame) {
+  return frame.pointers_size() <= kMostPens &&
+         std::ranges::all_of(frame.pointers(), [](const v1::Pointer& pointer) {
+           return pointer.id() >= 1 && pointer.id() <= kMostPens &&
+                  AreModest({pointer.x(), pointer.y(), pointer.velocity_x(), pointer.velocity_y(),
+                             pointer.area()});
+         });
+}
+
+bool Fits(const v1::BlobFrame& frame) {
+  const v1::Exposure& exposure = frame.exposure();
+  const double period = exposure.period_seconds();
+  return (period == 0 || (period >= kShortestPeriodS && period <= kLongestPeriodS)) &&
+         exposure.shutter_seconds() >= 0 && exposure.shutter_seconds() <= kLongestPeriodS &&
+         exposure.count() > -kLargestCount && exposure.count() < kLargestCount &&
+         std::min(frame.width(), frame.height()) > 0 &&
+         std::max(frame.width(), frame.height()) <= kLargestSide &&
+         std::cmp_less_equal(frame.blobs_size(), BlobFinder::kMostBlobs) &&
+         std::ranges::all_of(frame.blobs(), [](const v1::Blob& blob) {
+           return AreModest({blob.x(), blob.y(), blob.area()}) && blob.area() >= 0;
+         });
+}
+
+bool Fits(const v1::Pose& pose) {
+  const v1::Quaternion& turn = pose.orientation();
+  return AreModest(
+             {turn.w(), turn.x(), turn.y(), turn.z(), pose.yaw(), pose.pitch(), pose.roll()}) &&
+         IsModest(pose.position()) && IsModest(pose.velocity()) &&
+         IsModest(pose.angular_velocity());
+}
+
+}  // namespace
+
+bool IsPlausibleName(const std::string& name) {
+  return !name.empty() && name.size() <= kLongestName &&
+         std::ranges::none_of(name,
+                              [](unsigned char letter) { return letter < ' ' || letter == 0x7f; });
+}
+
+bool IsPlausibleTime(int64_t nanoseconds) {
+  return nanoseconds >= 0 && nanoseconds / kNanosecondsInASecond < kLatestSecond;
+}
+
+bool IsPlausibleTime(const google::protobuf::Timestamp& time) {
+  return time.seconds() >= 0 && time.seconds() < kLatestSecond;
+}
+
+bool IsPlausible(const v1::Sample& sample) {
+  if (sample.has_pointers()) return Fits(sample.pointers().header()) && Fits(sample.pointers());
+  if (sample.has_blobs()) return Fits(sample.blobs().header()) && Fits(sample.blobs());
+  if (sample.has_pose()) return Fits(sample.pose().header()) && Fits(sample.pose());
+  if (sample.has_leds()) return Fits(sample.leds().header());
+  return sample.has_readings() && Fits(sample.readings().header());
+}
+
+}  // namespace blinktrack

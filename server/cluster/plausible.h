@@ -1,0 +1,15 @@
+// Anything may be published on a broker. These let in only what a server could have made.
+#pragma once
+
+#include <string>
+
+#include "blinktrack/v1/samples.pb.h"
+
+namespace blinktrack {
+
+bool IsPlausibleName(const std::string& name);
+bool IsPlausibleTime(int64_t nanoseconds);
+bool IsPlausibleTime(const google::protobuf::Timestamp& time);
+bool IsPlausible(const v1::Sample& sample);
+
+}  // namespace blinktrack

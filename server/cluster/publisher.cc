@@ -1,0 +1,96 @@
+#include "server/cluster/publisher.h"
+
+#include <spdlog/spdlog.h>
+
+#include "blinktrack/v1/cluster.pb.h"
+#include "server/cluster/peers.h"
+#include "server/cluster/subjects.h"
+
+namespace blinktrack {
+
+Publisher::Publisher(Broker& broker, View view)
+    : broker_(broker), view_(std::move(view)), timer_([this](Time now) { return Send(now); }) {
+  const std::string& name = broker.config().name;
+  Interest own = {.kinds = {SampleKind::kPointers, SampleKind::kBlobs, SampleKind::kLeds,
+                            SampleKind::kPose, SampleKind::kReadings}};
+  for (size_t i = 0; i < view_.hub.size(); ++i) {
+    subjects_.push_back(subjects::Samples(name, view_.hub.topic(i)));
+    own.sources.push_back(view_.hub.topic(i).source);
+  }
+  if (!own.sources.empty())
+    mailbox_ = view_.hub.Subscribe(own, /*latest_only=*/false, [this] { timer_.WakeBy(Time()); });
+
+  const auto announce = [this] {
+    status_due_ = Time();
+    timer_.WakeBy(Time());
+  };
+  watches_ = {view_.changed.Add(announce), broker.changed().Add(announce)};
+  broker.Subscribe(Broker::Lane::kPrompt, subjects::kRollCall,
+                   [announce](const auto& /*message*/) { announce(); });
+  broker.Subscribe(Broker::Lane::kPrompt, subjects::Status(name),
+                   std::bind_front(&Publisher::HearNamesake, this));
+  broker.Subscribe(Broker::Lane::kPrompt, subjects::Clock(name),
+                   std::bind_front(&Publisher::AnswerClock, this));
+}
+
+Publisher::~Publisher() {
+  // The mailbox wakes the timer until it is destroyed, so it must go before that does.
+  timer_.Stop();
+  mailbox_.reset();
+}
+
+Time Publisher::Send(Time now) {
+  const std::scoped_lock lock(mutex_);
+  const Mailbox::Delivery delivery = mailbox_ ? mailbox_->Take(SIZE_MAX) : Mailbox::Delivery();
+  if (muted()) return now + Peers::kStatusInterval;
+  for (const LetterPtr& letter : delivery.letters)
+    broker_.Publish(Broker::Lane::kPrompt, subjects_.at(letter->topic),
+                    letter->sample.SerializeAsString());
+  if (now >= status_due_.load() || leaving_) {
+    status_due_ = now + Peers::kStatusInterval;
+    SendStatus();
+  }
+  return status_due_;
+}
+
+void Publisher::SendStatus() {
+  v1::ListDevicesResponse room = view_.status();
+  v1::ServerStatus status;
+  status.set_started(started_);
+  status.set_leaving(leaving_);
+  status.mutable_walls()->Swap(room.mutable_walls());
+  for (v1::Device& device : *room.mutable_devices()) {
+    if (device.server().empty() && !device.type().empty())
+      *status.add_devices() = std::move(device);
+  }
+  broker_.Publish(Broker::Lane::kPrompt, subjects::Status(broker_.config().name),
+                  status.SerializeAsString());
+}
+
+void Publisher::Finish() {
+  std::unique_lock lock(mutex_);
+  leaving_ = true;
+  lock.unlock();
+  Send(Now());
+}
+
+void Publisher::HearNamesake(const BrokerMessage& message) {
+  v1::ServerStatus status;
+  if (!message.ParseInto(status) || status.started() >= started_ || status.leaving()) return;
+  if (!muted())
+    spdlog::error(
+        "another server on the broker is called {}, so this one keeps silent there. Give it "
+        "another with --name.",
+        broker_.config().name);
+  muted_until_ = Now() + Peers::kSilentUntilGone;
+}
+
+void Publisher::AnswerClock(const BrokerMessage& message) {
+  v1::ClockProbe probe;
+  if (muted() || message.reply.empty() || !message.ParseInto(probe)) return;
+  probe.set_started(started_);
+  probe.set_answered(Now().time_since_epoch().count());
+  broker_.Publish(Broker::Lane::kPrompt, std::string(message.reply), probe.SerializeAsString());
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,31 @@
+// The broker's subjects, as docs/cluster-protocol.md lists them.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "server/pipelines/samples.h"
+
+namespace blinktrack::subjects {
+
+inline constexpr const char* kRollCall = "blinktrack.roll-call";
+inline constexpr const char* kEveryStatus = "blinktrack.*.status";
+inline constexpr const char* kEverySample = "blinktrack.*.samples.>";
+
+// A name as one token, whatever it holds.
+std::string Token(std::string_view name);
+
+// The name in the second token, which is the server's.
+std::string ServerIn(std::string_view subject);
+
+std::string Status(std::string_view server);
+std::string Clock(std::string_view server);
+std::string Calls(std::string_view server);
+std::string Samples(std::string_view server, const Topic& topic);
+// On whichever server it is.
+std::string BlobsOf(std::string_view camera);
+
+// A prefix for answers that no other process has.
+std::string NewInbox();
+
+}  // namespace blinktrack::subjects

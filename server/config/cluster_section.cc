@@ -1,0 +1,85 @@
+#include "server/config/cluster_section.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+
+#include "device-backends/core/text.h"
+
+namespace blinktrack {
+namespace {
+
+// Servers that share a host differ in their ports.
+std::string DefaultName(const std::string& listen) {
+  std::array<char, 256> host{};
+  gethostname(host.data(), host.size() - 1);
+  const std::string port = listen.substr(listen.rfind(':') + 1);
+  if (port == "50051") return host.data();
+  return fmt::format("{}-{}", host.data(), port == "0" ? std::to_string(getpid()) : port);
+}
+
+}  // namespace
+
+absl::Status ReadCluster(const Section& section, ClusterConfig& cluster) {
+  const std::map<std::string, std::string*> texts = {
+      {"nats", &cluster.nats}, {"name", &cluster.name}, {"user", &cluster.user}};
+  const std::map<std::string, std::string*> paths = {
+      {"credentials_file", &cluster.credentials_file},
+      {"password_file", &cluster.password_file},
+      {"token_file", &cluster.token_file},
+      {"tls_ca", &cluster.tls_ca},
+      {"tls_certificate", &cluster.tls_certificate},
+      {"tls_key", &cluster.tls_key}};
+  SettingsTable keys;
+  for (const auto* group : {&texts, &paths}) {
+    for (const auto& [name, place] : *group)
+      keys.rows.push_back({.name = name, .type = SettingType::kText});
+  }
+  ASSIGN_OR_RETURN(const Values values, section.Read(keys, "key"));
+  for (const auto& [name, value] : values) {
+    if (value.is_null()) continue;
+    if (texts.contains(name)) *texts.at(name) = value.text();
+    if (paths.contains(name)) *paths.at(name) = section.text->path.parent_path() / value.text();
+  }
+  if (cluster.user.empty() != cluster.password_file.empty())
+    return Invalid("{}: user and password_file go together.", section.place);
+  if (cluster.tls_certificate.empty() != cluster.tls_key.empty())
+    return Invalid("{}: tls_certificate and tls_key go together.", section.place);
+  return absl::OkStatus();
+}
+
+absl::Status KeepOwnShare(Config& config) {
+  ClusterConfig& cluster = config.cluster;
+  if (cluster.name.empty()) cluster.name = DefaultName(config.server.listen);
+  std::set<std::string> others;
+  const auto is_foreign = [&](const auto& part) {
+    if (part.server.empty() || part.server == cluster.name) return false;
+    others.insert(part.server);
+    return true;
+  };
+  std::ranges::copy_if(config.walls, std::back_inserter(config.foreign_walls), is_foreign);
+  std::erase_if(config.walls, is_foreign);
+  std::erase_if(config.devices, is_foreign);
+  std::erase_if(config.outputs, is_foreign);
+  if (others.empty() || cluster.relay) return absl::OkStatus();
+  if (cluster.nats.empty())
+    return Invalid(
+        R"(the configuration names the server {}, but no broker. Add [cluster] with nats = "nats://HOST:4222".)",
+        Quoted(*others.begin()));
+  if (config.devices.empty() && config.walls.empty())
+    return Invalid(
+        "the configuration gives {} nothing to run. Say which server this is with --name: {}.",
+        Quoted(cluster.name), Listed(std::vector(others.begin(), others.end()), "or"));
+  return absl::OkStatus();
+}
+
+std::set<std::string> RemoteCamerasOf(const Config& config) {
+  std::set<std::string> cameras;
+  for (const WallConfig& wall : config.walls)
+    cameras.insert(wall.cameras.begin(), wall.cameras.end());
+  for (const DeviceConfig& device : config.devices) cameras.erase(device.id);
+  return cameras;
+}
+
+}  // namespace blinktrack

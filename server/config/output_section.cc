@@ -1,0 +1,60 @@
+#include "server/config/output_section.h"
+
+#include "device-backends/core/status.h"
+#include "device-backends/core/text.h"
+
+namespace blinktrack {
+namespace {
+
+SettingsTable OutputKeys(const std::string& type) {
+  const auto text = [](const char* name, const char* initial) {
+    return Setting{.name = name, .type = SettingType::kText, .initial = initial};
+  };
+  SettingsTable keys = {{text("type", ""), text("source", ""), text("server", "")}};
+  if (type == "vrpn") {
+    keys.rows.insert(keys.rows.end(), {text("listen", "127.0.0.1:3883"),
+                                       Number("wall_width", {0.001, 1e6}, 1, "m", ""),
+                                       Number("wall_height", {0.001, 1e6}, 1, "m", "")});
+  } else {
+    keys.rows.push_back(text("to", type == "tuio" ? "127.0.0.1:3333" : "127.0.0.1:4242"));
+  }
+  if (type == "tuio") keys.rows.push_back(Choice("version", {"1.1", "2.0"}, ""));
+  return keys;
+}
+
+}  // namespace
+
+absl::StatusOr<OutputConfig> ReadOutput(const Section& section) {
+  const std::vector<std::string> types = {"tuio", "vrpn", "opentrack"};
+  const Section::Entry* entry = section.Find("type");
+  if (entry == nullptr)
+    return Invalid("{}: this output has no type. Add one: {}.", section.place, Listed(types, "or"));
+  const std::string type = entry->value.is_text() ? entry->value.text() : entry->value.ToString();
+  if (std::ranges::count(types, type) == 0)
+    return Invalid("{}: there is no output type {}. {}", entry->place, Quoted(type),
+                   Suggestion(type, types));
+
+  // A version is as often written without its quotes.
+  Section quoted = section;
+  for (Section::Entry& each : quoted.entries) {
+    if (each.key == "version" && each.value == Value(1.1)) each.value = "1.1";
+    if (each.key == "version" && each.value == Value(2)) each.value = "2.0";
+  }
+  ASSIGN_OR_RETURN(const Values keys, quoted.Read(OutputKeys(type), "key"));
+  OutputConfig output = {.place = section.place,
+                         .source = keys.at("source").text(),
+                         .address = keys.at(type == "vrpn" ? "listen" : "to").text(),
+                         .server = keys.at("server").text()};
+  if (type == "vrpn") {
+    output.type = OutputType::kVrpn;
+    output.wall_width_m = keys.at("wall_width").number();
+    output.wall_height_m = keys.at("wall_height").number();
+  } else if (type == "opentrack") {
+    output.type = OutputType::kOpentrack;
+  } else if (keys.at("version").text() == "2.0") {
+    output.type = OutputType::kTuio2;
+  }
+  return output;
+}
+
+}  // namespace blinktrack

@@ -1,0 +1,9 @@
+#pragma once
+
+#include "server/config/section.h"
+
+namespace blinktrack {
+
+absl::StatusOr<OutputConfig> ReadOutput(const Section& section);
+
+}  // namespace blinktrack

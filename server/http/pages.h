@@ -1,0 +1,27 @@
+#pragma once
+
+// clang-format off
+#include <utility>  // Boost 1.74 forgets it.
+#include <boost/beast/http.hpp>
+// clang-format on
+
+#include <optional>
+
+#include "server/http/site.h"
+
+namespace blinktrack {
+
+namespace http = boost::beast::http;
+using HttpRequest = http::request<http::string_body>;
+using HttpResponse = http::response<http::string_body>;
+
+HttpResponse Plain(http::status status, std::string text);
+
+// Another site in the user's browser must not drive the server, whether from its own origin or by
+// pointing its own name at this address.
+std::optional<HttpResponse> RefuseIfForeign(const HttpRequest& request, const Site& site);
+
+// The metrics, or one of the console's files.
+HttpResponse PageFor(const HttpRequest& request, const Site& site);
+
+}  // namespace blinktrack

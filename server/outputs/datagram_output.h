@@ -1,0 +1,12 @@
+#pragma once
+
+#include "server/access/address.h"
+#include "server/outputs/datagram_encoder.h"
+#include "server/outputs/outputs.h"
+
+namespace blinktrack {
+
+std::unique_ptr<Output> StartDatagramOutput(Hub& hub, const Interest& interest, const Address& to,
+                                            std::unique_ptr<DatagramEncoder> encoder);
+
+}  // namespace blinktrack

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "server/config/config.h"
+#include "server/hub/hub.h"
+
+namespace blinktrack {
+
+// A subscriber of the hub that speaks another protocol, on a thread of its own. Destroying it sends
+// what is waiting, and stops it.
+class Output {
+ public:
+  virtual ~Output() = default;
+};
+
+// A hub without topics is a relay's, whose sources are not known yet.
+absl::Status CheckOutputs(std::span<const OutputConfig> configs, const Hub& hub);
+absl::StatusOr<std::vector<std::unique_ptr<Output>>> StartOutputs(
+    std::span<const OutputConfig> configs, Hub& hub);
+
+}  // namespace blinktrack

@@ -1,0 +1,151 @@
+#include <lo/lo_lowlevel.h>
+
+#include <cmath>
+#include <limits>
+#include <map>
+#include <ranges>
+
+#include "server/messages/samples.h"
+#include "server/outputs/datagram_encoder.h"
+
+namespace blinktrack {
+namespace {
+
+// With 64 pens alive, a bundle of so many still fits in one Ethernet frame.
+constexpr size_t kCursorsInBundle = 10;
+constexpr int32_t kLaserPointerType = 22;  // In TUIO 2.0.
+constexpr uint32_t kOscSecondsIn1970 = 2'208'988'800;
+
+class OscBundle {
+ public:
+  // The message belongs to the bundle.
+  lo_message Add(const char* path, const auto&... arguments) {
+    lo_message message = lo_message_new();
+    (Append(message, arguments), ...);
+    lo_bundle_add_message(bundle_.get(), path, message);
+    return message;
+  }
+
+  Bytes Serialised() const {
+    Bytes bytes(lo_bundle_length(bundle_.get()));
+    lo_bundle_serialise(bundle_.get(), bytes.data(), nullptr);
+    return bytes;
+  }
+
+ private:
+  static void Append(lo_message message, const char* text) { lo_message_add_string(message, text); }
+  static void Append(lo_message message, int32_t number) { lo_message_add_int32(message, number); }
+  static void Append(lo_message message, double number) {
+    lo_message_add_float(message, static_cast<float>(number));
+  }
+  static void Append(lo_message message, Time time) {
+    const auto [seconds, nanos] = std::lldiv(time.time_since_epoch().count(), 1'000'000'000);
+    lo_message_add_timetag(message, {static_cast<uint32_t>(seconds + kOscSecondsIn1970),
+                                     static_cast<uint32_t>((nanos << 32) / 1'000'000'000)});
+  }
+
+  // The time tag means "at once".
+  std::unique_ptr<std::remove_pointer_t<lo_bundle>, void (*)(lo_bundle)> bundle_{
+      lo_bundle_new({0, 1}), lo_bundle_free_recursive};
+};
+
+int32_t Successor(int32_t number) { return number % std::numeric_limits<int32_t>::max() + 1; }
+
+class TuioEncoder : public DatagramEncoder {
+ public:
+  explicit TuioEncoder(bool version_2) : version_2_(version_2) {}
+
+  Datagrams Encode(const v1::Sample& sample) override {
+    const v1::PointerFrame& frame = sample.pointers();
+    const Time before = std::exchange(time_, TimeOf(frame.header().capture_time()));
+    if (frame.pointers().empty() && cursors_.empty()) return {};
+    std::vector<Cursor> cursors;
+    for (const v1::Pointer& pointer : frame.pointers()) {
+      Cursor& cursor = cursors.emplace_back(Cursor{pointer});
+      const auto old = std::ranges::find_if(cursors_, [&](const Cursor& each) {
+        return each.pointer.id() == pointer.id() && each.pointer.stroke() == pointer.stroke();
+      });
+      if (old == cursors_.end()) {
+        cursor.session = session_ = Successor(session_);
+        continue;
+      }
+      cursor.session = old->session;
+      if (time_ > before)
+        cursor.acceleration = (cursor.speed() - old->speed()) / ToSeconds(time_ - before);
+    }
+    cursors_ = std::move(cursors);
+    return Bundles(frame_ = Successor(frame_));
+  }
+
+  // These numbers are exempt from a client's test for late frames.
+  Datagrams Repeat() override { return Bundles(version_2_ ? 0 : -1); }
+
+  Datagrams Close() override {
+    cursors_.clear();
+    return Bundles(frame_ = Successor(frame_));
+  }
+
+ private:
+  struct Cursor {
+    double speed() const { return std::hypot(pointer.velocity_x(), pointer.velocity_y()); }
+
+    v1::Pointer pointer;
+    int32_t session = 0;
+    double acceleration = 0;
+  };
+
+  Datagrams Bundles(int32_t frame) const {
+    Datagrams bundles;
+    for (size_t first = 0; first == 0 || first < cursors_.size(); first += kCursorsInBundle) {
+      const auto part =
+          std::span(cursors_).subspan(first, std::min(kCursorsInBundle, cursors_.size() - first));
+      bundles.push_back(version_2_ ? PointerBundle(frame, part) : CursorBundle(frame, part));
+    }
+    return bundles;
+  }
+
+  void ListSessions(lo_message alive) const {
+    for (const Cursor& cursor : cursors_) lo_message_add_int32(alive, cursor.session);
+  }
+
+  Bytes CursorBundle(int32_t frame, std::span<const Cursor> part) const {
+    constexpr const char* kProfile = "/tuio/2Dcur";
+    OscBundle bundle;
+    bundle.Add(kProfile, "source", "blinktrack");
+    ListSessions(bundle.Add(kProfile, "alive"));
+    for (const auto& [pointer, session, acceleration] : part)
+      bundle.Add(kProfile, "set", session, pointer.x(), pointer.y(), pointer.velocity_x(),
+                 pointer.velocity_y(), acceleration);
+    bundle.Add(kProfile, "fseq", frame);
+    return bundle.Serialised();
+  }
+
+  Bytes PointerBundle(int32_t frame, std::span<const Cursor> part) const {
+    OscBundle bundle;
+    bundle.Add("/tuio2/frm", frame, time_, /*width and height*/ 0, "blinktrack");
+    for (const auto& [pointer, session, acceleration] : part) {
+      const auto pen = static_cast<int32_t>(pointer.id());
+      bundle.Add("/tuio2/ptr", session, pen << 16 | kLaserPointerType, pen, pointer.x(),
+                 pointer.y(),
+                 /*angle*/ 0.0, /*shear*/ 0.0, /*radius*/ 0.0, /*pressure*/ 1.0,
+                 pointer.velocity_x(), pointer.velocity_y(),
+                 /*pressure's speed*/ 0.0, acceleration, /*pressure's acceleration*/ 0.0);
+    }
+    ListSessions(bundle.Add("/tuio2/alv"));
+    return bundle.Serialised();
+  }
+
+  const bool version_2_;
+  std::vector<Cursor> cursors_;
+  Time time_;
+  int32_t session_ = 0;
+  int32_t frame_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<DatagramEncoder> MakeTuioEncoder(bool version_2) {
+  return std::make_unique<TuioEncoder>(version_2);
+}
+
+}  // namespace blinktrack

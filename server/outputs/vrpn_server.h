@@ -1,0 +1,13 @@
+#pragma once
+
+#include "server/access/address.h"
+#include "server/outputs/outputs.h"
+#include "server/outputs/vrpn_session.h"
+
+namespace blinktrack {
+
+// Listens on TCP, and on UDP for clients that ask to be called back.
+absl::StatusOr<std::unique_ptr<Output>> StartVrpnServer(Hub& hub, const Interest& interest,
+                                                        Address address, WallSize wall);
+
+}  // namespace blinktrack

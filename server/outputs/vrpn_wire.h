@@ -1,0 +1,61 @@
+#pragma once
+
+// VRPN's framing, in protocol 07. Each side numbers its own senders and types, and describes each
+// by name before its first use.
+
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "device-backends/core/clock.h"
+#include "device-backends/core/wire.h"
+
+namespace blinktrack {
+
+// What one side sends, from its cookie on.
+class VrpnWriter {
+ public:
+  using Payload = std::vector<std::variant<int32_t, double>>;
+
+  VrpnWriter();
+
+  // A sender whose name the protocol cannot carry is left out.
+  void Write(const std::string& sender, const std::string& type, Time time, const Payload& payload);
+
+  // Whole messages, to be taken from the front.
+  Bytes& bytes() { return bytes_; }
+
+ private:
+  int32_t IdOf(const std::string& name, int32_t description, std::map<std::string, int32_t>& ids);
+  void Frame(int32_t sender, int32_t type, Time time, ByteSpan payload);
+
+  Bytes bytes_;
+  std::map<std::string, int32_t> senders_;
+  std::map<std::string, int32_t> types_;
+};
+
+// Follows what the other side sends, in bounded memory.
+class VrpnReader {
+ public:
+  using OnMessage = std::function<void(const std::string& sender, const std::string& type)>;
+
+  // Returns false if the bytes are not VRPN.
+  bool Read(ByteSpan bytes, const OnMessage& on_message);
+  bool greeted() const { return greeted_; }
+
+ private:
+  void Take(int32_t sender, int32_t type, ByteSpan payload, const OnMessage& on_message);
+
+  Bytes held_;
+  bool greeted_ = false;
+  std::map<int32_t, std::string> senders_;
+  std::map<int32_t, std::string> types_;
+};
+
+// The port at which a datagram asks to be called back. The address in it is never used.
+std::optional<uint16_t> CallBackPortOf(std::string_view datagram);
+
+}  // namespace blinktrack

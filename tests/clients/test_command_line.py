@@ -1,0 +1,81 @@
+import json
+import os
+import shutil
+import socket
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from rig import BUILD, eventually, run
+
+ODD_ROOM = """device = [
+  { id = "left", type = "c120", emulated = true },
+  { id = "$(touch x)", type = "vfx1", port = "/nonexistent/tty" },
+]"""
+
+
+def findings(*words, **options):
+    done = run(*words, "doctor", "--json", check=False, **options)
+    return done.returncode, {
+        each["subject"]: each for each in map(json.loads, done.stdout.splitlines())
+    }
+
+
+def test_doctor_passes_what_works_and_names_what_does_not(serve):
+    env = serve(ODD_ROOM).env
+    eventually(lambda: findings("blinktrack", env=env)[1]["left"]["verdict"] == "ok")
+    code, found = findings("blinktrack", env=env)
+    assert code == 1
+    assert {"connection", "clock"} < set(found)
+    assert found["$(touch x)"]["verdict"] == "problem"
+    assert "/nonexistent/tty" in found["$(touch x)"]["text"]
+
+
+def test_doctor_finds_a_port_that_cannot_be_opened_when_no_server_answers(stack):
+    folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+    folder.chmod(0o755)
+    for name in ("dev", "sys"):
+        (folder / name).mkdir()
+    (folder / "dev/ttyUSB0").touch(0o400)
+    unheard = stack.enter_context(socket.socket())
+    unheard.bind(("127.0.0.1", 0))
+    env = {
+        "UMOCKDEV_DIR": folder,
+        "LD_PRELOAD": "libumockdev-preload.so.0",
+        "BLINKTRACK_SERVER": f"127.0.0.1:{unheard.getsockname()[1]}",
+    }
+    program = shutil.copy(BUILD / "bin/blinktrack", folder)
+    code, found = findings(program, env=env, user=65534 if os.geteuid() == 0 else None)
+    assert code == 3
+    assert "dialout" in found["/dev/ttyUSB0"]["text"]
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [
+        ("se", ["set"]),
+        ("set l", ["left"]),
+        ("--json set left thr", ["threshold="]),
+        ("run left identify s", ["seconds="]),
+        ("watch --rate 5 --sm", ["--smooth"]),
+        ("get ", [r"\$\(touch\ x\)", "left"]),
+    ],
+)
+def test_bash_completes_commands_and_names_from_the_server(typed, offered, serve):
+    script = """source <(blinktrack completion bash); COMP_POINT=${#COMP_LINE}
+        _blinktrack blinktrack; printf '%s\\n' "${COMPREPLY[@]}" """
+    line = f"blinktrack --server {serve(ODD_ROOM).address} {typed}"
+    assert run("bash", "-c", script, env={"COMP_LINE": line}).stdout.splitlines() == offered
+
+
+def test_the_manual_page_has_every_command_and_the_exit_codes():
+    done = run("bash", "-c", "blinktrack manual | groff -man -ww -Tascii -P-cbou")
+    assert done.stderr == ""
+    for text in (
+        "blinktrack calibrate wall --screen",
+        "--token-file FILE",
+        "EXIT STATUS",
+        "doctor",
+    ):
+        assert text in done.stdout

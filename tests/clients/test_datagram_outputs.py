@@ -1,0 +1,138 @@
+import itertools
+import select
+import socket
+import struct
+
+import pytest
+
+import blinktrack
+import strokes
+from rig import ROOM, ROOT, eventually, run
+
+pytestmark = pytest.mark.sanitized
+
+
+def listen(stack):
+    receiver = stack.enter_context(socket.socket(type=socket.SOCK_DGRAM))
+    receiver.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 20)
+    receiver.bind(("127.0.0.1", 0))
+    receiver.settimeout(30)
+    return receiver, receiver.getsockname()[1]
+
+
+def output(kind, port, more=""):
+    return f'[[output]]\ntype = "{kind}"\nto = "127.0.0.1:{port}"\n{more}\n'
+
+
+def read_osc(data):
+    def text():
+        nonlocal data
+        end = data.index(0)
+        found, data = data[:end].decode(), data[end // 4 * 4 + 4 :]
+        return found
+
+    def number(tag):
+        nonlocal data
+        form = struct.Struct(">" + tag.replace("t", "Q"))
+        (found,), data = form.unpack_from(data), data[form.size :]
+        return found
+
+    assert (text(), number("t")) == ("#bundle", 1)
+    messages = []
+    while data:
+        number("i")
+        path, tags = text(), text()[1:]
+        messages.append((path, tags, [text() if tag == "s" else number(tag) for tag in tags]))
+    return messages
+
+
+def replay_until_both_strokes_end(stack, serve, tmp_path, more, alive_in):
+    receiver, port = listen(stack)
+    serve(strokes.CONFIG + output("tuio", port, more), "--replay", strokes.write_log(tmp_path))
+    bundles, history = [], []
+    while len(history) < 5:
+        bundles.append(read_osc(receiver.recv(2000)))
+        history = [alive for alive, _ in itertools.groupby(map(alive_in, bundles))]
+    assert history == [[], [1], [], [2], []]
+    return bundles
+
+
+def test_a_tuio_session_is_one_stroke_and_ends_with_it_or_the_server(stack, serve, tmp_path):
+    bundles = replay_until_both_strokes_end(stack, serve, tmp_path, "", lambda each: each[1][2][1:])
+    frames = [bundle[-1][2][1] for bundle in bundles]
+    assert frames[0] == -1
+    assert [frame for frame in frames if frame > 0] == list(range(1, max(frames) + 1))
+    for bundle in bundles:
+        assert [values[0] for *_, values in bundle if values[0] != "set"] == [
+            "source",
+            "alive",
+            "fseq",
+        ]
+        for path, tags, (_, session, *motion) in bundle[2:-1]:
+            assert (path, tags) == ("/tuio/2Dcur", "sifffff")
+            assert motion == pytest.approx([*strokes.PLACES[session - 1], 0, 0, 0], abs=1e-4)
+
+
+def test_a_tuio_2_pointer_carries_the_pens_id(stack, serve, tmp_path):
+    bundles = replay_until_both_strokes_end(
+        stack, serve, tmp_path, "version = 2.0", lambda each: each[-1][2]
+    )
+    frame, pointer, alive = next(bundle for bundle in bundles if len(bundle) == 3)
+    assert (frame[:2], alive[0]) == (("/tuio2/frm", "itis"), "/tuio2/alv")
+    assert pointer[:2] == ("/tuio2/ptr", "iii" + 11 * "f")
+    assert pointer[2][:5] == pytest.approx([1, 2 << 16 | 22, 2, *strokes.PLACES[0]])
+
+
+def test_qt_takes_each_stroke_for_one_touch(stack, serve, start, tmp_path):
+    receiver, port = listen(stack)
+    receiver.close()
+    env = {"QT_QPA_PLATFORM": "offscreen", "QT_TUIOTOUCH_DELIVER_WITHOUT_FOCUS": "1"}
+    qt = start("/usr/bin/python3", ROOT / "tests/clients/probes/qt_touches.py", str(port), env=env)
+    eventually(qt.lines)
+    serve(strokes.CONFIG + output("tuio", port), "--replay", strokes.write_log(tmp_path))
+    eventually(lambda: len(qt.lines()) == 5)
+    touches = [(kind, float(x), float(y)) for kind, x, y in map(str.split, qt.lines()[1:])]
+    assert touches == [
+        pytest.approx((kind, *place), abs=1e-4)
+        for place in strokes.PLACES
+        for kind in ("down", "up")
+    ]
+
+
+def test_opentrack_gets_centimetres_and_degrees_beside_other_outputs(stack, serve):
+    (receiver, port), (_, unread) = listen(stack), listen(stack)
+    server = serve(ROOM + output("tuio", unread) + output("opentrack", port))
+    with blinktrack.Client(server.address) as client:
+        poses = (pose for pose in client.poses() if pose.position_valid)
+        next(poses)
+        while select.select([receiver], [], [], 0)[0]:
+            receiver.recv(100)
+        heard = struct.unpack("<6d", receiver.recv(100))
+        assert heard in (
+            (
+                100 * pose.position.x,
+                100 * pose.position.y,
+                100 * pose.position.z,
+                pose.yaw,
+                pose.pitch,
+                pose.roll,
+            )
+            for pose in itertools.islice(poses, 5000)
+        )
+
+
+@pytest.mark.parametrize(
+    ("keys", "complaint"),
+    [
+        ('type = "tuo"', 'Did you mean "tuio"?'),
+        ('type = "tuio", source = "dk2"', 'there is no wall called "dk2"'),
+        ('type = "opentrack", to = "nowhere"', "HOST:PORT"),
+        ('type = "vrpn", to = "127.0.0.1:3883"', 'no key "to"'),
+    ],
+)
+def test_a_wrong_output_is_refused_with_its_line(keys, complaint, tmp_path):
+    (tmp_path / "room.toml").write_text(f"output = [{{ {keys} }}]" + ROOM)
+    done = run("blinktrackd", "check", tmp_path / "room.toml", check=False)
+    assert done.returncode == 1
+    assert "room.toml:1" in done.stderr
+    assert complaint in done.stderr

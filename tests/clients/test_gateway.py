@@ -1,0 +1,97 @@
+"""The HTTP port, as a program sees it."""
+
+import http.client
+from urllib.parse import urlsplit
+
+import grpc
+import pytest
+import websocket
+from blinktrack.v1.tracking_service_pb2 import GetTimeResponse, StreamPointersResponse
+from blinktrack.v1.tunnel_pb2 import TunnelOpen, TunnelRequest, TunnelResponse
+
+from rig import ROOM, make_certificate
+
+pytestmark = pytest.mark.sanitized
+
+
+def tunnel_to(server, **options):
+    return websocket.create_connection(
+        server.http().replace("http", "ws") + "/tunnel", timeout=40, **options
+    )
+
+
+def call(tunnel, number, method, token=""):
+    opening = TunnelOpen(
+        method=f"blinktrack.v1.{method}", authorization=token and f"Bearer {token}"
+    )
+    tunnel.send_binary(TunnelRequest(call=number, open=opening).SerializeToString())
+    return TunnelResponse.FromString(tunnel.recv())
+
+
+def status_of(server, path, **headers):
+    connection = http.client.HTTPConnection(urlsplit(server.http()).netloc, timeout=40)
+    connection.request("GET", path, headers=headers)
+    return connection.getresponse().status
+
+
+def test_a_stream_sends_only_what_is_asked_for(serve):
+    tunnel = tunnel_to(serve())
+    first = StreamPointersResponse.FromString(
+        call(tunnel, 1, "TrackingService.StreamPointers").message
+    )
+    for number in range(2, 200):
+        response = call(tunnel, number, "TrackingService.GetTime")
+        assert response.call == number
+        assert GetTimeResponse.FromString(response.message).time.seconds > 0
+    tunnel.send_binary(TunnelRequest(call=1, more=True).SerializeToString())
+    second = StreamPointersResponse.FromString(TunnelResponse.FromString(tunnel.recv()).message)
+    assert second.frames[0].header.sequence == first.frames[-1].header.sequence + 1 + second.skipped
+
+
+def test_other_sites_are_refused(serve):
+    server = serve(ROOM, "--http-hosts", "wall.example")
+    for options in (
+        {"origin": "https://other.example"},
+        {"origin": "null"},
+        {"host": "other.example", "origin": "http://other.example"},
+    ):
+        with pytest.raises(websocket.WebSocketBadStatusException, match="403"):
+            tunnel_to(server, **options)
+    assert status_of(server, "/metrics", Host="other.example") == 403
+    assert status_of(server, "/metrics", Host="wall.example:8080") == 200
+    assert status_of(server, "/../../doc/index.html") == 404
+
+
+def test_tokens_roles_tls_and_limits_are_those_of_grpc(serve, tmp_path):
+    certificate, key = make_certificate(tmp_path, "server")
+    watch = "w" * 32
+    (tmp_path / "tokens").write_text(f"watch {watch}")
+    server = serve(
+        ROOM + "[server]\nmax_streams = 1",
+        "--tokens-file",
+        tmp_path / "tokens",
+        "--tls-certificate",
+        certificate,
+        "--tls-key",
+        key,
+    )
+    tunnel = tunnel_to(server, sslopt={"ca_certs": certificate}, origin=server.http())
+    for number, (method, token, code) in enumerate(
+        [
+            ("TrackingService.GetTime", "", "UNAUTHENTICATED"),
+            ("TrackingService.Recenter", watch, "PERMISSION_DENIED"),
+            ("TrackingService.Absent", watch, "UNIMPLEMENTED"),
+            ("TrackingService.StreamPointers", watch, "OK"),
+            ("TrackingService.StreamBlobs", watch, "RESOURCE_EXHAUSTED"),
+        ]
+    ):
+        assert call(tunnel, number, method, token).end.code == grpc.StatusCode[code].value[0]
+
+
+@pytest.mark.parametrize("rubbish", [b"\xff\xff\xff", bytes(300 << 10)], ids=["garbled", "large"])
+def test_rubbish_ends_only_its_own_tunnel(serve, rubbish):
+    server = serve()
+    good, bad = tunnel_to(server), tunnel_to(server)
+    with pytest.raises((websocket.WebSocketConnectionClosedException, OSError)):
+        [bad.send_binary(rubbish), bad.recv(), bad.recv()]
+    assert call(good, 1, "TrackingService.GetTime").message
