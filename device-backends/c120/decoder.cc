@@ -63,11 +63,12 @@ class RunDecoder : public Decoder {
 
   void FillGapBefore(uint8_t counter, Time arrival, Observer& observer) {
     if (!last_counter_) return;
-    const int gap = static_cast<uint8_t>(counter - *last_counter_);
+    const uint8_t last = *last_counter_;
+    const int gap = static_cast<uint8_t>(counter - last);
     if (gap > kLongestFilledGap) return;
     const int stride = configuration_.decimation + 1;
     for (int step = stride; step < gap; step += stride) {
-      Report(static_cast<uint8_t>(*last_counter_ + step), {}, arrival, observer);
+      Report(static_cast<uint8_t>(last + step), {}, arrival, observer);
     }
   }
 

@@ -218,8 +218,9 @@ Results Sleep(const ActionCall& call) {
   RETURN_IF_ERROR(link.Begin({Argument(call, "deep") == 1 ? "SD" : "SL"}));
   const Time start = Now();
   const double length_s = call.arguments.at("seconds").number();
-  for (double slept_s = 0; slept_s < length_s && !call.reporter.cancelled();
-       slept_s = ToSeconds(Now() - start)) {
+  while (!call.reporter.cancelled()) {
+    const double slept_s = ToSeconds(Now() - start);
+    if (slept_s >= length_s) break;
     call.reporter.Progress(slept_s / length_s, "asleep");
     RETURN_IF_ERROR(link.Next(FromSeconds(length_s - slept_s)).status());
   }

@@ -107,6 +107,7 @@ Controls::Controls(VideoConnection& video) : video_(video) {
                            [](const Control& control) { return RankOf(control.id); });
 }
 
+// NOLINTNEXTLINE(bugprone-exception-escape): Write checks each value's kind before it reads it.
 Controls::~Controls() { Write({}).IgnoreError(); }
 
 std::vector<Setting> Controls::rows() const {

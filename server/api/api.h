@@ -46,10 +46,11 @@ class Api {
   // `answer` takes (const Request&) and returns a StatusOr of the response. It must not block.
   template <typename Request, typename Function>
   void Unary(Function answer) {
-    Stream<Request>([answer](const Request& request, const Wake& /*wake*/) -> Opened {
-      ASSIGN_OR_RETURN(const auto response, answer(request));
-      return Once({.message = response.SerializeAsString(), .end = absl::OkStatus()});
-    });
+    Stream<Request>(
+        [answer = std::move(answer)](const Request& request, const Wake& /*wake*/) -> Opened {
+          ASSIGN_OR_RETURN(const auto response, answer(request));
+          return Once({.message = response.SerializeAsString(), .end = absl::OkStatus()});
+        });
   }
 
   // For each of the service's RPCs that has no handler, until it gets one.

@@ -108,9 +108,9 @@ void Forwarder::Queue(uint64_t leg, v1::TunnelRequest request) {
 }
 
 void Forwarder::AskForMore(uint64_t leg) {
-v1::TunnelRequest more;
-more.set_more(true);
-if (!legs_.at(leg).end) Queue(leg, more);
+  v1::TunnelRequest more;
+  more.set_more(true);
+  if (!legs_.at(leg).end) Queue(leg, more);
 }
 
 void Forwarder::Hear(const BrokerMessage& message) {
@@ -133,8 +133,8 @@ void Forwarder::Hear(const BrokerMessage& message) {
       ShiftPictures(*leg.method, leg.owner.ahead,
                     leg.message.emplace(std::exchange(leg.pieces, {})));
     if (response.has_end()) leg.end = EndOf(response.end());
-// A single answer is kept until its end has come too.
-if (!leg.method->server_streaming()) AskForMore(id);
+    // A single answer is kept until its end has come too.
+    if (!leg.method->server_streaming()) AskForMore(id);
   }
   leg.wake();
 }

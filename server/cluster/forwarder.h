@@ -39,7 +39,7 @@ class Forwarder {
   void Hear(const BrokerMessage& message);
   std::optional<Time> Work(Time now);
   // The caller holds the mutex for these.
-void AskForMore(uint64_t leg);
+  void AskForMore(uint64_t leg);
   void Queue(uint64_t leg, v1::TunnelRequest request);
 
   Broker& broker_;

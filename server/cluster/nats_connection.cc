@@ -1,7 +1,11 @@
 #include "server/cluster/nats_connection.h"
 
 #include <absl/strings/ascii.h>
+#include <absl/strings/match.h>
+#include <absl/strings/str_split.h>
 #include <nats/nats.h>
+
+#include <cstring>
 
 #include "server/files/line_reader.h"
 
@@ -36,8 +40,39 @@ absl::StatusOr<std::string> ReadSecret(const std::string& path) {
   return secret;
 }
 
+// What a .creds file holds. The library's own reader fails on Windows line ends.
+struct SignedUser {
+  std::string jwt;
+  std::string seed;
+};
+
+absl::StatusOr<SignedUser> ReadSignedUser(const std::string& path) {
+  ASSIGN_OR_RETURN(const std::string text, ReadSecret(path));
+  const std::vector<absl::string_view> lines = absl::StrSplit(text, '\n', absl::SkipWhitespace());
+  SignedUser user;
+  for (size_t i = 1; i < lines.size(); ++i) {
+    const std::string line(absl::StripAsciiWhitespace(lines[i]));
+    if (absl::StrContains(lines[i - 1], "BEGIN NATS USER JWT")) user.jwt = line;
+    if (absl::StrContains(lines[i - 1], "BEGIN USER NKEY SEED")) user.seed = line;
+  }
+  if (user.jwt.empty() || user.seed.empty())
+    return Invalid("{} lacks a user's JWT or seed. Make it with `nsc generate creds`.", path);
+  return user;
+}
+
+void SignAs(SignedUser& user, natsOptions* options) {
+  const auto give_jwt = [](char** jwt, char**, void* signer) {
+    *jwt = strdup(static_cast<SignedUser*>(signer)->jwt.c_str());
+    return NATS_OK;
+  };
+  const auto sign = [](char**, unsigned char** out, int* size, const char* nonce, void* signer) {
+    return nats_Sign(static_cast<SignedUser*>(signer)->seed.c_str(), nonce, out, size);
+  };
+  natsOptions_SetUserCredentialsCallbacks(options, give_jwt, &user, sign, &user);
+}
+
 // The files are read for each connection, so they can be replaced while the server runs.
-absl::Status AddCredentials(const ClusterConfig& config, natsOptions* options) {
+absl::Status AddCredentials(const ClusterConfig& config, SignedUser& user, natsOptions* options) {
   if (!config.user.empty()) {
     ASSIGN_OR_RETURN(const std::string password, ReadSecret(config.password_file));
     natsOptions_SetUserInfo(options, config.user.c_str(), password.c_str());
@@ -47,8 +82,8 @@ absl::Status AddCredentials(const ClusterConfig& config, natsOptions* options) {
     natsOptions_SetToken(options, token.c_str());
   }
   if (!config.credentials_file.empty()) {
-    RETURN_IF_ERROR(ReadSecret(config.credentials_file).status());
-    natsOptions_SetUserCredentialsFromFiles(options, config.credentials_file.c_str(), nullptr);
+    ASSIGN_OR_RETURN(user, ReadSignedUser(config.credentials_file));
+    SignAs(user, options);
   }
   if (!config.tls_ca.empty()) {
     RETURN_IF_ERROR(ReadSecret(config.tls_ca).status());
@@ -59,7 +94,8 @@ absl::Status AddCredentials(const ClusterConfig& config, natsOptions* options) {
                                                    config.tls_key.c_str()));
 }
 
-absl::StatusOr<NatsOptions> OptionsFor(const ClusterConfig& config) {
+// `user` must last until the connection is made.
+absl::StatusOr<NatsOptions> OptionsFor(const ClusterConfig& config, SignedUser& user) {
   natsOptions* raw = nullptr;
   RETURN_IF_ERROR(Outcome(natsOptions_Create(&raw)));
   NatsOptions options(raw, natsOptions_Destroy);
@@ -76,19 +112,21 @@ absl::StatusOr<NatsOptions> OptionsFor(const ClusterConfig& config) {
   // Without a handler, it prints to standard error.
   natsOptions_SetErrorHandler(
       raw, [](natsConnection*, natsSubscription*, natsStatus, void*) {}, nullptr);
-  RETURN_IF_ERROR(AddCredentials(config, raw));
+  RETURN_IF_ERROR(AddCredentials(config, user, raw));
   return options;
 }
 
 }  // namespace
 
 absl::Status NatsConnection::Check(const ClusterConfig& config) {
-  return OptionsFor(config).status();
+  SignedUser user;
+  return OptionsFor(config, user).status();
 }
 
 absl::StatusOr<std::unique_ptr<NatsConnection>> NatsConnection::Open(const ClusterConfig& config,
                                                                      const std::string& url) {
-  ASSIGN_OR_RETURN(const NatsOptions options, OptionsFor(config));
+  SignedUser user;
+  ASSIGN_OR_RETURN(const NatsOptions options, OptionsFor(config, user));
   RETURN_IF_ERROR(Outcome(natsOptions_SetURL(options.get(), url.c_str())));
   if (url.starts_with("tls://") || !config.tls_ca.empty() || !config.tls_certificate.empty())
     RETURN_IF_ERROR(Outcome(natsOptions_SetSecure(options.get(), true)));

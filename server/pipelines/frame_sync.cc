@@ -38,6 +38,7 @@ void FrameSync::Add(size_t camera, const BlobFrame& frame) {
   const bool counted = frame.period > Seconds::zero() || cameras_.size() == 1;
   const int64_t number = counted ? PlaceByCount(camera, frame, *timeline_) : PlaceByArrival(camera);
 
+  const Seconds period = frame.period > Seconds::zero() ? timeline_->period : frame.period;
   if (camera == 0 && frame.period > Seconds::zero()) count_ = {number, frame.counter};
 
   Camera& own = cameras_[camera];
@@ -46,7 +47,7 @@ void FrameSync::Add(size_t camera, const BlobFrame& frame) {
     if (!exposure.reported[camera]) {
       exposure.reported[camera] = true;
       ++exposure.reports;
-      exposure.period = frame.period > Seconds::zero() ? timeline_->period : frame.period;
+      exposure.period = period;
       exposure.capture_time = std::min(exposure.capture_time, frame.header.capture_time);
       for (const Blob& blob : frame.blobs)
         exposure.sightings.push_back({camera, {blob.x, blob.y, blob.area}});

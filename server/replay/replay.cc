@@ -102,10 +102,10 @@ bool Replay::WaitUntil(Time time) {
 }
 
 Duration Replay::Await(Time logged) {
-  if (!shift_) shift_ = Now() - logged;
+  const Duration shift = shift_.emplace(shift_.value_or(Now() - logged));
   // A time so far ahead that the sum would overflow is never reached either way.
-  const Time due = Now() + std::min<Duration>(logged - (Now() - *shift_), std::chrono::days(365));
-  return WaitUntil(due) ? *shift_ : Now() - logged;
+  const Time due = Now() + std::min<Duration>(logged - (Now() - shift), std::chrono::days(365));
+  return WaitUntil(due) ? shift : Now() - logged;
 }
 
 void Replay::OnSettings(size_t device, const Values& settings) {

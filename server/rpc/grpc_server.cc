@@ -47,7 +47,7 @@ void SetLimits(Duration keepalive, grpc::ServerBuilder& builder) {
 
 class RunningServer : public GrpcServer {
  public:
-  absl::Status Start(const Api& api, Address listen, const Tls& tls, Duration keepalive) {
+  absl::Status Listen(const Api& api, Address listen, const Tls& tls, Duration keepalive) {
     // Debian's Abseil looks for deadlocks at every lock that gRPC takes.
     absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
     grpc::EnableDefaultHealthCheckService(true);
@@ -112,7 +112,7 @@ class RunningServer : public GrpcServer {
 absl::StatusOr<std::unique_ptr<GrpcServer>> GrpcServer::Start(const Api& api, Address listen,
                                                               const Tls& tls, Duration keepalive) {
   auto server = std::make_unique<RunningServer>();
-  RETURN_IF_ERROR(server->Start(api, std::move(listen), tls, keepalive));
+  RETURN_IF_ERROR(server->Listen(api, std::move(listen), tls, keepalive));
   return server;
 }
 

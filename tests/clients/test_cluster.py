@@ -18,6 +18,7 @@ from blinktrack.v1 import tracking_service_pb2 as tracking
 
 import blinktrack
 from broker import Broker, Stranger, await_states, shared_room, sources_of
+from nats_keys import make_credentials
 from rig import ROOM, eventually, make_certificate, run
 
 RUNNING, UNREACHABLE = devices.STATE_RUNNING, devices.STATE_UNREACHABLE
@@ -88,11 +89,14 @@ def test_a_pen_crosses_two_servers_and_outlives_the_broker(broker, serve, connec
     broker.kill()
     assert "broker" in await_states(relay, UNREACHABLE, "left", "right", "wall")["wall"].reason
     assert await_states(west, UNREACHABLE, "right")["wall"].state == RUNNING
-    latest = lambda: (
-        relay.call(tracking.GetLatestRequest(sources=["wall"]), tracking.GetLatestResponse)
-        .samples[0]
-        .pointers
-    )
+
+    def latest():
+        return (
+            relay.call(tracking.GetLatestRequest(sources=["wall"]), tracking.GetLatestResponse)
+            .samples[0]
+            .pointers
+        )
+
     eventually(lambda: not latest().pointers)
     lifted = latest().header.sequence
     before = {
@@ -173,7 +177,10 @@ def test_a_wall_follows_a_camera_whose_clock_differs_and_whose_server_restarts(
 @pytest.mark.sanitized
 def test_calls_reach_their_owners(broker, serve, connect):
     a = connect(serve(member(broker.url, "a")))
-    others = 'device = [{ id = "b.* >", type = "grasshopper", emulated = true }, { id = "vfx1", type = "vfx1", emulated = true }]'
+    others = """device = [
+      { id = "b.* >", type = "grasshopper", emulated = true },
+      { id = "vfx1", type = "vfx1", emulated = true },
+    ]"""
     serve(member(broker.url, "host.example b", others))
     relay = connect(serve("", "--relay", broker.url))
     assert (
@@ -203,11 +210,13 @@ def test_calls_reach_their_owners(broker, serve, connect):
     assert len(image.pixels) == image.width * image.height > 256 << 10
     assert next(iter(relay.blobs("b.* >"))).width == image.width
 
-    record = lambda *ids: list(
-        relay.stream(
-            recording.RecordRequest(sources=ids, duration_seconds=0.5), recording.RecordResponse
+    def record(*ids):
+        return list(
+            relay.stream(
+                recording.RecordRequest(sources=ids, duration_seconds=0.5), recording.RecordResponse
+            )
         )
-    )
+
     assert " left data " in "".join(each.lines for each in record("left"))
     assert "one server" in refusal(lambda: record("left", "vfx1"))[1]
 
@@ -256,7 +265,13 @@ def test_credentials_and_tls(serve, connect, stack, tmp_path):
     url = f"tls://localhost:{broker.port}"
 
     def keys(password, ca):
-        return f'user = "room"\npassword_file = "{tmp_path / password}"\ntls_ca = "{ca}"\ntls_certificate = "{certificate}"\ntls_key = "{key}"'
+        return f"""
+          user = "room"
+          password_file = "{tmp_path / password}"
+          tls_ca = "{ca}"
+          tls_certificate = "{certificate}"
+          tls_key = "{key}"
+        """
 
     serve(member(url, "a", more=keys("right", certificate)))
     await_states(
@@ -264,6 +279,19 @@ def test_credentials_and_tls(serve, connect, stack, tmp_path):
     )
     serve("[cluster]\n" + keys("wrong", certificate), "--relay", url).logged("(?i)authorization")
     serve("[cluster]\n" + keys("right", other), "--relay", url).logged("(?i)certificate")
+
+
+@pytest.mark.parametrize("key", ["token_file", "credentials_file"])
+def test_a_token_or_a_creds_file_opens_the_broker(key, serve, stack, tmp_path):
+    options, secret = ["--auth", "s3cret"], "s3cret\n"
+    if key == "credentials_file":
+        config, secret = make_credentials(tmp_path)
+        options = ["--config", config]
+    broker = stack.enter_context(Broker(*options))
+    (tmp_path / "secret").write_text(secret, newline="\r\n")
+    relay = serve(f'[cluster]\n{key} = "{tmp_path / "secret"}"', "--relay", broker.url)
+    relay.logged("on the broker at")
+    serve("", "--relay", broker.url).logged("(?i)authorization")
 
 
 def test_a_password_in_the_url_stays_out_of_the_log(serve, stack):

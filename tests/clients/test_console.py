@@ -49,7 +49,10 @@ def expect_pens_to_move(page):
     pen = page.get_by_label("Pens", exact=True).locator("li").first
     expect(pen).to_have_text(re.compile(r"\d: 0\.\d\d, 0\.\d\d"))
     expect(pen).not_to_have_text(pen.inner_text())
-    picture = lambda: page.locator("canvas").first.evaluate("canvas => canvas.toDataURL()")
+
+    def picture():
+        return page.locator("canvas").first.evaluate("canvas => canvas.toDataURL()")
+
     before = picture()
     eventually(lambda: picture() != before)
 
@@ -87,7 +90,10 @@ def test_a_mask_is_drawn_and_removed(serve, visit):
     with blinktrack.Client(server.address) as client:
         expect(page.get_by_text(re.compile("355 . 290"))).to_be_visible()
         box = canvas.bounding_box()
-        place = lambda x, y: {"x": x * box["width"], "y": y * box["height"]}
+
+        def place(x, y):
+            return {"x": x * box["width"], "y": y * box["height"]}
+
         canvas.drag_to(canvas, source_position=place(0.25, 0.25), target_position=place(0.5, 0.75))
         (mask,) = eventually(lambda: client.settings("left")["masks"])
         assert mask == pytest.approx([355 / 4, 290 / 4, 355 / 2, 290 * 3 / 4], abs=2)
@@ -109,6 +115,7 @@ def test_a_wall_is_calibrated_with_the_emulated_pen_by_keyboard(serve, visit):
     for key in ("4", "Tab", "3", "Tab", *"0.3", "Enter"):
         page.keyboard.press(key)
     expect(page.get_by_text(re.compile(r"Target \d+ of 12"))).to_be_visible()
+    expect(page.get_by_role("button", name="Save")).to_be_focused()
     page.get_by_label("Redo target 5").press("Enter")
     expect(page.get_by_text("Target 5 of 12")).to_be_visible()
     expect(page.get_by_role("button", name="Save")).to_be_focused()

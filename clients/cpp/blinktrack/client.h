@@ -15,8 +15,8 @@ namespace blinktrack {
 struct SettingValue
     : std::variant<std::nullptr_t, bool, double, std::string, std::vector<SettingValue>> {
   using variant::variant;
-  SettingValue(int number)
-      : variant(static_cast<double>(number)) {}  // NOLINT(google-explicit-constructor)
+  // NOLINTNEXTLINE(google-explicit-constructor): a whole number converts like any other.
+  SettingValue(int number) : variant(static_cast<double>(number)) {}
 };
 using SettingValues = std::map<std::string, SettingValue>;
 

@@ -33,7 +33,7 @@ class Latest {
 
  private:
   using Clock = Freshness::Clock;
-  using Outcome = typename Samples<Sample>::Outcome;
+  using Outcome = typename Samples<Sample>::Outcome;  // NOLINT: clang 15 and older need the word.
 
   static constexpr std::chrono::milliseconds kPause{100};
   static constexpr std::chrono::milliseconds kPatience{250};

@@ -20,8 +20,8 @@ struct StandInCamera : dc1394camera_t {
   std::unique_ptr<FirewireCamera> link;
   std::string model_name;
   bool legacy = true;
-  int timer = -1;  // Readable when a frame is due.
-  dc1394video_frame_t frame{};
+  int timer = -1;               // Readable when a frame is due.
+  dc1394video_frame_t frame{};  // NOLINT(bugprone-invalid-enum-*): zeroed, as by calloc.
   bool lent = false;
 };
 
@@ -57,7 +57,7 @@ void dc1394_camera_free_list(dc1394camera_list_t* list) {
 
 dc1394camera_t* dc1394_camera_new(dc1394_t* /*dc1394*/, uint64_t guid) {
   ++Machine().handles;
-  auto* camera = new StandInCamera{};
+  auto* camera = new StandInCamera{};  // NOLINT(bugprone-invalid-enum-*): zeroed, as by calloc.
   camera->peripheral = Machine().cameras.at(guid);
   camera->link = EmulatedFirewire(camera->peripheral, Machine().bus)().value();
   camera->model_name = camera->link->model();

@@ -14,6 +14,7 @@ export class TargetScreen {
   readonly #panel: HTMLElement;
   readonly #frame: HTMLElement;
   #state?: CalibrateResponse;
+  #entering?: Promise<void>;
 
   constructor(session: Session) {
     const skip = (): unknown => session.steer(Steer.SKIP);
@@ -50,12 +51,15 @@ export class TargetScreen {
   /** Only a click or a key may ask for the whole screen. */
   open(): void {
     if (!this.element.open) this.element.showModal();
-    this.#frame.requestFullscreen?.().catch(() => undefined);
+    this.#entering = this.#frame.requestFullscreen?.().catch(() => undefined);
   }
 
-  close(): void {
+  /** The rest of the page takes no focus until this is done. */
+  async close(): Promise<void> {
     this.element.close();
-    if (document.fullscreenElement) void document.exitFullscreen();
+    await this.#entering;
+    if (document.fullscreenElement && !this.element.open)
+      await document.exitFullscreen().catch(() => undefined);
   }
 
   show(state: CalibrateResponse): void {

@@ -107,7 +107,7 @@ class WallCalibration {
 
   #showResult(state?: CalibrateResponse): void {
     const session = this.#session;
-    this.#screen.close();
+    const closed = this.#screen.close();
     const reviewing = state?.phase === Phase.REVIEW;
     this.#setup.hidden = reviewing;
     if (state?.details.case !== "wall") return this.#review.replaceChildren();
@@ -132,7 +132,7 @@ class WallCalibration {
         h("p", { class: "caption" }, state.notes.map(sentence).join(" ")),
       ),
     );
-    save.focus();
+    void closed.then(() => save.focus());
   }
 }
 

@@ -13,7 +13,7 @@
 namespace blinktrack::test {
 namespace {
 
-const double kDipOfTwo = std::atan(2) / kDegree;
+constexpr double kDipOfTwo = 63.43494882292201;  // Degrees, with a tangent of 2.
 
 // Heading, pitch, roll, and the field forwards and to the right, for H = 1 and Z = 2.
 constexpr std::array<std::array<double, 5>, 5> kFields = {{{90, 0, 0, 0, -1},
