@@ -35,10 +35,11 @@ void FrameSync::Add(size_t camera, const BlobFrame& frame) {
     founder_ = camera;
     cameras_[camera].offset = first - frame.exposure;
   }
+  Timeline& timeline = *timeline_;
   const bool counted = frame.period > Seconds::zero() || cameras_.size() == 1;
-  const int64_t number = counted ? PlaceByCount(camera, frame, *timeline_) : PlaceByArrival(camera);
+  const int64_t number = counted ? PlaceByCount(camera, frame, timeline) : PlaceByArrival(camera);
 
-  const Seconds period = frame.period > Seconds::zero() ? timeline_->period : frame.period;
+  const Seconds period = frame.period > Seconds::zero() ? timeline.period : frame.period;
   if (camera == 0 && frame.period > Seconds::zero()) count_ = {number, frame.counter};
 
   Camera& own = cameras_[camera];
