@@ -122,6 +122,10 @@ class WallCalibration {
         ? "There is no fit yet."
         : `The error is ${state.error.toFixed(2)} camera pixels.`;
     const advice = reviewing ? "Choose a target to redo it." : savedText(state);
+    const { cameras } = state.details.value;
+    const inLegend = (note: string): boolean =>
+      cameras.some(({ camera, points }) => note.startsWith(`${camera}: ${points} points`));
+    const notes = state.notes.filter((note) => !inLegend(note));
     this.#review.replaceChildren(
       card(
         "Result",
@@ -129,7 +133,7 @@ class WallCalibration {
         h("p", { role: "status" }, `${error} ${advice}`),
         ...errorMap(state.details.value, reviewing ? redo : undefined),
         h("p", { class: "reason" }, sentence(state.problem)),
-        h("p", { class: "caption" }, state.notes.map(sentence).join(" ")),
+        h("p", { class: "caption" }, notes.map(sentence).join(" ")),
       ),
     );
     void closed.then(() => save.focus());

@@ -21,12 +21,10 @@ function showPose(pose: Pose, list: ValueList): void {
   for (const name of ["yaw", "pitch", "roll"] as const)
     list.show(name, pose.orientationValid ? `${pose[name].toFixed(1)}°` : "–");
   const { x = 0, y = 0, z = 0 } = pose.position ?? {};
-  if (pose.positionValid)
-    list.show(
-      "position, m",
-      [x, y, z].map((value) => value.toFixed(2)).join(", ") +
-        (pose.positionTracked ? "" : " (lost)"),
-    );
+  if (pose.positionValid) {
+    for (const [name, value] of Object.entries({ x, y, z }))
+      list.show(name, pose.positionTracked ? `${value.toFixed(2)} m` : "lost");
+  }
   if (pose.buttons) list.show("last buttons", pose.buttons.toString(2));
 }
 
@@ -42,6 +40,7 @@ export function headPage({ room, chosen, signal }: Visit): Node[] {
   const model = headModel(() => pose, source !== device.id);
   const [plot, list, problem] = [new AnglePlot(), new ValueList(), new Problem()];
   const [reason, field] = [h("p", { class: "reason" }), h("p", { class: "reason" })];
+  list.element.classList.add("thirds");
   const show = (latest?: Pose): void => {
     pose = latest;
     model.redraw();

@@ -59,8 +59,13 @@ export function sentence(text: string): string {
   return /^\S+:/.test(text) ? text : text.charAt(0).toUpperCase() + text.slice(1);
 }
 
+const ACRONYMS = /\b(led|lcd|id|ir|imu|eeprom)(s?)\b/g;
+
 export function spoken(name: string): string {
-  return sentence(name.replaceAll("_", " "));
+  const words = name.replaceAll("_", " ");
+  return sentence(
+    words.replace(ACRONYMS, (_, letters: string, plural: string) => letters.toUpperCase() + plural),
+  );
 }
 
 /** A place for an error in words. It is hidden while it is empty. */

@@ -1,17 +1,27 @@
 import type { Device } from "../gen/blinktrack/v1/device_service_pb";
-import type { Blob, Led } from "../gen/blinktrack/v1/samples_pb";
+import type { Blob, Header, Image, Led } from "../gen/blinktrack/v1/samples_pb";
 import { gives } from "../room";
 import { follow, rpc } from "../rpc/server";
 import { h, Problem, setText } from "../ui/dom";
-import { BAD, GOOD, INK, MUTED, type Point, Stage } from "../ui/stage";
+import { BAD, GOOD, INK, MUTED, type Point, secondsOf, Stage } from "../ui/stage";
 import { drawImage } from "./picture";
 
 // Pictures are large, so they come less often than what is found in them.
 const PIXELS_A_SECOND = 6e6;
 const MOST_PICTURES_HZ = 30;
+// Marks are drawn from the picture's own frame, so that they sit on it, unless it is older than this.
+const MATCH_SECONDS = 0.6;
 
 /** Left, top, right and bottom, in pixels, with the edges included. */
 export type Rectangle = [number, number, number, number];
+
+interface Frame {
+  header?: Header;
+  width: number;
+  height: number;
+  blobs?: Blob[];
+  leds?: Led[];
+}
 
 interface Window {
   left: number;
@@ -30,71 +40,82 @@ export class CameraView {
 
   readonly #picture = h("canvas", { width: 0 });
   readonly #caption = h("p", { class: "caption" });
+  readonly #problem = new Problem();
   #size: Point = [640, 480];
   #aspect = 1;
   #window?: Window;
-  #blobs: Blob[] = [];
-  #leds: Led[] = [];
+  #recent: Frame[] = [];
+  #pictureSeconds = -Infinity;
+  #watching = new AbortController();
 
-  constructor(device: Device, signal: AbortSignal, lights: "blobs" | "leds") {
-    const problem = new Problem();
-    this.element = h("div", {}, this.stage.element, this.#caption, problem.element);
-    const request = { sources: [device.id], latestOnly: true };
+  constructor(
+    private readonly device: Device,
+    private readonly signal: AbortSignal,
+    lights: "blobs" | "leds",
+  ) {
+    this.element = h("div", {}, this.stage.element, this.#caption, this.#problem.element);
+    const request = { sources: [device.id] };
     const clear = (): void => {
-      [this.#blobs, this.#leds] = [[], []];
+      this.#recent = [];
       this.stage.redraw();
     };
-    const show = (frame: { width: number; height: number; blobs?: Blob[]; leds?: Led[] }): void => {
-      const first = !this.#caption.textContent;
-      [this.#size, this.#blobs, this.#leds] = [
-        [frame.width, frame.height],
-        frame.blobs ?? [],
-        frame.leds ?? [],
-      ];
-      const named = this.#leds.filter(({ id }) => id !== undefined).length;
-      const found = frame.leds
-        ? `${named} of ${frame.leds.length} lights named`
-        : `blobs: ${this.#blobs.length}`;
-      setText(this.#caption, `${frame.width} × ${frame.height} pixels · ${found}`);
-      this.stage.redraw();
-      if (first) pictures();
-    };
-    // The rate follows from the size, which a first frame or picture gives.
-    let watching = new AbortController();
-    const pictures = (): void => {
-      watching.abort();
-      if (!gives(device, "images") || signal.aborted) return;
-      watching = new AbortController();
-      const maxRateHz = Math.min(
-        MOST_PICTURES_HZ,
-        PIXELS_A_SECOND / (this.#size[0] * this.#size[1]),
-      );
-      follow(
-        rpc.streamImages,
-        { device: device.id, maxRateHz },
-        ({ images }) => {
-          for (const image of images) {
-            drawImage(image, this.#picture);
-            if (!this.#caption.textContent)
-              [this.#size, this.#aspect] = [[image.width, image.height], image.pixelAspect || 1];
-            else
-              this.#aspect =
-                ((image.pixelAspect || 1) * image.width * this.#size[1]) /
-                image.height /
-                this.#size[0];
-          }
-          this.stage.redraw();
-        },
-        watching.signal,
-      ).catch((error: Error) => problem.show(`There is no picture: ${error.message}`));
-    };
-    signal.addEventListener("abort", () => watching.abort());
-    pictures();
+    const take = ({ frames }: { frames: Frame[] }): void => this.#takeFrames(frames);
+    signal.addEventListener("abort", () => this.#watching.abort());
+    this.#watchPictures();
     const stream =
       lights === "leds"
-        ? follow(rpc.streamLeds, request, ({ frames }) => frames.forEach(show), signal, clear)
-        : follow(rpc.streamBlobs, request, ({ frames }) => frames.forEach(show), signal, clear);
-    stream.catch(problem.show);
+        ? follow(rpc.streamLeds, request, take, signal, clear)
+        : follow(rpc.streamBlobs, request, take, signal, clear);
+    stream.catch(this.#problem.show);
+  }
+
+  #takeFrames(frames: Frame[]): void {
+    const newest = frames.at(-1);
+    if (!newest) return;
+    const now = secondsOf(newest.header);
+    this.#recent = [...this.#recent, ...frames].filter(
+      ({ header }) => Math.abs(now - secondsOf(header)) <= MATCH_SECONDS,
+    );
+    const { width, height, blobs = [], leds } = newest;
+    const first = !this.#caption.textContent;
+    const found = leds
+      ? `${leds.filter(({ id }) => id !== undefined).length} of ${leds.length} lights named`
+      : `blobs: ${blobs.length}`;
+    setText(this.#caption, `${width} × ${height} pixels · ${found}`);
+    this.#size = [width, height];
+    this.stage.redraw();
+    if (first) this.#watchPictures();
+  }
+
+  /** The rate follows from the size, so this starts again when a first frame gives that. */
+  #watchPictures(): void {
+    this.#watching.abort();
+    if (!gives(this.device, "images") || this.signal.aborted) return;
+    this.#watching = new AbortController();
+    const [width, height] = this.#size;
+    const maxRateHz = Math.min(MOST_PICTURES_HZ, PIXELS_A_SECOND / (width * height));
+    follow(
+      rpc.streamImages,
+      { device: this.device.id, maxRateHz },
+      ({ images }) => images.forEach((image) => this.#takePicture(image)),
+      this.#watching.signal,
+    ).catch((error: Error) => this.#problem.show(`There is no picture: ${error.message}`));
+  }
+
+  #takePicture(image: Image): void {
+    drawImage(image, this.#picture);
+    this.#pictureSeconds = secondsOf(image.header);
+    if (!this.#caption.textContent) this.#size = [image.width, image.height];
+    const [width, height] = this.#size;
+    this.#aspect = ((image.pixelAspect || 1) * image.width * height) / (image.height * width);
+    this.stage.redraw();
+  }
+
+  #frameToMark(): Frame | undefined {
+    const gap = ({ header }: Frame): number => Math.abs(secondsOf(header) - this.#pictureSeconds);
+    const newest = this.#recent.at(-1);
+    if (!newest || gap(newest) > MATCH_SECONDS) return newest;
+    return this.#recent.reduce((best, frame) => (gap(frame) < gap(best) ? frame : best));
   }
 
   /** The pixel under a mouse or a finger. */
@@ -109,9 +130,9 @@ export class CameraView {
   }
 
   /** Glides, so that the picture does not jump with every LED that comes into view. */
-  #nextWindow(): Window {
+  #nextWindow(leds: Led[]): Window {
     const [width, height] = this.#size;
-    const named = this.#leds.filter(({ id }) => id !== undefined);
+    const named = leds.filter(({ id }) => id !== undefined);
     if (!this.zoomed || named.length < 4)
       return (this.zoomed && this.#window) || { left: 0, top: 0, width, height };
     const [xs, ys] = [named.map(({ x }) => x), named.map(({ y }) => y)];
@@ -141,7 +162,8 @@ export class CameraView {
     const { stage } = this;
     const [width, height] = this.#size;
     stage.element.style.setProperty("--aspect", String((width * this.#aspect) / height));
-    const view = this.#nextWindow();
+    const { blobs = [], leds = [] } = this.#frameToMark() ?? {};
+    const view = this.#nextWindow(leds);
     // A pixel has its centre at whole numbers.
     const at = (x: number, y: number): Point =>
       stage.at((x + 0.5 - view.left) / view.width, (y + 0.5 - view.top) / view.height);
@@ -151,12 +173,12 @@ export class CameraView {
         ...at(-0.5, -0.5),
         ...stage.at(width / view.width, height / view.height),
       );
-    } else if (this.#blobs.length + this.#leds.length === 0) {
+    } else if (blobs.length + leds.length === 0) {
       stage.notice("Nothing in view");
     }
     for (const [left, top, right, bottom] of this.masks)
       stage.box(at(left - 0.5, top - 0.5), at(right + 0.5, bottom + 0.5), BAD, `${BAD}44`);
-    for (const { x, y, area, box } of this.#blobs) {
+    for (const { x, y, area, box } of blobs) {
       if (box) stage.box(at(box.left, box.top), at(box.right, box.bottom), GOOD, "transparent");
       stage.ring(
         at(x, y),
@@ -164,13 +186,13 @@ export class CameraView {
         GOOD,
       );
     }
-    for (const { id, x, y } of this.#leds) {
+    for (const { id, x, y } of leds) {
       const [across, down] = at(x, y);
-      stage.ring([across, down], this.zoomed ? 9 : 4, id === undefined ? MUTED : GOOD);
+      stage.ring([across, down], this.zoomed ? 11 : 4, id === undefined ? MUTED : GOOD);
       if (id !== undefined)
         stage.text(
           String(id),
-          [across, down - (this.zoomed ? 18 : 10)],
+          [across, down - (this.zoomed ? 20 : 10)],
           INK,
           "center",
           this.zoomed ? 13 : 9,
