@@ -85,19 +85,31 @@ bool CheckState(const auto& item, Findings& findings) {
   return item.state() == v1::STATE_RUNNING;
 }
 
+// The frames a second that a camera should give, or 0 if its settings do not say. A CMUcam2's rate
+// also follows from its window, its baud rate and what it sees.
+double DueRateOf(const v1::Device& device, const SettingValues& settings) {
+  const auto number = [&](const char* name) {
+    const auto* value = settings.contains(name) ? std::get_if<double>(&settings.at(name)) : nullptr;
+    return value == nullptr ? 0 : *value;
+  };
+  const auto* trigger =
+      settings.contains("trigger") ? std::get_if<std::string>(&settings.at("trigger")) : nullptr;
+  if (device.type() == "cmucam2" || (trigger != nullptr && *trigger != "off")) return 0;
+  return number("frame_rate") / (1 + number("decimation"));
+}
+
 void CheckDevice(Client& client, const v1::Device& before, const v1::Device& device,
                  Findings& findings) {
   if (!CheckState(device, findings)) return;
   std::string remedy;
-  const SettingValues settings = client.Settings(device.id());
-  const auto* wanted_hz =
-      settings.contains("frame_rate") ? std::get_if<double>(&settings.at("frame_rate")) : nullptr;
+  const double due_hz = DueRateOf(device, client.Settings(device.id()));
   for (const v1::Output& output : device.outputs()) {
-    if (output.kind() == "blobs" && wanted_hz != nullptr && output.rate_hz() > 0 &&
-        output.rate_hz() < kLeastShareOfRate * *wanted_hz)
+    if (output.kind() == "blobs" && output.rate_hz() > 0 &&
+        output.rate_hz() < kLeastShareOfRate * due_hz)
       remedy = fmt::format(
-          "It is set to {} Hz. Shorten its exposure, give it a bus of its own, or free some CPU.",
-          *wanted_hz);
+          "It should give {:.3g} Hz. Shorten its exposure, give it a bus of its own, or free some "
+          "CPU.",
+          due_hz);
   }
   for (const auto& [kind, count] : device.errors()) {
     const uint64_t earlier = before.errors().contains(kind) ? before.errors().at(kind) : 0;

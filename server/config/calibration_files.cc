@@ -97,6 +97,7 @@ absl::Status ReadViews(const std::string& name, std::string_view text, const Wal
     views[camera] = *std::move(fit);
   }
   calibration.views = std::move(views);
+  calibration.stray_row = MessageOf(stranger);
   return absl::OkStatus();
 }
 

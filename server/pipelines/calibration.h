@@ -16,6 +16,7 @@ struct Calibration {
   std::optional<Compass> compass;
   std::optional<double> dip_degrees;
   std::map<std::string, ViewFit> views;  // A wall's, by camera.
+  std::string stray_row;  // What is wrong with the first row of a camera that the wall lacks.
 };
 
 // The name of a part's axis. The device's own part has no name.

@@ -33,6 +33,8 @@ std::vector<std::string> CalibrationStore::Warnings() const {
   for (const auto& [id, entry] : entries_) {
     for (const auto& [file, problem] : entry->problems)
       warnings.push_back(fmt::format("{}: {}", id, problem));
+    if (const std::string& stray = entry->calibration.stray_row; !stray.empty())
+      warnings.push_back(fmt::format("{}: {} Such rows are not used.", id, stray));
     for (const auto& [camera, fit] : entry->calibration.views) {
       for (const auto& [pixel, wall] : fit.slipped) {
         warnings.push_back(

@@ -32,6 +32,23 @@ def test_doctor_passes_what_works_and_names_what_does_not(serve):
     assert "/nonexistent/tty" in found["$(touch x)"]["text"]
 
 
+def test_doctor_passes_cameras_that_are_slow_by_their_settings(serve):
+    env = serve("""device = [
+      { id = "left", type = "c120", emulated = true },
+      { id = "board", type = "cmucam2", emulated = true },
+      { id = "hopper", type = "grasshopper", emulated = true },
+    ]""").env
+    run("blinktrack", "set", "left", "decimation=3", env=env)
+    run("blinktrack", "set", "hopper", "trigger=software", "trigger_rate=5", env=env)
+
+    def judged():
+        found = findings("blinktrack", env=env)[1]
+        cameras = [found[name] for name in ("left", "board", "hopper")]
+        return all(each["verdict"] == "ok" and "blobs" in each["text"] for each in cameras)
+
+    eventually(judged)
+
+
 def test_doctor_finds_a_port_that_cannot_be_opened_when_no_server_answers(stack):
     folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
     folder.chmod(0o755)

@@ -43,5 +43,19 @@ TEST_F(SavedCalibration, IsNotInForceIfItCannotBeWritten) {
   EXPECT_EQ(store.Of("../x")->calibration.dip_degrees, 60);
 }
 
+TEST_F(SavedCalibration, WarnsOfARowThatNamesNoCameraOfTheWall) {
+  const Config config =
+      ConfigOf("device = [{ id = 'left', type = 'c120' }]\nwall = [{ id = 'wall' }]");
+  CalibrationStore store(config, StateFolder(folder_.path()));
+  ASSERT_TRUE(store
+                  .Save({.wall = config.walls.data()}, CalibrationFile::kWall,
+                        "camera,image_x,image_y,wall_x,wall_y\nleft,0,0,0,0\nleft,300,0,1,0\n"
+                        "lfet,150,100,0.5,0.5\nleft,0,200,0,1\nleft,300,200,1,1\n")
+                  .ok());
+  EXPECT_THAT(
+      store.Warnings(),
+      testing::ElementsAre(testing::HasSubstr("wall.csv:4: the wall has no camera \"lfet\"")));
+}
+
 }  // namespace
 }  // namespace blinktrack::test
