@@ -1,5 +1,6 @@
 #include "clients/cli/command_line.h"
 
+#include <filesystem>
 #include <fstream>
 
 #include "clients/cli/output.h"
@@ -34,6 +35,10 @@ void AddDeviceCommands(CLI::App& app, CommandLine& line) {
   set->add_option("DEVICE", line.device, "Its ID")->required();
   set->add_option("VALUES", line.words, "NAME=VALUE, where `default` means the configured value");
   set->add_flag("--reset", line.reset, "Put every other setting back to the configuration's");
+  set->parse_complete_callback([&line] {
+    if (line.words.empty() && !line.reset)
+      throw CLI::ValidationError("give NAME=VALUE, or --reset");
+  });
 
   CLI::App* run = add("run", "Run one of a device's actions",
                       "  blinktrack run left identify seconds=5", RunAction);
@@ -45,7 +50,14 @@ void AddDeviceCommands(CLI::App& app, CommandLine& line) {
       add("snapshot", "Save a camera's picture as a PNG file",
           "  blinktrack snapshot cmucam2\n  blinktrack snapshot dk2 head.png", Snapshot);
   snapshot->add_option("DEVICE", line.device, "May be left out if there is only one");
-  snapshot->add_option("FILE,-o,--output", line.name, "DEVICE.png if it is left out");
+  snapshot->add_option("FILE,-o,--output", line.name, "DEVICE.png if it is left out")
+      ->check([](const std::string& path) {
+        const std::string extension =
+            CLI::detail::to_lower(std::filesystem::path(path).extension());
+        return extension.empty() || extension == ".png"
+                   ? ""
+                   : "the picture is a PNG, so end its name in .png";
+      });
 
   CLI::App* burst =
       add("burst", "Hold triggered frames in several cameras, and save them all",
@@ -72,7 +84,7 @@ void AddTrackingCommands(CLI::App& app, CommandLine& line) {
   watch->add_flag("--smooth", line.watch_options.smooth, "Hide jitter with a One Euro filter");
   watch->add_option("--predict", line.watch_options.prediction_s, "Look this many seconds ahead");
   watch->add_option("-n,--count", line.watch_options.count, "Stop after this many samples")
-      ->check(CLI::PositiveNumber);
+      ->check(CLI::Range(1, 1'000'000'000).description(""));
 
   CLI::App* record = add("record", "Save what the devices say as a wire log",
                          "  blinktrack record wire.log --seconds 10\n  blinktrack record wall.log "
@@ -80,8 +92,10 @@ void AddTrackingCommands(CLI::App& app, CommandLine& line) {
                          [&](const Invocation& call) { return Record(call, line.record_options); });
   record->add_option("FILE", line.name, "A new file, or - for standard output")->required();
   record->add_option("SOURCE", line.words, "Devices or walls. Every device, if none is named");
-  record->add_option("--seconds", line.record_options.seconds,
-                     "How long for. By default, until Ctrl-C");
+  record
+      ->add_option("--seconds", line.record_options.seconds,
+                   "How long for. By default, until Ctrl-C")
+      ->check(CLI::Range(0.01, 1e7).description(""));
   record->add_flag("--no-frames", line.record_options.without_frames,
                    "Leave out the cameras' pictures");
 
@@ -126,11 +140,13 @@ void AddCalibrateCommand(CLI::App& app, CommandLine& line) {
 // A token is never an argument itself, since any user can read those.
 void AddAccessOptions(CLI::App& app, Client::Options& access) {
   const auto file = [&](const char* name, const char* variable, std::string& content,
-                        const char* help) {
-    const auto read = [name, &content](const std::string& path) {
+                        const char* help, const char* pem = "") {
+    const auto read = [name, pem, &content](const std::string& path) {
       std::ifstream in(path);
       if (!std::getline(in, content, '\0'))
         throw CLI::ValidationError(name, Printable(path) + " cannot be read, or is empty");
+      if (content.find(pem) == std::string::npos)
+        throw CLI::ValidationError(name, Printable(path) + " holds no " + pem + " in PEM");
     };
     return app.add_option_function<std::string>(name, read, help)
         ->type_name("FILE")
@@ -142,15 +158,17 @@ void AddAccessOptions(CLI::App& app, Client::Options& access) {
        "Holds the token. Or set BLINKTRACK_TOKEN");
   app.add_flag("--tls", access.tls, "Use TLS, and trust the system's authorities")
       ->envname("BLINKTRACK_TLS");
-  file("--ca", "BLINKTRACK_CA", access.ca, "Use TLS, and trust this authority");
-  CLI::Option* certificate =
-      file("--certificate", "BLINKTRACK_CERTIFICATE", access.certificate, "A client certificate");
-  certificate->needs(file("--key", "BLINKTRACK_KEY", access.key, "Its private key"));
+  file("--ca", "BLINKTRACK_CA", access.ca, "Use TLS, and trust this authority", "CERTIFICATE");
+  CLI::Option* certificate = file("--certificate", "BLINKTRACK_CERTIFICATE", access.certificate,
+                                  "A client certificate", "CERTIFICATE");
+  certificate->needs(file("--key", "BLINKTRACK_KEY", access.key, "Its private key", "PRIVATE KEY"));
   app.parse_complete_callback([&access] {
     access.token = CLI::detail::trim_copy(access.token);
     if (!std::ranges::all_of(access.token,
                              [](char letter) { return letter > ' ' && letter < 0x7f; }))
-      throw CLI::ValidationError("a token is one word of ASCII characters");
+      throw CLI::ValidationError(
+          "--token-file or BLINKTRACK_TOKEN must hold one token alone, which is one word of ASCII "
+          "characters");
   });
 }
 

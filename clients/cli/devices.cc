@@ -70,6 +70,7 @@ grpc::Status ShowDevices(const Invocation& call) {
   }
   std::vector<std::vector<std::string>> rows = {{"ID", "TYPE", "STATE", "STREAMS", "NOTES"}};
   std::vector<std::string> reasons;
+  if (!room.reason().empty()) reasons.push_back(Printable(room.reason()));
   const auto add = [&](const auto& item, const std::string& type, const std::string& notes) {
     const std::string where =
         item.server().empty() ? ""

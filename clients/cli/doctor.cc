@@ -123,7 +123,9 @@ void CheckDevice(Client& client, const v1::Device& before, const v1::Device& dev
 void CheckRoom(Client& client, const v1::ListDevicesResponse& before, Findings& findings) {
   std::this_thread::sleep_for(kWatchFor);
   const v1::ListDevicesResponse room = client.ListDevices();
-  if (room.devices().empty())
+  if (!room.reason().empty())
+    findings.Print("problem", "cluster", room.reason());
+  else if (room.devices().empty())
     findings.Add("devices", "the server has none.", "Add a [[device]] to its configuration.");
   for (const v1::Device& device : room.devices()) {
     const auto earlier = std::ranges::find(before.devices(), device.id(), &v1::Device::id);

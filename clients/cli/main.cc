@@ -1,4 +1,5 @@
 #include <fmt/core.h>
+#include <grpc/support/log.h>
 
 #include <atomic>
 #include <csignal>
@@ -42,18 +43,27 @@ class Interrupter {
   std::thread thread_;
 };
 
-ExitCode Report(const grpc::Status& status, const std::string& server) {
+std::string WhyUnanswered(const grpc::Status& status, const CommandLine& line) {
+  const Client::Options& access = line.access;
+  if (!access.tls && access.ca.empty() && access.certificate.empty()) {
+    return fmt::format(
+        "no server answers at {}. Start blinktrackd, or give --server HOST:PORT. If it "
+        "uses TLS, give --ca, and any --certificate that it demands.",
+        line.server);
+  }
+  return fmt::format(
+      "no server answers at {} over TLS ({}). It must serve TLS, with a certificate that "
+      "has that name and is signed by --ca, and it may demand a --certificate.",
+      line.server, status.error_message());
+}
+
+ExitCode Report(const grpc::Status& status, const CommandLine& line) {
   if (status.ok()) return kSuccess;
   const bool unavailable = status.error_code() == grpc::UNAVAILABLE;
   // The server's own messages are sentences. gRPC's are not.
-  if (unavailable && !status.error_message().ends_with('.')) {
-    fmt::print(stderr,
-               "blinktrack: no server answers at {}. Start blinktrackd, or give --server "
-               "HOST:PORT. If it uses TLS, give --ca, and any --certificate that it demands.\n",
-               Printable(server));
-  } else {
-    fmt::print(stderr, "blinktrack: {}\n", Printable(status.error_message()));
-  }
+  const bool unanswered = unavailable && !status.error_message().ends_with('.');
+  fmt::print(stderr, "blinktrack: {}\n",
+             Printable(unanswered ? WhyUnanswered(status, line) : status.error_message()));
   return unavailable ? kUnavailable : kRefused;
 }
 
@@ -76,13 +86,16 @@ int Main(int argc, char** argv) {
     return kBadUsage;
   }
 
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): before any thread.
+  if (std::getenv("GRPC_VERBOSITY") == nullptr)
+    gpr_set_log_function([](gpr_log_func_args* /*line*/) {});
   const sigset_t signals = BlockStopSignals();  // Before gRPC starts any thread.
   Client client(line.server, line.access);
   const Interrupter interrupter(signals, client);
   const grpc::Status status = line.command({client, line.json, line.device, line.name, line.words});
   if (interrupter.interrupted() && status.error_code() != grpc::DATA_LOSS)
     return app.got_subcommand("watch") || app.got_subcommand("record") ? kSuccess : kInterrupted;
-  return Report(status, line.server);
+  return Report(status, line);
 }
 
 }  // namespace

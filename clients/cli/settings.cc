@@ -122,7 +122,6 @@ grpc::Status GetSettings(const Invocation& call) {
 }
 
 grpc::Status SetSettings(const Invocation& call, bool reset) {
-  if (call.words.empty() && !reset) return {grpc::INVALID_ARGUMENT, "give NAME=VALUE, or --reset."};
   v1::GetSettingsResponse device;
   v1::UpdateSettingsRequest request;
   v1::UpdateSettingsResponse response;

@@ -23,7 +23,12 @@ absl::StatusOr<std::set<std::string>> SourcesToRecord(const Config& config,
     known.push_back(wall.id);
     if (!sources.contains(wall.id)) continue;
     for (const std::string& camera : wall.cameras) {
-      if (std::ranges::count(config.devices, camera, &DeviceConfig::id) > 0) sources.insert(camera);
+      if (std::ranges::count(config.devices, camera, &DeviceConfig::id) == 0)
+        return Invalid(
+            "{}'s camera {} is on another server, and a recording holds one server's devices. "
+            "Record each server's cameras by name.",
+            wall.id, camera);
+      sources.insert(camera);
     }
     if (!wall.sync.empty()) sources.insert(wall.sync);
   }

@@ -17,7 +17,7 @@ struct ReplayOptions {
 };
 
 // Runs the devices and serves them until SIGINT or SIGTERM, or the end of a replay.
-absl::Status Serve(Config config, StateFolder state, const ReplayOptions& options);
+absl::Status Serve(Config config, const StateFolder& state, const ReplayOptions& options);
 
 // Serves every source on the broker until SIGINT or SIGTERM.
 absl::Status Relay(const Config& config);
@@ -25,8 +25,9 @@ absl::Status Relay(const Config& config);
 // Prints the samples that a wire log gives, one line of JSON each.
 absl::Status Decode(const Config& config, StateFolder state, const std::filesystem::path& log);
 
-// Finds all that would keep the server from starting, but opens no device or port.
-absl::Status Check(Config config, StateFolder state);
+// Finds all that would keep the server from starting, but opens no device or port. Without a name,
+// it does so for every server that the configuration names.
+absl::Status Check(Config config, const StateFolder& state);
 
 // One GetSettingsResponse a line, with a type's name in place of a device's.
 void PrintTypes(std::span<const DeviceType> types);

@@ -116,10 +116,10 @@ absl::Status Run(const CLI::App& app, const Options& options) {
   StateFolder state(usual ? StateFolder::DefaultFor(options.config)
                           : std::filesystem::path(options.state_dir));
   if (app.got_subcommand("decode")) return Decode(config, std::move(state), options.log);
+  if (app.got_subcommand("check")) return Check(std::move(config), state);
   RETURN_IF_ERROR(KeepOwnShare(config));
-  if (app.got_subcommand("check")) return Check(std::move(config), std::move(state));
   if (options.relay) return Relay(config);
-  return Serve(std::move(config), std::move(state), options.replay);
+  return Serve(std::move(config), state, options.replay);
 }
 
 int Main(int argc, char** argv) {

@@ -52,6 +52,21 @@ absl::StatusOr<Front> OpenFront(const Config& config, const Doors& doors, const 
   return front;
 }
 
+absl::StatusOr<std::vector<std::shared_ptr<void>>> ClaimState(const Config& config,
+                                                              const StateFolder& state) {
+  std::vector<std::shared_ptr<void>> claims;
+  const auto claim = [&](const std::string& source) {
+    auto claimed = state.Claim(source);
+    if (absl::IsAlreadyExists(claimed.status())) return claimed.status();
+    if (!claimed.ok()) spdlog::warn("{}: {}", source, MessageOf(claimed.status()));
+    claims.push_back(std::move(claimed).value_or(nullptr));
+    return absl::OkStatus();
+  };
+  for (const DeviceConfig& device : config.devices) RETURN_IF_ERROR(claim(device.id));
+  for (const WallConfig& wall : config.walls) RETURN_IF_ERROR(claim(wall.id));
+  return claims;
+}
+
 // Returns at a signal, or once `over`.
 void RunUntilStopped(const ServerProcess& process, GrpcServer& grpc, const View& view,
                      const std::function<bool()>& over) {
@@ -68,14 +83,14 @@ void RunUntilStopped(const ServerProcess& process, GrpcServer& grpc, const View&
 
 }  // namespace
 
-absl::Status Serve(Config config, StateFolder state, const ReplayOptions& options) {
+absl::Status Serve(Config config, const StateFolder& state, const ReplayOptions& options) {
   const ServerProcess process;
   const ServerLog log(config.server.log_json);
   ASSIGN_OR_RETURN(const Doors doors, Doors::For(config));
   const bool replaying = !options.log.empty();
   const std::vector<DeviceType> replayed =
       replaying ? Replay::TakeOverDevices(config) : std::vector<DeviceType>();
-  LiveRoom live(std::move(config), std::move(state));
+  LiveRoom live(std::move(config), state);
   RETURN_IF_ERROR(live.admission());
   const auto replay =
       replaying ? std::make_unique<Replay>(live, options.log, options.loop) : nullptr;
@@ -88,6 +103,7 @@ absl::Status Serve(Config config, StateFolder state, const ReplayOptions& option
   const View view =
       member ? member->view() : View{live.hub(), live.changed(), [&] { return StatusOf(live); }};
   ASSIGN_OR_RETURN(const Front front, OpenFront(live.config(), doors, view, api));
+  ASSIGN_OR_RETURN(const auto claims, ClaimState(live.config(), state));
 
   // Only now, so that a second server never touches the devices of the first.
   live.Start();

@@ -71,6 +71,14 @@ absl::StatusOr<std::unique_ptr<Session>> Session::Start(LiveRoom& live, const Su
          request.procedure() != v1::PROCEDURE_WALL) ||
         request.has_dip_degrees())
       return Invalid("a wall has no compass or tilt sensor. Name no procedure.");
+    for (const std::string& camera : target.wall->cameras) {
+      if (live.CuesOf(target) &&
+          std::ranges::count(live.config().devices, camera, &DeviceConfig::id) == 0)
+        return Invalid(
+            "the emulated pen follows the targets only on this server, and camera {} is on "
+            "another. Real cameras can be calibrated across servers.",
+            camera);
+    }
     ASSIGN_OR_RETURN(std::unique_ptr<Guide> guide,
                      MakeWallGuide(target.wall->cameras, request.targets(), live.CuesOf(target)));
     return std::make_unique<Session>(live, subject, v1::PROCEDURE_WALL, request.review(),

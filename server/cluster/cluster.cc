@@ -61,7 +61,9 @@ class OwningMember : public Membership {
     std::vector<v1::Device> cameras;
     cameras.reserve(remote_.size());
     for (const std::string& camera : remote_) cameras.push_back(peers_.Describe(camera));
-    return StatusOf(live_, cameras);
+    v1::ListDevicesResponse status = StatusOf(live_, cameras);
+    status.set_reason(broker_.problem());
+    return status;
   }
 
   LiveRoom& live_;

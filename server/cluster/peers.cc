@@ -215,6 +215,9 @@ v1::ListDevicesResponse Peers::Status() const {
     add(server, peer.status.devices(), *all.mutable_devices());
     add(server, peer.status.walls(), *all.mutable_walls());
   }
+  all.set_reason(broker_.problem());
+  if (all.reason().empty() && owners_.empty())
+    all.set_reason("no server on the broker has a device. Start one with the same [cluster] nats.");
   return all;
 }
 

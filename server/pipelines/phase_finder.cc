@@ -54,7 +54,8 @@ void PhaseFinder::Estimate(double lead, Seconds period) {
 void PhaseFinder::OnExposure(const FrameSync::Exposure& exposure, size_t dots) {
   if (exposure.period <= Seconds::zero()) return;
   latest_ = {exposure.frame, exposure.capture_time, exposure.period};
-  if (phase_ && exposure.capture_time - sync_.edge > kContemporary) Forget();
+  const bool counted = sync_.edge != Time();
+  if (phase_ && counted && exposure.capture_time - sync_.edge > kContemporary) Forget();
   if (!phase_ || confirmed_ || !sync_.probing) return;
   const std::optional<int> correction =
       ballot_.Take(exposure.frame, exposure.reports, dots, *phase_, sync_);
@@ -74,6 +75,17 @@ void PhaseFinder::Forget() {
 PhaseState PhaseFinder::state() const {
   if (!phase_) return PhaseState::kUnknown;
   return confirmed_ ? PhaseState::kConfirmed : PhaseState::kEstimated;
+}
+
+std::optional<PhaseFinder::Lesson> PhaseFinder::lesson() const {
+  if (!bias_) return std::nullopt;
+  return Lesson{*bias_, confirmed_ ? phase_ : std::nullopt};
+}
+
+void PhaseFinder::Resume(const Lesson& lesson) {
+  bias_ = lesson.bias;
+  phase_ = lesson.phase;
+  confirmed_ = phase_.has_value();
 }
 
 bool PhaseFinder::MayBeProbe(int64_t frame) const {

@@ -12,6 +12,12 @@ enum class PhaseState : uint8_t { kConfigured, kUnknown, kEstimated, kConfirmed 
 // two give an estimate, and the cameras confirm or correct it by seeing the controller's probes.
 class PhaseFinder {
  public:
+  // What only the probes can teach, and they stop once they have.
+  struct Lesson {
+    Seconds bias{};            // How far the times mislead.
+    std::optional<int> phase;  // If it is confirmed now.
+  };
+
   explicit PhaseFinder(int slots) : ballot_(slots) {}
 
   void OnCount(const SyncCount& sync);
@@ -23,6 +29,10 @@ class PhaseFinder {
   std::optional<int> phase() const { return bias_ ? phase_ : std::nullopt; }
   // Whether this frame may have been darkened, so that it says nothing of any pen.
   bool MayBeProbe(int64_t frame) const;
+
+  std::optional<Lesson> lesson() const;
+  // Before any count or exposure: goes on from what another finder has learnt.
+  void Resume(const Lesson& lesson);
 
  private:
   struct Moment {

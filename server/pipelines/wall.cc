@@ -92,6 +92,17 @@ bool WallPipeline::FollowPhase(const FrameSync::Exposure& exposure, size_t dots)
   return phase.has_value();
 }
 
+std::optional<WallPipeline::Standing> WallPipeline::standing() const {
+  const std::optional<FrameSync::Count> count = sync_.count();
+  if (!count) return std::nullopt;
+  return Standing{*count, phase_finder_ ? phase_finder_->lesson() : std::nullopt};
+}
+
+void WallPipeline::Resume(const Standing& standing) {
+  sync_.Resume(standing.count);
+  if (phase_finder_ && standing.lesson) phase_finder_->Resume(*standing.lesson);
+}
+
 std::string_view WallPipeline::warning() const {
   if (!warning_.empty()) return warning_;
   if (phase_state() == PhaseState::kEstimated && phase_finder_ && !phase_finder_->phase())

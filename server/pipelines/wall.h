@@ -32,9 +32,13 @@ class WallPipeline {
   }
   int phase() const { return schedule_.phase(); }
 
-  // For a recording that starts in mid-run, and for its playing.
-  std::optional<FrameSync::Count> count() const { return sync_.count(); }
-  void ResumeCount(FrameSync::Count count) { sync_.Resume(count); }
+  // What a recording that starts in mid-run cannot show, and its playing needs.
+  struct Standing {
+    FrameSync::Count count;
+    std::optional<PhaseFinder::Lesson> lesson;
+  };
+  std::optional<Standing> standing() const;
+  void Resume(const Standing& standing);
 
   // When a frame must go out without its other cameras, or a pen be lifted, if nothing has come by
   // then.

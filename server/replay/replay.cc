@@ -92,6 +92,7 @@ absl::Status Replay::PlayOnce() {
     ASSIGN_OR_RETURN(more, player.PlayLine());
   }
   live_.room().Finish(Now());
+  if (!shift_ && WaitUntil(Time())) return Invalid("{} holds no record to replay.", log_.string());
   return absl::OkStatus();
 }
 

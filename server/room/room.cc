@@ -62,15 +62,15 @@ void Room::Restart() {
   for (Wall& wall : walls_) wall.Restart(listener_);
 }
 
-std::optional<FrameSync::Count> Room::CountOfWall(size_t index) const {
+std::optional<WallPipeline::Standing> Room::StandingOfWall(size_t index) const {
   const std::scoped_lock lock(walls_.at(index).mutex);
-  return walls_[index].pipeline->count();
+  return walls_[index].pipeline->standing();
 }
 
-void Room::ResumeCount(const std::string& id, FrameSync::Count count) {
+void Room::ResumeWall(const std::string& id, const WallPipeline::Standing& standing) {
   for (Wall& wall : walls_) {
     const std::scoped_lock lock(wall.mutex);
-    if (wall.config.id == id) wall.pipeline->ResumeCount(count);
+    if (wall.config.id == id) wall.pipeline->Resume(standing);
   }
 }
 

@@ -45,8 +45,8 @@ class Room {
 
   void Recenter(std::string_view source, bool reset);
   void Calibrate(const std::string& id, const Calibration& calibration);
-  std::optional<FrameSync::Count> CountOfWall(size_t index) const;
-  void ResumeCount(const std::string& id, FrameSync::Count count);
+  std::optional<WallPipeline::Standing> StandingOfWall(size_t index) const;
+  void ResumeWall(const std::string& id, const WallPipeline::Standing& standing);
   // Starts every decoder and pipeline afresh, as configured.
   void Restart();
 

@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "server/room/standing.h"
 #include "server/runner/staging.h"
 
 namespace blinktrack {
@@ -73,10 +74,9 @@ std::shared_ptr<void> LiveRoom::AddTap(const std::set<std::string>& sources, Tap
       tap.OnValues(source, Channel::kCalibration, saved);
   }
   for (size_t i = 0; i < config_.walls.size(); ++i) {
-    const std::optional<FrameSync::Count> count = room_.CountOfWall(i);
-    if (count && sources.contains(config_.walls[i].id))
-      tap.OnValues(config_.walls[i].id, Channel::kCount,
-                   {{"frame", count->frame}, {"counter", count->counter}});
+    const std::optional<WallPipeline::Standing> standing = room_.StandingOfWall(i);
+    if (standing && sources.contains(config_.walls[i].id))
+      tap.OnValues(config_.walls[i].id, Channel::kCount, ValuesOf(*standing));
   }
   for (size_t i = 0; i < config_.devices.size(); ++i) {
     if (sources.contains(config_.devices[i].id)) room_.device(i).AddTap(tap);

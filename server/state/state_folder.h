@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 #include <optional>
 
 #include "server/config/config.h"
@@ -19,6 +20,10 @@ class StateFolder {
 
   // Empty if nothing is kept.
   std::filesystem::path PathOf(const std::string& source, const std::string& name) const;
+
+  // Keeps other servers out of a source's folder while the result lives. It is ALREADY_EXISTS if
+  // one is there first, and another error if the folder cannot be made.
+  absl::StatusOr<std::shared_ptr<void>> Claim(const std::string& source) const;
 
   absl::StatusOr<std::optional<ConfigText>> Read(const std::string& source,
                                                  const std::string& name) const;

@@ -7,6 +7,7 @@
 #include "server/config/calibration_files.h"
 #include "server/files/pgm.h"
 #include "server/messages/settings.h"
+#include "server/room/standing.h"
 
 namespace blinktrack {
 namespace {
@@ -110,11 +111,8 @@ absl::Status LogPlayer::PlayCalibration(const std::string& source, const Values&
 }
 
 absl::Status LogPlayer::PlayCount(const std::string& source, const Values& values) {
-  const SettingsTable keys = {{{.name = "frame", .type = SettingType::kNumber, .range = {0, 1e12}},
-                               Integer("counter", {0, 255}, 0, "", "")}};
-  ASSIGN_OR_RETURN(const Values count, keys.Changed({{"frame", 0}, {"counter", 0}}, values, "key"));
-  room_->ResumeCount(source, {static_cast<int64_t>(count.at("frame").number()),
-                              static_cast<uint8_t>(count.at("counter").integer())});
+  ASSIGN_OR_RETURN(const WallPipeline::Standing standing, StandingOf(values));
+  room_->ResumeWall(source, standing);
   return absl::OkStatus();
 }
 

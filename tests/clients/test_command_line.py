@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from rig import BUILD, eventually, run
+from rig import BUILD, ROOM, eventually, make_certificate, run
 
 ODD_ROOM = """device = [
   { id = "left", type = "c120", emulated = true },
@@ -96,3 +96,52 @@ def test_the_manual_page_has_every_command_and_the_exit_codes():
         "doctor",
     ):
         assert text in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("set left", "NAME=VALUE"),
+        ("watch --count 0", "range 1 to"),
+        ("record wire.log --seconds 0", "--seconds"),
+        ("snapshot left picture.jpg", ".png"),
+        ("--ca absent devices", "cannot be read"),
+        ("--ca tokens devices", "holds no CERTIFICATE"),
+        ("--token-file tokens devices", "--token-file"),
+    ],
+)
+def test_a_wrong_command_line_is_explained(words, cause, tmp_path):
+    (tmp_path / "tokens").write_text("watch " + "w" * 32)
+    done = run("blinktrack", *words.split(), check=False, cwd=tmp_path)
+    assert done.returncode == 2
+    assert cause in done.stderr
+
+
+def test_a_certificate_of_another_authority_is_explained_in_one_line(serve, tmp_path):
+    certificate, key = make_certificate(tmp_path, "server")
+    env = serve(ROOM, "--tls-certificate", certificate, "--tls-key", key).env
+    other, _ = make_certificate(tmp_path, "other")
+    done = run("blinktrack", "--ca", other, "devices", env=env, check=False)
+    assert done.returncode == 3
+    (line,) = done.stderr.splitlines()
+    assert "signed by --ca" in line
+
+
+def test_a_state_folder_serves_one_server_at_a_time(serve, start, tmp_path):
+    first = serve(ROOM, "--state-dir", tmp_path)
+    (tmp_path / "room.toml").write_text(ROOM)
+    words = ["--config", tmp_path / "room.toml", "--listen", "127.0.0.1:0", "--http", "off"]
+    second = start("blinktrackd", *words, "--state-dir", tmp_path)
+    assert second.child.wait(40) == 1
+    assert "another server keeps its state" in second.log()
+    first.kill()
+    serve(ROOM, "--state-dir", tmp_path)
+    serve(ROOM, "--state-dir", tmp_path / "room.toml").logged("no change will be saved")
+
+
+def test_an_empty_log_is_not_replayed(start, tmp_path):
+    (tmp_path / "log").write_text("# nothing\n")
+    words = ["--listen", "127.0.0.1:0", "--http", "off", "--replay", tmp_path / "log", "--loop"]
+    server = start("blinktrackd", "--demo", *words)
+    assert server.child.wait(40) == 1
+    assert "holds no record" in server.log()

@@ -101,6 +101,17 @@ def test_a_mask_is_drawn_and_removed(serve, visit):
         eventually(lambda: client.settings("left")["masks"] == [])
 
 
+def test_what_has_stopped_coming_does_not_pass_for_live(serve, visit):
+    server = serve('device = [{ id = "board", type = "cmucam2", emulated = true }]')
+    page = visit(server, "cameras?id=board")
+    expect(page.get_by_text("blobs: ")).to_be_visible()
+    page.get_by_label("Mode", exact=True).select_option("histogram")
+    expect(page.get_by_text("No frames are coming.")).to_be_visible()
+    expect(page.locator("canvas.bars").first).to_be_visible()
+    page.get_by_label("Mode", exact=True).select_option("track")
+    expect(page.locator("canvas.bars.stale").first).to_be_visible()
+
+
 def test_an_action_is_a_button(serve, visit):
     page = visit(serve(), "cameras?id=left")
     page.get_by_role("button", name="Identify").click()

@@ -84,6 +84,30 @@ TEST_F(Recording, OfAWallDecodesToThePointersThatWereStreamed) {
   EXPECT_THAT(server.Cli({"record", log_}).err, HasSubstr("is there already"));
 }
 
+TEST_F(Recording, OfAWallWithAControllerCarriesItsConfirmedPhase) {
+  Server server("", {"--demo"});
+  // The probes that confirmed it, and so any way to find it again, are over by then.
+  ASSERT_TRUE(Eventually([&] {
+    return server.Cli({"devices"}).out.find("phase confirmed") != std::string::npos &&
+           server.Cli({"get", "lasers", "probe"}).out == "false\n";
+  }));
+  const auto live = Record<v1::PointerFrame>(server, "wall", "pointers");
+  int compared = 0;
+  for (const v1::Sample& sample :
+       LinesOf<v1::Sample>(RunToEnd({"blinktrackd", "decode", "--demo", log_}).out)) {
+    const auto streamed =
+        std::ranges::find(live, sample.pointers().frame(), &v1::PointerFrame::frame);
+    for (const v1::Pointer& pointer : sample.pointers().pointers()) {
+      if (streamed == live.end() || !pointer.observed()) continue;
+      const auto twin = std::ranges::find(streamed->pointers(), pointer.id(), &v1::Pointer::id);
+      if (twin == streamed->pointers().end() || !twin->observed()) continue;
+      EXPECT_LT(std::hypot(pointer.x() - twin->x(), pointer.y() - twin->y()), 0.02);
+      ++compared;
+    }
+  }
+  EXPECT_GT(compared, 100);
+}
+
 TEST_F(Recording, OfAHeadsetCarriesItsModelAndItsFrames) {
   const std::string toml = "[[device]]\nid = 'dk2'\ntype = 'dk2'\nemulated = true";
   Server server(toml);

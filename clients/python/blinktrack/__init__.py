@@ -1,5 +1,6 @@
 """A client for the blinktrack tracking service. `blinktrack.aio` has the same for asyncio."""
 
+from blinktrack import aio
 from blinktrack._client import Client, Latest, Samples
 from blinktrack._connection import Error
 from blinktrack._events import PointerEvent
@@ -21,4 +22,5 @@ __all__ = [
     "Samples",
     "Smoothing",
     "Value",
+    "aio",
 ]

@@ -25,6 +25,10 @@ class Query(Generic[Sample]):
     sources: Sequence[str]
     options: Rate
 
+    def __post_init__(self) -> None:
+        if not all(isinstance(source, str) for source in self.sources):
+            raise TypeError(f"give each source as a string of its own, not {self.sources!r}")
+
     def _named(self, suffix: str) -> Any:
         kind = self.sample_type.__name__.removesuffix("Frame").removesuffix("s")
         return getattr(api, f"Stream{kind}s{suffix}")

@@ -4,6 +4,8 @@ import type { Device, Wall, WatchDevicesResponse } from "./gen/blinktrack/v1/dev
 export class Room extends EventTarget {
   devices: Device[] = [];
   walls: Wall[] = [];
+  /** Why some may be missing. */
+  reason = "";
 
   /** Pages are built again when this changes. */
   get outline(): string {
@@ -12,9 +14,10 @@ export class Room extends EventTarget {
     );
   }
 
-  update({ devices, walls }: WatchDevicesResponse): void {
+  update({ devices, walls, reason }: WatchDevicesResponse): void {
     this.devices = devices;
     this.walls = walls;
+    this.reason = reason;
     this.dispatchEvent(new Event("change"));
   }
 

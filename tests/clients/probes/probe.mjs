@@ -1,4 +1,4 @@
-import { readFileSync, readSync } from "node:fs";
+import { openSync, readFileSync, readSync } from "node:fs";
 
 import { status } from "@grpc/grpc-js";
 import { Client, millisecondsOf } from "blinktrack";
@@ -46,8 +46,10 @@ const commands = {
   },
   async latest() {
     const head = client.poses({ sources }).latest();
-    // This blocks the event loop, as a careless program would.
-    while (readSync(0, Buffer.alloc(1)) > 0) {
+    // This blocks the event loop, as a careless program would. Node 18 makes its own stdin
+    // non-blocking, so it is opened afresh.
+    const input = openSync("/dev/stdin", "r");
+    while (readSync(input, Buffer.alloc(1)) > 0) {
       const header = (await head.get())?.header;
       print(
         header ? `${header.sequence} ${Date.now() - millisecondsOf(header.captureTime)}` : "none",

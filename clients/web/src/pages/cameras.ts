@@ -11,6 +11,8 @@ import { CameraView, type Rectangle } from "../views/camera";
 import { MaskEditor } from "../views/mask-editor";
 import { ValueList } from "../views/values";
 
+const READING_LIFE_MS = 3000;
+
 function pictureWithMasks(device: Device, form: SettingsForm, signal: AbortSignal): Node[] {
   const view = new CameraView(device, signal, "blobs");
   const problem = new Problem();
@@ -34,7 +36,7 @@ function readingsOf({ id, outputs }: Device, signal: AbortSignal): Node[] {
       for (const { header, readings } of frames) {
         const part = header?.source.slice(id.length + 1) ?? "";
         for (const { name, values, unit } of readings)
-          list.show(`${part} ${name}`.trim(), values, unit);
+          list.showFor(READING_LIFE_MS, `${part} ${name}`.trim(), values, unit);
       }
     },
     signal,

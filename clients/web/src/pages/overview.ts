@@ -4,6 +4,8 @@ import { card, h, linkTo, sentence, setText } from "../ui/dom";
 import { Badge, ratesOf } from "../ui/status";
 import { wallView } from "../views/wall";
 
+const NO_DEVICE = "The server has no device. Add a [[device]] to its configuration.";
+
 function kindOf(item: Device | Wall): string {
   if ("type" in item) return item.type + (item.emulated ? ", emulated" : "");
   const worst = Math.max(...item.calibration.map(({ errorPixels }) => errorPixels));
@@ -37,14 +39,14 @@ function row(first: Device | Wall, { room, signal }: Visit): HTMLElement {
 
 export function overviewPage(visit: Visit): Node[] {
   const { room, signal } = visit;
-  const list = (items: (Device | Wall)[]): HTMLElement =>
-    h("ul", { class: "sources" }, ...items.map((item) => row(item, visit)));
-  const empty = h("p", {}, "The server has no device. Add a [[device]] to its configuration.");
-  const sources = card(
-    "Walls and devices",
-    [],
-    room.devices.length + room.walls.length > 0 ? list([...room.walls, ...room.devices]) : empty,
-  );
+  const items = [...room.walls, ...room.devices];
+  const reason = h("p", { class: "reason" });
+  const explain = (): void =>
+    setText(reason, sentence(room.reason) || (items.length > 0 ? "" : NO_DEVICE));
+  room.addEventListener("change", explain, { signal });
+  explain();
+  const list = h("ul", { class: "sources" }, ...items.map((item) => row(item, visit)));
+  const sources = card("Walls and devices", [], reason, list);
   if (room.walls.length === 0) return [h("div", { class: "narrow" }, sources)];
   return [
     h(

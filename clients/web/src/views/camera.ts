@@ -11,6 +11,7 @@ const PIXELS_A_SECOND = 6e6;
 const MOST_PICTURES_HZ = 30;
 // Marks are drawn from the picture's own frame, so that they sit on it, unless it is older than this.
 const MATCH_SECONDS = 0.6;
+const SILENCE_MS = 2000;
 
 /** Left, top, right and bottom, in pixels, with the edges included. */
 export type Rectangle = [number, number, number, number];
@@ -57,9 +58,15 @@ export class CameraView {
     const request = { sources: [device.id] };
     const clear = (): void => {
       this.#recent = [];
+      if (this.#caption.textContent) setText(this.#caption, "No frames are coming.");
       this.stage.redraw();
     };
-    const take = ({ frames }: { frames: Frame[] }): void => this.#takeFrames(frames);
+    let silence = 0;
+    const take = ({ frames }: { frames: Frame[] }): void => {
+      clearTimeout(silence);
+      silence = setTimeout(clear, SILENCE_MS);
+      this.#takeFrames(frames);
+    };
     signal.addEventListener("abort", () => this.#watching.abort());
     this.#watchPictures();
     const stream =

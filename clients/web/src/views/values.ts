@@ -48,8 +48,10 @@ class Bars {
 export class ValueList {
   readonly element = h("dl", { class: "values" });
   readonly #places = new Map<string, HTMLElement | Bars>();
+  readonly #timers = new Map<HTMLElement, number>();
 
-  show(name: string, value: JsonValue, unit = ""): void {
+  /** Returns the element that holds the value. */
+  show(name: string, value: JsonValue, unit = ""): HTMLElement {
     const key = `${name} ${isHistogram(value)}`;
     let place = this.#places.get(key);
     if (!place) {
@@ -71,10 +73,23 @@ export class ValueList {
     } else {
       setText(place, `${textOf(value)} ${unit}`);
     }
+    return place instanceof Bars ? place.stage.element : place;
+  }
+
+  /** A value that is not renewed in this time fades, so that it does not pass for a live one. */
+  showFor(milliseconds: number, name: string, value: JsonValue, unit: string): void {
+    const element = this.show(name, value, unit);
+    element.classList.remove("stale");
+    clearTimeout(this.#timers.get(element));
+    this.#timers.set(
+      element,
+      setTimeout(() => element.classList.add("stale"), milliseconds),
+    );
   }
 
   clear(): void {
     this.#places.clear();
+    this.#timers.clear();
     this.element.replaceChildren();
   }
 }

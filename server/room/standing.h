@@ -1,0 +1,12 @@
+// A wall's standing, as a wire log's `count` line holds it.
+#pragma once
+
+#include "device-backends/core/settings.h"
+#include "server/pipelines/wall.h"
+
+namespace blinktrack {
+
+Values ValuesOf(const WallPipeline::Standing& standing);
+absl::StatusOr<WallPipeline::Standing> StandingOf(const Values& values);
+
+}  // namespace blinktrack
