@@ -31,7 +31,8 @@ absl::Status Check(Config config, const StateFolder& state) {
   for (const DeviceConfig& device : config.devices) servers.insert(device.server);
   for (const WallConfig& wall : config.walls) servers.insert(wall.server);
   servers.erase("");
-  if (servers.empty() || config.cluster.relay) return CheckShare(std::move(config), state, "");
+  if (servers.empty() || config.cluster.nats.empty() || config.cluster.relay)
+    return CheckShare(std::move(config), state, "");
   if (!config.cluster.name.empty()) servers = {config.cluster.name};
   for (const std::string& server : servers) {
     config.cluster.name = server;
