@@ -98,7 +98,10 @@ void Emulator::WriteImagerRegister(uint8_t address, uint8_t value, Time now) {
   const size_t code = value >> 3 & 0x0f;
   if (code >= kRatesHz.size() || kRatesHz.at(code) == rhythm_.rate_hz) return;
   next_exposure_ = rhythm_.FirstAfter(now);
-  rhythm_ = {rhythm_.TimeOf(next_exposure_), next_exposure_, kRatesHz.at(code)};
+  // Cameras on one sync cable expose together, whenever each was given the rate.
+  const scene::Rhythm common = {viewpoint_.wall->start(), 0, kRatesHz.at(code)};
+  rhythm_ = {common.TimeOf(common.FirstAfter(rhythm_.TimeOf(next_exposure_))), next_exposure_,
+             common.rate_hz};
   if (viewpoint_.mounting.place == 0) viewpoint_.wall->cable()->SetRhythm(rhythm_);
 }
 
@@ -128,8 +131,9 @@ std::optional<Bytes> Emulator::Send(uint8_t endpoint, Time now) {
 }
 
 std::vector<Run> Emulator::VisibleRuns(int64_t exposure) const {
+  // The pens follow the master's count, from which this camera's parts if their rates ever differ.
   const Shot shot = {
-      .exposure = exposure,
+      .exposure = viewpoint_.wall->cable()->rhythm().NearestTo(rhythm_.TimeOf(exposure)),
       .time = rhythm_.TimeOf(exposure),
       .exposure_lines = exposure_lines_,
       .threshold = threshold_,

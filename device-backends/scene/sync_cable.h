@@ -23,6 +23,9 @@ struct Rhythm {
     return exposure +
            std::max<int64_t>(0, std::llround(std::ceil(ToSeconds(then - time) * rate_hz)));
   }
+  int64_t NearestTo(Time then) const {
+    return exposure + std::llround(ToSeconds(then - time) * rate_hz);
+  }
 };
 
 // Joins an emulated master camera to an emulated controller, and that to the pens. Any thread may

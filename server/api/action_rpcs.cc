@@ -90,10 +90,20 @@ Api::Opened RunAction(LiveRoom& live, const v1::RunActionRequest& request, const
   auto unfinished = std::make_shared<std::atomic<size_t>>(runs.size());
   for (auto& [device, arguments] : runs) {
     const std::string& id = device->config().id;
+    const auto finish = [outbox, unfinished, id](const absl::Status& status) {
+      if (!status.ok() || --*unfinished == 0) outbox->End(Within(id, status));
+    };
+    // What an action has changed is saved like any change, before its end is told.
     device->Act(request.action(), std::move(arguments),
                 std::make_shared<OutboxReporter>(outbox, meeting, *device),
-                [outbox, unfinished, id](const absl::Status& status) {
-                  if (!status.ok() || --*unfinished == 0) outbox->End(Within(id, status));
+                [&live, finish, id](const absl::Status& status, const Values& changes) {
+                  if (changes.empty()) return finish(status);
+                  live.saved_settings().Save(
+                      id, changes, /*afresh=*/false,
+                      [&live, finish, status](const absl::Status& /*saved*/) {
+                        finish(status);
+                        live.changed().Raise();
+                      });
                 });
   }
   return Outbox::FeedOf(outbox);

@@ -23,6 +23,10 @@ absl::StatusOr<DeviceRunner*> FindDevice(LiveRoom& live, const std::string& id) 
   if (RemoteCamerasOf(live.config()).contains(id))
     return absl::FailedPreconditionError(
         fmt::format("{} belongs to another server. Ask that one, or a relay.", Quoted(id)));
+  if (std::ranges::count(live.config().walls, id, &WallConfig::id) > 0)
+    return absl::NotFoundError(fmt::format(
+        "{} is a wall, which has no settings or actions. Its keys are in the configuration.",
+        Quoted(id)));
   if (id.empty() && !known.empty()) return Invalid("name a device: {}.", Listed(known, "or"));
   return absl::NotFoundError(
       fmt::format("there is no device {}. {}", Quoted(id), Suggestion(id, known)));

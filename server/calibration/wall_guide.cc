@@ -113,7 +113,8 @@ class WallGuide : public Guide {
         return Invalid("camera {}: {}", camera.camera(), camera.problem());
     }
     std::string text;
-    for (const MeasuredCamera& camera : Measured()) AddToWallFile(camera.id, camera.points, text);
+    for (const MeasuredCamera& camera : Measured())
+      AddToWallFile(camera.id, camera.width, camera.height, camera.points, text);
     return text;
   }
 

@@ -12,6 +12,8 @@
 namespace blinktrack {
 namespace {
 
+constexpr double kLargestSidePx = 65535;
+
 absl::Status ReadTilt(const std::string& name, std::string_view text, const DeviceType& type,
                       Calibration& calibration) {
   std::vector<std::string> axes = {"pitch", "roll"};
@@ -65,6 +67,23 @@ absl::Status ReadDip(const std::string& name, std::string_view text, const Devic
   return absl::OkStatus();
 }
 
+// These two columns may be left out.
+absl::StatusOr<std::map<std::string, std::pair<int, int>>> ReadSizes(const std::string& name,
+                                                                     std::string_view text) {
+  const std::vector<std::string> columns = {"camera", "image_width", "image_height"};
+  std::map<std::string, std::pair<int, int>> sizes;
+  for (const Table::Row& row :
+       Table::Read(name, text, columns).value_or(std::vector<Table::Row>())) {
+    if (row.text(1).empty() && row.text(2).empty()) continue;
+    ASSIGN_OR_RETURN(const double width, row.number(1));
+    ASSIGN_OR_RETURN(const double height, row.number(2));
+    if (std::min(width, height) < 1 || std::max(width, height) > kLargestSidePx)
+      return Invalid("{}: no picture is {} by {} pixels.", row.place(), width, height);
+    sizes[row.text(0)] = {static_cast<int>(width), static_cast<int>(height)};
+  }
+  return sizes;
+}
+
 absl::Status ReadViews(const std::string& name, std::string_view text, const WallConfig& wall,
                        Calibration& calibration) {
   const std::vector<std::string> columns = {"camera", "image_x", "image_y", "wall_x", "wall_y"};
@@ -96,6 +115,7 @@ absl::Status ReadViews(const std::string& name, std::string_view text, const Wal
     RETURN_IF_ERROR(Within(fmt::format("{}: camera {}", name, camera), fit.status()));
     views[camera] = *std::move(fit);
   }
+  ASSIGN_OR_RETURN(calibration.sizes, ReadSizes(name, text));
   calibration.views = std::move(views);
   calibration.stray_row = MessageOf(stranger);
   return absl::OkStatus();
@@ -132,12 +152,12 @@ std::vector<CalibrationTarget> CalibrationTargetsOf(const Config& config) {
   return targets;
 }
 
-void AddToWallFile(const std::string& camera, std::span<const CalibrationPoint> points,
-                   std::string& text) {
-  if (text.empty()) text = "camera,image_x,image_y,wall_x,wall_y\n";
+void AddToWallFile(const std::string& camera, int width, int height,
+                   std::span<const CalibrationPoint> points, std::string& text) {
+  if (text.empty()) text = "camera,image_x,image_y,wall_x,wall_y,image_width,image_height\n";
   for (const auto& [pixel, wall] : points)
-    text += fmt::format("{},{:.2f},{:.2f},{:.6g},{:.6g}\n", CellOf(camera), pixel.x, pixel.y,
-                        wall.x, wall.y);
+    text += fmt::format("{},{:.2f},{:.2f},{:.6g},{:.6g},{},{}\n", CellOf(camera), pixel.x, pixel.y,
+                        wall.x, wall.y, width, height);
 }
 
 std::string TiltFileOf(const std::map<std::string, TiltCurve>& curves) {

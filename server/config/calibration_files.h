@@ -29,8 +29,8 @@ struct CalibrationTarget {
 // Those that can be calibrated.
 std::vector<CalibrationTarget> CalibrationTargetsOf(const Config& config);
 
-void AddToWallFile(const std::string& camera, std::span<const CalibrationPoint> points,
-                   std::string& text);
+void AddToWallFile(const std::string& camera, int width, int height,
+                   std::span<const CalibrationPoint> points, std::string& text);
 std::string TiltFileOf(const std::map<std::string, TiltCurve>& curves);
 std::string TurnFileOf(std::span<const Vec2> readings);
 std::string DipFileOf(double dip_degrees);

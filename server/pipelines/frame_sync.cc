@@ -15,6 +15,8 @@ constexpr double kTimelineFollowing = 0.1;
 constexpr std::chrono::milliseconds kVouchedFor{100};
 // The first camera's own times take this long to settle, and the others follow it meanwhile.
 constexpr std::chrono::seconds kFounding{1};
+// Periods that differ by less than this share are one rate, measured twice.
+constexpr double kSameRate = 0.1;
 // A camera that has missed this many frames is not waited for.
 constexpr int64_t kMissedUntilGone = 8;
 // A backlog comes all at once, but a log without times must not wait for ever.
@@ -23,9 +25,9 @@ constexpr double kFarthestFrames = 1e12;
 
 }  // namespace
 
-void FrameSync::Add(size_t camera, const BlobFrame& frame) {
+FrameSync::Misfit FrameSync::Add(size_t camera, const BlobFrame& frame) {
   if (!timeline_) {
-    if (anchored_ && camera != 0) return;
+    if (anchored_ && camera != 0) return Misfit::kNone;
     const int64_t first =
         count_ && camera == 0
             ? count_->frame + static_cast<uint8_t>(frame.counter - count_->counter)
@@ -35,6 +37,7 @@ void FrameSync::Add(size_t camera, const BlobFrame& frame) {
     founder_ = camera;
     cameras_[camera].offset = first - frame.exposure;
   }
+  if (blinking_ && !HasFoundersRate(camera, frame)) return Misfit::kOtherRate;
   Timeline& timeline = *timeline_;
   const bool counted = frame.period > Seconds::zero() || cameras_.size() == 1;
   const int64_t number = counted ? PlaceByCount(camera, frame, timeline) : PlaceByArrival(camera);
@@ -43,7 +46,8 @@ void FrameSync::Add(size_t camera, const BlobFrame& frame) {
   if (camera == 0 && frame.period > Seconds::zero()) count_ = {number, frame.counter};
 
   Camera& own = cameras_[camera];
-  if (number > taken_) {
+  const bool punctual = number > taken_;
+  if (punctual) {
     Exposure& exposure = PendingFor(number, frame.header);
     if (!exposure.reported[camera]) {
       exposure.reported[camera] = true;
@@ -61,6 +65,20 @@ void FrameSync::Add(size_t camera, const BlobFrame& frame) {
     exposure.awaited += IsAwaited(own, exposure.frame) ? 1 : 0;
     exposure.awaited -= IsAwaited(before, exposure.frame) ? 1 : 0;
   }
+  if (!punctual) return Misfit::kLate;
+  return blinking_ && frame.period == Seconds::zero() ? Misfit::kUncounted : Misfit::kNone;
+}
+
+// The pens follow the founder's count, so at a new rate it founds the timeline again.
+bool FrameSync::HasFoundersRate(size_t camera, const BlobFrame& frame) {
+  const Time time = frame.header.capture_time;
+  const bool same = std::min(frame.period, founder_period_) == Seconds::zero() ||
+                    std::abs(frame.period / founder_period_ - 1) < kSameRate;
+  if (camera != founder_) return same || time - founder_heard_ > kFounding;
+  if (!same) founded_at_ = time;
+  founder_period_ = frame.period;
+  founder_heard_ = time;
+  return true;
 }
 
 int64_t FrameSync::PlaceByCount(size_t camera, const BlobFrame& frame, Timeline& timeline) {

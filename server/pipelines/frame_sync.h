@@ -41,11 +41,15 @@ class FrameSync {
     uint8_t counter = 0;
   };
 
-  // With `anchored`, the count is the first camera's, so nothing is gathered until that has
-  // reported.
-  FrameSync(size_t cameras, bool anchored) : anchored_(anchored), cameras_(cameras) {}
+  // Why a frame is of no use. A late one, or one at another rate, is left out.
+  enum class Misfit : uint8_t { kNone, kLate, kOtherRate, kUncounted };
 
-  void Add(size_t camera, const BlobFrame& frame);
+  // With `blinking`, the count is the first camera's, so nothing is gathered until that has
+  // reported, and the others must have its rate.
+  FrameSync(size_t cameras, bool blinking)
+      : blinking_(blinking), anchored_(blinking), cameras_(cameras) {}
+
+  Misfit Add(size_t camera, const BlobFrame& frame);
   // The oldest exposure, if it has all its cameras or its deadline is up to `now`. Valid until the
   // next call.
   const Exposure* Take(Time now);
@@ -71,17 +75,21 @@ class FrameSync {
     Seconds period;
   };
 
+  bool HasFoundersRate(size_t camera, const BlobFrame& frame);
   int64_t PlaceByCount(size_t camera, const BlobFrame& frame, Timeline& timeline);
   int64_t PlaceByArrival(size_t camera) const;
   Exposure& PendingFor(int64_t frame, const Header& header);
   bool IsAwaited(const Camera& camera, int64_t frame) const;
 
+  bool blinking_;
   bool anchored_;
   std::vector<Camera> cameras_;
   std::optional<Timeline> timeline_;
   std::optional<Count> count_;
   Time founded_at_;
   size_t founder_ = 0;
+  Seconds founder_period_{};
+  Time founder_heard_;
   // The last two cameras that agreed with the timeline, and when.
   std::array<std::pair<size_t, Time>, 2> witnesses_{};
 

@@ -31,26 +31,47 @@ Stitcher::Stitcher(std::vector<std::string> cameras) {
 
 void Stitcher::Calibrate(const Calibration& calibration) {
   calibrated_ = !calibration.views.empty();
-  measured_ = false;
-  std::vector<std::string> unused;
   for (Camera& camera : cameras_) {
     const auto fit = calibration.views.find(camera.name);
-    camera.view = fit == calibration.views.end() ? std::nullopt : std::optional(fit->second.view);
-    if (camera.view) camera.pixels_across = camera.view->PixelsAcross().x;
-    if (!camera.view && (calibrated_ || &camera != cameras_.data())) unused.push_back(camera.name);
+    const auto size = calibration.sizes.find(camera.name);
+    camera.fitted = fit == calibration.views.end() ? std::nullopt : std::optional(fit->second.view);
+    camera.fitted_size =
+        size == calibration.sizes.end() ? std::nullopt : std::optional(size->second);
+    if (camera.fitted) camera.pixels_across = camera.fitted->PixelsAcross().x;
   }
-  warning_ =
-      unused.empty()
-          ? ""
-          : fmt::format(
-                "it has no calibration for {}, whose dots are ignored. Run `blinktrack calibrate`.",
-                Listed(unused));
+  measured_ = false;
+  ChooseViews();
+}
+
+// Another size may be a scaled picture or a cropped one, so no fit carries over to it.
+void Stitcher::ChooseViews() {
+  warning_.clear();
+  std::vector<std::string> unused;
+  for (Camera& camera : cameras_) {
+    const std::pair size(camera.width, camera.height);
+    const std::pair fitted_size = camera.fitted_size.value_or(size);
+    const bool resized = camera.fitted && camera.width > 0 && size != fitted_size;
+    camera.view = resized ? std::nullopt : camera.fitted;
+    if (resized)
+      warning_ = fmt::format(
+          "camera {} was calibrated at {} by {} pixels and now has {} by {}, so its dots "
+          "are ignored. Set it back, or run `blinktrack calibrate`.",
+          camera.name, fitted_size.first, fitted_size.second, size.first, size.second);
+    if (!camera.fitted && (calibrated_ || &camera != cameras_.data()))
+      unused.push_back(camera.name);
+  }
+  if (!unused.empty())
+    warning_ = fmt::format(
+        "it has no calibration for {}, whose dots are ignored. Run `blinktrack calibrate`.",
+        Listed(unused));
 }
 
 void Stitcher::NoteSize(size_t camera, int width, int height) {
   Camera& own = cameras_[camera];
+  const bool resized = own.width != width || own.height != height;
   own.width = width;
   own.height = height;
+  if (resized && own.fitted_size) ChooseViews();
   if (!calibrated_ && camera == 0) extent_ = {1, 1.0 * height / width};
   if (own.view && !std::exchange(measured_, true))
     extent_ = own.view->PixelsAcross() * (1.0 / width);

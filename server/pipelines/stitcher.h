@@ -30,8 +30,10 @@ class Stitcher {
  private:
   struct Camera {
     std::string name;
-    std::optional<CameraView> view;
-    double pixels_across = 0;  // The wall's width.
+    std::optional<CameraView> fitted;
+    std::optional<std::pair<int, int>> fitted_size;
+    std::optional<CameraView> view;  // The fitted one, while the picture has its size.
+    double pixels_across = 0;        // The wall's width.
     int width = 0;
     int height = 0;
   };
@@ -44,6 +46,7 @@ class Stitcher {
     bool taken = false;
   };
 
+  void ChooseViews();
   void Place(const FrameSync::Sighting& sighting);
   void Join();
 

@@ -33,7 +33,8 @@ WallPipeline::WallPipeline(std::string source, Schedule schedule,
     : schedule_(std::move(schedule)),
       sink_(sink),
       stamper_(std::move(source)),
-      sync_(cameras.size(), /*anchored=*/!schedule_.steady()),
+      sync_(cameras.size(), /*blinking=*/!schedule_.steady()),
+      misfits_(cameras.size()),
       stitcher_(cameras),
       tracker_(schedule_.steady() ? CodeBelief::Certain() : CodeBelief(schedule_.pens())),
       roster_(schedule_.pens(), schedule_.steady()),
@@ -52,7 +53,8 @@ void WallPipeline::Calibrate(const Calibration& calibration) {
 void WallPipeline::OnBlobs(size_t camera, const BlobFrame& frame) {
   stitcher_.NoteSize(camera, frame.width, frame.height);
   shutters_[camera] = frame.shutter;
-  sync_.Add(camera, frame);
+  misfits_.Note(camera, stitcher_.camera_name(camera), sync_.Add(camera, frame),
+                frame.header.receive_time);
   if (sync_.started()) {
     if (std::exchange(unanchored_frames_, 0) > 0) warning_.clear();
   } else if (++unanchored_frames_ == kUnanchoredToWarn && phase_finder_) {
@@ -105,6 +107,7 @@ void WallPipeline::Resume(const Standing& standing) {
 
 std::string_view WallPipeline::warning() const {
   if (!warning_.empty()) return warning_;
+  if (!misfits_.warning().empty()) return misfits_.warning();
   if (phase_state() == PhaseState::kEstimated && phase_finder_ && !phase_finder_->phase())
     return "no pen is named until the phase is confirmed. Shine any pen on the wall for a few "
            "seconds.";

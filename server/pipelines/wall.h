@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "device-backends/core/value.h"
+#include "server/pipelines/misfit_watch.h"
 #include "server/pipelines/pen_roster.h"
 #include "server/pipelines/phase_finder.h"
 #include "server/pipelines/stitcher.h"
@@ -64,6 +65,7 @@ class WallPipeline {
   SampleSink& sink_;
   HeaderStamper stamper_;
   FrameSync sync_;
+  MisfitWatch misfits_;
   Stitcher stitcher_;
   LightTracker tracker_;
   PenRoster roster_;

@@ -96,23 +96,23 @@ void DeviceRunner::Command(Values changes) {
 
 void DeviceRunner::Act(std::string action, Values arguments,
                        std::shared_ptr<ActionReporter> reporter,
-                       std::function<void(absl::Status)> done) {
+                       std::function<void(absl::Status, Values)> done) {
   Post([this, action = std::move(action), arguments = std::move(arguments),
         reporter = std::move(reporter), done = std::move(done)](const absl::Status& refusal) {
     if (!refusal.ok() || !connected_) {
-      done(refusal.ok() ? absl::UnavailableError(status().reason) : refusal);
+      done(refusal.ok() ? absl::UnavailableError(status().reason) : refusal, {});
       return absl::OkStatus();
     }
     if (std::ranges::find(config_.type->actions, action, &Action::name)->for_pipeline) {
       chain_.Act(action);
-      done(absl::OkStatus());
+      done(absl::OkStatus(), {});
       return absl::OkStatus();
     }
     const absl::Status outcome =
         reporter->cancelled() ? absl::CancelledError() : driver_->Act(action, arguments, *reporter);
-    if (const Values changes = driver_->TakeChanges(); !changes.empty())
-      SetSettings(Overlaid(settings(), changes));
-    done(stopping_ ? Stopping() : ForClient(outcome));
+    const Values changes = driver_->TakeChanges();
+    if (!changes.empty()) SetSettings(Overlaid(settings(), changes));
+    done(stopping_ ? Stopping() : ForClient(outcome), changes);
     return IsRefusal(outcome) ? absl::OkStatus() : outcome;
   });
 }

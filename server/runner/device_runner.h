@@ -60,9 +60,9 @@ class DeviceRunner {
   // The same for the server's own pipelines, which may also change what a wall has reserved.
   void Command(Values changes);
   // The action and its arguments must be valid, and the reporter must be cancelled by a stop.
-  // `done` is called once, on any thread.
+  // `done` is called once, on any thread, with the settings that the action has changed.
   void Act(std::string action, Values arguments, std::shared_ptr<ActionReporter> reporter,
-           std::function<void(absl::Status)> done);
+           std::function<void(absl::Status, Values)> done);
 
  private:
   // Gets an error if it cannot run, and returns one if the device failed under it.

@@ -35,34 +35,40 @@ type Open<T> = (latestOnly: boolean, signal?: AbortSignal) => AsyncIterable<Resp
 const tracking = TrackingService.method;
 const devices = DeviceService.method;
 
+// Anything else would be sent as null, and reset the setting.
+function isValue(value: unknown): boolean {
+  if (Array.isArray(value)) return value.every(isValue);
+  return value === null || ["number", "string", "boolean"].includes(typeof value);
+}
+
 /** A server's client. Its methods reject with a BlinktrackError. */
 export class Client extends Connection {
   pointers(options: MotionOptions = {}): Samples<PointerFrame> {
-    return this.#samples((latestOnly, signal) =>
+    return this.#samples(options, (latestOnly, signal) =>
       this.stream(tracking.streamPointers, { ...options, latestOnly }, { signal }),
     );
   }
 
   blobs(options: StreamOptions = {}): Samples<BlobFrame> {
-    return this.#samples((latestOnly, signal) =>
+    return this.#samples(options, (latestOnly, signal) =>
       this.stream(tracking.streamBlobs, { ...options, latestOnly }, { signal }),
     );
   }
 
   leds(options: StreamOptions = {}): Samples<LedFrame> {
-    return this.#samples((latestOnly, signal) =>
+    return this.#samples(options, (latestOnly, signal) =>
       this.stream(tracking.streamLeds, { ...options, latestOnly }, { signal }),
     );
   }
 
   poses(options: MotionOptions = {}): Samples<Pose> {
-    return this.#samples((latestOnly, signal) =>
+    return this.#samples(options, (latestOnly, signal) =>
       this.stream(tracking.streamPoses, { ...options, latestOnly }, { signal }),
     );
   }
 
   readings(options: StreamOptions = {}): Samples<Readings> {
-    return this.#samples((latestOnly, signal) =>
+    return this.#samples(options, (latestOnly, signal) =>
       this.stream(tracking.streamReadings, { ...options, latestOnly }, { signal }),
     );
   }
@@ -85,6 +91,9 @@ export class Client extends Connection {
 
   /** Makes all the changes or none, and gives the values really applied. */
   async set(device: string, values: Record<string, Value>): Promise<Record<string, Value>> {
+    for (const [name, value] of Object.entries(values))
+      if (!isValue(value))
+        throw new TypeError(`${name} must be a number, string, boolean, list or null`);
     return (await this.call(devices.updateSettings, { device, values })).values ?? {};
   }
 
@@ -100,7 +109,13 @@ export class Client extends Connection {
     return best.offset;
   }
 
-  #samples<T extends Stamped>(open: Open<T>): Samples<T> {
+  #samples<T extends Stamped>(options: StreamOptions, open: Open<T>): Samples<T> {
+    if (
+      typeof options !== "object" ||
+      Array.isArray(options) ||
+      !Array.isArray(options.sources ?? [])
+    )
+      throw new TypeError('name the sources in a list, as in { sources: ["dk2"] }');
     return new Samples((latestOnly, signal) => this.#follow(open, latestOnly, signal));
   }
 

@@ -53,6 +53,28 @@ TEST_F(ManyCameras, GoOnWithoutOneThatIsAlwaysLate) {
   EXPECT_EQ(rig_.log.pointers.size(), 200);
   EXPECT_LE(WaitOf(150), 3ms);
   EXPECT_GT(rig_.Reports(1).size(), 180);
+  EXPECT_THAT(rig_.wall.warning(), testing::HasSubstr("camera 2 reports too long after"));
+  rig_.cameras[2].sends = [](int64_t /*frame*/) { return false; };
+  rig_.Play(200, 400);
+  EXPECT_EQ(rig_.wall.warning(), "");
+}
+
+TEST_F(ManyCameras, NameNoPenWronglyWhileOrAfterAnyHasAnotherRate) {
+  for (int pen = 0; pen < 3; ++pen) rig_.pens[pen] = Straight({100.0 + 300 * pen, 20}, {0.05, 0.1});
+  for (int64_t start = 0; WallRig::Camera & camera : rig_.cameras) {
+    rig_.Play(start, start + 200);
+    camera.stride = 2;
+    rig_.Play(start + 200, start + 406);
+    EXPECT_THAT(rig_.wall.warning(), testing::HasSubstr("not at the first camera's rate"));
+    camera.stride = 1;
+    rig_.Play(start + 406, start + 480);
+    start += 480;
+    EXPECT_EQ(rig_.wall.warning(), "");
+    std::vector<int> ids;
+    for (const Pointer& pointer : rig_.log.pointers.back().pointers) ids.push_back(pointer.id);
+    EXPECT_THAT(ids, testing::ElementsAre(1, 2, 3));
+  }
+  for (int id = 4; id <= 8; ++id) EXPECT_THAT(rig_.Reports(id), testing::IsEmpty());
 }
 
 TEST_F(ManyCameras, KeepTheWallsCountWhenAnyIsReplugged) {

@@ -22,6 +22,8 @@ class WallRig {
   struct Camera {
     int64_t count_offset = 0;
     Duration lateness{};
+    int stride = 1;  // At 2 it runs at 60 Hz, and its count falls behind.
+    int64_t unexposed = 0;
     Vec2 miscalibration;
     std::function<bool(int64_t frame)> sends = [](int64_t) { return true; };
   };
@@ -48,12 +50,15 @@ class WallRig {
     for (int64_t frame = from; frame < to; frame += step) {
       std::vector<Blob> lights;
       for (size_t pen = 0; pen < pens.size(); ++pen) {
-        if (codes_[pen][frame % 256 % codes_[pen].size()] == '1')
+        if (codes_[pen][(frame - cameras[0].unexposed) % 256 % codes_[pen].size()] == '1')
           Draw(pens[pen], frame, 10, lights);
       }
       for (const Path& glare : glares) Draw(glare, frame, 30, lights);
       for (size_t camera = 0; camera < cameras.size(); ++camera) {
-        if (cameras[camera].sends(frame)) Send(camera, frame, lights);
+        if (frame % cameras[camera].stride != 0)
+          ++cameras[camera].unexposed;
+        else if (cameras[camera].sends(frame))
+          Send(camera, frame, lights);
       }
     }
   }
@@ -134,8 +139,8 @@ class WallRig {
                          .blobs = blobs,
                          .width = 355,
                          .height = 290,
-                         .exposure = frame + camera.count_offset,
-                         .period = Seconds(1.0 / 120)});
+                         .exposure = frame + camera.count_offset - camera.unexposed,
+                         .period = Seconds(camera.stride / 120.0)});
   }
 
   std::vector<std::string> codes_;
