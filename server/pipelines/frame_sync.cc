@@ -37,8 +37,8 @@ FrameSync::Misfit FrameSync::Add(size_t camera, const BlobFrame& frame) {
     founder_ = camera;
     cameras_[camera].offset = first - frame.exposure;
   }
-  if (blinking_ && !HasFoundersRate(camera, frame)) return Misfit::kOtherRate;
   Timeline& timeline = *timeline_;
+  if (blinking_ && !HasFoundersRate(camera, frame)) return Misfit::kOtherRate;
   const bool counted = frame.period > Seconds::zero() || cameras_.size() == 1;
   const int64_t number = counted ? PlaceByCount(camera, frame, timeline) : PlaceByArrival(camera);
 
