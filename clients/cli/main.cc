@@ -44,8 +44,7 @@ class Interrupter {
 };
 
 std::string WhyUnanswered(const grpc::Status& status, const CommandLine& line) {
-  const Client::Options& access = line.access;
-  if (!access.tls && access.ca.empty() && access.certificate.empty()) {
+  if (!line.access.uses_tls()) {
     return fmt::format(
         "no server answers at {}. Start blinktrackd, or give --server HOST:PORT. If it "
         "uses TLS, give --ca, and any --certificate that it demands.",

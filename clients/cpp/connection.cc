@@ -30,11 +30,10 @@ std::shared_ptr<grpc::Channel> ChannelTo(const std::string& address,
     arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
     arguments.SetInt(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, 1024);
   }
-  const bool tls = options.tls || !options.ca.empty() || !options.certificate.empty();
   return grpc::CreateCustomChannel(
       address,
-      tls ? grpc::SslCredentials({options.ca, options.key, options.certificate})
-          : grpc::InsecureChannelCredentials(),
+      options.uses_tls() ? grpc::SslCredentials({options.ca, options.key, options.certificate})
+                         : grpc::InsecureChannelCredentials(),
       arguments);
 }
 

@@ -3,6 +3,7 @@
 #include "blinktrack/v1/recording_service.pb.h"
 #include "device-backends/core/text.h"
 #include "server/api/services.h"
+#include "server/config/cluster_section.h"
 #include "server/wire-log/recorder.h"
 
 namespace blinktrack {
@@ -17,13 +18,14 @@ constexpr size_t kLongestFolderName = 1024;
 
 absl::StatusOr<std::set<std::string>> SourcesToRecord(const Config& config,
                                                       const v1::RecordRequest& request) {
+  const std::set<std::string> remote = RemoteCamerasOf(config);
   std::vector<std::string> known;
   std::set<std::string> sources(request.sources().begin(), request.sources().end());
   for (const WallConfig& wall : config.walls) {
     known.push_back(wall.id);
     if (!sources.contains(wall.id)) continue;
     for (const std::string& camera : wall.cameras) {
-      if (std::ranges::count(config.devices, camera, &DeviceConfig::id) == 0)
+      if (remote.contains(camera))
         return Invalid(
             "{}'s camera {} is on another server, and a recording holds one server's devices. "
             "Record each server's cameras by name.",

@@ -52,14 +52,13 @@ absl::StatusOr<Front> OpenFront(const Config& config, const Doors& doors, const 
   return front;
 }
 
-absl::StatusOr<std::vector<std::shared_ptr<void>>> ClaimState(const Config& config,
-                                                              const StateFolder& state) {
-  std::vector<std::shared_ptr<void>> claims;
+absl::StatusOr<std::vector<Descriptor>> ClaimState(const Config& config, const StateFolder& state) {
+  std::vector<Descriptor> claims;
   const auto claim = [&](const std::string& source) {
     auto claimed = state.Claim(source);
     if (absl::IsAlreadyExists(claimed.status())) return claimed.status();
     if (!claimed.ok()) spdlog::warn("{}: {}", source, MessageOf(claimed.status()));
-    claims.push_back(std::move(claimed).value_or(nullptr));
+    if (claimed.ok()) claims.push_back(*std::move(claimed));
     return absl::OkStatus();
   };
   for (const DeviceConfig& device : config.devices) RETURN_IF_ERROR(claim(device.id));

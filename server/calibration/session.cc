@@ -3,6 +3,7 @@
 #include <spdlog/spdlog.h>
 
 #include "device-backends/core/text.h"
+#include "server/config/cluster_section.h"
 #include "server/messages/samples.h"
 #include "server/pipelines/heading/heading.h"
 
@@ -71,16 +72,17 @@ absl::StatusOr<std::unique_ptr<Session>> Session::Start(LiveRoom& live, const Su
          request.procedure() != v1::PROCEDURE_WALL) ||
         request.has_dip_degrees())
       return Invalid("a wall has no compass or tilt sensor. Name no procedure.");
+    const auto cues = live.CuesOf(target);
+    const std::set<std::string> remote = RemoteCamerasOf(live.config());
     for (const std::string& camera : target.wall->cameras) {
-      if (live.CuesOf(target) &&
-          std::ranges::count(live.config().devices, camera, &DeviceConfig::id) == 0)
+      if (cues && remote.contains(camera))
         return Invalid(
             "the emulated pen follows the targets only on this server, and camera {} is on "
             "another. Real cameras can be calibrated across servers.",
             camera);
     }
     ASSIGN_OR_RETURN(std::unique_ptr<Guide> guide,
-                     MakeWallGuide(target.wall->cameras, request.targets(), live.CuesOf(target)));
+                     MakeWallGuide(target.wall->cameras, request.targets(), cues));
     return std::make_unique<Session>(live, subject, v1::PROCEDURE_WALL, request.review(),
                                      std::move(guide));
   }

@@ -1,1 +1,1 @@
-blinktrack_library(net SOURCES datagram_sender.cc socket.cc PUBLIC access)
+blinktrack_library(net SOURCES datagram_sender.cc socket.cc PUBLIC access files)

@@ -10,10 +10,6 @@
 
 namespace blinktrack {
 
-Descriptor::~Descriptor() {
-  if (fd_ >= 0) close(fd_);
-}
-
 Bell::Bell() : event_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {}
 
 void Bell::Ring() const { eventfd_write(fd(), 1); }

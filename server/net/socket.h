@@ -6,25 +6,9 @@
 
 #include "device-backends/core/clock.h"
 #include "server/access/address.h"
+#include "server/files/descriptor.h"
 
 namespace blinktrack {
-
-// A file descriptor that is closed with it.
-class Descriptor {
- public:
-  explicit Descriptor(int fd = -1) : fd_(fd) {}
-  Descriptor(Descriptor&& other) noexcept : fd_(std::exchange(other.fd_, -1)) {}
-  Descriptor& operator=(Descriptor&& other) noexcept {
-    std::swap(fd_, other.fd_);
-    return *this;
-  }
-  ~Descriptor();
-
-  int get() const { return fd_; }
-
- private:
-  int fd_;
-};
 
 // Wakes a thread that waits in poll. Any thread may ring it.
 class Bell {

@@ -12,13 +12,10 @@ Values ValuesOf(const WallPipeline::Standing& standing) {
 }
 
 absl::StatusOr<WallPipeline::Standing> StandingOf(const Values& values) {
-  const SettingsTable keys = {{{.name = "frame", .type = SettingType::kNumber, .range = {0, 1e12}},
-                               Integer("counter", {0, 255}, 0, "", ""),
-                               Number("bias", {-1000, 1000}, 0, "s", ""),
-                               Integer("phase", {0, 255}, 0, "", "")}};
-  ASSIGN_OR_RETURN(
-      const Values read,
-      keys.Changed({{"frame", 0}, {"counter", 0}, {"bias", 0}, {"phase", 0}}, values, "key"));
+  const SettingsTable keys = {
+      {Number("frame", {0, 1e12}, 0, "", ""), Integer("counter", {0, 255}, 0, "", ""),
+       Number("bias", {-1000, 1000}, 0, "s", ""), Integer("phase", {0, 255}, 0, "", "")}};
+  ASSIGN_OR_RETURN(const Values read, keys.Changed(keys.Defaults(), values, "key"));
   WallPipeline::Standing standing = {{static_cast<int64_t>(read.at("frame").number()),
                                       static_cast<uint8_t>(read.at("counter").integer())}};
   if (values.contains("bias") || values.contains("phase")) {

@@ -1,4 +1,4 @@
 blinktrack_library(state
   SOURCES calibration_store.cc settings_store.cc state_folder.cc
-  PUBLIC config
-  PRIVATE absl::strings files messages)
+  PUBLIC config files
+  PRIVATE absl::strings messages)

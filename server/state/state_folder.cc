@@ -3,7 +3,6 @@
 #include <absl/strings/ascii.h>
 #include <fcntl.h>
 #include <sys/file.h>
-#include <unistd.h>
 
 #include <cstdlib>
 
@@ -60,20 +59,19 @@ std::filesystem::path StateFolder::PathOf(const std::string& source,
   return path_.empty() ? path_ : path_ / FolderNameOf(source) / name;
 }
 
-absl::StatusOr<std::shared_ptr<void>> StateFolder::Claim(const std::string& source) const {
-  if (path_.empty()) return nullptr;
+absl::StatusOr<Descriptor> StateFolder::Claim(const std::string& source) const {
+  if (path_.empty()) return Descriptor();
   const std::filesystem::path folder = path_ / FolderNameOf(source);
   std::error_code error;
   std::filesystem::create_directories(folder, error);
-  const int fd = error ? -1 : open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  if (fd < 0) {
+  Descriptor claim(error ? -1 : open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  if (claim.get() < 0) {
     return absl::FailedPreconditionError(fmt::format(
         "no change will be saved in {}: {}. Give the server a --state-dir that it can write to.",
         folder.string(), error ? error.message() : std::generic_category().message(errno)));
   }
-  std::shared_ptr<void> claim(nullptr, [fd](void* /*nothing*/) { close(fd); });
   // A file system that has no locks is used without.
-  if (flock(fd, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return claim;
+  if (flock(claim.get(), LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return claim;
   return absl::AlreadyExistsError(fmt::format(
       "another server keeps its state in {}, and each would overwrite the other's. Stop "
       "it, or give this one another --state-dir.",

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <filesystem>
-#include <memory>
 #include <optional>
 
 #include "server/config/config.h"
+#include "server/files/descriptor.h"
 
 namespace blinktrack {
 
@@ -23,7 +23,7 @@ class StateFolder {
 
   // Keeps other servers out of a source's folder while the result lives. It is ALREADY_EXISTS if
   // one is there first, and another error if the folder cannot be made.
-  absl::StatusOr<std::shared_ptr<void>> Claim(const std::string& source) const;
+  absl::StatusOr<Descriptor> Claim(const std::string& source) const;
 
   absl::StatusOr<std::optional<ConfigText>> Read(const std::string& source,
                                                  const std::string& name) const;

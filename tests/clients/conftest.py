@@ -2,6 +2,8 @@ import contextlib
 
 import pytest
 
+import blinktrack
+from broker import Broker
 from rig import ROOM, Process, Server
 
 
@@ -27,3 +29,15 @@ def serve(stack, tmp_path_factory):
         )
 
     return serve
+
+
+@pytest.fixture
+def broker(stack):
+    return stack.enter_context(Broker())
+
+
+@pytest.fixture
+def connect(stack):
+    return lambda server, **options: stack.enter_context(
+        blinktrack.Client(server.address, **options)
+    )

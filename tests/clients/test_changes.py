@@ -2,7 +2,6 @@
 
 from itertools import islice
 
-import blinktrack
 from rig import eventually, run
 
 
@@ -10,11 +9,11 @@ def wall_of(client):
     return client.list_devices().walls[0]
 
 
-def test_a_calibration_is_not_used_for_a_picture_of_another_size(serve, stack):
+def test_a_calibration_is_not_used_for_a_picture_of_another_size(serve, connect):
     server = serve("""
         device = [{ id = "cam", type = "v4l2", emulated = true }]
         wall = [{ id = "wall", schedule = "steady" }]""")
-    client = stack.enter_context(blinktrack.Client(server.address))
+    client = connect(server)
     run("blinktrack", "calibrate", "--hold", "0.3", "--columns", "3", "--rows", "3", env=server.env)
     client.set("cam", width=320, height=240)
     eventually(lambda: "at 640 by 480 pixels and now has 320 by 240" in wall_of(client).reason)
@@ -24,16 +23,16 @@ def test_a_calibration_is_not_used_for_a_picture_of_another_size(serve, stack):
     assert any(frame.pointers for frame in islice(client.pointers(), 1000))
 
 
-def test_a_webcam_on_a_blinking_wall_is_warned_of(serve, stack):
+def test_a_webcam_on_a_blinking_wall_is_warned_of(serve, connect):
     server = serve(
         'device = [{ id = "cam", type = "v4l2", emulated = true }]\nwall = [{ id = "w" }]'
     )
-    client = stack.enter_context(blinktrack.Client(server.address))
+    client = connect(server)
     eventually(lambda: 'schedule = "steady"' in wall_of(client).reason)
 
 
-def test_a_pen_keeps_its_name_across_the_wall_after_a_cameras_rate_has_changed(serve, stack):
-    client = stack.enter_context(blinktrack.Client(serve("", "--demo").address))
+def test_a_pen_keeps_its_name_across_the_wall_after_a_cameras_rate_has_changed(serve, connect):
+    client = connect(serve("", "--demo"))
     eventually(lambda: any(frame.pointers for frame in islice(client.pointers(), 10)))
     client.set("lasers", disabled_pens=[2, 4, 6, 8])
     for camera in ("right", "left"):
@@ -64,3 +63,9 @@ def test_a_colour_that_an_action_has_learnt_is_saved_and_reset(serve, tmp_path):
     assert configured != learnt == red_min(second)
     run("blinktrack", "set", "board", "--reset", env=second.env)
     assert red_min(second) == configured
+
+
+def test_a_wall_says_where_its_keys_are(serve):
+    done = run("blinktrack", "set", "wall", "phase=1", env=serve().env, check=False)
+    assert done.returncode == 1
+    assert "in the configuration" in done.stderr

@@ -25,18 +25,6 @@ RUNNING, UNREACHABLE = devices.STATE_RUNNING, devices.STATE_UNREACHABLE
 Code = grpc.StatusCode
 
 
-@pytest.fixture
-def broker(stack):
-    return stack.enter_context(Broker())
-
-
-@pytest.fixture
-def connect(stack):
-    return lambda server, **options: stack.enter_context(
-        blinktrack.Client(server.address, **options)
-    )
-
-
 def member(url, name, devices=ROOM, more=""):
     return f'{devices}\n[cluster]\nnats = "{url}"\nname = "{name}"\n{more}'
 

@@ -2,7 +2,6 @@
 
 from blinktrack.v1.device_service_pb2 import STATE_RUNNING
 
-import blinktrack
 from broker import Broker, await_states, free_port, shared_room
 from rig import ROOT, eventually, run
 
@@ -20,12 +19,12 @@ def test_a_relay_with_nothing_to_serve_names_the_broker(serve, stack):
 
 
 def test_an_emulated_wall_across_servers_is_neither_half_recorded_nor_half_calibrated(
-    serve, stack, tmp_path
+    broker, serve, connect, tmp_path
 ):
-    room = shared_room(stack.enter_context(Broker()).url)
+    room = shared_room(broker.url)
     west = serve(room, "--name", "west")
     serve(room, "--name", "east")
-    await_states(stack.enter_context(blinktrack.Client(west.address)), STATE_RUNNING, "right")
+    await_states(connect(west), STATE_RUNNING, "right")
     for words in (["record", tmp_path / "log", "wall"], ["calibrate", "wall"]):
         done = run("blinktrack", *words, env=west.env, check=False)
         assert done.returncode == 1

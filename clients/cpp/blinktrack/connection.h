@@ -54,6 +54,8 @@ class Connection {
     bool reconnect = true;  // Whether streams of samples outlive their connection.
     // Called once for each outage. By default, a line goes to standard error.
     std::function<void(const grpc::Status&)> on_loss;
+
+    bool uses_tls() const { return tls || !ca.empty() || !certificate.empty(); }
   };
 
   // A call that Cancel can reach.
