@@ -1,5 +1,4 @@
 import itertools
-import select
 import socket
 import struct
 
@@ -102,23 +101,16 @@ def test_qt_takes_each_stroke_for_one_touch(stack, serve, start, tmp_path):
 def test_opentrack_gets_centimetres_and_degrees_beside_other_outputs(stack, serve):
     (receiver, port), (_, unread) = listen(stack), listen(stack)
     server = serve(ROOM + output("tuio", unread) + output("opentrack", port))
+    heard, streamed = set(), set()
     with blinktrack.Client(server.address) as client:
-        poses = (pose for pose in client.poses() if pose.position_valid)
-        next(poses)
-        while select.select([receiver], [], [], 0)[0]:
-            receiver.recv(100)
-        heard = struct.unpack("<6d", receiver.recv(100))
-        assert heard in (
-            (
-                100 * pose.position.x,
-                100 * pose.position.y,
-                100 * pose.position.z,
-                pose.yaw,
-                pose.pitch,
-                pose.roll,
-            )
-            for pose in itertools.islice(poses, 5000)
-        )
+        # Either may be ahead of the other, so both are read until they have a pose in common.
+        for pose in itertools.islice(filter(lambda p: p.position_valid, client.poses()), 5000):
+            centimetres = [100 * getattr(pose.position, axis) for axis in "xyz"]
+            streamed.add((*centimetres, pose.yaw, pose.pitch, pose.roll))
+            heard.add(struct.unpack("<6d", receiver.recv(100)))
+            if heard & streamed:
+                break
+    assert heard & streamed
 
 
 @pytest.mark.parametrize(
