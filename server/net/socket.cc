@@ -1,14 +1,27 @@
 #include "server/net/socket.h"
 
 #include <netdb.h>
+#include <netinet/tcp.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-#include <netinet/tcp.h>
+#include <filesystem>
 #include <memory>
 #include <system_error>
 
 namespace blinktrack {
+namespace {
+
+// Returns -1 for anything but an IP socket.
+int LocalPortOf(int fd) {
+  sockaddr_in6 local{};  // The port is in the same place in both families.
+  socklen_t size = sizeof local;
+  getsockname(fd, reinterpret_cast<sockaddr*>(&local), &size);
+  return local.sin6_family == AF_INET || local.sin6_family == AF_INET6 ? ntohs(local.sin6_port)
+                                                                       : -1;
+}
+
+}  // namespace
 
 Bell::Bell() : event_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {}
 
@@ -50,10 +63,16 @@ absl::StatusOr<Descriptor> Bind(Address& address, int type, int family) {
   if (bind(bound.get(), found->ai_addr, found->ai_addrlen) != 0 ||
       (type == SOCK_STREAM && listen(bound.get(), SOMAXCONN) != 0))
     return failure(std::generic_category().message(errno));
-  // The port is in the same place in both families.
-  getsockname(bound.get(), found->ai_addr, &found->ai_addrlen);
-  address.port = ntohs(reinterpret_cast<const sockaddr_in*>(found->ai_addr)->sin_port);
+  address.port = LocalPortOf(bound.get());
   return bound;
+}
+
+void HangUpOnClients(int port) {
+  std::error_code unlisted;
+  for (const auto& entry : std::filesystem::directory_iterator("/proc/self/fd", unlisted)) {
+    const int fd = std::stoi(entry.path().filename());
+    if (LocalPortOf(fd) == port) shutdown(fd, SHUT_RDWR);
+  }
 }
 
 }  // namespace blinktrack

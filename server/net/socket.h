@@ -32,4 +32,7 @@ void TuneForSamples(const Descriptor& socket);
 // is replaced by the one taken.
 absl::StatusOr<Descriptor> Bind(Address& address, int type, int family = AF_UNSPEC);
 
+// Breaks every connection that this process accepted on a port. Their owners still close them.
+void HangUpOnClients(int port);
+
 }  // namespace blinktrack

@@ -14,4 +14,4 @@ set_target_properties(proto_health PROPERTIES UNITY_BUILD OFF)
 blinktrack_library(rpc
   SOURCES grpc_server.cc reactor.cc
   PUBLIC api
-  PRIVATE absl::synchronization gRPC::grpc++ gRPC::grpc++_reflection proto_health)
+  PRIVATE absl::synchronization gRPC::grpc++ gRPC::grpc++_reflection net proto_health)

@@ -1,13 +1,16 @@
 #include "server/rpc/grpc_server.h"
 
 #include <absl/synchronization/mutex.h>
+#include <grpc/grpc.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
 
 #include <algorithm>
+#include <future>
 
 #include "device-backends/core/text.h"
 #include "grpc/health/v1/health.pb.h"
+#include "server/net/socket.h"
 #include "server/rpc/reactor.h"
 
 namespace blinktrack {
@@ -48,6 +51,9 @@ void SetLimits(Duration keepalive, grpc::ServerBuilder& builder) {
 class RunningServer : public GrpcServer {
  public:
   absl::Status Listen(const Api& api, Address listen, const Tls& tls, Duration keepalive) {
+    // Never undone. Once a write has had to wait for a socket, gRPC keeps a thread that sleeps for
+    // ten seconds at a time, and the library's last shutdown would wait for it.
+    grpc_init();
     // Debian's Abseil looks for deadlocks at every lock that gRPC takes.
     absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
     grpc::EnableDefaultHealthCheckService(true);
@@ -75,8 +81,8 @@ class RunningServer : public GrpcServer {
     for (const auto* descriptor : api.services()) {
       server_->GetHealthCheckService()->SetServingStatus(descriptor->full_name(), true);
     }
-    listen.port = port;
-    address_ = listen.ToString();
+    address_ = std::move(listen);
+    address_.port = port;
     reactor_ = std::make_unique<Reactor>(api, services_, *queue_);
     return absl::OkStatus();
   }
@@ -85,10 +91,14 @@ class RunningServer : public GrpcServer {
     if (!reactor_) return;
     server_->GetHealthCheckService()->Shutdown();
     reactor_->EndCalls();
-    server_->Shutdown(std::chrono::system_clock::now() + kFarewell);
+    const auto closing = std::async(std::launch::async, [this] {
+      server_->Shutdown(std::chrono::system_clock::now() + kFarewell);
+    });
+    // gRPC closes no connection in the middle of a write, which a frozen client never lets end.
+    if (closing.wait_for(kFarewell) == std::future_status::timeout) HangUpOnClients(address_.port);
   }
 
-  std::string address() const override { return address_; }
+  std::string address() const override { return address_.ToString(); }
 
   void SetHealth(const std::map<std::string, bool>& running) override {
     if (std::exchange(running_, running) == running) return;
@@ -100,7 +110,7 @@ class RunningServer : public GrpcServer {
 
  private:
   std::optional<std::map<std::string, bool>> running_;
-  std::string address_;
+  Address address_;
   std::vector<std::unique_ptr<RawService>> services_;
   std::unique_ptr<grpc::ServerCompletionQueue> queue_;
   std::unique_ptr<grpc::Server> server_;

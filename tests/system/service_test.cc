@@ -17,6 +17,9 @@ namespace {
 using testing::HasSubstr;
 
 constexpr const char* kEmulatedHeadset = "[[device]]\nid = 'dk2'\ntype = 'dk2'\nemulated = true\n";
+constexpr const char* kEmulatedCamera =
+    "[[device]]\nid = 'g'\ntype = 'grasshopper'\nemulated = true\n"
+    "settings = { video_mode = '800x600', frame_rate = 60 }";
 
 std::unique_ptr<Process> FrozenWatcher(Server& server, const std::string& source) {
   auto watcher = std::make_unique<Process>(
@@ -24,6 +27,22 @@ std::unique_ptr<Process> FrozenWatcher(Server& server, const std::string& source
   EXPECT_TRUE(Eventually([&] { return !watcher->out().empty(); }));
   watcher->Signal(SIGSTOP);
   return watcher;
+}
+
+// curl's HTTP/2 window is larger than a socket, so the server is left in the middle of a write.
+std::unique_ptr<Process> FrozenWithAFullSocket(Server& server) {
+  const ScratchFolder folder;
+  auto viewer = std::make_unique<Process>(std::vector<std::string>{
+      "curl", "--silent", "--noproxy", "*", "--http2-prior-knowledge", "--output", "/dev/null",
+      "-H", "content-type: application/grpc", "-H", "te: trailers", "--data-binary",
+      "@" + folder.Write("request", std::string(5, '\0')),
+      server.address() + "/blinktrack.v1.DeviceService/StreamImages"});
+  EXPECT_TRUE(Eventually([&] { return server.Metric("blinktrack_streams") == 1; }));
+  viewer->Signal(SIGSTOP);
+  EXPECT_TRUE(Eventually([&] {
+    return server.Metric(R"(blinktrack_skipped_samples_total{source="g",kind="images"})") > 30;
+  }));
+  return viewer;
 }
 
 bool Serving(Server& server, const std::string& service) {
@@ -71,6 +90,21 @@ TEST(Service, StopsCleanlyWithFrozenClientsAttached) {
   EXPECT_EQ(server.Cli({"watch", "dk2", "-n", "50"}).exit_code, 0);
   server.process().Signal(SIGTERM);
   // It gives up with 1 if stopping takes it 1.8 s.
+  EXPECT_EQ(server.process().Wait(), 0);
+}
+
+TEST(Service, StopsCleanlyInTheMiddleOfAWriteToAFrozenClient) {
+  Server server(kEmulatedCamera);
+  const auto frozen = FrozenWithAFullSocket(server);
+  server.process().Signal(SIGTERM);
+  EXPECT_EQ(server.process().Wait(), 0);
+}
+
+TEST(Service, StopsCleanlyWhileAFrozenClientCatchesUp) {
+  Server server(kEmulatedCamera);
+  const auto viewer = FrozenWithAFullSocket(server);
+  viewer->Signal(SIGCONT);
+  server.process().Signal(SIGTERM);
   EXPECT_EQ(server.process().Wait(), 0);
 }
 
