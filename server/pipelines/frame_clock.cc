@@ -31,7 +31,12 @@ FrameClock::Exposure FrameClock::Place(const FrameTiming& frame) {
   }
   previous_ = frame;
   exposure_.period = frame.period;
-  exposure_.capture_time = clock_.Observe(exposure_.steady_s, frame.arrival) - frame.latency;
+  told_of_restarts_ |= frame.restarted;
+  // A count that was guessed from the clock must not move it, or the errors would add up.
+  const Time due = probation_frames_ > 0
+                       ? std::min(clock_.ToHost(exposure_.steady_s), frame.arrival)
+                       : clock_.Observe(exposure_.steady_s, frame.arrival);
+  exposure_.capture_time = due - frame.latency;
   return exposure_;
 }
 
@@ -63,7 +68,8 @@ int64_t FrameClock::StepTo(const FrameTiming& frame, const FrameTiming& previous
   const int64_t counted = step + wrap * std::max<int64_t>(0, std::llround(spare) / wrap);
   const double lateness = elapsed - static_cast<double>(counted);
 
-  const bool after_gap = frame.restarted || frame.arrival - previous.arrival > kReplugSilence;
+  const bool after_gap =
+      frame.restarted || (!told_of_restarts_ && frame.arrival - previous.arrival > kReplugSilence);
   const bool trust_time = punctual_frames_ >= kFramesToTrustTime;
   const bool new_rate = frame.period != previous.period;
   if (std::abs(lateness) <= allowance && !new_rate) {
@@ -72,15 +78,14 @@ int64_t FrameClock::StepTo(const FrameTiming& frame, const FrameTiming& previous
   }
   if (!trust_time || new_rate) punctual_frames_ = 0;
   if (new_rate) {
-    probation_frames_ = 0;
-    clock_.Reset();
+    ResetClock();
     return counted;
   }
 
   // The counter goes on from where it was: the camera paused, or the host did and this is backlog.
   if (step > 0 && step <= kResumedStep && lateness > 0 &&
       (counted == step || lateness > kUsualLateness)) {
-    if (frame.restarted) clock_.Reset();
+    if (frame.restarted) ResetClock();
     return probation_frames_ > 0 && !after_gap ? StepOnProbation(step, elapsed) : step;
   }
   if (!trust_time) return counted;
@@ -92,6 +97,11 @@ int64_t FrameClock::StepTo(const FrameTiming& frame, const FrameTiming& previous
   return std::max<int64_t>(0, std::llround(elapsed));
 }
 
+void FrameClock::ResetClock() {
+  probation_frames_ = 0;
+  clock_.Reset();
+}
+
 void FrameClock::StartProbation(double allowance) {
   probation_frames_ = kProbationFrames;
   probation_allowance_ = allowance;
@@ -101,9 +111,9 @@ void FrameClock::StartProbation(double allowance) {
 int64_t FrameClock::StepOnProbation(int64_t counted, double elapsed) {
   const double lateness = elapsed - static_cast<double>(counted);
   least_lateness_ = std::min(least_lateness_, lateness);
-  --probation_frames_;
+  // These are a backlog, which may be of any length.
   if (lateness < -probation_allowance_) return std::max<int64_t>(0, std::llround(elapsed));
-  if (probation_frames_ == 0 && least_lateness_ > probation_allowance_) {
+  if (--probation_frames_ == 0 && least_lateness_ > probation_allowance_) {
     return counted + std::llround(least_lateness_);
   }
   return counted;

@@ -29,12 +29,15 @@ class FrameClock {
   Exposure PlaceDated(const FrameTiming& frame);
   int64_t StepTo(const FrameTiming& frame, const FrameTiming& previous);
   int64_t StepOnProbation(int64_t counted, double elapsed);
+  void ResetClock();
   void StartProbation(double allowance);
 
   DeviceClock clock_;
   std::optional<FrameTiming> previous_;
   Exposure exposure_;
   int punctual_frames_ = 0;
+  // Then a silence alone is a stall of the host. Some logs do not say when a camera was started.
+  bool told_of_restarts_ = false;
 
   // The first frame after a gap may itself be late, so the next few check it.
   int probation_frames_ = 0;

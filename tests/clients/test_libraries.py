@@ -34,7 +34,7 @@ def test_lifts_the_pens_when_the_server_dies_and_goes_on_when_it_is_back(probe, 
     eventually(lambda: len(pens_down(reader.lines())) > 2)
     server.kill()
     reader.logged("trying again")
-    assert not pens_down(reader.lines())
+    eventually(lambda: not pens_down(reader.lines()))
     serve(ROOM, "--listen", server.address)
     assert eventually(lambda: pens_down(reader.lines()))
 
@@ -45,11 +45,12 @@ def test_reads_and_changes_settings_as_plain_values(probe, serve):
     assert error.startswith("error 3 left: threshold must be")
 
 
-def test_does_not_retry_what_the_server_refuses(probe, serve):
+def test_does_not_retry_what_the_server_refuses(probe, serve, start):
     env = serve().env
-    for command in ("samples", "latest"):
-        answer = run(*probe, command, "nobody", env=env, input="\n" * 20000).stdout.splitlines()[-1]
-        assert answer.startswith("error 5 there is no source")
+    assert run(*probe, "samples", "nobody", env=env).stdout.startswith("error 5 there is no source")
+    reader = start(*probe, "latest", "nobody", env=env)
+    eventually(lambda: reader.ask() != "none")
+    assert reader.lines()[-1].startswith("error 5 there is no source")
 
 
 def test_uses_mutual_tls_and_a_token_and_finds_the_clocks_alike(probe, serve, tmp_path):

@@ -25,6 +25,17 @@ class FrameClockTest : public testing::Test {
     for (int64_t n = from; n < to; ++n) Arrive(n);
   }
 
+  // The host stalls until `late_s` after exposure n was due. Of those before it, a FIFO has kept
+  // the last few, and each takes a moment to read. Returns how many were counted wrongly.
+  int ResumeAt(int64_t n, double late_s, int kept) {
+    int wrong = 0;
+    for (int i = 0; i <= kept; ++i) {
+      const int64_t each = n - kept + i;
+      wrong += Arrive(each, (kept - i) / rate_hz_ + late_s + 0.0007 * i).count != each ? 1 : 0;
+    }
+    return wrong;
+  }
+
   Time Exposed(int64_t n) const { return At(100 + pause_s_ + static_cast<double>(n) / rate_hz_); }
   double ErrorMs(int64_t n, double late_s = 0, bool restarted = false) {
     return 1e3 * std::abs(ToSeconds(Arrive(n, late_s, restarted).capture_time - Exposed(n)));
@@ -75,17 +86,43 @@ TEST_F(FrameClockTest, DatesABacklogByTheCounter) {
   EXPECT_EQ(Arrive(560).count, 560);
 }
 
+TEST_F(FrameClockTest, TakesNoStallForAReplugIfItIsToldOfRestarts) {
+  Arrive(0, 0, /*restarted=*/true);
+  std::mt19937 random(1);
+  for (int64_t n = 1; n < 100'000;) {
+    Run(n, n + 100);
+    const int kept = std::uniform_int_distribution(0, 60)(random);
+    n += 100 + kept + std::uniform_int_distribution(1, 200)(random);
+    ASSERT_EQ(ResumeAt(n, std::uniform_real_distribution(0.0, 0.008)(random), kept), 0) << n;
+    ++n;
+  }
+}
+
+TEST_F(FrameClockTest, FindsTheCountAgainAfterAStallThatMightHaveBeenAReplug) {
+  std::mt19937 random(1);
+  for (int64_t n = 0; n < 100'000;) {
+    Run(n, n + 100);
+    ASSERT_EQ(Arrive(n + 100).count, n + 100);
+    ASSERT_LT(ErrorMs(n + 101), 0.1) << n;
+    const int kept = std::uniform_int_distribution(0, 60)(random);
+    n += 102 + kept + std::uniform_int_distribution(1, 200)(random);
+    ResumeAt(n++, std::uniform_real_distribution(0.0, 0.008)(random), kept);
+  }
+}
+
 TEST_F(FrameClockTest, CountsByTimeAcrossAReplug) {
   int64_t n = 0;
-  for (const int offset : {100, 3, 254, 251, 0, 130}) {
-    for (const double late_s : {0.0, 0.006}) {
-      Run(n, n + 200);
-      n += 500;
-      counter_offset_ += offset;
-      Arrive(n, late_s);
-      Run(n + 1, n + 40);
-      ASSERT_EQ(Arrive(n + 40).count, n + 40) << "offset " << offset << ", late " << late_s;
-      n += 41;
+  for (const bool told : {false, true}) {
+    for (const int offset : {100, 3, 254, 251, 0, 130}) {
+      for (const double late_s : {0.0, 0.006}) {
+        Run(n, n + 200);
+        n += 500;
+        counter_offset_ += offset;
+        Arrive(n, late_s, told);
+        Run(n + 1, n + 40);
+        ASSERT_EQ(Arrive(n + 40).count, n + 40) << "offset " << offset << ", late " << late_s;
+        n += 41;
+      }
     }
   }
 }
