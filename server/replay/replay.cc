@@ -106,6 +106,7 @@ Duration Replay::Await(Time logged) {
   const Duration shift = shift_.emplace(shift_.value_or(Now() - logged));
   // A time so far ahead that the sum would overflow is never reached either way.
   const Time due = Now() + std::min<Duration>(logged - (Now() - shift), std::chrono::days(365));
+  live_.ExpectInputAt(due);
   return WaitUntil(due) ? shift : Now() - logged;
 }
 

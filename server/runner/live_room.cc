@@ -16,10 +16,7 @@ LiveRoom::LiveRoom(Config config, StateFolder state)
       viewpoints_(StageEmulators(config_, Now())),
       room_(config_, *this),
       hub_(room_.topics()),
-      timer_([this](Time now) {
-        room_.Advance(now);
-        return room_.deadline();
-      }) {
+      timer_([this](Time now) { return MeetDeadlines(now); }) {
   std::map<const DeviceType*, std::any> shared;
   for (size_t i = 0; i < config_.devices.size(); ++i) {
     const DeviceConfig& device = config_.devices[i];
@@ -105,6 +102,18 @@ void LiveRoom::OnWarning(const std::string& source, const std::string& warning) 
 
 void LiveRoom::OnRequest(size_t device, const Values& settings) {
   devices_.at(device).Command(settings);
+}
+
+void LiveRoom::ExpectInputAt(Time time) {
+  next_input_ = time;
+  if (const std::optional<Time> due = room_.deadline()) timer_.WakeBy(*due);
+}
+
+std::optional<Time> LiveRoom::MeetDeadlines(Time now) {
+  const Time next_input = next_input_;
+  room_.Advance(std::min(now, next_input));
+  const std::optional<Time> due = room_.deadline();
+  return due <= next_input ? due : std::nullopt;
 }
 
 void LiveRoom::OnDeadline(Time deadline) { timer_.WakeBy(deadline); }

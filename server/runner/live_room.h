@@ -46,6 +46,8 @@ class LiveRoom : private Room::Listener {
 
   // For a replay. Samples go to this sink, which is to pass them to the hub.
   void Divert(SampleSink& sink) { sink_ = &sink; }
+  // No later deadline passes before it, however late it is played.
+  void ExpectInputAt(Time time);
   // Starts the decoders and pipelines afresh.
   void Restart();
 
@@ -53,6 +55,9 @@ class LiveRoom : private Room::Listener {
   std::shared_ptr<scene::Cues> CuesOf(const CalibrationTarget& target) const;
 
  private:
+  // Returns the next.
+  std::optional<Time> MeetDeadlines(Time now);
+
   void Publish(const Sample& sample) override;
   void OnWarning(const std::string& source, const std::string& warning) override;
   void OnDeadline(Time deadline) override;
@@ -70,6 +75,7 @@ class LiveRoom : private Room::Listener {
   std::atomic<SampleSink*> sink_ = &hub_;
   std::mutex taps_mutex_;
   std::multimap<std::string, Tap*> taps_;  // By source, for calibrations.
+  std::atomic<Time> next_input_ = Time::max();
   DeadlineTimer timer_;
   std::deque<DeviceRunner> devices_;
 };

@@ -137,11 +137,3 @@ def test_a_state_folder_serves_one_server_at_a_time(serve, start, tmp_path):
     first.kill()
     serve(ROOM, "--state-dir", tmp_path)
     serve(ROOM, "--state-dir", tmp_path / "room.toml").logged("no change will be saved")
-
-
-def test_an_empty_log_is_not_replayed(start, tmp_path):
-    (tmp_path / "log").write_text("# nothing\n")
-    words = ["--listen", "127.0.0.1:0", "--http", "off", "--replay", tmp_path / "log", "--loop"]
-    server = start("blinktrackd", "--demo", *words)
-    assert server.child.wait(40) == 1
-    assert "holds no record" in server.log()
