@@ -163,9 +163,12 @@ TEST_F(GrasshopperDriver, AsksAgainForEverySoftwareTriggeredFrameThatIsLost) {
 
 TEST_F(GrasshopperDriver, AsksAgainWhenARegularExternalTriggerBringsNothing) {
   ASSERT_TRUE(Open({.loss = 0.2}, {{"trigger", "external"}}).ok());
-  ASSERT_TRUE(Gives(30));
-  // Without that, a fifth would be lost. The rhythm must first be heard, though.
-  EXPECT_LE(errors().at("lost_frames"), 4);
+  // Without that, one run of this length in a million would be whole. Some are lost all the same:
+  // before the rhythm is heard, and when the host is late.
+  constexpr uint32_t kRun = 62;
+  EXPECT_TRUE(PollsUntil([&] {
+    return frames_.size() > kRun && frames_.back().counter - frames_.rbegin()[kRun].counter == kRun;
+  }));
 }
 
 TEST_F(GrasshopperDriver, CatchesDamageInMidPictureByFetchingTwice) {
