@@ -28,8 +28,11 @@ class RiftDriver : public Driver {
   }
 
   absl::Status Poll(Time deadline) override {
-    if (!Flashing()) dark_at_ = Now();
-    return headset_->Poll(deadline);
+    const Time before = headset_->last_report();
+    RETURN_IF_ERROR(headset_->Poll(deadline));
+    const bool host_stalled = headset_->last_report() - before > kOverdue / 2.0;
+    if (!Flashing() || host_stalled) excused_at_ = Now();
+    return absl::OkStatus();
   }
 
   absl::StatusOr<Values> Apply(const Values& settings) override {
@@ -54,7 +57,8 @@ class RiftDriver : public Driver {
                             ? ""
                             : "orientation only, since the camera fails: " + camera.failure};
     }
-    if (Flashing() && Now() - std::max(camera.last_frame, dark_at_) > kOverdue) {
+    if (Flashing() &&
+        headset_->last_report() - std::max(camera.last_frame, excused_at_) > kOverdue) {
       return {.reason =
                   "the headset triggers exposures, but no frames come. Check the sync cable "
                   "between it and the camera."};
@@ -77,7 +81,7 @@ class RiftDriver : public Driver {
   WireListener& wire_;
   std::unique_ptr<Headset> headset_;
   std::unique_ptr<CameraThread> camera_;
-  Time dark_at_;  // When the headset was last not flashing.
+  Time excused_at_;  // When the camera last had a reason to give no frames.
 };
 
 }  // namespace

@@ -91,6 +91,14 @@ TEST_F(Dk2Driver, NamesTheSyncCableWhenExposuresBringNoFrames) {
   EXPECT_FALSE(driver_->condition().silent);
 }
 
+TEST_F(Dk2Driver, BlamesNoCableForTimeInWhichTheHostHeardNothing) {
+  Start(CameraOf({.sync_cable = false}));
+  ASSERT_TRUE(PollsUntil([&] { return reports_ > 20; }));
+  SleepUntil(Now() + 1100ms);  // The stall itself, which is longer than frames may be overdue.
+  ASSERT_TRUE(PollsUntil([&, before = reports_.load()] { return reports_ > before + 2; }));
+  EXPECT_EQ(driver_->condition().reason, "");
+}
+
 TEST_F(Dk2Driver, KeepsTheHeadsetAliveWhileItsCameraHangsAndThenSaysWhyItFailed) {
   std::promise<void> release;
   Start([released = release.get_future().share()] {
