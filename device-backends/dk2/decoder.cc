@@ -113,7 +113,8 @@ class HeadsetDecoder : public Decoder {
 
     samples_.clear();
     const ImuSample first = SampleOf(input.slots[0]);
-    if (const double gap_s = elapsed_s - covered_s; gap_s > kSampleS / 2 && !restarted) {
+    const double gap_s = elapsed_s - covered_s;
+    if (gap_s > kSampleS / 2 && !restarted) {
       errors_["lost_samples"] += std::lround(gap_s / kSampleS);
       Append(Between(last_sample_, first), start_s, start_s + gap_s);
     }
@@ -127,6 +128,7 @@ class HeadsetDecoder : public Decoder {
     observer.OnImu({.arrival = record.time,
                     .latency = kReportLatency,
                     .restarted = restarted,
+                    .lost_s = gap_s,
                     .samples = samples_,
                     .flash = FlashOf(input)});
     last_sample_ = samples_.back();

@@ -19,6 +19,8 @@ class Dk2Rig {
   Dk2Rig(const scene::HeadScene& head, WireListener& wire);
 
   void RunUntil(double seconds);
+  // The host reads nothing for this long.
+  void Stall(Duration length) { now_ += length; }
 
   // These get the seconds since the start. They may change what was sent, or drop it with false.
   std::function<bool(double, Bytes&)> on_report = [](double, Bytes&) { return true; };

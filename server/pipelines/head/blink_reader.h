@@ -21,6 +21,7 @@ class BlinkReader {
   enum class Verdict : uint8_t { kUnsure, kAgrees, kDisagrees };
 
   void SetModel(const LedModel& model);
+  void Forget() { tracks_.clear(); }
 
   // Takes a frame. `names` has the LED of each blob that geometry has named.
   void Read(std::span<const Blob> blobs, std::span<const int> names, std::optional<int> phase);

@@ -50,7 +50,6 @@ void Fusion::Add(const ImuSample& sample) {
     early_fit_.reset();
     filter_s_ = sample.end_s - sample.length_s;
     present_ = filter_.state();
-    surprises_ = kSurprisesToGiveIn;  // The next fit is believed.
   }
   newest_ = sample;
   waiting_.push_back(sample);
@@ -69,7 +68,7 @@ void Fusion::Add(const ImuSample& sample) {
 }
 
 std::optional<Placement> Fusion::Expect(double time_s) const {
-  if (estimate_.anchoring == 0) return std::nullopt;
+  if (estimate_.anchoring == 0 || doubted_s_) return std::nullopt;
   return CarriedTo(time_s).HeadAround(imu_);
 }
 
@@ -83,18 +82,21 @@ void Fusion::Add(const Fit& fit, double time_s) {
 }
 
 void Fusion::Apply(const Fit& fit, double time_s) {
+  if (time_s < doubted_s_) return;
   AdvanceFilter(time_s);
-  const bool gave_in = surprises_ >= kSurprisesToGiveIn;
+  const bool gave_in = surprises_ >= kSurprisesToGiveIn && !doubted_s_;
   const double turn = fit.camera_from_head.rotation.angularDistance(filter_.state().rotation);
   if (estimate_.anchoring == 0 || (gave_in && turn > kCameraMoved)) {
     filter_.Anchor(fit.camera_from_head, imu_);
     found_s_ = time_s;
     ++estimate_.anchoring;
-  } else if (gave_in || time_s - fit_s_ > kLostS) {
+  } else if (doubted_s_ || gave_in || time_s - fit_s_ > kLostS) {
+    if (doubted_s_) filter_.Reorient(fit.camera_from_head.rotation);
     filter_.Relocate(fit.camera_from_head, imu_);
     found_s_ = time_s;
   }
-  if (gave_in) surprises_ = 0;
+  if (gave_in || doubted_s_) surprises_ = 0;
+  doubted_s_.reset();
   const double surprise = filter_.MeasurePose(fit, imu_, kUsualSurprise);
   surprises_ = surprise > kGreatSurprise ? surprises_ + 1 : 0;
   fit_s_ = time_s;

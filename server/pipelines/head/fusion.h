@@ -28,9 +28,11 @@ class Fusion {
 
   // The motion before the next sample is unknown.
   void Restart() { started_ = false; }
+  // The motion up to this time is a guess, so the camera must find the head afresh.
+  void Doubt(double until_s) { doubted_s_ = until_s; }
   void Add(const ImuSample& sample);
 
-  // Where the camera should see the head at this time, if it has ever found it.
+  // Where the camera should see the head at this time, if that is known.
   std::optional<Placement> Expect(double time_s) const;
   void Add(const Fit& fit, double time_s);
 
@@ -57,6 +59,7 @@ class Fusion {
   ImuSample newest_;
   Kinematics present_;
   std::optional<TimedFit> early_fit_;  // Its frame came before the samples of its time.
+  std::optional<double> doubted_s_;    // Until a later fit.
 
   double found_s_ = 0;              // When the position was last taken from a fit alone.
   double fit_s_ = -HUGE_VAL;        // The exposure of the last fit,

@@ -1,6 +1,7 @@
 #include "server/pipelines/head/headset.h"
 
 #include <cmath>
+#include <utility>
 
 #include "server/pipelines/camera.h"
 #include "server/pipelines/device_clock.h"
@@ -14,6 +15,8 @@ namespace {
 
 // Flashes are counted on from the last one reported, but no further than this.
 constexpr double kFarthestFlashS = 1;
+// A head can move so far in a longer gap that other LEDs fit where its own were expected.
+constexpr double kLongestGuessS = 0.1;
 
 class HeadsetPipeline : public Pipeline {
  public:
@@ -59,6 +62,7 @@ class HeadsetPipeline : public Pipeline {
       clock_.Reset();
       fusion_.Restart();
     }
+    if (report.lost_s > kLongestGuessS) fusion_.Doubt(report.samples.back().end_s);
     for (const ImuSample& sample : report.samples) {
       fusion_.Add(sample);
       gyro_check_.Add(sample);
@@ -87,6 +91,8 @@ class HeadsetPipeline : public Pipeline {
   void OnImage(const ImageFrame& frame) override {
     const std::span<const Blob> blobs = camera_.FindBlobs(frame);
     Time captured = frame.timing.exposed.value_or(frame.timing.arrival - frame.timing.latency);
+    if (ToSeconds(captured - std::exchange(last_frame_, captured)) > kLongestGuessS)
+      tracker_.Forget();
     if (const std::optional<Flash> flash = FlashNear(captured)) {
       const double exposed_s = flash->middle_s - gyro_check_.lag() * flash->period_s;
       if (const auto fit = tracker_.Track(blobs, flash->phase, fusion_.Expect(exposed_s))) {
@@ -128,6 +134,7 @@ class HeadsetPipeline : public Pipeline {
   DeviceClock clock_;
   Duration report_latency_{};
   std::optional<Flash> flash_;
+  Time last_frame_;
   LedTracker tracker_;
   Fusion fusion_;
   GyroCheck gyro_check_;

@@ -110,14 +110,18 @@ void InertialFilter::Forget(Block block, const Matrix3d& covariance) {
 void InertialFilter::Anchor(const Placement& camera_from_head, const Vector3d& imu) {
   Propagate();
   gravity_ = camera_from_head.rotation * state_.rotation.conjugate() * -up() * kStandardGravity;
-  state_.rotation = camera_from_head.rotation;
+  Reorient(camera_from_head.rotation);
+  Relocate(camera_from_head, imu);
+}
 
-  // Its length is left as open as its direction. A head that was accelerating gives a direction so
-  // far off that a firm length along it would be wrong, and the difference would end up in the
-  // bias.
+void InertialFilter::Reorient(const Quaterniond& camera_from_head) {
+  Propagate();
+  state_.rotation = camera_from_head;
+  // Gravity's length is left as open as its direction. A head that was accelerating gives a
+  // direction so far off that a firm length along it would be wrong, and the difference would end
+  // up in the bias.
   Forget(kGravity, Spherical(kStandardGravity * kUnknownTilt));
   Forget(kTurn, Spherical(kUnknownTilt));
-  Relocate(camera_from_head, imu);
 }
 
 void InertialFilter::Relocate(const Placement& camera_from_head, const Vector3d& imu) {

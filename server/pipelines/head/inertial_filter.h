@@ -32,6 +32,8 @@ class InertialFilter {
 
   // Moves into the frame of a camera that sees the head here, with little trust in the motion.
   void Anchor(const Placement& camera_from_head, const Vector3d& imu);
+  // Takes only the orientation from it. Gravity stays, but is open to change.
+  void Reorient(const Quaterniond& camera_from_head);
   // Takes only the position from it, and gives up what is known of the velocity.
   void Relocate(const Placement& camera_from_head, const Vector3d& imu);
 

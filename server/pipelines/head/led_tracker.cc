@@ -54,6 +54,11 @@ std::optional<Fit> LedTracker::Track(std::span<const Blob> blobs, std::optional<
   return std::nullopt;
 }
 
+void LedTracker::Forget() {
+  previous_.reset();
+  reader_.Forget();
+}
+
 bool LedTracker::codes_fit_no_pose() const { return unfitted_frames_ >= kUnfittedFramesToWarn; }
 
 void LedTracker::ChooseBlobs(std::span<const Blob> blobs) {

@@ -16,9 +16,12 @@ class LedTracker {
   void SetModel(const LedModel& model);
   void SetLens(const Lens& lens) { constellation_.SetLens(lens); }
 
-  // `expected` is where the IMU puts the head, once the camera has ever found it.
+  // `expected` is where the IMU puts the head, if that is known.
   std::optional<Fit> Track(std::span<const Blob> blobs, std::optional<int> phase,
                            const std::optional<Placement>& expected);
+
+  // The next frame has nothing to do with the last.
+  void Forget();
 
   // One for each blob of the latest frame.
   std::span<const Led> leds() const { return leds_; }

@@ -169,6 +169,23 @@ TEST_F(Headset, GoesOnTurningOutOfViewAndIsFoundAgainAtOnce) {
   ExpectTracking(3.3, 3.8);
 }
 
+TEST_F(Headset, FindsTheHeadAfreshAfterTheHostHasStalled) {
+  head_.liveliness = 2.5;
+  Start();
+  double now_s = 1.5;
+  for (const Duration stall : {450ms, 530ms, 900ms, 1500ms}) {
+    rig_->RunUntil(now_s);
+    rig_->Stall(stall);
+    const double resumed_s = now_s + ToSeconds(stall);
+    EXPECT_EQ(ScoreOf(now_s, resumed_s + 0.2).misnamed, 0);
+    const Score found = ScoreOf(resumed_s + 0.2, resumed_s + 0.6);
+    EXPECT_EQ(found.untracked + found.misnamed, 0);
+    EXPECT_LT(found.worst_mm, 15);
+    EXPECT_LT(found.worst_degrees, 1);
+    now_s = resumed_s + 0.6;
+  }
+}
+
 TEST_F(Headset, GivesOrientationWithoutFrames) {
   Start().on_picture = [](double, Bytes&) { return false; };
   rig_->RunUntil(1);
