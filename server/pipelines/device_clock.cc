@@ -2,13 +2,15 @@
 
 #include <algorithm>
 #include <span>
+#include <utility>
 
 namespace blinktrack {
 namespace {
 
 // Long enough to hold one prompt arrival even on a busy host.
 constexpr Duration kStretch = std::chrono::milliseconds(500);
-constexpr int kFewestArrivals = 4;
+// A silence adds no more than this to a stretch, which might otherwise hold only backlog.
+constexpr Duration kLongestCounted = kStretch / 4;
 // Their median ignores one stretch that holds a pause.
 constexpr size_t kFewestSlopes = 3;
 // A device may run at another rate than it was told, but not by more than this factor.
@@ -19,11 +21,12 @@ constexpr double kFarthestS = 1e8;
 }  // namespace
 
 Time DeviceClock::Observe(double device_s, Time arrival) {
-  if (stretch_arrivals_ >= kFewestArrivals && arrival - stretch_start_ >= kStretch) CloseStretch();
+  const Duration silence = arrival - std::exchange(last_arrival_, arrival);
+  if (stretch_ && (*stretch_ += std::min(silence, kLongestCounted)) >= kStretch) CloseStretch();
   const Point point = {device_s, arrival};
   const Duration delay = anchor_ ? arrival - ToHost(device_s) : Duration::zero();
-  if (stretch_arrivals_++ == 0) {
-    stretch_start_ = arrival;
+  if (!stretch_) {
+    stretch_ = Duration::zero();
     least_delay_ = Duration::max();
   }
   if (delay <= least_delay_ || delay <= Duration::zero()) {
@@ -49,12 +52,12 @@ double DeviceClock::ToDevice(Time time) const {
 void DeviceClock::Reset() {
   anchor_.reset();
   previous_promptest_.reset();
-  stretch_arrivals_ = 0;
+  stretch_.reset();
 }
 
 void DeviceClock::CloseStretch() {
   anchor_ = promptest_;
-  stretch_arrivals_ = 0;
+  stretch_.reset();
   if (!previous_promptest_) {
     previous_promptest_ = promptest_;
     return;

@@ -36,8 +36,8 @@ class DeviceClock {
   std::optional<Point> anchor_;
   double slope_ = 1;
 
-  Time stretch_start_;
-  int stretch_arrivals_ = 0;
+  Time last_arrival_;
+  std::optional<Duration> stretch_;  // Its length so far.
   Point promptest_{};
   Duration least_delay_{};
   std::optional<Point> previous_promptest_;

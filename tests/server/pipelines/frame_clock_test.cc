@@ -98,6 +98,16 @@ TEST_F(FrameClockTest, TakesNoStallForAReplugIfItIsToldOfRestarts) {
   }
 }
 
+TEST_F(FrameClockTest, KeepsItsTimeWhenTheHostStallsAgainInMidBacklog) {
+  Arrive(0, 0, /*restarted=*/true);
+  Run(1, 200);
+  for (const int64_t first : {280, 360}) {
+    for (int64_t n = first; n < first + 6; ++n)
+      EXPECT_LT(ErrorMs(n, static_cast<double>(first + 16 - n) / 120), 0.1) << n;
+  }
+  EXPECT_EQ(ResumeAt(460, 0, 16), 0);
+}
+
 TEST_F(FrameClockTest, FindsTheCountAgainAfterAStallThatMightHaveBeenAReplug) {
   std::mt19937 random(1);
   for (int64_t n = 0; n < 100'000;) {
