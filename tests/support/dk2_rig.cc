@@ -38,7 +38,8 @@ void Dk2Rig::RunUntil(double seconds) {
   for (; now_ < kStart + FromSeconds(seconds); now_ += 500us) {
     const double elapsed_s = ToSeconds(now_ - kStart);
     if (now_.time_since_epoch() % 1s == 0s) headset_->SetFeature(Hex("11 0000 0b 1027"), now_);
-    if (std::optional<Bytes> report = headset_->TakeReport(now_);
+    const bool yields = frames_first && camera_.NextFrame(now_) <= now_;
+    if (std::optional<Bytes> report = yields ? std::nullopt : headset_->TakeReport(now_);
         report && on_report(elapsed_s, *report)) {
       wire_.Hear({now_, Channel::kInput, *report});
     }

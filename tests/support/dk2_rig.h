@@ -22,6 +22,8 @@ class Dk2Rig {
   // The host reads nothing for this long.
   void Stall(Duration length) { now_ += length; }
 
+  bool frames_first = false;  // Those that wait are read before a report that waits.
+
   // These get the seconds since the start. They may change what was sent, or drop it with false.
   std::function<bool(double, Bytes&)> on_report = [](double, Bytes&) { return true; };
   std::function<bool(double, Bytes&)> on_picture = [](double, Bytes&) { return true; };

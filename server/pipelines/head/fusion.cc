@@ -68,7 +68,8 @@ void Fusion::Add(const ImuSample& sample) {
 }
 
 std::optional<Placement> Fusion::Expect(double time_s) const {
-  if (estimate_.anchoring == 0 || doubted_s_) return std::nullopt;
+  if (estimate_.anchoring == 0 || doubted_s_ || time_s > newest_.end_s + kTrackedS)
+    return std::nullopt;
   return CarriedTo(time_s).HeadAround(imu_);
 }
 
@@ -142,7 +143,7 @@ Kinematics Fusion::CarriedTo(double time_s) const {
     filter_.Carry(state, sample, until_s - at_s);
     at_s = until_s;
   }
-  if (at_s < time_s) filter_.Carry(state, newest_, std::min(time_s - at_s, kTrackedS));
+  if (at_s < time_s) filter_.Carry(state, newest_, time_s - at_s);
   return state;
 }
 

@@ -32,7 +32,7 @@ class Fusion {
   void Doubt(double until_s) { doubted_s_ = until_s; }
   void Add(const ImuSample& sample);
 
-  // Where the camera should see the head at this time, if that is known.
+  // Where the camera should see the head at this time, if the IMU can tell.
   std::optional<Placement> Expect(double time_s) const;
   void Add(const Fit& fit, double time_s);
 

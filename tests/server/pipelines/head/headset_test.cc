@@ -186,6 +186,14 @@ TEST_F(Headset, FindsTheHeadAfreshAfterTheHostHasStalled) {
   }
 }
 
+TEST_F(Headset, ExpectsNothingOfAFrameThatIsFarAheadOfTheImu) {
+  Start().RunUntil(1.5);
+  rig_->frames_first = true;
+  rig_->Stall(900ms);
+  EXPECT_EQ(ScoreOf(1.5, 2.7).misnamed, 0);
+  ExpectTracking(2.7, 3);
+}
+
 TEST_F(Headset, GivesOrientationWithoutFrames) {
   Start().on_picture = [](double, Bytes&) { return false; };
   rig_->RunUntil(1);
