@@ -84,8 +84,11 @@ absl::Status LiveFeed::Recover(std::optional<Frame> copy) {
   Fetcher fetcher(camera_, settings_);
   ASSIGN_OR_RETURN(std::optional<Frame> frame, fetcher.Again(expected(), std::move(copy)));
   for (int caught_up = 0; caught_up < kMostCaughtUp; ++caught_up) {
-    // If it is the one that came last time, there was no trigger.
-    if (frame && (!last_ || frame->embedded.counter != last_->counter))
+    const auto ahead =
+        static_cast<int32_t>(frame && last_ ? frame->embedded.counter - last_->counter : 1);
+    // If it is the one that came last time, there was no trigger. The ring may also hold older
+    // ones, from an earlier hold.
+    if (frame && (caught_up == 0 ? ahead != 0 : ahead > 0))
       Pass(frame->arrival, frame->image(), frame->embedded);
     ASSIGN_OR_RETURN(frame, fetcher.Next(expected()));
     if (!frame) break;

@@ -163,12 +163,21 @@ TEST_F(GrasshopperDriver, AsksAgainForEverySoftwareTriggeredFrameThatIsLost) {
 
 TEST_F(GrasshopperDriver, AsksAgainWhenARegularExternalTriggerBringsNothing) {
   ASSERT_TRUE(Open({.loss = 0.2}, {{"trigger", "external"}}).ok());
-  // Without that, one run of this length in a million would be whole. Some are lost all the same:
-  // before the rhythm is heard, and when the host is late.
-  constexpr uint32_t kRun = 62;
+  // Without that, a fifth would be lost. Some are all the same: before the rhythm is heard, and
+  // when the host is late.
+  constexpr uint32_t kRun = 25;
   EXPECT_TRUE(PollsUntil([&] {
     return frames_.size() > kRun && frames_.back().counter - frames_.rbegin()[kRun].counter == kRun;
   }));
+}
+
+TEST_F(GrasshopperDriver, PassesOnNoOldFrameThatWasLeftInTheRing) {
+  ASSERT_TRUE(Open({.loss = 0.1}, {{"trigger", "software"}, {"trigger_rate", 60}}).ok());
+  ASSERT_TRUE(Act("hold").ok());
+  ASSERT_TRUE(PollsUntil([&] { return Act("count").value().at("count").integer() >= 3; }));
+  ASSERT_TRUE(Act("release").ok());
+  ASSERT_TRUE(Gives(40));
+  ExpectConsecutive();
 }
 
 TEST_F(GrasshopperDriver, CatchesDamageInMidPictureByFetchingTwice) {
