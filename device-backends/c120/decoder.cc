@@ -13,6 +13,10 @@ namespace {
 // After a longer gap no pen is still being followed, so its dark frames would tell nothing.
 constexpr int kLongestFilledGap = 40;
 
+bool Starts(const WireRecord& record) {
+  return record.channel == Channel::kSent && std::ranges::equal(record.bytes, VideoOn());
+}
+
 class RunDecoder : public Decoder {
  public:
   void Configure(const Values& settings) override {
@@ -22,8 +26,13 @@ class RunDecoder : public Decoder {
     credit_ = 0;
   }
 
+  // It shows that the log tells of restarts, so that a stall is not taken for one.
+  std::optional<int> LastingKey(const WireRecord& record) const override {
+    return Starts(record) ? std::optional(0) : std::nullopt;
+  }
+
   void Decode(const WireRecord& record, Observer& observer) override {
-    if (record.channel == Channel::kSent && std::ranges::equal(record.bytes, VideoOn())) {
+    if (Starts(record)) {
       restarted_ = true;
       last_counter_.reset();
     }

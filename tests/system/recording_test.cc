@@ -81,6 +81,7 @@ TEST_F(Recording, OfAWallDecodesToThePointersThatWereStreamed) {
     }
   }
   EXPECT_GT(compared, 30);
+  EXPECT_THAT(folder_.Read("my wire.log"), HasSubstr(" left sent 1400\n"));
   EXPECT_THAT(server.Cli({"record", log_}).err, HasSubstr("is there already"));
 }
 
