@@ -1,5 +1,7 @@
 #include "server/calibration/guide.h"
 
+#include "server/messages/samples.h"
+
 namespace blinktrack {
 
 bool WordGuide::Take(const v1::Sample& sample) {
@@ -7,8 +9,12 @@ bool WordGuide::Take(const v1::Sample& sample) {
   for (const v1::Reading& reading : sample.readings().readings()) {
     if (reading.unit() == "counts") words[reading.name()] = reading.values(0);
   }
-  if (!words.empty()) TakeWords({words["pitch"], words["roll"], {words["sine"], words["cosine"]}});
-  return !words.empty();
+  if (words.empty()) return false;
+  TakeWords({words["pitch"],
+             words["roll"],
+             {words["sine"], words["cosine"]},
+             TimeOf(sample.readings().header().receive_time())});
+  return true;
 }
 
 absl::Status CheckIsRedo(const v1::SteerCalibrationRequest& request) {

@@ -51,6 +51,7 @@ struct TiltWords {
   double pitch = 0;
   double roll = 0;
   Vec2 compass;
+  Time received;
 };
 
 // A guide whose samples are such words.

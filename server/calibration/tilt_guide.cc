@@ -9,6 +9,8 @@ namespace {
 
 constexpr size_t kMostTiltAngles = 181;
 constexpr size_t kHoldReports = 20;
+// Reports that come closer together are a backlog, which may be from before the step.
+constexpr std::chrono::milliseconds kLeastInterval{4};
 
 double MedianOf(std::vector<double> values) {
   std::ranges::sort(values);
@@ -36,7 +38,8 @@ class TiltGuide : public WordGuide {
   }
 
   void TakeWords(const TiltWords& words) override {
-    if (!capturing_) return;
+    if (!capturing_ || words.received - last_taken_ < kLeastInterval) return;
+    last_taken_ = words.received;
     Row& row = rows_[steps_.current()];
     held_.push_back(row.pitch ? words.pitch : words.roll);
     if (held_.size() > kHoldReports) held_.pop_front();
@@ -131,6 +134,7 @@ class TiltGuide : public WordGuide {
   Steps steps_;
   bool capturing_ = false;
   std::deque<double> held_;
+  Time last_taken_;
 };
 
 }  // namespace

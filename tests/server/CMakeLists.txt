@@ -7,7 +7,8 @@ blinktrack_tests(pipeline_tests
 blinktrack_tests(head_tests
   SOURCES pipelines/head/fusion_test.cc pipelines/head/headset_test.cc pipelines/head/pnp_test.cc
           pipelines/head/poses_test.cc pipelines/heading/heading_test.cc
-  PRIVATE head_pipelines heading_pipelines room)
+          calibration/tilt_guide_test.cc
+  PRIVATE calibration head_pipelines heading_pipelines room)
 blinktrack_tests(input_tests
   SOURCES access/gate_test.cc cluster/cluster_test.cc config/config_test.cc
           files/line_reader_test.cc files/pgm_test.cc files/table_test.cc log/throttle_test.cc

@@ -1,0 +1,33 @@
+#include <gmock/gmock.h>
+
+#include "server/calibration/guide.h"
+#include "server/messages/samples.h"
+#include "tests/support/fixtures.h"
+
+namespace blinktrack::test {
+namespace {
+
+void ReportPitch(Guide& guide, double raw, Time received) {
+  v1::Sample sample;
+  ToMessage(Header{.receive_time = received}, *sample.mutable_readings()->mutable_header());
+  v1::Reading& reading = *sample.mutable_readings()->add_readings();
+  reading.set_name("pitch");
+  reading.set_unit("counts");
+  reading.add_values(raw);
+  guide.Take(sample);
+}
+
+TEST(TiltGuide, TakesNoBacklogForAHold) {
+  const std::unique_ptr<Guide> guide = MakeTiltGuide({}, {-20, 20}).value();
+  v1::SteerCalibrationRequest capture;
+  capture.set_steer(v1::STEER_CAPTURE);
+  ASSERT_TRUE(guide->Steer(capture).ok());
+  for (int i = 0; i < 50; ++i) ReportPitch(*guide, 500, At(100));
+  for (int i = 1; i < 50; ++i) ReportPitch(*guide, 440, At(100 + i / 60.0));
+  v1::CalibrateResponse state;
+  guide->Describe(state);
+  EXPECT_EQ(state.tilt().points(0).raw(), 440);
+}
+
+}  // namespace
+}  // namespace blinktrack::test
