@@ -26,7 +26,7 @@ class RunDecoder : public Decoder {
     credit_ = 0;
   }
 
-  // It shows that the log tells of restarts, so that a stall is not taken for one.
+  // A log that shows one start shows every replug, so its stalls cannot pass for them.
   std::optional<int> LastingKey(const WireRecord& record) const override {
     return Starts(record) ? std::optional(0) : std::nullopt;
   }

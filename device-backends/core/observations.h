@@ -157,8 +157,7 @@ struct ImuReport {
   Time arrival;
   Duration latency{};      // From the newest sample to the earliest possible arrival.
   bool restarted = false;  // The device's clock jumped, so the motion since the last is unknown.
-  double lost_s =
-      0;  // Since the last report. Unless it restarted, the first sample is a guess at them.
+  double lost_s = 0;       // Since the last report. A sample that spans it is a guess.
   std::span<const ImuSample> samples;  // Oldest first, and at least one.
   std::optional<Flash> flash;          // The latest.
 };

@@ -22,7 +22,8 @@ constexpr double kFarthestS = 1e8;
 
 Time DeviceClock::Observe(double device_s, Time arrival) {
   const Duration silence = arrival - std::exchange(last_arrival_, arrival);
-  if (stretch_ && (*stretch_ += std::min(silence, kLongestCounted)) >= kStretch) CloseStretch();
+  if (stretch_) *stretch_ += std::min(silence, kLongestCounted);
+  if (stretch_ >= kStretch) CloseStretch();
   const Point point = {device_s, arrival};
   const Duration delay = anchor_ ? arrival - ToHost(device_s) : Duration::zero();
   if (!stretch_) {
