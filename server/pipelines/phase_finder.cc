@@ -40,6 +40,7 @@ void PhaseFinder::OnCount(const SyncCount& sync) {
       sync.arrival - stretch_.start < (phase_ ? kCountStretch : kFirstCountStretch))
     return;
   stretch_.reports = 0;
+  if (std::exchange(resuming_, false) && phase_) return;
   Estimate(stretch_.lead, latest_->period);
 }
 
@@ -85,7 +86,7 @@ std::optional<PhaseFinder::Lesson> PhaseFinder::lesson() const {
 void PhaseFinder::Resume(const Lesson& lesson) {
   bias_ = lesson.bias;
   phase_ = lesson.phase;
-  confirmed_ = phase_.has_value();
+  confirmed_ = resuming_ = phase_.has_value();
 }
 
 bool PhaseFinder::MayBeProbe(int64_t frame) const {

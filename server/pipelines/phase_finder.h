@@ -59,6 +59,8 @@ class PhaseFinder {
 
   std::optional<int> phase_;
   bool confirmed_ = false;
+  // The cameras' clocks are new then, and may date the first stretch's frames late.
+  bool resuming_ = false;
   std::optional<Seconds> bias_;
   ProbeBallot ballot_;
 };

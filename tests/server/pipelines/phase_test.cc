@@ -6,6 +6,7 @@
 
 #include "device-backends/laser-sync/emulator.h"
 #include "device-backends/laser-sync/settings.h"
+#include "server/pipelines/phase_finder.h"
 #include "server/room/room.h"
 #include "tests/support/c120_packets.h"
 #include "tests/support/fixtures.h"
@@ -144,6 +145,23 @@ TEST(Phase, IsNotConfirmedByFlickeringReflections) {
     wall.held = {2};
     wall.Run(percent < 50 ? 10 : 60);
     EXPECT_EQ(wall.status().phase_state, PhaseState::kConfirmed) << percent;
+  }
+}
+
+TEST(Phase, ThatWasRecordedOutlastsFirstFramesThatAreDatedLate) {
+  constexpr Seconds kPeriod(1 / 120.0);
+  PhaseFinder finder(8);
+  finder.Resume({.phase = 5});
+  for (int frame = 0; frame < 240; ++frame) {
+    const Time time = At(100 + frame / 120.0);
+    finder.OnExposure(
+        {.frame = frame, .capture_time = std::max(time, At(100.02)), .period = kPeriod}, 1);
+    finder.OnCount({.arrival = time,
+                    .edge = time,
+                    .count = static_cast<uint8_t>(frame + 5),
+                    .period = kPeriod,
+                    .blinking = true});
+    ASSERT_EQ(finder.phase(), 5) << frame;
   }
 }
 
