@@ -20,10 +20,7 @@ Publisher::Publisher(Broker& broker, View view)
   if (!own.sources.empty())
     mailbox_ = view_.hub.Subscribe(own, /*latest_only=*/false, [this] { timer_.WakeBy(Time()); });
 
-  const auto announce = [this] {
-    status_due_ = Time();
-    timer_.WakeBy(Time());
-  };
+  const auto announce = [this] { Announce(); };
   watches_ = {view_.changed.Add(announce), broker.changed().Add(announce)};
   broker.Subscribe(Broker::Lane::kPrompt, subjects::kRollCall,
                    [announce](const auto& /*message*/) { announce(); });
@@ -37,6 +34,11 @@ Publisher::~Publisher() {
   // The mailbox wakes the timer until it is destroyed, so it must go before that does.
   timer_.Stop();
   mailbox_.reset();
+}
+
+void Publisher::Announce() {
+  status_due_ = Time();
+  timer_.WakeBy(Time());
 }
 
 Time Publisher::Send(Time now) {
@@ -76,7 +78,10 @@ void Publisher::Finish() {
 
 void Publisher::HearNamesake(const BrokerMessage& message) {
   v1::ServerStatus status;
-  if (!message.ParseInto(status) || status.started() >= started_ || status.leaving()) return;
+  if (!message.ParseInto(status)) return;
+  // Listeners have just taken a younger one for this server, restarted.
+  if (status.started() > started_) Announce();
+  if (status.started() >= started_ || status.leaving()) return;
   if (!muted())
     spdlog::error(
         "another server on the broker is called {}, so this one keeps silent there. Give it "

@@ -22,6 +22,7 @@ class Publisher {
 
  private:
   Time Send(Time now);
+  void Announce();
   void SendStatus();
   void HearNamesake(const BrokerMessage& message);
   void AnswerClock(const BrokerMessage& message);

@@ -330,6 +330,7 @@ def test_a_name_or_an_id_that_is_taken_is_reported(broker, serve, connect):
     relay = serve("", "--relay", broker.url)
     await_states(connect(relay), RUNNING, "left")
     serve(member(broker.url, "a", "")).logged("another server on the broker is called a")
+    await_states(connect(relay), RUNNING, "left")
     serve(member(broker.url, "b"))
     relay.logged('both have "left"')
     assert sources_of(connect(relay))["left"].server == "a"
