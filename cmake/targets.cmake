@@ -11,7 +11,7 @@ function(blinktrack_configure target)
   file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
   # Only what parses guides the fuzzers. In the pipelines it would slow every test.
   if(BLINKTRACK_FUZZ AND folder MATCHES "^(device-backends/|server/(config|files|outputs|wire-log))"
-     AND NOT folder MATCHES "(core|scene|transport)$")
+     AND NOT folder MATCHES "(core|scene|simulation|transport|ffmpeg)$")
     target_compile_options(${target} PRIVATE -fsanitize=fuzzer-no-link)
   endif()
   # Under sanitizers, only what must keep up with a camera is optimised.

@@ -5,6 +5,7 @@
 #include "device-backends/c120/type.h"
 #include "device-backends/cmucam2/type.h"
 #include "device-backends/dk2/type.h"
+#include "device-backends/drivers/video/type.h"
 #include "device-backends/grasshopper/type.h"
 #include "device-backends/laser-sync/type.h"
 #include "device-backends/v4l2/type.h"
@@ -15,7 +16,7 @@ namespace blinktrack {
 std::span<const DeviceType> DeviceTypes() {
   static const std::vector<DeviceType> kTypes = {
       c120::Type(),       cmucam2::Type(), dk2::Type(),  grasshopper::Type(),
-      laser_sync::Type(), v4l2::Type(),    vfx1::Type(),
+      laser_sync::Type(), v4l2::Type(),    vfx1::Type(), video::Type(),
   };
   return kTypes;
 }

@@ -12,6 +12,13 @@ namespace {
 
 namespace fs = std::filesystem;
 
+// The extension and the content of a picture's file.
+std::pair<std::string_view, std::string_view> FileOf(const v1::RecordedFrame& frame) {
+  if (!frame.jpeg().empty()) return {"jpg", frame.jpeg()};
+  if (!frame.y4m().empty()) return {"y4m", frame.y4m()};
+  return {"pgm", frame.pgm()};
+}
+
 // A log, with its pictures in a folder beside it. Nothing is made until there is something to save.
 class Recording {
  public:
@@ -26,9 +33,10 @@ class Recording {
     for (const v1::RecordedFrame& frame : response.frames()) {
       std::error_code error;
       if (frame.number() == 1) fs::create_directory(frames_, error);
-      const fs::path path = frames_ / fmt::format("{:06}.pgm", frame.number());
-      if (!(std::ofstream(path, std::ios::binary) << frame.pgm()).flush()) return CannotWrite(path);
-      bytes_ += frame.pgm().size();
+      const auto [extension, content] = FileOf(frame);
+      const fs::path path = frames_ / fmt::format("{:06}.{}", frame.number(), extension);
+      if (!(std::ofstream(path, std::ios::binary) << content).flush()) return CannotWrite(path);
+      bytes_ += content.size();
     }
     if (!file_.is_open() && log_ != "-") file_.open(log_, std::ios::binary);
     if (!((log_ == "-" ? std::cout : file_) << response.lines()).flush()) return CannotWrite(log_);
@@ -72,6 +80,7 @@ grpc::Status Record(const Invocation& call, const RecordOptions& options) {
   request.mutable_sources()->Add(call.words.begin(), call.words.end());
   request.set_duration_seconds(options.seconds);
   request.set_without_frames(options.without_frames || piped);
+  request.set_colour(true);
   request.set_frame_folder(recording.frames().filename());
 
   grpc::Status saved;

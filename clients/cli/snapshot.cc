@@ -43,6 +43,7 @@ grpc::Status Snapshot(const Invocation& call) {
   std::future<grpc::Status> receiving = std::async(std::launch::async, [&] {
     v1::StreamImagesRequest request;
     request.set_device(device.device());
+    request.set_colour(true);
     return call.client.Stream(&Client::Devices::StreamImages, request, [&](const auto& response) {
       for (const v1::Image& image : response.images()) {
         if (image.content() == "frame") frame = image;

@@ -20,7 +20,7 @@ std::shared_ptr<grpc::Channel> ChannelTo(const std::string& address,
   grpc::ChannelArguments arguments;
   // A tracking server is in the same room, whatever http_proxy says.
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-  arguments.SetMaxReceiveMessageSize(80 << 20);  // The largest picture.
+  arguments.SetMaxReceiveMessageSize(200 << 20);  // The largest picture.
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, kFirstRetryMs);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, kLastRetryMs);
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMs);

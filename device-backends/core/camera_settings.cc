@@ -56,7 +56,8 @@ std::vector<Setting> PlainCameraSettings() {
       kPlainThreshold, kBackgroundThreshold);
   rows.insert(
       rows.end(),
-      {Flag("subtract_background", false, "Look for what is brighter than a learnt background."),
+      {Flag("subtract_background", false,
+            "Look for laser dots, also on a display whose picture moves."),
        Integer("merge_distance", {0, 200}, 10, "pixels",
                "With a subtracted background, pieces with a gap of up to this are one dot."),
        MasksSetting()});

@@ -74,7 +74,7 @@ class Driver {
   }
   // Once it has started: the type's settings as this very device has them, if they differ.
   virtual std::optional<SettingsTable> own_settings() const { return std::nullopt; }
-  // The settings that the last action changed, with their new values.
+  // The settings that an action or the driver itself has changed, with their new values.
   virtual Values TakeChanges() { return {}; }
   // Leaves the device at rest, as far as it still answers, and lets go of it.
   virtual void Stop() = 0;
@@ -113,6 +113,7 @@ constexpr bool IsCamera(DeviceKind kind) {
 struct DeviceType {
   std::string name;
   DeviceKind kind = DeviceKind::kRunCamera;
+  bool may_give_colour = false;  // Its frames can have chroma planes.
   // What it tracks besides itself, from part 1. Their sources are ID/PART.
   std::vector<std::string> parts;
   // What the device says. A wire log that names no channel means the first.

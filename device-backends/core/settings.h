@@ -36,8 +36,10 @@ struct Setting {
   Value initial;  // Null if there is no default.
   std::string unit;
   std::string help;
-  bool optional =
-      false;  // Null is a value too, which leaves the choice to the device or the server.
+  // Null is a value too, which leaves the choice to the device or the server.
+  bool optional = false;
+  // For a key: unless its text is a URL, it is a path relative to the configuration file.
+  bool is_path = false;
 
   // What it accepts, such as "a whole number from 1 to 253".
   std::string Accepts() const;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "device-backends/core/clock.h"
+#include "device-backends/core/image.h"
 
 namespace blinktrack {
 
@@ -48,22 +49,12 @@ constexpr std::string_view NameOf(Channel channel) {
   return kChannelNames.at(static_cast<size_t>(channel));
 }
 
-// A picture of 8-bit grey levels, which borrows its pixels.
-struct Image {
-  const uint8_t* pixels = nullptr;
-  int width = 0;
-  int height = 0;
-  int stride = 0;  // Bytes from one row to the next.
-
-  const uint8_t* row(int y) const { return pixels + static_cast<ptrdiff_t>(y) * stride; }
-};
-
 // What one read returned, or one write sent. It borrows its bytes for the length of a call.
 struct WireRecord {
   Time time;
   Channel channel = Channel::kData;
   ByteSpan bytes;
-  // The frame channel has these instead of bytes.
+  // The frame channel has these. Its bytes are the JPEG that the image came as, or empty.
   Image image;
   std::optional<Time> stamp;  // When the frame began to arrive, if the kernel says.
 };

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <memory>
+#include <vector>
 
+#include "device-backends/core/laser_colour.h"
 #include "device-backends/scene/cues.h"
 #include "device-backends/scene/head_scene.h"
 #include "device-backends/scene/mounting.h"
@@ -15,6 +17,8 @@ struct Viewpoint {
   HeadScene head;
   std::shared_ptr<Cues> cues = std::make_shared<Cues>();
   Mounting mounting;
+  // Of the first pens, and then over again.
+  std::vector<LaserColour> pen_colours = {LaserColour::kRed, LaserColour::kGreen};
 };
 
 }  // namespace blinktrack::scene

@@ -1,4 +1,4 @@
 blinktrack_library(v4l2
-  SOURCES controls.cc decoder.cc driver.cc emulator.cc greyscale.cc type.cc
-  PUBLIC core scene transport
-  PRIVATE absl::strings PkgConfig::turbojpeg)
+  SOURCES controls.cc driver.cc emulator.cc frame_unpacker.cc tuning.cc type.cc
+  PUBLIC core scene simulation transport
+  PRIVATE absl::strings ${YUV_LIBRARY})

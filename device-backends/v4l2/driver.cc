@@ -6,15 +6,20 @@
 #include "device-backends/core/camera_settings.h"
 #include "device-backends/core/text.h"
 #include "device-backends/v4l2/controls.h"
-#include "device-backends/v4l2/greyscale.h"
+#include "device-backends/v4l2/frame_unpacker.h"
+#include "device-backends/v4l2/tuning.h"
 
 namespace blinktrack::v4l2 {
 namespace {
 
-constexpr int kLongestSide = 8192;
 constexpr Range kFrameRates = {1, 1000};
 // A webcam may take a couple of seconds over its first frame.
 constexpr std::chrono::seconds kSilence{4};
+constexpr std::chrono::milliseconds kActionPoll{50};
+// With auto_tune, the picture is metered this often, and tuned once it has been too bright for this
+// long.
+constexpr std::chrono::milliseconds kMeteringInterval{200};
+constexpr std::chrono::milliseconds kTooBrightTimeout{700};
 constexpr std::array kStreamSettings = {"width", "height", "frame_rate", "pixel_format"};
 
 struct Offer {
@@ -37,24 +42,49 @@ class WebcamDriver : public Driver {
       if (!value.is_null() && table_->Find(name) == nullptr)
         warning_ = fmt::format("the camera has no {}, so that setting does nothing.", name);
     }
+    fresh_tuning_due_ = true;
     return Adopt(settings);
   }
 
   absl::Status Poll(Time deadline) override {
     ASSIGN_OR_RETURN(const std::optional<VideoFrame> frame, video_->NextFrame(deadline));
     if (!frame) return absl::OkStatus();
-    const Image image = greyscale_.Of(frame->bytes, offer_.format);
+    const Image image = unpacker_.Unpack(frame->bytes, offer_.format);
     if (image.pixels != nullptr) last_frame_ = frame->arrival;
     wire_.Hear({.time = frame->arrival,
                 .channel = Channel::kFrame,
+                .bytes = offer_.format.pixels == "MJPG" ? frame->bytes : ByteSpan(),
                 .image = image,
                 .stamp = frame->stamp});
-    return absl::OkStatus();
+    return image.pixels != nullptr ? Tune(image) : absl::OkStatus();
   }
+
+  absl::Status Act(const std::string& /*action*/, const Values& /*arguments*/,
+                   ActionReporter& reporter) override {
+    absl::Status status = BeginTuning(/*keep_time=*/false);
+    tuning_on_request_ = true;
+    for (double told = -1; status.ok() && !tuning_->done();) {
+      if (std::exchange(told, tuning_->progress()) != told)
+        reporter.Progress(told, "trying exposures");
+      status = reporter.cancelled() ? absl::CancelledError()
+               : condition().silent ? absl::FailedPreconditionError(condition().reason)
+                                    : Poll(Now() + kActionPoll);
+    }
+    tuning_on_request_ = false;
+    if (status.ok()) reporter.Result(tuning_->Report());
+    EndTuning();
+    return status;
+  }
+
+  Values TakeChanges() override { return std::exchange(changes_, {}); }
 
   absl::StatusOr<Values> Apply(const Values& settings) override {
     const bool restarts = std::ranges::any_of(
         kStreamSettings, [&](const char* name) { return settings.at(name) != settings_.at(name); });
+    // The settings overwrite the trial of a tuning under way, so that starts again.
+    fresh_tuning_due_ |=
+        tuning_ != nullptr || settings.at("auto_tune") != settings_.at("auto_tune");
+    tuning_.reset();
     absl::Status applied = controls_->Write(settings);
     const bool restarted = applied.ok() && restarts;
     if (restarted) applied = Stream(settings);
@@ -67,6 +97,7 @@ class WebcamDriver : public Driver {
   std::optional<SettingsTable> own_settings() const override { return table_; }
 
   void Stop() override {
+    tuning_.reset();
     controls_.reset();
     video_.reset();
   }
@@ -79,9 +110,55 @@ class WebcamDriver : public Driver {
                 "port."};
   }
 
-  Details details() const override { return {{"format", offer_.format.pixels}}; }
+  Details details() const override {
+    Details details = {{"format", offer_.format.pixels}};
+    if (tuned_white_) details["tuned_white"] = std::to_string(*tuned_white_);
+    return details;
+  }
 
  private:
+  absl::Status BeginTuning(bool keep_time) {
+    fresh_tuning_due_ = false;
+    tuning_.reset();
+    ASSIGN_OR_RETURN(tuning_, Tuning::Begin(*controls_, settings_, keep_time));
+    return absl::OkStatus();
+  }
+
+  // Keeps what a finished tuning chose, and otherwise puts the controls back.
+  void EndTuning() {
+    const std::unique_ptr<Tuning> tuning = std::move(tuning_);
+    if (tuning == nullptr || !tuning->done()) return controls_->Write(settings_).IgnoreError();
+    Adopt(settings_);
+    for (const auto& [name, value] : tuning->Chosen()) changes_[name] = settings_.at(name);
+    tuned_white_ = tuning->Report().at("white").integer();
+    // Where tuning cannot help, it is not tried again until the picture has been darker.
+    bright_since_ = *tuned_white_ > ExposureTuner::kTooBright ? Time::max() : Now();
+  }
+
+  absl::Status Tune(const Image& image) {
+    if (tuning_on_request_) return tuning_->Take(image);
+    if (!settings_.at("auto_tune").flag()) return absl::OkStatus();
+    absl::Status status;
+    if (tuning_ != nullptr) {
+      status = tuning_->Take(image);
+    } else if (fresh_tuning_due_ || HasBeenTooBright(image)) {
+      status = BeginTuning(/*keep_time=*/!fresh_tuning_due_);
+    }
+    if (!status.ok() || (tuning_ != nullptr && tuning_->done())) EndTuning();
+    if (!IsRefusal(status)) return status;
+    warning_ = "auto_tune does nothing: " + MessageOf(status);
+    bright_since_ = Time::max();
+    return absl::OkStatus();
+  }
+
+  bool HasBeenTooBright(const Image& image) {
+    const Time now = Now();
+    if (now - metered_at_ < kMeteringInterval) return false;
+    metered_at_ = now;
+    if (WhiteLevelOf(image, MasksIn(settings_)) <= ExposureTuner::kTooBright) bright_since_ = now;
+    return now - kTooBrightTimeout > bright_since_;
+  }
+
   absl::StatusOr<Offer> Ask(const VideoFormat& format, double rate_hz) {
     ASSIGN_OR_RETURN(VideoFormat got, video_->SetFormat(format));
     return Offer{std::move(got), std::clamp(video_->SetFrameRate(rate_hz).value_or(rate_hz),
@@ -107,14 +184,14 @@ class WebcamDriver : public Driver {
       ASSIGN_OR_RETURN(const Offer offer, Ask({pixels, width, height}, rate_hz));
       const auto [least, most] = std::minmax(offer.format.width, offer.format.height);
       other = offer.format.pixels;
-      if (other == pixels && least > 0 && most <= kLongestSide &&
+      if (other == pixels && least > 0 && most <= kMaxImageSide &&
           (!best || miss(offer) < miss(*best)))
         best = offer;
     }
     if (!best) {
       return absl::FailedPreconditionError(
           fmt::format("the camera offers {}, and not {}.", Quoted(other),
-                      wanted == "auto" ? "GREY, YUYV or MJPG" : wanted));
+                      wanted == "auto" ? "GREY, YUYV, UYVY, NV12 or MJPG" : wanted));
     }
     ASSIGN_OR_RETURN(offer_, Ask(best->format, rate_hz));
     last_frame_ = Now();
@@ -134,11 +211,19 @@ class WebcamDriver : public Driver {
   std::unique_ptr<VideoConnection> video_;
   std::unique_ptr<Controls> controls_;
   std::optional<SettingsTable> table_;
-  Greyscale greyscale_;
+  FrameUnpacker unpacker_;
   Offer offer_;
   Values settings_;
   std::string warning_;
   Time last_frame_;
+
+  std::unique_ptr<Tuning> tuning_;
+  bool tuning_on_request_ = false;
+  bool fresh_tuning_due_ = false;
+  Time metered_at_;
+  Time bright_since_;
+  std::optional<int> tuned_white_;
+  Values changes_;
 };
 
 }  // namespace
@@ -147,11 +232,13 @@ SettingsTable SettingsWith(const std::vector<Setting>& controls) {
   std::vector<std::string> formats = {"auto"};
   formats.insert(formats.end(), kPixelFormats.begin(), kPixelFormats.end());
   std::vector<Setting> rows = {
-      Integer("width", {1, kLongestSide}, 640, "pixels",
+      Integer("width", {1, kMaxImageSide}, 640, "pixels",
               "The camera takes the nearest size that it has."),
-      Integer("height", {1, kLongestSide}, 480, "pixels", "Likewise."),
+      Integer("height", {1, kMaxImageSide}, 480, "pixels", "Likewise."),
       Number("frame_rate", kFrameRates, 30, "Hz", "The camera takes the nearest rate that it has."),
       Choice("pixel_format", formats, "`auto` takes MJPG only if the size or the rate needs it."),
+      Flag("auto_tune", false,
+           "Run the action tune at the start, and again when a brighter picture clips."),
   };
   std::ranges::move(PlainCameraSettings(), std::back_inserter(rows));
   rows.insert(rows.end(), controls.begin(), controls.end());

@@ -1,16 +1,19 @@
 #include "device-backends/v4l2/emulator.h"
 
+#include <libyuv/convert_from.h>
 #include <linux/v4l2-controls.h>
-#include <turbojpeg.h>
 
 #include <algorithm>
+
+#include "device-backends/core/jpeg.h"
 
 namespace blinktrack::v4l2 {
 namespace {
 
 constexpr std::array<std::pair<int, int>, 3> kSizes = {{{320, 240}, {640, 480}, {1280, 720}}};
 constexpr double kUsbBytesPerSecond = 24e6;
-constexpr int kUsualExposure = 156;        // In tenths of a millisecond.
+constexpr int kUsualExposure = 156;  // In tenths of a millisecond.
+constexpr double kExposureUnitS = 100e-6;
 constexpr uint32_t kLedMode = 0x0a046d05;  // A vendor's own.
 constexpr int kJpegQuality = 80;
 constexpr Duration kTransfer = std::chrono::milliseconds(10);
@@ -18,7 +21,8 @@ constexpr Duration kTransfer = std::chrono::milliseconds(10);
 }  // namespace
 
 Emulator::Emulator(scene::Viewpoint viewpoint, std::vector<std::string> formats)
-    : picture_(std::move(viewpoint)),
+    : wall_(viewpoint),
+      display_(std::move(viewpoint)),
       formats_(std::move(formats)),
       values_({{V4L2_CID_GAIN, 0},
                {V4L2_CID_EXPOSURE_AUTO, V4L2_EXPOSURE_APERTURE_PRIORITY},
@@ -26,6 +30,11 @@ Emulator::Emulator(scene::Viewpoint viewpoint, std::vector<std::string> formats)
                {V4L2_CID_AUTO_WHITE_BALANCE, 1},
                {kLedMode, 1}}) {
   Emulator::SetFormat({"", 640, 480});
+}
+
+void Emulator::FilmDisplay(double brightness) {
+  const std::scoped_lock lock(mutex_);
+  display_brightness_ = brightness;
 }
 
 VideoFormat Emulator::SetFormat(const VideoFormat& wanted) {
@@ -36,7 +45,7 @@ VideoFormat Emulator::SetFormat(const VideoFormat& wanted) {
   const std::string pixels =
       std::ranges::count(formats_, wanted.pixels) > 0 ? wanted.pixels : formats_.at(0);
   return format_ = {pixels, width, height,
-                    pixels == "MJPG" ? 0 : (pixels == "YUYV" ? 2 : 1) * width};
+                    pixels == "MJPG" ? 0 : (pixels == "YUYV" || pixels == "UYVY" ? 2 : 1) * width};
 }
 
 std::optional<double> Emulator::SetFrameRate(double rate_hz) {
@@ -97,28 +106,41 @@ std::optional<VideoFrame> Emulator::TakeFrame(Time now) {
   if (now < next_frame_) return std::nullopt;
   const Time exposed = next_frame_ - kTransfer;
   next_frame_ = std::max(next_frame_ + FromSeconds(1 / rate_hz_), now);
-  const bool manual = values_[V4L2_CID_EXPOSURE_AUTO] == V4L2_EXPOSURE_MANUAL;
-  const double brightness =
-      (manual ? 1.0 * values_[V4L2_CID_EXPOSURE_ABSOLUTE] / kUsualExposure : 1) *
-      (1 + values_[V4L2_CID_GAIN] / 50.0);
-  Encode(picture_.Take(format_.width, format_.height, brightness, exposed, frames_++));
+  Encode(Expose(exposed));
   return VideoFrame{now, exposed, bytes_};
 }
 
-void Emulator::Encode(const Bytes& grey) {
-  if (format_.pixels == "GREY") {
-    bytes_ = grey;
-  } else if (format_.pixels == "YUYV") {
-    bytes_.assign(2 * grey.size(), 128);
-    for (size_t i = 0; i < grey.size(); ++i) bytes_[2 * i] = grey[i];
+Image Emulator::Expose(Time time) {
+  const int width = format_.width;
+  const int height = format_.height;
+  const bool manual = values_[V4L2_CID_EXPOSURE_AUTO] == V4L2_EXPOSURE_MANUAL;
+  const int exposure = manual ? values_[V4L2_CID_EXPOSURE_ABSOLUTE] : kUsualExposure;
+  const double gain = 1 + values_[V4L2_CID_GAIN] / 50.0;
+  if (display_brightness_)
+    return display_.Take({width, height, exposure * kExposureUnitS, gain * *display_brightness_},
+                         time);
+  const Bytes& grey = wall_.Take(width, height, gain * exposure / kUsualExposure, time, frames_++);
+  neutral_chroma_.assign(ChromaSize(width), 128);
+  return {grey.data(), width, height, width, {neutral_chroma_.data(), neutral_chroma_.data(), 0}};
+}
+
+void Emulator::Encode(const Image& image) {
+  const auto& [luma, width, height, stride, chroma] = image;
+  const size_t size = size_t{1} * width * height;
+  if (format_.pixels == "MJPG") {
+    bytes_ =
+        EncodeJpeg(chroma.stride > 0 ? image : Image{luma, width, height, stride}, kJpegQuality);
+  } else if (format_.pixels == "GREY") {
+    bytes_.assign(luma, luma + size);
+  } else if (format_.pixels == "NV12") {
+    bytes_.resize(size + size / 2);
+    libyuv::I420ToNV12(luma, stride, chroma.cb, chroma.stride, chroma.cr, chroma.stride,
+                       bytes_.data(), width, &bytes_[size], width, width, height);
   } else {
-    const std::unique_ptr<void, int (*)(void*)> jpeg(tjInitCompress(), tjDestroy);
-    auto size = tjBufSize(format_.width, format_.height, TJSAMP_GRAY);
-    bytes_.resize(size);
-    uint8_t* out = bytes_.data();
-    tjCompress2(jpeg.get(), grey.data(), format_.width, 0, format_.height, TJPF_GRAY, &out, &size,
-                TJSAMP_GRAY, kJpegQuality, TJFLAG_NOREALLOC);
-    bytes_.resize(size);
+    bytes_.resize(2 * size);
+    const auto pack = format_.pixels == "YUYV" ? libyuv::I420ToYUY2 : libyuv::I420ToUYVY;
+    pack(luma, stride, chroma.cb, chroma.stride, chroma.cr, chroma.stride, bytes_.data(), 2 * width,
+         width, height);
   }
 }
 

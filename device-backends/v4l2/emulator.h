@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "device-backends/scene/wall_picture.h"
+#include "device-backends/simulation/display_picture.h"
 #include "device-backends/transport/video_emulated.h"
 
 namespace blinktrack::v4l2 {
@@ -13,6 +14,10 @@ class Emulator : public VideoPeripheral {
  public:
   explicit Emulator(scene::Viewpoint viewpoint,
                     std::vector<std::string> formats = {"YUYV", "MJPG"});
+
+  // From now on it films a live display in colour. At brightness 1, white is nearly
+  // clipped until the exposure is lowered.
+  void FilmDisplay(double brightness = 1);
 
   VideoFormat SetFormat(const VideoFormat& wanted) override;
   std::optional<double> SetFrameRate(double rate_hz) override;
@@ -25,10 +30,14 @@ class Emulator : public VideoPeripheral {
   std::optional<VideoFrame> TakeFrame(Time now) override;
 
  private:
-  void Encode(const Bytes& grey);
+  Image Expose(Time time);
+  void Encode(const Image& image);
 
   mutable std::mutex mutex_;
-  scene::WallPicture picture_;
+  scene::WallPicture wall_;
+  scene::DisplayPicture display_;
+  std::optional<double> display_brightness_;
+  Bytes neutral_chroma_;
   std::vector<std::string> formats_;
   VideoFormat format_;
   double rate_hz_ = 30;

@@ -1,34 +1,41 @@
 #include "device-backends/v4l2/type.h"
 
 #include "device-backends/core/camera_settings.h"
+#include "device-backends/core/frame_decoder.h"
 #include "device-backends/v4l2/controls.h"
-#include "device-backends/v4l2/decoder.h"
 #include "device-backends/v4l2/driver.h"
 #include "device-backends/v4l2/emulator.h"
+#include "device-backends/v4l2/tuning.h"
 
 namespace blinktrack::v4l2 {
 namespace {
 
 std::unique_ptr<Driver> DriverFor(const DriverContext& context) {
-  return MakeDriver(context.emulated ? EmulatedVideo(std::make_shared<Emulator>(*context.emulated))
-                                     : SystemVideo(context.keys.at("port").text()),
-                    *context.wire);
+  if (!context.emulated)
+    return MakeDriver(SystemVideo(context.keys.at("port").text()), *context.wire);
+  const auto emulator = std::make_shared<Emulator>(*context.emulated);
+  if (context.keys.at("emulated_display").flag()) emulator->FilmDisplay();
+  return MakeDriver(EmulatedVideo(emulator), *context.wire);
 }
 
 }  // namespace
 
 DeviceType Type() {
-  return {.name = "v4l2",
-          .kind = DeviceKind::kImageCamera,
-          .channels = {Channel::kFrame},
-          .keys = {{{.name = "port",
-                     .type = SettingType::kText,
-                     .initial = "/dev/video0",
-                     .help = "The camera's node."}}},
-          .settings = SettingsWith(StandardControls()),
-          .actions = {RelearnAction()},
-          .make_decoder = MakeDecoder,
-          .make_driver = DriverFor};
+  return {
+      .name = "v4l2",
+      .kind = DeviceKind::kImageCamera,
+      .may_give_colour = true,
+      .channels = {Channel::kFrame},
+      .keys = {{{.name = "port",
+                 .type = SettingType::kText,
+                 .initial = "/dev/video0",
+                 .help = "The camera's node."},
+                Flag("emulated_display", false,
+                     "The emulator films a live display in colour, and not a plain grey wall.")}},
+      .settings = SettingsWith(StandardControls()),
+      .actions = {RelearnAction(), TuneAction()},
+      .make_decoder = MakeFrameDecoder,
+      .make_driver = DriverFor};
 }
 
 }  // namespace blinktrack::v4l2

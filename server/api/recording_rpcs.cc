@@ -48,12 +48,20 @@ absl::StatusOr<std::set<std::string>> SourcesToRecord(const Config& config,
   return sources;
 }
 
+bool HasColourCamera(const Config& config, const std::set<std::string>& sources) {
+  return std::ranges::any_of(config.devices, [&](const DeviceConfig& device) {
+    return device.type->may_give_colour && sources.contains(device.id);
+  });
+}
+
 class RecordingFeed : public Feed {
  public:
   RecordingFeed(LiveRoom& live, const std::set<std::string>& sources,
                 const v1::RecordRequest& request, const Wake& wake, std::shared_ptr<void> place)
       : place_(std::move(place)),
         recorder_({!request.without_frames(),
+                   request.colour() && !request.without_frames() &&
+                       HasColourCamera(live.config(), sources),
                    request.frame_folder().empty() ? "frames" : request.frame_folder()},
                   wake),
         tapping_(live.AddTap(sources, recorder_)),
@@ -71,10 +79,14 @@ class RecordingFeed : public Feed {
     v1::RecordResponse response;
     response.set_lines(std::move(batch.lines));
     response.set_lost(batch.lost);
-    for (auto& [number, pgm] : batch.frames) {
+    for (auto& [number, format, file] : batch.frames) {
       v1::RecordedFrame& frame = *response.add_frames();
       frame.set_number(number);
-      frame.set_pgm(std::move(pgm));
+      using enum Recorder::FrameFormat;
+      std::string* content = format == kJpeg  ? frame.mutable_jpeg()
+                             : format == kY4m ? frame.mutable_y4m()
+                                              : frame.mutable_pgm();
+      *content = std::move(file);
     }
     return {.message = response.SerializeAsString()};
   }

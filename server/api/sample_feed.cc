@@ -33,7 +33,8 @@ class SampleFeed : public Feed {
         mailbox_(std::move(mailbox)),
         interval_(interval),
         response_bytes_(response_bytes),
-        rewrite_(request.rewrite) {}
+        rewrite_(request.rewrite),
+        colour_(request.colour) {}
 
   Step Next() override {
     const Time now = Now();
@@ -46,12 +47,18 @@ class SampleFeed : public Feed {
     std::string response;
     for (const LetterPtr& letter : delivery.letters) {
       const std::string own = rewrite_ ? rewrite_(letter->sample) : std::string();
-      const std::string& content = rewrite_ ? own : letter->content;
+      const bool in_colour = colour_ && !letter->colour_content.empty();
+      const std::string& content = rewrite_    ? own
+                                   : in_colour ? letter->colour_content
+                                               : letter->content;
+      // A picture that was converted just before this subscriber came may lack its form.
+      if (content.empty()) continue;
       AppendField(kSamplesTag, content.size(), response);
       response += content;
       hub_.meters(letter->topic).to_client.Add(now - letter->received);
     }
     if (delivery.skipped > 0) AppendField(kSkippedTag, delivery.skipped, response);
+    if (response.empty()) return Next();
     return {.message = std::move(response)};
   }
 
@@ -66,6 +73,7 @@ class SampleFeed : public Feed {
   Duration interval_;
   size_t response_bytes_;
   SampleRewriter rewrite_;
+  bool colour_;
   Time due_;
 };
 
@@ -102,10 +110,10 @@ Api::Opened OpenSampleFeed(Hub& hub, SampleKind kind, const SampleRequest& reque
   }
   RETURN_IF_ERROR(FindTopics(hub, kind, request.sources).status());
   const bool latest_only = request.latest_only || rate_hz > 0;
-  return std::make_unique<SampleFeed>(hub,
-                                      hub.Subscribe({{kind}, request.sources}, latest_only, wake),
-                                      rate_hz > 0 ? FromSeconds(1 / rate_hz) : Duration(),
-                                      latest_only ? kLatestResponseBytes : kResponseBytes, request);
+  return std::make_unique<SampleFeed>(
+      hub, hub.Subscribe({{kind}, request.sources, request.colour}, latest_only, wake),
+      rate_hz > 0 ? FromSeconds(1 / rate_hz) : Duration(),
+      latest_only ? kLatestResponseBytes : kResponseBytes, request);
 }
 
 }  // namespace blinktrack

@@ -17,6 +17,7 @@ struct SampleRequest {
   double max_rate_hz = 0;
   bool latest_only = false;
   SampleRewriter rewrite;  // May be empty.
+  bool colour = false;     // Of pictures that have it.
 };
 
 // The topics of these sources, or of all if none is named. Without a kind, those of every kind.

@@ -25,7 +25,8 @@ void AddSampleStream(Api& api, Hub& hub, SampleKind kind) {
 }
 
 Api::Opened StreamImages(Hub& hub, const v1::StreamImagesRequest& request, const Wake& wake) {
-  SampleRequest samples = {.max_rate_hz = request.max_rate_hz(), .latest_only = true};
+  SampleRequest samples = {
+      .max_rate_hz = request.max_rate_hz(), .latest_only = true, .colour = request.colour()};
   if (!request.device().empty()) samples.sources = {request.device()};
   return OpenSampleFeed(hub, SampleKind::kImages, samples, wake);
 }

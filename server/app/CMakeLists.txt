@@ -9,7 +9,8 @@ endforeach()
 file(CONFIGURE OUTPUT demo_files.inc CONTENT "@rows@" @ONLY)
 
 blinktrack_program(blinktrackd
-  SOURCES check.cc decode.cc demo.cc doors.cc main.cc process.cc serve.cc types.cc
+  SOURCES camera_config.cc check.cc decode.cc demo.cc doors.cc film.cc main.cc process.cc serve.cc types.cc
   PRIVATE CLI11::CLI11 cluster device_types http log metrics outputs PkgConfig::systemd replay rpc
-          spdlog::spdlog wire_log)
+          spdlog::spdlog transport wire_log)
+add_dependencies(blinktrackd ffmpeg_module)
 target_include_directories(blinktrackd PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

@@ -11,6 +11,17 @@ namespace blinktrack {
 // The demo is an ordinary configuration in which every device is emulated.
 ConfigText DemoConfig();
 
+// A camera called `camera` that finds dots on a live display, and a steady wall called `wall`.
+ConfigText FilmConfig();
+
+struct CameraSetup {
+  ConfigText config;
+  std::filesystem::path state_folder;  // The usual one for this source.
+};
+
+// The same for a V4L2 node, a film or a stream's URL.
+absl::StatusOr<CameraSetup> CameraSetupFor(const std::string& text);
+
 struct ReplayOptions {
   std::string log;  // Without one, the devices run.
   bool loop = false;
@@ -22,8 +33,9 @@ absl::Status Serve(Config config, const StateFolder& state, const ReplayOptions&
 // Serves every source on the broker until SIGINT or SIGTERM.
 absl::Status Relay(const Config& config);
 
-// Prints the samples that a wire log gives, one line of JSON each.
-absl::Status Decode(const Config& config, StateFolder state, const std::filesystem::path& log);
+// Prints the samples that a wire log or a film gives, one line of JSON each.
+absl::Status Decode(Config config, StateFolder state, const std::filesystem::path& input,
+                    bool is_film);
 
 // Finds all that would keep the server from starting, but opens no device or port. Without a name,
 // it does so for every server that the configuration names.

@@ -5,6 +5,7 @@
 #include <cstdio>
 
 #include "server/app/commands.h"
+#include "server/app/film.h"
 #include "server/messages/samples.h"
 #include "server/state/calibration_store.h"
 #include "server/wire-log/player.h"
@@ -42,7 +43,7 @@ class Progress {
  public:
   ~Progress() { Clear(); }
 
-  void Show(const LogPlayer& player, uint64_t samples) {
+  void Show(const auto& player, uint64_t samples) {
     if (!wanted_ || Now() < next_) return;
     next_ = Now() + std::chrono::milliseconds(200);
     const std::optional<double> done = player.progress();
@@ -72,31 +73,41 @@ void LogErrors(const Config& config, Room& room) {
   }
 }
 
+template <typename Player>
+absl::Status PlayToEnd(absl::StatusOr<Player> player, const JsonPrinter& printer) {
+  RETURN_IF_ERROR(player.status());
+  Progress progress;
+  for (bool more = true; more && std::ferror(stdout) == 0;) {
+    ASSIGN_OR_RETURN(more, player->PlayNext());
+    progress.Show(*player, printer.printed());
+  }
+  progress.Clear();
+  for (const std::string& warning : player->Warnings()) spdlog::warn("{}", warning);
+  return absl::OkStatus();
+}
+
 }  // namespace
 
-absl::Status Decode(const Config& config, StateFolder state, const std::filesystem::path& log) {
+absl::Status Decode(Config config, StateFolder state, const std::filesystem::path& input,
+                    bool is_film) {
+  std::unique_ptr<DeviceType> film_camera;
+  if (is_film) {
+    ASSIGN_OR_RETURN(film_camera, FilmPlayer::TakeOverCamera(config));
+  }
   const CalibrationStore calibrations(config, std::move(state));
   for (const std::string& warning : calibrations.Warnings()) spdlog::warn("{}", warning);
   JsonPrinter printer;
   Room room(config, printer);
   for (const CalibrationTarget& target : CalibrationTargetsOf(config))
     room.Calibrate(target.id(), calibrations.Of(target.id())->calibration);
-  ASSIGN_OR_RETURN(LogPlayer player, LogPlayer::Open(log, config, room));
-  Progress progress;
-  for (bool more = true; more && std::ferror(stdout) == 0;) {
-    ASSIGN_OR_RETURN(more, player.PlayLine());
-    progress.Show(player, printer.printed());
-  }
-  progress.Clear();
-  if (player.gaps() > 0)
-    spdlog::warn("{} lacks records in {} places, where its recording could not keep up.",
-                 log.string(), player.gaps());
+  RETURN_IF_ERROR(is_film ? PlayToEnd(FilmPlayer::Open(input, config, room), printer)
+                          : PlayToEnd(LogPlayer::Open(input, config, room), printer));
   room.Finish(Time::max());
   if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
     return absl::DataLossError("the samples could not all be written. Is the disk full?");
   }
   LogErrors(config, room);
-  if (printer.printed() == 0) spdlog::warn("{} holds no whole frame or report.", log.string());
+  if (printer.printed() == 0) spdlog::warn("{} holds no whole frame or report.", input.string());
   return absl::OkStatus();
 }
 

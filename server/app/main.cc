@@ -2,6 +2,7 @@
 
 #include "device-backends/device_types.h"
 #include "server/app/commands.h"
+#include "server/app/film.h"
 #include "server/config/cluster_section.h"
 #include "server/log/log.h"
 
@@ -14,7 +15,9 @@ constexpr int kBadUsage = 2;
 struct Options {
   bool demo = false;
   std::string config;
-  std::string log;
+  std::optional<std::string> camera;
+  std::string input;  // Of decode.
+  bool is_film = false;
   std::string state_dir;
   std::string name;
   std::optional<std::string> relay;
@@ -65,6 +68,11 @@ void AddOptions(CLI::App& app, Options& options) {
   app.add_option("-c,--config", options.config, "The devices and walls, in TOML")
       ->type_name("FILE");
   app.add_flag("--demo", options.demo, "Emulated devices, with --config added to them");
+  app.add_option("--camera", options.camera,
+                 "Track laser dots with no configuration: /dev/video0, a film, or an rtsp:// or "
+                 "http:// URL")
+      ->type_name("SOURCE")
+      ->excludes("--demo");
   app.add_option("--state-dir", options.state_dir, "Where what is changed at run time is kept")
       ->type_name("DIR");
   CLI::Option* replay = app.add_option("--replay", options.replay.log,
@@ -76,13 +84,15 @@ void AddOptions(CLI::App& app, Options& options) {
                  "Own no devices, and serve every source on this NATS broker")
       ->type_name("URL")
       ->excludes(replay)
-      ->excludes("--demo");
+      ->excludes("--demo")
+      ->excludes("--camera");
   app.add_option("--name", options.name, "This server's name on the broker (the host's name)")
       ->type_name("NAME");
   AddServerOptions(app, options);
-  app.add_subcommand("decode", "Print a wire log's samples as lines of JSON")
+  app.add_subcommand("decode", "Print a wire log's or a film's samples as lines of JSON")
       ->fallthrough()
-      ->add_option("LOG", options.log, "The wire log, or - for standard input")
+      ->add_option("FILE", options.input,
+                   "The wire log or the film, or - for a log on standard input")
       ->required();
   app.add_subcommand("check", "Validate a configuration, and open no device or port")
       ->fallthrough()
@@ -92,6 +102,8 @@ void AddOptions(CLI::App& app, Options& options) {
   app.footer(
       "Examples:\n"
       "  blinktrackd --demo\n"
+      "  blinktrackd --camera /dev/video0\n"
+      "  blinktrackd decode film.mp4\n"
       "  blinktrackd check wall.toml\n"
       "  blinktrackd --config wall.toml\n"
       "  blinktrackd --config wall.toml --replay wire.log --loop\n"
@@ -102,20 +114,27 @@ void AddOptions(CLI::App& app, Options& options) {
 absl::Status Run(const CLI::App& app, const Options& options) {
   std::vector<ConfigText> texts;
   if (options.demo) texts.push_back(DemoConfig());
+  std::filesystem::path usual_state = StateFolder::DefaultFor(options.config);
+  if (options.camera) {
+    ASSIGN_OR_RETURN(const CameraSetup camera, CameraSetupFor(*options.camera));
+    texts.push_back(camera.config);
+    usual_state = camera.state_folder;
+  }
   if (!options.config.empty()) {
     ASSIGN_OR_RETURN(texts.emplace_back(), ReadConfigFile(options.config));
   }
+  if (texts.empty() && options.is_film) texts.push_back(FilmConfig());
   ASSIGN_OR_RETURN(Config config, ParseConfig(texts, DeviceTypes()));
   for (const auto& apply : options.overrides) apply(config.server);
   if (!options.name.empty()) config.cluster.name = options.name;
   if (options.relay) config.cluster.nats = *options.relay;
   config.cluster.relay = options.relay.has_value();
   // The demo starts afresh each time, and a log gives the same on every machine.
-  const bool usual = options.state_dir.empty() && !options.demo && options.log.empty() &&
+  const bool usual = options.state_dir.empty() && !options.demo && options.input.empty() &&
                      options.replay.log.empty();
-  StateFolder state(usual ? StateFolder::DefaultFor(options.config)
-                          : std::filesystem::path(options.state_dir));
-  if (app.got_subcommand("decode")) return Decode(config, std::move(state), options.log);
+  StateFolder state(usual ? usual_state : std::filesystem::path(options.state_dir));
+  if (app.got_subcommand("decode"))
+    return Decode(std::move(config), std::move(state), options.input, options.is_film);
   if (app.got_subcommand("check")) return Check(std::move(config), state);
   RETURN_IF_ERROR(KeepOwnShare(config));
   if (options.relay) return Relay(config);
@@ -136,8 +155,12 @@ int Main(int argc, char** argv) {
     PrintTypes(DeviceTypes());
     return 0;
   }
-  if (!options.demo && options.config.empty() && !options.relay) {
-    fmt::print(stderr, "blinktrackd: give --config FILE, --demo or --relay URL.\n\n{}", app.help());
+  options.is_film = IsFilm(options.input);
+  if (!options.demo && options.config.empty() && !options.relay && !options.camera &&
+      !options.is_film) {
+    fmt::print(stderr,
+               "blinktrackd: give --config FILE, --camera SOURCE, --demo or --relay URL.\n\n{}",
+               app.help());
     return kBadUsage;
   }
   LogPlainly();

@@ -49,9 +49,4 @@ void ServerProcess::BeginStopping() {
   setitimer(ITIMER_REAL, &kStopPatience, nullptr);
 }
 
-std::filesystem::path InstallationPrefix() {
-  std::error_code unknown;
-  return std::filesystem::read_symlink("/proc/self/exe", unknown).parent_path().parent_path();
-}
-
 }  // namespace blinktrack

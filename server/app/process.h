@@ -1,7 +1,6 @@
 #pragma once
 
 #include <csignal>
-#include <filesystem>
 #include <optional>
 #include <string>
 
@@ -22,8 +21,5 @@ class ServerProcess {
  private:
   sigset_t stop_signals_{};
 };
-
-// The folder above the program's own.
-std::filesystem::path InstallationPrefix();
 
 }  // namespace blinktrack

@@ -1,5 +1,6 @@
 #include <spdlog/spdlog.h>
 
+#include "device-backends/core/installation.h"
 #include "server/api/services.h"
 #include "server/app/commands.h"
 #include "server/app/doors.h"

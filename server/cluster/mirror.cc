@@ -11,7 +11,11 @@ void ShowBlobs(const v1::BlobFrame& message, Time now,
                const std::function<void(const BlobFrame&)>& show) {
   std::vector<Blob> blobs;
   blobs.reserve(message.blobs_size());
-  for (const v1::Blob& blob : message.blobs()) blobs.push_back({blob.x(), blob.y(), blob.area()});
+  for (const v1::Blob& blob : message.blobs()) {
+    blobs.push_back({.x = blob.x(), .y = blob.y(), .area = blob.area(), .length = blob.length()});
+    const v1::ColourLikelihoods& colour = blob.colour();
+    if (blob.has_colour()) blobs.back().colour = {colour.red(), colour.green(), colour.blue()};
+  }
   const v1::Header& header = message.header();
   const v1::Exposure& exposure = message.exposure();
   show({.header = {header.source(), header.sequence(), TimeOf(header.capture_time()), now},

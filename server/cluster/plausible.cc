@@ -38,6 +38,11 @@ bool Fits(const v1::PointerFrame& frame) {
          });
 }
 
+bool Fits(const v1::ColourLikelihoods& colour) {
+  return std::ranges::all_of(std::array{colour.red(), colour.green(), colour.blue()},
+                             [](float likelihood) { return likelihood >= 0 && likelihood <= 1; });
+}
+
 bool Fits(const v1::BlobFrame& frame) {
   const v1::Exposure& exposure = frame.exposure();
   const double period = exposure.period_seconds();
@@ -48,7 +53,8 @@ bool Fits(const v1::BlobFrame& frame) {
          std::max(frame.width(), frame.height()) <= kLargestSide &&
          std::cmp_less_equal(frame.blobs_size(), BlobFinder::kMostBlobs) &&
          std::ranges::all_of(frame.blobs(), [](const v1::Blob& blob) {
-           return AreModest({blob.x(), blob.y(), blob.area()}) && blob.area() >= 0;
+           return AreModest({blob.x(), blob.y(), blob.area(), blob.length()}) && blob.area() >= 0 &&
+                  Fits(blob.colour());
          });
 }
 

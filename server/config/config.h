@@ -31,6 +31,7 @@ struct WallConfig {
   Calibration calibration;
   std::string sync;  // Its laser controller's ID, or nothing.
   std::string server;
+  std::optional<Duration> stroke_gap;
 };
 
 // An empty path means none.

@@ -38,6 +38,14 @@ absl::Status RefuseStraySettings(const Section& section, const DeviceType& type)
   return absl::OkStatus();
 }
 
+void ResolvePaths(const Section& section, DeviceConfig& device) {
+  for (const Setting& row : device.type->keys.rows) {
+    Value& value = device.keys.at(row.name);
+    if (row.is_path && value.is_text() && value.text().find("://") == std::string::npos)
+      value = (section.text->path.parent_path() / value.text()).string();
+  }
+}
+
 absl::Status ReadCalibrationKeys(const Section& section, DeviceConfig& device) {
   const CalibrationTarget target = {.device = &device};
   if (target.files().empty()) return absl::OkStatus();
@@ -67,6 +75,7 @@ absl::StatusOr<DeviceConfig> ReadDevice(const Section& section, std::span<const 
                     {.name = "server", .type = SettingType::kText, .initial = ""},
                     {.name = "emulated", .type = SettingType::kFlag, .initial = false}});
   ASSIGN_OR_RETURN(device.keys, section.Read(keys, "key", /*nested=*/"settings"));
+  ResolvePaths(section, device);
   device.emulated = device.keys.at("emulated").flag();
   device.server = device.keys.at("server").text();
 

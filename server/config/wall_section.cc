@@ -15,9 +15,11 @@ SettingsTable WallKeys() {
       {.name = "cameras", .type = kTextList},
       {.name = "schedule",
        .type = kChoice,
-       .choices = {"round-robin", "coded", "steady"},
+       .choices = {"round-robin", "coded", "steady", "colour"},
        .initial = "round-robin"},
       {.name = "codes", .type = kTextList},
+      {.name = "colours", .type = kTextList, .initial = Value::List{"red", "green", "blue"}},
+      {.name = "stroke_gap_seconds", .type = kNumber, .range = {0, 5}},
       {.name = "calibration", .type = kText},
       {.name = "sync", .type = kText},
       {.name = "server", .type = kText, .initial = ""},
@@ -80,10 +82,22 @@ absl::Status HandToController(const WallConfig& wall, std::span<DeviceConfig> de
                                : Suggestion(wall.sync, known));
 }
 
+absl::StatusOr<Schedule> ColourScheduleOf(const Section& section, const Values& keys) {
+  if (section.Find("pointers") != nullptr)
+    return Invalid("{}: the colours already give the pointers. Remove the key.",
+                   section.PlaceOf("pointers"));
+  auto schedule = Schedule::ByColour(TextsOf(keys.at("colours")));
+  RETURN_IF_ERROR(Within(section.PlaceOf("colours"), schedule.status()));
+  return schedule;
+}
+
 absl::StatusOr<Schedule> ScheduleOf(const Section& section, const Values& keys) {
   const int phase = keys.at("phase").integer();
+  const std::string& name = keys.at("schedule").text();
+  if (name != "colour" && section.Find("colours") != nullptr)
+    return Invalid(R"({}: colours needs schedule = "colour".)", section.PlaceOf("colours"));
   if (keys.at("codes").is_null()) {
-    const std::string& name = keys.at("schedule").text();
+    if (name == "colour") return ColourScheduleOf(section, keys);
     const int pens = keys.at("pointers").integer();
     const int slots = keys.at("slots").integer();
     if (name == "steady") return Schedule::Steady(pens);
@@ -121,6 +135,8 @@ absl::StatusOr<WallConfig> ReadWall(const Section& section, std::span<DeviceConf
       .schedule_name = keys.at("codes").is_null() ? keys.at("schedule").text() : "codes",
       .schedule = std::move(schedule),
       .server = keys.at("server").text()};
+  if (const Value& gap = keys.at("stroke_gap_seconds"); !gap.is_null())
+    wall.stroke_gap = FromSeconds(gap.number());
   if (!keys.at("sync").is_null()) {
     if (section.Find("phase") != nullptr)
       return Invalid("{}: a wall with sync finds its own phase. Remove the key.",

@@ -23,6 +23,7 @@ class LineReader {
   // The next line in UTF-8 without its end, valid until the next call, or nothing after the last.
   absl::StatusOr<std::optional<std::string_view>> Next();
 
+  const std::string& name() const { return name_; }
   // "file:line" of the latest line.
   std::string place() const;
   // From 0 to 1, unless the length is unknown, as for a pipe.

@@ -1,16 +1,12 @@
 #include "server/files/pgm.h"
 
 #include <algorithm>
-#include <fstream>
 #include <limits>
 #include <optional>
-
-#include "device-backends/core/text.h"
 
 namespace blinktrack {
 namespace {
 
-constexpr int kLongestSide = 8192;
 constexpr int kDeepest = 65535;
 
 // The next number, after any blanks and comments.
@@ -42,20 +38,6 @@ bool ReadPixels(std::istream& in, bool plain, int white, Bytes& pixels) {
 
 }  // namespace
 
-absl::StatusOr<Image> ReadPgm(const std::filesystem::path& path, Bytes& storage) {
-  const std::string name = Quoted(path.filename().string());
-  std::error_code error;
-  std::ifstream in;
-  // Opening a pipe or a device could wait for ever.
-  if (std::filesystem::is_regular_file(path, error)) in.open(path, std::ios::binary);
-  if (!in.is_open()) {
-    return Invalid("the frame {} cannot be read from {}: {}.", name,
-                   Quoted(path.parent_path().string()),
-                   error ? error.message() : "it is not a readable file");
-  }
-  return ReadPgm(in, name, storage);
-}
-
 std::string PgmOf(const Image& image) {
   std::string file = fmt::format("P5\n{} {}\n255\n", image.width, image.height);
   file.reserve(file.size() + static_cast<size_t>(image.width) * image.height);
@@ -68,15 +50,15 @@ absl::StatusOr<Image> ReadPgm(std::istream& in, const std::string& name, Bytes& 
   const int first = in.get();
   const int kind = in.get();
   if (first != 'P' || (kind != '5' && kind != '2')) {
-    return Invalid("the frame {} is not a PGM file. Convert it to grey PGM.", name);
+    return Invalid("the frame {} is not a PGM, YUV4MPEG2 or JPEG file. Convert it to one.", name);
   }
   const int width = ReadNumber(in).value_or(0);
   const int height = ReadNumber(in).value_or(0);
   const int white = ReadNumber(in).value_or(0);
-  if (std::min({width, height, white}) < 1 || std::max(width, height) > kLongestSide ||
+  if (std::min({width, height, white}) < 1 || std::max(width, height) > kMaxImageSide ||
       white > kDeepest) {
     return Invalid("the frame {} must have sides of 1 to {} pixels, and a white of 1 to {}.", name,
-                   kLongestSide, kDeepest);
+                   kMaxImageSide, kDeepest);
   }
   storage.resize(static_cast<size_t>(width) * height);
   if (!ReadPixels(in, kind == '2', white, storage)) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <filesystem>
+#include <istream>
 
 #include "device-backends/core/status.h"
 #include "device-backends/core/wire.h"
@@ -8,8 +8,7 @@
 namespace blinktrack {
 
 // Reads a PGM file, binary or plain, of any depth, into `storage` as levels from 0 to 255.
-absl::StatusOr<Image> ReadPgm(const std::filesystem::path& path, Bytes& storage);
-// The same from a stream, with a name for errors.
+// `name` is for errors.
 absl::StatusOr<Image> ReadPgm(std::istream& in, const std::string& name, Bytes& storage);
 
 std::string PgmOf(const Image& image);

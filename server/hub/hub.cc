@@ -11,13 +11,20 @@ namespace {
 constexpr Duration kRateWindow = std::chrono::milliseconds(500);
 
 LetterPtr LetterOf(size_t topic, const Sample& sample, Time received) {
-  auto letter = std::make_shared<Letter>();
-  letter->topic = topic;
-  letter->received = received;
+  auto letter = std::make_shared<Letter>(Letter{topic, received});
   ToMessage(sample, letter->sample);
-  const auto* picture = std::get_if<Picture>(&sample);
-  letter->content = picture != nullptr ? ToMessage(*picture).SerializeAsString()
-                                       : ContentOf(letter->sample).SerializeAsString();
+  letter->content = ContentOf(letter->sample).SerializeAsString();
+  return letter;
+}
+
+// A picture is too large to convert or copy for nobody, so it has only the forms that are wanted.
+LetterPtr LetterOf(size_t topic, const Picture& picture, bool in_grey, bool in_colour) {
+  if (!in_grey && !in_colour) return nullptr;
+  auto letter = std::make_shared<Letter>(Letter{topic, picture.header.receive_time});
+  const bool has_colour = picture.image.has_colour();
+  if (in_grey || !has_colour) letter->content = ToMessage(picture).SerializeAsString();
+  if (in_colour && has_colour)
+    letter->colour_content = ToColourMessage(picture).SerializeAsString();
   return letter;
 }
 
@@ -26,6 +33,18 @@ LetterPtr LetterOf(size_t topic, const Sample& sample, Time received) {
 bool Interest::Covers(const Topic& topic) const {
   return (kinds.empty() || std::ranges::count(kinds, topic.kind) > 0) &&
          (sources.empty() || std::ranges::count(sources, topic.source) > 0);
+}
+
+void Hub::Line::Join(Mailbox* mailbox, const Interest& interest) {
+  const std::scoped_lock lock(mutex);
+  mailboxes.push_back(mailbox);
+  ++takers.at(interest.colour ? 1 : 0);
+}
+
+void Hub::Line::Leave(Mailbox* mailbox, const Interest& interest) {
+  const std::scoped_lock lock(mutex);
+  std::erase(mailboxes, mailbox);
+  --takers.at(interest.colour ? 1 : 0);
 }
 
 Hub::Hub(const std::vector<Topic>& topics) {
@@ -45,9 +64,8 @@ std::optional<size_t> Hub::Add(const Topic& topic) {
   Line& line = *(lines_[size_] = std::make_unique<Line>());
   line.topic = topic;
   for (const auto& [mailbox, interest] : members_) {
-    if (interest.Covers(topic)) line.mailboxes.push_back(mailbox);
+    if (interest.Covers(topic)) line.Join(mailbox, interest);
   }
-  line.wanted = !line.mailboxes.empty();
   const std::scoped_lock lock(index_mutex_);
   return index_[{line.topic.source, topic.kind}] = size_++;
 }
@@ -57,10 +75,10 @@ void Hub::Publish(const Sample& sample) {
       std::visit([](const auto& content) -> const Header& { return content.header; }, sample);
   const size_t topic = IndexOf(header.source, KindOf(sample));
   Line& line = *lines_[topic];
-  // A picture is too large to copy for nobody, or to keep.
-  LetterPtr letter = KindOf(sample) != SampleKind::kImages || line.wanted
-                         ? LetterOf(topic, sample, header.receive_time)
-                         : nullptr;
+  const auto* picture = std::get_if<Picture>(&sample);
+  LetterPtr letter = picture != nullptr
+                         ? LetterOf(topic, *picture, line.takers[0] > 0, line.takers[1] > 0)
+                         : LetterOf(topic, sample, header.receive_time);
 
   const std::scoped_lock lock(line.mutex);
   letter = DeliverLocked(line, std::move(letter), header.receive_time);
@@ -100,19 +118,13 @@ Hub::Subscription Hub::Subscribe(Interest interest, bool latest_only, std::funct
     const std::scoped_lock members_lock(members_mutex_);
     const auto member = members_.extract(mailbox);
     for (const auto& line : std::span(lines_).first(size_)) {
-      if (!member.mapped().Covers(line->topic)) continue;
-      const std::scoped_lock lock(line->mutex);
-      std::erase(line->mailboxes, mailbox);
-      line->wanted = !line->mailboxes.empty();
+      if (member.mapped().Covers(line->topic)) line->Leave(mailbox, member.mapped());
     }
   };
   Subscription subscription(new Mailbox(latest_only, std::move(wake)), leave);
   const std::scoped_lock members_lock(members_mutex_);
   for (const auto& line : std::span(lines_).first(size_)) {
-    if (!interest.Covers(line->topic)) continue;
-    const std::scoped_lock lock(line->mutex);
-    line->mailboxes.push_back(subscription.get());
-    line->wanted = true;
+    if (interest.Covers(line->topic)) line->Join(subscription.get(), interest);
   }
   members_[subscription.get()] = std::move(interest);
   return subscription;

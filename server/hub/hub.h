@@ -21,6 +21,7 @@ struct Interest {
 
   std::vector<SampleKind> kinds;
   std::vector<std::string> sources;
+  bool colour = false;  // Of pictures that have it.
 };
 
 // Gives each sample to its subscribers' mailboxes. Nothing upstream ever waits for a client. Any
@@ -75,10 +76,14 @@ class Hub : public SampleSink {
   };
 
   struct Line {
+    void Join(Mailbox* mailbox, const Interest& interest);
+    void Leave(Mailbox* mailbox, const Interest& interest);
+
     Topic topic;
     mutable std::mutex mutex;
     std::vector<Mailbox*> mailboxes;
-    std::atomic<bool> wanted = false;  // There are any.
+    // How many of them take pictures in grey, and how many in colour.
+    std::array<std::atomic<int>, 2> takers{};
     LetterPtr latest;
     mutable Meters meters;
     std::optional<int64_t> exposure;

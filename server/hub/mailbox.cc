@@ -34,7 +34,7 @@ Mailbox::Delivery Mailbox::Take(size_t most_bytes) {
   const std::scoped_lock lock(mutex_);
   Delivery delivery = {.skipped = std::exchange(skipped_, 0)};
   for (size_t bytes = 0; !letters_.empty() && bytes < most_bytes; letters_.pop_front()) {
-    bytes += letters_.front()->content.size();
+    bytes += std::max(letters_.front()->content.size(), letters_.front()->colour_content.size());
     --waiting_[letters_.front()->topic];
     delivery.letters.push_back(std::move(letters_.front()));
   }

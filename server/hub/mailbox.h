@@ -19,7 +19,8 @@ struct Letter {
   size_t topic = 0;  // Its place in the hub's list.
   Time received;
   v1::Sample sample;
-  std::string content;  // The frame or pose inside it, serialised once for everyone.
+  std::string content;         // The frame or pose inside it, serialised once for everyone.
+  std::string colour_content;  // The same picture in colour, if it has any and someone wants it.
 };
 
 using LetterPtr = std::shared_ptr<const Letter>;

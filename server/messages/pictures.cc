@@ -32,19 +32,31 @@ std::string PixelsOf(const Image& image, PixelFormat format) {
   return pixels;
 }
 
-}  // namespace
-
-v1::Image ToMessage(const Picture& picture) {
+v1::Image MessageWith(const Picture& picture, PixelFormat format, std::string pixels) {
   v1::Image message;
   ToMessage(picture.header, *message.mutable_header());
   message.set_width(picture.image.width);
   message.set_height(picture.image.height);
-  message.set_format(FormatMessage(picture.style.format));
+  message.set_format(FormatMessage(format));
   message.set_content(std::string(picture.style.content));
   message.set_pixel_aspect(picture.style.pixel_aspect);
-  message.set_pixels(picture.runs != nullptr ? PixelsOf(*picture.runs)
-                                             : PixelsOf(picture.image, picture.style.format));
+  message.set_pixels(std::move(pixels));
   return message;
+}
+
+}  // namespace
+
+v1::Image ToMessage(const Picture& picture) {
+  const PixelFormat format = picture.style.format;
+  return MessageWith(
+      picture, format,
+      picture.runs != nullptr ? PixelsOf(*picture.runs) : PixelsOf(picture.image, format));
+}
+
+v1::Image ToColourMessage(const Picture& picture) {
+  std::string rgb(size_t{3} * picture.image.width * picture.image.height, '\0');
+  WriteRgb(picture.image, reinterpret_cast<uint8_t*>(rgb.data()));
+  return MessageWith(picture, PixelFormat::kRgb, std::move(rgb));
 }
 
 }  // namespace blinktrack

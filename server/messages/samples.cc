@@ -30,6 +30,12 @@ void Fill(const SpotFrame::Spot& spot, v1::Blob& message) {
   box.set_bottom(spot.box->bottom);
 }
 
+void Fill(const ColourLikelihoods& colour, v1::ColourLikelihoods& message) {
+  message.set_red(colour[0]);
+  message.set_green(colour[1]);
+  message.set_blue(colour[2]);
+}
+
 void Fill(const BlobFrame& frame, v1::Sample& sample) {
   v1::BlobFrame& message = *sample.mutable_blobs();
   ToMessage(frame.header, *message.mutable_header());
@@ -46,6 +52,8 @@ void Fill(const BlobFrame& frame, v1::Sample& sample) {
     added.set_y(blob.y);
     added.set_area(blob.area);
     if (blob.spot != nullptr) Fill(*blob.spot, added);
+    added.set_length(blob.length);
+    if (blob.colour) Fill(*blob.colour, *added.mutable_colour());
   }
 }
 

@@ -11,7 +11,10 @@ Time TimeOf(const google::protobuf::Timestamp& message);
 void ToMessage(const Header& header, v1::Header& message);
 // A picture has no place in the API's Sample, and leaves it as it is.
 void ToMessage(const Sample& sample, v1::Sample& message);
+// Leaves out the chroma planes of a picture that has them.
 v1::Image ToMessage(const Picture& picture);
+// For a picture that has them.
+v1::Image ToColourMessage(const Picture& picture);
 
 // Only a pose's orientation, position and velocities, and in reading their time and validity.
 void WriteMotion(const Pose& pose, v1::Pose& message);

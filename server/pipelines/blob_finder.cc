@@ -9,8 +9,18 @@ namespace blinktrack {
 
 BlobFinder::BlobFinder() { blobs_.reserve(2 * kMostBlobs); }
 
+void BlobFinder::SetMasks(std::vector<Rectangle> masks) {
+  masks_ = std::move(masks);
+  dots_.Configure(masks_);
+}
+
 std::span<const Blob> BlobFinder::Find(const ImageFrame& frame, const BlobRules& rules) {
-  if (rules.subtract_background) return Collect(dots_.Find(frame, rules), {}, rules);
+  if (rules.subtract_background) {
+    blobs_.clear();
+    std::ranges::copy_if(dots_.Find(frame, rules), std::back_inserter(blobs_),
+                         [&](const Blob& dot) { return Passes(dot, rules); });
+    return blobs_;
+  }
   dots_.Relearn();
   joiner_.Clear();
   AddLitRuns(frame.image, static_cast<uint8_t>(rules.threshold), frame.stamped_pixels, joiner_);
@@ -20,7 +30,12 @@ std::span<const Blob> BlobFinder::Find(const ImageFrame& frame, const BlobRules&
 std::span<const Blob> BlobFinder::Find(std::span<const Run> runs, const CellGrid& grid) {
   joiner_.Clear();
   for (const Run& run : runs) joiner_.Add(run);
-  return Collect(joiner_.Finish(), grid, {});
+  return Collect(joiner_.Finish(), grid, {.min_area = 0});
+}
+
+bool BlobFinder::Passes(const Blob& blob, const BlobRules& rules) const {
+  return blob.area >= rules.min_area && (rules.max_area == 0 || blob.area <= rules.max_area) &&
+         !Masked(blob);
 }
 
 bool BlobFinder::Masked(const Blob& blob) const {
@@ -37,13 +52,11 @@ std::span<const Blob> BlobFinder::Collect(std::span<const RunJoiner::Area> areas
   };
   blobs_.clear();
   for (const RunJoiner::Area& area : areas) {
-    if (area.cells < rules.min_area || (rules.max_area > 0 && area.cells > rules.max_area))
-      continue;
     const Blob blob = {.x = (area.column() - grid.first_column) / grid.cells_per_pixel,
                        .y = area.row() - grid.first_row,
                        .area = static_cast<double>(area.cells) / grid.cells_per_pixel,
                        .brightness = static_cast<double>(area.weight)};
-    if (Masked(blob)) continue;
+    if (!Passes(blob, rules)) continue;
     blobs_.push_back(blob);
     if (blobs_.size() == 2 * kMostBlobs) keep_largest();
   }

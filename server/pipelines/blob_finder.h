@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "device-backends/core/camera_settings.h"
-#include "server/pipelines/dot_finder.h"
+#include "server/pipelines/blobs/dot_detector.h"
 #include "server/pipelines/run_joiner.h"
 #include "server/pipelines/samples.h"
 
@@ -18,23 +18,25 @@ class BlobFinder {
 
   BlobFinder();
 
-  void SetMasks(std::vector<Rectangle> masks) { masks_ = std::move(masks); }
+  void SetMasks(std::vector<Rectangle> masks);
 
   bool Masked(const Blob& blob) const;
 
   void RelearnBackground() { dots_.Relearn(); }
+  bool overexposed() const { return dots_.overexposed(); }
 
   std::span<const Blob> Find(const ImageFrame& frame, const BlobRules& rules);
   // For a camera that has found the runs itself.
   std::span<const Blob> Find(std::span<const Run> runs, const CellGrid& grid);
 
  private:
+  bool Passes(const Blob& blob, const BlobRules& rules) const;
   std::span<const Blob> Collect(std::span<const RunJoiner::Area> areas, const CellGrid& grid,
                                 const BlobRules& rules);
 
   std::vector<Rectangle> masks_;
   RunJoiner joiner_;
-  DotFinder dots_;
+  DotDetector dots_;
   std::vector<Blob> blobs_;
 };
 

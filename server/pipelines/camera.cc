@@ -21,6 +21,12 @@ std::vector<Topic> CameraPipeline::topics() const {
   return topics;
 }
 
+std::string_view CameraPipeline::warning() const {
+  if (!rules_.subtract_background || !finder_.overexposed()) return {};
+  return "the picture is too bright to tell a dot from white. Lower the camera's exposure, as the "
+         "action tune does for a webcam, or mask any window.";
+}
+
 void CameraPipeline::OnRuns(const RunFrame& frame) {
   const CellGrid& grid = frame.grid;
   const Header header =

@@ -18,6 +18,7 @@ class CameraPipeline : public Pipeline {
 
   void Configure(const Values& settings) override;
   std::vector<Topic> topics() const override;
+  std::string_view warning() const override;
   void Act(const std::string& /*action*/) override { finder_.RelearnBackground(); }
   void OnRuns(const RunFrame& frame) override;
   void OnImage(const ImageFrame& frame) override;

@@ -31,14 +31,6 @@ CodeBelief::CodeBelief(int pens)
   std::fill_n(pen_.begin(), pens, (1 - NotAPen()) / static_cast<float>(pens));
 }
 
-CodeBelief CodeBelief::Certain() {
-  CodeBelief belief(1);
-  belief.certain_ = true;
-  belief.steady_ = belief.flickering_ = 0;
-  belief.pen_[0] = 1;
-  return belief;
-}
-
 float CodeBelief::ChanceOfDot(const DotChances& chances) const {
   const float as_no_pen = steady_ * (1 - kMissedDot) + flickering_ * flicker_rate_;
   return std::min(as_no_pen + ChanceOfPensDot(chances), 1 - kMissedDot);
@@ -51,7 +43,6 @@ float CodeBelief::ChanceOfPensDot(const DotChances& chances) const {
 }
 
 void CodeBelief::Weigh(const DotChances& chances, bool seen) {
-  if (certain_) return;
   const auto likelihood = [seen](float chance) { return seen ? chance : 1 - chance; };
   steady_ *= likelihood(1 - kMissedDot);
   flickering_ *= likelihood(flicker_rate_);
@@ -72,7 +63,6 @@ void CodeBelief::Blend(const CodeBelief& other, float share) {
 }
 
 void CodeBelief::KeepOpen(float chance) {
-  if (certain_) return;
   steady_ = std::max(steady_, chance);
   flickering_ = std::max(flickering_, chance);
   for (int pen = 0; pen < pens_; ++pen) pen_[pen] = std::max(pen_[pen], chance);

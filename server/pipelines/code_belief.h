@@ -27,8 +27,6 @@ class CodeBelief {
 
   // A light that nothing is known of yet.
   explicit CodeBelief(int pens);
-  // For a wall whose pens do not blink. Every light is pen 0, and no evidence changes that.
-  static CodeBelief Certain();
 
   float ChanceOfDot(const DotChances& chances) const;
   // The part of that chance which comes from its being a pen.
@@ -40,13 +38,11 @@ class CodeBelief {
   void KeepOpen(float chance);
 
   int pens() const { return pens_; }
-  bool certain() const { return certain_; }
   Guess Likeliest() const;
   float NotAPen() const { return steady_ + flickering_; }
 
  private:
   int pens_;
-  bool certain_ = false;
   float steady_;
   float flickering_;
   float flicker_rate_;  // The share of recent frames in which it was seen.

@@ -55,7 +55,12 @@ FrameSync::Misfit FrameSync::Add(size_t camera, const BlobFrame& frame) {
       exposure.period = period;
       exposure.capture_time = std::min(exposure.capture_time, frame.header.capture_time);
       for (const Blob& blob : frame.blobs)
-        exposure.sightings.push_back({camera, {blob.x, blob.y, blob.area}});
+        exposure.sightings.push_back({camera,
+                                      {.x = blob.x,
+                                       .y = blob.y,
+                                       .area = blob.area,
+                                       .colour = blob.colour,
+                                       .length = blob.length}});
     }
   }
   // It will not send an earlier one after this.

@@ -13,10 +13,7 @@ using enum Light::Sighting;
 constexpr double Square(double value) { return value * value; }
 
 // Lengths are in camera widths, in which a C120's pixel is 0.0028.
-// A hand changes a dot's speed by about 0.7 widths a second within a tenth of a second.
-constexpr double kAgility = 5;
 constexpr double kDotVariance = Square(0.0006);
-constexpr double kNewSpeedVariance = Square(1.0);
 constexpr double kGateSigmas = 9;
 // How many new lights appear in a frame, for each square width. A pairing must score more.
 constexpr double kNewLightScore = 0.05;
@@ -101,7 +98,7 @@ void LightTracker::Predict(double seconds, const DotChances& chances) {
       light.motion = {.position = light.rest, .position_variance = kFixedVariance};
       light.presence = 1;
     } else {
-      light.motion.Predict(seconds, kAgility);
+      light.motion.Predict(seconds, kHandAgility);
       light.presence = std::max(kLeastPresence, light.presence * (1 - seconds / kMeanStrokeS));
     }
     light.belief.KeepOpen(light.fixed ? kFixedChangeChance : kChangeChance);
@@ -187,10 +184,6 @@ void LightTracker::FindMerges() {
     if (std::min(lights_[light].belief.NotAPen(), lights_[claim.light].belief.NotAPen()) > 0.5F) {
       continue;
     }
-    // Without codes, only a history tells a pen from a piece that has broken off another's dot.
-    if (unknown_.certain() &&
-        std::min(lights_[light].sightings, lights_[claim.light].sightings) < kSightingsToBeOne)
-      continue;
     if (claim.sharers == 0) share(claim.light, claim);
     share(light, claim);
     outlook.dot = dot;

@@ -4,18 +4,10 @@
 #include <span>
 #include <vector>
 
-#include <functional>
 #include "server/pipelines/code_belief.h"
-#include "server/pipelines/motion.h"
+#include "server/pipelines/wall/pen_tracker.h"
 
 namespace blinktrack {
-
-// A blob on the wall. The tracker's unit of length is the width of one camera's view.
-struct Dot {
-  Vec2 position;
-  double radius = 0;
-  double area_px = 0;
-};
 
 // Something on the wall that gives dots.
 struct Light {
@@ -45,9 +37,6 @@ struct Light {
 // pens' codes. Where it is unsure which light made a dot, the doubt passes into the beliefs.
 class LightTracker {
  public:
-  // Whether a place was out of the sight of every camera that reported.
-  using Unwatched = std::function<bool(Vec2)>;
-
   // `unknown` is what to believe of a new light.
   explicit LightTracker(const CodeBelief& unknown);
 

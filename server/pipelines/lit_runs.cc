@@ -26,37 +26,13 @@ using Pixels = hn::CappedTag<uint8_t, kBlock>;
 // The search looks at this many bytes between branches, and may read as far past its end.
 constexpr int kLeap = 2 * kBlock;
 
-static_assert(kLeap <= kLimitsOverrun);
-
-// The two kinds of threshold. Each gives a vector of those of the pixels at an address.
-struct OneThreshold {
-  uint8_t level;
-
-  OneThreshold From(const uint8_t* /*pixels*/, ptrdiff_t /*offset*/) const { return *this; }
-  template <typename Tag>
-  HWY_INLINE auto At(Tag d, const uint8_t* /*at*/) const {
-    return hn::Set(d, level);
-  }
-};
-
-struct Thresholds {
-  const uint8_t* levels;
-  const uint8_t* pixels = nullptr;  // Those that `levels` starts with.
-
-  Thresholds From(const uint8_t* first, ptrdiff_t offset) const { return {levels + offset, first}; }
-  template <typename Tag>
-  HWY_INLINE auto At(Tag d, const uint8_t* at) const {
-    return hn::LoadU(d, levels + (at - pixels));
-  }
-};
-
 // Bit i is set if pixel i of the block is lit.
-HWY_INLINE uint64_t LitBits(const uint8_t* block, auto threshold) {
+HWY_INLINE uint64_t LitBits(const uint8_t* block, uint8_t threshold) {
   const Pixels d;
   uint64_t bits = 0;
   for (size_t x = 0; x < kBlock; x += hn::Lanes(d)) {
     uint64_t some = 0;
-    hn::StoreMaskBits(d, hn::Gt(hn::LoadU(d, block + x), threshold.At(d, block + x)),
+    hn::StoreMaskBits(d, hn::Gt(hn::LoadU(d, block + x), hn::Set(d, threshold)),
                       reinterpret_cast<uint8_t*>(&some));
     bits |= some << x;
   }
@@ -64,7 +40,7 @@ HWY_INLINE uint64_t LitBits(const uint8_t* block, auto threshold) {
 }
 
 // Adds the run that starts at `first`, and returns the column after it.
-HWY_INLINE int AddRun(const uint8_t* row, int first, int width, int y, auto threshold,
+HWY_INLINE int AddRun(const uint8_t* row, int first, int width, int y, uint8_t threshold,
                       RunJoiner& joiner) {
   int end = first;
   for (int lit = kBlock; lit == kBlock && end < std::min(width, first + kLongestRun); end += lit) {
@@ -78,7 +54,7 @@ HWY_INLINE int AddRun(const uint8_t* row, int first, int width, int y, auto thre
   auto moments = hn::Zero(d);
   for (int x = first; x < end; x += static_cast<int>(hn::Lanes(d))) {
     const auto above =
-        hn::PromoteTo(d, hn::Sub(hn::LoadU(bytes, row + x), threshold.At(bytes, row + x)));
+        hn::PromoteTo(d, hn::Sub(hn::LoadU(bytes, row + x), hn::Set(bytes, threshold)));
     const auto weight = hn::IfThenElseZero(hn::FirstN(d, end - x), above);
     weights = hn::Add(weights, weight);
     moments = hn::Add(moments, hn::Mul(weight, hn::Iota(d, x - first)));
@@ -88,24 +64,16 @@ HWY_INLINE int AddRun(const uint8_t* row, int first, int width, int y, auto thre
   return end;
 }
 
-HWY_INLINE bool AnyLitInLeap(const uint8_t* at, OneThreshold threshold) {
+HWY_INLINE bool AnyLitInLeap(const uint8_t* at, uint8_t threshold) {
   const Pixels d;
   auto most = hn::Load(d, at);
   for (size_t x = hn::Lanes(d); x < kLeap; x += hn::Lanes(d))
     most = hn::Max(most, hn::Load(d, at + x));
-  return !hn::AllFalse(d, hn::Gt(most, threshold.At(d, at)));
-}
-
-HWY_INLINE bool AnyLitInLeap(const uint8_t* at, Thresholds thresholds) {
-  const Pixels d;
-  auto excess = hn::Zero(d);
-  for (size_t x = 0; x < kLeap; x += hn::Lanes(d))
-    excess = hn::Or(excess, hn::SaturatedSub(hn::Load(d, at + x), thresholds.At(d, at + x)));
-  return !hn::AllTrue(d, hn::Eq(excess, hn::Zero(d)));
+  return !hn::AllFalse(d, hn::Gt(most, hn::Set(d, threshold)));
 }
 
 // The first lit byte from `at` on, or one at or after `end`.
-HWY_INLINE const uint8_t* NextLit(const uint8_t* at, const uint8_t* end, auto threshold) {
+HWY_INLINE const uint8_t* NextLit(const uint8_t* at, const uint8_t* end, uint8_t threshold) {
   if (const uint64_t bits = LitBits(at, threshold); bits != 0) return at + std::countr_zero(bits);
   for (at += kBlock - reinterpret_cast<uintptr_t>(at) % kBlock; at < end; at += kLeap) {
     if (HWY_LIKELY(!AnyLitInLeap(at, threshold))) continue;
@@ -116,7 +84,7 @@ HWY_INLINE const uint8_t* NextLit(const uint8_t* at, const uint8_t* end, auto th
 }
 
 // Nearly every pixel is dark, so the rows are searched as one stretch of memory.
-void AddRows(const Image& rows, int top, int skipped, auto threshold, RunJoiner& joiner) {
+void AddRows(const Image& rows, int top, int skipped, uint8_t threshold, RunJoiner& joiner) {
   if (rows.height == 0) return;
   const uint8_t* end = rows.row(rows.height - 1) + rows.width;
   const uint8_t* row = rows.pixels;
@@ -129,27 +97,17 @@ void AddRows(const Image& rows, int top, int skipped, auto threshold, RunJoiner&
   }
 }
 
-void AddRuns(const Image& image, auto threshold, int skipped, RunJoiner& joiner) {
+void AddRuns(const Image& image, uint8_t threshold, int skipped, RunJoiner& joiner) {
   if (image.width == 0) return;
   // The last rows are copied to where it is safe to read past them.
   const int safe = std::max(0, image.height - (kLeap + image.stride - 1) / image.stride);
-  AddRows({image.pixels, image.width, safe, image.stride}, 0, skipped,
-          threshold.From(image.pixels, 0), joiner);
+  AddRows({image.pixels, image.width, safe, image.stride}, 0, skipped, threshold, joiner);
   thread_local std::vector<uint8_t> copy;
   copy.resize(image.width + kLeap);
   for (int y = safe; y < image.height; ++y) {
     std::copy_n(image.row(y), image.width, copy.begin());
-    AddRows({copy.data(), image.width, 1, image.width}, y, y == 0 ? skipped : 0,
-            threshold.From(copy.data(), image.row(y) - image.pixels), joiner);
+    AddRows({copy.data(), image.width, 1, image.width}, y, y == 0 ? skipped : 0, threshold, joiner);
   }
-}
-
-void AddRunsAboveOne(const Image& image, uint8_t threshold, int skipped, RunJoiner& joiner) {
-  AddRuns(image, OneThreshold{threshold}, skipped, joiner);
-}
-
-void AddRunsAboveEach(const Image& image, const uint8_t* limits, int skipped, RunJoiner& joiner) {
-  AddRuns(image, Thresholds{limits}, skipped, joiner);
 }
 
 }  // namespace
@@ -159,15 +117,10 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace blinktrack {
 
-HWY_EXPORT(AddRunsAboveOne);
-HWY_EXPORT(AddRunsAboveEach);
+HWY_EXPORT(AddRuns);
 
 void AddLitRuns(const Image& image, uint8_t threshold, int skipped, RunJoiner& joiner) {
-  HWY_DYNAMIC_DISPATCH(AddRunsAboveOne)(image, threshold, skipped, joiner);
-}
-
-void AddLitRuns(const Image& image, const uint8_t* limits, int skipped, RunJoiner& joiner) {
-  HWY_DYNAMIC_DISPATCH(AddRunsAboveEach)(image, limits, skipped, joiner);
+  HWY_DYNAMIC_DISPATCH(AddRuns)(image, threshold, skipped, joiner);
 }
 
 }  // namespace blinktrack

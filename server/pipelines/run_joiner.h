@@ -21,6 +21,10 @@ struct PixelBox {
     return {std::max(left, 0), std::max(top, 0), std::min(right, width - 1),
             std::min(bottom, height - 1)};
   }
+  PixelBox Joined(const PixelBox& other) const {
+    return {std::min(left, other.left), std::min(top, other.top), std::max(right, other.right),
+            std::max(bottom, other.bottom)};
+  }
   bool Meets(const PixelBox& other) const {
     return left <= other.right && other.left <= right && top <= other.bottom && other.top <= bottom;
   }
@@ -43,8 +47,7 @@ class RunJoiner {
       weight += part.weight;
       column_moment += part.column_moment;
       row_moment += part.row_moment;
-      box = {std::min(box.left, part.box.left), std::min(box.top, part.box.top),
-             std::max(box.right, part.box.right), std::max(box.bottom, part.box.bottom)};
+      box = box.Joined(part.box);
     }
 
     double column() const {

@@ -11,6 +11,7 @@
 #include <utility>
 #include <variant>
 
+#include "device-backends/core/laser_colour.h"
 #include "device-backends/core/observations.h"
 
 namespace blinktrack {
@@ -39,12 +40,17 @@ struct PointerFrame {
   std::span<const Pointer> pointers;
 };
 
+// How well a dot fits each LaserColour. They add up to 1.
+using ColourLikelihoods = std::array<float, kLaserColourNames.size()>;
+
 struct Blob {
   double x = 0;
   double y = 0;
   double area = 0;
   double brightness = 0;                  // Summed over its pixels, above the threshold.
   const SpotFrame::Spot* spot = nullptr;  // If the camera found it itself.
+  std::optional<ColourLikelihoods> colour;
+  double length = 0;  // In pixels, or 0 if it was not measured.
 };
 
 struct BlobFrame {

@@ -68,6 +68,23 @@ absl::StatusOr<Schedule> Schedule::Coded(int pens, int phase) {
   return FromCodes(std::move(codes), phase);
 }
 
+absl::StatusOr<Schedule> Schedule::ByColour(const std::vector<std::string>& names) {
+  const std::vector<std::string> known(kLaserColourNames.begin(), kLaserColourNames.end());
+  if (names.empty()) return Invalid("colours must name at least one of {}.", Listed(known));
+  std::vector<LaserColour> colours;
+  for (const std::string& name : names) {
+    const auto entry = std::ranges::find(known, name);
+    if (entry == known.end())
+      return Invalid("there is no colour {}. {}", Quoted(name), Suggestion(name, known));
+    if (std::ranges::count(names, name) > 1)
+      return Invalid("two {} pens cannot be told apart. List each colour once.", name);
+    colours.push_back(static_cast<LaserColour>(entry - known.begin()));
+  }
+  Schedule schedule = Steady(static_cast<int>(colours.size()));
+  schedule.colours_ = std::move(colours);
+  return schedule;
+}
+
 std::vector<int> Schedule::NeverSeen(int64_t frame, int64_t step) const {
   PenSet seen = 0;
   for (int i = 0; i < kCycle; ++i) seen |= LitIn(frame + i * step);

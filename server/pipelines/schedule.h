@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "device-backends/core/clock.h"
+#include "device-backends/core/laser_colour.h"
 #include "device-backends/core/status.h"
 
 namespace blinktrack {
@@ -13,6 +15,11 @@ using PenSet = uint64_t;
 inline constexpr int kMostPens = 64;
 
 constexpr bool Contains(PenSet pens, int pen) { return (pens >> pen & 1) != 0; }
+
+// By default, a stroke ends once its dot has been missing for this long. The first spans two missed
+// turns in ten slots at 120 Hz. The second spans two missed frames at 30 Hz, and parts quick taps.
+inline constexpr Duration kBlinkingStrokeGap = std::chrono::milliseconds(255);
+inline constexpr Duration kSteadyStrokeGap = std::chrono::milliseconds(90);
 
 // Which pens are lit in which exposure. Pens count from 0 here, and from 1 in the API.
 class Schedule {
@@ -29,9 +36,13 @@ class Schedule {
   static absl::StatusOr<Schedule> Coded(int pens, int phase);
   // For pointers that do not blink, and so have no names of their own.
   static Schedule Steady(int pens) { return {std::vector<std::string>(pens, "1"), 0}; }
+  // For pointers that do not blink, and are named by their colours.
+  static absl::StatusOr<Schedule> ByColour(const std::vector<std::string>& names);
 
   bool steady() const { return codes_[0] == "1"; }
   const std::vector<std::string>& codes() const { return codes_; }
+  // By pen, or empty unless they are named by colour.
+  const std::vector<LaserColour>& colours() const { return colours_; }
   int pens() const { return static_cast<int>(codes_.size()); }
   int phase() const { return phase_; }
   int slots() const { return static_cast<int>(lit_.size()); }
@@ -48,6 +59,7 @@ class Schedule {
   Schedule(std::vector<std::string> codes, int phase);
 
   std::vector<std::string> codes_;
+  std::vector<LaserColour> colours_;
   int phase_;
   std::vector<PenSet> lit_;  // By slot.
 };

@@ -95,8 +95,8 @@ void Stitcher::Place(const FrameSync::Sighting& sighting) {
   const Blob& blob = sighting.blob;
   const double radius_px = std::sqrt(blob.area * std::numbers::inv_pi);
   if (!calibrated_ && sighting.camera == 0)
-    dots_.push_back(
-        {Vec2{blob.x, blob.y} * (1.0 / camera.width), radius_px / camera.width, blob.area});
+    dots_.push_back({Vec2{blob.x, blob.y} * (1.0 / camera.width), radius_px / camera.width,
+                     blob.area, blob.length / camera.width, blob.colour});
   const std::optional<Vec2> wall =
       camera.view ? camera.view->WallOf({blob.x, blob.y}) : std::nullopt;
   if (!wall) return;
@@ -107,9 +107,10 @@ void Stitcher::Place(const FrameSync::Sighting& sighting) {
   const double clear_px =
       std::min({blob.x, blob.y, camera.width - 1 - blob.x, camera.height - 1 - blob.y}) -
       radius_px - 0.5;
-  const double radius = radius_px * extent_.x / camera.pixels_across;
+  const double pixel = extent_.x / camera.pixels_across;
+  const double radius = radius_px * pixel;
   pieces_.push_back(
-      {.dot = {place, radius, blob.area},
+      {.dot = {place, radius, blob.area, blob.length * pixel, blob.colour},
        .weight = std::clamp(clear_px / (kBlendWidth * camera.width), kCutOffWeight, 1.0),
        .reach = kSameLight + (clear_px < 0 ? radius : 0),
        .camera = sighting.camera});
@@ -143,7 +144,9 @@ void Stitcher::Join() {
       const double share = other->weight / (total += other->weight);
       dot = {dot.position + (other->dot.position - dot.position) * share,
              std::lerp(dot.radius, other->dot.radius, share),
-             std::lerp(dot.area_px, other->dot.area_px, share)};
+             std::lerp(dot.area_px, other->dot.area_px, share),
+             std::max(dot.length, other->dot.length),
+             !dot.colour || (share > 0.5 && other->dot.colour) ? other->dot.colour : dot.colour};
     }
     dots_.push_back(dot);
   }

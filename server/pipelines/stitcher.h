@@ -2,7 +2,7 @@
 
 #include "server/pipelines/calibration.h"
 #include "server/pipelines/frame_sync.h"
-#include "server/pipelines/light_tracker.h"
+#include "server/pipelines/wall/pen_tracker.h"
 
 namespace blinktrack {
 

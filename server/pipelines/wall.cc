@@ -7,16 +7,18 @@
 #include <utility>
 
 #include "device-backends/core/text.h"
+#include "server/pipelines/pen_roster.h"
+#include "server/pipelines/wall/steady_pen_tracker.h"
 
 namespace blinktrack {
 namespace {
 
 using namespace std::chrono_literals;
 
-// With no frames, a pen is lifted this long after its last sighting. That is later than a frame
-// would have done it, so deadlines pass only when frames are missing, and within the promised
-// 300 ms.
-constexpr Duration kSilentLinger = 290ms;
+// With no frames, a pen is lifted this long after a blinking wall's stroke gap, or after its own if
+// that is longer. That is later than a frame would have done it, so deadlines pass only when frames
+// are missing, and by default within the promised 300 ms.
+constexpr Duration kSilenceMargin = 35ms;
 // Frames that are themselves this late, as in a backlog, are given time to be followed by more.
 constexpr Duration kBacklogGrace = 20ms;
 // The counter's step is the common divisor of this many.
@@ -25,29 +27,35 @@ constexpr int kUnanchoredToWarn = 240;
 // A request that the controller has not heeded is repeated after this long.
 constexpr Duration kRequestPatience = 1s;
 constexpr int kLongestShutterUs = 65535;
+constexpr int kColourlessFramesToWarn = 10;
+
+std::unique_ptr<PenTracker> TrackerFor(const Schedule& schedule, Duration stroke_gap) {
+  if (schedule.steady()) return std::make_unique<SteadyPenTracker>(schedule, stroke_gap);
+  return std::make_unique<PenRoster>(schedule.pens(), stroke_gap);
+}
 
 }  // namespace
 
 WallPipeline::WallPipeline(std::string source, Schedule schedule,
-                           const std::vector<std::string>& cameras, SampleSink& sink)
+                           const std::vector<std::string>& cameras, SampleSink& sink,
+                           std::optional<Duration> stroke_gap)
     : schedule_(std::move(schedule)),
       sink_(sink),
       stamper_(std::move(source)),
       sync_(cameras.size(), /*blinking=*/!schedule_.steady()),
       misfits_(cameras.size()),
       stitcher_(cameras),
-      tracker_(schedule_.steady() ? CodeBelief::Certain() : CodeBelief(schedule_.pens())),
-      roster_(schedule_.pens(), schedule_.steady()),
+      stroke_gap_(stroke_gap.value_or(schedule_.steady() ? kSteadyStrokeGap : kBlinkingStrokeGap)),
+      tracker_(TrackerFor(schedule_, stroke_gap_)),
       shutters_(cameras.size()) {
   pointers_.reserve(kMostPens);
 }
 
 void WallPipeline::Calibrate(const Calibration& calibration) {
   stitcher_.Calibrate(calibration);
-  tracker_.Clear();
-  if (!roster_.OldestSighting()) return;
-  roster_.LiftUnseenSince(Time::max());
-  Publish(receive_time_);
+  const bool any_on = tracker_->OldestSighting().has_value();
+  tracker_->Clear();
+  if (any_on) Publish(receive_time_);
 }
 
 void WallPipeline::OnBlobs(size_t camera, const BlobFrame& frame) {
@@ -88,8 +96,7 @@ bool WallPipeline::FollowPhase(const FrameSync::Exposure& exposure, size_t dots)
   const std::optional<int> phase = phase_finder_->phase();
   if (phase == schedule_.phase()) return true;
   // All that was believed of the lights rested on the old phase.
-  tracker_.Clear();
-  roster_.LiftUnseenSince(Time::max());
+  tracker_->Clear();
   if (phase) schedule_.set_phase(*phase);
   return phase.has_value();
 }
@@ -108,6 +115,9 @@ void WallPipeline::Resume(const Standing& standing) {
 std::string_view WallPipeline::warning() const {
   if (!warning_.empty()) return warning_;
   if (!misfits_.warning().empty()) return misfits_.warning();
+  if (colourless_frames_ == kColourlessFramesToWarn)
+    return "its dots have no colour, so no pen is named. Use a colour camera with "
+           "subtract_background = true, or the steady schedule.";
   if (phase_state() == PhaseState::kEstimated && phase_finder_ && !phase_finder_->phase())
     return "no pen is named until the phase is confirmed. Shine any pen on the wall for a few "
            "seconds.";
@@ -130,14 +140,13 @@ void WallPipeline::Track(const FrameSync::Exposure& exposure, Time receive_time)
   if (previous) MeasureStep(exposure.frame - *previous);
 
   const std::span<const Dot> dots = stitcher_.Stitch(exposure);
+  CheckColour(dots);
   if (FollowPhase(exposure, dots.size())) {
-    const PenSet lit = schedule_.LitIn(exposure.frame);
     const auto unwatched = [this, &exposure](Vec2 place) {
       return (phase_finder_ && phase_finder_->MayBeProbe(exposure.frame)) ||
              stitcher_.Unwatched(place, exposure);
     };
-    tracker_.Step(seconds, lit, dots, unwatched);
-    roster_.Step(seconds, capture_time_, lit, tracker_.lights());
+    tracker_->Step({seconds, capture_time_, schedule_.LitIn(exposure.frame), dots, unwatched});
   }
   Publish(receive_time_);
 }
@@ -145,9 +154,10 @@ void WallPipeline::Track(const FrameSync::Exposure& exposure, Time receive_time)
 // Frames that wait come first, since they may show the pen.
 std::optional<Time> WallPipeline::deadline() const {
   if (const std::optional<Time> gathered = sync_.deadline()) return gathered;
-  const std::optional<Time> oldest = roster_.OldestSighting();
+  const std::optional<Time> oldest = tracker_->OldestSighting();
   if (!oldest) return std::nullopt;
-  return std::max(*oldest + kSilentLinger, receive_time_ + kBacklogGrace);
+  return std::max(*oldest + std::max(stroke_gap_, kBlinkingStrokeGap) + kSilenceMargin,
+                  receive_time_ + kBacklogGrace);
 }
 
 void WallPipeline::Advance(Time now) {
@@ -155,7 +165,7 @@ void WallPipeline::Advance(Time now) {
     if (sync_.deadline()) {
       TakeExposures(*due);
     } else {
-      roster_.LiftUnseenSince(*due - PenRoster::kLinger);
+      tracker_->LiftUnseenSince(*due - std::max(stroke_gap_, kBlinkingStrokeGap));
       Publish(*due);
     }
   }
@@ -164,9 +174,15 @@ void WallPipeline::Advance(Time now) {
 void WallPipeline::Finish(Time now) {
   Advance(now);
   while (const FrameSync::Exposure* exposure = sync_.Take(Time::max())) Track(*exposure, now);
-  if (!roster_.OldestSighting()) return;
-  roster_.LiftUnseenSince(Time::max());
+  if (!tracker_->OldestSighting()) return;
+  tracker_->LiftUnseenSince(Time::max());
   Publish(now);
+}
+
+void WallPipeline::CheckColour(std::span<const Dot> dots) {
+  if (schedule_.colours().empty() || dots.empty()) return;
+  const bool any = std::ranges::any_of(dots, [](const Dot& dot) { return dot.colour.has_value(); });
+  colourless_frames_ = any ? 0 : std::min(colourless_frames_ + 1, kColourlessFramesToWarn);
 }
 
 void WallPipeline::MeasureStep(int64_t step) {
@@ -192,7 +208,7 @@ void WallPipeline::Publish(Time receive_time) {
   pointers_.clear();
   const Vec2 extent = stitcher_.extent();
   int id = 0;
-  for (const PenRoster::Pen& pen : roster_.pens()) {
+  for (const PenTracker::Pen& pen : tracker_->pens()) {
     ++id;
     if (pen.stroke == 0) continue;
     pointers_.push_back({.id = id,

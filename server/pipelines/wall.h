@@ -1,12 +1,12 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "device-backends/core/value.h"
 #include "server/pipelines/misfit_watch.h"
-#include "server/pipelines/pen_roster.h"
 #include "server/pipelines/phase_finder.h"
 #include "server/pipelines/stitcher.h"
 
@@ -16,8 +16,9 @@ namespace blinktrack {
 // at its deadline, and before each frame. One thread at a time calls it.
 class WallPipeline {
  public:
+  // Without `stroke_gap`, it is the default for the schedule.
   WallPipeline(std::string source, Schedule schedule, const std::vector<std::string>& cameras,
-               SampleSink& sink);
+               SampleSink& sink, std::optional<Duration> stroke_gap = std::nullopt);
 
   // The pens that are on are found anew.
   void Calibrate(const Calibration& calibration);
@@ -58,6 +59,7 @@ class WallPipeline {
   // Returns whether pens can be named.
   bool FollowPhase(const FrameSync::Exposure& exposure, size_t dots);
 
+  void CheckColour(std::span<const Dot> dots);
   void MeasureStep(int64_t step);
   void Publish(Time receive_time);
 
@@ -67,8 +69,8 @@ class WallPipeline {
   FrameSync sync_;
   MisfitWatch misfits_;
   Stitcher stitcher_;
-  LightTracker tracker_;
-  PenRoster roster_;
+  const Duration stroke_gap_;
+  const std::unique_ptr<PenTracker> tracker_;
 
   std::optional<PhaseFinder> phase_finder_;
   std::vector<Seconds> shutters_;                // By camera.
@@ -81,6 +83,7 @@ class WallPipeline {
   Time capture_time_;
   Time receive_time_;
 
+  int colourless_frames_ = 0;  // In a row, of those with dots.
   int64_t unanchored_frames_ = 0;
   int64_t common_step_ = 0;
   int steps_measured_ = 0;

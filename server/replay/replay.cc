@@ -89,7 +89,7 @@ absl::Status Replay::PlayOnce() {
   shift_.reset();
   ASSIGN_OR_RETURN(LogPlayer player, LogPlayer::Open(log_, live_.config(), live_.room(), this));
   for (bool more = true; more && WaitUntil(Time());) {
-    ASSIGN_OR_RETURN(more, player.PlayLine());
+    ASSIGN_OR_RETURN(more, player.PlayNext());
   }
   live_.room().Finish(Now());
   if (!shift_ && WaitUntil(Time())) return Invalid("{} holds no record to replay.", log_.string());

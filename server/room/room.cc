@@ -52,7 +52,8 @@ void Room::Wall::Show(size_t camera, const BlobFrame& frame, Listener& listener)
 
 void Room::Wall::Restart(SampleSink& sink) {
   const std::scoped_lock lock(mutex);
-  pipeline = std::make_unique<WallPipeline>(config.id, config.schedule, config.cameras, sink);
+  pipeline = std::make_unique<WallPipeline>(config.id, config.schedule, config.cameras, sink,
+                                            config.stroke_gap);
   pipeline->Calibrate(config.calibration);
   if (!config.sync.empty()) pipeline->FollowController();
 }

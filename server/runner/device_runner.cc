@@ -110,8 +110,7 @@ void DeviceRunner::Act(std::string action, Values arguments,
     }
     const absl::Status outcome =
         reporter->cancelled() ? absl::CancelledError() : driver_->Act(action, arguments, *reporter);
-    const Values changes = driver_->TakeChanges();
-    if (!changes.empty()) SetSettings(Overlaid(settings(), changes));
+    const Values changes = AdoptDriversChanges();
     done(stopping_ ? Stopping() : ForClient(outcome), changes);
     return IsRefusal(outcome) ? absl::OkStatus() : outcome;
   });
@@ -171,6 +170,7 @@ absl::Status DeviceRunner::Serve() {
     }
     RETURN_IF_ERROR(RunOneJob());
     RETURN_IF_ERROR(driver_->Poll(next_look));
+    AdoptDriversChanges();
   }
   return absl::OkStatus();
 }
@@ -229,6 +229,16 @@ absl::Status DeviceRunner::Change(Values changes,
   }
   done(Applied{.values = *std::move(after), .pending = !connected_});
   return absl::OkStatus();
+}
+
+Values DeviceRunner::AdoptDriversChanges() {
+  Values changes = driver_->TakeChanges();
+  if (changes.empty()) return changes;
+  SetSettings(Overlaid(settings(), changes));
+  NoteDetails();
+  for (const auto& [name, value] : changes)
+    spdlog::info("{}: {} = {}", config_.id, name, value.ToString());
+  return changes;
 }
 
 void DeviceRunner::NoteDetails() {

@@ -75,6 +75,7 @@ class DeviceRunner {
   absl::Status RunOneJob();
   void WaitUntil(Time time);
   absl::Status Change(Values changes, const std::function<void(absl::StatusOr<Applied>)>& done);
+  Values AdoptDriversChanges();
   void NoteDetails();
   void SetSettings(const Values& settings);
   void SetState(DeviceState state, const std::string& reason);

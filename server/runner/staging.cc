@@ -20,10 +20,10 @@ std::vector<std::shared_ptr<const scene::Viewpoint>> StageEmulators(const Config
     if (!wall.sync.empty()) before_walls.emplace(wall.sync, scene::Viewpoint{.wall = scene});
     const int count = static_cast<int>(wall.cameras.size());
     for (int place = 0; place < count; ++place) {
-      before_walls.emplace(
-          wall.cameras[place],
-          scene::Viewpoint{
-              .wall = scene, .head = {.start = start}, .cues = cues, .mounting = {place, count}});
+      scene::Viewpoint viewpoint = {
+          .wall = scene, .head = {.start = start}, .cues = cues, .mounting = {place, count}};
+      if (!wall.schedule.colours().empty()) viewpoint.pen_colours = wall.schedule.colours();
+      before_walls.emplace(wall.cameras[place], std::move(viewpoint));
     }
   }
   std::vector<std::shared_ptr<const scene::Viewpoint>> viewpoints;

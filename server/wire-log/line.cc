@@ -12,7 +12,6 @@ namespace blinktrack {
 namespace {
 
 constexpr std::string_view kHeader = "# blinktrack wire log ";
-constexpr std::string_view kVersion = "1";
 constexpr std::string_view kBlanks = " \t";
 // The year 2223, which leaves room to add to a time in 64 bits of nanoseconds.
 constexpr int64_t kLatestSecond = 8'000'000'000;
@@ -142,9 +141,15 @@ absl::Status ReadHeading(std::string_view& rest, LogLine& line) {
   return absl::OkStatus();
 }
 
+bool NamesAPicture(std::string_view word) {
+  const std::string name = absl::AsciiStrToLower(std::string(word));
+  return std::ranges::any_of(std::array{".pgm", ".y4m", ".jpg", ".jpeg"},
+                             [&](const char* extension) { return name.ends_with(extension); });
+}
+
 // A file's name, and then any KEY=VALUE. Keys that this version has no use for are passed over.
 absl::Status ReadFrame(std::string_view rest, LogLine& line) {
-  if (rest.empty()) return Invalid("a frame needs the name of a PGM file.");
+  if (rest.empty()) return Invalid("a frame needs the name of a picture file.");
   line.text = Unescaped(FirstWord(rest));
   for (rest = AfterFirstWord(rest); !rest.empty(); rest = AfterFirstWord(rest)) {
     const std::string_view word = FirstWord(rest);
@@ -160,7 +165,7 @@ absl::Status ReadFrame(std::string_view rest, LogLine& line) {
 
 }  // namespace
 
-std::string LogHeader() { return fmt::format("{}{}\n", kHeader, kVersion); }
+std::string LogHeader(bool colour) { return fmt::format("{}{}\n", kHeader, colour ? 2 : 1); }
 
 void AppendLogLine(const LogLine& line, std::string& log) {
   const Channel channel = line.channel.value_or(Channel::kData);
@@ -176,17 +181,17 @@ void AppendLogLine(const LogLine& line, std::string& log) {
 absl::StatusOr<std::optional<LogLine>> ParseLogLine(std::string_view line) {
   if (line.starts_with(kHeader)) {
     const std::string_view version = FirstWord(line.substr(kHeader.size()));
-    if (!version.empty() && absl::ascii_isdigit(version[0]) && version != kVersion) {
-      return Invalid("this is a wire log of version {}, and this blinktrack reads version {}.",
-                     Quoted(version), kVersion);
+    if (!version.empty() && absl::ascii_isdigit(version[0]) && version != "1" && version != "2") {
+      return Invalid(
+          "this is a wire log of version {}, and this blinktrack reads versions 1 and 2.",
+          Quoted(version));
     }
   }
   std::string_view rest = Trimmed(WithoutComment(line));
   if (rest.empty()) return std::nullopt;
   LogLine parsed;
   RETURN_IF_ERROR(ReadHeading(rest, parsed));
-  if (!parsed.channel && absl::AsciiStrToLower(std::string(FirstWord(rest))).ends_with(".pgm"))
-    parsed.channel = Channel::kFrame;
+  if (!parsed.channel && NamesAPicture(FirstWord(rest))) parsed.channel = Channel::kFrame;
   if (parsed.channel == Channel::kFrame) {
     RETURN_IF_ERROR(ReadFrame(rest, parsed));
     return parsed;

@@ -5,7 +5,6 @@
 
 #include "device-backends/core/text.h"
 #include "server/config/calibration_files.h"
-#include "server/files/pgm.h"
 #include "server/messages/settings.h"
 #include "server/room/standing.h"
 
@@ -45,11 +44,17 @@ LogPlayer::LogPlayer(LineReader reader, std::filesystem::path folder, const Conf
   for (const DeviceConfig& device : config.devices) settings_.push_back(device.settings);
 }
 
-absl::StatusOr<bool> LogPlayer::PlayLine() {
+absl::StatusOr<bool> LogPlayer::PlayNext() {
   ASSIGN_OR_RETURN(const std::optional<std::string_view> text, reader_.Next());
   if (!text) return false;
   if (const absl::Status status = Play(*text); !status.ok()) return Within(reader_.place(), status);
   return true;
+}
+
+std::vector<std::string> LogPlayer::Warnings() const {
+  if (gaps_ == 0) return {};
+  return {fmt::format("{} lacks records in {} places, where its recording could not keep up.",
+                      reader_.name(), gaps_)};
 }
 
 absl::Status LogPlayer::Play(std::string_view text) {
@@ -81,9 +86,9 @@ Duration LogPlayer::AdvanceTo(const LogLine& line) {
 absl::Status LogPlayer::PlayRecord(const LogLine& line, size_t device, Channel channel) {
   WireRecord record = {.channel = channel, .bytes = line.bytes};
   if (line.channel == Channel::kFrame) {
-    ASSIGN_OR_RETURN(record.image, ReadPgm(folder_ / line.text, pixels_));
+    RETURN_IF_ERROR(frames_.Read(folder_ / line.text, record));
   } else if (channel == Channel::kFrame && !line.bytes.empty()) {
-    return Invalid("a frame is the name of a PGM file, not bytes.");
+    return Invalid("a frame is the name of a picture file, not bytes.");
   }
   const Duration shift = AdvanceTo(line);
   record.time = time_ + shift;

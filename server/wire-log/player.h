@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "server/files/frame_file.h"
 #include "server/files/line_reader.h"
 #include "server/room/room.h"
 #include "server/wire-log/line.h"
@@ -23,13 +24,14 @@ class LogPlayer {
   static absl::StatusOr<LogPlayer> Open(const std::filesystem::path& path, const Config& config,
                                         Room& room, Stage* stage = nullptr);
 
-  // Returns false at the end. A bad line gives an error with its place, and changes nothing.
-  absl::StatusOr<bool> PlayLine();
+  // Plays one line, and returns false at the end. A bad line gives an error with its place, and
+  // changes nothing.
+  absl::StatusOr<bool> PlayNext();
 
   // From 0 to 1, unless the log's length is unknown.
   std::optional<double> progress() const { return reader_.progress(); }
-  // How many places the log says that records are missing at.
-  uint64_t gaps() const { return gaps_; }
+  // What was wrong with the log so far.
+  std::vector<std::string> Warnings() const;
 
  private:
   LogPlayer(LineReader reader, std::filesystem::path folder, const Config& config, Room& room,
@@ -47,13 +49,13 @@ class LogPlayer {
 
   LineReader reader_;
   std::filesystem::path folder_;
-  Bytes pixels_;
+  FrameFileReader frames_;
   const Config* config_;
   Room* room_;
   Stage* stage_;
   std::vector<Values> settings_;  // By device.
   Time time_;                     // A line without a time has that of the line before.
-  uint64_t gaps_ = 0;
+  uint64_t gaps_ = 0;             // Places where the log says that records are missing.
 };
 
 }  // namespace blinktrack

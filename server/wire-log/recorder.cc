@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "server/files/pgm.h"
+#include "server/files/y4m.h"
 #include "server/messages/settings.h"
 #include "server/wire-log/line.h"
 
@@ -10,6 +11,7 @@ namespace blinktrack {
 namespace {
 
 constexpr size_t kEntryOverhead = 128;
+constexpr std::array kExtensions = {"pgm", "jpg", "y4m"};  // By FrameFormat.
 
 void NoteLoss(uint64_t lost, Recorder::Batch& batch) {
   if (lost == 0) return;
@@ -26,8 +28,19 @@ void Recorder::OnRecord(const std::string& source, const WireRecord& record) {
   if (is_frame ? !options_.frames || image.pixels == nullptr : record.bytes.empty()) return;
   // Frames may fill only half, so that the small records outlast them.
   if (!HasRoomFor(is_frame ? kMostWaitingBytes / 2 : record.bytes.size())) return;
-  Keep({source, record.time, record.channel,
-        is_frame ? PgmOf(image) : std::string(TextOf(record.bytes)), record.stamp});
+  Entry entry = {source, record.time, record.channel, {}, record.stamp};
+  if (!is_frame) {
+    entry.payload = TextOf(record.bytes);
+  } else if (options_.colour && !record.bytes.empty()) {
+    entry.format = FrameFormat::kJpeg;
+    entry.payload = TextOf(record.bytes);
+  } else if (options_.colour && image.has_colour()) {
+    entry.format = FrameFormat::kY4m;
+    entry.payload = Y4mOf(image);
+  } else {
+    entry.payload = PgmOf(image);
+  }
+  Keep(std::move(entry));
 }
 
 void Recorder::OnValues(const std::string& source, Channel channel, const Values& values) {
@@ -53,7 +66,7 @@ void Recorder::Keep(Entry entry) {
 
 Recorder::Batch Recorder::Take(size_t most_bytes) {
   Batch batch;
-  if (!std::exchange(begun_, true)) batch.lines = LogHeader();
+  if (!std::exchange(begun_, true)) batch.lines = LogHeader(options_.colour);
   for (size_t taken = 0; taken < most_bytes;) {
     std::unique_lock lock(mutex_);
     if (waiting_.empty()) {
@@ -75,8 +88,9 @@ void Recorder::Write(Entry entry, Batch& batch) {
   LogLine line = {
       .time = entry.time, .device = entry.source, .channel = entry.channel, .stamp = entry.stamp};
   if (entry.channel == Channel::kFrame) {
-    line.text = fmt::format("{}/{:06}.pgm", options_.frame_folder, ++frames_);
-    batch.frames.emplace_back(frames_, std::move(entry.payload));
+    line.text = fmt::format("{}/{:06}.{}", options_.frame_folder, ++frames_,
+                            kExtensions.at(static_cast<size_t>(entry.format)));
+    batch.frames.push_back({frames_, entry.format, std::move(entry.payload)});
   } else if (HoldsJson(entry.channel)) {
     line.text = std::move(entry.payload);
   } else {

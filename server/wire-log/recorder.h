@@ -16,12 +16,21 @@ class Recorder : public Tap {
 
   struct Options {
     bool frames = true;
+    bool colour = false;       // Otherwise every frame is grey, and the log is of version 1.
     std::string frame_folder;  // As the log is to name it.
+  };
+
+  enum class FrameFormat : uint8_t { kPgm, kJpeg, kY4m };
+
+  struct Frame {
+    uint64_t number;
+    FrameFormat format;
+    std::string file;
   };
 
   struct Batch {
     std::string lines;
-    std::vector<std::pair<uint64_t, std::string>> frames;  // Each one's number, and its PGM file.
+    std::vector<Frame> frames;
     uint64_t lost = 0;
   };
 
@@ -40,8 +49,9 @@ class Recorder : public Tap {
     std::string source;
     Time time;
     Channel channel;
-    std::string payload;  // The bytes, the JSON or the PGM file.
+    std::string payload;  // The bytes, the JSON or the picture's file.
     std::optional<Time> stamp;
+    FrameFormat format = FrameFormat::kPgm;
     uint64_t lost_before = 0;
   };
 

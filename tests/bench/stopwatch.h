@@ -19,10 +19,12 @@ class Stopwatch {
             .count());
   }
 
-  double median_us() const {
+  double median_us() const { return quantile_us(0.5); }
+
+  double quantile_us(double share) const {
     std::vector<double> laps = laps_us_;
     std::ranges::sort(laps);
-    return laps.empty() ? 0 : laps[laps.size() / 2];
+    return laps.empty() ? 0 : laps[static_cast<size_t>(share * static_cast<double>(laps.size()))];
   }
 
  private:

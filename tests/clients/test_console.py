@@ -62,7 +62,18 @@ def test_the_demos_pens_move_in_three_tabs(serve, visit):
     tabs = [visit(server) for _ in range(3)]
     for tab in tabs:
         expect_pens_to_move(tab)
-    expect(tabs[0].locator(".sources .badge")).to_have_text(["Running"] * 9)
+    expect(tabs[0].locator(".sources .badge")).to_have_text(["Running"] * 10)
+
+
+def test_the_demos_webcam_shows_in_colour_with_its_dots_counted(serve, visit):
+    page = visit(serve("", "--demo"), "cameras?id=display-webcam")
+    expect(page.get_by_text(re.compile("640 . 480 pixels . blobs: [12]"))).to_be_visible()
+    # Every slide has a title bar in a strong colour.
+    spread = """canvas => {
+        const [red, green, blue] = canvas.getContext("2d").getImageData(9, 9, 1, 1).data;
+        return Math.max(red, green, blue) - Math.min(red, green, blue);
+    }"""
+    eventually(lambda: page.locator("canvas.drawable").evaluate(spread) > 60)
 
 
 def test_a_setting_goes_both_ways_and_a_bad_one_is_explained(serve, visit):

@@ -8,6 +8,7 @@ import pytest
 import yaml
 
 import blinktrack
+from films import make_film
 from rig import PACKAGES, ROOT, run
 
 VERSION = (ROOT / "VERSION").read_text().strip()
@@ -43,6 +44,12 @@ def test_the_package_has_every_part(unpacked):
     assert "-dev" not in depends
     for program in ("blinktrackd", "blinktrack"):
         assert run(unpacked / "usr/bin" / program, "--version").stdout == f"{program} {VERSION}\n"
+
+
+def test_the_package_reads_a_film(unpacked, tmp_path):
+    assert "libavformat" in (unpacked / "DEBIAN/control").read_text()
+    film = make_film(tmp_path / "film.mp4")
+    assert '"observed":true' in run(unpacked / "usr/bin/blinktrackd", "decode", film).stdout
 
 
 def test_the_package_runs_the_demo_and_tells_systemd(unpacked, start, tmp_path):

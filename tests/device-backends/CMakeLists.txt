@@ -1,4 +1,6 @@
-blinktrack_tests(core_tests SOURCES core/settings_test.cc)
+blinktrack_tests(core_tests
+  SOURCES core/exposure_tuner_test.cc core/jpeg_test.cc core/settings_test.cc transport/media_test.cc
+  PRIVATE transport PkgConfig::turbojpeg)
 blinktrack_tests(c120_tests
   SOURCES c120/decoder_test.cc c120/driver_test.cc c120/emulator_test.cc c120/protocol_test.cc
   PRIVATE c120)

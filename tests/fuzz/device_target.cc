@@ -14,6 +14,7 @@ constexpr size_t kSeedBytes = 4000;
 Config RoomWith(const DeviceType& type) {
   std::string toml =
       fmt::format("[[device]]\nid = 'it'\ntype = '{}'\nemulated = true\n", type.name);
+  if (type.may_give_colour) toml += "settings = { subtract_background = true }\n";
   if (IsCamera(type.kind))
     toml += type.kind == DeviceKind::kRunCamera ? "[[wall]]\nid = 'wall'"
                                                 : "[[wall]]\nid = 'wall'\nschedule = 'steady'";
@@ -46,7 +47,11 @@ Image PictureOf(const DeviceType& type, ByteSpan bytes, Bytes& pixels) {
   const int height = headset ? 480 : 1 + static_cast<int>(bytes.size()) / width;
   pixels.assign(static_cast<size_t>(width) * height, 0);
   std::ranges::copy(bytes, pixels.begin());
-  return {pixels.data(), width, height, width};
+  Image image = {pixels.data(), width, height, width};
+  // The same bytes serve as chroma.
+  if (type.may_give_colour && bytes.back() % 2 == 1)
+    image.chroma = {pixels.data(), &pixels[width / 2], width, bytes.back() % 4 == 1};
+  return image;
 }
 
 // The first byte picks a row, and the second its value.

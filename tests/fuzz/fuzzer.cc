@@ -5,8 +5,9 @@
 #include <sstream>
 
 #include "device-backends/device_types.h"
+#include "device-backends/transport/media.h"
 #include "server/config/calibration_files.h"
-#include "server/files/pgm.h"
+#include "server/files/frame_file.h"
 #include "server/outputs/vrpn_session.h"
 #include "server/wire-log/player.h"
 #include "tests/fuzz/device_target.h"
@@ -34,7 +35,7 @@ void FuzzLog(ByteSpan input) {
   Room room(FuzzedRoom(), nobody);
   absl::StatusOr<LogPlayer> player =
       LogPlayer::Open(kFolder.Write("wire.log", TextOf(input)), FuzzedRoom(), room);
-  while (player.ok() && player->PlayLine().value_or(false)) {
+  while (player.ok() && player->PlayNext().value_or(false)) {
   }
   room.Finish(Time::max());
 }
@@ -47,10 +48,24 @@ void FuzzCsv(ByteSpan input) {
   }
 }
 
-void FuzzPgm(ByteSpan input) {
+void FuzzFrameFile(ByteSpan input) {
+  static FrameFileReader reader;
   std::istringstream in{std::string(TextOf(input))};
-  Bytes pixels;
-  ReadPgm(in, "fuzz.pgm", pixels).IgnoreError();
+  WireRecord record;
+  reader.Read(in, "fuzz", record).IgnoreError();
+}
+
+std::string JpegSeed() {
+  ImageBuffer buffer;
+  buffer.Resize(20, 12);
+  return std::string(TextOf(EncodeJpeg(buffer.image(), 50)));
+}
+
+void FuzzMediaSource(ByteSpan input) {
+  const absl::StatusOr<MediaSource> source = MediaSource::Parse(std::string(TextOf(input)));
+  if (source.ok() && source->kind != MediaSource::Kind::kFile &&
+      source->name.find('@') != std::string::npos)
+    std::abort();
 }
 
 void FuzzVrpn(ByteSpan input) {
@@ -81,7 +96,10 @@ std::map<std::string, Target> Targets() {
              "a;0;0;0;0;pitch;-20;100;9;0;60\na;300;9;1;0;pitch;0;200;0;9;60\n"
              "\"a\";310;280;1;1;roll;0;300;-9;0;60\na;5;270;0;0,9;roll;20;400;0;-9;60\n")}},
       {"vrpn", {FuzzVrpn, VrpnSeed}},
-      {"pgm", {FuzzPgm, text("P2\n# comment\n2 2\n1000\n0 1 500 1000\n")}},
+      {"pgm", {FuzzFrameFile, text("P2\n# comment\n2 2\n1000\n0 1 500 1000\n")}},
+      {"y4m", {FuzzFrameFile, text("YUV4MPEG2 W3 H1 C420jpeg XCOLORRANGE=FULL\nFRAME\nyyybbrr")}},
+      {"jpeg", {FuzzFrameFile, JpegSeed}},
+      {"url", {FuzzMediaSource, text("rtsp://me:secret@camera:554/live?a=b")}},
       {"toml",
        {[](ByteSpan input) { TryConfig(std::string(TextOf(input))).IgnoreError(); },
         text("[server]\nlog_json = true\n[[device]]\nid = 'a'\ntype = 'c120'\nsettings = { masks = "

@@ -61,7 +61,7 @@ export class Connection {
     if (token) this.#metadata.set("authorization", `Bearer ${token}`);
     this.#grpc = new grpc.Client(address, credentialsFor(options), {
       "grpc.enable_http_proxy": 0, // A tracking server is in the same room.
-      "grpc.max_receive_message_length": 80 << 20, // The largest picture.
+      "grpc.max_receive_message_length": 200 << 20, // The largest picture.
       "grpc.initial_reconnect_backoff_ms": FIRST_RETRY_MS,
       "grpc.max_reconnect_backoff_ms": LAST_RETRY_MS,
       "grpc.keepalive_time_ms": 5000,

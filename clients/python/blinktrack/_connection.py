@@ -18,7 +18,7 @@ _PASSING = {"UNAVAILABLE", "CANCELLED", "INTERNAL", "UNKNOWN"}
 
 _OPTIONS = [
     ("grpc.enable_http_proxy", 0),  # A tracking server is in the same room.
-    ("grpc.max_receive_message_length", 80 << 20),  # The largest picture.
+    ("grpc.max_receive_message_length", 200 << 20),  # The largest picture.
     ("grpc.initial_reconnect_backoff_ms", int(1000 * _FIRST_RETRY_S)),
     ("grpc.max_reconnect_backoff_ms", int(1000 * _LAST_RETRY_S)),
     ("grpc.keepalive_time_ms", 5000),

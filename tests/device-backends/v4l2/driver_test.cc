@@ -1,9 +1,10 @@
 #include "device-backends/v4l2/driver.h"
 
 #include <gmock/gmock.h>
+#include <linux/v4l2-controls.h>
 
 #include "device-backends/v4l2/emulator.h"
-#include "device-backends/v4l2/greyscale.h"
+#include "device-backends/v4l2/frame_unpacker.h"
 #include "device-backends/v4l2/type.h"
 #include "tests/support/driver_rig.h"
 
@@ -36,7 +37,7 @@ class WebcamDriver : public testing::Test, public DriverRig {
 };
 
 TEST_F(WebcamDriver, ReadsEachFormat) {
-  for (const char* format : {"GREY", "YUYV", "MJPG"}) {
+  for (const char* format : v4l2::kPixelFormats) {
     ASSERT_TRUE(Connect({format}).ok());
     reflection_ = 0;
     ASSERT_TRUE(PollsUntil([&] { return reflection_ > 0; }));
@@ -61,17 +62,85 @@ TEST_F(WebcamDriver, WarnsOfAConfiguredControlThatTheCameraLacks) {
   EXPECT_THAT(driver().condition().reason, testing::HasSubstr("no zoom_absolute"));
 }
 
-TEST(Greyscale, GivesNothingForAFrameThatIsCutShortOrGarbled) {
-  for (const char* pixels : {"GREY", "YUYV", "MJPG"}) {
+TEST_F(WebcamDriver, TunesOnRequestAndPutsTheControlsBackIfCancelled) {
+  const auto camera = std::make_shared<v4l2::Emulator>(SteadyPen());
+  camera->FilmDisplay(0.6);
+  ASSERT_TRUE(Start(v4l2::MakeDriver(EmulatedVideo(camera), *this),
+                    {{"gain", 80}, {"width", 320}, {"height", 240}})
+                  .ok());
+  cancel_at = 0.1;
+  EXPECT_TRUE(absl::IsCancelled(Act("tune").status()));
+  EXPECT_EQ(camera->GetControl(V4L2_CID_EXPOSURE_AUTO), V4L2_EXPOSURE_APERTURE_PRIORITY);
+  EXPECT_EQ(camera->GetControl(V4L2_CID_GAIN), 80);
+
+  cancel_at = 2;
+  const absl::StatusOr<Values> report = Act("tune");
+  ASSERT_TRUE(report.ok()) << report.status();
+  // The scene flickers at 100 Hz.
+  EXPECT_EQ(camera->GetControl(V4L2_CID_EXPOSURE_ABSOLUTE), 100);
+  EXPECT_EQ(report->at("exposure_time_absolute"), Value(100));
+  EXPECT_EQ(report->at("gain"), Value(camera->GetControl(V4L2_CID_GAIN).value_or(-1)));
+  EXPECT_THAT(report->at("white").number(), testing::AllOf(testing::Gt(170), testing::Le(208)));
+}
+
+TEST_F(WebcamDriver, TunesItselfAtTheStartAndAgainWhenThePictureBrightens) {
+  const auto camera = std::make_shared<v4l2::Emulator>(SteadyPen());
+  camera->FilmDisplay();
+  ASSERT_TRUE(Start(v4l2::MakeDriver(EmulatedVideo(camera), *this),
+                    {{"auto_tune", true}, {"width", 320}, {"height", 240}})
+                  .ok());
+  Values changes;
+  const auto tuned = [&] { return !(changes = driver().TakeChanges()).empty(); };
+  ASSERT_TRUE(PollsUntil(tuned));
+  EXPECT_EQ(changes.at("exposure_time_absolute"), Value(100));
+  camera->FilmDisplay(2.5);
+  ASSERT_TRUE(PollsUntil(tuned));
+  EXPECT_LT(changes.at("exposure_time_absolute").number(), 100 / 2.5);
+}
+
+TEST(FrameUnpacker, GivesTheColoursOfEachFormat) {
+  for (const char* pixels : {"YUYV", "UYVY", "NV12", "MJPG"}) {
+    v4l2::Emulator camera(
+        {std::make_shared<scene::WallScene>(std::vector<std::string>(), 0, Time())}, {pixels});
+    camera.FilmDisplay(100.0 / 156);
+    const VideoFormat format = camera.SetFormat({pixels, 320, 240});
+    camera.SetStreaming(true, At(0));
+    v4l2::FrameUnpacker unpacker;
+    Image image = unpacker.Unpack(camera.TakeFrame(At(1)).value_or(VideoFrame()).bytes, format);
+    ASSERT_TRUE(image.has_colour()) << pixels;
+    image.chroma.limited_range = false;
+    Bytes rgb(size_t{3} * 320 * 240);
+    WriteRgb(image, rgb.data());
+    // The first slide's title bar is red.
+    const std::vector<double> seen(&rgb[3 * (320 * 10 + 20)], &rgb[3 * (320 * 10 + 21)]);
+    EXPECT_THAT(seen, testing::Pointwise(testing::DoubleNear(10), {184, 60, 44})) << pixels;
+  }
+}
+
+TEST(FrameUnpacker, TakesLimitedRangeUntilAPixelLiesOutsideIt) {
+  v4l2::FrameUnpacker unpacker;
+  Bytes nv12(size_t{16} * 24, 128);
+  const auto is_limited = [&] {
+    for (int frame = 0; frame < 16; ++frame) unpacker.Unpack(nv12, {"NV12", 16, 16, 16});
+    return unpacker.Unpack(nv12, {"NV12", 16, 16, 16}).chroma.limited_range;
+  };
+  for (const auto& [level, limited] : {std::pair(235, true), {255, false}, {128, false}}) {
+    nv12[100] = level;
+    EXPECT_EQ(is_limited(), limited) << level;
+  }
+}
+
+TEST(FrameUnpacker, GivesNothingForAFrameThatIsCutShortOrGarbled) {
+  for (const char* pixels : v4l2::kPixelFormats) {
     v4l2::Emulator camera(SteadyPen(), {pixels});
     const VideoFormat format = camera.SetFormat({pixels, 320, 240});
     camera.SetStreaming(true, At(0));
     const ByteSpan frame = camera.TakeFrame(At(1)).value_or(VideoFrame()).bytes;
-    v4l2::Greyscale greyscale;
+    v4l2::FrameUnpacker unpacker;
     for (const size_t size : {size_t{0}, size_t{20}, frame.size() / 2})
-      EXPECT_EQ(greyscale.Of(frame.first(size), format).pixels, nullptr) << pixels;
-    EXPECT_EQ(greyscale.Of(frame.subspan(5), format).pixels, nullptr);
-    EXPECT_EQ(greyscale.Of(frame, format).width, 320);
+      EXPECT_EQ(unpacker.Unpack(frame.first(size), format).pixels, nullptr) << pixels;
+    EXPECT_EQ(unpacker.Unpack(frame.subspan(5), format).pixels, nullptr);
+    EXPECT_EQ(unpacker.Unpack(frame, format).width, 320);
   }
 }
 

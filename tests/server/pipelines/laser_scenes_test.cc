@@ -129,9 +129,10 @@ class LaserScene : public testing::Test, public Room::Listener {
   int quality_ = 100;
   int frame_ = 0;
   SampleLog log_;
-  Room room_{ConfigOf("[[device]]\nid = 'cam'\ntype = 'v4l2'\nsettings = { subtract_background = "
-                      "true }\n[[wall]]\nid = 'wall'\nschedule = 'steady'"),
-             *this};
+  Room room_{
+      ConfigOf("[[device]]\nid = 'cam'\ntype = 'v4l2'\nsettings = { subtract_background = "
+               "true }\n[[wall]]\nid = 'wall'\nschedule = 'steady'\nstroke_gap_seconds = 0.255"),
+      *this};
 };
 
 TEST_F(LaserScene, FindsADotThatPeaksAt100OnASurfaceThatReaches94) {
@@ -212,14 +213,19 @@ TEST_F(LaserScene, GetsOverTheLightsGoingOnAndOff) {
   }
 }
 
-TEST_F(LaserScene, TakesANewLampIntoTheBackgroundWhenAskedOrAfterHalfAMinute) {
+TEST_F(LaserScene, TakesANewLampIntoTheBackgroundWhenAsked) {
   ExpectDark(5);
   disturb_ = [this] { Spot({50, 50}, 2, 100); };
   EXPECT_EQ(Play(5, Off).false_alarms, 5);
   room_.device(0).Act("relearn_background");
   ExpectDark(5);
-  disturb_ = [this] { Spot({90, 50}, 2, 100); };
-  EXPECT_NEAR(Play(920, Off).false_alarms, 900, 2);
+}
+
+TEST_F(LaserScene, TakesAFaintMarkThatNeverMovesIntoTheBackgroundAfterTwoSeconds) {
+  Fill(surface_, {0, 0, 60, 239}, 200);
+  ExpectDark(10);
+  disturb_ = [this] { Spot({200, 50}, 2, 100); };
+  EXPECT_NEAR(Play(120, Off).false_alarms, 60, 2);
 }
 
 TEST_F(LaserScene, KeepsAStrokeThroughAFadeBesideANeighbour) {
@@ -241,12 +247,12 @@ TEST_F(LaserScene, KeepsAStrokeThroughAFadeBesideANeighbour) {
             std::pair(1, uint64_t{3}));
 }
 
-TEST(DotFinder, FindsNothingInALargeNoisyPictureThatItLearnsSlowly) {
+TEST(DotDetector, FindsNothingInALargeNoisyPicture) {
   std::minstd_rand random(8);
   std::normal_distribution<double> noise(90, 3);
   Bytes pixels(size_t{1280} * 960 + 1000);
   std::ranges::generate(pixels, [&] { return static_cast<uint8_t>(noise(random)); });
-  DotFinder finder;
+  DotDetector finder;
   size_t dots = 0;
   for (int frame = 0; frame < 400; ++frame)
     dots += finder
@@ -256,21 +262,21 @@ TEST(DotFinder, FindsNothingInALargeNoisyPictureThatItLearnsSlowly) {
   EXPECT_EQ(dots, 0);
 }
 
-TEST(DotFinder, GivesTheSameOnEveryTargetAtAnyWidthAndStride) {
+TEST(DotDetector, GivesTheSameOnEveryTargetAtAnyWidthAndStride) {
   for (const int width : {1, 7, 61, 130}) {
-    std::set<std::vector<int64_t>> results;
+    std::set<std::vector<double>> results;
     for (const auto target : hwy::SupportedAndGeneratedTargets()) {
       hwy::SetSupportedTargetsForTest(target);
       std::minstd_rand random(width);
-      DotFinder finder;
-      std::vector<int64_t> found;
+      DotDetector finder;
+      std::vector<double> found;
       for (int frame = 0; frame < 40; ++frame) {
         Bytes pixels(size_t{49} * (width + 3) + width);
         for (uint8_t& pixel : pixels)
           pixel = random() % 2000 == 0 ? random() : 60 + frame + random() % 9;
-        for (const RunJoiner::Area& dot : finder.Find(
+        for (const Blob& dot : finder.Find(
                  {{At(frame / 30.0)}, {pixels.data(), width, 50, width + 3}}, {.threshold = 12})) {
-          found.insert(found.end(), {dot.weight, dot.column_moment, dot.row_moment});
+          found.insert(found.end(), {dot.x, dot.y, dot.brightness});
         }
       }
       EXPECT_TRUE(width < 60 || !found.empty());

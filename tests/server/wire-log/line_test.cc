@@ -41,7 +41,7 @@ TEST(WireLog, SaysWhatIsWrongWithALine) {
       {"-1.0 cam data 36", R"("-1.0" is not a time)"},
       {"nan cam data 36", R"("nan" is not a time)"},
       {"99999999999999999999.0 cam data 36", "is not a time"},
-      {"# blinktrack wire log 2", "reads version 1"},
+      {"# blinktrack wire log 3", "reads versions 1 and 2"},
   };
   for (const auto& [text, message] : cases) {
     EXPECT_THAT(MessageOf(ParseLogLine(text).status()), testing::HasSubstr(message));

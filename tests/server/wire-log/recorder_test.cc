@@ -16,7 +16,25 @@ TEST(Recorder, WritesTheManualsFormat) {
   EXPECT_EQ(batch.lines,
             "# blinktrack wire log 1\n1.500000 left%20%231 data 3600f701\n"
             "2.000000 cam frame my%20frames/000001.pgm time=1.750000\n");
-  EXPECT_THAT(batch.frames, testing::ElementsAre(std::pair(1, "P5\n1 2\n255\n\x36\xf7")));
+  ASSERT_EQ(batch.frames.size(), 1);
+  EXPECT_EQ(batch.frames[0].file, "P5\n1 2\n255\n\x36\xf7");
+}
+
+TEST(Recorder, KeepsColourAndMjpegOnlyWhenAsked) {
+  const Bytes planes = {'y', 'b', 'r'};
+  const Image image = {planes.data(), 1, 1, 1, {&planes[1], &planes[2], 1}};
+  for (const bool colour : {false, true}) {
+    Recorder recorder({.colour = colour, .frame_folder = "f"}, [] {});
+    recorder.OnRecord("cam", {At(1), Channel::kFrame, BytesOf("as it came"), image});
+    recorder.OnRecord("cam", {At(2), Channel::kFrame, {}, image});
+    const Recorder::Batch batch = recorder.Take(SIZE_MAX);
+    EXPECT_EQ(batch.lines,
+              fmt::format("# blinktrack wire log {}\n1.000000 cam frame f/000001.{}\n2.000000 cam "
+                          "frame f/000002.{}\n",
+                          colour ? 2 : 1, colour ? "jpg" : "pgm", colour ? "y4m" : "pgm"));
+    EXPECT_EQ(batch.frames.at(0).file, colour ? "as it came" : "P5\n1 1\n255\ny");
+    EXPECT_THAT(batch.frames.at(1).file, testing::EndsWith(colour ? "\nybr" : "\ny"));
+  }
 }
 
 TEST(Recorder, LosesFramesFirstWhenNobodyTakesThemAndSaysSo) {

@@ -1,5 +1,5 @@
 import type { Device } from "../gen/blinktrack/v1/device_service_pb";
-import type { Blob, Header, Image, Led } from "../gen/blinktrack/v1/samples_pb";
+import type { Blob, ColourLikelihoods, Header, Image, Led } from "../gen/blinktrack/v1/samples_pb";
 import { gives } from "../room";
 import { follow, rpc } from "../rpc/server";
 import { h, Problem, setText } from "../ui/dom";
@@ -7,11 +7,12 @@ import { BAD, GOOD, INK, MUTED, type Point, secondsOf, Stage } from "../ui/stage
 import { drawImage } from "./picture";
 
 // Pictures are large, so they come less often than what is found in them.
-const PIXELS_A_SECOND = 6e6;
+const PIXELS_A_SECOND = 4e6;
 const MOST_PICTURES_HZ = 30;
 // Marks are drawn from the picture's own frame, so that they sit on it, unless it is older than this.
 const MATCH_SECONDS = 0.6;
 const SILENCE_MS = 2000;
+const BLUE_LASER = "#58a6ff";
 
 /** Left, top, right and bottom, in pixels, with the edges included. */
 export type Rectangle = [number, number, number, number];
@@ -29,6 +30,13 @@ interface Window {
   top: number;
   width: number;
   height: number;
+}
+
+/** The colour of the laser that a dot most looks like. */
+function ringColourOf(colour?: ColourLikelihoods): string {
+  if (!colour) return GOOD;
+  const { red, green, blue } = colour;
+  return red > Math.max(green, blue) ? BAD : blue > green ? BLUE_LASER : GOOD;
 }
 
 /** A camera's picture, under its blobs or its named LEDs, and its masks. */
@@ -103,7 +111,7 @@ export class CameraView {
     const maxRateHz = Math.min(MOST_PICTURES_HZ, PIXELS_A_SECOND / (width * height));
     follow(
       rpc.streamImages,
-      { device: this.device.id, maxRateHz },
+      { device: this.device.id, maxRateHz, colour: true },
       ({ images }) => images.forEach((image) => this.#takePicture(image)),
       this.#watching.signal,
     ).catch((error: Error) => this.#problem.show(`There is no picture: ${error.message}`));
@@ -185,13 +193,12 @@ export class CameraView {
     }
     for (const [left, top, right, bottom] of this.masks)
       stage.box(at(left - 0.5, top - 0.5), at(right + 0.5, bottom + 0.5), BAD, `${BAD}44`);
-    for (const { x, y, area, box } of blobs) {
+    for (const { x, y, area, box, colour } of blobs) {
       if (box) stage.box(at(box.left, box.top), at(box.right, box.bottom), GOOD, "transparent");
-      stage.ring(
-        at(x, y),
-        box ? 3 : 7 + (Math.sqrt(area / Math.PI) * stage.width) / view.width,
-        GOOD,
-      );
+      const radius = box ? 3 : 7 + (Math.sqrt(area / Math.PI) * stage.width) / view.width;
+      // A dark ring around the coloured one shows on a white slide too.
+      if (colour) stage.ring(at(x, y), radius + 2, "#000");
+      stage.ring(at(x, y), radius, ringColourOf(colour));
     }
     for (const { id, x, y } of leds) {
       const [across, down] = at(x, y);

@@ -14,13 +14,17 @@ export function drawImage(
       out[at] = out[at + 1] = out[at + 2] = pixels[i] ?? 0;
       continue;
     }
-    let [red = 0, green = 0, blue = 0] = pixels.subarray(3 * i, 3 * i + 3);
+    let red = pixels[3 * i] ?? 0;
+    let green = pixels[3 * i + 1] ?? 0;
+    let blue = pixels[3 * i + 2] ?? 0;
     if (format === PixelFormat.CRYCB8) {
       const luma = green;
       [red, blue] = [luma + (red - 128) / 0.713, luma + (blue - 128) / 0.564];
       green = (luma - 0.299 * red - 0.114 * blue) / 0.587;
     }
-    [out[at], out[at + 1], out[at + 2]] = [red, green, blue];
+    out[at] = red;
+    out[at + 1] = green;
+    out[at + 2] = blue;
   }
   Object.assign(canvas, { width, height });
   canvas.getContext("2d")?.putImageData(data, 0, 0);

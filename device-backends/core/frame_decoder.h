@@ -1,0 +1,12 @@
+#pragma once
+
+#include <memory>
+
+#include "device-backends/core/device.h"
+
+namespace blinktrack {
+
+// The decoder of any source whose frames hold nothing but a picture: webcams, films and streams.
+std::unique_ptr<Decoder> MakeFrameDecoder();
+
+}  // namespace blinktrack

@@ -1,0 +1,3 @@
+blinktrack_library(video
+  SOURCES driver.cc emulator/emulated_stream.cc type.cc
+  PUBLIC core simulation transport)

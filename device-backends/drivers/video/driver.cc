@@ -1,0 +1,150 @@
+#include "device-backends/drivers/video/driver.h"
+
+#include <atomic>
+#include <condition_variable>
+#include <mutex>
+#include <thread>
+
+namespace blinktrack::video {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr Duration kSilenceTimeout = 4s;
+// A film that is further behind or ahead than these goes on from the present.
+constexpr Duration kMaxLag = 500ms;
+constexpr Duration kMaxLead = 10s;
+// The pause also keeps a film of one frame from spinning.
+constexpr Duration kPauseBetweenLaps = 33ms;
+
+class VideoDriver : public Driver {
+ public:
+  VideoDriver(Input input, const DriverContext& context)
+      : input_(std::move(input)), wire_(*context.wire), server_stop_(context.stop) {}
+
+  ~VideoDriver() override { VideoDriver::Stop(); }
+
+  absl::StatusOr<Values> Start(const Values& settings) override {
+    stopping_ = false;
+    ASSIGN_OR_RETURN(std::unique_ptr<MediaReader> reader, Open());
+    codec_ = reader->codec();
+    progress_ = {.last_frame = Now()};
+    thread_ = std::thread(&VideoDriver::Run, this, std::move(reader));
+    return settings;
+  }
+
+  absl::Status Poll(Time deadline) override {
+    std::unique_lock lock(mutex_);
+    changed_.wait_until(lock, ToSteady(deadline), [this] { return !progress_.failure.ok(); });
+    return progress_.failure;
+  }
+
+  absl::StatusOr<Values> Apply(const Values& settings) override { return settings; }
+
+  void Stop() override {
+    {
+      const std::scoped_lock lock(mutex_);
+      stopping_ = true;
+    }
+    changed_.notify_all();
+    if (thread_.joinable()) thread_.join();
+  }
+
+  Condition condition() const override {
+    const std::scoped_lock lock(mutex_);
+    if (progress_.ended) {
+      return {.silent = true,
+              .reason = progress_.damage.empty()
+                            ? "the film has ended. With loop = true it starts again."
+                            : progress_.damage};
+    }
+    if (Now() - progress_.last_frame < kSilenceTimeout) return {.reason = progress_.damage};
+    return {.silent = true, .reason = fmt::format("no frames come from {}.", input_.name)};
+  }
+
+  Details details() const override { return {{"source", input_.name}, {"codec", codec_}}; }
+
+ private:
+  // What the reading thread tells the device's.
+  struct Progress {
+    Time last_frame;
+    bool ended = false;
+    std::string damage;  // Why a film ended early.
+    absl::Status failure;
+  };
+
+  absl::StatusOr<std::unique_ptr<MediaReader>> Open() const {
+    return input_.open([this] { return stopping_ || server_stop_.stop_requested(); });
+  }
+
+  void Run(std::unique_ptr<MediaReader> reader) {
+    const absl::Status failure = PlayLaps(std::move(reader));
+    const std::scoped_lock lock(mutex_);
+    progress_.failure = failure;
+    progress_.ended = failure.ok();
+    changed_.notify_all();
+  }
+
+  absl::Status PlayLaps(std::unique_ptr<MediaReader> reader) {
+    while (true) {
+      uint64_t frames = 0;
+      const absl::Status end = Play(*reader, frames);
+      if (stopping_ || server_stop_.stop_requested())
+        return absl::CancelledError("it is stopping.");
+      if (frames == 0 && end.ok()) return Invalid("{} holds no whole frame.", input_.name);
+      if (frames == 0 || !input_.is_film) return end;
+      {
+        const std::scoped_lock lock(mutex_);
+        progress_.damage = MessageOf(end);
+      }
+      if (!input_.loop || !WaitUntil(Now() + kPauseBetweenLaps)) return absl::OkStatus();
+      ASSIGN_OR_RETURN(reader, Open());
+    }
+  }
+
+  absl::Status Play(MediaReader& reader, uint64_t& frames) {
+    Time start = Now();
+    for (uint64_t damaged = 0; !stopping_; ++frames) {
+      ASSIGN_OR_RETURN(const std::optional<MediaFrame> frame, reader.Next());
+      // A record without a picture counts a damaged frame.
+      for (; damaged < reader.damaged_frames(); ++damaged) wire_.Hear({Now(), Channel::kFrame});
+      if (!frame) break;
+      std::optional<Time> due;
+      if (input_.is_film) {
+        const Duration lead = start + frame->time - Now();
+        if (frames == 0 || lead < -kMaxLag || lead > kMaxLead) start -= lead;
+        due = start + frame->time;
+        if (!WaitUntil(*due)) break;
+      }
+      wire_.Hear({Now(), Channel::kFrame, frame->jpeg, frame->image, due});
+      const std::scoped_lock lock(mutex_);
+      progress_.last_frame = Now();
+    }
+    return absl::OkStatus();
+  }
+
+  // Returns false if the driver is stopped first.
+  bool WaitUntil(Time time) {
+    std::unique_lock lock(mutex_);
+    return !changed_.wait_until(lock, ToSteady(time), [this] { return stopping_.load(); });
+  }
+
+  const Input input_;
+  WireListener& wire_;
+  const std::stop_token server_stop_;
+  std::string codec_;
+
+  mutable std::mutex mutex_;
+  std::condition_variable changed_;
+  std::atomic<bool> stopping_ = false;
+  Progress progress_;
+  std::thread thread_;
+};
+
+}  // namespace
+
+std::unique_ptr<Driver> MakeDriver(Input input, const DriverContext& context) {
+  return std::make_unique<VideoDriver>(std::move(input), context);
+}
+
+}  // namespace blinktrack::video

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "device-backends/scene/viewpoint.h"
+#include "device-backends/simulation/canvas.h"
+
+namespace blinktrack::scene {
+
+// What a colour camera sees of a live display that fills its view: slides that change, a ball that
+// bounces over them, the mouse's cursor, and the pens' dots. The light flickers at 100 Hz.
+class DisplayPicture {
+ public:
+  struct Camera {
+    int width = 0;
+    int height = 0;
+    // With these values the display's white is at 200, and no flicker shows.
+    double exposure_s = 0.01;
+    double gain = 1;
+  };
+
+  explicit DisplayPicture(Viewpoint viewpoint) : viewpoint_(std::move(viewpoint)) {}
+
+  // `time` is the middle of the exposure. The picture is valid until the next call.
+  Image Take(const Camera& camera, Time time);
+
+ private:
+  void DrawContent(const Camera& camera, double seconds);
+  void Expose(const Camera& camera, double seconds);
+  void AddPens(const Camera& camera, Time time);
+
+  Viewpoint viewpoint_;
+  int slide_number_ = -1;
+  Canvas slide_;
+  Canvas canvas_;
+  ImageBuffer buffer_;
+};
+
+}  // namespace blinktrack::scene

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <chrono>
+
+#include "device-backends/transport/ffmpeg/libav.h"
+#include "device-backends/transport/media.h"
+
+namespace blinktrack::ffmpeg {
+
+// Opens a film or a stream, and reads the packets of its video track. It allows one protocol for
+// each kind of source, and only containers that hold their own data, so that no playlist can make
+// it open another file or host.
+class Demuxer {
+ public:
+  Demuxer(MediaSource source, MediaInterrupt interrupt);
+  Demuxer(const Demuxer&) = delete;
+
+  absl::Status Open();
+  // Returns false at the end of a whole film. A film that is cut off ends with an error.
+  absl::StatusOr<bool> Read(AVPacket& packet);
+  // Begins the time within which a stream must give its next whole frame.
+  void RestartTimeout();
+
+  const MediaSource& source() const { return source_; }
+  const AVStream& track() const { return *track_; }
+  std::optional<double> progress() const;
+
+ private:
+  static int Interrupted(void* demuxer);
+  absl::Status OpenContainer();
+  absl::Status FindTrack();
+  absl::Status Failure(int error) const;
+  absl::Status CheckWhole() const;
+
+  const MediaSource source_;
+  const MediaInterrupt interrupt_;
+  std::chrono::steady_clock::time_point deadline_;
+  Owned<AVFormatContext> format_;
+  AVStream* track_ = nullptr;
+  double declared_s_ = 0;  // The length that the file's header gives, or 0.
+  double read_s_ = 0;      // Where the latest packet of any track ends.
+};
+
+}  // namespace blinktrack::ffmpeg

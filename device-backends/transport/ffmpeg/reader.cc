@@ -1,0 +1,145 @@
+// The FFmpeg module's entry, and its MediaReader: packets in, timed frames out.
+
+#include <algorithm>
+#include <mutex>
+
+#include "device-backends/transport/ffmpeg/demuxer.h"
+#include "device-backends/transport/ffmpeg/frame_converter.h"
+
+namespace blinktrack::ffmpeg {
+namespace {
+
+// No frame of a picture within kMaxImageSide needs more, so neither can a hostile file or server.
+constexpr size_t kMaxAllocationBytes = 256 << 20;
+// The step to a frame whose time is missing, runs backwards, or leaps further than the limit.
+constexpr double kDefaultFrameS = 1.0 / 30;
+constexpr double kMaxFrameS = 3600;
+constexpr double kMaxFilmS = 1e9;
+// No decoder holds back more frames, so more errors than this after the last packet are endless.
+constexpr int kMaxHeldFrames = 64;
+
+class Reader : public MediaReader {
+ public:
+  Reader(const MediaSource& source, const MediaInterrupt& interrupt)
+      : demuxer_(source, interrupt) {}
+
+  absl::Status Open() {
+    RETURN_IF_ERROR(demuxer_.Open());
+    const AVStream& track = demuxer_.track();
+    RETURN_IF_ERROR(CheckSize(track.codecpar->width, track.codecpar->height));
+    const AVCodec* decoder = avcodec_find_decoder(track.codecpar->codec_id);
+    codec_.reset(avcodec_alloc_context3(decoder));
+    if (decoder != nullptr && avcodec_parameters_to_context(codec_.get(), track.codecpar) >= 0) {
+      codec_->max_pixels = int64_t{kMaxImageSide} * kMaxImageSide;
+      // Decoding on several threads holds frames back, which only a film can afford.
+      codec_->thread_count = demuxer_.source().kind == MediaSource::Kind::kFile ? 0 : 1;
+      converter_ = std::make_unique<FrameConverter>(track);
+      if (avcodec_open2(codec_.get(), decoder, nullptr) >= 0) return absl::OkStatus();
+    }
+    return Invalid("{} holds {} video, which cannot be decoded. Convert it to H.264.", name(),
+                   codec());
+  }
+
+  absl::StatusOr<std::optional<MediaFrame>> Next() override {
+    demuxer_.RestartTimeout();
+    for (int error = 0; (error = avcodec_receive_frame(codec_.get(), frame_.get())) < 0;) {
+      if (error != AVERROR(EAGAIN) && error != AVERROR_EOF) ++damaged_frames_;
+      if (!end_) {
+        SendPacket();
+      } else if (error == AVERROR_EOF || error == AVERROR(EAGAIN) ||
+                 ++errors_at_end_ > kMaxHeldFrames) {
+        RETURN_IF_ERROR(*end_);
+        return std::nullopt;
+      }
+    }
+    if (frame_->decode_error_flags != 0 || (frame_->flags & AV_FRAME_FLAG_CORRUPT) != 0)
+      ++damaged_frames_;
+    RETURN_IF_ERROR(CheckSize(frame_->width, frame_->height));
+    const absl::StatusOr<Image> image = converter_->Convert(*frame_);
+    RETURN_IF_ERROR(Within(name(), image.status()));
+    return MediaFrame{NextTime(), *image, JpegOf(*image)};
+  }
+
+  uint64_t damaged_frames() const override { return damaged_frames_; }
+  std::optional<double> progress() const override { return demuxer_.progress(); }
+  std::string codec() const override {
+    return avcodec_get_name(demuxer_.track().codecpar->codec_id);
+  }
+
+ private:
+  const std::string& name() const { return demuxer_.source().name; }
+
+  absl::Status CheckSize(int width, int height) const {
+    if (std::max(width, height) <= kMaxImageSide) return absl::OkStatus();
+    return Invalid("{} has pictures of {} by {} pixels, and a side may have {}.", name(), width,
+                   height, kMaxImageSide);
+  }
+
+  // At the end, or at an error, the decoder is told to give up the frames that it still holds.
+  void SendPacket() {
+    const absl::StatusOr<bool> read = demuxer_.Read(*packet_);
+    if (!read.value_or(false)) end_ = read.status();
+    if (!end_ && packet_->size == 0) return;
+    const int error = avcodec_send_packet(codec_.get(), end_ ? nullptr : packet_.get());
+    if (!end_ && (error < 0 || (packet_->flags & AV_PKT_FLAG_CORRUPT) != 0)) ++damaged_frames_;
+  }
+
+  Duration NextTime() {
+    const AVStream& track = demuxer_.track();
+    std::optional<double> stamp_s;
+    if (frame_->best_effort_timestamp != AV_NOPTS_VALUE)
+      stamp_s = static_cast<double>(frame_->best_effort_timestamp) * av_q2d(track.time_base);
+    if (time_s_) {
+      const double step_s = stamp_s && stamp_s_ ? *stamp_s - *stamp_s_ : 0;
+      if (step_s > 0 && step_s < kMaxFrameS) step_s_ = step_s;
+      time_s_ = std::min(*time_s_ + step_s_, kMaxFilmS);
+    } else {
+      time_s_ = 0;
+      if (const double rate_hz = av_q2d(track.avg_frame_rate); rate_hz >= 1) step_s_ = 1 / rate_hz;
+    }
+    stamp_s_ = stamp_s;
+    return std::chrono::round<std::chrono::microseconds>(Seconds(*time_s_));
+  }
+
+  // The MJPEG decoder holds no frame back, so its frame is that of the last packet.
+  ByteSpan JpegOf(const Image& image) const {
+    const bool same_picture = codec_->codec_id == AV_CODEC_ID_MJPEG && !converter_->turns() &&
+                              !image.chroma.limited_range && !end_;
+    return same_picture ? ByteSpan(packet_->data, packet_->size) : ByteSpan();
+  }
+
+  Demuxer demuxer_;
+  Owned<AVCodecContext> codec_;
+  std::unique_ptr<FrameConverter> converter_;
+  Owned<AVPacket> packet_{av_packet_alloc()};
+  Owned<AVFrame> frame_{av_frame_alloc()};
+  std::optional<absl::Status> end_;  // How the packets ended, once they have.
+  int errors_at_end_ = 0;
+  uint64_t damaged_frames_ = 0;
+
+  // Of the last frame.
+  std::optional<double> time_s_;
+  std::optional<double> stamp_s_;
+  double step_s_ = kDefaultFrameS;
+};
+
+}  // namespace
+}  // namespace blinktrack::ffmpeg
+
+extern "C" blinktrack::OpenMediaFunction BlinktrackOpenMedia;
+
+void BlinktrackOpenMedia(const blinktrack::MediaSource& source,
+                         const blinktrack::MediaInterrupt& interrupt,
+                         absl::StatusOr<std::unique_ptr<blinktrack::MediaReader>>& reader) {
+  static std::once_flag configured;
+  std::call_once(configured, [] {
+    av_log_set_level(AV_LOG_QUIET);  // FFmpeg's own messages would show a URL's password.
+    av_max_alloc(blinktrack::ffmpeg::kMaxAllocationBytes);
+  });
+  auto opened = std::make_unique<blinktrack::ffmpeg::Reader>(source, interrupt);
+  if (const absl::Status status = opened->Open(); !status.ok()) {
+    reader = status;
+    return;
+  }
+  reader = std::move(opened);
+}

@@ -1,0 +1,295 @@
+#include "server/pipelines/blobs/spot_finder.h"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+namespace blinktrack {
+namespace {
+
+// These bound the time that a frame can take.
+constexpr size_t kMaxSeeds = 192;
+constexpr size_t kMaxVisitedCells = 40'000;
+constexpr size_t kMaxCoreCells = 6'000;
+constexpr int kMaxSpotsInABlock = 3;
+
+// A core is the cells that have risen by this share of its greatest rise.
+constexpr double kCoreShare = 0.4;
+// A nearly clipped core ends this far below its peak, which parts it from content even before the
+// display has shown its white.
+constexpr int kClippedCoreDepth = 35;
+// Ringing takes single cells above white. A dot exceeds it by this much over all its cells,
+// or clips two of them.
+constexpr int kMinExcessOverWhite = 30;
+// Noise reaches one or two cells far more often than several.
+constexpr double kTinySpotSignificance = 0.7;
+// The thickest dot, in picture widths, and in pixels for a small picture.
+constexpr double kMaxThickness = 0.08;
+constexpr double kMinMaxThicknessPx = 24;
+// A halo reaches this many cells beyond the core, and further for a thick one.
+constexpr int kMinHaloCells = 3;
+constexpr double kHaloThicknesses = 1;
+
+// A spot is the edge of a surface, or a mark that was taken away, if this share of the ring two
+// cells outside it is nearly as bright as it is.
+constexpr double kMaxAlikeShare = 0.4;
+constexpr double kAlikeRiseShare = 0.25;
+
+// A piece that is this much fainter than its neighbour, or this elongated, is no dot of its own.
+constexpr int kFragmentWeightRatio = 4;
+constexpr double kStreakElongation = 4;
+
+// The distance between the nearest pixels of two boxes of cells.
+int GapBetween(const PixelBox& a, const PixelBox& b) {
+  return kCellPixels *
+         (std::max({a.left - b.right, b.left - a.right, a.top - b.bottom, b.top - a.bottom}) - 1);
+}
+
+bool AreOneDot(const Spot& a, const Spot& b, int merge_distance) {
+  if (a.cut_level > 0 && (!b.over_white || b.peak <= a.cut_level)) return false;
+  if (GapBetween(a.core, b.core) > merge_distance) return false;
+  const auto [lighter, heavier] = std::minmax(a.pixels.weight, b.pixels.weight);
+  return std::hypot(a.pixels.column() - b.pixels.column(), a.pixels.row() - b.pixels.row()) <=
+             merge_distance ||
+         heavier > kFragmentWeightRatio * lighter || a.IsStreak() || b.IsStreak();
+}
+
+double SignificanceOf(const Spot& spot, int threshold) {
+  const double rise = static_cast<double>(spot.rise) / std::max(1, threshold);
+  // Clipping hides how far a dot has risen, but a strong one clips more cells. Ringing clips thin
+  // lines.
+  if (spot.peak >= kFullyClippedLevel)
+    return rise * (spot.IsStreak() ? 0.5 : std::min(2.0, std::sqrt(spot.cells) / 2));
+  return spot.cells <= 2 ? kTinySpotSignificance * rise : rise;
+}
+
+// Adds a cell's pixels to a centroid. `excess` is how far its brightest is above the core's limit.
+void AddPixels(const Image& image, int cell_x, int cell_y, int excess, RunJoiner::Area& sums) {
+  const int left = kCellPixels * cell_x;
+  const int top = kCellPixels * cell_y;
+  const PixelBox pixels = PixelBox{left, top, left + 1, top + 1}.Within(image.width, image.height);
+  int brightest = 0;
+  ForEachIn(pixels, [&](int x, int y) { brightest = std::max<int>(brightest, image.row(y)[x]); });
+  ForEachIn(pixels, [&](int x, int y) {
+    const int64_t weight = excess - (brightest - image.row(y)[x]);
+    if (weight <= 0) return;
+    const RunJoiner::Area pixel = {1, weight, weight * x, weight * y, {x, y, x, y}};
+    if (sums.cells == 0) {
+      sums = pixel;
+    } else {
+      sums.Absorb(pixel);
+    }
+  });
+}
+
+}  // namespace
+
+double Spot::Length() const {
+  return std::hypot(pixels.box.right - pixels.box.left, pixels.box.bottom - pixels.box.top) + 1;
+}
+
+double Spot::Thickness() const {
+  return std::max<double>(kCellPixels, static_cast<double>(pixels.cells) / Length());
+}
+
+bool Spot::IsStreak() const { return Length() > kStreakElongation * Thickness(); }
+
+SpotFinder::SpotFinder() { spots_.reserve(kMaxSpots); }
+
+std::span<const Spot> SpotFinder::Find(const Image& image, const SceneModel& scene,
+                                       int merge_distance) {
+  const Plane& luma = scene.now()[kLuma];
+  for (const Cell cell : region_) visited_.at(cell.x, cell.y) = 0;
+  region_.clear();
+  if (visited_.width() != luma.width() || visited_.height() != luma.height()) {
+    visited_.Resize(luma.width(), luma.height());
+    seeds_.reserve(static_cast<size_t>(kBrightnessPlanes) * scene.columns() * scene.rows());
+    region_.reserve(kMaxVisitedCells);
+  }
+  spots_.clear();
+  ListSeeds(scene);
+  for (const Seed& seed : seeds_) {
+    for (int tries = 0; tries < kMaxSpotsInABlock; ++tries) {
+      const std::optional<Cell> start = StrongestCell(scene, seed);
+      if (!start || spots_.size() == kMaxSpots || region_.size() >= kMaxVisitedCells) break;
+      GrowSpot(image, scene, seed, *start);
+    }
+  }
+  MergePieces(merge_distance);
+  std::ranges::sort(spots_, std::greater(), [](const Spot& spot) {
+    return std::tuple(spot.above_white, spot.above_white ? spot.peak_luma : 0, spot.rise,
+                      spot.core.top, spot.core.left);
+  });
+  return spots_;
+}
+
+// What is brighter than white comes first, and then what lies in a calm part of the picture.
+void SpotFinder::ListSeeds(const SceneModel& scene) {
+  constexpr int kRank = 256;
+  seeds_.clear();
+  for (int plane = 0; plane < scene.brightness_planes(); ++plane) {
+    const int min_level = scene.white(plane) + (scene.WhiteMargin(plane) + 1) / 2;
+    for (int block = 0; block < scene.columns() * scene.rows(); ++block) {
+      const BlockExtremes& own = scene.extremes(plane, block);
+      if (own.rise <= scene.RiseThreshold(plane, block, own.level) || scene.block(block).masked)
+        continue;
+      if (own.level >= min_level && !scene.block(block).near_clipped) {
+        seeds_.push_back({(plane == kLuma ? 4 : 3) * kRank + own.level, block, plane, min_level});
+      } else {
+        const int rank = own.level >= kClippedLevel && plane == kLuma ? 2 : own.fall < own.rise / 2;
+        seeds_.push_back({rank * kRank + own.rise, block, plane, 0});
+      }
+    }
+  }
+  const auto last = seeds_.begin() + static_cast<ptrdiff_t>(std::min(seeds_.size(), kMaxSeeds));
+  std::ranges::partial_sort(seeds_, last, std::greater(), [](const Seed& seed) {
+    return std::tuple(seed.priority, -seed.plane, seed.block);
+  });
+  seeds_.erase(last, seeds_.end());
+}
+
+std::optional<SpotFinder::Cell> SpotFinder::StrongestCell(const SceneModel& scene,
+                                                          const Seed& seed) const {
+  const Plane& now = scene.now()[seed.plane];
+  const Plane& under = scene.background()[seed.plane];
+  std::optional<Cell> strongest;
+  int best = 0;
+  ForEachIn(scene.CellsOf(seed.block), [&](int x, int y) {
+    const int level = now.at(x, y);
+    const int rise = level - under.at(x, y);
+    const int strength = seed.min_level > 0 ? level : rise;
+    const Cell cell = {static_cast<int16_t>(x), static_cast<int16_t>(y)};
+    if (rise <= 0 || level < seed.min_level || strength <= best || visited_.at(x, y) != 0) return;
+    if (rise <= scene.RiseThreshold(seed.plane, seed.block, level)) return;
+    if ((seed.plane != kLuma || level < kNearlyClippedLevel) && IsInHalo(cell, rise)) return;
+    best = strength;
+    strongest = cell;
+  });
+  return strongest;
+}
+
+bool SpotFinder::IsInHalo(Cell cell, int rise) const {
+  return std::ranges::any_of(spots_, [&](const Spot& spot) {
+    return 2 * rise < spot.rise && spot.halo.Meets({cell.x, cell.y, cell.x, cell.y});
+  });
+}
+
+void SpotFinder::Expand(size_t first, size_t end, const auto& passes) {
+  for (size_t i = first; i < std::min(end, region_.size()); ++i) {
+    const Cell cell = region_[i];
+    ForEachIn(visited_.Clip(PixelBox{cell.x, cell.y, cell.x, cell.y}.Grown(1)), [&](int x, int y) {
+      if (visited_.at(x, y) != 0 || region_.size() >= kMaxVisitedCells || !passes(x, y)) return;
+      visited_.at(x, y) = 1;
+      region_.push_back({static_cast<int16_t>(x), static_cast<int16_t>(y)});
+    });
+  }
+}
+
+// A dot that is brighter than white is cut out by its level, which parts it from any content. On a
+// plain surface a dim one is cut out by its rise, which keeps a streak whole under uneven light.
+int SpotFinder::CutLevel(const SceneModel& scene, const Seed& seed, int level, int rise) {
+  // On a white that is all but clipped, only the clipped cells stand out from the noise.
+  if (level >= kFullyClippedLevel && rise < kClippedCoreDepth / 2) return kMaxRingingLevel - 1;
+  const bool strong = level >= kNearlyClippedLevel;
+  if (seed.min_level == 0 || !(strong || scene.live())) return 0;
+  const int white = scene.white(seed.plane);
+  return std::max({white + (level - white) / 3, level - static_cast<int>((1 - kCoreShare) * rise),
+                   strong ? level - kClippedCoreDepth : 0});
+}
+
+void SpotFinder::GrowSpot(const Image& image, const SceneModel& scene, const Seed& seed,
+                          Cell start) {
+  const Plane& now = scene.now()[seed.plane];
+  const Plane& under = scene.background()[seed.plane];
+  const int level = now.at(start.x, start.y);
+  const int rise = level - under.at(start.x, start.y);
+  const int core_rise = static_cast<int>(kCoreShare * rise);
+  const int cut_level = CutLevel(scene, seed, level, rise);
+  const auto excess = [&](int x, int y) {
+    const int own_rise = now.at(x, y) - under.at(x, y);
+    return cut_level > 0 && own_rise > 0 ? now.at(x, y) - cut_level : own_rise - core_rise;
+  };
+  const size_t begin = region_.size();
+  visited_.at(start.x, start.y) = 1;
+  region_.push_back(start);
+  Expand(begin, begin + kMaxCoreCells, [&](int x, int y) { return excess(x, y) > 0; });
+  if (region_.size() - begin >= kMaxCoreCells) return;
+
+  Spot spot = {.core = {start.x, start.y, start.x, start.y},
+               .cells = static_cast<int>(region_.size() - begin),
+               .plane = seed.plane,
+               .cut_level = cut_level,
+               .over_white = seed.min_level > 0};
+  for (const auto [x, y] : std::span(region_).subspan(begin)) {
+    spot.core = spot.core.Joined({x, y, x, y});
+    spot.peak = std::max(spot.peak, now.at(x, y));
+    spot.peak_luma = std::max(spot.peak_luma, scene.now()[kLuma].at(x, y));
+    spot.peak_value =
+        std::max(spot.peak_value, scene.now()[scene.brightness_planes() - 1].at(x, y));
+    spot.rise = std::max(spot.rise, now.at(x, y) - under.at(x, y));
+    AddPixels(image, x, y, std::max(1, excess(x, y)), spot.pixels);
+  }
+  spot.above_white = spot.over_white && IsAboveWhite(scene, std::span(region_).subspan(begin));
+  spot.significance = SignificanceOf(spot, scene.RiseThreshold(seed.plane, seed.block, spot.peak));
+  spot.halo =
+      spot.core.Grown(kMinHaloCells + static_cast<int>(kHaloThicknesses * spot.Thickness()));
+  if (spot.Thickness() <= std::max(kMinMaxThicknessPx, kMaxThickness * image.width) &&
+      StandsOut(scene, spot, begin))
+    spots_.push_back(spot);
+}
+
+bool SpotFinder::IsAboveWhite(const SceneModel& scene, std::span<const Cell> core) {
+  for (int plane = 0; plane < scene.brightness_planes(); ++plane) {
+    const int white = scene.white(plane);
+    int peak = 0;
+    int excess = 0;
+    for (const auto [x, y] : core) {
+      peak = std::max(peak, scene.now()[plane].at(x, y));
+      excess += std::max(0, scene.now()[plane].at(x, y) - white);
+    }
+    if (peak >= white + scene.WhiteMargin(plane) &&
+        excess >= std::min(kMinExcessOverWhite, 2 * (255 - white)) &&
+        (white < kNearlyClippedLevel || peak > kMaxRingingLevel))
+      return true;
+  }
+  return false;
+}
+
+bool SpotFinder::StandsOut(const SceneModel& scene, const Spot& spot, size_t core_begin) {
+  const Plane& now = scene.now()[spot.plane];
+  const int alike_level =
+      spot.cut_level > 0 ? (spot.peak + scene.white(spot.plane)) / 2
+                         : spot.peak - std::max(2, static_cast<int>(kAlikeRiseShare * spot.rise));
+  const size_t core_end = region_.size();
+  Expand(core_begin, core_end, [](int /*x*/, int /*y*/) { return true; });
+  // The ring is only looked at, and stays free to be part of a neighbouring spot.
+  const size_t rim_end = region_.size();
+  Expand(core_end, rim_end, [](int /*x*/, int /*y*/) { return true; });
+  int alike = 0;
+  for (const auto [x, y] : std::span(region_).subspan(rim_end)) {
+    alike += static_cast<int>(now.at(x, y) >= alike_level);
+    visited_.at(x, y) = 0;
+  }
+  const auto ring = static_cast<double>(region_.size() - rim_end);
+  region_.resize(rim_end);
+  return alike < kMaxAlikeShare * ring;
+}
+
+void SpotFinder::MergePieces(int merge_distance) {
+  for (size_t whole = 0; whole < spots_.size(); ++whole) {
+    for (size_t part = whole + 1; part < spots_.size(); ++part) {
+      Spot& spot = spots_[whole];
+      const Spot& piece = spots_[part];
+      if (!AreOneDot(spot, piece, merge_distance)) continue;
+      spot.core = spot.core.Joined(piece.core);
+      spot.halo = spot.halo.Joined(piece.halo);
+      spot.pixels.Absorb(piece.pixels);
+      spot.cells += piece.cells;
+      ++spot.pieces;
+      spots_.erase(spots_.begin() + static_cast<ptrdiff_t>(part));
+      part = whole;  // It has grown, and may now reach a piece that it did not.
+    }
+  }
+}
+
+}  // namespace blinktrack
