@@ -12,17 +12,17 @@ JpegDecoder::JpegDecoder() : codec_(tjInitDecompress(), tjDestroy) {}
 
 // Many cameras pad between the markers of every frame, which is only a warning. An early end is one
 // too, but leaves the rest of the picture a flat grey that would pass for light. Only the first
-// warning is reported, so a padded frame must also have its end marker after its last scan.
+// warning is reported, so a padded frame must also have its end marker.
 bool JpegDecoder::Succeeded(int result, ByteSpan jpeg) const {
   if (result == 0) return true;
-  const std::string_view text = TextOf(jpeg);
   return tjGetErrorCode(codec_.get()) == TJERR_WARNING &&
          std::string_view(tjGetErrorStr2(codec_.get())).find("extraneous") != std::string::npos &&
-         text.find("\xff\xd9", text.rfind("\xff\xda")) != std::string::npos;
+         HasJpegEnd(jpeg);
 }
 
 absl::Status JpegDecoder::Damaged() const {
-  return Invalid("it is not a whole JPEG picture: {}.", tjGetErrorStr2(codec_.get()));
+  return absl::DataLossError(
+      fmt::format("it is not a whole JPEG picture: {}.", tjGetErrorStr2(codec_.get())));
 }
 
 absl::StatusOr<Image> JpegDecoder::Decode(ByteSpan jpeg) {

@@ -8,13 +8,19 @@
 
 namespace blinktrack {
 
+// Whether the end marker follows the last scan, as it does not in a picture that is cut short.
+inline bool HasJpegEnd(ByteSpan jpeg) {
+  const std::string_view text = TextOf(jpeg);
+  return text.find("\xff\xd9", text.rfind("\xff\xda")) != std::string::npos;
+}
+
 // Decompresses with libjpeg-turbo, and keeps its memory from one picture to the next. It belongs to
 // one thread.
 class JpegDecoder {
  public:
   JpegDecoder();
 
-  // The picture is valid until the next call. A damaged one is an error.
+  // The picture is valid until the next call. A damaged one is DataLoss.
   absl::StatusOr<Image> Decode(ByteSpan jpeg);
 
  private:

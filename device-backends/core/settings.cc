@@ -82,6 +82,8 @@ std::string Setting::Accepts() const {
 
 absl::Status Setting::Check(const Value& value) const {
   if (Fits(*this, value) || (optional && value.is_null())) return absl::OkStatus();
+  // A URL may hold a password.
+  if (is_path) return Invalid("{} must be {}.", name, Accepts());
   return Invalid("{} must be {}, not {}.", name, Accepts(), value.ToString());
 }
 

@@ -22,6 +22,12 @@ absl::StatusOr<OpenMediaFunction*> FindOpenMedia() {
       dlerror()));  // NOLINT(concurrency-mt-unsafe): glibc keeps the text for each thread.
 }
 
+// A mistyped URL passes for a path.
+std::string WithoutPassword(const std::string& path) {
+  const size_t at = path.rfind('@');
+  return at != std::string::npos && path.find(':') < at ? "..." + path.substr(at) : path;
+}
+
 const absl::StatusOr<OpenMediaFunction*>& OpenMediaOfModule() {
   static const absl::StatusOr<OpenMediaFunction*> kFunction = FindOpenMedia();
   return kFunction;
@@ -33,7 +39,8 @@ absl::StatusOr<MediaSource> MediaSource::Parse(const std::string& text) {
   if (text.empty() || text.size() > kMaxBytes || std::ranges::any_of(text, absl::ascii_iscntrl))
     return Invalid("a film's path or a stream's URL must be 1 to {} printable bytes.", kMaxBytes);
   const size_t scheme_end = text.find("://");
-  if (scheme_end == std::string::npos) return MediaSource{Kind::kFile, text, Quoted(text)};
+  if (scheme_end == std::string::npos)
+    return MediaSource{Kind::kFile, text, Quoted(WithoutPassword(text))};
 
   const std::string scheme = absl::AsciiStrToLower(text.substr(0, scheme_end));
   if (scheme != "rtsp" && scheme != "http")

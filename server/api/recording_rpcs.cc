@@ -48,10 +48,12 @@ absl::StatusOr<std::set<std::string>> SourcesToRecord(const Config& config,
   return sources;
 }
 
-bool HasColourCamera(const Config& config, const std::set<std::string>& sources) {
-  return std::ranges::any_of(config.devices, [&](const DeviceConfig& device) {
-    return device.type->may_give_colour && sources.contains(device.id);
-  });
+bool HasColourCamera(LiveRoom& live, const std::set<std::string>& sources) {
+  for (size_t i = 0; i < live.config().devices.size(); ++i) {
+    if (sources.contains(live.config().devices[i].id) && live.room().device(i).gives_colour())
+      return true;
+  }
+  return false;
 }
 
 class RecordingFeed : public Feed {
@@ -60,8 +62,7 @@ class RecordingFeed : public Feed {
                 const v1::RecordRequest& request, const Wake& wake, std::shared_ptr<void> place)
       : place_(std::move(place)),
         recorder_({!request.without_frames(),
-                   request.colour() && !request.without_frames() &&
-                       HasColourCamera(live.config(), sources),
+                   request.colour() && !request.without_frames() && HasColourCamera(live, sources),
                    request.frame_folder().empty() ? "frames" : request.frame_folder()},
                   wake),
         tapping_(live.AddTap(sources, recorder_)),

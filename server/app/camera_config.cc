@@ -41,9 +41,9 @@ ConfigText FilmConfig() { return OneCameraWall("the film", R"(type = "v4l2")", "
 absl::StatusOr<CameraSetup> CameraSetupFor(const std::string& text) {
   ASSIGN_OR_RETURN(const MediaSource source, MediaSource::Parse(text));
   const bool is_path = source.kind == MediaSource::Kind::kFile;
-  // A URL's folder follows from its host alone, so that no password goes into its name.
+  // A URL's folder is named by a hash of what follows its password.
   const std::filesystem::path state =
-      StateFolder::DefaultFor(is_path ? text : "/stream/" + source.name + "/stream");
+      StateFolder::DefaultFor(is_path ? text : "/" + text.substr(text.rfind('@') + 1) + "/stream");
   if (is_path && IsVideoNode(text)) {
     return CameraSetup{OneCameraWall("--camera", R"(type = "v4l2", port = )" + TomlString(text),
                                      ", auto_tune = true"),

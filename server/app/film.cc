@@ -13,12 +13,15 @@ namespace {
 
 using namespace std::string_view_literals;
 
-constexpr std::array kFilmExtensions = {".3gp", ".avi", ".flv", ".h264",  ".hevc", ".m2ts", ".m4v",
-                                        ".mkv", ".mov", ".mp4", ".mjpeg", ".mjpg", ".mpeg", ".mpg",
-                                        ".mts", ".ogv", ".ts",  ".webm",  ".wmv",  ".y4m"};
-// How AVI, Matroska, JPEG, MPEG, raw H.264 and YUV4MPEG2 files begin.
-constexpr std::array kFilmSignatures = {"RIFF"sv,   "\x1a\x45\xdf\xa3"sv, "\xff\xd8\xff"sv,
-                                        "\0\0\1"sv, "\0\0\0\1"sv,         "YUV4MPEG2"sv};
+constexpr std::array kFilmExtensions = {".3gp", ".asf",   ".avi",  ".flv",  ".h264", ".hevc",
+                                        ".ivf", ".m2t",   ".m2ts", ".m4v",  ".mkv",  ".mov",
+                                        ".mp4", ".mjpeg", ".mjpg", ".mpeg", ".mpg",  ".mts",
+                                        ".ogg", ".ogv",   ".ts",   ".webm", ".wmv",  ".y4m"};
+// How AVI, Matroska, JPEG, MPEG, raw H.264, YUV4MPEG2, Ogg, IVF, FLV, ASF and MPEG-TS files begin.
+constexpr std::array kFilmSignatures = {
+    "RIFF"sv,     "\x1a\x45\xdf\xa3"sv, "\xff\xd8\xff"sv, "\0\0\1"sv,
+    "\0\0\0\1"sv, "YUV4MPEG2"sv,        "OggS"sv,         "DKIF"sv,
+    "FLV\1"sv,    "\x30\x26\xb2\x75"sv, "\x47\x40"sv};
 
 bool IsImageCamera(const DeviceConfig& device) {
   return device.type->kind == DeviceKind::kImageCamera;
@@ -29,6 +32,8 @@ bool IsImageCamera(const DeviceConfig& device) {
 bool IsFilm(const std::filesystem::path& path) {
   if (std::ranges::count(kFilmExtensions, absl::AsciiStrToLower(path.extension().string())) > 0)
     return true;
+  // A URL is refused where films are opened, with no word of its password.
+  if (path.native().find("://") != std::string::npos) return true;
   // Reading from a pipe would take the bytes away.
   if (std::error_code error; !std::filesystem::is_regular_file(path, error)) return false;
   std::string head(12, ' ');
@@ -79,8 +84,9 @@ absl::StatusOr<bool> FilmPlayer::PlayNext() {
 std::vector<std::string> FilmPlayer::Warnings() const {
   std::vector<std::string> warnings;
   if (const uint64_t damaged = reader_->damaged_frames(); damaged > 0) {
-    warnings.push_back(fmt::format("{} is damaged: {} of its frames {} lost or patched up.", name_,
-                                   damaged, damaged == 1 ? "was" : "were"));
+    warnings.push_back(
+        fmt::format("{} is damaged: at least {} of its frames {} lost or patched up.", name_,
+                    damaged, damaged == 1 ? "was" : "were"));
   }
   if (!end_.ok())
     warnings.push_back(fmt::format("{} The {} frames before were read.", MessageOf(end_), frames_));

@@ -38,13 +38,13 @@ bool Interest::Covers(const Topic& topic) const {
 void Hub::Line::Join(Mailbox* mailbox, const Interest& interest) {
   const std::scoped_lock lock(mutex);
   mailboxes.push_back(mailbox);
-  ++takers.at(interest.colour ? 1 : 0);
+  ++(interest.colour ? in_colour : in_grey);
 }
 
 void Hub::Line::Leave(Mailbox* mailbox, const Interest& interest) {
   const std::scoped_lock lock(mutex);
   std::erase(mailboxes, mailbox);
-  --takers.at(interest.colour ? 1 : 0);
+  --(interest.colour ? in_colour : in_grey);
 }
 
 Hub::Hub(const std::vector<Topic>& topics) {
@@ -77,7 +77,7 @@ void Hub::Publish(const Sample& sample) {
   Line& line = *lines_[topic];
   const auto* picture = std::get_if<Picture>(&sample);
   LetterPtr letter = picture != nullptr
-                         ? LetterOf(topic, *picture, line.takers[0] > 0, line.takers[1] > 0)
+                         ? LetterOf(topic, *picture, line.in_grey > 0, line.in_colour > 0)
                          : LetterOf(topic, sample, header.receive_time);
 
   const std::scoped_lock lock(line.mutex);

@@ -82,8 +82,9 @@ class Hub : public SampleSink {
     Topic topic;
     mutable std::mutex mutex;
     std::vector<Mailbox*> mailboxes;
-    // How many of them take pictures in grey, and how many in colour.
-    std::array<std::atomic<int>, 2> takers{};
+    // How many of them take pictures in each form.
+    std::atomic<int> in_grey = 0;
+    std::atomic<int> in_colour = 0;
     LetterPtr latest;
     mutable Meters meters;
     std::optional<int64_t> exposure;

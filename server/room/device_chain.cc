@@ -73,6 +73,7 @@ void DeviceChain::Configure(const Values& settings) {
 void DeviceChain::Hear(const WireRecord& record) {
   const std::scoped_lock lock(mutex_);
   decoder_->Decode(record, *pipeline_);
+  if (record.image.pixels != nullptr) gives_colour_ = record.image.has_colour();
   // After the samples, which people wait for.
   for (Tap* tap : taps_) tap->OnRecord(config_.id, record);
   if (const std::optional<int> key = decoder_->LastingKey(record))
@@ -103,6 +104,11 @@ void DeviceChain::Recenter(std::string_view source, bool reset) {
 std::string DeviceChain::warning() const {
   const std::scoped_lock lock(mutex_);
   return std::string(pipeline_->warning());
+}
+
+bool DeviceChain::gives_colour() const {
+  const std::scoped_lock lock(mutex_);
+  return gives_colour_;
 }
 
 ErrorCounts DeviceChain::errors() const {

@@ -30,6 +30,8 @@ class DeviceChain : public WireListener {
   void RemoveTap(Tap& tap);
 
   std::vector<Topic> topics() const;
+  // As its last frame had, or before any as its type may.
+  bool gives_colour() const;
   ErrorCounts errors() const;
   std::string warning() const;
 
@@ -44,6 +46,7 @@ class DeviceChain : public WireListener {
   SampleSink& sink_;
   mutable std::mutex mutex_;
   Values settings_;
+  bool gives_colour_ = config_.type->may_give_colour;
   std::map<int, Lasting> lasting_;
   std::vector<Tap*> taps_;
   std::unique_ptr<Decoder> decoder_;

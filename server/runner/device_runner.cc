@@ -164,8 +164,10 @@ absl::Status DeviceRunner::Serve() {
   for (Time next_look; !stopping_;) {
     if (Now() >= next_look) {
       const Condition condition = driver_->condition();
+      const std::string warning = condition.silent ? "" : chain_.warning();
+      const char* also = condition.reason.empty() || warning.empty() ? "" : " Also, ";
       SetState(condition.silent ? DeviceState::kSilent : DeviceState::kRunning,
-               condition.reason.empty() ? chain_.warning() : condition.reason);
+               condition.reason + also + warning);
       next_look = Now() + kPollInterval;
     }
     RETURN_IF_ERROR(RunOneJob());

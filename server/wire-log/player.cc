@@ -86,7 +86,9 @@ Duration LogPlayer::AdvanceTo(const LogLine& line) {
 absl::Status LogPlayer::PlayRecord(const LogLine& line, size_t device, Channel channel) {
   WireRecord record = {.channel = channel, .bytes = line.bytes};
   if (line.channel == Channel::kFrame) {
-    RETURN_IF_ERROR(frames_.Read(folder_ / line.text, record));
+    // A JPEG that came damaged is a frame without a picture, as it is live.
+    const absl::Status read = frames_.Read(folder_ / line.text, record);
+    if (!absl::IsDataLoss(read)) RETURN_IF_ERROR(read);
   } else if (channel == Channel::kFrame && !line.bytes.empty()) {
     return Invalid("a frame is the name of a picture file, not bytes.");
   }
@@ -95,7 +97,7 @@ absl::Status LogPlayer::PlayRecord(const LogLine& line, size_t device, Channel c
   // A stamp from some other clock is of no use.
   if (line.stamp && *line.stamp <= time_ && *line.stamp > time_ - kOldestStamp)
     record.stamp = *line.stamp + shift;
-  if (!record.bytes.empty() || record.image.pixels != nullptr) room_->device(device).Hear(record);
+  if (!record.bytes.empty() || line.channel == Channel::kFrame) room_->device(device).Hear(record);
   return absl::OkStatus();
 }
 

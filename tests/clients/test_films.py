@@ -47,6 +47,7 @@ def expect_the_dot(frames, turn=lambda x, y: (x, y), lit=range(LIT_FROM, 60)):
         ("444.mkv", [*H264, "-pix_fmt", "yuv444p"]),
         ("mjpeg.avi", ["-c:v", "mjpeg", "-pix_fmt", "yuvj422p", "-q:v", "3"]),
         ("rgb.avi", ["-c:v", "rawvideo", "-pix_fmt", "bgr24"]),
+        ("no extension", ["-c:v", "libvpx", "-b:v", "2M", "-f", "ivf"]),
         ("it's: 100% a film", [*H264, "-f", "mp4"]),
     ],
 )

@@ -98,6 +98,19 @@ def test_a_stream_that_freezes_is_opened_again(watch, stack, tmp_path):
     expect_the_dot(client)
 
 
+def test_a_jpeg_that_is_cut_short_is_counted_and_left_out(watch, stack, tmp_path):
+    camera = MjpegCamera(tmp_path)
+    camera.jpegs[::10] = [jpeg[:-100] for jpeg in camera.jpegs[::10]]
+    server, client = watch(stack.enter_context(camera).url)
+    eventually(lambda: camera_of(client).errors["damaged_frames"] > 0)
+    log = tmp_path / "wire.log"
+    run("blinktrack", "--server", server.address, "record", log, "--seconds", "2")
+    first, *others = sorted(tmp_path.glob("wire.frames/*"))
+    assert all(path.read_bytes().endswith(b"\xff\xd9") for path in others)
+    first.write_bytes(first.read_bytes()[:-100])
+    assert "damaged_frames = 1" in run("blinktrackd", "decode", "--camera", camera.url, log).stderr
+
+
 def test_pictures_have_colour_only_when_asked(watch, tmp_path):
     server, client = watch(make_film(tmp_path / "film.mp4", "-pix_fmt", "yuv420p"))
     streams = [

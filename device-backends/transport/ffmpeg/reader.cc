@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <mutex>
 
+#include "device-backends/core/jpeg.h"
 #include "device-backends/transport/ffmpeg/demuxer.h"
 #include "device-backends/transport/ffmpeg/frame_converter.h"
 
@@ -33,6 +34,8 @@ class Reader : public MediaReader {
       codec_->max_pixels = int64_t{kMaxImageSide} * kMaxImageSide;
       // Decoding on several threads holds frames back, which only a film can afford.
       codec_->thread_count = demuxer_.source().kind == MediaSource::Kind::kFile ? 0 : 1;
+      // A JPEG stands alone, so a damaged one is better left out than patched up.
+      if (IsMjpeg()) codec_->err_recognition |= AV_EF_EXPLODE;
       converter_ = std::make_unique<FrameConverter>(track);
       if (avcodec_open2(codec_.get(), decoder, nullptr) >= 0) return absl::OkStatus();
     }
@@ -69,6 +72,8 @@ class Reader : public MediaReader {
  private:
   const std::string& name() const { return demuxer_.source().name; }
 
+  bool IsMjpeg() const { return codec_->codec_id == AV_CODEC_ID_MJPEG; }
+
   absl::Status CheckSize(int width, int height) const {
     if (std::max(width, height) <= kMaxImageSide) return absl::OkStatus();
     return Invalid("{} has pictures of {} by {} pixels, and a side may have {}.", name(), width,
@@ -80,6 +85,10 @@ class Reader : public MediaReader {
     const absl::StatusOr<bool> read = demuxer_.Read(*packet_);
     if (!read.value_or(false)) end_ = read.status();
     if (!end_ && packet_->size == 0) return;
+    if (!end_ && IsMjpeg() && !HasJpegEnd({packet_->data, packet_->data + packet_->size})) {
+      ++damaged_frames_;
+      return;
+    }
     const int error = avcodec_send_packet(codec_.get(), end_ ? nullptr : packet_.get());
     if (!end_ && (error < 0 || (packet_->flags & AV_PKT_FLAG_CORRUPT) != 0)) ++damaged_frames_;
   }
@@ -103,8 +112,8 @@ class Reader : public MediaReader {
 
   // The MJPEG decoder holds no frame back, so its frame is that of the last packet.
   ByteSpan JpegOf(const Image& image) const {
-    const bool same_picture = codec_->codec_id == AV_CODEC_ID_MJPEG && !converter_->turns() &&
-                              !image.chroma.limited_range && !end_;
+    const bool same_picture =
+        IsMjpeg() && !converter_->turns() && !image.chroma.limited_range && !end_;
     return same_picture ? ByteSpan(packet_->data, packet_->size) : ByteSpan();
   }
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cstring>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "server/pipelines/blobs/cell_kernels.cc"
@@ -66,20 +65,35 @@ HWY_INLINE void StoreBytes(Words levels, uint8_t* cells) {
   hn::StoreU(hn::DemoteTo(HalfByteLanes(), levels), HalfByteLanes(), cells);
 }
 
+HWY_INLINE void ReduceGreyCells(SourceRows from, ptrdiff_t count, uint8_t* to) {
+  const hn::CappedTag<uint8_t, kCellRowAlignment / 2> d;
+  for (ptrdiff_t x = 0; x < count; x += static_cast<ptrdiff_t>(hn::Lanes(d))) {
+#if HWY_TARGET == HWY_SCALAR
+    to[x] = std::max(
+        {from.upper[2 * x], from.upper[2 * x + 1], from.lower[2 * x], from.lower[2 * x + 1]});
+#else
+    const auto columns = [&](ptrdiff_t at) HWY_ATTR {
+      return hn::Max(hn::LoadU(d, from.upper + at), hn::LoadU(d, from.lower + at));
+    };
+    const auto first = columns(2 * x);
+    const auto second = columns(2 * x + static_cast<ptrdiff_t>(hn::Lanes(d)));
+    hn::StoreU(hn::Max(hn::ConcatEven(d, second, first), hn::ConcatOdd(d, second, first)), d,
+               to + x);
+#endif
+  }
+}
+
 // Reduces `count` cells, which is a whole number of vectors.
 template <bool kColour>
 HWY_INLINE void ReduceCells(SourceRows from, Conversion conversion, ptrdiff_t count,
                             std::array<uint8_t*, 4> to) {
+  if constexpr (!kColour) return ReduceGreyCells(from, count, to[kLuma]);
   const WordLanes d;
   for (ptrdiff_t x = 0; x < count; x += static_cast<ptrdiff_t>(hn::Lanes(d))) {
     const Words upper = LoadPairs(from.upper + 2 * x);
     const Words lower = LoadPairs(from.lower + 2 * x);
     const Words brightest = hn::Max(hn::Max(LowBytes(upper), HighBytes(upper)),
                                     hn::Max(LowBytes(lower), HighBytes(lower)));
-    if constexpr (!kColour) {
-      StoreBytes(brightest, to[kLuma] + x);
-      continue;
-    }
     const auto full_luma = [&](Words luma) HWY_ATTR {
       return Scaled(hn::Sub(luma, Splat(conversion.black)), conversion.luma);
     };
@@ -140,43 +154,58 @@ void Reduce(const Image& image, CellPlanes& planes) {
   image.has_colour() ? ReduceRows<true>(image, planes) : ReduceRows<false>(image, planes);
 }
 
+// Writes the extremes of each block from those of a vector's columns. Without
+// vectors a block takes eight calls, which `blocks` accumulates.
+HWY_INLINE void ReduceColumns(auto level, auto under, auto rise, auto fall, int x,
+                              BlockExtremes* blocks) {
+#if HWY_TARGET == HWY_SCALAR
+  BlockExtremes& block = blocks[x / kBlockCells];
+  if (x % kBlockCells == 0) block = {};
+  block = {std::max(block.level, hn::GetLane(level)),
+           std::max(block.background, hn::GetLane(under)), std::max(block.rise, hn::GetLane(rise)),
+           std::max(block.fall, hn::GetLane(fall))};
+#else
+  // Each 64-bit lane has one block's columns. Their largest ends up in its low byte.
+  const ByteLanes d;
+  const hn::Repartition<uint64_t, ByteLanes> lanes;
+  const auto largest = [&](auto bytes) HWY_ATTR {
+    bytes = hn::Max(bytes, hn::BitCast(d, hn::ShiftRight<32>(hn::BitCast(lanes, bytes))));
+    bytes = hn::Max(bytes, hn::BitCast(d, hn::ShiftRight<16>(hn::BitCast(lanes, bytes))));
+    bytes = hn::Max(bytes, hn::BitCast(d, hn::ShiftRight<8>(hn::BitCast(lanes, bytes))));
+    return hn::And(hn::BitCast(lanes, bytes), hn::Set(lanes, 0xff));
+  };
+  const auto packed =
+      hn::Or(hn::Or(largest(level), hn::ShiftLeft<8>(largest(under))),
+             hn::Or(hn::ShiftLeft<16>(largest(rise)), hn::ShiftLeft<24>(largest(fall))));
+  const hn::Rebind<uint32_t, decltype(lanes)> words;
+  hn::StoreU(hn::TruncateTo(words, packed), words,
+             reinterpret_cast<uint32_t*>(blocks + x / kBlockCells));
+#endif
+}
+
 void Measure(const Plane& now, const Plane& background, std::span<BlockExtremes> blocks) {
   const ByteLanes d;
-  const int lanes = static_cast<int>(hn::Lanes(d));
-  // For one row of blocks, each column of cells has its four extremes side by side.
-  constexpr int kFields = sizeof(BlockExtremes);
-  HWY_ALIGN std::array<uint8_t, size_t{kFields} * kCellRowAlignment> columns{};
-  const hn::CappedTag<uint8_t, kFields> fields;
+  const ptrdiff_t stride = now.stride();
   for (int row = 0; row < now.block_rows(); ++row) {
     const uint8_t* levels = now.row(row * kBlockCells);
     const uint8_t* unders = background.row(row * kBlockCells);
-    const ptrdiff_t stride = now.stride();
+    // A row's last vector may write on into the next row's blocks, which are measured after it.
     BlockExtremes* out = &blocks[static_cast<size_t>(row) * now.block_columns()];
-    for (int left = 0; left < now.width(); left += kCellRowAlignment) {
-      for (int x = 0; x < kCellRowAlignment; x += lanes) {
-        auto top = hn::Zero(d);
-        auto under_top = top;
-        auto rise = top;
-        auto fall = top;
-        for (int y = 0; y < kBlockCells; ++y) {
-          const auto level = hn::LoadU(d, levels + y * stride + left + x);
-          const auto under = hn::LoadU(d, unders + y * stride + left + x);
-          top = hn::Max(top, level);
-          under_top = hn::Max(under_top, under);
-          rise = hn::Max(rise, hn::SaturatedSub(level, under));
-          fall = hn::Max(fall, hn::SaturatedSub(under, level));
-        }
-        hn::StoreInterleaved4(top, under_top, rise, fall, d, &columns[size_t{kFields} * x]);
+    for (int x = 0; x < now.block_columns() * kBlockCells; x += static_cast<int>(hn::Lanes(d))) {
+      auto top = hn::Zero(d);
+      auto under_top = top;
+      auto rise = top;
+      auto fall = top;
+      HWY_UNROLL(8)
+      for (int y = 0; y < kBlockCells; ++y) {
+        const auto level = hn::LoadU(d, levels + y * stride + x);
+        const auto under = hn::LoadU(d, unders + y * stride + x);
+        top = hn::Max(top, level);
+        under_top = hn::Max(under_top, under);
+        rise = hn::Max(rise, hn::SaturatedSub(level, under));
+        fall = hn::Max(fall, hn::SaturatedSub(under, level));
       }
-      const int count = std::min(kCellRowAlignment, now.width() - left + kBlockCells - 1);
-      for (size_t x = 0; x + kBlockCells <= static_cast<size_t>(count); x += kBlockCells, ++out) {
-        for (size_t field = 0; field < kFields; field += hn::Lanes(fields)) {
-          auto most = hn::Zero(fields);
-          for (size_t column = x; column < x + kBlockCells; ++column)
-            most = hn::Max(most, hn::LoadU(fields, &columns[kFields * column + field]));
-          hn::StoreU(most, fields, reinterpret_cast<uint8_t*>(out) + field);
-        }
-      }
+      ReduceColumns(top, under_top, rise, fall, x, out);
     }
   }
 }

@@ -11,14 +11,15 @@ namespace blinktrack {
 void ReduceToCells(const Image& image, CellPlanes& planes);
 
 // The largest of each within one block.
-struct BlockExtremes {
+struct alignas(4) BlockExtremes {
   uint8_t level;
   uint8_t background;
   uint8_t rise;  // Above the background.
   uint8_t fall;
 };
 
-// Measures each block, row by row.
+// Measures each block, row by row. `blocks` must have this many spare after them.
+inline constexpr int kSpareBlocks = kCellRowAlignment / kBlockCells;
 void MeasureBlocks(const Plane& now, const Plane& background, std::span<BlockExtremes> blocks);
 
 // Moves the background a quarter of the way to the picture.

@@ -11,8 +11,8 @@ namespace {
 constexpr double kMinColouredThicknessPx = 2.5;
 
 // A wall draws its ink and its cursor within this time, and nearly as bright as its white.
-constexpr double kMaxEchoDelayS = 0.5;
-constexpr double kMinEchoWhiteShare = 0.7;
+constexpr double kMaxFeedbackDelayS = 0.5;
+constexpr double kMinFeedbackWhiteShare = 0.7;
 
 // A highlight that a knock has moved is within this many cells of where it was.
 constexpr int kKnockCells = 3;
@@ -22,11 +22,28 @@ constexpr double kMaxBrightSurroundShare = 0.15;
 // Beside something that is being uncovered, at least this share has risen too.
 constexpr double kUncoveredShare = 0.15;
 
-constexpr double kMaxEdgeSpotPx = 12;
+constexpr double kMinEnteringLengthPx = 12;
 
 // A faint dot needs calm within this distance of its halo, and for this time before.
 constexpr double kCalmDistancePx = 24;
 constexpr double kCalmS = 0.3;
+
+// Whether any change near the spot is more than noise, and more than this many levels.
+bool ChangesAroundBy(const Spot& spot, const SceneModel& scene, int levels) {
+  const auto margin =
+      static_cast<int>(kCalmDistancePx * scene.scale() / (kCellPixels * kBlockCells));
+  bool changes = false;
+  ForEachIn(scene.BlocksOf(spot.halo, margin), [&](int column, int row) {
+    const int index = scene.IndexOf(column, row);
+    const SceneModel::Block& block = scene.block(index);
+    if (!block.changed || block.masked || block.has_dot) return;
+    const BlockExtremes& luma = scene.extremes(kLuma, index);
+    const bool in_halo = spot.halo.Meets(scene.CellsOf(index));
+    const int change = in_halo ? luma.fall : std::max(luma.rise, luma.fall);
+    changes |= change > std::max(levels, scene.Threshold(kLuma, index));
+  });
+  return changes;
+}
 
 }  // namespace
 
@@ -35,16 +52,16 @@ bool IsWhiteContent(const Spot& spot, const SceneModel& scene) {
          spot.Thickness() > kMinColouredThicknessPx && IsNeutral(spot, scene);
 }
 
-bool IsEcho(const Spot& spot, const SceneModel& scene) {
+bool IsWallFeedback(const Spot& spot, const SceneModel& scene) {
   if (spot.peak_value >= kClippedLevel ||
-      spot.peak < kMinEchoWhiteShare * scene.white(spot.plane) || 2 * spot.rise < spot.peak)
+      spot.peak < kMinFeedbackWhiteShare * scene.white(spot.plane) || 2 * spot.rise < spot.peak)
     return false;
   // What is brighter than white is another pen, unless the display has yet to show its white.
-  const bool white_unknown = scene.white(spot.plane) < kMinEchoWhiteShare * spot.peak;
-  if (spot.above_white && (!white_unknown || spot.peak >= kNearlyClippedLevel)) return false;
+  const bool white_unknown = scene.white(spot.plane) < kMinFeedbackWhiteShare * spot.peak;
+  if (spot.clear_of_white && (!white_unknown || spot.peak >= kNearlyClippedLevel)) return false;
   bool on_trail = false;
   ForEachIn(scene.BlocksOf(spot.core), [&](int column, int row) {
-    on_trail |= scene.now_s() - scene.block(scene.IndexOf(column, row)).dot_s < kMaxEchoDelayS;
+    on_trail |= scene.now_s() - scene.block(scene.IndexOf(column, row)).dot_s < kMaxFeedbackDelayS;
   });
   return on_trail;
 }
@@ -63,6 +80,8 @@ bool IsKnownHighlight(const Spot& spot, const SceneModel& scene) {
   ForEachIn(highlights.Clip(spot.core.Grown(kKnockCells)), [&](int x, int y) {
     found |= highlights.at(x, y) >= min_level && std::min(now.at(x, y), under.at(x, y)) < dark;
   });
+  // With all calm around it, it was neither uncovered nor knocked, but switched on again.
+  found = found && (ChangesAroundBy(spot, scene, 0) || ChangedLately(spot, scene));
   if (!found && !spot.IsShallow()) return false;
   // An earlier slide's white, or its text, is no highlight.
   LevelHistogram around;
@@ -76,7 +95,7 @@ bool IsKnownHighlight(const Spot& spot, const SceneModel& scene) {
 
 bool IsLiftedWithSurroundings(const Spot& spot, const SceneModel& scene) {
   const bool shallow = spot.IsShallow();
-  if (!shallow && spot.above_white) return false;
+  if (!shallow && spot.clear_of_white) return false;
   const Plane& now = scene.now()[spot.plane];
   const Plane& under = scene.background()[spot.plane];
   LevelHistogram lifts;
@@ -85,28 +104,25 @@ bool IsLiftedWithSurroundings(const Spot& spot, const SceneModel& scene) {
                  : lifts.ReachedByShare(kUncoveredShare) > kMaxShallowRise;
 }
 
-bool IsAtTheEdge(const Spot& spot, const SceneModel& scene) {
+bool IsEdgeNoise(const Spot& spot, const SceneModel& scene) {
+  if (spot.cells > kMaxTinyCells || spot.exceeds_white) return false;
+  const Plane& under = scene.background()[spot.plane];
+  int brightest = 0;
+  ForEachIn(under.Clip(spot.core.Grown(1)),
+            [&](int x, int y) { brightest = std::max(brightest, under.at(x, y)); });
+  return spot.peak <= brightest;
+}
+
+bool IsEnteringView(const Spot& spot, const SceneModel& scene) {
   const PixelBox grown = spot.core.Grown(1);
   const Plane& plane = scene.now()[kLuma];
-  return spot.Length() > kMaxEdgeSpotPx * scene.scale() &&
+  return spot.Length() > kMinEnteringLengthPx * scene.scale() &&
          (grown.left < 0 || grown.top < 0 || grown.right >= plane.width() ||
           grown.bottom >= plane.height());
 }
 
 bool ChangesAround(const Spot& spot, const SceneModel& scene) {
-  const auto margin =
-      static_cast<int>(kCalmDistancePx * scene.scale() / (kCellPixels * kBlockCells));
-  bool changes = false;
-  ForEachIn(scene.BlocksOf(spot.halo, margin), [&](int column, int row) {
-    const int index = scene.IndexOf(column, row);
-    const SceneModel::Block& block = scene.block(index);
-    if (!block.changed || block.masked || block.has_dot) return;
-    const BlockExtremes& luma = scene.extremes(kLuma, index);
-    const bool in_halo = spot.halo.Meets(scene.CellsOf(index));
-    const int change = in_halo ? luma.fall : std::max(luma.rise, luma.fall);
-    changes |= change > std::max(spot.rise / 4, scene.Threshold(kLuma, index));
-  });
-  return changes;
+  return ChangesAroundBy(spot, scene, spot.rise / 4);
 }
 
 bool ChangedLately(const Spot& spot, const SceneModel& scene) {

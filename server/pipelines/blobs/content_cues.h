@@ -11,7 +11,7 @@ bool IsWhiteContent(const Spot& spot, const SceneModel& scene);
 
 // It is bright but not clipped, and lies where a strong dot has just been. That is where a wall's
 // own program draws its ink and its cursor.
-bool IsEcho(const Spot& spot, const SceneModel& scene);
+bool IsWallFeedback(const Spot& spot, const SceneModel& scene);
 
 // It is a lamp or a glint that a passer-by has uncovered, or that a knock to the camera has moved.
 bool IsKnownHighlight(const Spot& spot, const SceneModel& scene);
@@ -20,9 +20,12 @@ bool IsKnownHighlight(const Spot& spot, const SceneModel& scene);
 // or without passing white, as when something dark moves away.
 bool IsLiftedWithSurroundings(const Spot& spot, const SceneModel& scene);
 
+// It is tiny, and no brighter than the background right beside it: an edge that trembles.
+bool IsEdgeNoise(const Spot& spot, const SceneModel& scene);
+
 // It is long and touches the picture's edge, so it may be the first of something that comes into
 // view.
-bool IsAtTheEdge(const Spot& spot, const SceneModel& scene);
+bool IsEnteringView(const Spot& spot, const SceneModel& scene);
 
 // Something near it has changed in this frame. A laser only adds light, and only within its halo.
 bool ChangesAround(const Spot& spot, const SceneModel& scene);

@@ -28,7 +28,7 @@ constexpr double kMaxUnsureS = 1;
 // A faint spot that has never travelled is content once it has not even trembled for this time. No
 // hand is so still.
 constexpr double kMinTravelPx = 3;
-constexpr double kMinTremorPx = 0.6;
+constexpr double kMinTremorPx = 0.25;
 constexpr double kMaxStillS = 2;
 
 // In multiples of the threshold: a spot must rise by the first, and unless it rises by the second
@@ -71,11 +71,11 @@ std::span<const Blob> DotDetector::Find(const ImageFrame& frame, const BlobRules
     if (IsNearADot(spot, rules.merge_distance)) continue;
     Track* track = TrackOf(spot);
     const Verdict verdict = Judge(spot, track);
-    if (verdict == Verdict::kEcho) scene_.MarkContent(spot.peak);
+    if (verdict == Verdict::kWallFeedback) scene_.MarkContent(spot.peak);
     if (verdict >= Verdict::kUnconfirmed) Follow(spot, track, verdict);
     if (verdict < Verdict::kProbableDot) continue;
     scene_.MarkDot(spot.core, spot.halo,
-                   spot.above_white && spot.peak_value >= kNearlyClippedLevel);
+                   spot.clear_of_white && spot.peak_value >= kNearlyClippedLevel);
     dots_.push_back(
         {.x = spot.pixels.column(),
          .y = spot.pixels.row(),
@@ -83,6 +83,12 @@ std::span<const Blob> DotDetector::Find(const ImageFrame& frame, const BlobRules
          .brightness = static_cast<double>(spot.pixels.weight),
          .colour = scene_.shows_colour() ? std::optional(ColourOf(spot, scene_)) : std::nullopt,
          .length = spot.Length()});
+  }
+  // A shallow dot that is missed for a moment must not be learnt meanwhile.
+  for (const Track& track : tracks_) {
+    const double unseen_s = scene_.now_s() - track.seen_s;
+    if (track.reported && track.sure.IsShallow() && unseen_s > 0 && unseen_s < kMaxUnsureGapS)
+      scene_.MarkDot(track.sure.core, track.sure.halo, /*strong=*/false);
   }
   scene_.Learn();
   return dots_;
@@ -115,14 +121,14 @@ DotDetector::Track* DotDetector::TrackOf(const Spot& spot) {
 DotDetector::Verdict DotDetector::Judge(const Spot& spot, const Track* track) const {
   using enum Verdict;
   const bool continues = track != nullptr && track->reported;
-  const bool bright = spot.over_white || spot.peak_luma > kMaxRingingLevel;
+  const bool bright = spot.exceeds_white || spot.peak_luma > kMaxRingingLevel;
   if (spot.significance < (continues && bright ? 1 : kMinSignificance)) return kNoDot;
-  if ((!continues || (spot.IsShallow() && !spot.over_white)) &&
+  if ((!continues || (spot.IsShallow() && !spot.exceeds_white)) &&
       IsLiftedWithSurroundings(spot, scene_))
     return kNoDot;
-  if (!continues && IsEcho(spot, scene_)) return kEcho;
+  if (!continues && IsWallFeedback(spot, scene_)) return kWallFeedback;
 
-  if (continues && StandsStillImplausibly(spot, *track)) return kNoDot;
+  if (continues && IsStationaryArtefact(spot, *track)) return kNoDot;
   const bool as_bright = continues && spot.peak_luma >= track->sure.peak_luma - kMaxFading &&
                          spot.peak_value >= track->sure.peak_value - kMaxFading;
   if (IsClear(spot) && (continues || spot.significance >= kSureSignificance)) {
@@ -138,29 +144,29 @@ DotDetector::Verdict DotDetector::Judge(const Spot& spot, const Track* track) co
 
 // A dot fades or streaks only when it moves. What fades in place is a codec's residue of the dot,
 // and a streak that stays at the level of a nearly clipped white is a bright edge.
-bool DotDetector::StandsStillImplausibly(const Spot& spot, const Track& track) const {
+bool DotDetector::IsStationaryArtefact(const Spot& spot, const Track& track) const {
   const double step = std::sqrt((CentreOf(spot) - track.place).SquaredLength());
   const bool faded =
-      !spot.over_white && spot.peak_value < kClippedLevel && 2 * spot.rise < track.sure.rise;
+      !spot.exceeds_white && spot.peak_value < kClippedLevel && 2 * spot.rise < track.sure.rise;
   const bool edge =
       spot.IsStreak() && std::min(spot.peak_luma, scene_.white(kLuma)) >= kNearlyClippedLevel;
   return (faded && step < kCellPixels) || (edge && step < spot.Length() / 4);
 }
 
 bool DotDetector::IsClear(const Spot& spot) const {
-  return spot.above_white && (scene_.white(kLuma) < kNearlyClippedLevel ||
-                              (spot.Thickness() < kMaxCompactThicknessPx * scene_.scale() &&
-                               spot.pieces <= kMaxCompactPieces));
+  return spot.clear_of_white && (scene_.white(kLuma) < kNearlyClippedLevel ||
+                                 (spot.Thickness() < kMaxCompactThicknessPx * scene_.scale() &&
+                                  spot.pieces <= kMaxCompactPieces));
 }
 
 // A dot fades when it speeds up or meets a darker surface. On a live display, one that began
 // brighter than white must stay so, if only by a little.
 bool DotDetector::MayHaveFaded(const Spot& spot, const Track& track) const {
   const int plane = scene_.brightness_planes() - 1;
-  const bool over_white =
-      spot.over_white || spot.peak_value > scene_.white(plane) + scene_.WhiteMargin(plane) / 5;
+  const bool exceeds_white =
+      spot.exceeds_white || spot.peak_value > scene_.white(plane) + scene_.WhiteMargin(plane) / 5;
   const bool faint_anyway = track.began_faint && scene_.content_age_s() > kMovingContentS;
-  return (over_white || !scene_.live() || faint_anyway) && !IsWhiteContent(spot, scene_);
+  return (exceeds_white || !scene_.live() || faint_anyway) && !IsWhiteContent(spot, scene_);
 }
 
 DotDetector::Verdict DotDetector::JudgeContinuation(const Spot& spot, const Track& track) const {
@@ -193,7 +199,8 @@ DotDetector::Verdict DotDetector::JudgeNewFaintSpot(const Spot& spot,
       (scene_.content_age_s() < kMovingContentS && spot.peak_luma < min_live_luma))
     return kNoDot;
   if (ChangesAround(spot, scene_) || (unconfirmed == nullptr && ChangedLately(spot, scene_)) ||
-      IsAtTheEdge(spot, scene_) || IsWhiteContent(spot, scene_) || IsKnownHighlight(spot, scene_))
+      IsEdgeNoise(spot, scene_) || IsEnteringView(spot, scene_) || IsWhiteContent(spot, scene_) ||
+      IsKnownHighlight(spot, scene_))
     return kNoDot;
   const bool confirmed =
       unconfirmed != nullptr && unconfirmed->sightings + 1 >= kSightingsToConfirm;
@@ -205,19 +212,20 @@ void DotDetector::Follow(const Spot& spot, Track* track, Verdict verdict) {
   const double now_s = scene_.now_s();
   const bool fresh = track == nullptr;
   if (fresh && tracks_.size() == SpotFinder::kMaxSpots) return;
-  if (fresh) track = &tracks_.emplace_back(Track{.place = centre, .began_faint = !spot.over_white});
+  if (fresh)
+    track = &tracks_.emplace_back(Track{.place = centre, .began_faint = !spot.exceeds_white});
   track->step = centre - track->place;
   track->place = centre;
-  track->seen_s = now_s;
+  const bool blinked = now_s - std::exchange(track->seen_s, now_s) > kMaxUnsureGapS;
   track->sightings = std::min(track->sightings + 1, kSightingsToConfirm);
   track->reported |= verdict != Verdict::kUnconfirmed;
   if (verdict != Verdict::kProbableDot) {
     track->sure = spot;
     track->sure_s = now_s;
   }
-  // A probable or shallow dot may be content that the track has passed to, so it must prove itself
-  // again.
-  if (fresh || ((verdict == Verdict::kProbableDot || spot.IsShallow()) && track->proven)) {
+  // A track may have passed to content or to ringing, and must then prove itself again.
+  const bool ringing = spot.IsShallow() && spot.clipped_squares == 0;
+  if (fresh || ((verdict == Verdict::kProbableDot || ringing) && track->proven)) {
     track->proven = false;
     track->origin = track->rest = centre;
     track->rest_since_s = now_s;
@@ -225,9 +233,11 @@ void DotDetector::Follow(const Spot& spot, Track* track, Verdict verdict) {
   const auto moved = [&](Vec2 from, double distance) {
     return (centre - from).SquaredLength() > distance * distance;
   };
-  track->proven |= (IsClear(spot) && !spot.IsShallow()) ||
-                   moved(track->origin, kMinTravelPx + spot.Length() / 2);
-  if (spot.cells <= kSmallSpotCells && moved(track->rest, kMinTremorPx)) {
+  track->proven |=
+      (!ringing && (IsClear(spot) || (verdict == Verdict::kDot &&
+                                      spot.peak_luma >= kFullyClippedLevel && !spot.IsStreak()))) ||
+      moved(track->origin, kMinTravelPx + spot.Length() / 2);
+  if (blinked || (spot.cells <= kSmallSpotCells && moved(track->rest, kMinTremorPx))) {
     track->rest = centre;
     track->rest_since_s = now_s;
   }

@@ -30,9 +30,9 @@ class DotDetector {
  private:
   enum class Verdict : uint8_t {
     kNoDot,
-    kEcho,         // What the wall's own program draws behind a dot.
-    kUnconfirmed,  // Too faint to tell from noise in one frame.
-    kProbableDot,  // Only because it continues one.
+    kWallFeedback,  // What the wall's own program draws behind a dot.
+    kUnconfirmed,   // Too faint to tell from noise in one frame.
+    kProbableDot,   // Only because it continues one.
     kDot,
   };
 
@@ -58,7 +58,7 @@ class DotDetector {
   bool IsNearADot(const Spot& spot, double distance) const;
   Track* TrackOf(const Spot& spot);
   Verdict Judge(const Spot& spot, const Track* track) const;
-  bool StandsStillImplausibly(const Spot& spot, const Track& track) const;
+  bool IsStationaryArtefact(const Spot& spot, const Track& track) const;
   bool IsClear(const Spot& spot) const;
   bool MayHaveFaded(const Spot& spot, const Track& track) const;
   Verdict JudgeContinuation(const Spot& spot, const Track& track) const;

@@ -11,6 +11,8 @@ namespace {
 constexpr double kBlendIntervalS = 0.025;
 // A larger change around a dot is new content, and no drift of the light.
 constexpr int kMaxDrift = 24;
+// A smaller one is noise, and would add up under a dot that is held.
+constexpr int kMinDrift = 2;
 constexpr double kHighlightIntervalS = 0.5;
 constexpr int kHighlightRise = 48;
 constexpr int kHighlightFall = 1;
@@ -22,6 +24,7 @@ constexpr float kMaxNoiseExcess = 3;
 constexpr float kMaxNoise = 16;
 constexpr float kInitialNoise = 4;
 constexpr int kFramesToLearnNoise = 8;
+constexpr int kNoiseInterleave = 7;
 // What a change must exceed the noise by where clipping leaves no room for the full threshold.
 constexpr int kClippedThreshold = 3;
 // By plane. Value takes in the noise of chroma, which cameras and codecs treat with less care.
@@ -30,7 +33,7 @@ constexpr std::array kThresholdFactors = {1, 2};
 // White is the level that this share of the blocks reach. A few lamps are fewer than that.
 constexpr double kWhiteShare = 0.015;
 constexpr int kMinWhiteBlocks = 6;
-constexpr double kWhiteDecayPerS = 2;
+constexpr double kWhiteDecayPerS = 4;
 constexpr std::array kWhiteMargins = {22, 30};  // By plane.
 
 // New content counts if it is near white, and has come up in this share of the blocks.
@@ -42,12 +45,12 @@ constexpr int kMaxNewContentChecks = 256;
 
 constexpr int kOverexposedLevel = 246;
 constexpr double kOverexposedShare = 0.04;
-constexpr double kExposureVerdictS = 1;
+constexpr double kExposureVerdictS = 0.9;
 
 // A grey picture's chroma stays this near to neutral. A halo spans more rows than are passed over.
 constexpr int kMaxGreyChroma = 8;
 constexpr int kTintRowSpacing = 4;
-constexpr size_t kUsualMarkedDots = 128;
+constexpr size_t kUsualMarkedDots = 256;
 
 bool HasTint(const Plane& chroma) {
   for (int y = 0; y < chroma.height(); y += kTintRowSpacing) {
@@ -80,6 +83,11 @@ void SceneModel::ForgetWhite() {
   recent_whites_ = {};
 }
 
+void SceneModel::ForEachBlockOf(const PixelBox& box, int margin, const auto& visit) {
+  ForEachIn(BlocksOf(box, margin),
+            [&](int column, int row) { visit(blocks_[IndexOf(column, row)]); });
+}
+
 void SceneModel::Start(const Image& image) {
   width_ = image.width;
   height_ = image.height;
@@ -87,7 +95,9 @@ void SceneModel::Start(const Image& image) {
   for (Plane& plane : std::span(now_).first(planes_))
     plane.Resize(ChromaSize(width_), ChromaSize(height_));
   blocks_.assign(static_cast<size_t>(columns()) * rows(), {{kInitialNoise, kInitialNoise}});
-  for (auto& extremes : extremes_) extremes.assign(blocks_.size(), {});
+  for (auto& extremes : extremes_) extremes.assign(blocks_.size() + kSpareBlocks, {});
+  risen_.reserve(blocks_.size());
+  changed_.reserve(blocks_.size());
   dots_.clear();
   dots_.reserve(kUsualMarkedDots);
   SetMasks(std::vector(masks_));
@@ -114,39 +124,54 @@ void SceneModel::Observe(const ImageFrame& frame, double seconds, int threshold)
   shows_colour_ = shows_colour_ || (planes_ > 1 && (HasTint(now_[kCb]) || HasTint(now_[kCr])));
   ClassifyBlocks();
   dots_.clear();
-  for (int plane = 0; plane < brightness_planes(); ++plane)
-    white_[plane] = std::max(static_cast<int>(held_white_[plane]), MeasureWhite(plane));
+  for (int plane = 0; plane < brightness_planes(); ++plane) {
+    measured_white_[plane] = MeasureWhite(plane);
+    white_[plane] = std::max(static_cast<int>(held_white_[plane]), measured_white_[plane]);
+  }
 }
 
 void SceneModel::ClassifyBlocks() {
-  for (int index = 0; index < std::ssize(blocks_); ++index) {
+  changed_.clear();
+  risen_.clear();
+  const int planes = brightness_planes();
+  // Nearly every block is within its noise, and is passed over quickly.
+  const int least = std::min(threshold_, kClippedThreshold);
+  for (int index = 0, count = static_cast<int>(blocks_.size()); index < count; ++index) {
     Block& block = blocks_[index];
     block.near_clipped = block.near_last_dot = block.changed = block.has_dot = false;
-    for (int plane = 0; plane < brightness_planes(); ++plane) {
-      const BlockExtremes& own = extremes_[plane][index];
-      block.changed |= std::max(own.rise, own.fall) > Threshold(plane, index);
+    bool risen = false;
+    for (int plane = 0; plane < planes; ++plane) {
+      const BlockExtremes own = extremes_[plane][index];
+      const int change = std::max(own.rise, own.fall);
+      if (change <= (own.level < kFullyClippedLevel ? threshold_ : least)) continue;
+      block.changed |= change > Threshold(plane, index);
+      risen |= own.rise > RiseThreshold(plane, index, own.level);
     }
+    if (block.changed) changed_.push_back(index);
+    if (risen && !block.masked) risen_.push_back(index);
   }
-  for (const MarkedDot& dot : dots_) {
-    ForEachIn(BlocksOf(dot.halo, 1),
-              [&](int column, int row) { blocks_[IndexOf(column, row)].near_last_dot = true; });
-  }
-  mostly_new_ = static_cast<double>(std::ranges::count(blocks_, true, &Block::changed)) >
-                kMostlyNewShare * static_cast<double>(blocks_.size());
-  for (int index = 0; index < std::ssize(blocks_); ++index) {
-    if (extremes_[kLuma][index].background < kClippedLevel) continue;
-    ForEachIn(BlocksOf(CellsOf(index), 1),
-              [&](int column, int row) { blocks_[IndexOf(column, row)].near_clipped = true; });
+  mostly_new_ =
+      static_cast<double>(changed_.size()) > kMostlyNewShare * static_cast<double>(blocks_.size());
+  for (const MarkedDot& dot : dots_)
+    ForEachBlockOf(dot.halo, 1, [](Block& block) { block.near_last_dot = true; });
+  const BlockExtremes* luma = extremes_[kLuma].data();
+  for (int index = 0, count = static_cast<int>(blocks_.size()); index < count; ++index) {
+    if (luma[index].background > kMaxRingingLevel)
+      ForEachBlockOf(CellsOf(index), 1, [](Block& block) { block.near_clipped = true; });
   }
 }
 
-// Windows and lamps are clipped and stand still, and say nothing of the display.
+// Only a level above the remembered white matters, and any other is given as 0. Windows and lamps
+// are clipped and stand still, and say nothing of the display.
 int SceneModel::MeasureWhite(int plane) const {
   LevelHistogram levels;
-  for (int index = 0; index < std::ssize(blocks_); ++index) {
+  const BlockExtremes* extremes = extremes_[plane].data();
+  const auto held = static_cast<int>(held_white_[plane]);
+  for (size_t index = 0, count = blocks_.size(); index < count; ++index) {
+    if (extremes[index].level < held) continue;
     const Block& block = blocks_[index];
     if (!block.masked && !block.near_clipped && !block.near_last_dot && !block.has_dot)
-      levels.Add(extremes_[plane][index].level);
+      levels.Add(extremes[index].level);
   }
   return levels.ReachedBy(
       std::max(kMinWhiteBlocks, static_cast<int>(kWhiteShare * std::ssize(blocks_))));
@@ -188,8 +213,7 @@ PixelBox SceneModel::CellsOf(int index) const {
 
 void SceneModel::MarkDot(const PixelBox& core, const PixelBox& halo, bool strong) {
   dots_.push_back({core, halo, strong});
-  ForEachIn(BlocksOf(halo),
-            [&](int column, int row) { blocks_[IndexOf(column, row)].has_dot = true; });
+  ForEachBlockOf(halo, 0, [](Block& block) { block.has_dot = true; });
 }
 
 void SceneModel::MarkContent(int level) {
@@ -199,31 +223,35 @@ void SceneModel::MarkContent(int level) {
 
 void SceneModel::Learn() {
   LearnWhite();
+  LearnNoise();
   LearnActivity();
-  for (const MarkedDot& dot : dots_) {
-    if (dot.strong)
-      ForEachIn(BlocksOf(dot.halo),
-                [&](int column, int row) { blocks_[IndexOf(column, row)].dot_s = now_s_; });
-  }
   if (now_s_ - blended_s_ >= kBlendIntervalS) {
     blended_s_ = now_s_;
     LearnBackground();
   }
   if (now_s_ - highlights_stepped_s_ >= kHighlightIntervalS) {
     highlights_stepped_s_ = now_s_;
+    JudgeExposure();
     StepTowards(highlights_, background_[kLuma], kHighlightRise, kHighlightFall);
   }
 }
 
 // White is remembered through dark slides. A level must last three frames to be remembered, so that
-// a streak that was not recognised is not taken for white.
+// a streak that was not recognised is not taken for white. Nor is a clipped flash, above which no
+// dot could be.
 void SceneModel::LearnWhite() {
   for (int plane = 0; plane < brightness_planes(); ++plane) {
     auto& recent = recent_whites_[plane];
-    recent = {MeasureWhite(plane), recent[0], recent[1]};
-    held_white_[plane] =
-        std::max<double>(held_white_[plane] - kWhiteDecayPerS * frame_s_, std::ranges::min(recent));
+    // New dots may have raised this frame's first measure.
+    const bool raised = white_[plane] > held_white_[plane] && !dots_.empty();
+    recent = {raised ? MeasureWhite(plane) : measured_white_[plane], recent[0], recent[1]};
+    const int lasting = std::ranges::min(recent);
+    held_white_[plane] = std::max<double>(held_white_[plane] - kWhiteDecayPerS * frame_s_,
+                                          lasting < kFullyClippedLevel ? lasting : 0);
   }
+}
+
+void SceneModel::JudgeExposure() {
   int bright = 0;
   for (int index = 0; index < std::ssize(blocks_); ++index) {
     const Block& block = blocks_[index];
@@ -235,37 +263,49 @@ void SceneModel::LearnWhite() {
   if (overexposed == overexposed_) exposure_agreed_s_ = now_s_;
 }
 
-void SceneModel::LearnActivity() {
+// Once the noise is known, each frame teaches only some of the blocks.
+void SceneModel::LearnNoise() {
   const bool settling = frames_ < kFramesToLearnNoise;
-  frames_ += static_cast<int>(settling);
-  const float share = settling ? 1.0F / static_cast<float>(frames_ + 1)
-                               : static_cast<float>(frame_s_ / kNoiseMemoryS);
-  int checks = 0;
-  int new_content = 0;
-  for (int index = 0; index < std::ssize(blocks_); ++index) {
+  const int step = settling ? 1 : kNoiseInterleave;
+  ++frames_;
+  const auto share = static_cast<float>(settling ? 1.0 / static_cast<double>(frames_ + 1)
+                                                 : std::min(0.5, step * frame_s_ / kNoiseMemoryS));
+  for (auto index = static_cast<int>(frames_ % step); index < std::ssize(blocks_); index += step) {
     Block& block = blocks_[index];
-    if (block.masked) continue;
-    const BlockExtremes& luma = extremes_[kLuma][index];
-    // A change that is too faint to be a dot must not keep out the dot that it grows into.
-    if (block.has_dot ||
-        (block.changed && std::max(luma.rise, luma.fall) > 2 * Threshold(kLuma, index)))
-      block.changed_s = now_s_;
     if (block.has_dot) continue;
     for (int plane = 0; plane < brightness_planes(); ++plane) {
       const BlockExtremes& own = extremes_[plane][index];
       float& noise = block.noise[plane];
-      const float change = block.changed && !settling ? noise + 1 : std::max(own.rise, own.fall);
+      const float change =
+          block.changed && !settling ? noise + 1 : static_cast<float>(std::max(own.rise, own.fall));
       noise += share * (std::min({change, noise + kMaxNoiseExcess, kMaxNoise}) - noise);
     }
-    if (block.changed && luma.level > kNearWhite * white_[kLuma] &&
-        ++checks <= kMaxNewContentChecks)
+  }
+}
+
+void SceneModel::LearnActivity() {
+  for (const MarkedDot& dot : dots_) {
+    ForEachBlockOf(dot.halo, 0, [&](Block& block) {
+      block.changed_s = now_s_;
+      if (dot.strong) block.dot_s = now_s_;
+    });
+  }
+  int checks = 0;
+  int new_content = 0;
+  for (const int index : changed_) {
+    Block& block = blocks_[index];
+    const BlockExtremes& luma = extremes_[kLuma][index];
+    if (block.masked || block.has_dot) continue;
+    // A change that is too faint to be a dot must not keep out the dot that it grows into.
+    if (std::max(luma.rise, luma.fall) > 2 * Threshold(kLuma, index)) block.changed_s = now_s_;
+    if (luma.level > kNearWhite * white_[kLuma] && ++checks <= kMaxNewContentChecks)
       new_content += static_cast<int>(RisesAboveHighlights(index));
   }
   if (new_content >= std::max<double>(kMinWhiteBlocks, kNewContentShare * std::ssize(blocks_)))
     new_content_s_ = now_s_;
 }
 
-// What a passer-by uncovers does not.
+// New content rises above the highlights. A wall that a passer-by uncovers only returns to them.
 bool SceneModel::RisesAboveHighlights(int index) const {
   int rise = 0;
   ForEachIn(CellsOf(index), [&](int x, int y) {
@@ -293,7 +333,8 @@ void SceneModel::HoldBackgroundUnder(const MarkedDot& dot, int plane) {
     levels.Add(picture.at(x, y));
     drifts.Add(128 + picture.at(x, y) - under.at(x, y));
   });
-  const int drift = drifts.Median() - 128;
+  const int change = drifts.Median() - 128;
+  const int drift = std::abs(change) > kMinDrift ? change : 0;
   const int level = levels.Median();
   const bool replaced = std::abs(drift) > kMaxDrift;
   ForEachIn(picture.Clip(replaced ? dot.core.Grown(1) : dot.halo), [&](int x, int y) {

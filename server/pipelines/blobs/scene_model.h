@@ -67,6 +67,8 @@ class SceneModel {
   // The blocks that a box touches, with a margin of whole blocks.
   PixelBox BlocksOf(const PixelBox& box, int margin = 0) const;
   PixelBox CellsOf(int index) const;
+  // The unmasked blocks that have risen by more than noise in this frame.
+  std::span<const int> risen() const { return risen_; }
   const Block& block(int index) const { return blocks_[index]; }
   const BlockExtremes& extremes(int plane, int index) const { return extremes_[plane][index]; }
   // The largest change in a block that may be noise.
@@ -93,10 +95,13 @@ class SceneModel {
     bool strong;
   };
 
+  void ForEachBlockOf(const PixelBox& box, int margin, const auto& visit);
   void Start(const Image& image);
   void ClassifyBlocks();
   int MeasureWhite(int plane) const;
   void LearnWhite();
+  void JudgeExposure();
+  void LearnNoise();
   void LearnActivity();
   bool RisesAboveHighlights(int index) const;
   void LearnBackground();
@@ -108,7 +113,7 @@ class SceneModel {
   int threshold_ = 0;
   double now_s_ = 0;
   double frame_s_ = 0;
-  int frames_ = 0;  // Since the start, until the noise has been learnt.
+  int64_t frames_ = 0;
   std::vector<Rectangle> masks_;
 
   CellPlanes now_;
@@ -120,10 +125,13 @@ class SceneModel {
 
   std::array<std::vector<BlockExtremes>, kBrightnessPlanes> extremes_;
   std::vector<Block> blocks_;
+  std::vector<int> changed_;
+  std::vector<int> risen_;
   bool shows_colour_ = false;
   bool mostly_new_ = false;  // Far more of this frame has changed than dots could cover.
 
   std::array<int, kBrightnessPlanes> white_{};
+  std::array<int, kBrightnessPlanes> measured_white_{};
   std::array<double, kBrightnessPlanes> held_white_{};
   std::array<std::array<int, 3>, kBrightnessPlanes> recent_whites_{};
   double new_content_s_ = kLongAgoS;

@@ -9,8 +9,11 @@ namespace {
 
 // These bound the time that a frame can take.
 constexpr size_t kMaxSeeds = 192;
-constexpr size_t kMaxVisitedCells = 40'000;
+constexpr size_t kMaxVisitedCells = 16'000;
 constexpr size_t kMaxCoreCells = 6'000;
+// Seeds that are no brighter than white get less, since most of them are content.
+constexpr size_t kMaxFaintCells = 4'000;
+constexpr size_t kMaxFaintCoreCells = 1'500;
 constexpr int kMaxSpotsInABlock = 3;
 
 // A core is the cells that have risen by this share of its greatest rise.
@@ -21,8 +24,9 @@ constexpr int kClippedCoreDepth = 35;
 // Ringing takes single cells above white. A dot exceeds it by this much over all its cells,
 // or clips two of them.
 constexpr int kMinExcessOverWhite = 30;
-// Noise reaches one or two cells far more often than several.
+// What a tiny spot's rise counts for.
 constexpr double kTinySpotSignificance = 0.7;
+constexpr int kMinDiscSquares = 2;
 // The thickest dot, in picture widths, and in pixels for a small picture.
 constexpr double kMaxThickness = 0.08;
 constexpr double kMinMaxThicknessPx = 24;
@@ -46,7 +50,7 @@ int GapBetween(const PixelBox& a, const PixelBox& b) {
 }
 
 bool AreOneDot(const Spot& a, const Spot& b, int merge_distance) {
-  if (a.cut_level > 0 && (!b.over_white || b.peak <= a.cut_level)) return false;
+  if (a.cut_level > 0 && (!b.exceeds_white || b.peak <= a.cut_level)) return false;
   if (GapBetween(a.core, b.core) > merge_distance) return false;
   const auto [lighter, heavier] = std::minmax(a.pixels.weight, b.pixels.weight);
   return std::hypot(a.pixels.column() - b.pixels.column(), a.pixels.row() - b.pixels.row()) <=
@@ -54,13 +58,19 @@ bool AreOneDot(const Spot& a, const Spot& b, int merge_distance) {
          heavier > kFragmentWeightRatio * lighter || a.IsStreak() || b.IsStreak();
 }
 
+bool StartsClippedSquare(const Plane& plane, int x, int y) {
+  return x + 1 < plane.width() && y + 1 < plane.height() &&
+         std::min({plane.at(x, y), plane.at(x + 1, y), plane.at(x, y + 1),
+                   plane.at(x + 1, y + 1)}) > kMaxRingingLevel;
+}
+
 double SignificanceOf(const Spot& spot, int threshold) {
   const double rise = static_cast<double>(spot.rise) / std::max(1, threshold);
-  // Clipping hides how far a dot has risen, but a strong one clips more cells. Ringing clips thin
-  // lines.
+  // Clipping hides how far a dot has risen, but a strong one clips a solid disc. In value, so
+  // can the noise of chroma.
   if (spot.peak >= kFullyClippedLevel)
-    return rise * (spot.IsStreak() ? 0.5 : std::min(2.0, std::sqrt(spot.cells) / 2));
-  return spot.cells <= 2 ? kTinySpotSignificance * rise : rise;
+    return rise * std::min(spot.plane == kLuma ? 2.0 : 1.0, 0.5 + 0.75 * spot.clipped_squares);
+  return spot.cells <= kMaxTinyCells ? kTinySpotSignificance * rise : rise;
 }
 
 // Adds a cell's pixels to a centroid. `excess` is how far its brightest is above the core's limit.
@@ -108,7 +118,10 @@ std::span<const Spot> SpotFinder::Find(const Image& image, const SceneModel& sce
   }
   spots_.clear();
   ListSeeds(scene);
+  size_t budget = kMaxVisitedCells;
   for (const Seed& seed : seeds_) {
+    if (seed.min_level == 0) budget = std::min(budget, region_.size() + kMaxFaintCells);
+    if (spots_.size() == kMaxSpots || region_.size() >= budget) break;
     for (int tries = 0; tries < kMaxSpotsInABlock; ++tries) {
       const std::optional<Cell> start = StrongestCell(scene, seed);
       if (!start || spots_.size() == kMaxSpots || region_.size() >= kMaxVisitedCells) break;
@@ -117,26 +130,28 @@ std::span<const Spot> SpotFinder::Find(const Image& image, const SceneModel& sce
   }
   MergePieces(merge_distance);
   std::ranges::sort(spots_, std::greater(), [](const Spot& spot) {
-    return std::tuple(spot.above_white, spot.above_white ? spot.peak_luma : 0, spot.rise,
+    return std::tuple(spot.clear_of_white, spot.clear_of_white ? spot.peak_luma : 0, spot.rise,
                       spot.core.top, spot.core.left);
   });
   return spots_;
 }
 
-// What is brighter than white comes first, and then what lies in a calm part of the picture.
+// What is brighter than white comes first, then what is clipped or near a dot, and then what has
+// only risen.
 void SpotFinder::ListSeeds(const SceneModel& scene) {
   constexpr int kRank = 256;
   seeds_.clear();
   for (int plane = 0; plane < scene.brightness_planes(); ++plane) {
     const int min_level = scene.white(plane) + (scene.WhiteMargin(plane) + 1) / 2;
-    for (int block = 0; block < scene.columns() * scene.rows(); ++block) {
+    for (const int block : scene.risen()) {
       const BlockExtremes& own = scene.extremes(plane, block);
-      if (own.rise <= scene.RiseThreshold(plane, block, own.level) || scene.block(block).masked)
-        continue;
+      if (own.rise <= scene.RiseThreshold(plane, block, own.level)) continue;
       if (own.level >= min_level && !scene.block(block).near_clipped) {
         seeds_.push_back({(plane == kLuma ? 4 : 3) * kRank + own.level, block, plane, min_level});
       } else {
-        const int rank = own.level >= kClippedLevel && plane == kLuma ? 2 : own.fall < own.rise / 2;
+        const bool likely =
+            scene.block(block).near_last_dot || (own.level >= kClippedLevel && plane == kLuma);
+        const int rank = likely ? 2 : static_cast<int>(own.fall < own.rise / 2);
         seeds_.push_back({rank * kRank + own.rise, block, plane, 0});
       }
     }
@@ -175,13 +190,20 @@ bool SpotFinder::IsInHalo(Cell cell, int rise) const {
 }
 
 void SpotFinder::Expand(size_t first, size_t end, const auto& passes) {
-  for (size_t i = first; i < std::min(end, region_.size()); ++i) {
-    const Cell cell = region_[i];
-    ForEachIn(visited_.Clip(PixelBox{cell.x, cell.y, cell.x, cell.y}.Grown(1)), [&](int x, int y) {
-      if (visited_.at(x, y) != 0 || region_.size() >= kMaxVisitedCells || !passes(x, y)) return;
-      visited_.at(x, y) = 1;
-      region_.push_back({static_cast<int16_t>(x), static_cast<int16_t>(y)});
-    });
+  const int right = visited_.width() - 1;
+  const int bottom = visited_.height() - 1;
+  constexpr size_t kNeighbours = 8;
+  for (size_t i = first;
+       i < std::min(end, region_.size()) && region_.size() + kNeighbours <= kMaxVisitedCells; ++i) {
+    const auto [cell_x, cell_y] = region_[i];
+    for (int y = std::max(0, cell_y - 1); y <= std::min(bottom, cell_y + 1); ++y) {
+      uint8_t* const marks = visited_.row(y);
+      for (int x = std::max(0, cell_x - 1); x <= std::min(right, cell_x + 1); ++x) {
+        if (marks[x] != 0 || !passes(x, y)) continue;
+        marks[x] = 1;
+        region_.push_back({static_cast<int16_t>(x), static_cast<int16_t>(y)});
+      }
+    }
   }
 }
 
@@ -212,24 +234,31 @@ void SpotFinder::GrowSpot(const Image& image, const SceneModel& scene, const See
   const size_t begin = region_.size();
   visited_.at(start.x, start.y) = 1;
   region_.push_back(start);
-  Expand(begin, begin + kMaxCoreCells, [&](int x, int y) { return excess(x, y) > 0; });
-  if (region_.size() - begin >= kMaxCoreCells) return;
+  const size_t max_cells = seed.min_level > 0 ? kMaxCoreCells : kMaxFaintCoreCells;
+  Expand(begin, begin + max_cells, [&](int x, int y) { return excess(x, y) > 0; });
+  if (region_.size() - begin >= max_cells) return;
 
   Spot spot = {.core = {start.x, start.y, start.x, start.y},
                .cells = static_cast<int>(region_.size() - begin),
                .plane = seed.plane,
                .cut_level = cut_level,
-               .over_white = seed.min_level > 0};
+               .exceeds_white = seed.min_level > 0};
   for (const auto [x, y] : std::span(region_).subspan(begin)) {
     spot.core = spot.core.Joined({x, y, x, y});
     spot.peak = std::max(spot.peak, now.at(x, y));
     spot.peak_luma = std::max(spot.peak_luma, scene.now()[kLuma].at(x, y));
     spot.peak_value =
         std::max(spot.peak_value, scene.now()[scene.brightness_planes() - 1].at(x, y));
+    spot.clipped_squares += static_cast<int>(StartsClippedSquare(now, x, y));
     spot.rise = std::max(spot.rise, now.at(x, y) - under.at(x, y));
     AddPixels(image, x, y, std::max(1, excess(x, y)), spot.pixels);
   }
-  spot.above_white = spot.over_white && IsAboveWhite(scene, std::span(region_).subspan(begin));
+  spot.clear_of_white =
+      spot.exceeds_white && IsClearOfWhite(scene, std::span(region_).subspan(begin));
+  // However little room is left above white, content that is not clipped clips no solid disc.
+  if (spot.clipped_squares >= kMinDiscSquares && seed.plane == kLuma &&
+      scene.white(kLuma) <= kMaxRingingLevel && !scene.block(seed.block).near_clipped)
+    spot.exceeds_white = spot.clear_of_white = true;
   spot.significance = SignificanceOf(spot, scene.RiseThreshold(seed.plane, seed.block, spot.peak));
   spot.halo =
       spot.core.Grown(kMinHaloCells + static_cast<int>(kHaloThicknesses * spot.Thickness()));
@@ -238,7 +267,7 @@ void SpotFinder::GrowSpot(const Image& image, const SceneModel& scene, const See
     spots_.push_back(spot);
 }
 
-bool SpotFinder::IsAboveWhite(const SceneModel& scene, std::span<const Cell> core) {
+bool SpotFinder::IsClearOfWhite(const SceneModel& scene, std::span<const Cell> core) {
   for (int plane = 0; plane < scene.brightness_planes(); ++plane) {
     const int white = scene.white(plane);
     int peak = 0;

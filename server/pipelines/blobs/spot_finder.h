@@ -8,6 +8,8 @@
 namespace blinktrack {
 
 inline constexpr int kMaxShallowRise = 24;
+// Noise reaches this few cells far more often than more.
+inline constexpr int kMaxTinyCells = 2;
 
 // A small area that has just brightened, and is brighter than what lies around it. It may be a
 // laser dot, or a detail of the display's content.
@@ -25,15 +27,16 @@ struct Spot {
   RunJoiner::Area pixels;  // For its area and its centre.
   int cells = 0;
   int pieces = 1;
-  int plane = kLuma;  // In which it was found.
+  int clipped_squares = 0;  // Of 2 by 2 cells. Ringing clips only thin lines, which have none.
+  int plane = kLuma;        // In which it was found.
   int peak = 0;
   int peak_luma = 0;
-  int peak_value = 0;        // In a grey picture, its luma.
-  int rise = 0;              // Above the background.
-  double significance = 0;   // That rise, over the largest that may be noise.
-  int cut_level = 0;         // If its core was cut out by level and not by rise, that level.
-  bool over_white = false;   // It is brighter than the display's white.
-  bool above_white = false;  // By more than content could be.
+  int peak_value = 0;           // In a grey picture, its luma.
+  int rise = 0;                 // Above the background.
+  double significance = 0;      // That rise, over the largest that may be noise.
+  int cut_level = 0;            // If its core was cut out by level and not by rise, that level.
+  bool exceeds_white = false;   // It is brighter than the display's white.
+  bool clear_of_white = false;  // By more than content could be.
 };
 
 // Finds a frame's spots by region growing from the cells that have risen most, and joins the pieces
@@ -67,7 +70,7 @@ class SpotFinder {
   void GrowSpot(const Image& image, const SceneModel& scene, const Seed& seed, Cell start);
   // Adds to `region_` the unvisited neighbours of its cells from `first` on that pass the test.
   void Expand(size_t first, size_t end, const auto& passes);
-  static bool IsAboveWhite(const SceneModel& scene, std::span<const Cell> core);
+  static bool IsClearOfWhite(const SceneModel& scene, std::span<const Cell> core);
   bool StandsOut(const SceneModel& scene, const Spot& spot, size_t core_begin);
   void MergePieces(int merge_distance);
 

@@ -21,6 +21,10 @@ TEST(MediaSource, TakesWhatFfmpegWouldCallAProtocolForAFile) {
     EXPECT_EQ(MediaSource::Parse(path)->kind, MediaSource::Kind::kFile);
 }
 
+TEST(MediaSource, HidesThePasswordOfAMistypedUrl) {
+  EXPECT_EQ(MediaSource::Parse("rtsp:/me:secret@cam/live")->name, R"("...@cam/live")");
+}
+
 TEST(MediaSource, RefusesOtherUrlsWithoutRepeatingThem) {
   for (const std::string& url : std::vector<std::string>{
            "", "ftp://me:secret@cam/a", "file:///secret", "http://me:secret/x@cam/",

@@ -74,7 +74,8 @@ TEST(CellKernels, FindEachBlocksExtremes) {
     const NoisyPicture picture(width, 37, false);
     const Plane& now = picture.planes[kCb];
     const Plane& under = picture.planes[kCr];
-    std::vector<BlockExtremes> blocks(size_t{1} * now.block_columns() * now.block_rows());
+    std::vector<BlockExtremes> blocks(size_t{1} * now.block_columns() * now.block_rows() +
+                                      kSpareBlocks);
     MeasureBlocks(now, under, blocks);
     ForEachIn({0, 0, now.block_columns() - 1, now.block_rows() - 1}, [&](int column, int row) {
       std::array<int, 4> most{};

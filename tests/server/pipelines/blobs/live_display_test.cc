@@ -305,6 +305,47 @@ TEST_P(LiveDisplay, HoldsAStillPenForAMinuteWhileSlidesChangeUnderIt) {
   ExpectNoPointer(20);
 }
 
+TEST_P(LiveDisplay, HoldsAStillPenOnAWhiteThatIsNearlyClipped) {
+  for (const double white : {238, 245}) {
+    still_ = Canvas(320, 240, {white, white, white});
+    ExpectNoPointer(30);
+    ExpectStrokes(150, [](int /*frame*/) { return std::vector{At({101.3, 120.6})}; });
+    ExpectNoPointer(5);
+  }
+}
+
+TEST_P(LiveDisplay, FindsAnUnclippedDotOnMovingContentRightAfterAClippedFlash) {
+  animate_ = [this](Canvas& canvas) {
+    canvas = frame_ / 6 == 3 ? Canvas(320, 240, {255, 255, 255})
+                             : Slide(1, 150, {0, -1.0 * (frame_ % 30)});
+  };
+  ExpectNoPointer(45);
+  ExpectStrokes(
+      30,
+      [](int frame) {
+        return std::vector{Shot{Loop(frame), Loop(frame), {LaserColour::kGreen, 1.2}}};
+      },
+      0.85);
+}
+
+TEST_P(LiveDisplay, FindsAPenAgainWhereItWasInTheFirstFrame) {
+  const Pens still = [](int /*frame*/) { return std::vector{At({250, 215})}; };
+  Film(30, still);
+  ExpectNoPointer(30);
+  ExpectStrokes(10, still);
+}
+
+TEST_P(LiveDisplay, SeesEveryTapOfAFaintPenOnOnePlace) {
+  still_ = Slide(1);
+  ExpectNoPointer(10);
+  for (int tap = 0; tap < 12; ++tap) {
+    ExpectStrokes(6, [](int /*frame*/) {
+      return std::vector{Shot{{290, 205}, {290, 205}, {LaserColour::kGreen, 0.5}}};
+    });
+    ExpectNoPointer(6);
+  }
+}
+
 class ColourDisplay : public testing::Test, public DisplayRig {
  protected:
   ColourDisplay() : DisplayRig(true, "schedule = 'colour'\ncolours = ['blue', 'red', 'green']") {}
