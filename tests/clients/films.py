@@ -106,7 +106,7 @@ class RtspCamera(NetworkCamera):
 
     def __init__(self, folder):
         super().__init__("rtsp")
-        options = "-pix_fmt yuv420p -bf 0 -g 15 -crf 15".split()
+        options = ["-pix_fmt", "yuv420p", "-bf", "0", "-g", "15", "-crf", "15"]
         film = make_film(folder / "stream.h264", *options).read_bytes()
         self.units = re.split(b"\0?\0\0\1", film)[1:]
 

@@ -118,8 +118,11 @@ def test_what_is_no_film_is_refused_with_the_cause(tmp_path):
     os.truncate(no_index, no_index.stat().st_size // 2)
     (tmp_path / "empty.mp4").touch()
     os.mkfifo(tmp_path / "pipe.mp4")
-    run(*"ffmpeg -f lavfi -i sine=duration=1".split(), tmp_path / "sound.mp4")
-    run(*"ffmpeg -f lavfi -i color=size=8200x16 -frames:v 1".split(), tmp_path / "wide.mkv")
+    run(*["ffmpeg", "-f", "lavfi", "-i", "sine=duration=1"], tmp_path / "sound.mp4")
+    run(
+        *["ffmpeg", "-f", "lavfi", "-i", "color=size=8200x16", "-frames:v", "1"],
+        tmp_path / "wide.mkv",
+    )
     for name, cause in {
         "cut.mp4": "cut off before its index",
         "empty.mp4": "is not a film",

@@ -44,6 +44,20 @@ TEST_F(Webcam, TracksALaserPointerInEitherFormat) {
   }
 }
 
+TEST_F(Webcam, NeedsNoConfigurationToTuneItselfAndTrackOnALiveDisplay) {
+  camera_->FilmDisplay();
+  Server server("", {"--camera", "/dev/video0"});
+  ASSERT_TRUE(Eventually([&] { return server.Device("camera").details().contains("tuned_white"); }))
+      << server.process().err();
+  EXPECT_EQ(camera_->GetControl(V4L2_CID_EXPOSURE_AUTO), V4L2_EXPOSURE_MANUAL);
+  EXPECT_LE(camera_->GetControl(V4L2_CID_EXPOSURE_ABSOLUTE), 100);
+  EXPECT_TRUE(Eventually([&] {
+    const v1::PointerFrame frame = server.AwaitPointers(1);
+    const scene::WallPoint truth = wall_->Place(0, CaptureTimeOf(frame.header()));
+    return std::hypot(frame.pointers(0).x() - truth.x, frame.pointers(0).y() - truth.y) < 0.005;
+  }));
+}
+
 TEST_F(Webcam, HasItsOwnControlsAsSettingsAndGetsThemBack) {
   Server server(kWebcamWall);
   ASSERT_TRUE(server.Reaches("cam", v1::STATE_RUNNING));
