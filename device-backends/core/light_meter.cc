@@ -31,7 +31,8 @@ int WhiteLevelOf(const Image& image, std::span<const Rectangle> masks) {
     }
   }
   if (levels.empty()) return 0;
-  const auto white = levels.begin() + static_cast<ptrdiff_t>(kBrightestShare * std::ssize(levels));
+  const double brighter = kBrightestShare * static_cast<double>(levels.size());
+  const auto white = levels.begin() + static_cast<ptrdiff_t>(brighter);
   std::ranges::nth_element(levels, white, std::greater());
   return image.chroma.limited_range ? std::clamp((*white - 16) * 255 / 219, 0, 255) : *white;
 }

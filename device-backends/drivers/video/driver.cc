@@ -88,7 +88,7 @@ class VideoDriver : public Driver {
   absl::Status PlayLaps(std::unique_ptr<MediaReader> reader) {
     while (true) {
       uint64_t frames = 0;
-      const absl::Status end = Play(*reader, frames);
+      absl::Status end = Play(*reader, frames);
       if (stopping_ || server_stop_.stop_requested())
         return absl::CancelledError("it is stopping.");
       if (frames == 0 && end.ok()) return Invalid("{} holds no whole frame.", input_.name);

@@ -173,8 +173,8 @@ int SceneModel::MeasureWhite(int plane) const {
     if (!block.masked && !block.near_clipped && !block.near_last_dot && !block.has_dot)
       levels.Add(extremes[index].level);
   }
-  return levels.ReachedBy(
-      std::max(kMinWhiteBlocks, static_cast<int>(kWhiteShare * std::ssize(blocks_))));
+  return levels.ReachedBy(std::max(
+      kMinWhiteBlocks, static_cast<int>(kWhiteShare * static_cast<double>(blocks_.size()))));
 }
 
 int SceneModel::WhiteMargin(int plane) const {
@@ -301,7 +301,8 @@ void SceneModel::LearnActivity() {
     if (luma.level > kNearWhite * white_[kLuma] && ++checks <= kMaxNewContentChecks)
       new_content += static_cast<int>(RisesAboveHighlights(index));
   }
-  if (new_content >= std::max<double>(kMinWhiteBlocks, kNewContentShare * std::ssize(blocks_)))
+  if (new_content >=
+      std::max<double>(kMinWhiteBlocks, kNewContentShare * static_cast<double>(blocks_.size())))
     new_content_s_ = now_s_;
 }
 

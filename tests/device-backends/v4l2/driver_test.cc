@@ -112,7 +112,8 @@ TEST(FrameUnpacker, GivesTheColoursOfEachFormat) {
     Bytes rgb(size_t{3} * 320 * 240);
     WriteRgb(image, rgb.data());
     // The first slide's title bar is red.
-    const std::vector<double> seen(&rgb[3 * (320 * 10 + 20)], &rgb[3 * (320 * 10 + 21)]);
+    const uint8_t* pixel = &rgb[size_t{3} * (320 * 10 + 20)];
+    const std::vector<double> seen(pixel, pixel + 3);
     EXPECT_THAT(seen, testing::Pointwise(testing::DoubleNear(10), {184, 60, 44})) << pixels;
   }
 }
