@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "device-backends/core/median.h"
+
 namespace blinktrack {
 namespace {
 
@@ -12,13 +14,6 @@ constexpr double kBrightestShare = 0.02;
 constexpr int kMeterSamples = 120;
 // A darker row is mostly noise.
 constexpr double kMinMeteredRow = 24;
-
-double MedianOf(std::vector<double> values) {
-  if (values.empty()) return 0;
-  const auto middle = values.begin() + std::ssize(values) / 2;
-  std::ranges::nth_element(values, middle);
-  return *middle;
-}
 
 }  // namespace
 

@@ -40,7 +40,7 @@ void DotHold::Take(const v1::BlobFrame& frame) {
   for (const v1::Blob& blob : frame.blobs()) {
     const Vec2 place = {blob.x(), blob.y()};
     const auto near = [&](Vec2 other, double widths) {
-      return std::sqrt((other - place).SquaredLength()) < widths * width_;
+      return Distance(other, place) < widths * width_;
     };
     const auto rest =
         std::ranges::find_if(rests_, [&](const Rest& each) { return near(each.place, kTremor); });

@@ -1,6 +1,7 @@
 #include <deque>
 #include <set>
 
+#include "device-backends/core/median.h"
 #include "server/calibration/guide.h"
 #include "server/calibration/steps.h"
 
@@ -11,11 +12,6 @@ constexpr size_t kMostTiltAngles = 181;
 constexpr size_t kHoldReports = 20;
 // Reports that come closer together are a backlog, which may be from before the step.
 constexpr std::chrono::milliseconds kLeastInterval{4};
-
-double MedianOf(std::vector<double> values) {
-  std::ranges::sort(values);
-  return values[values.size() / 2];
-}
 
 // The sensor's scale is not known yet, so steady means that the two halves of the hold differ by no
 // more than the noise from one report to the next.

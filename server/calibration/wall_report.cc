@@ -40,8 +40,7 @@ void FillTargets(const ViewFit& fit, const MeasuredCamera& camera, v1::Calibrate
     const std::optional<Vec2> pixel =
         point == camera.points.end() ? std::nullopt : fit.view.PixelOf(point->wall);
     if (pixel)
-      target.set_error_pixels(
-          std::max(target.error_pixels(), std::sqrt((*pixel - point->pixel).SquaredLength())));
+      target.set_error_pixels(std::max(target.error_pixels(), Distance(*pixel, point->pixel)));
     if (std::ranges::none_of(fit.slipped, is_here)) continue;
     target.set_slipped(true);
     state.add_notes(fmt::format("{}: step {} slipped by {:.1f} pixels, and is set aside.",

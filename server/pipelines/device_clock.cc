@@ -4,6 +4,8 @@
 #include <span>
 #include <utility>
 
+#include "device-backends/core/median.h"
+
 namespace blinktrack {
 namespace {
 
@@ -72,10 +74,7 @@ void DeviceClock::CloseStretch() {
   slopes_.at(slope_count_++ % slopes_.size()) = slope;
   if (slope_count_ < kFewestSlopes) return;
   auto copy = slopes_;
-  const auto known = std::span(copy).first(std::min(slope_count_, copy.size()));
-  const auto middle = known.begin() + std::ssize(known) / 2;
-  std::ranges::nth_element(known, middle);
-  slope_ = *middle;
+  slope_ = MedianInPlace(std::span(copy).first(std::min(slope_count_, copy.size())));
 }
 
 }  // namespace blinktrack

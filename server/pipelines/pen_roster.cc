@@ -85,7 +85,7 @@ void PenRoster::Nominate(const Light& light, PenSet lit) {
 void PenRoster::Confirm(int index, const Light& light, Time capture_time) {
   Pen& own = pen(index);
   History& history = histories_[index];
-  const double jump = std::sqrt((light.dot.position - own.position).SquaredLength());
+  const double jump = Distance(light.dot.position, own.position);
   const bool continues = own.stroke != 0 && (history.light == light.serial ||
                                              jump < kReach + kReachPerSecond * history.unseen_s);
   own = {.stroke = continues ? own.stroke : NewStroke(),

@@ -106,11 +106,9 @@ DotDetector::Track* DotDetector::TrackOf(const Spot& spot) {
   Track* nearest = nullptr;
   double least = HUGE_VAL;
   for (Track& track : tracks_) {
-    const double miss =
-        std::sqrt(std::min((CentreOf(spot) - track.place - track.step).SquaredLength(),
-                           (CentreOf(spot) - track.place).SquaredLength()));
-    const double reach =
-        kTrackReachPx * scene_.scale() + std::sqrt(track.step.SquaredLength()) + spot.Length();
+    const double miss = std::min((CentreOf(spot) - track.place - track.step).Length(),
+                                 Distance(CentreOf(spot), track.place));
+    const double reach = kTrackReachPx * scene_.scale() + track.step.Length() + spot.Length();
     if (track.seen_s == scene_.now_s() || miss > std::min(reach, least)) continue;
     least = miss;
     nearest = &track;
@@ -145,7 +143,7 @@ DotDetector::Verdict DotDetector::Judge(const Spot& spot, const Track* track) co
 // A dot fades or streaks only when it moves. What fades in place is a codec's residue of the dot,
 // and a streak that stays at the level of a nearly clipped white is a bright edge.
 bool DotDetector::IsStationaryArtefact(const Spot& spot, const Track& track) const {
-  const double step = std::sqrt((CentreOf(spot) - track.place).SquaredLength());
+  const double step = Distance(CentreOf(spot), track.place);
   const bool faded =
       !spot.exceeds_white && spot.peak_value < kClippedLevel && 2 * spot.rise < track.sure.rise;
   const bool edge =

@@ -5,6 +5,8 @@
 #include <array>
 #include <random>
 
+#include "device-backends/core/median.h"
+
 namespace blinktrack {
 namespace {
 
@@ -88,9 +90,7 @@ double MedianError(const Placement& pose, std::span<const Match> matches) {
   std::array<double, LedModel::kMostLeds> all{};
   const auto errors = std::span(all).first(std::min(matches.size(), all.size()));
   for (size_t i = 0; i < errors.size(); ++i) errors[i] = ErrorOf(pose, matches[i]);
-  const auto median = errors.begin() + std::ssize(errors) / 2;
-  std::ranges::nth_element(errors, median);
-  return *median;
+  return MedianInPlace(errors);
 }
 
 // Turns the LEDs' mean normal to the camera, then rolls and scales them on to their rays.

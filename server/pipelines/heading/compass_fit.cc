@@ -6,6 +6,7 @@
 #include <random>
 #include <set>
 
+#include "device-backends/core/median.h"
 #include "server/pipelines/head/geometry.h"
 
 namespace blinktrack {
@@ -34,7 +35,7 @@ constexpr size_t kMostScored = 1000;
 constexpr int kRefinements = 4;
 
 double OffCircle(const Compass& compass, Vec2 reading) {
-  return std::abs(std::sqrt(compass.Corrected(reading).SquaredLength()) - 1);
+  return std::abs(compass.Corrected(reading).Length() - 1);
 }
 
 double BearingOf(const Compass& compass, Vec2 reading) {
@@ -56,8 +57,7 @@ std::optional<Compass> EllipseThrough(std::span<const Vec2> points, const auto& 
   }
   mean = mean * (1 / total);
   double scale = 0;
-  for (const Vec2& point : points)
-    scale = std::max(scale, std::sqrt((point - mean).SquaredLength()));
+  for (const Vec2& point : points) scale = std::max(scale, Distance(point, mean));
 
   using Terms = Eigen::Matrix<double, 5, 1>;
   Eigen::Matrix<double, 5, 5> normal = Eigen::Matrix<double, 5, 5>::Zero();
@@ -137,9 +137,8 @@ std::optional<Compass> BestGuess(std::span<const Vec2> readings) {
 std::vector<Vec2> WithoutSpikes(const Compass& compass, std::span<const Vec2> readings) {
   std::vector<double> offs;
   for (const Vec2& reading : readings) offs.push_back(OffCircle(compass, reading));
-  const auto middle = offs.begin() + std::ssize(offs) / 2;
-  std::ranges::nth_element(offs, middle);
-  const double band = std::clamp(kSpikeDeviations * 1.4826 * *middle, kLeastBand, kWidestBand);
+  const double band =
+      std::clamp(kSpikeDeviations * 1.4826 * MedianInPlace(offs), kLeastBand, kWidestBand);
   std::vector<Vec2> kept;
   std::ranges::copy_if(readings, std::back_inserter(kept),
                        [&](Vec2 reading) { return OffCircle(compass, reading) < band; });

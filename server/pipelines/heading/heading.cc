@@ -56,8 +56,7 @@ DipFit FitDip(std::span<const TiltedField> readings) {
   const auto misfit = [&](double dip_degrees) {
     double sum = 0;
     for (const TiltedField& reading : readings) {
-      sum += Squared(std::min(
-          kWorstLength, std::abs(std::sqrt(Levelled(reading, dip_degrees).SquaredLength()) - 1)));
+      sum += Squared(std::min(kWorstLength, std::abs(Levelled(reading, dip_degrees).Length() - 1)));
     }
     return std::sqrt(sum / static_cast<double>(std::max<size_t>(1, readings.size()))) / kDegree;
   };

@@ -146,7 +146,7 @@ class TiltPipeline : public Pipeline {
                                  *calibration_.compass, conventions_);
       const Vec2 level = Levelled({*tilt, field}, calibration_.dip_degrees.value_or(0));
       heading_degrees = std::atan2(level.x, level.y) / kDegree;
-      strength = std::sqrt(level.SquaredLength());
+      strength = level.Length();
       pose.orientation_valid = true;
       pose.field_disturbed = Disturbed(*strength, *tilt);
     }

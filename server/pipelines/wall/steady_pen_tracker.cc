@@ -31,8 +31,6 @@ constexpr double kSteadyCoastS = 0.04;
 constexpr size_t kMaxTracks = size_t{2} * kMostPens;
 constexpr size_t kMaxTrackedDots = 512;
 
-double Distance(Vec2 a, Vec2 b) { return std::sqrt((a - b).SquaredLength()); }
-
 }  // namespace
 
 SteadyPenTracker::SteadyPenTracker(const Schedule& schedule, Duration stroke_gap)
@@ -86,6 +84,10 @@ double SteadyPenTracker::Score(const Track& track, const Dot& dot) const {
   const double tail = 1 + (dot.position - track.motion.position).SquaredLength() / (4 * variance);
   const double colour = colours_.empty() || !dot.colour ? 1 : track.colour.Fit(*dot.colour);
   return colour * (track.hidden_s ? kHiddenScoreShare : 1) / (variance * tail * tail * tail);
+}
+
+bool SteadyPenTracker::HasOtherColour(const Dot& dot, const Track& track) const {
+  return !colours_.empty() && dot.colour && track.colour.Contradicts(*dot.colour);
 }
 
 void SteadyPenTracker::Give(int track, int dot) {
@@ -158,7 +160,7 @@ void SteadyPenTracker::PairLeaps(std::span<const Dot> dots) {
                                    Distance(own.position, track.dot.position));
       const double reach = kLeapReach + 2 * std::max(own.length, track.dot.length);
       if (claims_[dot].owner != kNone || leap > std::min(reach, least)) continue;
-      if (!colours_.empty() && own.colour && track.colour.Contradicts(*own.colour)) continue;
+      if (HasOtherColour(own, track)) continue;
       nearest = dot;
       least = leap;
     }
@@ -189,7 +191,7 @@ bool SteadyPenTracker::Update(int index, const Exposure& exposure) {
   // reaches, and its own velocity, so that pens that cross come out on the right sides.
   const Vec2 offset = track.motion.position - claim.sharers_sum * (1.0 / claim.sharers);
   const double reach = dot.radius + kHidingReach / 2;
-  const double within = reach / std::max(reach, std::sqrt(offset.SquaredLength()));
+  const double within = reach / std::max(reach, offset.Length());
   track.motion.Correct(dot.position + offset * within - track.motion.position, kSteadyDotVariance);
   track.dot.position = dot.position;
   if (claim.owner == index) {
@@ -250,13 +252,11 @@ void SteadyPenTracker::Report(const Track& track, const Exposure& exposure) {
     return;
   }
   const Dot& dot = exposure.dots[track.dot_index];
-  const bool other_colour =
-      !colours_.empty() && dot.colour && track.colour.Contradicts(*dot.colour);
   own = {.stroke = own.stroke,
          .position = track.hidden_s ? track.motion.position : dot.position,
          .velocity = track.motion.velocity,
          .area_px = track.dot.area_px,
-         .observed = !track.hidden_s && !other_colour,
+         .observed = !track.hidden_s && !HasOtherColour(dot, track),
          .seen_at = exposure.capture_time};
 }
 

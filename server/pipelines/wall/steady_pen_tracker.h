@@ -46,6 +46,7 @@ class SteadyPenTracker : public PenTracker {
   };
 
   double Score(const Track& track, const Dot& dot) const;
+  bool HasOtherColour(const Dot& dot, const Track& track) const;
   void Give(int track, int dot);
   void PairNearby(std::span<const Dot> dots);
   void FindHidden(std::span<const Dot> dots);
