@@ -1,4 +1,4 @@
-# A server beside the wall. docs/container.md says how to start it.
+# A server beside the wall. docs/operations/container.md says how to start it.
 name: blinktrack
 
 services:

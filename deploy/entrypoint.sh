@@ -9,7 +9,7 @@ blinktrack tracks laser pens and headsets, and streams them over gRPC.
 Try it with emulated devices, and open http://127.0.0.1:8080:
   docker run --rm -p 127.0.0.1:50051:50051 -p 127.0.0.1:8080:8080 blinktrack --demo
 
-Run a room: see deploy/compose.yaml, which passes the devices through, and docs/container.md.
+Run a room: see deploy/compose.yaml, which passes the devices through, and docs/operations/container.md.
 Every option:  docker run --rm blinktrack --help
 The client:    docker exec -it CONTAINER blinktrack watch
 END

@@ -2,14 +2,14 @@
 
 #include <vector>
 
-#include "device-backends/c120/type.h"
-#include "device-backends/cmucam2/type.h"
-#include "device-backends/dk2/type.h"
+#include "device-backends/drivers/c120/type.h"
+#include "device-backends/drivers/cmucam2/type.h"
+#include "device-backends/drivers/dk2/type.h"
+#include "device-backends/drivers/grasshopper/type.h"
+#include "device-backends/drivers/laser-sync/type.h"
+#include "device-backends/drivers/v4l2/type.h"
+#include "device-backends/drivers/vfx1/type.h"
 #include "device-backends/drivers/video/type.h"
-#include "device-backends/grasshopper/type.h"
-#include "device-backends/laser-sync/type.h"
-#include "device-backends/v4l2/type.h"
-#include "device-backends/vfx1/type.h"
 
 namespace blinktrack {
 

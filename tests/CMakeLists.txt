@@ -1,9 +1,12 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
+# A test program of every .cc file in FOLDERS, and in the folders below them.
 function(blinktrack_tests target)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;PRIVATE;PROPERTIES")
-  blinktrack_program(${target} SOURCES ${arg_SOURCES}
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "FOLDERS;PRIVATE;PROPERTIES")
+  list(TRANSFORM arg_FOLDERS APPEND /*.cc)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${arg_FOLDERS})
+  blinktrack_program(${target} SOURCES ${sources}
                      PRIVATE ${arg_PRIVATE} test_support GTest::gmock GTest::gtest_main)
   set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST PROPERTIES ${arg_PROPERTIES})

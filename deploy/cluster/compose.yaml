@@ -1,5 +1,5 @@
 # One wall across two capture servers, and a relay for its clients, with emulated cameras.
-# docs/cluster.md says how to start it.
+# docs/operations/cluster.md says how to start it.
 name: blinktrack-cluster
 
 x-server: &server

@@ -1,4 +1,4 @@
-#include "device-backends/core/clock.h"
+#include "device-backends/base/clock.h"
 
 #include <thread>
 

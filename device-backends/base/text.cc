@@ -1,4 +1,4 @@
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 
 #include <fmt/format.h>
 

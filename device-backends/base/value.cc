@@ -1,8 +1,8 @@
-#include "device-backends/core/value.h"
+#include "device-backends/base/value.h"
 
 #include <fmt/core.h>
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 
 namespace blinktrack {
 

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "device-backends/core/status.h"
+#include "device-backends/base/status.h"
 #include "device-backends/core/wire.h"
 
 namespace blinktrack {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "device-backends/core/median.h"
+#include "device-backends/base/median.h"
 
 namespace blinktrack {
 namespace {

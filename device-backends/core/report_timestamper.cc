@@ -1,4 +1,4 @@
-#include "device-backends/core/cadence.h"
+#include "device-backends/core/report_timestamper.h"
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "device-backends/core/clock.h"
+#include "device-backends/base/clock.h"
 
 namespace blinktrack {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 
 namespace blinktrack {
 namespace {

@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "device-backends/core/status.h"
-#include "device-backends/core/value.h"
+#include "device-backends/base/status.h"
+#include "device-backends/base/value.h"
 
 namespace blinktrack {
 

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "device-backends/core/clock.h"
+#include "device-backends/base/clock.h"
 #include "device-backends/core/image.h"
 
 namespace blinktrack {

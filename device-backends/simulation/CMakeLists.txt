@@ -1,1 +1,1 @@
-blinktrack_library(simulation SOURCES canvas.cc display_picture.cc slides.cc PUBLIC core scene)
+blinktrack_library(simulation PUBLIC transport PRIVATE Eigen3::Eigen)

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "device-backends/scene/viewpoint.h"
 #include "device-backends/simulation/canvas.h"
+#include "device-backends/simulation/scene_view.h"
 
 namespace blinktrack::scene {
 

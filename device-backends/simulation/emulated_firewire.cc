@@ -1,4 +1,4 @@
-#include "device-backends/transport/firewire_emulated.h"
+#include "device-backends/simulation/emulated_firewire.h"
 
 #include <algorithm>
 #include <utility>

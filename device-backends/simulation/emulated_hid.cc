@@ -1,4 +1,4 @@
-#include "device-backends/transport/hid_emulated.h"
+#include "device-backends/simulation/emulated_hid.h"
 
 #include <algorithm>
 #include <cerrno>

@@ -1,4 +1,4 @@
-#include "device-backends/transport/serial_emulated.h"
+#include "device-backends/simulation/emulated_serial.h"
 
 #include <algorithm>
 

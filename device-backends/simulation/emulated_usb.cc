@@ -1,4 +1,4 @@
-#include "device-backends/transport/usb_emulated.h"
+#include "device-backends/simulation/emulated_usb.h"
 
 #include <algorithm>
 #include <utility>

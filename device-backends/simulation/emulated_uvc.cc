@@ -1,4 +1,4 @@
-#include "device-backends/transport/video_emulated.h"
+#include "device-backends/simulation/emulated_uvc.h"
 
 #include <algorithm>
 #include <cerrno>

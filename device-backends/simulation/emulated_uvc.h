@@ -3,7 +3,7 @@
 #include <memory>
 #include <optional>
 
-#include "device-backends/transport/video.h"
+#include "device-backends/transport/uvc.h"
 
 namespace blinktrack {
 

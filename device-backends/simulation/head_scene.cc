@@ -1,4 +1,4 @@
-#include "device-backends/scene/head_scene.h"
+#include "device-backends/simulation/head_scene.h"
 
 #include <Eigen/Geometry>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "device-backends/scene/mounting.h"
+#include "device-backends/simulation/mounting.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "device-backends/scene/wall_scene.h"
+#include "device-backends/simulation/wall_scene.h"
 
 namespace blinktrack::scene {
 

@@ -4,10 +4,10 @@
 #include <vector>
 
 #include "device-backends/core/laser_colour.h"
-#include "device-backends/scene/cues.h"
-#include "device-backends/scene/head_scene.h"
-#include "device-backends/scene/mounting.h"
-#include "device-backends/scene/wall_scene.h"
+#include "device-backends/simulation/cues.h"
+#include "device-backends/simulation/head_scene.h"
+#include "device-backends/simulation/mounting.h"
+#include "device-backends/simulation/wall_scene.h"
 
 namespace blinktrack::scene {
 

@@ -6,7 +6,7 @@
 #include <mutex>
 #include <optional>
 
-#include "device-backends/core/clock.h"
+#include "device-backends/base/clock.h"
 
 namespace blinktrack::scene {
 

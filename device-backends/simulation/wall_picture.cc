@@ -1,4 +1,4 @@
-#include "device-backends/scene/wall_picture.h"
+#include "device-backends/simulation/wall_picture.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "device-backends/scene/wall_scene.h"
+#include "device-backends/simulation/wall_scene.h"
 
 #include <cmath>
 #include <numbers>

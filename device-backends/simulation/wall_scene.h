@@ -5,9 +5,9 @@
 #include <vector>
 
 #include <memory>
-#include "device-backends/core/clock.h"
-#include "device-backends/scene/cues.h"
-#include "device-backends/scene/sync_cable.h"
+#include "device-backends/base/clock.h"
+#include "device-backends/simulation/cues.h"
+#include "device-backends/simulation/sync_cable.h"
 
 namespace blinktrack::scene {
 

@@ -4,7 +4,7 @@
 #include <mutex>
 #include <set>
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 #include "device-backends/transport/firewire.h"
 
 namespace blinktrack {

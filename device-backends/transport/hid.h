@@ -6,7 +6,7 @@
 #include <optional>
 #include <string>
 
-#include "device-backends/core/status.h"
+#include "device-backends/base/status.h"
 #include "device-backends/core/wire.h"
 #include "device-backends/transport/usb_id.h"
 

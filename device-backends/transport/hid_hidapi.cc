@@ -7,7 +7,7 @@
 #include <mutex>
 #include <utility>
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 #include "device-backends/transport/hid.h"
 #include "device-backends/transport/system_error.h"
 

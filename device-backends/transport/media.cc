@@ -5,8 +5,8 @@
 
 #include <algorithm>
 
-#include "device-backends/core/installation.h"
-#include "device-backends/core/text.h"
+#include "device-backends/base/installation.h"
+#include "device-backends/base/text.h"
 
 namespace blinktrack {
 namespace {

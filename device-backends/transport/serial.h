@@ -5,7 +5,7 @@
 #include <memory>
 #include <string>
 
-#include "device-backends/core/status.h"
+#include "device-backends/base/status.h"
 #include "device-backends/core/wire.h"
 
 namespace blinktrack {

@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "device-backends/core/status.h"
+#include "device-backends/base/status.h"
 
 namespace blinktrack {
 

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "device-backends/core/status.h"
+#include "device-backends/base/status.h"
 #include "device-backends/core/wire.h"
 #include "device-backends/transport/usb_id.h"
 

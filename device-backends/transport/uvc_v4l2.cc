@@ -14,9 +14,9 @@
 #include <utility>
 
 #include <cmath>
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 #include "device-backends/transport/system_error.h"
-#include "device-backends/transport/video.h"
+#include "device-backends/transport/uvc.h"
 
 namespace blinktrack {
 namespace {

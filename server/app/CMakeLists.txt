@@ -8,9 +8,14 @@ foreach(path IN LISTS demo_files)
 endforeach()
 file(CONFIGURE OUTPUT demo_files.inc CONTENT "@rows@" @ONLY)
 
+# Tests link these two as well.
+blinktrack_library(server_log SOURCES log.cc log_throttle.cc PUBLIC core PRIVATE hub spdlog::spdlog)
+blinktrack_library(emulator_setup SOURCES emulator_setup.cc PUBLIC config PRIVATE simulation)
+
 blinktrack_program(blinktrackd
-  SOURCES camera_config.cc check.cc decode.cc demo.cc doors.cc film.cc main.cc process.cc serve.cc types.cc
-  PRIVATE CLI11::CLI11 cluster device_types http log metrics outputs PkgConfig::systemd replay rpc
-          spdlog::spdlog transport wire_log)
+  SOURCES camera_config.cc check.cc decode.cc demo.cc film_player.cc listen_options.cc main.cc
+    process.cc serve.cc types.cc
+  PRIVATE api_grpc api_http CLI11::CLI11 cluster device_types emulator_setup outputs
+    PkgConfig::systemd recording server_log spdlog::spdlog transport)
 add_dependencies(blinktrackd ffmpeg_module)
 target_include_directories(blinktrackd PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

@@ -1,8 +1,8 @@
 #include "server/app/commands.h"
-#include "server/app/doors.h"
+#include "server/app/listen_options.h"
 #include "server/config/cluster_section.h"
 #include "server/outputs/outputs.h"
-#include "server/runner/live_room.h"
+#include "server/room/live/live_room.h"
 
 namespace blinktrack {
 

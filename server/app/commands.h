@@ -4,7 +4,7 @@
 #include <filesystem>
 
 #include "server/config/config.h"
-#include "server/state/state_folder.h"
+#include "server/config/state/state_folder.h"
 
 namespace blinktrack {
 

@@ -5,10 +5,10 @@
 #include <cstdio>
 
 #include "server/app/commands.h"
-#include "server/app/film.h"
-#include "server/messages/samples.h"
-#include "server/state/calibration_store.h"
-#include "server/wire-log/player.h"
+#include "server/app/film_player.h"
+#include "server/config/state/calibration_store.h"
+#include "server/hub/sample_messages.h"
+#include "server/recording/log_player.h"
 
 namespace blinktrack {
 namespace {

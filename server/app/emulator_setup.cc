@@ -1,4 +1,4 @@
-#include "server/runner/staging.h"
+#include "server/app/emulator_setup.h"
 
 #include <algorithm>
 #include "server/config/cluster_section.h"

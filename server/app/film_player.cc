@@ -1,12 +1,12 @@
-#include "server/app/film.h"
+#include "server/app/film_player.h"
 
 #include <absl/strings/ascii.h>
 
 #include <algorithm>
 #include <fstream>
 
+#include "device-backends/base/text.h"
 #include "device-backends/core/frame_decoder.h"
-#include "device-backends/core/text.h"
 
 namespace blinktrack {
 namespace {

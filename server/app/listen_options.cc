@@ -1,4 +1,4 @@
-#include "server/app/doors.h"
+#include "server/app/listen_options.h"
 
 #include <spdlog/spdlog.h>
 #include "server/cluster/cluster.h"

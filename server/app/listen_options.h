@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "server/access/gate.h"
-#include "server/access/tls.h"
+#include "server/api/core/authorizer.h"
+#include "server/api/core/tls.h"
 
 namespace blinktrack {
 

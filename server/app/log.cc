@@ -1,4 +1,4 @@
-#include "server/log/log.h"
+#include "server/app/log.h"
 
 #include <fmt/chrono.h>
 #include <spdlog/async.h>
@@ -6,8 +6,8 @@
 #include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
 
-#include "server/log/throttle.h"
-#include "server/messages/settings.h"
+#include "server/app/log_throttle.h"
+#include "server/hub/setting_messages.h"
 
 namespace blinktrack {
 namespace {

@@ -1,4 +1,4 @@
-#include "server/log/throttle.h"
+#include "server/app/log_throttle.h"
 
 #include <fmt/format.h>
 

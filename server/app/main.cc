@@ -2,9 +2,9 @@
 
 #include "device-backends/device_types.h"
 #include "server/app/commands.h"
-#include "server/app/film.h"
+#include "server/app/film_player.h"
+#include "server/app/log.h"
 #include "server/config/cluster_section.h"
-#include "server/log/log.h"
 
 namespace blinktrack {
 namespace {

@@ -1,17 +1,17 @@
 #include <spdlog/spdlog.h>
 
-#include "device-backends/core/installation.h"
-#include "server/api/services.h"
+#include "device-backends/base/installation.h"
+#include "server/api/grpc/grpc_server.h"
+#include "server/api/handlers/services.h"
+#include "server/api/http/http_server.h"
+#include "server/api/http/metrics.h"
 #include "server/app/commands.h"
-#include "server/app/doors.h"
+#include "server/app/listen_options.h"
+#include "server/app/log.h"
 #include "server/app/process.h"
 #include "server/cluster/cluster.h"
-#include "server/http/http_server.h"
-#include "server/log/log.h"
-#include "server/metrics/metrics.h"
 #include "server/outputs/outputs.h"
-#include "server/replay/replay.h"
-#include "server/rpc/grpc_server.h"
+#include "server/recording/replay.h"
 
 namespace blinktrack {
 namespace {

@@ -3,7 +3,7 @@
 
 #include "blinktrack/v1/device_service.pb.h"
 #include "server/app/commands.h"
-#include "server/messages/settings.h"
+#include "server/hub/setting_messages.h"
 
 namespace blinktrack {
 

@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "server/calibration/guide.h"
-#include "server/pipelines/heading/heading.h"
+#include "server/calibration/procedure.h"
+#include "server/pipelines/compass/heading.h"
 
 namespace blinktrack {
 namespace {

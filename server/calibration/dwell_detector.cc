@@ -1,10 +1,10 @@
-#include "server/calibration/dot_hold.h"
+#include "server/calibration/dwell_detector.h"
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
-#include "server/messages/samples.h"
+#include "server/hub/sample_messages.h"
 
 namespace blinktrack {
 namespace {

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "blinktrack/v1/samples.pb.h"
-#include "device-backends/core/clock.h"
-#include "server/pipelines/motion.h"
+#include "device-backends/base/clock.h"
+#include "server/pipelines/geometry/vec2.h"
 
 namespace blinktrack {
 

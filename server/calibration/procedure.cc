@@ -1,6 +1,6 @@
-#include "server/calibration/guide.h"
+#include "server/calibration/procedure.h"
 
-#include "server/messages/samples.h"
+#include "server/hub/sample_messages.h"
 
 namespace blinktrack {
 

@@ -7,7 +7,7 @@
 #include "blinktrack/v1/calibration_service.pb.h"
 #include "blinktrack/v1/samples.pb.h"
 #include "device-backends/core/tilt_settings.h"
-#include "device-backends/scene/cues.h"
+#include "device-backends/simulation/cues.h"
 #include "server/config/calibration_files.h"
 
 namespace blinktrack {

@@ -2,10 +2,10 @@
 
 #include <spdlog/spdlog.h>
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 #include "server/config/cluster_section.h"
-#include "server/messages/samples.h"
-#include "server/pipelines/heading/heading.h"
+#include "server/hub/sample_messages.h"
+#include "server/pipelines/compass/heading.h"
 
 namespace blinktrack {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "server/calibration/guide.h"
-#include "server/runner/live_room.h"
+#include "server/calibration/procedure.h"
+#include "server/room/live/live_room.h"
 
 namespace blinktrack {
 

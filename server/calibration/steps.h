@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "blinktrack/v1/calibration_service.pb.h"
-#include "device-backends/core/status.h"
+#include "device-backends/base/status.h"
 
 namespace blinktrack {
 

@@ -1,8 +1,8 @@
 #include <deque>
 #include <set>
 
-#include "device-backends/core/median.h"
-#include "server/calibration/guide.h"
+#include "device-backends/base/median.h"
+#include "server/calibration/procedure.h"
 #include "server/calibration/steps.h"
 
 namespace blinktrack {

@@ -1,9 +1,9 @@
 #include <cmath>
 #include <numbers>
 
-#include "server/calibration/guide.h"
-#include "server/pipelines/heading/compass_fit.h"
-#include "server/pipelines/heading/heading.h"
+#include "server/calibration/procedure.h"
+#include "server/pipelines/compass/compass_fit.h"
+#include "server/pipelines/compass/heading.h"
 
 namespace blinktrack {
 namespace {

@@ -1,10 +1,10 @@
 #include <cmath>
 
-#include "server/calibration/dot_hold.h"
-#include "server/calibration/guide.h"
+#include "server/calibration/dwell_detector.h"
+#include "server/calibration/procedure.h"
 #include "server/calibration/steps.h"
 #include "server/calibration/wall_report.h"
-#include "server/messages/samples.h"
+#include "server/hub/sample_messages.h"
 
 namespace blinktrack {
 namespace {

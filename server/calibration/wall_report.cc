@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "server/pipelines/view/view_fit.h"
+#include "server/pipelines/geometry/wall_projection_fit.h"
 
 namespace blinktrack {
 namespace {

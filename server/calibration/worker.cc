@@ -1,6 +1,6 @@
-#include "server/calibration/desk.h"
+#include "server/calibration/worker.h"
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 
 namespace blinktrack {
 namespace {

@@ -3,8 +3,8 @@
 #include <absl/strings/str_split.h>
 #include <spdlog/spdlog.h>
 
-#include "device-backends/core/text.h"
-#include "server/access/address.h"
+#include "device-backends/base/text.h"
+#include "server/io/address.h"
 
 namespace blinktrack {
 namespace {

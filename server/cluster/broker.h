@@ -4,8 +4,8 @@
 #include <mutex>
 
 #include "server/cluster/nats_connection.h"
-#include "server/runner/deadline_timer.h"
-#include "server/runner/signal.h"
+#include "server/io/deadline_timer.h"
+#include "server/io/signal.h"
 
 namespace blinktrack {
 

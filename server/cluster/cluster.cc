@@ -3,12 +3,12 @@
 #include "blinktrack/v1/calibration_service.pb.h"
 #include "blinktrack/v1/recording_service.pb.h"
 #include "blinktrack/v1/tracking_service.pb.h"
-#include "server/cluster/call_desk.h"
 #include "server/cluster/forwarder.h"
-#include "server/cluster/mirror.h"
-#include "server/cluster/plausible.h"
 #include "server/cluster/publisher.h"
+#include "server/cluster/relay_call_server.h"
+#include "server/cluster/sample_importer.h"
 #include "server/cluster/subjects.h"
+#include "server/cluster/validation.h"
 #include "server/config/cluster_section.h"
 
 namespace blinktrack {

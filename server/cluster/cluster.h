@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "server/api/services.h"
+#include "server/api/handlers/services.h"
 
 namespace blinktrack {
 

@@ -7,7 +7,7 @@
 
 #include <cstring>
 
-#include "server/files/line_reader.h"
+#include "server/io/line_reader.h"
 
 namespace blinktrack {
 namespace {

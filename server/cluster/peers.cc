@@ -2,9 +2,9 @@
 
 #include <spdlog/spdlog.h>
 
-#include "device-backends/core/text.h"
-#include "server/cluster/plausible.h"
+#include "device-backends/base/text.h"
 #include "server/cluster/subjects.h"
+#include "server/cluster/validation.h"
 #include "server/hub/hub.h"
 
 namespace blinktrack {

@@ -6,7 +6,7 @@
 #include "blinktrack/v1/cluster.pb.h"
 #include "server/cluster/broker.h"
 #include "server/cluster/clock_offset.h"
-#include "server/pipelines/samples.h"
+#include "server/pipelines/core/samples.h"
 
 namespace blinktrack {
 

@@ -2,7 +2,7 @@
 
 #include <atomic>
 
-#include "server/api/services.h"
+#include "server/api/handlers/services.h"
 #include "server/cluster/broker.h"
 
 namespace blinktrack {

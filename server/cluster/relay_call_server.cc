@@ -1,4 +1,4 @@
-#include "server/cluster/call_desk.h"
+#include "server/cluster/relay_call_server.h"
 
 namespace blinktrack {
 namespace {

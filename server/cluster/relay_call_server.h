@@ -3,7 +3,7 @@
 #include <map>
 
 #include "blinktrack/v1/tunnel.pb.h"
-#include "server/api/api.h"
+#include "server/api/core/api.h"
 #include "server/cluster/broker.h"
 
 namespace blinktrack {

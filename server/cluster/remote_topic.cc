@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "server/messages/samples.h"
+#include "server/hub/sample_messages.h"
 
 namespace blinktrack {
 

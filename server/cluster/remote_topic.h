@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "blinktrack/v1/samples.pb.h"
-#include "server/pipelines/samples.h"
+#include "server/pipelines/core/samples.h"
 
 namespace blinktrack {
 

@@ -1,9 +1,9 @@
 #include "server/cluster/routing.h"
 
 #include <google/protobuf/reflection.h>
-#include "device-backends/core/text.h"
-#include "server/cluster/plausible.h"
-#include "server/messages/samples.h"
+#include "device-backends/base/text.h"
+#include "server/cluster/validation.h"
+#include "server/hub/sample_messages.h"
 
 namespace blinktrack {
 namespace {

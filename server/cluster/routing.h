@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/api/api.h"
+#include "server/api/core/api.h"
 #include "server/cluster/peers.h"
 
 namespace blinktrack {

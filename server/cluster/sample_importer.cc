@@ -1,8 +1,8 @@
-#include "server/cluster/mirror.h"
+#include "server/cluster/sample_importer.h"
 
-#include "server/cluster/plausible.h"
 #include "server/cluster/subjects.h"
-#include "server/messages/samples.h"
+#include "server/cluster/validation.h"
+#include "server/hub/sample_messages.h"
 
 namespace blinktrack {
 namespace {

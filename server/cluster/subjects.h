@@ -1,10 +1,10 @@
-// The broker's subjects, as docs/cluster-protocol.md lists them.
+// The broker's subjects, as docs/protocols/cluster-protocol.md lists them.
 #pragma once
 
 #include <string>
 #include <string_view>
 
-#include "server/pipelines/samples.h"
+#include "server/pipelines/core/samples.h"
 
 namespace blinktrack::subjects {
 

@@ -1,10 +1,10 @@
-#include "server/cluster/plausible.h"
+#include "server/cluster/validation.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "server/pipelines/blob_finder.h"
-#include "server/pipelines/schedule.h"
+#include "server/pipelines/blobs/blob_finder.h"
+#include "server/pipelines/wall/identity/schedule.h"
 
 namespace blinktrack {
 namespace {

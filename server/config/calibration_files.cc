@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
-#include "device-backends/core/text.h"
-#include "server/files/table.h"
-#include "server/pipelines/heading/compass_fit.h"
-#include "server/pipelines/view/view_fit.h"
+#include "device-backends/base/text.h"
+#include "server/io/csv_table.h"
+#include "server/pipelines/compass/compass_fit.h"
+#include "server/pipelines/geometry/wall_projection_fit.h"
 
 namespace blinktrack {
 namespace {

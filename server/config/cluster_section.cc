@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <array>
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 
 namespace blinktrack {
 namespace {

@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <map>
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 #include "server/config/cluster_section.h"
 #include "server/config/device_section.h"
 #include "server/config/output_section.h"
 #include "server/config/section.h"
 #include "server/config/server_section.h"
 #include "server/config/wall_section.h"
-#include "server/files/line_reader.h"
+#include "server/io/line_reader.h"
 
 namespace blinktrack {
 namespace {

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "device-backends/core/device.h"
-#include "server/pipelines/calibration.h"
-#include "server/pipelines/schedule.h"
+#include "server/pipelines/core/calibration.h"
+#include "server/pipelines/wall/identity/schedule.h"
 
 namespace blinktrack {
 

@@ -1,7 +1,7 @@
 #include "server/config/output_section.h"
 
-#include "device-backends/core/status.h"
-#include "device-backends/core/text.h"
+#include "device-backends/base/status.h"
+#include "device-backends/base/text.h"
 
 namespace blinktrack {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 
 namespace blinktrack {
 namespace {

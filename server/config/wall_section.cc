@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 #include "server/config/calibration_files.h"
 
 namespace blinktrack {

@@ -1,1 +1,1 @@
-blinktrack_library(hub SOURCES hub.cc mailbox.cc PUBLIC messages Threads::Threads)
+blinktrack_library(hub PUBLIC pipeline_core proto_messages Threads::Threads)

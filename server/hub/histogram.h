@@ -4,7 +4,7 @@
 #include <array>
 #include <atomic>
 
-#include "device-backends/core/clock.h"
+#include "device-backends/base/clock.h"
 
 namespace blinktrack {
 

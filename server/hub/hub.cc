@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "server/messages/samples.h"
+#include "server/hub/sample_messages.h"
 
 namespace blinktrack {
 namespace {

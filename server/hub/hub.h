@@ -10,8 +10,8 @@
 
 #include <shared_mutex>
 #include "server/hub/histogram.h"
-#include "server/hub/mailbox.h"
-#include "server/pipelines/samples.h"
+#include "server/hub/subscriber_queue.h"
+#include "server/pipelines/core/samples.h"
 
 namespace blinktrack {
 

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "server/messages/samples.h"
+#include "server/hub/sample_messages.h"
 
 namespace blinktrack {
 namespace {

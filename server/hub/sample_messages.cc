@@ -1,4 +1,4 @@
-#include "server/messages/samples.h"
+#include "server/hub/sample_messages.h"
 
 namespace blinktrack {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "blinktrack/v1/samples.pb.h"
-#include "server/pipelines/samples.h"
+#include "server/pipelines/core/samples.h"
 
 namespace blinktrack {
 

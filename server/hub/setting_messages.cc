@@ -1,8 +1,8 @@
-#include "server/messages/settings.h"
+#include "server/hub/setting_messages.h"
 
 #include <google/protobuf/util/json_util.h>
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 
 namespace blinktrack {
 namespace {

@@ -1,4 +1,4 @@
-#include "server/hub/mailbox.h"
+#include "server/hub/subscriber_queue.h"
 
 #include <algorithm>
 #include <utility>

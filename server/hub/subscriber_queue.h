@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "blinktrack/v1/samples.pb.h"
-#include "device-backends/core/clock.h"
+#include "device-backends/base/clock.h"
 
 namespace blinktrack {
 

@@ -1,10 +1,10 @@
-#include "server/access/address.h"
+#include "server/io/address.h"
 
 #include <arpa/inet.h>
 
 #include <charconv>
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 
 namespace blinktrack {
 

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string>
 
-#include "device-backends/core/status.h"
+#include "device-backends/base/status.h"
 
 namespace blinktrack {
 

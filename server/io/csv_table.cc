@@ -1,4 +1,4 @@
-#include "server/files/table.h"
+#include "server/io/csv_table.h"
 
 #include <absl/strings/ascii.h>
 #include <absl/strings/numbers.h>
@@ -10,7 +10,7 @@
 #include <cmath>
 #include <optional>
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 
 namespace blinktrack {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "device-backends/core/status.h"
+#include "device-backends/base/status.h"
 
 namespace blinktrack {
 

@@ -1,4 +1,4 @@
-#include "server/net/datagram_sender.h"
+#include "server/io/datagram_sender.h"
 
 #include <netdb.h>
 
@@ -6,7 +6,7 @@
 #include <memory>
 #include <system_error>
 
-#include "device-backends/core/status.h"
+#include "device-backends/base/status.h"
 
 namespace blinktrack {
 

@@ -2,9 +2,9 @@
 
 #include <sys/socket.h>
 
-#include "device-backends/core/clock.h"
+#include "device-backends/base/clock.h"
 #include "device-backends/core/wire.h"
-#include "server/net/socket.h"
+#include "server/io/socket.h"
 
 namespace blinktrack {
 

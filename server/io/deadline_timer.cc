@@ -1,4 +1,4 @@
-#include "server/runner/deadline_timer.h"
+#include "server/io/deadline_timer.h"
 
 #include <algorithm>
 #include <utility>

@@ -6,7 +6,7 @@
 #include <optional>
 #include <thread>
 
-#include "device-backends/core/clock.h"
+#include "device-backends/base/clock.h"
 
 namespace blinktrack {
 

@@ -1,10 +1,10 @@
-#include "server/files/frame_file.h"
+#include "server/io/frame_file.h"
 
 #include <fstream>
 
-#include "device-backends/core/text.h"
-#include "server/files/pgm.h"
-#include "server/files/y4m.h"
+#include "device-backends/base/text.h"
+#include "server/io/pgm.h"
+#include "server/io/y4m.h"
 
 namespace blinktrack {
 

@@ -1,4 +1,4 @@
-#include "server/files/line_reader.h"
+#include "server/io/line_reader.h"
 
 #include <sys/stat.h>
 

@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-#include "device-backends/core/status.h"
+#include "device-backends/base/status.h"
 
 namespace blinktrack {
 

@@ -1,4 +1,4 @@
-#include "server/files/pgm.h"
+#include "server/io/pgm.h"
 
 #include <algorithm>
 #include <limits>

@@ -2,7 +2,7 @@
 
 #include <istream>
 
-#include "device-backends/core/status.h"
+#include "device-backends/base/status.h"
 #include "device-backends/core/wire.h"
 
 namespace blinktrack {

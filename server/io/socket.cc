@@ -1,4 +1,4 @@
-#include "server/net/socket.h"
+#include "server/io/socket.h"
 
 #include <netdb.h>
 #include <netinet/tcp.h>

@@ -4,9 +4,9 @@
 
 #include <utility>
 
-#include "device-backends/core/clock.h"
-#include "server/access/address.h"
-#include "server/files/descriptor.h"
+#include "device-backends/base/clock.h"
+#include "server/io/address.h"
+#include "server/io/unique_fd.h"
 
 namespace blinktrack {
 

@@ -1,4 +1,4 @@
-#include "server/files/y4m.h"
+#include "server/io/y4m.h"
 
 #include <algorithm>
 #include <array>

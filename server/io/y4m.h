@@ -4,8 +4,8 @@
 #include <istream>
 #include <string>
 
+#include "device-backends/base/status.h"
 #include "device-backends/core/image.h"
-#include "device-backends/core/status.h"
 
 namespace blinktrack {
 

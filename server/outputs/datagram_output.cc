@@ -5,8 +5,8 @@
 
 #include <thread>
 
-#include "device-backends/core/status.h"
-#include "server/net/datagram_sender.h"
+#include "device-backends/base/status.h"
+#include "server/io/datagram_sender.h"
 
 namespace blinktrack {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/access/address.h"
+#include "server/io/address.h"
 #include "server/outputs/datagram_encoder.h"
 #include "server/outputs/outputs.h"
 

@@ -2,8 +2,8 @@
 
 #include <spdlog/spdlog.h>
 
-#include "device-backends/core/status.h"
-#include "device-backends/core/text.h"
+#include "device-backends/base/status.h"
+#include "device-backends/base/text.h"
 #include "server/outputs/datagram_output.h"
 #include "server/outputs/vrpn_server.h"
 

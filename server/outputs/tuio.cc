@@ -5,7 +5,7 @@
 #include <map>
 #include <ranges>
 
-#include "server/messages/samples.h"
+#include "server/hub/sample_messages.h"
 #include "server/outputs/datagram_encoder.h"
 
 namespace blinktrack {

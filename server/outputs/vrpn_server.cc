@@ -8,8 +8,8 @@
 #include <list>
 #include <thread>
 
-#include "device-backends/core/status.h"
-#include "server/net/socket.h"
+#include "device-backends/base/status.h"
+#include "server/io/socket.h"
 
 namespace blinktrack {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/access/address.h"
+#include "server/io/address.h"
 #include "server/outputs/outputs.h"
 #include "server/outputs/vrpn_session.h"
 

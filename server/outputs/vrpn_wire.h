@@ -10,7 +10,7 @@
 #include <variant>
 #include <vector>
 
-#include "device-backends/core/clock.h"
+#include "device-backends/base/clock.h"
 #include "device-backends/core/wire.h"
 
 namespace blinktrack {

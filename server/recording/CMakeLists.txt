@@ -1,4 +1,1 @@
-blinktrack_library(wire_log
-  SOURCES line.cc player.cc recorder.cc
-  PUBLIC files room
-  PRIVATE absl::strings messages)
+blinktrack_library(recording PUBLIC live_room PRIVATE absl::strings spdlog::spdlog)

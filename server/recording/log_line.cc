@@ -1,4 +1,4 @@
-#include "server/wire-log/line.h"
+#include "server/recording/log_line.h"
 
 #include <absl/strings/escaping.h>
 
@@ -6,7 +6,7 @@
 #include <charconv>
 
 #include "absl/strings/ascii.h"
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 
 namespace blinktrack {
 namespace {

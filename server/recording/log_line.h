@@ -1,11 +1,12 @@
-// One line of a wire log: SECONDS DEVICE CHANNEL PAYLOAD. docs/wire-logs.md has the format.
+// One line of a wire log: SECONDS DEVICE CHANNEL PAYLOAD. docs/protocols/wire-logs.md has the
+// format.
 #pragma once
 
 #include <optional>
 #include <string>
 #include <string_view>
 
-#include "device-backends/core/status.h"
+#include "device-backends/base/status.h"
 #include "device-backends/core/wire.h"
 
 namespace blinktrack {

@@ -1,12 +1,12 @@
-#include "server/wire-log/player.h"
+#include "server/recording/log_player.h"
 
 #include <algorithm>
 #include <utility>
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 #include "server/config/calibration_files.h"
-#include "server/messages/settings.h"
-#include "server/room/standing.h"
+#include "server/hub/setting_messages.h"
+#include "server/pipelines/wall/wall_checkpoint.h"
 
 namespace blinktrack {
 namespace {

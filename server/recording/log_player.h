@@ -2,10 +2,10 @@
 
 #include <filesystem>
 
-#include "server/files/frame_file.h"
-#include "server/files/line_reader.h"
+#include "server/io/frame_file.h"
+#include "server/io/line_reader.h"
+#include "server/recording/log_line.h"
 #include "server/room/room.h"
-#include "server/wire-log/line.h"
 
 namespace blinktrack {
 

@@ -1,11 +1,11 @@
-#include "server/wire-log/recorder.h"
+#include "server/recording/recorder.h"
 
 #include <utility>
 
-#include "server/files/pgm.h"
-#include "server/files/y4m.h"
-#include "server/messages/settings.h"
-#include "server/wire-log/line.h"
+#include "server/hub/setting_messages.h"
+#include "server/io/pgm.h"
+#include "server/io/y4m.h"
+#include "server/recording/log_line.h"
 
 namespace blinktrack {
 namespace {

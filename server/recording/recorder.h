@@ -4,7 +4,7 @@
 #include <functional>
 #include <mutex>
 
-#include "server/room/tap.h"
+#include "server/room/record_sink.h"
 
 namespace blinktrack {
 

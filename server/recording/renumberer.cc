@@ -1,6 +1,6 @@
-#include "server/replay/renumberer.h"
+#include "server/recording/renumberer.h"
 
-#include "server/pipelines/schedule.h"
+#include "server/pipelines/wall/identity/schedule.h"
 
 namespace blinktrack {
 

@@ -3,7 +3,7 @@
 #include <map>
 #include <mutex>
 
-#include "server/pipelines/samples.h"
+#include "server/pipelines/core/samples.h"
 
 namespace blinktrack {
 

@@ -1,4 +1,4 @@
-#include "server/replay/replay.h"
+#include "server/recording/replay.h"
 
 #include <algorithm>
 

@@ -3,9 +3,9 @@
 #include <condition_variable>
 #include <thread>
 
-#include "server/replay/renumberer.h"
-#include "server/runner/live_room.h"
-#include "server/wire-log/player.h"
+#include "server/recording/log_player.h"
+#include "server/recording/renumberer.h"
+#include "server/room/live/live_room.h"
 
 namespace blinktrack {
 

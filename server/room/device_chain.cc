@@ -1,9 +1,9 @@
 #include "server/room/device_chain.h"
 
-#include "server/pipelines/camera.h"
-#include "server/pipelines/controller.h"
-#include "server/pipelines/head/headset.h"
-#include "server/pipelines/heading/tilt_tracker.h"
+#include "server/pipelines/blobs/camera_pipeline.h"
+#include "server/pipelines/compass/tilt_pipeline.h"
+#include "server/pipelines/constellation/headset_pipeline.h"
+#include "server/pipelines/wall/controller_pipeline.h"
 
 namespace blinktrack {
 namespace {

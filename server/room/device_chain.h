@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "server/config/config.h"
-#include "server/pipelines/pipeline.h"
-#include "server/room/tap.h"
+#include "server/pipelines/core/pipeline.h"
+#include "server/room/record_sink.h"
 
 namespace blinktrack {
 

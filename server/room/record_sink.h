@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "device-backends/core/value.h"
+#include "device-backends/base/value.h"
 #include "device-backends/core/wire.h"
 
 namespace blinktrack {

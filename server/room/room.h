@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "server/config/config.h"
-#include "server/pipelines/wall.h"
+#include "server/pipelines/wall/wall_pipeline.h"
 #include "server/room/device_chain.h"
 
 namespace blinktrack {

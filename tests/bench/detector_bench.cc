@@ -4,9 +4,9 @@
 
 #include <cstring>
 
-#include "device-backends/scene/wall_picture.h"
 #include "device-backends/simulation/display_picture.h"
-#include "server/pipelines/blob_finder.h"
+#include "device-backends/simulation/wall_picture.h"
+#include "server/pipelines/blobs/blob_finder.h"
 #include "tests/bench/allocations.h"
 #include "tests/bench/stopwatch.h"
 

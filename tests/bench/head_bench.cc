@@ -5,8 +5,8 @@
 #include <opencv2/calib3d.hpp>
 #include <opencv2/imgproc.hpp>
 
-#include "device-backends/dk2/emulated_leds.h"
-#include "server/pipelines/blob_finder.h"
+#include "device-backends/drivers/dk2/emulator/emulated_leds.h"
+#include "server/pipelines/blobs/blob_finder.h"
 #include "server/room/device_chain.h"
 #include "tests/bench/allocations.h"
 #include "tests/bench/stopwatch.h"

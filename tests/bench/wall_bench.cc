@@ -4,7 +4,7 @@
 #include <ctime>
 #include <numbers>
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 #include "server/room/room.h"
 #include "tests/bench/allocations.h"
 #include "tests/support/c120_packets.h"

@@ -34,7 +34,7 @@ def test_the_package_has_every_part(unpacked):
         "blinktrack/proto/blinktrack/v1/samples.proto",
         "bash-completion/completions/blinktrack",
         "man/man1/blinktrack.1",
-        "doc/blinktrack/docs/package.md",
+        "doc/blinktrack/docs/operations/package.md",
     ):
         assert (share / name).stat().st_size > 0
     assert "131d" in (unpacked / "lib/udev/rules.d/70-blinktrack.rules").read_text()

@@ -21,7 +21,7 @@ EXPECTED = {
 }
 
 
-@pytest.mark.parametrize("recipe", code_in("docs/grpcurl.md", "sh"))
+@pytest.mark.parametrize("recipe", code_in("docs/clients/grpcurl.md", "sh"))
 def test_recipe(recipe, serve, tmp_path):
     (check,) = (check for word, check in EXPECTED.items() if word in recipe)
     (tmp_path / "tokens").write_text("watch let-me-watch\n")

@@ -42,7 +42,13 @@ def test_python(route, git_url, serve, start, tmp_path):
     source = f"git+{git_url}#subdirectory=clients/python" if route == "git" else newest("*.whl")
     run(sys.executable, "-m", "pip", "--python", python, "install", source)
     expect_pointers(
-        start(python, "-c", code_in("docs/python.md", "python")[0], env=serve().env, cwd=tmp_path)
+        start(
+            python,
+            "-c",
+            code_in("docs/clients/python.md", "python")[0],
+            env=serve().env,
+            cwd=tmp_path,
+        )
     )
 
 
@@ -56,7 +62,7 @@ def test_node(route, git_url, serve, start, tmp_path):
         f"git+{git_url}" if route == "git" else newest("*.tgz"),
         cwd=tmp_path,
     )
-    code = code_in("docs/node.md", "js")[0]
+    code = code_in("docs/clients/node.md", "js")[0]
     (tmp_path / "main.mts").write_text(code)
     types = ["--types", "node", "--typeRoots", ROOT / "node_modules/@types"]
     run(
@@ -78,8 +84,8 @@ def test_cpp(route, git_url, serve, start, tmp_path):
         shutil.copytree(ROOT / "clients/cpp/examples", tmp_path, dirs_exist_ok=True)
         option = f"-DBLINKTRACK_GIT={git_url}"
     else:
-        (tmp_path / "CMakeLists.txt").write_text(code_in("docs/cpp.md", "cmake")[0])
-        (tmp_path / "main.cc").write_text(code_in("docs/cpp.md", "cpp")[0])
+        (tmp_path / "CMakeLists.txt").write_text(code_in("docs/clients/cpp.md", "cmake")[0])
+        (tmp_path / "main.cc").write_text(code_in("docs/clients/cpp.md", "cpp")[0])
         run("tar", "xf", newest("blinktrack-cpp-*.tar.gz"), cwd=tmp_path)
         option = f"-DCMAKE_PREFIX_PATH={next(tmp_path.glob('blinktrack-cpp-*'))}"
     run("cmake", "-G", "Ninja", "-B", "build", option, cwd=tmp_path)

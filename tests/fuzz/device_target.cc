@@ -2,8 +2,8 @@
 
 #include <cmath>
 
+#include "server/app/emulator_setup.h"
 #include "server/room/room.h"
-#include "server/runner/staging.h"
 #include "tests/support/fixtures.h"
 
 namespace blinktrack::test {

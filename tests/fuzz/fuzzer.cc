@@ -7,9 +7,9 @@
 #include "device-backends/device_types.h"
 #include "device-backends/transport/media.h"
 #include "server/config/calibration_files.h"
-#include "server/files/frame_file.h"
+#include "server/io/frame_file.h"
 #include "server/outputs/vrpn_session.h"
-#include "server/wire-log/player.h"
+#include "server/recording/log_player.h"
 #include "tests/fuzz/device_target.h"
 #include "tests/support/fixtures.h"
 

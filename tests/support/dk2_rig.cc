@@ -1,6 +1,6 @@
 #include "tests/support/dk2_rig.h"
 
-#include "device-backends/dk2/camera_protocol.h"
+#include "device-backends/drivers/dk2/camera_protocol.h"
 
 namespace blinktrack::test {
 

@@ -3,8 +3,8 @@
 #include <functional>
 #include <memory>
 
-#include "device-backends/dk2/camera_emulator.h"
-#include "device-backends/dk2/headset_emulator.h"
+#include "device-backends/drivers/dk2/emulator/camera_emulator.h"
+#include "device-backends/drivers/dk2/emulator/headset_emulator.h"
 #include "tests/support/fixtures.h"
 
 namespace blinktrack::test {

@@ -3,7 +3,7 @@
 
 #include <csignal>
 
-#include "device-backends/c120/emulator.h"
+#include "device-backends/drivers/c120/emulator/emulator.h"
 #include "tests/system/server.h"
 #include "tests/system/usbfs.h"
 

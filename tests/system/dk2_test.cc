@@ -3,8 +3,8 @@
 
 #include <csignal>
 
-#include "device-backends/dk2/camera_emulator.h"
-#include "device-backends/dk2/camera_protocol.h"
+#include "device-backends/drivers/dk2/camera_protocol.h"
+#include "device-backends/drivers/dk2/emulator/camera_emulator.h"
 #include "tests/system/hidraw.h"
 #include "tests/system/server.h"
 #include "tests/system/uvcvideo.h"

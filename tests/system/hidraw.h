@@ -3,7 +3,7 @@
 #include <atomic>
 #include <memory>
 
-#include "device-backends/transport/hid_emulated.h"
+#include "device-backends/simulation/emulated_hid.h"
 #include "tests/system/testbed.h"
 
 namespace blinktrack::test {

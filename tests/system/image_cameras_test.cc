@@ -4,7 +4,7 @@
 
 #include <csignal>
 
-#include "device-backends/v4l2/emulator.h"
+#include "device-backends/drivers/v4l2/emulator/emulator.h"
 #include "tests/system/server.h"
 #include "tests/system/uvcvideo.h"
 

@@ -5,8 +5,8 @@
 
 #include <csignal>
 
-#include "device-backends/core/text.h"
-#include "device-backends/laser-sync/logic/messages.h"
+#include "device-backends/base/text.h"
+#include "device-backends/drivers/laser-sync/logic/messages.h"
 #include "tests/support/avr/chip.h"
 #include "tests/system/serial_cable.h"
 #include "tests/system/server.h"

@@ -3,7 +3,7 @@
 #include <mutex>
 #include <thread>
 
-#include "device-backends/transport/serial_emulated.h"
+#include "device-backends/simulation/emulated_serial.h"
 #include "tests/support/fixtures.h"
 
 namespace blinktrack::test {

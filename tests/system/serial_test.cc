@@ -4,8 +4,8 @@
 
 #include <csignal>
 
-#include "device-backends/cmucam2/emulator.h"
-#include "device-backends/vfx1/emulator.h"
+#include "device-backends/drivers/cmucam2/emulator/emulator.h"
+#include "device-backends/drivers/vfx1/emulator/emulator.h"
 #include "tests/system/serial_cable.h"
 #include "tests/system/server.h"
 

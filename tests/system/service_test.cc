@@ -6,8 +6,8 @@
 #include <future>
 #include <random>
 
-#include "device-backends/core/text.h"
-#include "device-backends/vfx1/emulator.h"
+#include "device-backends/base/text.h"
+#include "device-backends/drivers/vfx1/emulator/emulator.h"
 #include "tests/system/serial_cable.h"
 #include "tests/system/server.h"
 

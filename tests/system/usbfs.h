@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "device-backends/transport/usb_emulated.h"
+#include "device-backends/simulation/emulated_usb.h"
 #include "tests/system/testbed.h"
 
 namespace blinktrack::test {

@@ -6,8 +6,8 @@
 #include <deque>
 #include <memory>
 
+#include "device-backends/simulation/emulated_uvc.h"
 #include "device-backends/transport/usb_id.h"
-#include "device-backends/transport/video_emulated.h"
 #include "tests/system/testbed.h"
 
 namespace blinktrack::test {

@@ -6,7 +6,7 @@
 #include <future>
 #include <set>
 
-#include "device-backends/scene/wall_scene.h"
+#include "device-backends/simulation/wall_scene.h"
 #include "tests/system/server.h"
 
 namespace blinktrack::test {

@@ -1,11 +1,11 @@
-#include "device-backends/c120/decoder.h"
+#include "device-backends/drivers/c120/decoder.h"
 
 #include <algorithm>
 #include <tuple>
 #include <utility>
 
-#include "device-backends/c120/framer.h"
-#include "device-backends/c120/settings.h"
+#include "device-backends/drivers/c120/framer.h"
+#include "device-backends/drivers/c120/settings.h"
 
 namespace blinktrack::c120 {
 namespace {

@@ -1,8 +1,8 @@
-#include "device-backends/c120/driver.h"
+#include "device-backends/drivers/c120/driver.h"
 
 #include <utility>
 
-#include "device-backends/c120/settings.h"
+#include "device-backends/drivers/c120/settings.h"
 
 namespace blinktrack::c120 {
 namespace {

@@ -3,8 +3,8 @@
 #include <memory>
 #include <vector>
 
-#include "device-backends/c120/link.h"
 #include "device-backends/core/device.h"
+#include "device-backends/drivers/c120/link.h"
 
 namespace blinktrack::c120 {
 

@@ -1,6 +1,6 @@
-#include "device-backends/c120/framer.h"
+#include "device-backends/drivers/c120/framer.h"
 
-#include "device-backends/c120/protocol.h"
+#include "device-backends/drivers/c120/protocol.h"
 
 namespace blinktrack::c120 {
 namespace {

@@ -1,10 +1,10 @@
-#include "device-backends/c120/link.h"
+#include "device-backends/drivers/c120/link.h"
 
 #include <algorithm>
 #include <mutex>
 #include <utility>
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 
 namespace blinktrack::c120 {
 namespace {

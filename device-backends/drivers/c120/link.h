@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "device-backends/c120/protocol.h"
+#include "device-backends/drivers/c120/protocol.h"
 
 namespace blinktrack::c120 {
 

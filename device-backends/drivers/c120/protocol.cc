@@ -1,4 +1,4 @@
-#include "device-backends/c120/protocol.h"
+#include "device-backends/drivers/c120/protocol.h"
 
 #include <algorithm>
 

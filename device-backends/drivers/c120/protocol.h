@@ -1,5 +1,5 @@
 // The OptiTrack FLEX C120 on the wire, after Navid Mohaghegh's 2010 report and the linuxtrack
-// project's work on related cameras. docs/c120.md says which facts are inferred.
+// project's work on related cameras. docs/devices/c120.md says which facts are inferred.
 #pragma once
 
 #include <array>

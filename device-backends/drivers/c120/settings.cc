@@ -1,4 +1,4 @@
-#include "device-backends/c120/settings.h"
+#include "device-backends/drivers/c120/settings.h"
 
 #include "device-backends/core/camera_settings.h"
 

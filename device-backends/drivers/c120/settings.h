@@ -1,7 +1,7 @@
 #pragma once
 
-#include "device-backends/c120/protocol.h"
 #include "device-backends/core/settings.h"
+#include "device-backends/drivers/c120/protocol.h"
 
 namespace blinktrack::c120 {
 

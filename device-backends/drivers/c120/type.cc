@@ -1,9 +1,9 @@
-#include "device-backends/c120/type.h"
+#include "device-backends/drivers/c120/type.h"
 
-#include "device-backends/c120/decoder.h"
-#include "device-backends/c120/driver.h"
-#include "device-backends/c120/emulator.h"
-#include "device-backends/c120/settings.h"
+#include "device-backends/drivers/c120/decoder.h"
+#include "device-backends/drivers/c120/driver.h"
+#include "device-backends/drivers/c120/emulator/emulator.h"
+#include "device-backends/drivers/c120/settings.h"
 
 namespace blinktrack::c120 {
 namespace {

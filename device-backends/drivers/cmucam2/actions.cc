@@ -1,10 +1,10 @@
-#include "device-backends/cmucam2/actions.h"
+#include "device-backends/drivers/cmucam2/actions.h"
 
 #include <algorithm>
 
-#include "device-backends/cmucam2/commands.h"
-#include "device-backends/cmucam2/settings.h"
-#include "device-backends/cmucam2/spot.h"
+#include "device-backends/drivers/cmucam2/commands.h"
+#include "device-backends/drivers/cmucam2/settings.h"
+#include "device-backends/drivers/cmucam2/spot.h"
 
 namespace blinktrack::cmucam2 {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "device-backends/cmucam2/board.h"
+#include "device-backends/drivers/cmucam2/board.h"
 
 namespace blinktrack::cmucam2 {
 

@@ -1,6 +1,6 @@
-#include "device-backends/cmucam2/board.h"
+#include "device-backends/drivers/cmucam2/board.h"
 
-#include "device-backends/cmucam2/commands.h"
+#include "device-backends/drivers/cmucam2/commands.h"
 
 namespace blinktrack::cmucam2 {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "device-backends/cmucam2/link.h"
 #include "device-backends/core/device.h"
+#include "device-backends/drivers/cmucam2/link.h"
 
 namespace blinktrack::cmucam2 {
 

@@ -1,8 +1,8 @@
-#include "device-backends/cmucam2/commands.h"
+#include "device-backends/drivers/cmucam2/commands.h"
 
 #include <algorithm>
 
-#include "device-backends/cmucam2/settings.h"
+#include "device-backends/drivers/cmucam2/settings.h"
 
 namespace blinktrack::cmucam2 {
 namespace {

@@ -1,9 +1,9 @@
 // Settings as the commands that carry them out.
 #pragma once
 
-#include "device-backends/cmucam2/protocol.h"
-#include "device-backends/core/status.h"
-#include "device-backends/core/value.h"
+#include "device-backends/base/status.h"
+#include "device-backends/base/value.h"
+#include "device-backends/drivers/cmucam2/protocol.h"
 
 namespace blinktrack::cmucam2 {
 

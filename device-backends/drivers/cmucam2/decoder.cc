@@ -1,12 +1,12 @@
-#include "device-backends/cmucam2/decoder.h"
+#include "device-backends/drivers/cmucam2/decoder.h"
 
 #include <algorithm>
 #include <deque>
 
-#include "device-backends/cmucam2/commands.h"
-#include "device-backends/cmucam2/packet_reader.h"
-#include "device-backends/cmucam2/spot.h"
-#include "device-backends/core/cadence.h"
+#include "device-backends/core/report_timestamper.h"
+#include "device-backends/drivers/cmucam2/commands.h"
+#include "device-backends/drivers/cmucam2/packet_reader.h"
+#include "device-backends/drivers/cmucam2/spot.h"
 #include "device-backends/transport/serial.h"
 
 namespace blinktrack::cmucam2 {

@@ -1,7 +1,7 @@
-#include "device-backends/cmucam2/driver.h"
+#include "device-backends/drivers/cmucam2/driver.h"
 
-#include "device-backends/cmucam2/actions.h"
-#include "device-backends/cmucam2/commands.h"
+#include "device-backends/drivers/cmucam2/actions.h"
+#include "device-backends/drivers/cmucam2/commands.h"
 
 namespace blinktrack::cmucam2 {
 namespace {

@@ -1,4 +1,4 @@
-#include "device-backends/cmucam2/link.h"
+#include "device-backends/drivers/cmucam2/link.h"
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "device-backends/cmucam2/packet_reader.h"
+#include "device-backends/drivers/cmucam2/packet_reader.h"
 #include "device-backends/transport/serial_line.h"
 
 namespace blinktrack::cmucam2 {

@@ -1,4 +1,4 @@
-#include "device-backends/cmucam2/packet_reader.h"
+#include "device-backends/drivers/cmucam2/packet_reader.h"
 
 namespace blinktrack::cmucam2 {
 

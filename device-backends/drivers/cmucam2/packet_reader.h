@@ -1,6 +1,6 @@
 #pragma once
 
-#include "device-backends/cmucam2/packets.h"
+#include "device-backends/drivers/cmucam2/packets.h"
 
 namespace blinktrack::cmucam2 {
 

@@ -3,7 +3,7 @@
 
 #include <variant>
 
-#include "device-backends/cmucam2/protocol.h"
+#include "device-backends/drivers/cmucam2/protocol.h"
 
 namespace blinktrack::cmucam2 {
 

@@ -1,4 +1,4 @@
-#include "device-backends/cmucam2/protocol.h"
+#include "device-backends/drivers/cmucam2/protocol.h"
 
 #include <absl/strings/ascii.h>
 #include <absl/strings/numbers.h>

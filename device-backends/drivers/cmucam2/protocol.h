@@ -1,4 +1,5 @@
-// The CMUcam2's commands, and the modes that they leave it in. docs/cmucam2.md names the sources.
+// The CMUcam2's commands, and the modes that they leave it in. docs/devices/cmucam2.md names the
+// sources.
 #pragma once
 
 #include <array>

@@ -1,7 +1,7 @@
-#include "device-backends/cmucam2/settings.h"
+#include "device-backends/drivers/cmucam2/settings.h"
 
-#include "device-backends/cmucam2/protocol.h"
 #include "device-backends/core/camera_settings.h"
+#include "device-backends/drivers/cmucam2/protocol.h"
 #include "device-backends/transport/serial_line.h"
 
 // Where a choice stands for a number of the protocol, the choices are in that number's order.

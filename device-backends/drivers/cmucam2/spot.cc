@@ -1,4 +1,4 @@
-#include "device-backends/cmucam2/spot.h"
+#include "device-backends/drivers/cmucam2/spot.h"
 
 #include <algorithm>
 

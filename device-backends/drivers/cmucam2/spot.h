@@ -1,7 +1,7 @@
 #pragma once
 
-#include "device-backends/cmucam2/packets.h"
 #include "device-backends/core/observations.h"
+#include "device-backends/drivers/cmucam2/packets.h"
 
 namespace blinktrack::cmucam2 {
 

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "device-backends/cmucam2/packets.h"
+#include "device-backends/drivers/cmucam2/packets.h"
 
 namespace blinktrack::cmucam2 {
 namespace {

@@ -1,10 +1,10 @@
-#include "device-backends/cmucam2/type.h"
+#include "device-backends/drivers/cmucam2/type.h"
 
-#include "device-backends/cmucam2/actions.h"
-#include "device-backends/cmucam2/decoder.h"
-#include "device-backends/cmucam2/driver.h"
-#include "device-backends/cmucam2/emulator.h"
-#include "device-backends/cmucam2/settings.h"
+#include "device-backends/drivers/cmucam2/actions.h"
+#include "device-backends/drivers/cmucam2/decoder.h"
+#include "device-backends/drivers/cmucam2/driver.h"
+#include "device-backends/drivers/cmucam2/emulator/emulator.h"
+#include "device-backends/drivers/cmucam2/settings.h"
 
 namespace blinktrack::cmucam2 {
 namespace {

@@ -1,10 +1,10 @@
-#include "device-backends/dk2/camera.h"
+#include "device-backends/drivers/dk2/camera.h"
 
 #include <algorithm>
 #include <array>
 #include <utility>
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 
 namespace blinktrack::dk2 {
 namespace {

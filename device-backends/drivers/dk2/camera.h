@@ -3,7 +3,7 @@
 #include <map>
 #include <memory>
 
-#include "device-backends/dk2/camera_protocol.h"
+#include "device-backends/drivers/dk2/camera_protocol.h"
 
 namespace blinktrack::dk2 {
 

@@ -1,9 +1,9 @@
-#include "device-backends/dk2/camera_protocol.h"
+#include "device-backends/drivers/dk2/camera_protocol.h"
 
 #include <bit>
 #include <cmath>
 
-#include "device-backends/dk2/protocol.h"
+#include "device-backends/drivers/dk2/protocol.h"
 
 namespace blinktrack::dk2 {
 namespace {

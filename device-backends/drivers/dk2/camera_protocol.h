@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "device-backends/core/lens.h"
-#include "device-backends/transport/video.h"
+#include "device-backends/transport/uvc.h"
 
 namespace blinktrack::dk2 {
 

@@ -1,8 +1,8 @@
-#include "device-backends/dk2/camera_thread.h"
+#include "device-backends/drivers/dk2/camera_thread.h"
 
 #include <utility>
 
-#include "device-backends/dk2/camera.h"
+#include "device-backends/drivers/dk2/camera.h"
 
 namespace blinktrack::dk2 {
 namespace {

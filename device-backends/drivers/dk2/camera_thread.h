@@ -6,7 +6,7 @@
 #include <string>
 #include <thread>
 
-#include "device-backends/dk2/camera_protocol.h"
+#include "device-backends/drivers/dk2/camera_protocol.h"
 
 namespace blinktrack::dk2 {
 

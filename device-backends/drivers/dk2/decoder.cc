@@ -1,11 +1,11 @@
-#include "device-backends/dk2/decoder.h"
+#include "device-backends/drivers/dk2/decoder.h"
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "device-backends/dk2/model_reader.h"
-#include "device-backends/dk2/settings.h"
+#include "device-backends/drivers/dk2/model_reader.h"
+#include "device-backends/drivers/dk2/settings.h"
 
 namespace blinktrack::dk2 {
 namespace {

@@ -1,11 +1,11 @@
-#include "device-backends/dk2/driver.h"
+#include "device-backends/drivers/dk2/driver.h"
 
 #include <algorithm>
 #include <utility>
 
-#include "device-backends/dk2/camera_thread.h"
-#include "device-backends/dk2/headset.h"
-#include "device-backends/dk2/settings.h"
+#include "device-backends/drivers/dk2/camera_thread.h"
+#include "device-backends/drivers/dk2/headset.h"
+#include "device-backends/drivers/dk2/settings.h"
 
 namespace blinktrack::dk2 {
 namespace {

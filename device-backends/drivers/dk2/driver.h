@@ -4,7 +4,7 @@
 
 #include "device-backends/core/device.h"
 #include "device-backends/transport/hid.h"
-#include "device-backends/transport/video.h"
+#include "device-backends/transport/uvc.h"
 
 namespace blinktrack::dk2 {
 

@@ -1,10 +1,10 @@
-#include "device-backends/dk2/headset.h"
+#include "device-backends/drivers/dk2/headset.h"
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "device-backends/dk2/settings.h"
+#include "device-backends/drivers/dk2/settings.h"
 
 namespace blinktrack::dk2 {
 namespace {

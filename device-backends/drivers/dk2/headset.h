@@ -4,8 +4,8 @@
 #include <optional>
 #include <string>
 
-#include "device-backends/core/value.h"
-#include "device-backends/dk2/protocol.h"
+#include "device-backends/base/value.h"
+#include "device-backends/drivers/dk2/protocol.h"
 #include "device-backends/transport/hid.h"
 
 namespace blinktrack::dk2 {

@@ -1,4 +1,4 @@
-#include "device-backends/dk2/model_reader.h"
+#include "device-backends/drivers/dk2/model_reader.h"
 
 #include <cmath>
 #include <utility>

@@ -3,7 +3,7 @@
 #include <map>
 #include <optional>
 
-#include "device-backends/dk2/protocol.h"
+#include "device-backends/drivers/dk2/protocol.h"
 
 namespace blinktrack::dk2 {
 

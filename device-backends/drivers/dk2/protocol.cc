@@ -1,4 +1,4 @@
-#include "device-backends/dk2/protocol.h"
+#include "device-backends/drivers/dk2/protocol.h"
 
 namespace blinktrack::dk2 {
 namespace {

@@ -1,5 +1,5 @@
 // The Oculus Rift DK2 headset's HID reports, after the firmware that Oculus published. Fields are
-// little-endian, but for packed triples. docs/dk2.md says which facts are inferred.
+// little-endian, but for packed triples. docs/devices/dk2.md says which facts are inferred.
 #pragma once
 
 #include <array>

@@ -1,4 +1,4 @@
-#include "device-backends/dk2/settings.h"
+#include "device-backends/drivers/dk2/settings.h"
 
 #include "device-backends/core/camera_settings.h"
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "device-backends/core/settings.h"
-#include "device-backends/dk2/camera_protocol.h"
-#include "device-backends/dk2/protocol.h"
+#include "device-backends/drivers/dk2/camera_protocol.h"
+#include "device-backends/drivers/dk2/protocol.h"
 
 namespace blinktrack::dk2 {
 

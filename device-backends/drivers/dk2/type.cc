@@ -1,10 +1,10 @@
-#include "device-backends/dk2/type.h"
+#include "device-backends/drivers/dk2/type.h"
 
-#include "device-backends/dk2/camera_emulator.h"
-#include "device-backends/dk2/decoder.h"
-#include "device-backends/dk2/driver.h"
-#include "device-backends/dk2/settings.h"
-#include "device-backends/scene/viewpoint.h"
+#include "device-backends/drivers/dk2/decoder.h"
+#include "device-backends/drivers/dk2/driver.h"
+#include "device-backends/drivers/dk2/emulator/camera_emulator.h"
+#include "device-backends/drivers/dk2/settings.h"
+#include "device-backends/simulation/scene_view.h"
 
 namespace blinktrack::dk2 {
 namespace {

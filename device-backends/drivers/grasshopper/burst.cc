@@ -1,7 +1,7 @@
-#include "device-backends/grasshopper/burst.h"
+#include "device-backends/drivers/grasshopper/burst.h"
 
 #include <cmath>
-#include "device-backends/grasshopper/fetcher.h"
+#include "device-backends/drivers/grasshopper/fetcher.h"
 
 namespace blinktrack::grasshopper {
 namespace {

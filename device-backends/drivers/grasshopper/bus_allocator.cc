@@ -1,4 +1,4 @@
-#include "device-backends/grasshopper/bus_ledger.h"
+#include "device-backends/drivers/grasshopper/bus_allocator.h"
 
 #include <fmt/ranges.h>
 

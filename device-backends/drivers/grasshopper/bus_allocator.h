@@ -3,8 +3,8 @@
 #include <map>
 #include <mutex>
 
-#include "device-backends/core/status.h"
-#include "device-backends/grasshopper/settings.h"
+#include "device-backends/base/status.h"
+#include "device-backends/drivers/grasshopper/settings.h"
 
 namespace blinktrack::grasshopper {
 

@@ -1,10 +1,10 @@
-#include "device-backends/grasshopper/camera.h"
+#include "device-backends/drivers/grasshopper/camera.h"
 
 #include <algorithm>
 #include <bit>
 #include <cmath>
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 
 namespace blinktrack::grasshopper {
 namespace {

@@ -3,8 +3,8 @@
 #include <stop_token>
 
 #include "device-backends/core/device.h"
-#include "device-backends/grasshopper/bus_ledger.h"
-#include "device-backends/grasshopper/frame_buffer.h"
+#include "device-backends/drivers/grasshopper/bus_allocator.h"
+#include "device-backends/drivers/grasshopper/frame_buffer.h"
 
 namespace blinktrack::grasshopper {
 

@@ -1,8 +1,8 @@
-#include "device-backends/grasshopper/decoder.h"
+#include "device-backends/drivers/grasshopper/decoder.h"
 
 #include <algorithm>
 
-#include "device-backends/grasshopper/settings.h"
+#include "device-backends/drivers/grasshopper/settings.h"
 
 namespace blinktrack::grasshopper {
 namespace {

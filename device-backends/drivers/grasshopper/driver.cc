@@ -1,10 +1,10 @@
-#include "device-backends/grasshopper/driver.h"
+#include "device-backends/drivers/grasshopper/driver.h"
 
 #include <algorithm>
 
 #include "device-backends/core/camera_settings.h"
-#include "device-backends/grasshopper/burst.h"
-#include "device-backends/grasshopper/live_feed.h"
+#include "device-backends/drivers/grasshopper/burst.h"
+#include "device-backends/drivers/grasshopper/live_feed.h"
 
 namespace blinktrack::grasshopper {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "device-backends/core/device.h"
-#include "device-backends/grasshopper/bus_ledger.h"
+#include "device-backends/drivers/grasshopper/bus_allocator.h"
 #include "device-backends/transport/firewire.h"
 
 namespace blinktrack::grasshopper {

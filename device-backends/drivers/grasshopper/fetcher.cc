@@ -1,4 +1,4 @@
-#include "device-backends/grasshopper/fetcher.h"
+#include "device-backends/drivers/grasshopper/fetcher.h"
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "device-backends/grasshopper/camera.h"
+#include "device-backends/drivers/grasshopper/camera.h"
 
 namespace blinktrack::grasshopper {
 

@@ -1,6 +1,6 @@
-#include "device-backends/grasshopper/frame_buffer.h"
+#include "device-backends/drivers/grasshopper/frame_buffer.h"
 
-#include "device-backends/grasshopper/protocol.h"
+#include "device-backends/drivers/grasshopper/protocol.h"
 
 namespace blinktrack::grasshopper {
 

@@ -1,4 +1,4 @@
-#include "device-backends/grasshopper/live_feed.h"
+#include "device-backends/drivers/grasshopper/live_feed.h"
 
 #include <algorithm>
 

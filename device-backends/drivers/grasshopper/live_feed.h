@@ -1,6 +1,6 @@
 #pragma once
 
-#include "device-backends/grasshopper/fetcher.h"
+#include "device-backends/drivers/grasshopper/fetcher.h"
 
 namespace blinktrack::grasshopper {
 

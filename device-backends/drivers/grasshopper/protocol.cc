@@ -1,4 +1,4 @@
-#include "device-backends/grasshopper/protocol.h"
+#include "device-backends/drivers/grasshopper/protocol.h"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "device-backends/grasshopper/settings.h"
+#include "device-backends/drivers/grasshopper/settings.h"
 
 #include <algorithm>
 

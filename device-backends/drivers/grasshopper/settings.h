@@ -1,7 +1,7 @@
 #pragma once
 
 #include "device-backends/core/action.h"
-#include "device-backends/grasshopper/protocol.h"
+#include "device-backends/drivers/grasshopper/protocol.h"
 
 namespace blinktrack::grasshopper {
 

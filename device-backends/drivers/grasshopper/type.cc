@@ -1,12 +1,12 @@
-#include "device-backends/grasshopper/type.h"
+#include "device-backends/drivers/grasshopper/type.h"
 
 #include <charconv>
 
+#include "device-backends/base/text.h"
 #include "device-backends/core/camera_settings.h"
-#include "device-backends/core/text.h"
-#include "device-backends/grasshopper/decoder.h"
-#include "device-backends/grasshopper/driver.h"
-#include "device-backends/grasshopper/emulator.h"
+#include "device-backends/drivers/grasshopper/decoder.h"
+#include "device-backends/drivers/grasshopper/driver.h"
+#include "device-backends/drivers/grasshopper/emulator/emulator.h"
 
 namespace blinktrack::grasshopper {
 namespace {

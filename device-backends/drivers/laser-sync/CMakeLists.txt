@@ -1,6 +1,3 @@
-blinktrack_library(laser-sync
-  SOURCES decoder.cc driver.cc emulator.cc settings.cc type.cc
-    logic/base.cc logic/flywheel.cc logic/messages.cc logic/pen.cc
-  PUBLIC core scene transport)
-
+file(GLOB sources CONFIGURE_DEPENDS *.cc logic/*.cc)
+blinktrack_library(laser-sync SOURCES ${sources} PUBLIC transport)
 add_subdirectory(firmware)

@@ -1,8 +1,8 @@
-#include "device-backends/laser-sync/decoder.h"
+#include "device-backends/drivers/laser-sync/decoder.h"
 
 #include <utility>
 
-#include "device-backends/laser-sync/settings.h"
+#include "device-backends/drivers/laser-sync/settings.h"
 #include "device-backends/transport/serial.h"
 
 namespace blinktrack::laser_sync {

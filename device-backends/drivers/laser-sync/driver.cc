@@ -1,9 +1,9 @@
-#include "device-backends/laser-sync/driver.h"
+#include "device-backends/drivers/laser-sync/driver.h"
 
 #include <algorithm>
 
-#include "device-backends/core/text.h"
-#include "device-backends/laser-sync/settings.h"
+#include "device-backends/base/text.h"
+#include "device-backends/drivers/laser-sync/settings.h"
 #include "device-backends/transport/serial_line.h"
 
 namespace blinktrack::laser_sync {

@@ -1,9 +1,9 @@
-#include "device-backends/laser-sync/settings.h"
+#include "device-backends/drivers/laser-sync/settings.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 
 namespace blinktrack::laser_sync {
 namespace {

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "device-backends/core/settings.h"
-#include "device-backends/laser-sync/logic/messages.h"
+#include "device-backends/drivers/laser-sync/logic/messages.h"
 
 namespace blinktrack::laser_sync {
 

@@ -1,10 +1,10 @@
-#include "device-backends/laser-sync/type.h"
+#include "device-backends/drivers/laser-sync/type.h"
 
-#include "device-backends/laser-sync/decoder.h"
-#include "device-backends/laser-sync/driver.h"
-#include "device-backends/laser-sync/emulator.h"
-#include "device-backends/laser-sync/settings.h"
-#include "device-backends/scene/viewpoint.h"
+#include "device-backends/drivers/laser-sync/decoder.h"
+#include "device-backends/drivers/laser-sync/driver.h"
+#include "device-backends/drivers/laser-sync/emulator/emulator.h"
+#include "device-backends/drivers/laser-sync/settings.h"
+#include "device-backends/simulation/scene_view.h"
 #include "device-backends/transport/serial_line.h"
 
 namespace blinktrack::laser_sync {

@@ -1,4 +1,4 @@
-#include "device-backends/v4l2/controls.h"
+#include "device-backends/drivers/v4l2/controls.h"
 
 #include <absl/strings/ascii.h>
 #include <linux/v4l2-controls.h>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "device-backends/core/settings.h"
-#include "device-backends/transport/video.h"
+#include "device-backends/transport/uvc.h"
 
 namespace blinktrack::v4l2 {
 

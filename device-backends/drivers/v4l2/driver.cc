@@ -1,13 +1,13 @@
-#include "device-backends/v4l2/driver.h"
+#include "device-backends/drivers/v4l2/driver.h"
 
 #include <algorithm>
 #include <cmath>
 
+#include "device-backends/base/text.h"
 #include "device-backends/core/camera_settings.h"
-#include "device-backends/core/text.h"
-#include "device-backends/v4l2/controls.h"
-#include "device-backends/v4l2/frame_unpacker.h"
-#include "device-backends/v4l2/tuning.h"
+#include "device-backends/drivers/v4l2/controls.h"
+#include "device-backends/drivers/v4l2/frame_unpacker.h"
+#include "device-backends/drivers/v4l2/tuning.h"
 
 namespace blinktrack::v4l2 {
 namespace {

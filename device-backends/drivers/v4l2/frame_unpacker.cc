@@ -1,4 +1,4 @@
-#include "device-backends/v4l2/frame_unpacker.h"
+#include "device-backends/drivers/v4l2/frame_unpacker.h"
 
 #include <libyuv/convert.h>
 #include <libyuv/planar_functions.h>

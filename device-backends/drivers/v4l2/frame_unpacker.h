@@ -3,7 +3,7 @@
 #include <array>
 
 #include "device-backends/core/jpeg.h"
-#include "device-backends/transport/video.h"
+#include "device-backends/transport/uvc.h"
 
 namespace blinktrack::v4l2 {
 

@@ -1,4 +1,4 @@
-#include "device-backends/v4l2/tuning.h"
+#include "device-backends/drivers/v4l2/tuning.h"
 
 #include <linux/v4l2-controls.h>
 

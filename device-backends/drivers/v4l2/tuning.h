@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "device-backends/core/exposure_tuner.h"
-#include "device-backends/v4l2/controls.h"
+#include "device-backends/drivers/v4l2/controls.h"
 
 namespace blinktrack::v4l2 {
 

@@ -1,11 +1,11 @@
-#include "device-backends/v4l2/type.h"
+#include "device-backends/drivers/v4l2/type.h"
 
 #include "device-backends/core/camera_settings.h"
 #include "device-backends/core/frame_decoder.h"
-#include "device-backends/v4l2/controls.h"
-#include "device-backends/v4l2/driver.h"
-#include "device-backends/v4l2/emulator.h"
-#include "device-backends/v4l2/tuning.h"
+#include "device-backends/drivers/v4l2/controls.h"
+#include "device-backends/drivers/v4l2/driver.h"
+#include "device-backends/drivers/v4l2/emulator/emulator.h"
+#include "device-backends/drivers/v4l2/tuning.h"
 
 namespace blinktrack::v4l2 {
 namespace {

@@ -1,11 +1,11 @@
-#include "device-backends/vfx1/decoder.h"
+#include "device-backends/drivers/vfx1/decoder.h"
 
 #include <algorithm>
 
-#include "device-backends/core/cadence.h"
+#include "device-backends/core/report_timestamper.h"
+#include "device-backends/drivers/vfx1/framer.h"
+#include "device-backends/drivers/vfx1/settings.h"
 #include "device-backends/transport/serial.h"
-#include "device-backends/vfx1/framer.h"
-#include "device-backends/vfx1/settings.h"
 
 namespace blinktrack::vfx1 {
 namespace {

@@ -1,12 +1,12 @@
-#include "device-backends/vfx1/driver.h"
+#include "device-backends/drivers/vfx1/driver.h"
 
 #include <absl/strings/ascii.h>
 #include <fmt/ranges.h>
 
 #include <charconv>
 
-#include "device-backends/vfx1/link.h"
-#include "device-backends/vfx1/settings.h"
+#include "device-backends/drivers/vfx1/link.h"
+#include "device-backends/drivers/vfx1/settings.h"
 
 namespace blinktrack::vfx1 {
 namespace {

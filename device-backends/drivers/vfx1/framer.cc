@@ -1,4 +1,4 @@
-#include "device-backends/vfx1/framer.h"
+#include "device-backends/drivers/vfx1/framer.h"
 
 #include <absl/strings/ascii.h>
 #include <algorithm>

@@ -3,7 +3,7 @@
 #include <deque>
 #include <vector>
 
-#include "device-backends/vfx1/protocol.h"
+#include "device-backends/drivers/vfx1/protocol.h"
 
 namespace blinktrack::vfx1 {
 

@@ -1,6 +1,6 @@
-#include "device-backends/vfx1/link.h"
+#include "device-backends/drivers/vfx1/link.h"
 
-#include "device-backends/vfx1/settings.h"
+#include "device-backends/drivers/vfx1/settings.h"
 
 namespace blinktrack::vfx1 {
 namespace {

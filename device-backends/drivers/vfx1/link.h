@@ -1,8 +1,8 @@
 #pragma once
 
-#include "device-backends/core/value.h"
+#include "device-backends/base/value.h"
+#include "device-backends/drivers/vfx1/framer.h"
 #include "device-backends/transport/serial_line.h"
-#include "device-backends/vfx1/framer.h"
 
 namespace blinktrack::vfx1 {
 

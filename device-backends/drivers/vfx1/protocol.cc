@@ -1,4 +1,4 @@
-#include "device-backends/vfx1/protocol.h"
+#include "device-backends/drivers/vfx1/protocol.h"
 
 #include <absl/strings/numbers.h>
 #include <absl/strings/str_split.h>

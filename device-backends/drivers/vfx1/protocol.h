@@ -1,5 +1,5 @@
-// The Forte VFX1 and Cyberpuck, as Kevin Mellott's linkbox passes them on. docs/vfx1.md says what
-// is documented and what is convention.
+// The Forte VFX1 and Cyberpuck, as Kevin Mellott's linkbox passes them on. docs/devices/vfx1.md
+// says what is documented and what is convention.
 #pragma once
 
 #include <array>

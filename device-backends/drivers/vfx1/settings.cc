@@ -1,4 +1,4 @@
-#include "device-backends/vfx1/settings.h"
+#include "device-backends/drivers/vfx1/settings.h"
 
 #include "device-backends/core/tilt_settings.h"
 #include "device-backends/transport/serial_line.h"

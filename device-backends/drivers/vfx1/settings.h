@@ -1,7 +1,7 @@
 #pragma once
 
 #include "device-backends/core/action.h"
-#include "device-backends/vfx1/protocol.h"
+#include "device-backends/drivers/vfx1/protocol.h"
 
 namespace blinktrack::vfx1 {
 

@@ -1,11 +1,11 @@
-#include "device-backends/vfx1/type.h"
+#include "device-backends/drivers/vfx1/type.h"
 
 #include "device-backends/core/tilt_settings.h"
+#include "device-backends/drivers/vfx1/decoder.h"
+#include "device-backends/drivers/vfx1/driver.h"
+#include "device-backends/drivers/vfx1/emulator/emulator.h"
+#include "device-backends/drivers/vfx1/settings.h"
 #include "device-backends/transport/serial_line.h"
-#include "device-backends/vfx1/decoder.h"
-#include "device-backends/vfx1/driver.h"
-#include "device-backends/vfx1/emulator.h"
-#include "device-backends/vfx1/settings.h"
 
 namespace blinktrack::vfx1 {
 namespace {

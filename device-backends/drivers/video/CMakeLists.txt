@@ -1,3 +1,1 @@
-blinktrack_library(video
-  SOURCES driver.cc emulator/emulated_stream.cc type.cc
-  PUBLIC core simulation transport)
+blinktrack_library(video PUBLIC transport)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "device-backends/core/status.h"
+#include "device-backends/base/status.h"
 #include "device-backends/core/wire.h"
 #include "device-backends/transport/ffmpeg/libav.h"
 

@@ -1,4 +1,1 @@
-blinktrack_library(access
-  SOURCES address.cc gate.cc tls.cc
-  PUBLIC config
-  PRIVATE absl::strings files OpenSSL::SSL)
+blinktrack_library(api PUBLIC config io proto_messages PRIVATE absl::strings OpenSSL::SSL)

@@ -1,10 +1,10 @@
-#include "server/api/api.h"
+#include "server/api/core/api.h"
 
 #include <algorithm>
 #include <utility>
 
-#include "device-backends/core/text.h"
-#include "server/api/roles.h"
+#include "device-backends/base/text.h"
+#include "server/api/core/roles.h"
 
 namespace blinktrack {
 namespace {

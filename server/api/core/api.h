@@ -9,9 +9,9 @@
 #include <utility>
 #include <vector>
 
-#include "server/access/gate.h"
-#include "server/api/feed.h"
-#include "server/api/places.h"
+#include "server/api/core/authorizer.h"
+#include "server/api/core/concurrency_limit.h"
+#include "server/api/core/response_stream.h"
 
 namespace blinktrack {
 

@@ -1,4 +1,4 @@
-#include "server/access/gate.h"
+#include "server/api/core/authorizer.h"
 
 #include <absl/strings/ascii.h>
 #include <openssl/crypto.h>
@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <sstream>
 
-#include "server/files/line_reader.h"
+#include "server/io/line_reader.h"
 
 namespace blinktrack {
 namespace {

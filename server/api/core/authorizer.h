@@ -3,8 +3,8 @@
 #include <array>
 #include <vector>
 
-#include "server/access/address.h"
 #include "server/config/config.h"
+#include "server/io/address.h"
 
 namespace blinktrack {
 

@@ -1,4 +1,4 @@
-#include "server/api/outbox.h"
+#include "server/api/core/response_queue.h"
 
 #include <utility>
 

@@ -6,7 +6,7 @@
 #include <memory>
 #include <mutex>
 
-#include "server/api/feed.h"
+#include "server/api/core/response_stream.h"
 
 namespace blinktrack {
 

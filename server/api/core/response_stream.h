@@ -5,8 +5,8 @@
 #include <optional>
 #include <string>
 
-#include "device-backends/core/clock.h"
-#include "device-backends/core/status.h"
+#include "device-backends/base/clock.h"
+#include "device-backends/base/status.h"
 
 namespace blinktrack {
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <array>
 
-#include "server/access/gate.h"
+#include "server/api/core/authorizer.h"
 
 namespace blinktrack {
 

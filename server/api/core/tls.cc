@@ -1,9 +1,9 @@
-#include "server/access/tls.h"
+#include "server/api/core/tls.h"
 
 #include <openssl/pem.h>
 #include <openssl/ssl.h>
 
-#include "server/files/line_reader.h"
+#include "server/io/line_reader.h"
 
 namespace blinktrack {
 namespace {

@@ -1,4 +1,4 @@
-#include "server/api/tunnel.h"
+#include "server/api/core/tunnel.h"
 
 namespace blinktrack {
 

@@ -5,7 +5,7 @@
 #include <set>
 
 #include "blinktrack/v1/tunnel.pb.h"
-#include "server/api/api.h"
+#include "server/api/core/api.h"
 
 namespace blinktrack {
 

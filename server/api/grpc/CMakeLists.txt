@@ -11,7 +11,6 @@ target_link_libraries(proto_health PUBLIC protobuf::libprotobuf)
 
 set_target_properties(proto_health PROPERTIES UNITY_BUILD OFF)
 
-blinktrack_library(rpc
-  SOURCES grpc_server.cc reactor.cc
+blinktrack_library(api_grpc
   PUBLIC api
-  PRIVATE absl::synchronization gRPC::grpc++ gRPC::grpc++_reflection net proto_health)
+  PRIVATE absl::synchronization gRPC::grpc++ gRPC::grpc++_reflection proto_health)

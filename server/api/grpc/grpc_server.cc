@@ -1,4 +1,4 @@
-#include "server/rpc/grpc_server.h"
+#include "server/api/grpc/grpc_server.h"
 
 #include <absl/synchronization/mutex.h>
 #include <grpc/grpc.h>
@@ -8,10 +8,10 @@
 #include <algorithm>
 #include <future>
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 #include "grpc/health/v1/health.pb.h"
-#include "server/net/socket.h"
-#include "server/rpc/reactor.h"
+#include "server/api/grpc/reactor.h"
+#include "server/io/socket.h"
 
 namespace blinktrack {
 namespace {

@@ -3,8 +3,8 @@
 #include <memory>
 #include <string>
 
-#include "server/access/tls.h"
-#include "server/api/api.h"
+#include "server/api/core/api.h"
+#include "server/api/core/tls.h"
 
 namespace blinktrack {
 

@@ -1,4 +1,4 @@
-#include "server/rpc/reactor.h"
+#include "server/api/grpc/reactor.h"
 
 #include <utility>
 

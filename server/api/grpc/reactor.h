@@ -10,8 +10,8 @@
 #include <unordered_map>
 #include <vector>
 
-#include "server/api/api.h"
-#include "server/rpc/raw_service.h"
+#include "server/api/core/api.h"
+#include "server/api/grpc/raw_service.h"
 
 namespace blinktrack {
 

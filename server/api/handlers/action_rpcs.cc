@@ -2,12 +2,12 @@
 #include <atomic>
 
 #include "blinktrack/v1/device_service.pb.h"
-#include "device-backends/core/text.h"
-#include "server/api/meeting.h"
-#include "server/api/outbox.h"
-#include "server/api/services.h"
-#include "server/messages/samples.h"
-#include "server/messages/settings.h"
+#include "device-backends/base/text.h"
+#include "server/api/core/response_queue.h"
+#include "server/api/handlers/barrier.h"
+#include "server/api/handlers/services.h"
+#include "server/hub/sample_messages.h"
+#include "server/hub/setting_messages.h"
 
 namespace blinktrack {
 namespace {

@@ -1,7 +1,7 @@
 #include "blinktrack/v1/calibration_service.pb.h"
-#include "server/api/outbox.h"
-#include "server/api/services.h"
-#include "server/calibration/desk.h"
+#include "server/api/core/response_queue.h"
+#include "server/api/handlers/services.h"
+#include "server/calibration/worker.h"
 
 namespace blinktrack {
 namespace {

@@ -1,10 +1,10 @@
 #include <algorithm>
 
 #include "blinktrack/v1/recording_service.pb.h"
-#include "device-backends/core/text.h"
-#include "server/api/services.h"
+#include "device-backends/base/text.h"
+#include "server/api/handlers/services.h"
 #include "server/config/cluster_section.h"
-#include "server/wire-log/recorder.h"
+#include "server/recording/recorder.h"
 
 namespace blinktrack {
 namespace {

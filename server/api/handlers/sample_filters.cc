@@ -1,8 +1,8 @@
-#include "server/api/rewriters.h"
+#include "server/api/handlers/sample_filters.h"
 
-#include "server/messages/samples.h"
-#include "server/pipelines/head/poses.h"
-#include "server/pipelines/motion.h"
+#include "server/hub/sample_messages.h"
+#include "server/pipelines/geometry/vec2.h"
+#include "server/pipelines/pose/pose_filters.h"
 
 namespace blinktrack {
 namespace {

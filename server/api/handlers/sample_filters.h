@@ -1,7 +1,7 @@
 #pragma once
 
 #include "blinktrack/v1/tracking_service.pb.h"
-#include "server/api/sample_feed.h"
+#include "server/api/handlers/sample_stream.h"
 
 namespace blinktrack {
 

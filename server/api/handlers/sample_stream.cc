@@ -1,11 +1,11 @@
-#include "server/api/sample_feed.h"
+#include "server/api/handlers/sample_stream.h"
 
 #include <google/protobuf/io/coded_stream.h>
 
 #include <algorithm>
 #include <array>
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 
 namespace blinktrack {
 namespace {

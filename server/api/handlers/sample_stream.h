@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "server/api/api.h"
+#include "server/api/core/api.h"
 #include "server/hub/hub.h"
 
 namespace blinktrack {

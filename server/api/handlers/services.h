@@ -2,8 +2,8 @@
 #pragma once
 
 #include "blinktrack/v1/device_service.pb.h"
-#include "server/api/api.h"
-#include "server/runner/live_room.h"
+#include "server/api/core/api.h"
+#include "server/room/live/live_room.h"
 
 namespace blinktrack {
 

@@ -1,7 +1,7 @@
 #include "blinktrack/v1/device_service.pb.h"
-#include "server/api/outbox.h"
-#include "server/api/services.h"
-#include "server/messages/settings.h"
+#include "server/api/core/response_queue.h"
+#include "server/api/handlers/services.h"
+#include "server/hub/setting_messages.h"
 
 namespace blinktrack {
 namespace {

@@ -2,7 +2,7 @@
 #include <atomic>
 
 #include "blinktrack/v1/device_service.pb.h"
-#include "server/api/services.h"
+#include "server/api/handlers/services.h"
 
 namespace blinktrack {
 namespace {

@@ -1,9 +1,9 @@
 #include "blinktrack/v1/device_service.pb.h"
 #include "blinktrack/v1/tracking_service.pb.h"
-#include "server/api/rewriters.h"
-#include "server/api/sample_feed.h"
-#include "server/api/services.h"
-#include "server/messages/samples.h"
+#include "server/api/handlers/sample_filters.h"
+#include "server/api/handlers/sample_stream.h"
+#include "server/api/handlers/services.h"
+#include "server/hub/sample_messages.h"
 
 namespace blinktrack {
 namespace {

@@ -1,4 +1,3 @@
-blinktrack_library(http
-  SOURCES connection.cc gateway.cc http_server.cc pages.cc
-  PUBLIC api net
-  PRIVATE absl::strings Boost::boost OpenSSL::SSL)
+blinktrack_library(api_http
+  PUBLIC api_handlers
+  PRIVATE absl::strings Boost::boost OpenSSL::SSL PkgConfig::prometheus)

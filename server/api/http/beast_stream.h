@@ -9,7 +9,7 @@
 #include <boost/asio/error.hpp>
 #include <boost/beast/core/buffers_range.hpp>
 
-#include "server/http/connection.h"
+#include "server/api/http/connection.h"
 
 namespace blinktrack {
 

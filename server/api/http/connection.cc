@@ -1,4 +1,4 @@
-#include "server/http/connection.h"
+#include "server/api/http/connection.h"
 
 #include <openssl/err.h>
 #include <openssl/ssl.h>

@@ -2,8 +2,8 @@
 
 #include <span>
 
-#include "server/access/tls.h"
-#include "server/net/socket.h"
+#include "server/api/core/tls.h"
+#include "server/io/socket.h"
 
 struct ssl_st;
 

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "server/access/tls.h"
-#include "server/api/api.h"
+#include "server/api/core/api.h"
+#include "server/api/core/tls.h"
 
 namespace blinktrack {
 

@@ -1,4 +1,4 @@
-#include "server/http/http_server.h"
+#include "server/api/http/http_server.h"
 
 #include <poll.h>
 
@@ -8,8 +8,8 @@
 #include <boost/beast/http/string_body.hpp>
 #include <boost/beast/http/write.hpp>
 
-#include "server/http/beast_stream.h"
-#include "server/http/gateway.h"
+#include "server/api/http/beast_stream.h"
+#include "server/api/http/websocket_tunnel.h"
 
 namespace blinktrack {
 namespace {

@@ -3,9 +3,9 @@
 #include <list>
 #include <thread>
 
-#include "server/access/gate.h"
-#include "server/http/connection.h"
-#include "server/http/site.h"
+#include "server/api/core/authorizer.h"
+#include "server/api/http/connection.h"
+#include "server/api/http/http_context.h"
 
 namespace blinktrack {
 

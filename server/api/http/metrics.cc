@@ -1,4 +1,4 @@
-#include "server/metrics/metrics.h"
+#include "server/api/http/metrics.h"
 
 #include <prometheus/metric_family.h>
 #include <prometheus/text_serializer.h>
@@ -8,7 +8,7 @@
 #include <ctime>
 #include <fstream>
 
-#include "server/api/services.h"
+#include "server/api/handlers/services.h"
 
 namespace blinktrack {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/api/services.h"
+#include "server/api/handlers/services.h"
 
 namespace blinktrack {
 

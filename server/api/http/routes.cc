@@ -1,4 +1,4 @@
-#include "server/http/pages.h"
+#include "server/api/http/routes.h"
 
 #include <absl/strings/ascii.h>
 #include <absl/strings/match.h>
@@ -7,7 +7,7 @@
 
 #include <fstream>
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 
 namespace blinktrack {
 namespace {

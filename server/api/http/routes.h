@@ -7,7 +7,7 @@
 
 #include <optional>
 
-#include "server/http/site.h"
+#include "server/api/http/http_context.h"
 
 namespace blinktrack {
 

@@ -1,7 +1,7 @@
-#include "server/http/gateway.h"
+#include "server/api/http/websocket_tunnel.h"
 
-#include "server/api/tunnel.h"
-#include "server/http/beast_stream.h"
+#include "server/api/core/tunnel.h"
+#include "server/api/http/beast_stream.h"
 
 // clang-format off
 #include <boost/beast/websocket.hpp>

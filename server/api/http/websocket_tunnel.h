@@ -1,7 +1,7 @@
 #pragma once
 
-#include "server/http/connection.h"
-#include "server/http/pages.h"
+#include "server/api/http/connection.h"
+#include "server/api/http/routes.h"
 
 namespace blinktrack {
 

@@ -1,4 +1,1 @@
-blinktrack_library(state
-  SOURCES calibration_store.cc settings_store.cc state_folder.cc
-  PUBLIC config files
-  PRIVATE absl::strings messages)
+blinktrack_library(state PUBLIC config io PRIVATE absl::strings hub)

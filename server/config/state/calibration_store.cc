@@ -1,4 +1,4 @@
-#include "server/state/calibration_store.h"
+#include "server/config/state/calibration_store.h"
 
 #include <algorithm>
 

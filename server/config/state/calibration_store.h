@@ -3,7 +3,7 @@
 #include <mutex>
 
 #include "server/config/calibration_files.h"
-#include "server/state/state_folder.h"
+#include "server/config/state/state_folder.h"
 
 namespace blinktrack {
 

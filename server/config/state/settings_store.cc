@@ -1,9 +1,9 @@
-#include "server/state/settings_store.h"
+#include "server/config/state/settings_store.h"
 
 #include <algorithm>
 #include <utility>
 
-#include "server/messages/settings.h"
+#include "server/hub/setting_messages.h"
 
 namespace blinktrack {
 namespace {

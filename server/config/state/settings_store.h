@@ -4,7 +4,7 @@
 #include <mutex>
 #include <thread>
 
-#include "server/state/state_folder.h"
+#include "server/config/state/state_folder.h"
 
 namespace blinktrack {
 

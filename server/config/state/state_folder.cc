@@ -1,4 +1,4 @@
-#include "server/state/state_folder.h"
+#include "server/config/state/state_folder.h"
 
 #include <absl/strings/ascii.h>
 #include <fcntl.h>
@@ -6,7 +6,7 @@
 
 #include <cstdlib>
 
-#include "server/files/atomic_file.h"
+#include "server/io/atomic_file.h"
 
 namespace blinktrack {
 namespace {

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "server/config/config.h"
-#include "server/files/descriptor.h"
+#include "server/io/unique_fd.h"
 
 namespace blinktrack {
 

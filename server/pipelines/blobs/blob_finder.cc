@@ -1,9 +1,9 @@
-#include "server/pipelines/blob_finder.h"
+#include "server/pipelines/blobs/blob_finder.h"
 
 #include <algorithm>
 #include <functional>
 
-#include "server/pipelines/lit_runs.h"
+#include "server/pipelines/blobs/threshold_runs.h"
 
 namespace blinktrack {
 

@@ -4,9 +4,9 @@
 #include <vector>
 
 #include "device-backends/core/camera_settings.h"
+#include "server/pipelines/blobs/component_labeler.h"
 #include "server/pipelines/blobs/dot_detector.h"
-#include "server/pipelines/run_joiner.h"
-#include "server/pipelines/samples.h"
+#include "server/pipelines/core/samples.h"
 
 namespace blinktrack {
 

@@ -3,9 +3,9 @@
 #include <string>
 #include <vector>
 
-#include "server/pipelines/blob_finder.h"
-#include "server/pipelines/frame_clock.h"
-#include "server/pipelines/pipeline.h"
+#include "server/pipelines/blobs/blob_finder.h"
+#include "server/pipelines/core/pipeline.h"
+#include "server/pipelines/timing/frame_clock.h"
 
 namespace blinktrack {
 

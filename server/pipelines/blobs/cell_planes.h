@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "server/pipelines/run_joiner.h"
+#include "server/pipelines/blobs/component_labeler.h"
 
 namespace blinktrack {
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "server/pipelines/blobs/spot_finder.h"
-#include "server/pipelines/motion.h"
-#include "server/pipelines/samples.h"
+#include "server/pipelines/core/samples.h"
+#include "server/pipelines/geometry/vec2.h"
 
 namespace blinktrack {
 
@@ -10,7 +10,7 @@ namespace blinktrack {
 //
 // A spot that is brighter than the display's white is a dot at once, whatever happens around it. A
 // fainter one is a dot only if it continues one, or if nothing suggests that it is content.
-// docs/blobs.md has the rules. It allocates only when the picture's size changes.
+// docs/concepts/blobs.md has the rules. It allocates only when the picture's size changes.
 class DotDetector {
  public:
   DotDetector();

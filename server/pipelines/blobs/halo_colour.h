@@ -1,7 +1,7 @@
 #pragma once
 
 #include "server/pipelines/blobs/spot_finder.h"
-#include "server/pipelines/samples.h"
+#include "server/pipelines/core/samples.h"
 
 namespace blinktrack {
 

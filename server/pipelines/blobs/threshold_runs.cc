@@ -1,4 +1,4 @@
-#include "server/pipelines/lit_runs.h"
+#include "server/pipelines/blobs/threshold_runs.h"
 
 #include <algorithm>
 #include <array>
@@ -6,7 +6,7 @@
 #include <vector>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "server/pipelines/lit_runs.cc"
+#define HWY_TARGET_INCLUDE "server/pipelines/blobs/threshold_runs.cc"
 #include <hwy/foreach_target.h>
 // It must come after foreach_target.h.
 #include <hwy/highway.h>

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "server/pipelines/run_joiner.h"
+#include "server/pipelines/blobs/component_labeler.h"
 
 namespace blinktrack {
 

@@ -1,4 +1,4 @@
-#include "server/pipelines/heading/compass_fit.h"
+#include "server/pipelines/compass/compass_fit.h"
 
 #include <Eigen/Cholesky>
 #include <algorithm>
@@ -6,8 +6,8 @@
 #include <random>
 #include <set>
 
-#include "device-backends/core/median.h"
-#include "server/pipelines/head/geometry.h"
+#include "device-backends/base/median.h"
+#include "server/pipelines/geometry/transform.h"
 
 namespace blinktrack {
 namespace {

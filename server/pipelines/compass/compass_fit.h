@@ -2,8 +2,8 @@
 
 #include <span>
 
-#include "device-backends/core/status.h"
-#include "server/pipelines/compass.h"
+#include "device-backends/base/status.h"
+#include "server/pipelines/core/compass_correction.h"
 
 namespace blinktrack {
 

@@ -1,8 +1,8 @@
-#include "server/pipelines/heading/heading.h"
+#include "server/pipelines/compass/heading.h"
 
 #include <algorithm>
 
-#include "server/pipelines/head/geometry.h"
+#include "server/pipelines/geometry/transform.h"
 
 namespace blinktrack {
 namespace {

@@ -5,7 +5,7 @@
 #include <span>
 
 #include "device-backends/core/tilt_settings.h"
-#include "server/pipelines/calibration.h"
+#include "server/pipelines/core/calibration.h"
 
 namespace blinktrack {
 

@@ -1,10 +1,10 @@
-#include "server/pipelines/heading/tilt_tracker.h"
+#include "server/pipelines/compass/tilt_pipeline.h"
 
 #include <algorithm>
 
-#include "device-backends/core/text.h"
-#include "server/pipelines/head/poses.h"
-#include "server/pipelines/heading/heading.h"
+#include "device-backends/base/text.h"
+#include "server/pipelines/compass/heading.h"
+#include "server/pipelines/pose/pose_filters.h"
 
 namespace blinktrack {
 namespace {

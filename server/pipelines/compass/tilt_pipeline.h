@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "server/pipelines/pipeline.h"
+#include "server/pipelines/core/pipeline.h"
 
 namespace blinktrack {
 

@@ -1,4 +1,4 @@
-#include "server/pipelines/head/blink_reader.h"
+#include "server/pipelines/constellation/blink_reader.h"
 
 #include <algorithm>
 #include <bit>

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "server/pipelines/head/constellation.h"
+#include "server/pipelines/constellation/constellation.h"
 
 namespace blinktrack {
 

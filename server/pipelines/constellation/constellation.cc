@@ -1,4 +1,4 @@
-#include "server/pipelines/head/constellation.h"
+#include "server/pipelines/constellation/constellation.h"
 
 #include <algorithm>
 #include <array>

@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "server/pipelines/head/pnp.h"
-#include "server/pipelines/samples.h"
+#include "server/pipelines/core/samples.h"
+#include "server/pipelines/geometry/pnp.h"
 
 namespace blinktrack {
 

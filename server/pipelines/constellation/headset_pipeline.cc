@@ -1,14 +1,14 @@
-#include "server/pipelines/head/headset.h"
+#include "server/pipelines/constellation/headset_pipeline.h"
 
 #include <cmath>
 #include <utility>
 
-#include "server/pipelines/camera.h"
-#include "server/pipelines/device_clock.h"
-#include "server/pipelines/head/gyro_check.h"
-#include "server/pipelines/head/led_tracker.h"
-#include "server/pipelines/head/poses.h"
-#include "server/pipelines/head/space.h"
+#include "server/pipelines/blobs/camera_pipeline.h"
+#include "server/pipelines/constellation/led_tracker.h"
+#include "server/pipelines/pose/gyro_check.h"
+#include "server/pipelines/pose/pose_filters.h"
+#include "server/pipelines/pose/world_frame.h"
+#include "server/pipelines/timing/device_clock.h"
 
 namespace blinktrack {
 namespace {

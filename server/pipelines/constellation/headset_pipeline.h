@@ -3,7 +3,7 @@
 #include <memory>
 #include <string>
 
-#include "server/pipelines/pipeline.h"
+#include "server/pipelines/core/pipeline.h"
 
 namespace blinktrack {
 

@@ -1,4 +1,4 @@
-#include "server/pipelines/head/led_tracker.h"
+#include "server/pipelines/constellation/led_tracker.h"
 
 #include <algorithm>
 #include <functional>

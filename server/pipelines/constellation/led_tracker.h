@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "server/pipelines/head/blink_reader.h"
-#include "server/pipelines/head/constellation.h"
+#include "server/pipelines/constellation/blink_reader.h"
+#include "server/pipelines/constellation/constellation.h"
 
 namespace blinktrack {
 

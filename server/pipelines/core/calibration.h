@@ -4,9 +4,9 @@
 #include <optional>
 #include <string>
 
-#include "server/pipelines/camera_view.h"
-#include "server/pipelines/compass.h"
-#include "server/pipelines/tilt_curve.h"
+#include "server/pipelines/core/compass_correction.h"
+#include "server/pipelines/core/tilt_curve.h"
+#include "server/pipelines/geometry/wall_projection.h"
 
 namespace blinktrack {
 

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "server/pipelines/motion.h"
+#include "server/pipelines/geometry/vec2.h"
 
 namespace blinktrack {
 

@@ -3,10 +3,10 @@
 #include <string_view>
 #include <vector>
 
+#include "device-backends/base/value.h"
 #include "device-backends/core/observations.h"
-#include "device-backends/core/value.h"
-#include "server/pipelines/calibration.h"
-#include "server/pipelines/samples.h"
+#include "server/pipelines/core/calibration.h"
+#include "server/pipelines/core/samples.h"
 
 namespace blinktrack {
 

@@ -1,4 +1,4 @@
-#include "server/pipelines/tilt_curve.h"
+#include "server/pipelines/core/tilt_curve.h"
 
 #include <algorithm>
 #include <cmath>

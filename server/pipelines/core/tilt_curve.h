@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "device-backends/core/status.h"
+#include "device-backends/base/status.h"
 
 namespace blinktrack {
 

@@ -1,21 +1,8 @@
 #pragma once
 
-#include <cmath>
+#include "server/pipelines/geometry/vec2.h"
 
 namespace blinktrack {
-
-struct Vec2 {
-  double x = 0;
-  double y = 0;
-
-  Vec2 operator+(Vec2 other) const { return {x + other.x, y + other.y}; }
-  Vec2 operator-(Vec2 other) const { return {x - other.x, y - other.y}; }
-  Vec2 operator*(double factor) const { return {x * factor, y * factor}; }
-  double SquaredLength() const { return x * x + y * y; }
-  double Length() const { return std::sqrt(SquaredLength()); }
-};
-
-inline double Distance(Vec2 a, Vec2 b) { return (a - b).Length(); }
 
 // A Kalman filter for a point that keeps its velocity but for random acceleration. Both axes
 // share one covariance.

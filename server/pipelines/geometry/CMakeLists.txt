@@ -1,1 +1,1 @@
-blinktrack_library(view_fit SOURCES view_fit.cc PUBLIC pipelines PRIVATE Eigen3::Eigen)
+blinktrack_library(geometry PUBLIC core Eigen3::Eigen)

@@ -1,11 +1,11 @@
-#include "server/pipelines/head/pnp.h"
+#include "server/pipelines/geometry/pnp.h"
 
 #include <Eigen/Cholesky>
 #include <algorithm>
 #include <array>
 #include <random>
 
-#include "device-backends/core/median.h"
+#include "device-backends/base/median.h"
 
 namespace blinktrack {
 namespace {

@@ -5,7 +5,7 @@
 #include <span>
 
 #include "device-backends/core/lens.h"
-#include "server/pipelines/head/geometry.h"
+#include "server/pipelines/geometry/transform.h"
 
 namespace blinktrack {
 

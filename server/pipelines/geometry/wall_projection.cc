@@ -1,4 +1,4 @@
-#include "server/pipelines/camera_view.h"
+#include "server/pipelines/geometry/wall_projection.h"
 
 #include <cmath>
 

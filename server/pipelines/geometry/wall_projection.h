@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "server/pipelines/motion.h"
+#include "server/pipelines/geometry/vec2.h"
 
 namespace blinktrack {
 

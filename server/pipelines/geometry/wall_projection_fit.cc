@@ -1,4 +1,4 @@
-#include "server/pipelines/view/view_fit.h"
+#include "server/pipelines/geometry/wall_projection_fit.h"
 
 #include <Eigen/Cholesky>
 #include <Eigen/Geometry>

@@ -2,8 +2,8 @@
 
 #include <span>
 
-#include "device-backends/core/status.h"
-#include "server/pipelines/camera_view.h"
+#include "device-backends/base/status.h"
+#include "server/pipelines/geometry/wall_projection.h"
 
 namespace blinktrack {
 

@@ -1,4 +1,4 @@
-#include "server/pipelines/head/fusion.h"
+#include "server/pipelines/pose/fusion.h"
 
 #include <algorithm>
 

@@ -3,8 +3,8 @@
 #include <optional>
 #include <vector>
 
-#include "server/pipelines/head/inertial_filter.h"
-#include "server/pipelines/head/rest_detector.h"
+#include "server/pipelines/pose/inertial_filter.h"
+#include "server/pipelines/pose/rest_detector.h"
 
 namespace blinktrack {
 

@@ -1,4 +1,4 @@
-#include "server/pipelines/head/gyro_check.h"
+#include "server/pipelines/pose/gyro_check.h"
 
 #include <algorithm>
 #include <utility>

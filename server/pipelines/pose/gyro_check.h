@@ -3,7 +3,7 @@
 #include <array>
 #include <optional>
 
-#include "server/pipelines/head/geometry.h"
+#include "server/pipelines/geometry/transform.h"
 
 namespace blinktrack {
 

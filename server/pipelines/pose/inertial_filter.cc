@@ -1,4 +1,4 @@
-#include "server/pipelines/head/inertial_filter.h"
+#include "server/pipelines/pose/inertial_filter.h"
 
 #include <Eigen/Cholesky>
 
@@ -11,8 +11,8 @@ constexpr double kStandardGravity = 9.80665;
 constexpr double kGyroBias = 0.015;          // rad/s
 constexpr double kAccelerometerBias = 0.04;  // m/s²
 // How its errors grow, for each square root of a second. These are several times a data sheet's
-// noise, since they also stand for what the filter does not model. docs/performance.md says how
-// they were chosen.
+// noise, since they also stand for what the filter does not model. docs/development/performance.md
+// says how they were chosen.
 constexpr double kGyroNoise = 6e-4;               // rad
 constexpr double kAccelerometerNoise = 0.02;      // m/s
 constexpr double kGyroBiasDrift = 2e-4;           // rad/s

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/pipelines/head/pnp.h"
+#include "server/pipelines/geometry/pnp.h"
 
 namespace blinktrack {
 

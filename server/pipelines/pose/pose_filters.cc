@@ -1,8 +1,8 @@
-#include "server/pipelines/head/poses.h"
+#include "server/pipelines/pose/pose_filters.h"
 
 #include <algorithm>
 
-#include "server/pipelines/head/geometry.h"
+#include "server/pipelines/geometry/transform.h"
 
 namespace blinktrack {
 namespace {

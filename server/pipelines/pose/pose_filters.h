@@ -1,8 +1,8 @@
 // What is done to a pose from any device.
 #pragma once
 
-#include "server/pipelines/one_euro.h"
-#include "server/pipelines/samples.h"
+#include "server/pipelines/core/samples.h"
+#include "server/pipelines/filters/one_euro_filter.h"
 
 namespace blinktrack {
 

@@ -1,4 +1,4 @@
-#include "server/pipelines/head/rest_detector.h"
+#include "server/pipelines/pose/rest_detector.h"
 
 #include <algorithm>
 

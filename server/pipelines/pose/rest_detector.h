@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/pipelines/head/geometry.h"
+#include "server/pipelines/geometry/transform.h"
 
 namespace blinktrack {
 

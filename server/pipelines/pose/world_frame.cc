@@ -1,4 +1,4 @@
-#include "server/pipelines/head/space.h"
+#include "server/pipelines/pose/world_frame.h"
 
 #include <algorithm>
 #include <utility>

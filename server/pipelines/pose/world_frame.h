@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/pipelines/head/fusion.h"
+#include "server/pipelines/pose/fusion.h"
 
 namespace blinktrack {
 

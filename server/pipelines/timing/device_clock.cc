@@ -1,10 +1,10 @@
-#include "server/pipelines/device_clock.h"
+#include "server/pipelines/timing/device_clock.h"
 
 #include <algorithm>
 #include <span>
 #include <utility>
 
-#include "device-backends/core/median.h"
+#include "device-backends/base/median.h"
 
 namespace blinktrack {
 namespace {

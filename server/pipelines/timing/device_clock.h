@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <optional>
 
-#include "device-backends/core/clock.h"
+#include "device-backends/base/clock.h"
 
 namespace blinktrack {
 

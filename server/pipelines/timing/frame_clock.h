@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "device-backends/core/observations.h"
-#include "server/pipelines/device_clock.h"
+#include "server/pipelines/timing/device_clock.h"
 
 namespace blinktrack {
 

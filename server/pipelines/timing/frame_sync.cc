@@ -1,4 +1,4 @@
-#include "server/pipelines/frame_sync.h"
+#include "server/pipelines/timing/frame_sync.h"
 
 #include <algorithm>
 #include <cmath>

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include <array>
-#include "server/pipelines/samples.h"
+#include "server/pipelines/core/samples.h"
 
 namespace blinktrack {
 

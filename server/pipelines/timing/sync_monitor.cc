@@ -1,4 +1,4 @@
-#include "server/pipelines/misfit_watch.h"
+#include "server/pipelines/timing/sync_monitor.h"
 
 #include <fmt/format.h>
 

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "server/pipelines/frame_sync.h"
+#include "server/pipelines/timing/frame_sync.h"
 
 namespace blinktrack {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/pipelines/pipeline.h"
+#include "server/pipelines/core/pipeline.h"
 
 namespace blinktrack {
 

@@ -1,10 +1,10 @@
-#include "server/pipelines/stitcher.h"
+#include "server/pipelines/wall/stitcher.h"
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 
 namespace blinktrack {
 namespace {

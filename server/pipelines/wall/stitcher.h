@@ -1,8 +1,8 @@
 #pragma once
 
-#include "server/pipelines/calibration.h"
-#include "server/pipelines/frame_sync.h"
-#include "server/pipelines/wall/pen_tracker.h"
+#include "server/pipelines/core/calibration.h"
+#include "server/pipelines/timing/frame_sync.h"
+#include "server/pipelines/wall/identity/pen_tracker.h"
 
 namespace blinktrack {
 

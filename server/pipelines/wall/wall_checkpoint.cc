@@ -1,4 +1,4 @@
-#include "server/room/standing.h"
+#include "server/pipelines/wall/wall_checkpoint.h"
 
 namespace blinktrack {
 

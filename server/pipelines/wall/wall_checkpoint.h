@@ -2,7 +2,7 @@
 #pragma once
 
 #include "device-backends/core/settings.h"
-#include "server/pipelines/wall.h"
+#include "server/pipelines/wall/wall_pipeline.h"
 
 namespace blinktrack {
 

@@ -1,4 +1,4 @@
-#include "server/pipelines/wall.h"
+#include "server/pipelines/wall/wall_pipeline.h"
 
 #include <algorithm>
 #include <cmath>
@@ -6,9 +6,9 @@
 #include <numeric>
 #include <utility>
 
-#include "device-backends/core/text.h"
-#include "server/pipelines/pen_roster.h"
-#include "server/pipelines/wall/steady_pen_tracker.h"
+#include "device-backends/base/text.h"
+#include "server/pipelines/wall/identity/pen_assigner.h"
+#include "server/pipelines/wall/identity/steady_pen_tracker.h"
 
 namespace blinktrack {
 namespace {

@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
-#include "device-backends/core/value.h"
-#include "server/pipelines/misfit_watch.h"
-#include "server/pipelines/phase_finder.h"
-#include "server/pipelines/stitcher.h"
+#include "device-backends/base/value.h"
+#include "server/pipelines/timing/sync_monitor.h"
+#include "server/pipelines/wall/identity/phase_finder.h"
+#include "server/pipelines/wall/stitcher.h"
 
 namespace blinktrack {
 

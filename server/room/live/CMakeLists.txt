@@ -1,4 +1,1 @@
-blinktrack_library(runner
-  SOURCES deadline_timer.cc device_runner.cc live_room.cc staging.cc
-  PUBLIC hub room scene state
-  PRIVATE spdlog::spdlog)
+blinktrack_library(live_room PUBLIC hub room state PRIVATE emulator_setup spdlog::spdlog)

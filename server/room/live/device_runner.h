@@ -10,8 +10,8 @@
 #include <thread>
 
 #include "server/config/config.h"
+#include "server/io/signal.h"
 #include "server/room/device_chain.h"
-#include "server/runner/signal.h"
 
 namespace blinktrack {
 

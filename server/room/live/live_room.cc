@@ -1,11 +1,11 @@
-#include "server/runner/live_room.h"
+#include "server/room/live/live_room.h"
 
 #include <spdlog/spdlog.h>
 
 #include <utility>
 
-#include "server/room/standing.h"
-#include "server/runner/staging.h"
+#include "server/app/emulator_setup.h"
+#include "server/pipelines/wall/wall_checkpoint.h"
 
 namespace blinktrack {
 

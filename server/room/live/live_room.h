@@ -4,13 +4,13 @@
 
 #include <set>
 #include <stop_token>
-#include "device-backends/scene/viewpoint.h"
+#include "device-backends/simulation/scene_view.h"
+#include "server/config/state/calibration_store.h"
+#include "server/config/state/settings_store.h"
 #include "server/hub/hub.h"
+#include "server/io/deadline_timer.h"
+#include "server/room/live/device_runner.h"
 #include "server/room/room.h"
-#include "server/runner/deadline_timer.h"
-#include "server/runner/device_runner.h"
-#include "server/state/calibration_store.h"
-#include "server/state/settings_store.h"
 
 namespace blinktrack {
 

@@ -1,5 +1,5 @@
 blinktrack_program(service_bench
   SOURCES audience.cc contenders.cc main.cc relay.cc
-  PRIVATE cluster net proto_stubs rpc spdlog::spdlog test_support)
+  PRIVATE api_grpc cluster proto_stubs spdlog::spdlog test_support)
 set_target_properties(service_bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 add_dependencies(service_bench blinktrackd)

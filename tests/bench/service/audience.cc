@@ -10,8 +10,8 @@
 #include <deque>
 
 #include "blinktrack/v1/tracking_service.grpc.pb.h"
-#include "server/messages/samples.h"
-#include "server/net/socket.h"
+#include "server/hub/sample_messages.h"
+#include "server/io/socket.h"
 #include "tests/bench/service/contenders.h"
 
 namespace blinktrack::test {

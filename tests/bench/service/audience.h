@@ -3,7 +3,7 @@
 #include <functional>
 #include <vector>
 
-#include "device-backends/core/clock.h"
+#include "device-backends/base/clock.h"
 
 namespace blinktrack::test {
 

@@ -8,12 +8,12 @@
 #include <set>
 
 #include "blinktrack/v1/tracking_service.grpc.pb.h"
-#include "server/api/services.h"
+#include "server/api/grpc/grpc_server.h"
+#include "server/api/handlers/services.h"
 #include "server/cluster/cluster.h"
 #include "server/cluster/nats_connection.h"
-#include "server/messages/samples.h"
-#include "server/net/socket.h"
-#include "server/rpc/grpc_server.h"
+#include "server/hub/sample_messages.h"
+#include "server/io/socket.h"
 #include "tests/support/c120_packets.h"
 #include "tests/support/fixtures.h"
 

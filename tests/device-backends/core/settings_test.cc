@@ -4,8 +4,8 @@
 
 #include <cmath>
 
+#include "device-backends/base/text.h"
 #include "device-backends/core/camera_settings.h"
-#include "device-backends/core/text.h"
 #include "tests/support/fixtures.h"
 
 namespace blinktrack::test {

@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
-#include "server/calibration/guide.h"
-#include "server/messages/samples.h"
+#include "server/calibration/procedure.h"
+#include "server/hub/sample_messages.h"
 #include "tests/support/fixtures.h"
 
 namespace blinktrack::test {

@@ -3,7 +3,7 @@
 #include "server/cluster/clock_offset.h"
 #include "server/cluster/remote_topic.h"
 #include "server/cluster/subjects.h"
-#include "server/messages/samples.h"
+#include "server/hub/sample_messages.h"
 
 namespace blinktrack {
 namespace {

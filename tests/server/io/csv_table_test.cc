@@ -1,4 +1,4 @@
-#include "server/files/table.h"
+#include "server/io/csv_table.h"
 
 #include <gmock/gmock.h>
 

@@ -1,8 +1,8 @@
-#include "server/files/frame_file.h"
+#include "server/io/frame_file.h"
 
 #include <gmock/gmock.h>
 
-#include "server/files/y4m.h"
+#include "server/io/y4m.h"
 #include "tests/support/fixtures.h"
 
 namespace blinktrack::test {

@@ -3,7 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "server/pipelines/samples.h"
+#include "server/pipelines/core/samples.h"
 
 namespace blinktrack::test {
 

@@ -1,4 +1,4 @@
-#include "server/wire-log/line.h"
+#include "server/recording/log_line.h"
 
 #include <gmock/gmock.h>
 

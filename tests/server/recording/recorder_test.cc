@@ -1,4 +1,4 @@
-#include "server/wire-log/recorder.h"
+#include "server/recording/recorder.h"
 
 #include <gmock/gmock.h>
 

@@ -1,11 +1,11 @@
-#include "device-backends/c120/emulator.h"
+#include "device-backends/drivers/c120/emulator/emulator.h"
 
 #include <algorithm>
 #include <cmath>
 #include <random>
 #include <utility>
 
-#include "device-backends/c120/imager.h"
+#include "device-backends/drivers/c120/emulator/imager.h"
 
 namespace blinktrack::c120 {
 namespace {

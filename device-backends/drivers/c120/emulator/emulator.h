@@ -5,9 +5,9 @@
 #include <deque>
 #include <vector>
 
-#include "device-backends/c120/protocol.h"
-#include "device-backends/scene/viewpoint.h"
-#include "device-backends/transport/usb_emulated.h"
+#include "device-backends/drivers/c120/protocol.h"
+#include "device-backends/simulation/emulated_usb.h"
+#include "device-backends/simulation/scene_view.h"
 
 namespace blinktrack::c120 {
 

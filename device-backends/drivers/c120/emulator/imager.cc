@@ -1,10 +1,10 @@
-#include "device-backends/c120/imager.h"
+#include "device-backends/drivers/c120/emulator/imager.h"
 
 #include <algorithm>
 #include <cmath>
 #include <tuple>
 
-#include "device-backends/c120/protocol.h"
+#include "device-backends/drivers/c120/protocol.h"
 
 namespace blinktrack::c120 {
 namespace {

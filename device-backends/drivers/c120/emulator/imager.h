@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "device-backends/core/observations.h"
-#include "device-backends/scene/viewpoint.h"
+#include "device-backends/simulation/scene_view.h"
 
 namespace blinktrack::c120 {
 

@@ -1,4 +1,4 @@
-#include "device-backends/cmucam2/emulator.h"
+#include "device-backends/drivers/cmucam2/emulator/emulator.h"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "device-backends/cmucam2/processor.h"
-#include "device-backends/transport/serial_emulated.h"
+#include "device-backends/drivers/cmucam2/emulator/processor.h"
+#include "device-backends/simulation/emulated_serial.h"
 
 namespace blinktrack::cmucam2 {
 

@@ -1,4 +1,4 @@
-#include "device-backends/cmucam2/imager.h"
+#include "device-backends/drivers/cmucam2/emulator/imager.h"
 
 #include <algorithm>
 

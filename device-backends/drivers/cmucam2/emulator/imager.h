@@ -3,8 +3,8 @@
 
 #include <functional>
 
-#include "device-backends/cmucam2/protocol.h"
-#include "device-backends/scene/viewpoint.h"
+#include "device-backends/drivers/cmucam2/protocol.h"
+#include "device-backends/simulation/scene_view.h"
 
 namespace blinktrack::cmucam2 {
 

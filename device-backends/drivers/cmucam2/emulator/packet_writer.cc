@@ -1,4 +1,4 @@
-#include "device-backends/cmucam2/emulated_packets.h"
+#include "device-backends/drivers/cmucam2/emulator/packet_writer.h"
 
 #include <algorithm>
 #include <numeric>

@@ -1,7 +1,7 @@
 // The emulator's packets, each with the prefix that its line mode asks for.
 #pragma once
 
-#include "device-backends/cmucam2/vision.h"
+#include "device-backends/drivers/cmucam2/emulator/vision.h"
 
 namespace blinktrack::cmucam2 {
 

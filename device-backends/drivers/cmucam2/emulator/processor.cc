@@ -1,8 +1,8 @@
-#include "device-backends/cmucam2/processor.h"
+#include "device-backends/drivers/cmucam2/emulator/processor.h"
 
 #include <algorithm>
 
-#include "device-backends/cmucam2/emulated_packets.h"
+#include "device-backends/drivers/cmucam2/emulator/packet_writer.h"
 
 namespace blinktrack::cmucam2 {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "device-backends/cmucam2/vision.h"
+#include "device-backends/drivers/cmucam2/emulator/vision.h"
 
 namespace blinktrack::cmucam2 {
 

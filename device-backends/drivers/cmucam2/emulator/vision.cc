@@ -1,4 +1,4 @@
-#include "device-backends/cmucam2/vision.h"
+#include "device-backends/drivers/cmucam2/emulator/vision.h"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // The emulator's image processing, as the manual describes the board's.
 #pragma once
 
-#include "device-backends/cmucam2/imager.h"
+#include "device-backends/drivers/cmucam2/emulator/imager.h"
 
 namespace blinktrack::cmucam2 {
 

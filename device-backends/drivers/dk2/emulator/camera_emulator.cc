@@ -1,11 +1,11 @@
-#include "device-backends/dk2/camera_emulator.h"
+#include "device-backends/drivers/dk2/emulator/camera_emulator.h"
 
 #include <algorithm>
 #include <bit>
 #include <cmath>
 #include <utility>
 
-#include "device-backends/dk2/emulated_leds.h"
+#include "device-backends/drivers/dk2/emulator/emulated_leds.h"
 
 namespace blinktrack::dk2 {
 namespace {

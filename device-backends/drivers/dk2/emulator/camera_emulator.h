@@ -5,9 +5,9 @@
 #include <memory>
 #include <mutex>
 
-#include "device-backends/dk2/camera_protocol.h"
-#include "device-backends/dk2/headset_emulator.h"
-#include "device-backends/transport/video_emulated.h"
+#include "device-backends/drivers/dk2/camera_protocol.h"
+#include "device-backends/drivers/dk2/emulator/headset_emulator.h"
+#include "device-backends/simulation/emulated_uvc.h"
 
 namespace blinktrack::dk2 {
 

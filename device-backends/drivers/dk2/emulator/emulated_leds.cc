@@ -1,4 +1,4 @@
-#include "device-backends/dk2/emulated_leds.h"
+#include "device-backends/drivers/dk2/emulator/emulated_leds.h"
 
 #include <array>
 #include <cmath>

@@ -1,9 +1,9 @@
-#include "device-backends/dk2/headset_emulator.h"
+#include "device-backends/drivers/dk2/emulator/headset_emulator.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "device-backends/dk2/emulated_leds.h"
+#include "device-backends/drivers/dk2/emulator/emulated_leds.h"
 
 namespace blinktrack::dk2 {
 namespace {

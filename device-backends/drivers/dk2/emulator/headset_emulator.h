@@ -5,9 +5,9 @@
 #include <optional>
 #include <random>
 
-#include "device-backends/dk2/protocol.h"
-#include "device-backends/scene/head_scene.h"
-#include "device-backends/transport/hid_emulated.h"
+#include "device-backends/drivers/dk2/protocol.h"
+#include "device-backends/simulation/emulated_hid.h"
+#include "device-backends/simulation/head_scene.h"
 
 namespace blinktrack::dk2 {
 

@@ -1,4 +1,4 @@
-#include "device-backends/grasshopper/emulator.h"
+#include "device-backends/drivers/grasshopper/emulator/emulator.h"
 
 #include <algorithm>
 #include <bit>

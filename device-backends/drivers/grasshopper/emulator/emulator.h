@@ -4,9 +4,9 @@
 #include <map>
 #include <random>
 
-#include "device-backends/grasshopper/protocol.h"
-#include "device-backends/scene/wall_picture.h"
-#include "device-backends/transport/firewire_emulated.h"
+#include "device-backends/drivers/grasshopper/protocol.h"
+#include "device-backends/simulation/emulated_firewire.h"
+#include "device-backends/simulation/wall_picture.h"
 
 namespace blinktrack::grasshopper {
 

@@ -1,4 +1,4 @@
-#include "device-backends/laser-sync/emulator.h"
+#include "device-backends/drivers/laser-sync/emulator/emulator.h"
 
 #include <utility>
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "device-backends/laser-sync/logic/base.h"
-#include "device-backends/scene/sync_cable.h"
-#include "device-backends/transport/serial_emulated.h"
+#include "device-backends/drivers/laser-sync/logic/base.h"
+#include "device-backends/simulation/emulated_serial.h"
+#include "device-backends/simulation/sync_cable.h"
 
 namespace blinktrack::laser_sync {
 

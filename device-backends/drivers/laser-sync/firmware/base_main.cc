@@ -1,8 +1,8 @@
 // The base station's pins: D2 takes the sync signal, D3 feeds the radio, D4 to D11 drive lasers 1
 // to 8, and D0 and D1 are the host's serial port.
 
-#include "device-backends/laser-sync/firmware/board.h"
-#include "device-backends/laser-sync/logic/base.h"
+#include "device-backends/drivers/laser-sync/firmware/board.h"
+#include "device-backends/drivers/laser-sync/logic/base.h"
 
 namespace blinktrack {
 namespace laser_sync {

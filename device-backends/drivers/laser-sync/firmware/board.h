@@ -4,7 +4,7 @@
 #include <avr/interrupt.h>
 #include <avr/io.h>
 
-#include "device-backends/laser-sync/logic/basics.h"
+#include "device-backends/drivers/laser-sync/logic/sync_types.h"
 
 namespace blinktrack {
 namespace laser_sync {

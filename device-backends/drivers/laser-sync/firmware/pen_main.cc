@@ -3,8 +3,8 @@
 
 #include <util/delay.h>
 
-#include "device-backends/laser-sync/firmware/board.h"
-#include "device-backends/laser-sync/logic/pen.h"
+#include "device-backends/drivers/laser-sync/firmware/board.h"
+#include "device-backends/drivers/laser-sync/logic/pen.h"
 
 namespace blinktrack {
 namespace laser_sync {

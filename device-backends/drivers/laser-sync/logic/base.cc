@@ -1,4 +1,4 @@
-#include "device-backends/laser-sync/logic/base.h"
+#include "device-backends/drivers/laser-sync/logic/base.h"
 
 #include <string.h>
 

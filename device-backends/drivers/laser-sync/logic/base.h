@@ -1,7 +1,7 @@
 #pragma once
 
-#include "device-backends/laser-sync/logic/beacon.h"
-#include "device-backends/laser-sync/logic/messages.h"
+#include "device-backends/drivers/laser-sync/logic/beacon.h"
+#include "device-backends/drivers/laser-sync/logic/messages.h"
 
 namespace blinktrack {
 namespace laser_sync {

@@ -1,7 +1,7 @@
-// What the base station sends to the pens, as docs/laser-sync-protocol.md has it.
+// What the base station sends to the pens, as docs/protocols/laser-sync-protocol.md has it.
 #pragma once
 
-#include "device-backends/laser-sync/logic/basics.h"
+#include "device-backends/drivers/laser-sync/logic/sync_types.h"
 
 namespace blinktrack {
 namespace laser_sync {

@@ -1,4 +1,4 @@
-#include "device-backends/laser-sync/logic/flywheel.h"
+#include "device-backends/drivers/laser-sync/logic/holdover_clock.h"
 
 namespace blinktrack {
 namespace laser_sync {

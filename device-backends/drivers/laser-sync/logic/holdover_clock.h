@@ -1,6 +1,6 @@
 #pragma once
 
-#include "device-backends/laser-sync/logic/basics.h"
+#include "device-backends/drivers/laser-sync/logic/sync_types.h"
 
 namespace blinktrack {
 namespace laser_sync {

@@ -1,4 +1,4 @@
-#include "device-backends/laser-sync/logic/messages.h"
+#include "device-backends/drivers/laser-sync/logic/messages.h"
 
 #include <string.h>
 

@@ -1,7 +1,8 @@
-// The serial protocol between the host and the base station, as docs/laser-sync-protocol.md has it.
+// The serial protocol between the host and the base station, as
+// docs/protocols/laser-sync-protocol.md has it.
 #pragma once
 
-#include "device-backends/laser-sync/logic/basics.h"
+#include "device-backends/drivers/laser-sync/logic/sync_types.h"
 
 namespace blinktrack {
 namespace laser_sync {

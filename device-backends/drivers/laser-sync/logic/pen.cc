@@ -1,4 +1,4 @@
-#include "device-backends/laser-sync/logic/pen.h"
+#include "device-backends/drivers/laser-sync/logic/pen.h"
 
 #include <string.h>
 

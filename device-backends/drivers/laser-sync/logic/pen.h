@@ -1,7 +1,7 @@
 #pragma once
 
-#include "device-backends/laser-sync/logic/flywheel.h"
-#include "device-backends/laser-sync/logic/receiver.h"
+#include "device-backends/drivers/laser-sync/logic/holdover_clock.h"
+#include "device-backends/drivers/laser-sync/logic/receiver.h"
 
 namespace blinktrack {
 namespace laser_sync {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "device-backends/laser-sync/logic/beacon.h"
+#include "device-backends/drivers/laser-sync/logic/beacon.h"
 
 namespace blinktrack {
 namespace laser_sync {

@@ -1,4 +1,4 @@
-#include "device-backends/v4l2/emulator.h"
+#include "device-backends/drivers/v4l2/emulator/emulator.h"
 
 #include <libyuv/convert_from.h>
 #include <linux/v4l2-controls.h>

@@ -2,9 +2,9 @@
 
 #include <mutex>
 
-#include "device-backends/scene/wall_picture.h"
 #include "device-backends/simulation/display_picture.h"
-#include "device-backends/transport/video_emulated.h"
+#include "device-backends/simulation/emulated_uvc.h"
+#include "device-backends/simulation/wall_picture.h"
 
 namespace blinktrack::v4l2 {
 

@@ -1,4 +1,4 @@
-#include "device-backends/vfx1/emulator.h"
+#include "device-backends/drivers/vfx1/emulator/emulator.h"
 
 #include <fmt/format.h>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "device-backends/transport/serial_emulated.h"
-#include "device-backends/vfx1/sensors.h"
+#include "device-backends/drivers/vfx1/emulator/sensors.h"
+#include "device-backends/simulation/emulated_serial.h"
 
 namespace blinktrack::vfx1 {
 

@@ -1,4 +1,4 @@
-#include "device-backends/vfx1/sensors.h"
+#include "device-backends/drivers/vfx1/emulator/sensors.h"
 
 #include <algorithm>
 #include <cmath>

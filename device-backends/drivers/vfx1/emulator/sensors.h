@@ -2,8 +2,8 @@
 
 #include <random>
 
-#include "device-backends/scene/viewpoint.h"
-#include "device-backends/vfx1/protocol.h"
+#include "device-backends/drivers/vfx1/protocol.h"
+#include "device-backends/simulation/scene_view.h"
 
 namespace blinktrack::vfx1 {
 

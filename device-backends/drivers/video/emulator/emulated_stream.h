@@ -1,7 +1,7 @@
 #pragma once
 
 #include "device-backends/drivers/video/driver.h"
-#include "device-backends/scene/viewpoint.h"
+#include "device-backends/simulation/scene_view.h"
 
 namespace blinktrack::video {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <optional>
 
-#include "server/pipelines/samples.h"
+#include "server/pipelines/core/samples.h"
 
 namespace blinktrack {
 

@@ -1,9 +1,9 @@
-#include "server/pipelines/probe_ballot.h"
+#include "server/pipelines/wall/identity/dark_frame_correlator.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "server/pipelines/schedule.h"
+#include "server/pipelines/wall/identity/schedule.h"
 
 namespace blinktrack {
 namespace {

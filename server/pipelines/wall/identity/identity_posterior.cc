@@ -1,4 +1,4 @@
-#include "server/pipelines/code_belief.h"
+#include "server/pipelines/wall/identity/identity_posterior.h"
 
 #include <algorithm>
 #include <span>

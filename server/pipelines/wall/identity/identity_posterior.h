@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "server/pipelines/schedule.h"
+#include "server/pipelines/wall/identity/schedule.h"
 
 namespace blinktrack {
 

@@ -1,4 +1,4 @@
-#include "server/pipelines/light_tracker.h"
+#include "server/pipelines/wall/identity/light_tracker.h"
 
 #include <algorithm>
 #include <cmath>

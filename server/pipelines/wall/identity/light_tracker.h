@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "server/pipelines/code_belief.h"
-#include "server/pipelines/wall/pen_tracker.h"
+#include "server/pipelines/wall/identity/identity_posterior.h"
+#include "server/pipelines/wall/identity/pen_tracker.h"
 
 namespace blinktrack {
 

@@ -1,4 +1,4 @@
-#include "server/pipelines/pen_roster.h"
+#include "server/pipelines/wall/identity/pen_assigner.h"
 
 #include <algorithm>
 #include <cmath>

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "server/pipelines/light_tracker.h"
+#include "server/pipelines/wall/identity/light_tracker.h"
 
 namespace blinktrack {
 

@@ -5,9 +5,9 @@
 #include <span>
 #include <vector>
 
-#include "server/pipelines/motion.h"
-#include "server/pipelines/samples.h"
-#include "server/pipelines/schedule.h"
+#include "server/pipelines/core/samples.h"
+#include "server/pipelines/filters/constant_velocity_filter.h"
+#include "server/pipelines/wall/identity/schedule.h"
 
 namespace blinktrack {
 

@@ -1,8 +1,8 @@
-#include "server/pipelines/phase_finder.h"
+#include "server/pipelines/wall/identity/phase_finder.h"
 
 #include <cmath>
 
-#include "server/pipelines/schedule.h"
+#include "server/pipelines/wall/identity/schedule.h"
 
 namespace blinktrack {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "server/pipelines/frame_sync.h"
-#include "server/pipelines/probe_ballot.h"
+#include "server/pipelines/timing/frame_sync.h"
+#include "server/pipelines/wall/identity/dark_frame_correlator.h"
 
 namespace blinktrack {
 

@@ -1,9 +1,9 @@
-#include "server/pipelines/schedule.h"
+#include "server/pipelines/wall/identity/schedule.h"
 
 #include <algorithm>
 #include <utility>
 
-#include "device-backends/core/text.h"
+#include "device-backends/base/text.h"
 
 namespace blinktrack {
 

@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "device-backends/core/clock.h"
+#include "device-backends/base/clock.h"
+#include "device-backends/base/status.h"
 #include "device-backends/core/laser_colour.h"
-#include "device-backends/core/status.h"
 
 namespace blinktrack {
 

@@ -1,4 +1,4 @@
-#include "server/pipelines/wall/steady_pen_tracker.h"
+#include "server/pipelines/wall/identity/steady_pen_tracker.h"
 
 #include <algorithm>
 #include <cmath>

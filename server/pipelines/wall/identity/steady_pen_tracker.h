@@ -1,7 +1,7 @@
 #pragma once
 
 #include "server/pipelines/wall/identity/colour_posterior.h"
-#include "server/pipelines/wall/pen_tracker.h"
+#include "server/pipelines/wall/identity/pen_tracker.h"
 
 namespace blinktrack {
 

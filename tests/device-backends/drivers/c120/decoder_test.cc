@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <random>
 
-#include "tests/device-backends/c120/frames.h"
+#include "tests/device-backends/drivers/c120/frames.h"
 #include "tests/support/c120_packets.h"
 
 namespace blinktrack::test {

@@ -1,9 +1,9 @@
-#include "device-backends/c120/driver.h"
+#include "device-backends/drivers/c120/driver.h"
 
 #include <gmock/gmock.h>
 
-#include "device-backends/c120/emulator.h"
-#include "tests/device-backends/c120/frames.h"
+#include "device-backends/drivers/c120/emulator/emulator.h"
+#include "tests/device-backends/drivers/c120/frames.h"
 
 namespace blinktrack::test {
 namespace {

@@ -1,10 +1,10 @@
-#include "device-backends/c120/emulator.h"
+#include "device-backends/drivers/c120/emulator/emulator.h"
 
 #include <gmock/gmock.h>
 
 #include <algorithm>
 
-#include "tests/device-backends/c120/frames.h"
+#include "tests/device-backends/drivers/c120/frames.h"
 
 namespace blinktrack::test {
 namespace {

@@ -3,8 +3,8 @@
 #include <array>
 #include <vector>
 
-#include "device-backends/c120/decoder.h"
-#include "device-backends/c120/settings.h"
+#include "device-backends/drivers/c120/decoder.h"
+#include "device-backends/drivers/c120/settings.h"
 #include "tests/support/fixtures.h"
 
 namespace blinktrack::test {

@@ -1,11 +1,11 @@
-#include "device-backends/cmucam2/decoder.h"
+#include "device-backends/drivers/cmucam2/decoder.h"
 
 #include <gmock/gmock.h>
 
 #include <random>
 
-#include "device-backends/cmucam2/settings.h"
-#include "tests/device-backends/cmucam2/sightings.h"
+#include "device-backends/drivers/cmucam2/settings.h"
+#include "tests/device-backends/drivers/cmucam2/sightings.h"
 #include "tests/support/fixtures.h"
 
 namespace blinktrack::test {

@@ -1,10 +1,10 @@
-#include "device-backends/cmucam2/driver.h"
+#include "device-backends/drivers/cmucam2/driver.h"
 
 #include <gmock/gmock.h>
 
-#include "device-backends/cmucam2/emulator.h"
-#include "device-backends/cmucam2/type.h"
-#include "tests/device-backends/cmucam2/sightings.h"
+#include "device-backends/drivers/cmucam2/emulator/emulator.h"
+#include "device-backends/drivers/cmucam2/type.h"
+#include "tests/device-backends/drivers/cmucam2/sightings.h"
 #include "tests/support/driver_rig.h"
 
 namespace blinktrack::test {

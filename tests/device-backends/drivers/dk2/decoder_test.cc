@@ -1,11 +1,11 @@
-#include "device-backends/dk2/decoder.h"
+#include "device-backends/drivers/dk2/decoder.h"
 
 #include <gmock/gmock.h>
 
 #include <random>
 
-#include "device-backends/dk2/headset_emulator.h"
-#include "device-backends/dk2/settings.h"
+#include "device-backends/drivers/dk2/emulator/headset_emulator.h"
+#include "device-backends/drivers/dk2/settings.h"
 #include "tests/support/fixtures.h"
 
 namespace blinktrack::test {

@@ -1,12 +1,12 @@
-#include "device-backends/dk2/driver.h"
+#include "device-backends/drivers/dk2/driver.h"
 
 #include <gmock/gmock.h>
 
 #include <atomic>
 #include <future>
 
-#include "device-backends/dk2/camera_emulator.h"
-#include "device-backends/dk2/settings.h"
+#include "device-backends/drivers/dk2/emulator/camera_emulator.h"
+#include "device-backends/drivers/dk2/settings.h"
 #include "tests/support/fixtures.h"
 
 namespace blinktrack::test {

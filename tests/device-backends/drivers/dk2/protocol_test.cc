@@ -1,10 +1,10 @@
-#include "device-backends/dk2/protocol.h"
+#include "device-backends/drivers/dk2/protocol.h"
 
 #include <gmock/gmock.h>
 
 #include <cstring>
 
-#include "device-backends/dk2/camera_protocol.h"
+#include "device-backends/drivers/dk2/camera_protocol.h"
 #include "tests/support/fixtures.h"
 
 namespace blinktrack::test {

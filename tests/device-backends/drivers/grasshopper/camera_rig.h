@@ -2,9 +2,9 @@
 
 #include <gtest/gtest.h>
 
-#include "device-backends/grasshopper/driver.h"
-#include "device-backends/grasshopper/emulator.h"
-#include "device-backends/grasshopper/type.h"
+#include "device-backends/drivers/grasshopper/driver.h"
+#include "device-backends/drivers/grasshopper/emulator/emulator.h"
+#include "device-backends/drivers/grasshopper/type.h"
 #include "tests/support/driver_rig.h"
 
 namespace blinktrack::test {

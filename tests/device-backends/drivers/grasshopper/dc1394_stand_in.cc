@@ -1,4 +1,4 @@
-#include "tests/device-backends/grasshopper/dc1394_stand_in.h"
+#include "tests/device-backends/drivers/grasshopper/dc1394_stand_in.h"
 
 #include <dc1394/dc1394.h>
 #include <sys/timerfd.h>

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "device-backends/transport/firewire_emulated.h"
+#include "device-backends/simulation/emulated_firewire.h"
 
 namespace blinktrack::test {
 

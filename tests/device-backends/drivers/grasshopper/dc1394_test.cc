@@ -1,8 +1,8 @@
 // The real transport, over a stand-in for libdc1394.
 #include <gmock/gmock.h>
 
-#include "tests/device-backends/grasshopper/camera_rig.h"
-#include "tests/device-backends/grasshopper/dc1394_stand_in.h"
+#include "tests/device-backends/drivers/grasshopper/camera_rig.h"
+#include "tests/device-backends/drivers/grasshopper/dc1394_stand_in.h"
 
 namespace blinktrack::test {
 namespace {

@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
-#include "device-backends/grasshopper/frame_buffer.h"
-#include "tests/device-backends/grasshopper/camera_rig.h"
+#include "device-backends/drivers/grasshopper/frame_buffer.h"
+#include "tests/device-backends/drivers/grasshopper/camera_rig.h"
 
 namespace blinktrack::test {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <random>
 
-#include "device-backends/laser-sync/settings.h"
+#include "device-backends/drivers/laser-sync/settings.h"
 #include "tests/support/avr/chip.h"
 
 namespace blinktrack::test {

@@ -2,9 +2,9 @@
 
 #include <random>
 
-#include "device-backends/laser-sync/logic/base.h"
-#include "device-backends/laser-sync/logic/pen.h"
-#include "device-backends/laser-sync/settings.h"
+#include "device-backends/drivers/laser-sync/logic/base.h"
+#include "device-backends/drivers/laser-sync/logic/pen.h"
+#include "device-backends/drivers/laser-sync/settings.h"
 #include "tests/support/fixtures.h"
 
 namespace blinktrack::laser_sync {

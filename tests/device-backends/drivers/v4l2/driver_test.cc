@@ -1,11 +1,11 @@
-#include "device-backends/v4l2/driver.h"
+#include "device-backends/drivers/v4l2/driver.h"
 
 #include <gmock/gmock.h>
 #include <linux/v4l2-controls.h>
 
-#include "device-backends/v4l2/emulator.h"
-#include "device-backends/v4l2/frame_unpacker.h"
-#include "device-backends/v4l2/type.h"
+#include "device-backends/drivers/v4l2/emulator/emulator.h"
+#include "device-backends/drivers/v4l2/frame_unpacker.h"
+#include "device-backends/drivers/v4l2/type.h"
 #include "tests/support/driver_rig.h"
 
 namespace blinktrack::test {

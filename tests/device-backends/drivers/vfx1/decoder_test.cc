@@ -1,10 +1,10 @@
-#include "device-backends/vfx1/decoder.h"
+#include "device-backends/drivers/vfx1/decoder.h"
 
 #include <gmock/gmock.h>
 
 #include <random>
 
-#include "device-backends/vfx1/settings.h"
+#include "device-backends/drivers/vfx1/settings.h"
 #include "tests/support/fixtures.h"
 
 namespace blinktrack::test {

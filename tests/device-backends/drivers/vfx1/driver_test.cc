@@ -1,9 +1,9 @@
-#include "device-backends/vfx1/driver.h"
+#include "device-backends/drivers/vfx1/driver.h"
 
 #include <gmock/gmock.h>
 
-#include "device-backends/vfx1/emulator.h"
-#include "device-backends/vfx1/type.h"
+#include "device-backends/drivers/vfx1/emulator/emulator.h"
+#include "device-backends/drivers/vfx1/type.h"
 #include "tests/support/driver_rig.h"
 
 namespace blinktrack::test {

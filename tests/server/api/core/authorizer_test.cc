@@ -1,4 +1,4 @@
-#include "server/access/gate.h"
+#include "server/api/core/authorizer.h"
 
 #include <gmock/gmock.h>
 

@@ -1,4 +1,4 @@
-#include "server/state/settings_store.h"
+#include "server/config/state/settings_store.h"
 
 #include <gmock/gmock.h>
 

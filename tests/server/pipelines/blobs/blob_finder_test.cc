@@ -1,4 +1,4 @@
-#include "server/pipelines/blob_finder.h"
+#include "server/pipelines/blobs/blob_finder.h"
 
 #include <gmock/gmock.h>
 #include <hwy/targets.h>

@@ -1,4 +1,4 @@
-#include "server/pipelines/camera.h"
+#include "server/pipelines/blobs/camera_pipeline.h"
 
 #include <gmock/gmock.h>
 

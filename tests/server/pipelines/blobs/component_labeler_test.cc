@@ -1,4 +1,4 @@
-#include "server/pipelines/run_joiner.h"
+#include "server/pipelines/blobs/component_labeler.h"
 
 #include <gmock/gmock.h>
 

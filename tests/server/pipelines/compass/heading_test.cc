@@ -1,12 +1,12 @@
-#include "server/pipelines/heading/heading.h"
+#include "server/pipelines/compass/heading.h"
 
 #include <gmock/gmock.h>
 
 #include <random>
 
-#include "server/pipelines/head/geometry.h"
-#include "server/pipelines/heading/compass_fit.h"
-#include "server/pipelines/heading/tilt_tracker.h"
+#include "server/pipelines/compass/compass_fit.h"
+#include "server/pipelines/compass/tilt_pipeline.h"
+#include "server/pipelines/geometry/transform.h"
 #include "tests/server/pipelines/sample_log.h"
 #include "tests/support/fixtures.h"
 

@@ -5,8 +5,8 @@
 #include <ranges>
 #include <set>
 
-#include "device-backends/dk2/emulated_leds.h"
-#include "server/pipelines/head/geometry.h"
+#include "device-backends/drivers/dk2/emulator/emulated_leds.h"
+#include "server/pipelines/geometry/transform.h"
 #include "server/room/device_chain.h"
 #include "tests/server/pipelines/sample_log.h"
 #include "tests/support/dk2_rig.h"

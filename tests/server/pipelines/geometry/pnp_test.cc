@@ -1,10 +1,10 @@
-#include "server/pipelines/head/pnp.h"
+#include "server/pipelines/geometry/pnp.h"
 
 #include <gmock/gmock.h>
 
 #include <random>
 
-#include "device-backends/dk2/emulated_leds.h"
+#include "device-backends/drivers/dk2/emulator/emulated_leds.h"
 
 namespace blinktrack::test {
 namespace {

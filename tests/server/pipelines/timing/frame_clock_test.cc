@@ -1,4 +1,4 @@
-#include "server/pipelines/frame_clock.h"
+#include "server/pipelines/timing/frame_clock.h"
 
 #include <gmock/gmock.h>
 

@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "tests/server/pipelines/wall_rig.h"
+#include "tests/server/pipelines/wall/wall_rig.h"
 
 namespace blinktrack::test {
 namespace {

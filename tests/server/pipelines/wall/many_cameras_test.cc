@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "tests/server/pipelines/wall_rig.h"
+#include "tests/server/pipelines/wall/wall_rig.h"
 
 namespace blinktrack::test {
 namespace {

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <random>
 
-#include "tests/server/pipelines/wall_rig.h"
+#include "tests/server/pipelines/wall/wall_rig.h"
 
 namespace blinktrack::test {
 namespace {

@@ -6,7 +6,7 @@
 #include <numbers>
 #include <set>
 
-#include "server/pipelines/wall.h"
+#include "server/pipelines/wall/wall_pipeline.h"
 #include "tests/server/pipelines/sample_log.h"
 #include "tests/support/fixtures.h"
 

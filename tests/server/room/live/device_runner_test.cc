@@ -1,4 +1,4 @@
-#include "server/runner/device_runner.h"
+#include "server/room/live/device_runner.h"
 
 #include <gmock/gmock.h>
 

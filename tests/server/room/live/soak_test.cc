@@ -6,8 +6,8 @@
 #include <future>
 #include <random>
 
-#include "server/runner/live_room.h"
-#include "server/wire-log/recorder.h"
+#include "server/recording/recorder.h"
+#include "server/room/live/live_room.h"
 #include "tests/support/fixtures.h"
 
 namespace blinktrack::test {

@@ -4,9 +4,9 @@
 
 #include <random>
 
-#include "device-backends/laser-sync/emulator.h"
-#include "device-backends/laser-sync/settings.h"
-#include "server/pipelines/phase_finder.h"
+#include "device-backends/drivers/laser-sync/emulator/emulator.h"
+#include "device-backends/drivers/laser-sync/settings.h"
+#include "server/pipelines/wall/identity/phase_finder.h"
 #include "server/room/room.h"
 #include "tests/support/c120_packets.h"
 #include "tests/support/fixtures.h"

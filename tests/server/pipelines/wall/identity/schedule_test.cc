@@ -1,4 +1,4 @@
-#include "server/pipelines/schedule.h"
+#include "server/pipelines/wall/identity/schedule.h"
 
 #include <gmock/gmock.h>
 

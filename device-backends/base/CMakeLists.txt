@@ -1,0 +1,3 @@
+blinktrack_library(base
+  PUBLIC absl::status absl::statusor fmt::fmt
+  PRIVATE absl::strings Threads::Threads)

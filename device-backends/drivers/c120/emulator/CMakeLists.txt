@@ -1,0 +1,1 @@
+blinktrack_library(c120_emulator PUBLIC c120 simulation)

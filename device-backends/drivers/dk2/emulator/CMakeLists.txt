@@ -1,0 +1,1 @@
+blinktrack_library(dk2_emulator PUBLIC dk2 simulation)

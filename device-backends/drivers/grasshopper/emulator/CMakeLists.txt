@@ -1,0 +1,1 @@
+blinktrack_library(grasshopper_emulator PUBLIC grasshopper simulation)

@@ -1,0 +1,1 @@
+blinktrack_library(laser-sync_emulator PUBLIC laser-sync simulation)

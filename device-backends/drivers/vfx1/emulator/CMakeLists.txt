@@ -1,0 +1,1 @@
+blinktrack_library(vfx1_emulator PUBLIC vfx1 simulation PRIVATE absl::strings)

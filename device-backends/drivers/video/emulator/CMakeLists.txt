@@ -1,0 +1,1 @@
+blinktrack_library(video_emulator PUBLIC video simulation)

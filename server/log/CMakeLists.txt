@@ -1,1 +1,0 @@
-blinktrack_library(log SOURCES log.cc throttle.cc PUBLIC core PRIVATE messages spdlog::spdlog)

@@ -1,1 +1,0 @@
-blinktrack_library(messages SOURCES pictures.cc samples.cc settings.cc PUBLIC pipelines proto_messages)

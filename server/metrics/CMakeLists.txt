@@ -1,1 +1,0 @@
-blinktrack_library(metrics SOURCES metrics.cc PUBLIC api PRIVATE PkgConfig::prometheus)

@@ -1,1 +1,0 @@
-blinktrack_library(net SOURCES datagram_sender.cc socket.cc PUBLIC access files)

@@ -1,0 +1,1 @@
+blinktrack_library(constellation PUBLIC blobs pose)

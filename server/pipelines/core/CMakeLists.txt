@@ -1,0 +1,1 @@
+blinktrack_library(pipeline_core PUBLIC geometry)

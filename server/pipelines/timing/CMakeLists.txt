@@ -1,0 +1,1 @@
+blinktrack_library(timing PUBLIC pipeline_core)
