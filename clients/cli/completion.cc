@@ -149,8 +149,8 @@ std::set<std::string> Candidates(CLI::App& app, CommandLine& line, Typed typed,
   if (argument.empty() || argument == "FILE") return names;
 
   // A server that does not answer must not hang the shell.
-  const itimerval patience = {.it_value = {.tv_sec = 2}};
-  setitimer(ITIMER_REAL, &patience, nullptr);
+  const itimerval timeout = {.it_value = {.tv_sec = 2}};
+  setitimer(ITIMER_REAL, &timeout, nullptr);
   app.parse(std::vector(typed.global_options.rbegin(), typed.global_options.rend()));
   Client client(line.server, line.access);
   if (argument == "DEVICE" || argument == "CAMERA" || argument == "SOURCE" || argument == "WHAT")

@@ -14,7 +14,7 @@ using Milliseconds = std::chrono::duration<double, std::milli>;
 constexpr std::chrono::seconds kWatchFor{1};
 constexpr Milliseconds kSlowTrip{20};
 constexpr Milliseconds kFarClock{50};
-constexpr double kLeastShareOfRate = 0.8;
+constexpr double kMinShareOfRate = 0.8;
 
 class Findings {
  public:
@@ -105,7 +105,7 @@ void CheckDevice(Client& client, const v1::Device& before, const v1::Device& dev
   const double due_hz = DueRateOf(device, client.Settings(device.id()));
   for (const v1::Output& output : device.outputs()) {
     if (output.kind() == "blobs" && output.rate_hz() > 0 &&
-        output.rate_hz() < kLeastShareOfRate * due_hz)
+        output.rate_hz() < kMinShareOfRate * due_hz)
       remedy = fmt::format(
           "It should give {:.3g} Hz. Shorten its exposure, give it a bus of its own, or free some "
           "CPU.",

@@ -11,7 +11,7 @@ namespace {
 constexpr double kTrailS = 1.2;
 // A blinking pen is in few frames, so each blob stays on the screen for this long.
 constexpr double kAfterglowS = 0.15;
-constexpr size_t kMostRemembered = 512;
+constexpr size_t kMaxRemembered = 512;
 constexpr double kLedMargin = 1.6;
 constexpr double kNarrowestViewPx = 100;
 
@@ -33,7 +33,7 @@ void WallView::Add(const v1::PointerFrame& frame) {
   }
   for (auto& [id, trail] : trails_) {
     while (!trail.empty() &&
-           (now - trail.front().seconds > kTrailS || trail.size() > kMostRemembered)) {
+           (now - trail.front().seconds > kTrailS || trail.size() > kMaxRemembered)) {
       trail.pop_front();
     }
   }
@@ -64,7 +64,7 @@ std::vector<std::string> WallView::Draw(Screen::Size size, bool coloured) const 
 void BlobView::Add(const v1::BlobFrame& frame) {
   recent_.push_back(frame);
   while (SecondsOf(frame.header()) - SecondsOf(recent_.front().header()) > kAfterglowS ||
-         recent_.size() > kMostRemembered) {
+         recent_.size() > kMaxRemembered) {
     recent_.pop_front();
   }
 }

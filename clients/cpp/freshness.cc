@@ -9,10 +9,9 @@ Freshness::Clock::time_point Freshness::Note(const v1::Header& header, Clock::ti
   constexpr int kDriftOneIn = 5000;  // More than two crystals differ by.
   const Clock::duration stamp = ToTimePoint(header.receive_time()).time_since_epoch();
   const Clock::duration delay = now.time_since_epoch() - stamp;
-  least_delay_ =
-      least_delay_ ? std::min(delay, *least_delay_ + (now - noted_at_) / kDriftOneIn) : delay;
+  min_delay_ = min_delay_ ? std::min(delay, *min_delay_ + (now - noted_at_) / kDriftOneIn) : delay;
   noted_at_ = now;
-  return Clock::time_point(stamp + *least_delay_ + kFreshFor);
+  return Clock::time_point(stamp + *min_delay_ + kFreshFor);
 }
 
 }  // namespace blinktrack

@@ -12,7 +12,7 @@
 namespace blinktrack {
 namespace {
 
-constexpr size_t kLongestQuotation = 80;
+constexpr size_t kMaxQuotationBytes = 80;
 
 size_t EditDistance(std::string_view a, std::string_view b) {
   std::vector<size_t> row(b.size() + 1);
@@ -30,8 +30,8 @@ size_t EditDistance(std::string_view a, std::string_view b) {
 }  // namespace
 
 std::string Quoted(std::string_view text) {
-  return fmt::format("{:?}{}", text.substr(0, kLongestQuotation),
-                     text.size() > kLongestQuotation ? "..." : "");
+  return fmt::format("{:?}{}", text.substr(0, kMaxQuotationBytes),
+                     text.size() > kMaxQuotationBytes ? "..." : "");
 }
 
 std::string Listed(std::span<const std::string> items, std::string_view last_word) {
@@ -42,7 +42,7 @@ std::string Listed(std::span<const std::string> items, std::string_view last_wor
 
 std::string Suggestion(std::string_view unknown, std::span<const std::string> known) {
   if (known.empty()) return "There are none.";
-  unknown = unknown.substr(0, kLongestQuotation);
+  unknown = unknown.substr(0, kMaxQuotationBytes);
   const auto distance = [&](const std::string& name) { return EditDistance(unknown, name); };
   const std::string& nearest = *std::ranges::min_element(known, {}, distance);
   if (distance(nearest) <= (nearest.size() + 1) / 3) {

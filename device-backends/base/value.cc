@@ -11,10 +11,10 @@ std::string Value::ToString() const {
   if (is_number()) return fmt::format("{}", number());
   if (is_text()) return Quoted(text());
   if (is_null()) return "null";
-  constexpr size_t kLongestList = 80;
+  constexpr size_t kMaxListLength = 80;
   std::string items;
   for (const Value& item : list()) {
-    if (items.size() > kLongestList) return "[" + items + ", ...]";
+    if (items.size() > kMaxListLength) return "[" + items + ", ...]";
     items += (items.empty() ? "" : ", ") + item.ToString();
   }
   return "[" + items + "]";

@@ -25,7 +25,7 @@ class ActionReporter {
   virtual void Picture(const Snapshot& picture) = 0;
   // Waits until every device that runs the action has come as far. False means that it was
   // cancelled.
-  virtual bool Meet() = 0;
+  virtual bool WaitForOtherDevices() = 0;
   // An action that takes time looks at this often, and leaves its device running if it is true.
   virtual bool cancelled() const = 0;
 };

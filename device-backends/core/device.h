@@ -19,7 +19,7 @@
 namespace blinktrack {
 
 namespace scene {
-struct Viewpoint;
+struct SceneView;
 }
 
 using ErrorCounts = std::map<std::string, uint64_t>;
@@ -35,7 +35,9 @@ class Decoder {
   virtual void Decode(const WireRecord& record, Observer& observer) = 0;
   // For a record that a decoder which starts later must hear too: a key, under which it replaces an
   // earlier one. There may be a few hundred keys.
-  virtual std::optional<int> LastingKey(const WireRecord& /*record*/) const { return std::nullopt; }
+  virtual std::optional<int> RetainedKey(const WireRecord& /*record*/) const {
+    return std::nullopt;
+  }
   // No more records will come.
   virtual void Finish(Observer& /*observer*/) {}
   virtual ErrorCounts errors() const = 0;
@@ -89,7 +91,7 @@ struct DriverContext {
   WireListener* wire = nullptr;
   std::stop_token stop;  // A driver that waits for long gives up when this is requested.
                          // Set if the device is emulated: what its emulator looks at.
-  std::shared_ptr<const scene::Viewpoint> emulated;
+  std::shared_ptr<const scene::SceneView> emulated;
   // Empty at first, and the same for all of a type, for what they share. Only the thread that makes
   // the drivers may use it.
   std::any* shared = nullptr;

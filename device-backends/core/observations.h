@@ -136,14 +136,14 @@ struct TiltReport {
 };
 
 // In a head's own axes, x is to the right, y up and z backwards.
-using Triple = std::array<double, 3>;
+using Vec3 = std::array<double, 3>;
 
 // The mean over a span of the device's own time.
 struct ImuSample {
   double end_s = 0;
   double length_s = 0;
-  Triple acceleration{};  // In m/s², with gravity, so upwards at rest.
-  Triple spin{};          // In rad/s.
+  Vec3 acceleration{};      // In m/s², with gravity, so upwards at rest.
+  Vec3 angular_velocity{};  // In rad/s.
 };
 
 // One flash of a headset's LEDs, for which it also triggered its camera.
@@ -164,17 +164,17 @@ struct ImuReport {
 
 // Where a headset's lights are, in metres in its own axes. An LED's ID is its index.
 struct LedModel {
-  static constexpr int kMostLeds = 64;
+  static constexpr int kMaxLeds = 64;
   static constexpr int kPhases = 10;
 
   struct Led {
-    Triple position{};
-    Triple normal{};    // Of unit length.
+    Vec3 position{};
+    Vec3 normal{};      // Of unit length.
     uint16_t code = 0;  // Bit k is 1 if it is bright in phase k.
   };
 
   std::vector<Led> leds;
-  Triple imu_position{};
+  Vec3 imu_position{};
 };
 
 // A pipeline overrides the observations that it has a use for.

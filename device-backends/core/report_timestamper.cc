@@ -13,7 +13,7 @@ constexpr double kPeriodFollowing = 0.05;
 
 }  // namespace
 
-Time Cadence::Date(Time arrival, int index, int count) {
+Time ReportTimestamper::Date(Time arrival, int index, int count) {
   Time date = arrival - FromSeconds(period_.count() * (count - 1 - index));
   if (previous_ && count >= kBacklogReports)
     date = std::min(date, *previous_ + FromSeconds(period_.count()));

@@ -9,14 +9,14 @@ namespace blinktrack {
 namespace {
 
 // Every frame is tested against every mask, so the number of masks bounds a frame's cost.
-constexpr size_t kMostListItems = 256;
+constexpr size_t kMaxListItems = 256;
 
 bool InRange(const Value& value, Range range) {
   return value.is_number() && value.number() >= range.min && value.number() <= range.max;
 }
 
 bool IsListOf(const Value& value, const auto& is_item) {
-  return value.is_list() && value.list().size() <= kMostListItems &&
+  return value.is_list() && value.list().size() <= kMaxListItems &&
          std::ranges::all_of(value.list(), is_item);
 }
 
@@ -70,12 +70,12 @@ std::string Setting::Accepts() const {
     case SettingType::kText:
       return "text in quotes";
     case SettingType::kTextList:
-      return fmt::format(R"(a list of up to {} texts, such as ["a", "b"])", kMostListItems);
+      return fmt::format(R"(a list of up to {} texts, such as ["a", "b"])", kMaxListItems);
     case SettingType::kIntegerList:
       return "a list of whole numbers " + span;
     case SettingType::kRectangles:
       return fmt::format("a list of up to {} rectangles, each [left, top, right, bottom] {}",
-                         kMostListItems, span);
+                         kMaxListItems, span);
   }
   return "";
 }

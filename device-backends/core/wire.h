@@ -63,7 +63,7 @@ struct WireRecord {
 class WireListener {
  public:
   virtual ~WireListener() = default;
-  virtual void Hear(const WireRecord& record) = 0;
+  virtual void OnRecord(const WireRecord& record) = 0;
 };
 
 }  // namespace blinktrack

@@ -26,7 +26,7 @@ double BrightnessOf(const DisplayPicture::Camera& camera) {
 }  // namespace
 
 Image DisplayPicture::Take(const Camera& camera, Time time) {
-  const double seconds = std::max(0.0, ToSeconds(time - viewpoint_.wall->start()));
+  const double seconds = std::max(0.0, ToSeconds(time - view_.wall->start()));
   DrawContent(camera, seconds);
   Expose(camera, seconds);
   AddPens(camera, time);
@@ -69,13 +69,13 @@ void DisplayPicture::Expose(const Camera& camera, double seconds) {
 }
 
 void DisplayPicture::AddPens(const Camera& camera, Time time) {
-  const WallScene& wall = *viewpoint_.wall;
-  const std::vector<LaserColour>& colours = viewpoint_.pen_colours;
+  const WallScene& wall = *view_.wall;
+  const std::vector<LaserColour>& colours = view_.pen_colours;
   const Duration half_exposure = FromSeconds(camera.exposure_s / 2);
   for (int pen = 0; pen < wall.pens(); ++pen) {
     if (!wall.ButtonHeld(pen, time)) continue;
     const auto pixel_at = [&](Time moment) {
-      const WallPoint place = viewpoint_.mounting.InPicture(wall.Place(pen, moment));
+      const WallPoint place = view_.mounting.InPicture(wall.Place(pen, moment));
       return Pixel{place.x * camera.width, place.y * camera.height};
     };
     Laser laser = {.colour = colours.at(pen % colours.size())};

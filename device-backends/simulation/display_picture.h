@@ -17,7 +17,7 @@ class DisplayPicture {
     double gain = 1;
   };
 
-  explicit DisplayPicture(Viewpoint viewpoint) : viewpoint_(std::move(viewpoint)) {}
+  explicit DisplayPicture(SceneView view) : view_(std::move(view)) {}
 
   // `time` is the middle of the exposure. The picture is valid until the next call.
   Image Take(const Camera& camera, Time time);
@@ -27,7 +27,7 @@ class DisplayPicture {
   void Expose(const Camera& camera, double seconds);
   void AddPens(const Camera& camera, Time time);
 
-  Viewpoint viewpoint_;
+  SceneView view_;
   int slide_number_ = -1;
   Canvas slide_;
   Canvas canvas_;

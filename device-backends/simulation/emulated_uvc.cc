@@ -9,14 +9,14 @@
 namespace blinktrack {
 namespace {
 
-class EmulatedVideoConnection : public VideoConnection {
+class EmulatedVideoConnection : public UvcConnection {
  public:
-  explicit EmulatedVideoConnection(std::shared_ptr<VideoPeripheral> peripheral)
+  explicit EmulatedVideoConnection(std::shared_ptr<UvcPeripheral> peripheral)
       : peripheral_(std::move(peripheral)) {}
 
   ~EmulatedVideoConnection() override { peripheral_->SetStreaming(false, Now()); }
 
-  absl::StatusOr<VideoFormat> SetFormat(const VideoFormat& wanted) override {
+  absl::StatusOr<UvcFormat> SetFormat(const UvcFormat& wanted) override {
     return peripheral_->SetFormat(wanted);
   }
 
@@ -31,12 +31,12 @@ class EmulatedVideoConnection : public VideoConnection {
     return absl::OkStatus();
   }
 
-  absl::StatusOr<std::optional<VideoFrame>> NextFrame(Time deadline) override {
+  absl::StatusOr<std::optional<UvcFrame>> NextFrame(Time deadline) override {
     SleepUntil(std::min(deadline, peripheral_->NextFrame(Now())));
     return peripheral_->TakeFrame(Now());
   }
 
-  std::vector<VideoControl> ListControls() override { return peripheral_->controls(); }
+  std::vector<UvcControl> ListControls() override { return peripheral_->controls(); }
 
   absl::StatusOr<int> GetControl(uint32_t id) override {
     if (const std::optional<int> value = peripheral_->GetControl(id)) return *value;
@@ -58,12 +58,12 @@ class EmulatedVideoConnection : public VideoConnection {
   }
 
  private:
-  std::shared_ptr<VideoPeripheral> peripheral_;
+  std::shared_ptr<UvcPeripheral> peripheral_;
 };
 
 }  // namespace
 
-VideoOpener EmulatedVideo(std::shared_ptr<VideoPeripheral> peripheral) {
+UvcOpener EmulatedUvc(std::shared_ptr<UvcPeripheral> peripheral) {
   return [peripheral = std::move(peripheral)] {
     return std::make_unique<EmulatedVideoConnection>(peripheral);
   };

@@ -14,22 +14,22 @@ using Eigen::Vector3d;
 constexpr double kRadiansPerDegree = std::numbers::pi / 180;
 constexpr double kGravity = 9.80665;
 
-Vector3d VectorOf(const Triple& triple) { return {triple[0], triple[1], triple[2]}; }
-Triple TripleOf(const Vector3d& vector) { return {vector.x(), vector.y(), vector.z()}; }
+Vector3d VectorOf(const Vec3& triple) { return {triple[0], triple[1], triple[2]}; }
+Vec3 Vec3Of(const Vector3d& vector) { return {vector.x(), vector.y(), vector.z()}; }
 
 Quaterniond CameraTilt(const HeadScene& scene) {
   return AngleAxisd(scene.camera_pitch_degrees * kRadiansPerDegree, Vector3d::UnitX()) *
          AngleAxisd(scene.camera_roll_degrees * kRadiansPerDegree, Vector3d::UnitZ());
 }
 
-struct Placement {
+struct RigidTransform {
   Quaterniond turn;
   Vector3d shift;
 
-  Vector3d Of(const Triple& point) const { return turn * VectorOf(point) + shift; }
+  Vector3d Of(const Vec3& point) const { return turn * VectorOf(point) + shift; }
 };
 
-Placement PlacementAt(const HeadScene& scene, Time time) {
+RigidTransform PlacementAt(const HeadScene& scene, Time time) {
   const double turns = 2 * std::numbers::pi * scene.liveliness * ToSeconds(time - scene.start);
   const auto sway = [turns](double hertz, double phase) {
     return std::sin(hertz * turns + phase) + 0.2 * std::sin(3.7 * hertz * turns + 2 * phase);
@@ -45,25 +45,24 @@ Placement PlacementAt(const HeadScene& scene, Time time) {
 
 HeadScene::Pose HeadScene::PoseAt(Time time) const {
   const auto [turn, shift] = PlacementAt(*this, time);
-  return {{turn.w(), turn.x(), turn.y(), turn.z()}, TripleOf(shift)};
+  return {{turn.w(), turn.x(), turn.y(), turn.z()}, Vec3Of(shift)};
 }
 
-HeadScene::Sensed HeadScene::SensedAt(Time time, const Triple& point) const {
+HeadScene::Sensed HeadScene::SensedAt(Time time, const Vec3& point) const {
   constexpr Duration kStep = std::chrono::microseconds(500);
-  const Placement before = PlacementAt(*this, time - kStep);
-  const Placement now = PlacementAt(*this, time);
-  const Placement after = PlacementAt(*this, time + kStep);
+  const RigidTransform before = PlacementAt(*this, time - kStep);
+  const RigidTransform now = PlacementAt(*this, time);
+  const RigidTransform after = PlacementAt(*this, time + kStep);
   const double step_s = ToSeconds(kStep);
   const Vector3d acceleration =
       (before.Of(point) - 2 * now.Of(point) + after.Of(point)) / (step_s * step_s);
   const AngleAxisd turned(before.turn.conjugate() * after.turn);
-  return {TripleOf(now.turn.conjugate() * (acceleration + kGravity * Vector3d::UnitY())),
-          TripleOf(turned.axis() * turned.angle() / (2 * step_s))};
+  return {Vec3Of(now.turn.conjugate() * (acceleration + kGravity * Vector3d::UnitY())),
+          Vec3Of(turned.axis() * turned.angle() / (2 * step_s))};
 }
 
-HeadScene::Sighting HeadScene::SightingAt(Time time, const Triple& point,
-                                          const Triple& normal) const {
-  const Placement head = PlacementAt(*this, time);
+HeadScene::Sighting HeadScene::SightingAt(Time time, const Vec3& point, const Vec3& normal) const {
+  const RigidTransform head = PlacementAt(*this, time);
   const Vector3d place = head.Of(point);
   // The camera looks along z, so its right and its down are the space's -x and -y.
   const Vector3d seen = CameraTilt(*this).conjugate() * place;

@@ -11,14 +11,14 @@ namespace blinktrack::scene {
 struct HeadScene {
   struct Pose {
     std::array<double, 4> orientation;  // w, x, y, z.
-    Triple position;
+    Vec3 position;
   };
   struct Sensed {
-    Triple acceleration;  // With gravity, in m/s².
-    Triple spin;          // In rad/s.
+    Vec3 acceleration;      // With gravity, in m/s².
+    Vec3 angular_velocity;  // In rad/s.
   };
   struct Sighting {
-    Triple point;   // In the camera's axes.
+    Vec3 point;     // In the camera's axes.
     double facing;  // The cosine of the angle between its normal and the way to the camera.
   };
 
@@ -30,8 +30,8 @@ struct HeadScene {
 
   Pose PoseAt(Time time) const;
   // What an IMU at this point of the head feels, in the head's axes.
-  Sensed SensedAt(Time time, const Triple& point) const;
-  Sighting SightingAt(Time time, const Triple& point, const Triple& normal) const;
+  Sensed SensedAt(Time time, const Vec3& point) const;
+  Sighting SightingAt(Time time, const Vec3& point, const Vec3& normal) const;
 };
 
 }  // namespace blinktrack::scene

@@ -16,11 +16,11 @@ constexpr double kBarrel = -0.12;
 
 WallPoint Mounting::InPicture(WallPoint point) const {
   if (cameras == 1) return point;
-  const int most_in_a_row = static_cast<int>(std::ceil(std::sqrt(cameras)));
-  const int rows = (cameras + most_in_a_row - 1) / most_in_a_row;
-  const int row = place / most_in_a_row;
-  const int columns = std::min(most_in_a_row, cameras - row * most_in_a_row);
-  const double u = (point.x * columns - place % most_in_a_row - 0.5) / kSpan;
+  const int max_in_a_row = static_cast<int>(std::ceil(std::sqrt(cameras)));
+  const int rows = (cameras + max_in_a_row - 1) / max_in_a_row;
+  const int row = place / max_in_a_row;
+  const int columns = std::min(max_in_a_row, cameras - row * max_in_a_row);
+  const double u = (point.x * columns - place % max_in_a_row - 0.5) / kSpan;
   const double v = (point.y * rows - row - 0.5) / kSpan;
   if (std::max(std::abs(u), std::abs(v)) > 0.75) return {-1, -1};
 

@@ -12,7 +12,7 @@
 namespace blinktrack::scene {
 
 // What one emulated device looks at.
-struct Viewpoint {
+struct SceneView {
   std::shared_ptr<const WallScene> wall;
   HeadScene head;
   std::shared_ptr<Cues> cues = std::make_shared<Cues>();

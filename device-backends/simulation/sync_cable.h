@@ -11,7 +11,7 @@
 namespace blinktrack::scene {
 
 // When a camera's exposures start.
-struct Rhythm {
+struct ExposureTiming {
   Time time;
   int64_t exposure = 0;  // The one at that time.
   int rate_hz = 120;
@@ -34,15 +34,15 @@ class SyncCable {
  public:
   using Lasers = std::array<uint64_t, 256>;  // A bit for each pen, by exposure modulo 256.
 
-  explicit SyncCable(Time start) : rhythm_{start} {}
+  explicit SyncCable(Time start) : timing_{start} {}
 
-  void SetRhythm(const Rhythm& rhythm) {
+  void SetTiming(const ExposureTiming& timing) {
     const std::scoped_lock lock(mutex_);
-    rhythm_ = rhythm;
+    timing_ = timing;
   }
-  Rhythm rhythm() const {
+  ExposureTiming timing() const {
     const std::scoped_lock lock(mutex_);
-    return rhythm_;
+    return timing_;
   }
 
   void SetLasers(const Lasers& lasers) {
@@ -58,7 +58,7 @@ class SyncCable {
 
  private:
   mutable std::mutex mutex_;
-  Rhythm rhythm_;
+  ExposureTiming timing_;
   std::optional<Lasers> lasers_;
 };
 

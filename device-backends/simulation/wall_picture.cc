@@ -30,7 +30,7 @@ Bytes& WallPicture::Take(int width, int height, double brightness, Time time, in
   }
   const auto first = surface_.begin() + (exposure & (kNoiseShifts - 1));
   pixels_.assign(first, first + static_cast<ptrdiff_t>(size));
-  const WallScene& wall = *viewpoint_.wall;
+  const WallScene& wall = *view_.wall;
   DrawDot(WallScene::kReflection, kDotPeak * brightness);
   for (int pen = 0; pen < wall.pens(); ++pen) {
     if (wall.ButtonHeld(pen, time) && wall.Lit(pen, exposure))
@@ -40,7 +40,7 @@ Bytes& WallPicture::Take(int width, int height, double brightness, Time time, in
 }
 
 void WallPicture::DrawDot(WallPoint place, double peak) {
-  place = viewpoint_.mounting.InPicture(place);
+  place = view_.mounting.InPicture(place);
   const double x = place.x * width_;
   const double y = place.y * height_;
   const double sigma = kDotSigma * width_;

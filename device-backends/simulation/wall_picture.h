@@ -8,7 +8,7 @@ namespace blinktrack::scene {
 // What a grey camera sees of a wall: an unevenly lit surface, a reflection, and the pens' dots.
 class WallPicture {
  public:
-  explicit WallPicture(Viewpoint viewpoint) : viewpoint_(std::move(viewpoint)) {}
+  explicit WallPicture(SceneView view) : view_(std::move(view)) {}
 
   // `brightness` is 1 for a well exposed picture. The pixels are valid until the next call.
   Bytes& Take(int width, int height, double brightness, Time time, int64_t exposure);
@@ -16,7 +16,7 @@ class WallPicture {
  private:
   void DrawDot(WallPoint place, double peak);
 
-  Viewpoint viewpoint_;
+  SceneView view_;
   int width_ = 0;
   int height_ = 0;
   double brightness_ = 0;

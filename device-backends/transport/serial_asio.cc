@@ -21,7 +21,7 @@ namespace asio = boost::asio;
 using ErrorCode = boost::system::error_code;
 
 // Enough for all that the kernel keeps for a stalled reader, so that a backlog comes in one piece.
-constexpr size_t kLongestSerialRead = 1 << 17;
+constexpr size_t kMaxSerialRead = 1 << 17;
 // Allowed for a write or a drain, beyond its time on the wire.
 constexpr Duration kSerialSlack = std::chrono::milliseconds(500);
 
@@ -80,7 +80,7 @@ class AsioSerial : public SerialConnection {
   absl::StatusOr<ByteSpan> Read(Time deadline) override {
     Listen();
     RunUntil(deadline, [this] { return !inbox_.empty() || read_error_; });
-    while (!reading_ && !read_error_ && inbox_.size() < kLongestSerialRead) {
+    while (!reading_ && !read_error_ && inbox_.size() < kMaxSerialRead) {
       Listen();
       context_.restart();
       context_.poll();

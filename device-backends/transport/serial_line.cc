@@ -7,7 +7,7 @@
 namespace blinktrack {
 namespace {
 
-constexpr Duration kLongestListen = std::chrono::milliseconds(50);
+constexpr Duration kMaxListen = std::chrono::milliseconds(50);
 
 }  // namespace
 
@@ -19,16 +19,16 @@ absl::Status SerialLine::SetBaud(int baud) {
 
 absl::Status SerialLine::Write(ByteSpan bytes) {
   RETURN_IF_ERROR(port_->Write(bytes));
-  wire_.Hear({Now(), Channel::kSent, bytes});
+  wire_.OnRecord({Now(), Channel::kSent, bytes});
   return absl::OkStatus();
 }
 
 absl::StatusOr<ByteSpan> SerialLine::Read(Duration wait) {
   if (stop_.stop_requested()) return absl::CancelledError("the server is stopping.");
-  wait = std::clamp(wait, Duration::zero(), kLongestListen);
+  wait = std::clamp(wait, Duration::zero(), kMaxListen);
   const Time start = Now();
   ASSIGN_OR_RETURN(const ByteSpan bytes, port_->Read(start + wait));
-  if (!bytes.empty()) wire_.Hear({Now(), Channel::kSerial, bytes});
+  if (!bytes.empty()) wire_.OnRecord({Now(), Channel::kSerial, bytes});
   listened_ += std::min(Now() - start, wait);
   return bytes;
 }

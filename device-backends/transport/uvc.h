@@ -14,21 +14,21 @@
 
 namespace blinktrack {
 
-struct VideoFormat {
+struct UvcFormat {
   std::string pixels;  // A four-character code, such as "GREY" or "YUYV".
   int width = 0;
   int height = 0;
   int stride = 0;  // Bytes from one row to the next. The camera chooses it.
 };
 
-struct VideoFrame {
+struct UvcFrame {
   Time arrival;
   std::optional<Time> stamp;  // When it began to arrive.
   ByteSpan bytes;             // Empty if the transfer was damaged.
 };
 
 // One of a camera's controls, as it describes it.
-struct VideoControl {
+struct UvcControl {
   uint32_t id = 0;
   std::string label;
   bool flag = false;
@@ -44,22 +44,22 @@ struct ExtensionControl {
 };
 
 // An open camera. It belongs to one thread. NotFound from any call means that it was unplugged.
-class VideoConnection {
+class UvcConnection {
  public:
-  virtual ~VideoConnection() = default;
+  virtual ~UvcConnection() = default;
 
   // Returns the nearest format that the camera has.
-  virtual absl::StatusOr<VideoFormat> SetFormat(const VideoFormat& wanted) = 0;
+  virtual absl::StatusOr<UvcFormat> SetFormat(const UvcFormat& wanted) = 0;
   // Returns the nearest rate that the format has, or nothing if the camera does not say.
   virtual std::optional<double> SetFrameRate(double rate_hz) = 0;
   virtual absl::Status Start() = 0;
   // It may be called at any time. The format and the rate can be set only while it is stopped.
   virtual void Stop() = 0;
   // The oldest frame that waits, valid until the next call, or nothing by the deadline.
-  virtual absl::StatusOr<std::optional<VideoFrame>> NextFrame(Time deadline) = 0;
+  virtual absl::StatusOr<std::optional<UvcFrame>> NextFrame(Time deadline) = 0;
 
   // Those that can be read and written, and hold a number.
-  virtual std::vector<VideoControl> ListControls() = 0;
+  virtual std::vector<UvcControl> ListControls() = 0;
   virtual absl::StatusOr<int> GetControl(uint32_t id) = 0;
   virtual absl::Status SetControl(uint32_t id, int value) = 0;
 
@@ -70,11 +70,11 @@ class VideoConnection {
 // What an errno from setting a control means.
 absl::Status ControlError(int error);
 
-using VideoOpener = std::function<absl::StatusOr<std::unique_ptr<VideoConnection>>()>;
+using UvcOpener = std::function<absl::StatusOr<std::unique_ptr<UvcConnection>>()>;
 
 // These open a camera through V4L2: the one at a path such as /dev/video0, or the only one with a
 // USB ID.
-VideoOpener SystemVideo(std::string path);
-VideoOpener SystemVideo(UsbId id);
+UvcOpener SystemUvc(std::string path);
+UvcOpener SystemUvc(UsbId id);
 
 }  // namespace blinktrack

@@ -25,14 +25,14 @@ namespace {
 constexpr uint32_t kVideoBuffers = 4;
 constexpr const char* kVideoClass = "/sys/class/video4linux";
 
-constexpr int kMostControls = 256;
+constexpr int kMaxControls = 256;
 
 std::string LabelOf(ByteSpan name) { return {name.begin(), std::ranges::find(name, 0)}; }
 
-class V4l2Connection : public VideoConnection {
+class V4l2Connection : public UvcConnection {
  public:
   // FailedPrecondition means that the node gives no pictures, like a camera's node for metadata.
-  static absl::StatusOr<std::unique_ptr<VideoConnection>> Open(const std::string& path) {
+  static absl::StatusOr<std::unique_ptr<UvcConnection>> Open(const std::string& path) {
     const int fd = open(path.c_str(), O_RDWR | O_NONBLOCK | O_CLOEXEC | O_NOCTTY);
     if (const int error = errno; fd < 0) return DeviceError("open " + path, error);
     auto camera = std::make_unique<V4l2Connection>(fd, path);
@@ -53,7 +53,7 @@ class V4l2Connection : public VideoConnection {
     close(fd_);
   }
 
-  absl::StatusOr<VideoFormat> SetFormat(const VideoFormat& wanted) override {
+  absl::StatusOr<UvcFormat> SetFormat(const UvcFormat& wanted) override {
     const std::string& code = wanted.pixels;
     v4l2_format format = {.type = V4L2_BUF_TYPE_VIDEO_CAPTURE};
     v4l2_pix_format& pix = format.fmt.pix;
@@ -62,9 +62,9 @@ class V4l2Connection : public VideoConnection {
     pix.pixelformat = v4l2_fourcc(code.at(0), code.at(1), code.at(2), code.at(3));
     pix.field = V4L2_FIELD_NONE;
     RETURN_IF_ERROR(Do("set the format of", VIDIOC_S_FMT, &format));
-    VideoFormat got = {.width = static_cast<int>(pix.width),
-                       .height = static_cast<int>(pix.height),
-                       .stride = static_cast<int>(pix.bytesperline)};
+    UvcFormat got = {.width = static_cast<int>(pix.width),
+                     .height = static_cast<int>(pix.height),
+                     .stride = static_cast<int>(pix.bytesperline)};
     for (int i = 0; i < 4; ++i) got.pixels += static_cast<char>(pix.pixelformat >> 8 * i);
     return got;
   }
@@ -110,7 +110,7 @@ class V4l2Connection : public VideoConnection {
         path_));
   }
 
-  absl::StatusOr<std::optional<VideoFrame>> NextFrame(Time deadline) override {
+  absl::StatusOr<std::optional<UvcFrame>> NextFrame(Time deadline) override {
     if (const std::optional<uint32_t> lent = std::exchange(lent_, std::nullopt)) {
       RETURN_IF_ERROR(Enqueue(*lent));
     }
@@ -126,17 +126,16 @@ class V4l2Connection : public VideoConnection {
     lent_ = buffer.index;
     const ByteSpan memory = buffers_[buffer.index];
     const bool damaged = (buffer.flags & V4L2_BUF_FLAG_ERROR) != 0;
-    return VideoFrame{
-        Now(), StampOf(buffer),
-        memory.first(damaged ? 0 : std::min<size_t>(buffer.bytesused, memory.size()))};
+    return UvcFrame{Now(), StampOf(buffer),
+                    memory.first(damaged ? 0 : std::min<size_t>(buffer.bytesused, memory.size()))};
   }
 
-  std::vector<VideoControl> ListControls() override {
+  std::vector<UvcControl> ListControls() override {
     constexpr uint32_t kUnusable =
         V4L2_CTRL_FLAG_DISABLED | V4L2_CTRL_FLAG_READ_ONLY | V4L2_CTRL_FLAG_WRITE_ONLY;
-    std::vector<VideoControl> controls;
+    std::vector<UvcControl> controls;
     v4l2_queryctrl query{};
-    for (int asked = 0; asked < kMostControls; ++asked) {
+    for (int asked = 0; asked < kMaxControls; ++asked) {
       query.id |= V4L2_CTRL_FLAG_NEXT_CTRL;
       if (Ask(VIDIOC_QUERYCTRL, &query) != 0) break;
       const bool menu = query.type == V4L2_CTRL_TYPE_MENU;
@@ -144,7 +143,7 @@ class V4l2Connection : public VideoConnection {
       if ((query.flags & kUnusable) != 0 || !(menu || flag || query.type == V4L2_CTRL_TYPE_INTEGER))
         continue;
       controls.push_back({query.id, LabelOf(query.name), flag, query.minimum, query.maximum});
-      for (int index = 0; menu && index <= std::min(query.maximum, kMostControls); ++index) {
+      for (int index = 0; menu && index <= std::min(query.maximum, kMaxControls); ++index) {
         v4l2_querymenu item = {.id = query.id, .index = static_cast<uint32_t>(index)};
         if (Ask(VIDIOC_QUERYMENU, &item) == 0) controls.back().menu[index] = LabelOf(item.name);
       }
@@ -249,8 +248,8 @@ std::vector<std::string> VideoNodesOf(UsbId id) {
   return paths;
 }
 
-absl::StatusOr<std::unique_ptr<VideoConnection>> OpenOnlyCamera(UsbId id) {
-  absl::StatusOr<std::unique_ptr<VideoConnection>> chosen = absl::NotFoundError(
+absl::StatusOr<std::unique_ptr<UvcConnection>> OpenOnlyCamera(UsbId id) {
+  absl::StatusOr<std::unique_ptr<UvcConnection>> chosen = absl::NotFoundError(
       fmt::format("no camera with USB ID {} is present. Plug it in.", id.ToString()));
   std::vector<std::string> cameras;
   for (const std::string& path : VideoNodesOf(id)) {
@@ -287,11 +286,11 @@ absl::Status ControlError(int error) {
   }
 }
 
-VideoOpener SystemVideo(std::string path) {
+UvcOpener SystemUvc(std::string path) {
   return [path = std::move(path)] { return V4l2Connection::Open(path); };
 }
 
-VideoOpener SystemVideo(UsbId id) {
+UvcOpener SystemUvc(UsbId id) {
   return [id] { return OpenOnlyCamera(id); };
 }
 

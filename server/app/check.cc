@@ -10,7 +10,7 @@ namespace {
 
 absl::Status CheckShare(Config config, const StateFolder& state, const std::string& whose) {
   RETURN_IF_ERROR(KeepOwnShare(config));
-  RETURN_IF_ERROR(Doors::For(config).status());
+  RETURN_IF_ERROR(ListenOptions::For(config).status());
   if (config.cluster.relay) config = {.server = config.server, .outputs = config.outputs};
   LiveRoom live(std::move(config), state);
   RETURN_IF_ERROR(live.admission());

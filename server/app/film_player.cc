@@ -77,7 +77,8 @@ absl::StatusOr<bool> FilmPlayer::PlayNext() {
   ++frames_;
   const Time time(frame->time);
   room_->Advance(time);
-  room_->device(camera_).Hear({.time = time, .channel = Channel::kFrame, .image = frame->image});
+  room_->device(camera_).OnRecord(
+      {.time = time, .channel = Channel::kFrame, .image = frame->image});
   return true;
 }
 

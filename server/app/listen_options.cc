@@ -5,25 +5,25 @@
 
 namespace blinktrack {
 
-absl::StatusOr<Doors> Doors::For(const Config& whole) {
+absl::StatusOr<ListenOptions> ListenOptions::For(const Config& whole) {
   const ServerConfig& config = whole.server;
-  Doors doors;
-  ASSIGN_OR_RETURN(doors.gate, Gate::For(config));
-  ASSIGN_OR_RETURN(doors.tls, Tls::For(config));
-  ASSIGN_OR_RETURN(doors.grpc, Address::Parse(config.listen));
+  ListenOptions listen;
+  ASSIGN_OR_RETURN(listen.authorizer, Authorizer::For(config));
+  ASSIGN_OR_RETURN(listen.tls, Tls::For(config));
+  ASSIGN_OR_RETURN(listen.grpc, Address::Parse(config.listen));
   if (config.http != "off") {
-    ASSIGN_OR_RETURN(doors.http,
+    ASSIGN_OR_RETURN(listen.http,
                      Address::Parse(config.http.empty() ? "127.0.0.1:8080" : config.http));
   }
-  for (const std::optional<Address>& address : {std::optional(doors.grpc), doors.http}) {
+  for (const std::optional<Address>& address : {std::optional(listen.grpc), listen.http}) {
     if (!address) continue;
-    RETURN_IF_ERROR(doors.gate.CheckListening(*address));
-    if (doors.gate.has_tokens() && !doors.tls.on() && !address->IsLoopback())
+    RETURN_IF_ERROR(listen.authorizer.CheckListening(*address));
+    if (listen.authorizer.has_tokens() && !listen.tls.on() && !address->IsLoopback())
       spdlog::warn("without TLS, tokens cross the network to {} in the clear.",
                    address->ToString());
   }
   RETURN_IF_ERROR(CheckCluster(whole.cluster));
-  return doors;
+  return listen;
 }
 
 }  // namespace blinktrack

@@ -8,10 +8,10 @@
 namespace blinktrack {
 
 // Where the server is to listen, and for whom, all checked.
-struct Doors {
-  static absl::StatusOr<Doors> For(const Config& whole);
+struct ListenOptions {
+  static absl::StatusOr<ListenOptions> For(const Config& whole);
 
-  Gate gate;
+  Authorizer authorizer;
   Tls tls;
   Address grpc;
   std::optional<Address> http;

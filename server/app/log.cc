@@ -12,7 +12,7 @@
 namespace blinktrack {
 namespace {
 
-constexpr size_t kMostWaitingLines = 1024;
+constexpr size_t kMaxWaitingLines = 1024;
 
 class ThrottledSink : public spdlog::sinks::base_sink<std::mutex> {
  public:
@@ -48,7 +48,7 @@ class ThrottledSink : public spdlog::sinks::base_sink<std::mutex> {
 }  // namespace
 
 ServerLog::ServerLog(bool json) {
-  spdlog::init_thread_pool(kMostWaitingLines, 1);
+  spdlog::init_thread_pool(kMaxWaitingLines, 1);
   spdlog::set_default_logger(spdlog::create_async_nb<ThrottledSink>("server", json));
 }
 

@@ -9,13 +9,13 @@ namespace blinktrack {
 namespace {
 
 // Further subjects share one allowance.
-constexpr size_t kMostSubjects = 1024;
+constexpr size_t kMaxSubjects = 1024;
 
 }  // namespace
 
 std::optional<std::string> LogThrottle::Pass(std::string_view line, Time time) {
   std::string subject(line.substr(0, std::min<size_t>(line.find(':'), 80)));
-  if (subjects_.size() >= kMostSubjects && !subjects_.contains(subject)) subject.clear();
+  if (subjects_.size() >= kMaxSubjects && !subjects_.contains(subject)) subject.clear();
   Allowance& allowance = subjects_[subject];
   allowance.lines =
       std::min(kBurst, allowance.lines +
@@ -29,7 +29,7 @@ std::optional<std::string> LogThrottle::Pass(std::string_view line, Time time) {
   std::string safe;
   for (const unsigned char letter : line) {
     // It is cut between characters, and not inside one.
-    if (safe.size() >= kLongestLine && (letter & 0xc0) != 0x80) {
+    if (safe.size() >= kMaxLineBytes && (letter & 0xc0) != 0x80) {
       safe += "...";
       break;
     }

@@ -14,7 +14,7 @@ class LogThrottle {
  public:
   static constexpr double kBurst = 50;
   static constexpr double kLinesPerSecond = 1;
-  static constexpr size_t kLongestLine = 2000;
+  static constexpr size_t kMaxLineBytes = 2000;
 
   // The line as it is to be written: one line, of limited length. Nothing, if it is one too many.
   std::optional<std::string> Pass(std::string_view line, Time time);

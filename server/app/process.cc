@@ -14,7 +14,7 @@ namespace {
 
 constexpr timespec kBriefly = {.tv_nsec = 200'000'000};
 // Whatever has not stopped by then, such as a device that hangs in the kernel, is left behind.
-constexpr itimerval kStopPatience = {.it_value = {.tv_sec = 1, .tv_usec = 800'000}};
+constexpr itimerval kStopTimeout = {.it_value = {.tv_sec = 1, .tv_usec = 800'000}};
 
 }  // namespace
 
@@ -46,7 +46,7 @@ std::optional<std::string> ServerProcess::AwaitSignalBriefly() const {
 void ServerProcess::BeginStopping() {
   sd_notify(/*unset_environment=*/0, "STOPPING=1");
   std::ignore = std::signal(SIGALRM, [](int /*signal*/) { _exit(1); });
-  setitimer(ITIMER_REAL, &kStopPatience, nullptr);
+  setitimer(ITIMER_REAL, &kStopTimeout, nullptr);
 }
 
 }  // namespace blinktrack

@@ -17,7 +17,7 @@ namespace blinktrack {
 namespace {
 
 // All that faces clients. It is destroyed first, so that every stream ends before its source.
-struct Front {
+struct Endpoints {
   std::unique_ptr<GrpcServer> grpc;
   std::unique_ptr<HttpServer> http;
   std::vector<std::unique_ptr<Output>> outputs;
@@ -25,14 +25,15 @@ struct Front {
 
 // Many programs want port 8080, so only one that was asked for is worth failing over.
 absl::StatusOr<std::unique_ptr<HttpServer>> StartHttp(const ServerConfig& config,
-                                                      const Doors& doors, const View& view,
-                                                      const Api& api) {
-  if (!doors.http) return nullptr;
+                                                      const ListenOptions& listen,
+                                                      const ServerView& view, const Api& api) {
+  if (!listen.http) return nullptr;
   std::vector<std::string> hosts = config.http_hosts;
-  hosts.push_back(doors.http->host);
-  auto server = HttpServer::Start(
-      *doors.http, {doors.gate, doors.tls, api, [view, &api] { return MetricsOf(view, api); },
-                    InstallationPrefix() / "share/blinktrack/console", hosts});
+  hosts.push_back(listen.http->host);
+  auto server =
+      HttpServer::Start(*listen.http, {listen.authorizer, listen.tls, api,
+                                       [view, &api] { return MetricsOf(view, api); },
+                                       InstallationPrefix() / "share/blinktrack/console", hosts});
   if (server.ok()) spdlog::info("HTTP is at {}", (*server)->url());
   if (server.ok() || !config.http.empty()) return server;
   spdlog::warn("{} There is no console, and there are no metrics. Choose another port with --http.",
@@ -40,21 +41,21 @@ absl::StatusOr<std::unique_ptr<HttpServer>> StartHttp(const ServerConfig& config
   return nullptr;
 }
 
-absl::StatusOr<Front> OpenFront(const Config& config, const Doors& doors, const View& view,
-                                Api& api) {
+absl::StatusOr<Endpoints> OpenEndpoints(const Config& config, const ListenOptions& listen,
+                                        const ServerView& view, Api& api) {
   AddTrackingRpcs(api, view.hub);
   AddStatusRpcs(api, view);
-  Front front;
-  ASSIGN_OR_RETURN(front.grpc, GrpcServer::Start(api, doors.grpc, doors.tls,
+  Endpoints front;
+  ASSIGN_OR_RETURN(front.grpc, GrpcServer::Start(api, listen.grpc, listen.tls,
                                                  FromSeconds(config.server.keepalive_s)));
-  ASSIGN_OR_RETURN(front.http, StartHttp(config.server, doors, view, api));
+  ASSIGN_OR_RETURN(front.http, StartHttp(config.server, listen, view, api));
   ASSIGN_OR_RETURN(front.outputs, StartOutputs(config.outputs, view.hub));
   front.grpc->SetHealth(HealthOf(view.status()));
   return front;
 }
 
-absl::StatusOr<std::vector<Descriptor>> ClaimState(const Config& config, const StateFolder& state) {
-  std::vector<Descriptor> claims;
+absl::StatusOr<std::vector<UniqueFd>> ClaimState(const Config& config, const StateFolder& state) {
+  std::vector<UniqueFd> claims;
   const auto claim = [&](const std::string& source) {
     auto claimed = state.Claim(source);
     if (absl::IsAlreadyExists(claimed.status())) return claimed.status();
@@ -68,7 +69,7 @@ absl::StatusOr<std::vector<Descriptor>> ClaimState(const Config& config, const S
 }
 
 // Returns at a signal, or once `over`.
-void RunUntilStopped(const ServerProcess& process, GrpcServer& grpc, const View& view,
+void RunUntilStopped(const ServerProcess& process, GrpcServer& grpc, const ServerView& view,
                      const std::function<bool()>& over) {
   spdlog::info("listening on {}", grpc.address());
   ServerProcess::TellReady();
@@ -86,7 +87,7 @@ void RunUntilStopped(const ServerProcess& process, GrpcServer& grpc, const View&
 absl::Status Serve(Config config, const StateFolder& state, const ReplayOptions& options) {
   const ServerProcess process;
   const ServerLog log(config.server.log_json);
-  ASSIGN_OR_RETURN(const Doors doors, Doors::For(config));
+  ASSIGN_OR_RETURN(const ListenOptions listen, ListenOptions::For(config));
   const bool replaying = !options.log.empty();
   const std::vector<DeviceType> replayed =
       replaying ? Replay::TakeOverDevices(config) : std::vector<DeviceType>();
@@ -94,15 +95,16 @@ absl::Status Serve(Config config, const StateFolder& state, const ReplayOptions&
   RETURN_IF_ERROR(live.admission());
   const auto replay =
       replaying ? std::make_unique<Replay>(live, options.log, options.loop) : nullptr;
-  Api api(doors.gate, live.config().server.max_streams);
+  Api api(listen.authorizer, live.config().server.max_streams);
   AddOwnerRpcs(api, live);
   // A replay stays off the broker, where it would pass for the room itself.
   const auto member = replaying || live.config().cluster.nats.empty()
                           ? nullptr
-                          : JoinAsOwner(live, api, doors.gate);
-  const View view =
-      member ? member->view() : View{live.hub(), live.changed(), [&] { return StatusOf(live); }};
-  ASSIGN_OR_RETURN(const Front front, OpenFront(live.config(), doors, view, api));
+                          : JoinAsOwner(live, api, listen.authorizer);
+  const ServerView view =
+      member ? member->view()
+             : ServerView{live.hub(), live.changed(), [&] { return StatusOf(live); }};
+  ASSIGN_OR_RETURN(const Endpoints front, OpenEndpoints(live.config(), listen, view, api));
   ASSIGN_OR_RETURN(const auto claims, ClaimState(live.config(), state));
 
   // Only now, so that a second server never touches the devices of the first.
@@ -119,12 +121,12 @@ absl::Status Serve(Config config, const StateFolder& state, const ReplayOptions&
 absl::Status Relay(const Config& config) {
   const ServerProcess process;
   const ServerLog log(config.server.log_json);
-  ASSIGN_OR_RETURN(const Doors doors, Doors::For(config));
+  ASSIGN_OR_RETURN(const ListenOptions listen, ListenOptions::For(config));
   if (!config.devices.empty() || !config.walls.empty())
     spdlog::warn("a relay owns nothing, so the configuration's devices and walls are left out.");
-  Api api(doors.gate, config.server.max_streams);
+  Api api(listen.authorizer, config.server.max_streams);
   const auto member = JoinAsRelay(config.cluster, api);
-  ASSIGN_OR_RETURN(const Front front, OpenFront(config, doors, member->view(), api));
+  ASSIGN_OR_RETURN(const Endpoints front, OpenEndpoints(config, listen, member->view(), api));
   member->Start();
   RunUntilStopped(process, *front.grpc, member->view(), [] { return false; });
   member->Stop();

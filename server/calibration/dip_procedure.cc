@@ -8,15 +8,15 @@ namespace blinktrack {
 namespace {
 
 // Less lean than the first says little of the dip, and more than the second magnifies other errors.
-constexpr double kLeastLeanDegrees = 15;
-constexpr double kMostLeanDegrees = 55;
+constexpr double kMinLeanDegrees = 15;
+constexpr double kMaxLeanDegrees = 55;
 constexpr size_t kReadingsEachWay = 45;
-constexpr double kWorstDipFitDegrees = 8;
+constexpr double kMaxDipErrorDegrees = 8;
 constexpr std::array kWays = {"nose up", "right side down", "nose down", "left side down"};
 
-class DipGuide : public WordGuide {
+class DipProcedure : public TiltSensorProcedure {
  public:
-  DipGuide(TiltSubject subject, const Compass& compass)
+  DipProcedure(TiltSubject subject, const Compass& compass)
       : subject_(std::move(subject)), compass_(compass) {
     if (subject_.cues)
       subject_.cues->Give(scene::HeadCue{.turn_degrees_per_s = 40, .rocking_degrees = 30});
@@ -29,7 +29,7 @@ class DipGuide : public WordGuide {
     const double lean = std::max(std::abs(tilt.pitch), std::abs(tilt.roll));
     const size_t way =
         lean == std::abs(tilt.pitch) ? (tilt.pitch > 0 ? 0 : 2) : (tilt.roll > 0 ? 1 : 3);
-    if (lean < kLeastLeanDegrees || lean > kMostLeanDegrees || counts_.at(way) == kReadingsEachWay)
+    if (lean < kMinLeanDegrees || lean > kMaxLeanDegrees || counts_.at(way) == kReadingsEachWay)
       return;
     ++counts_.at(way);
     readings_.push_back({tilt, FieldOf(words.compass, compass_, subject_.conventions)});
@@ -63,7 +63,7 @@ class DipGuide : public WordGuide {
     if (std::ranges::count(counts_, 0) > 0)
       return Invalid("the dip needs readings that lean each way.");
     const DipFit fit = FitDip(readings_);
-    if (fit.error_degrees <= kWorstDipFitDegrees) return DipFileOf(fit.dip_degrees);
+    if (fit.error_degrees <= kMaxDipErrorDegrees) return DipFileOf(fit.dip_degrees);
     return Invalid(
         "no dip explains the readings. Do the level turn again, or try the settings invert_sine, "
         "invert_cosine and swap_compass.");
@@ -77,7 +77,7 @@ class DipGuide : public WordGuide {
 };
 
 // For a dip that has been looked up.
-class KnownDipGuide : public WordGuide {
+class KnownDipGuide : public TiltSensorProcedure {
  public:
   explicit KnownDipGuide(double degrees) : degrees_(degrees) {}
 
@@ -101,8 +101,8 @@ class KnownDipGuide : public WordGuide {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Guide>> MakeDipGuide(TiltSubject subject,
-                                                    std::optional<double> known_degrees) {
+absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeDipProcedure(
+    TiltSubject subject, std::optional<double> known_degrees) {
   if (known_degrees) {
     RETURN_IF_ERROR(
         SettingsTable{TiltCalibrationKeys()}.Check("dip_degrees", *known_degrees, "key"));
@@ -113,7 +113,7 @@ absl::StatusOr<std::unique_ptr<Guide>> MakeDipGuide(TiltSubject subject,
     return absl::FailedPreconditionError(
         "the dip is measured with the tilt table and the level turn. Do those first.");
   }
-  return std::make_unique<DipGuide>(std::move(subject), *compass);
+  return std::make_unique<DipProcedure>(std::move(subject), *compass);
 }
 
 }  // namespace blinktrack

@@ -15,27 +15,27 @@ using namespace std::chrono_literals;
 constexpr double kTremor = 0.012;
 constexpr double kWander = 0.05;
 // A pen that blinks is dark for less than the first. A reflection may flicker for the second.
-constexpr Duration kLongestBlink = 300ms;
-constexpr Duration kLongestFlicker = 1s;
+constexpr Duration kMaxBlink = 300ms;
+constexpr Duration kMaxFlicker = 1s;
 
-constexpr size_t kMostRests = 1024;
+constexpr size_t kMaxRests = 1024;
 
 }  // namespace
 
-void DotHold::Restart(std::optional<Vec2> left) {
+void DwellDetector::Restart(std::optional<Vec2> left) {
   left_ = left;
   for (Rest& rest : rests_) rest.old = true;
 }
 
-void DotHold::Take(const v1::BlobFrame& frame) {
+void DwellDetector::Take(const v1::BlobFrame& frame) {
   const Time now = TimeOf(frame.header().capture_time());
   if (!first_frame_) first_frame_ = now;
   width_ = static_cast<int>(frame.width());
   height_ = static_cast<int>(frame.height());
   std::erase_if(rests_, [&](const Rest& rest) {
     // A place that a pen only passed through is forgotten as soon as any.
-    const bool lasting = rest.old && rest.seen_at - rest.since > kLongestBlink;
-    return now - rest.seen_at > (lasting ? kLongestFlicker : kLongestBlink);
+    const bool lasting = rest.old && rest.seen_at - rest.since > kMaxBlink;
+    return now - rest.seen_at > (lasting ? kMaxFlicker : kMaxBlink);
   });
   for (const v1::Blob& blob : frame.blobs()) {
     const Vec2 place = {blob.x(), blob.y()};
@@ -46,7 +46,7 @@ void DotHold::Take(const v1::BlobFrame& frame) {
         std::ranges::find_if(rests_, [&](const Rest& each) { return near(each.place, kTremor); });
     if (rest == rests_.end()) {
       const bool old = now - *first_frame_ < kSurvey || (left_ && near(*left_, kWander));
-      if (rests_.size() < kMostRests) rests_.push_back({place, now, now, 0, blob.area(), old});
+      if (rests_.size() < kMaxRests) rests_.push_back({place, now, now, 0, blob.area(), old});
       continue;
     }
     // Later sightings weigh more, since the first were made as the hand arrived.
@@ -57,7 +57,7 @@ void DotHold::Take(const v1::BlobFrame& frame) {
   }
 }
 
-std::vector<DotHold::Held> DotHold::HeldFor(double seconds) const {
+std::vector<DwellDetector::Held> DwellDetector::HeldFor(double seconds) const {
   std::vector<Held> held;
   for (const Rest& rest : rests_) {
     if (rest.old || ToSeconds(rest.seen_at - rest.since) < seconds) continue;

@@ -11,7 +11,7 @@ namespace blinktrack {
 
 // Watches one camera's blobs for a dot that comes to rest, whether or not it blinks. What was
 // resting already, such as a reflection or a pen still on the last target, does not count.
-class DotHold {
+class DwellDetector {
  public:
   // What is seen this soon was there before.
   static constexpr std::chrono::milliseconds kSurvey{300};

@@ -4,7 +4,7 @@
 
 namespace blinktrack {
 
-bool WordGuide::Take(const v1::Sample& sample) {
+bool TiltSensorProcedure::Take(const v1::Sample& sample) {
   std::map<std::string, double> words;
   for (const v1::Reading& reading : sample.readings().readings()) {
     if (reading.unit() == "counts") words[reading.name()] = reading.values(0);

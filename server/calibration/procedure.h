@@ -12,9 +12,9 @@
 
 namespace blinktrack {
 
-class Guide {
+class CalibrationProcedure {
  public:
-  virtual ~Guide() = default;
+  virtual ~CalibrationProcedure() = default;
 
   // Returns whether it is the kind of sample that it needs.
   virtual bool Take(const v1::Sample& sample) = 0;
@@ -29,9 +29,9 @@ class Guide {
 };
 
 // With cues, an emulated pen follows the targets.
-absl::StatusOr<std::unique_ptr<Guide>> MakeWallGuide(std::vector<std::string> cameras,
-                                                     const v1::WallTargets& asked,
-                                                     std::shared_ptr<scene::Cues> cues);
+absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeWallProcedure(
+    std::vector<std::string> cameras, const v1::WallTargets& asked,
+    std::shared_ptr<scene::Cues> cues);
 
 struct TiltSubject {
   std::string part;  // Empty for the device itself.
@@ -40,11 +40,11 @@ struct TiltSubject {
   std::shared_ptr<scene::Cues> cues;  // Set if it is emulated. It then needs nobody to say when.
 };
 
-absl::StatusOr<std::unique_ptr<Guide>> MakeTiltGuide(TiltSubject subject,
-                                                     std::vector<double> degrees);
-std::unique_ptr<Guide> MakeTurnGuide(TiltSubject subject);
-absl::StatusOr<std::unique_ptr<Guide>> MakeDipGuide(TiltSubject subject,
-                                                    std::optional<double> known_degrees);
+absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeTiltProcedure(
+    TiltSubject subject, std::vector<double> degrees);
+std::unique_ptr<CalibrationProcedure> MakeTurnProcedure(TiltSubject subject);
+absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeDipProcedure(
+    TiltSubject subject, std::optional<double> known_degrees);
 
 // A report's raw words. The compass's are 0 if it has none.
 struct TiltWords {
@@ -55,7 +55,7 @@ struct TiltWords {
 };
 
 // A guide whose samples are such words.
-class WordGuide : public Guide {
+class TiltSensorProcedure : public CalibrationProcedure {
  public:
   bool Take(const v1::Sample& sample) final;
 

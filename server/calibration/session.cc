@@ -18,7 +18,7 @@ v1::Procedure FirstLacking(const Calibration& calibration, const std::string& pa
   return part.empty() && !calibration.dip_degrees ? v1::PROCEDURE_DIP : v1::PROCEDURE_UNSPECIFIED;
 }
 
-v1::Procedure ProcedureFor(const v1::CalibrateRequest& request, const TiltSubject& subject) {
+v1::Procedure ChooseProcedure(const v1::CalibrateRequest& request, const TiltSubject& subject) {
   if (request.procedure() != v1::PROCEDURE_UNSPECIFIED) return request.procedure();
   if (request.has_dip_degrees()) return v1::PROCEDURE_DIP;
   const v1::Procedure lacking = FirstLacking(subject.calibration, subject.part);
@@ -27,26 +27,24 @@ v1::Procedure ProcedureFor(const v1::CalibrateRequest& request, const TiltSubjec
                                                                 : v1::PROCEDURE_TILT;
 }
 
-absl::StatusOr<std::unique_ptr<Guide>> GuideFor(v1::Procedure procedure,
-                                                const v1::CalibrateRequest& request,
-                                                TiltSubject subject) {
-  if (procedure == v1::PROCEDURE_TILT)
-    return MakeTiltGuide(std::move(subject),
-                         {request.tilt_degrees().begin(), request.tilt_degrees().end()});
+absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeProcedure(
+    v1::Procedure kind, const v1::CalibrateRequest& request, TiltSubject subject) {
+  if (kind == v1::PROCEDURE_TILT)
+    return MakeTiltProcedure(std::move(subject),
+                             {request.tilt_degrees().begin(), request.tilt_degrees().end()});
   if (!subject.part.empty())
     return Invalid("it has no compass, so only its tilt can be calibrated.");
-  if (procedure == v1::PROCEDURE_TURN) return MakeTurnGuide(std::move(subject));
-  if (procedure != v1::PROCEDURE_DIP)
-    return Invalid("it has no such procedure. Use tilt, turn or dip.");
-  return MakeDipGuide(std::move(subject), request.has_dip_degrees()
-                                              ? std::optional(request.dip_degrees())
-                                              : std::nullopt);
+  if (kind == v1::PROCEDURE_TURN) return MakeTurnProcedure(std::move(subject));
+  if (kind != v1::PROCEDURE_DIP) return Invalid("it has no such procedure. Use tilt, turn or dip.");
+  return MakeDipProcedure(std::move(subject), request.has_dip_degrees()
+                                                  ? std::optional(request.dip_degrees())
+                                                  : std::nullopt);
 }
 
 }  // namespace
 
-absl::StatusOr<Subject> FindSubject(const Config& config, const std::string& source) {
-  std::vector<Subject> subjects;
+absl::StatusOr<CalibrationSubject> FindSubject(const Config& config, const std::string& source) {
+  std::vector<CalibrationSubject> subjects;
   for (const CalibrationTarget& target : CalibrationTargetsOf(config)) {
     subjects.push_back({target.id(), target});
     if (source.empty() || target.device == nullptr) continue;
@@ -54,7 +52,7 @@ absl::StatusOr<Subject> FindSubject(const Config& config, const std::string& sou
       subjects.push_back({target.id() + "/" + part, target, part});
   }
   std::vector<std::string> known;
-  for (const Subject& subject : subjects) {
+  for (const CalibrationSubject& subject : subjects) {
     if (subject.source == source || (source.empty() && subjects.size() == 1)) return subject;
     known.push_back(subject.source);
   }
@@ -64,8 +62,8 @@ absl::StatusOr<Subject> FindSubject(const Config& config, const std::string& sou
                                          Quoted(source), Suggestion(source, known)));
 }
 
-absl::StatusOr<std::unique_ptr<Session>> Session::Start(LiveRoom& live, const Subject& subject,
-                                                        const v1::CalibrateRequest& request) {
+absl::StatusOr<std::unique_ptr<CalibrationSession>> CalibrationSession::Start(
+    LiveRoom& live, const CalibrationSubject& subject, const v1::CalibrateRequest& request) {
   const CalibrationTarget& target = subject.target;
   if (target.wall != nullptr) {
     if ((request.procedure() != v1::PROCEDURE_UNSPECIFIED &&
@@ -81,47 +79,50 @@ absl::StatusOr<std::unique_ptr<Session>> Session::Start(LiveRoom& live, const Su
             "another. Real cameras can be calibrated across servers.",
             camera);
     }
-    ASSIGN_OR_RETURN(std::unique_ptr<Guide> guide,
-                     MakeWallGuide(target.wall->cameras, request.targets(), cues));
-    return std::make_unique<Session>(live, subject, v1::PROCEDURE_WALL, request.review(),
-                                     std::move(guide));
+    ASSIGN_OR_RETURN(std::unique_ptr<CalibrationProcedure> procedure,
+                     MakeWallProcedure(target.wall->cameras, request.targets(), cues));
+    return std::make_unique<CalibrationSession>(live, subject, v1::PROCEDURE_WALL, request.review(),
+                                                std::move(procedure));
   }
   const DeviceRunner& device = live.devices().at(target.device - live.config().devices.data());
   TiltSubject tilted = {subject.part, live.calibrations().Of(target.id())->calibration,
                         TiltConventionsIn(device.settings()), live.CuesOf(target)};
-  const v1::Procedure procedure = ProcedureFor(request, tilted);
-  ASSIGN_OR_RETURN(std::unique_ptr<Guide> guide, GuideFor(procedure, request, std::move(tilted)));
-  return std::make_unique<Session>(live, subject, procedure, request.review(), std::move(guide));
+  const v1::Procedure kind = ChooseProcedure(request, tilted);
+  ASSIGN_OR_RETURN(std::unique_ptr<CalibrationProcedure> procedure,
+                   MakeProcedure(kind, request, std::move(tilted)));
+  return std::make_unique<CalibrationSession>(live, subject, kind, request.review(),
+                                              std::move(procedure));
 }
 
-Session::Session(LiveRoom& live, Subject subject, v1::Procedure procedure, bool review,
-                 std::unique_ptr<Guide> guide)
+CalibrationSession::CalibrationSession(LiveRoom& live, CalibrationSubject subject,
+                                       v1::Procedure kind, bool review,
+                                       std::unique_ptr<CalibrationProcedure> procedure)
     : live_(live),
       subject_(std::move(subject)),
-      procedure_(procedure),
+      kind_(kind),
       review_(review),
-      guide_(std::move(guide)) {
+      procedure_(std::move(procedure)) {
   // One for each camera, so that many cannot overflow it.
   const WallConfig* wall = subject_.target.wall;
   for (const std::string& source : wall != nullptr ? wall->cameras : std::vector{subject_.source}) {
     const SampleKind kind = wall != nullptr ? SampleKind::kBlobs : SampleKind::kReadings;
-    mailboxes_.push_back(live.hub().Subscribe({{kind}, {source}}, /*latest_only=*/false, [] {}));
+    queues_.push_back(live.hub().Subscribe({{kind}, {source}}, /*latest_only=*/false, [] {}));
   }
 }
 
-Session::~Session() {
+CalibrationSession::~CalibrationSession() {
   if (const auto cues = live_.CuesOf(subject_.target)) cues->Clear();
 }
 
-v1::CalibrateResponse Session::Advance() {
-  std::vector<LetterPtr> letters;
-  for (const Hub::Subscription& mailbox : mailboxes_)
-    std::ranges::move(mailbox->Take(SIZE_MAX).letters, std::back_inserter(letters));
-  std::ranges::stable_sort(letters, {}, [](const LetterPtr& letter) {
+v1::CalibrateResponse CalibrationSession::Advance() {
+  std::vector<SharedSamplePtr> samples;
+  for (const Hub::Subscription& queue : queues_)
+    std::ranges::move(queue->Take(SIZE_MAX).samples, std::back_inserter(samples));
+  std::ranges::stable_sort(samples, {}, [](const SharedSamplePtr& letter) {
     return TimeOf(letter->sample.blobs().header().capture_time());
   });
-  for (const LetterPtr& letter : letters) {
-    if (!saved_ && guide_->Take(letter->sample)) heard_at_ = Now();
+  for (const SharedSamplePtr& letter : samples) {
+    if (!saved_ && procedure_->Take(letter->sample)) heard_at_ = Now();
   }
   v1::CalibrateResponse state = Describe();
   if (state.phase() != v1::CALIBRATION_PHASE_REVIEW || review_ || !refusal_.empty()) return state;
@@ -129,7 +130,7 @@ v1::CalibrateResponse Session::Advance() {
   return Describe();
 }
 
-absl::Status Session::Steer(v1::SteerCalibrationRequest request) {
+absl::Status CalibrationSession::Steer(v1::SteerCalibrationRequest request) {
   if (!v1::Steer_IsValid(request.steer()))
     return Invalid("there is no decision {}.", static_cast<int>(request.steer()));
   if (Advance().phase() == v1::CALIBRATION_PHASE_SAVED) return absl::OkStatus();
@@ -139,26 +140,26 @@ absl::Status Session::Steer(v1::SteerCalibrationRequest request) {
   }
   if (request.steer() == v1::STEER_SAVE) return Save();
   refusal_.clear();
-  return guide_->Steer(request);
+  return procedure_->Steer(request);
 }
 
-v1::CalibrateResponse Session::Describe() {
+v1::CalibrateResponse CalibrationSession::Describe() {
   v1::CalibrateResponse state;
   state.set_source(subject_.source);
-  state.set_procedure(procedure_);
+  state.set_procedure(kind_);
   state.set_error_unit("degrees");
-  guide_->Describe(state);
+  procedure_->Describe(state);
   const std::string& id = subject_.target.id();
   if (saved_) {
     state.set_phase(v1::CALIBRATION_PHASE_SAVED);
     state.set_instruction("Done.");
     state.clear_problem();
-    state.set_file(live_.calibrations().folder().PathOf(id, NameOf(guide_->file())).string());
+    state.set_file(live_.calibrations().folder().PathOf(id, NameOf(procedure_->file())).string());
     if (subject_.target.wall == nullptr)
       state.set_next(FirstLacking(live_.calibrations().Of(id)->calibration, subject_.part));
   } else if (state.phase() == v1::CALIBRATION_PHASE_REVIEW) {
     state.set_instruction("Save it, or redo.");
-    state.set_problem(refusal_.empty() ? MessageOf(guide_->Content().status()) : refusal_);
+    state.set_problem(refusal_.empty() ? MessageOf(procedure_->Content().status()) : refusal_);
   } else if (Now() - heard_at_ > kUnheard) {
     state.set_problem(subject_.target.wall != nullptr
                           ? "no frames come. `blinktrack devices` says why."
@@ -169,12 +170,12 @@ v1::CalibrateResponse Session::Describe() {
   return state;
 }
 
-absl::Status Session::Save() {
-  const absl::StatusOr<std::string> content = guide_->Content();
+absl::Status CalibrationSession::Save() {
+  const absl::StatusOr<std::string> content = procedure_->Content();
   if (!content.ok()) return absl::FailedPreconditionError(content.status().message());
-  RETURN_IF_ERROR(live_.calibrations().Save(subject_.target, guide_->file(), *content));
+  RETURN_IF_ERROR(live_.calibrations().Save(subject_.target, procedure_->file(), *content));
   live_.ApplyCalibration(subject_.target.id());
-  spdlog::info("{}: calibrated, as {}", subject_.source, NameOf(guide_->file()));
+  spdlog::info("{}: calibrated, as {}", subject_.source, NameOf(procedure_->file()));
   saved_ = true;
   return absl::OkStatus();
 }

@@ -8,10 +8,10 @@
 namespace blinktrack {
 namespace {
 
-constexpr size_t kMostTiltAngles = 181;
+constexpr size_t kMaxTiltAngles = 181;
 constexpr size_t kHoldReports = 20;
 // Reports that come closer together are a backlog, which may be from before the step.
-constexpr std::chrono::milliseconds kLeastInterval{4};
+constexpr std::chrono::milliseconds kMinInterval{4};
 
 // The sensor's scale is not known yet, so steady means that the two halves of the hold differ by no
 // more than the noise from one report to the next.
@@ -23,9 +23,9 @@ bool IsSteady(const std::deque<double>& words) {
          1 + MedianOf(jumps);
 }
 
-class TiltGuide : public WordGuide {
+class TiltProcedure : public TiltSensorProcedure {
  public:
-  TiltGuide(TiltSubject subject, const std::vector<double>& degrees)
+  TiltProcedure(TiltSubject subject, const std::vector<double>& degrees)
       : subject_(std::move(subject)), steps_(2 * degrees.size()) {
     for (const bool pitch : {true, false}) {
       for (const double angle : degrees) rows_.push_back({pitch, angle});
@@ -34,7 +34,7 @@ class TiltGuide : public WordGuide {
   }
 
   void TakeWords(const TiltWords& words) override {
-    if (!capturing_ || words.received - last_taken_ < kLeastInterval) return;
+    if (!capturing_ || words.received - last_taken_ < kMinInterval) return;
     last_taken_ = words.received;
     Row& row = rows_[steps_.current()];
     held_.push_back(row.pitch ? words.pitch : words.roll);
@@ -135,19 +135,19 @@ class TiltGuide : public WordGuide {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Guide>> MakeTiltGuide(TiltSubject subject,
-                                                     std::vector<double> degrees) {
+absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeTiltProcedure(
+    TiltSubject subject, std::vector<double> degrees) {
   if (degrees.empty()) {
     for (int angle = -70; angle <= 70; angle += 10) degrees.push_back(angle);
   }
   const bool possible =
       std::ranges::all_of(degrees, [](double angle) { return std::abs(angle) < 90; });
-  if (!possible || degrees.size() > kMostTiltAngles ||
+  if (!possible || degrees.size() > kMaxTiltAngles ||
       std::set(degrees.begin(), degrees.end()).size() < 2) {
     return Invalid("tilt_degrees must be 2 to {} different angles between -90 and 90.",
-                   kMostTiltAngles);
+                   kMaxTiltAngles);
   }
-  return std::make_unique<TiltGuide>(std::move(subject), degrees);
+  return std::make_unique<TiltProcedure>(std::move(subject), degrees);
 }
 
 }  // namespace blinktrack

@@ -11,7 +11,7 @@ namespace {
 // Where the dip is 70°, each degree of lean moves a reading by 5 % of the circle's radius.
 constexpr double kLevelWithinDegrees = 2;
 constexpr double kWholeTurnCoverage = 0.97;
-constexpr size_t kMostTurnReadings = 3000;
+constexpr size_t kMaxTurnReadings = 3000;
 constexpr size_t kShownReadings = 360;
 constexpr int kEllipsePoints = 72;
 
@@ -20,9 +20,9 @@ void Fill(Vec2 words, v1::CompassPoint& point) {
   point.set_cosine(words.y);
 }
 
-class TurnGuide : public WordGuide {
+class TurnProcedure : public TiltSensorProcedure {
  public:
-  explicit TurnGuide(TiltSubject subject) : subject_(std::move(subject)) {
+  explicit TurnProcedure(TiltSubject subject) : subject_(std::move(subject)) {
     if (subject_.cues) subject_.cues->Give(scene::HeadCue{.turn_degrees_per_s = 90});
   }
 
@@ -33,7 +33,7 @@ class TurnGuide : public WordGuide {
             .value_or(Tilt());
     lean_degrees_ = std::hypot(tilt.pitch, tilt.roll);
     if (lean_degrees_ > kLevelWithinDegrees) return;
-    if (readings_.size() == kMostTurnReadings)
+    if (readings_.size() == kMaxTurnReadings)
       std::erase_if(readings_, [odd = false](Vec2) mutable { return odd = !odd; });
     readings_.push_back(words.compass);
   }
@@ -86,8 +86,8 @@ class TurnGuide : public WordGuide {
 
 }  // namespace
 
-std::unique_ptr<Guide> MakeTurnGuide(TiltSubject subject) {
-  return std::make_unique<TurnGuide>(std::move(subject));
+std::unique_ptr<CalibrationProcedure> MakeTurnProcedure(TiltSubject subject) {
+  return std::make_unique<TurnProcedure>(std::move(subject));
 }
 
 }  // namespace blinktrack

@@ -11,12 +11,12 @@ namespace {
 
 // Enough for each camera's lens, and to tell a slip, however the cameras are laid out.
 constexpr int kTargetsForEachCamera = 13;
-constexpr int kMostTargetsEachWay = 64;
+constexpr int kMaxTargetsEachWay = 64;
 constexpr double kTargetMargin = 0.04;
 constexpr double kUsualHoldS = 0.8;
 constexpr Range kHolds = {0.2, 10};
 // An emulated pen that no camera has seen for this long is on a target that none can.
-constexpr std::chrono::seconds kEmulatedPatience{3};
+constexpr std::chrono::seconds kEmulatedTimeout{3};
 
 // To and fro, so that each is next to the last.
 std::vector<Vec2> TargetsFor(const v1::WallTargets& asked, size_t cameras) {
@@ -40,10 +40,10 @@ std::vector<Vec2> TargetsFor(const v1::WallTargets& asked, size_t cameras) {
   return targets;
 }
 
-class WallGuide : public Guide {
+class WallProcedure : public CalibrationProcedure {
  public:
-  WallGuide(std::vector<std::string> cameras, std::vector<Vec2> targets, double hold_s,
-            std::shared_ptr<scene::Cues> cues)
+  WallProcedure(std::vector<std::string> cameras, std::vector<Vec2> targets, double hold_s,
+                std::shared_ptr<scene::Cues> cues)
       : cameras_(std::move(cameras)),
         targets_(std::move(targets)),
         hold_s_(hold_s),
@@ -56,7 +56,7 @@ class WallGuide : public Guide {
 
   bool Take(const v1::Sample& sample) override {
     const v1::BlobFrame& frame = sample.blobs();
-    DotHold& hold =
+    DwellDetector& hold =
         holds_.at(std::ranges::find(cameras_, frame.header().source()) - cameras_.begin());
     hold.Take(frame);
     if (steps_.done()) return true;
@@ -65,8 +65,8 @@ class WallGuide : public Guide {
     // The emulated pen comes on only once the reflections have been noted.
     if (cues_)
       cues_->Give(scene::PenCue{targets_[steps_.current()].x, targets_[steps_.current()].y,
-                                began_ || now - *shown_at_ > 2 * DotHold::kSurvey});
-    const bool unseen = cues_ && ToSeconds(now - *shown_at_ - kEmulatedPatience) > hold_s_;
+                                began_ || now - *shown_at_ > 2 * DwellDetector::kSurvey});
+    const bool unseen = cues_ && ToSeconds(now - *shown_at_ - kEmulatedTimeout) > hold_s_;
     if (unseen || (!hold.HeldFor(hold_s_).empty() && !Crowded())) Capture();
     return true;
   }
@@ -95,8 +95,8 @@ class WallGuide : public Guide {
     const Vec2 target = targets_[steps_.current()];
     state.set_instruction(fmt::format("Hold one pen still at {:.3g} % across and {:.3g} % down.",
                                       100 * target.x, 100 * target.y));
-    for (const DotHold& hold : holds_) {
-      for (const DotHold::Held& held : hold.HeldFor(hold_s_ / 4))
+    for (const DwellDetector& hold : holds_) {
+      for (const DwellDetector::Held& held : hold.HeldFor(hold_s_ / 4))
         state.set_hold(std::max(state.hold(), std::min(1.0, held.seconds / hold_s_)));
     }
     if (Crowded())
@@ -123,13 +123,13 @@ class WallGuide : public Guide {
 
   bool Crowded() const {
     return std::ranges::any_of(
-        holds_, [this](const DotHold& hold) { return hold.HeldFor(hold_s_ / 2).size() > 1; });
+        holds_, [this](const DwellDetector& hold) { return hold.HeldFor(hold_s_ / 2).size() > 1; });
   }
 
   void Capture() {
     Pixels seen(cameras_.size());
     for (size_t camera = 0; camera < cameras_.size(); ++camera) {
-      for (const DotHold::Held& held : holds_[camera].HeldFor(hold_s_ / 2)) {
+      for (const DwellDetector::Held& held : holds_[camera].HeldFor(hold_s_ / 2)) {
         seen[camera] = held.pixel;
         if (!held.cut_off) pixels_[steps_.current()][camera] = held.pixel;
       }
@@ -177,7 +177,7 @@ class WallGuide : public Guide {
   std::vector<Vec2> targets_;
   double hold_s_;
   std::shared_ptr<scene::Cues> cues_;
-  std::vector<DotHold> holds_;
+  std::vector<DwellDetector> holds_;
   std::vector<Pixels> pixels_;  // By step.
   Steps steps_;
   bool began_ = false;
@@ -187,20 +187,20 @@ class WallGuide : public Guide {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Guide>> MakeWallGuide(std::vector<std::string> cameras,
-                                                     const v1::WallTargets& asked,
-                                                     std::shared_ptr<scene::Cues> cues) {
+absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeWallProcedure(
+    std::vector<std::string> cameras, const v1::WallTargets& asked,
+    std::shared_ptr<scene::Cues> cues) {
   for (const uint32_t size : {asked.columns(), asked.rows()}) {
-    if (size == 1 || size > kMostTargetsEachWay)
-      return Invalid("the targets need 2 to {} columns and rows, not {}.", kMostTargetsEachWay,
+    if (size == 1 || size > kMaxTargetsEachWay)
+      return Invalid("the targets need 2 to {} columns and rows, not {}.", kMaxTargetsEachWay,
                      size);
   }
   const double hold_s = asked.hold_seconds() == 0 ? kUsualHoldS : asked.hold_seconds();
   if (!(hold_s >= kHolds.min && hold_s <= kHolds.max))
     return Invalid("hold_seconds must be from {} to {}, not {}.", kHolds.min, kHolds.max, hold_s);
   std::vector<Vec2> targets = TargetsFor(asked, cameras.size());
-  return std::make_unique<WallGuide>(std::move(cameras), std::move(targets), hold_s,
-                                     std::move(cues));
+  return std::make_unique<WallProcedure>(std::move(cameras), std::move(targets), hold_s,
+                                         std::move(cues));
 }
 
 }  // namespace blinktrack

@@ -11,7 +11,8 @@ namespace {
 constexpr int kCoverageCells = 50;  // Each way.
 constexpr int kOutlineSteps = 8;    // Along each edge of a picture.
 
-void FillOutline(const CameraView& view, const MeasuredCamera& camera, v1::CameraReport& report) {
+void FillOutline(const WallProjection& view, const MeasuredCamera& camera,
+                 v1::CameraReport& report) {
   const std::array<Vec2, 5> corners = {{{0, 0},
                                         {camera.width - 1.0, 0},
                                         {camera.width - 1.0, camera.height - 1.0},
@@ -29,7 +30,8 @@ void FillOutline(const CameraView& view, const MeasuredCamera& camera, v1::Camer
   }
 }
 
-void FillTargets(const ViewFit& fit, const MeasuredCamera& camera, v1::CalibrateResponse& state) {
+void FillTargets(const WallProjectionFit& fit, const MeasuredCamera& camera,
+                 v1::CalibrateResponse& state) {
   int step = 0;
   for (v1::WallTarget& target : *state.mutable_wall()->mutable_targets()) {
     ++step;
@@ -83,12 +85,12 @@ void FillUncovered(const std::function<bool(Vec2)>& covered, v1::CalibrateRespon
 }  // namespace
 
 void ReportOnWall(std::span<const MeasuredCamera> cameras, v1::CalibrateResponse& state) {
-  std::vector<std::pair<CameraView, const MeasuredCamera*>> views;
+  std::vector<std::pair<WallProjection, const MeasuredCamera*>> views;
   for (const MeasuredCamera& camera : cameras) {
     v1::CameraReport& report = *state.mutable_wall()->add_cameras();
     report.set_camera(camera.id);
     report.set_points(camera.points.size());
-    const absl::StatusOr<ViewFit> fit = FitView(camera.points);
+    const absl::StatusOr<WallProjectionFit> fit = FitWallProjection(camera.points);
     report.set_problem(MessageOf(fit.status()));
     if (!fit.ok()) continue;
     report.set_error_pixels(fit->error_px);

@@ -6,11 +6,11 @@ namespace blinktrack {
 namespace {
 
 constexpr std::chrono::milliseconds kGuidanceInterval{100};
-constexpr size_t kMostDeskJobs = 64;
+constexpr size_t kMaxQueuedJobs = 64;
 
 }  // namespace
 
-CalibrationDesk::~CalibrationDesk() {
+CalibrationWorker::~CalibrationWorker() {
   {
     const std::scoped_lock lock(mutex_);
     stopping_ = true;
@@ -19,20 +19,22 @@ CalibrationDesk::~CalibrationDesk() {
   thread_.join();
 }
 
-void CalibrationDesk::Calibrate(Subject subject, v1::CalibrateRequest request, Caller caller) {
+void CalibrationWorker::Calibrate(CalibrationSubject subject, v1::CalibrateRequest request,
+                                  Caller caller) {
   const Done done = caller.done;
   Post(
       [this, subject = std::move(subject), request = std::move(request),
        caller = std::move(caller)] {
         if (const absl::Status free = CheckFree(subject); !free.ok()) return caller.done(free);
-        absl::StatusOr<std::unique_ptr<Session>> session = Session::Start(live_, subject, request);
+        absl::StatusOr<std::unique_ptr<CalibrationSession>> session =
+            CalibrationSession::Start(live_, subject, request);
         if (!session.ok()) return caller.done(Within(subject.source, session.status()));
         running_.push_back({*std::move(session), caller});
       },
       done);
 }
 
-void CalibrationDesk::Steer(v1::SteerCalibrationRequest request, const Done& done) {
+void CalibrationWorker::Steer(v1::SteerCalibrationRequest request, const Done& done) {
   Post(
       [this, request = std::move(request), done] {
         for (const Running& each : running_) {
@@ -47,7 +49,7 @@ void CalibrationDesk::Steer(v1::SteerCalibrationRequest request, const Done& don
       done);
 }
 
-void CalibrationDesk::Reset(Subject subject, const Done& done) {
+void CalibrationWorker::Reset(CalibrationSubject subject, const Done& done) {
   Post(
       [this, subject = std::move(subject), done] {
         absl::Status status = CheckFree(subject);
@@ -59,7 +61,7 @@ void CalibrationDesk::Reset(Subject subject, const Done& done) {
 }
 
 // A device's parts share its files.
-absl::Status CalibrationDesk::CheckFree(const Subject& subject) {
+absl::Status CalibrationWorker::CheckFree(const CalibrationSubject& subject) {
   running_.remove_if([](const Running& each) { return each.caller.gone(); });
   for (const Running& each : running_) {
     if (each.session->subject().target.id() != subject.target.id()) continue;
@@ -70,15 +72,15 @@ absl::Status CalibrationDesk::CheckFree(const Subject& subject) {
   return absl::OkStatus();
 }
 
-void CalibrationDesk::Post(std::function<void()> job, const Done& done) {
+void CalibrationWorker::Post(std::function<void()> job, const Done& done) {
   const std::scoped_lock lock(mutex_);
-  if (jobs_.size() >= kMostDeskJobs)
+  if (jobs_.size() >= kMaxQueuedJobs)
     return done(absl::ResourceExhaustedError("too many requests are waiting."));
   jobs_.push_back(std::move(job));
   wanted_.notify_one();
 }
 
-void CalibrationDesk::Run() {
+void CalibrationWorker::Run() {
   const auto wanted = [this] { return stopping_ || !jobs_.empty(); };
   for (std::unique_lock lock(mutex_); !stopping_;) {
     const std::deque<std::function<void()>> jobs = std::exchange(jobs_, {});

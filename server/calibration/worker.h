@@ -11,7 +11,7 @@ namespace blinktrack {
 
 // The thread on which calibrations are guided, fitted and saved, so that neither a device nor a
 // stream waits for one. Any thread may call it, and no call waits. Callbacks come on its thread.
-class CalibrationDesk {
+class CalibrationWorker {
  public:
   using Done = std::function<void(const absl::Status&)>;
 
@@ -22,22 +22,22 @@ class CalibrationDesk {
     Done done;
   };
 
-  explicit CalibrationDesk(LiveRoom& live) : live_(live), thread_([this] { Run(); }) {}
-  ~CalibrationDesk();
+  explicit CalibrationWorker(LiveRoom& live) : live_(live), thread_([this] { Run(); }) {}
+  ~CalibrationWorker();
 
-  void Calibrate(Subject subject, v1::CalibrateRequest request, Caller caller);
+  void Calibrate(CalibrationSubject subject, v1::CalibrateRequest request, Caller caller);
   void Steer(v1::SteerCalibrationRequest request, const Done& done);
-  void Reset(Subject subject, const Done& done);
+  void Reset(CalibrationSubject subject, const Done& done);
 
  private:
   struct Running {
-    std::unique_ptr<Session> session;
+    std::unique_ptr<CalibrationSession> session;
     Caller caller;
   };
 
   void Post(std::function<void()> job, const Done& done);
   void Run();
-  absl::Status CheckFree(const Subject& subject);
+  absl::Status CheckFree(const CalibrationSubject& subject);
 
   LiveRoom& live_;
   std::list<Running> running_;  // It belongs to the thread.

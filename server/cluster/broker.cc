@@ -51,7 +51,7 @@ void Broker::Subscribe(Lane lane, std::string subject, NatsConnection::Handler h
 }
 
 void Broker::Start() {
-  timer_.emplace([this](Time /*now*/) { return Tend(); }).WakeBy(Now());
+  timer_.emplace([this](Time /*now*/) { return Tick(); }).WakeBy(Now());
 }
 
 void Broker::Stop() {
@@ -60,7 +60,7 @@ void Broker::Stop() {
   Disconnect("the server is stopping.");
 }
 
-Time Broker::Tend() {
+Time Broker::Tick() {
   // Only this thread changes the link, so it may read it without the lock.
   if (link_[0] && std::ranges::none_of(link_, &NatsConnection::lost)) return Now() + kLookAtLink;
   if (link_[0]) Disconnect("the connection to the broker was lost.");

@@ -44,7 +44,7 @@ class Broker {
     NatsConnection::Handler handler;
   };
 
-  Time Tend();
+  Time Tick();
   absl::Status Connect(const std::string& url);
   void Disconnect(std::string problem);
 

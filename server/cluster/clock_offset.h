@@ -12,23 +12,23 @@ namespace blinktrack {
 class ClockOffset {
  public:
   void Add(Time asked, Time answered, Time returned) {
-    const Duration doubt = (returned - asked) / 2;
-    if (ahead_ && doubt > DoubtAt(returned)) return;
-    ahead_ = answered - (asked + doubt);
-    doubt_ = doubt;
+    const Duration uncertainty = (returned - asked) / 2;
+    if (ahead_ && uncertainty > UncertaintyAt(returned)) return;
+    ahead_ = answered - (asked + uncertainty);
+    uncertainty_ = uncertainty;
     measured_ = returned;
   }
 
   std::optional<Duration> ahead() const { return ahead_; }
-  Duration DoubtAt(Time now) const {
-    return doubt_ + FromSeconds(kDrift * ToSeconds(now - measured_));
+  Duration UncertaintyAt(Time now) const {
+    return uncertainty_ + FromSeconds(kDrift * ToSeconds(now - measured_));
   }
 
  private:
   static constexpr double kDrift = 100e-6;  // Two ordinary crystals, each 50 ppm off.
 
   std::optional<Duration> ahead_;
-  Duration doubt_{};
+  Duration uncertainty_{};
   Time measured_;
 };
 

@@ -15,8 +15,10 @@ namespace blinktrack {
 namespace {
 
 // As for a port beyond loopback: strangers get control only if somebody has said that they may.
-absl::Status RefusalOfCalls(const Broker& broker, const Gate& gate, const ServerConfig& server) {
-  if (gate.has_tokens() || server.allow_anonymous || broker.IsPrivate()) return absl::OkStatus();
+absl::Status RefusalOfCalls(const Broker& broker, const Authorizer& authorizer,
+                            const ServerConfig& server) {
+  if (authorizer.has_tokens() || server.allow_anonymous || broker.IsPrivate())
+    return absl::OkStatus();
   return absl::PermissionDeniedError(
       fmt::format("server {} takes no calls from a broker that anyone may use. Give it tokens, or "
                   "credentials for the broker, or allow_anonymous.",
@@ -25,32 +27,32 @@ absl::Status RefusalOfCalls(const Broker& broker, const Gate& gate, const Server
 
 class OwningMember : public Membership {
  public:
-  OwningMember(LiveRoom& live, const Api& api, const Gate& gate)
+  OwningMember(LiveRoom& live, const Api& api, const Authorizer& authorizer)
       : live_(live),
         remote_(RemoteCamerasOf(live.config())),
         broker_(live.config().cluster),
         peers_(broker_, live.changed(), [](const Topic& /*topic*/) {}),
-        mirror_(peers_, live.hub(), std::bind_front(&Room::ShowRemote, &live.room())),
+        importer_(peers_, live.hub(), std::bind_front(&Room::ShowRemote, &live.room())),
         publisher_(broker_, {live.hub(), live.changed(), [this] { return Status(); }}),
-        desk_(broker_, api, RefusalOfCalls(broker_, gate, live.config().server)) {
+        relay_calls_(broker_, api, RefusalOfCalls(broker_, authorizer, live.config().server)) {
     broker_.Subscribe(Broker::Lane::kBulk, subjects::Calls(broker_.config().name),
                       [this](const BrokerMessage& message) {
-                        if (!publisher_.muted()) desk_.Hear(message);
+                        if (!publisher_.muted()) relay_calls_.OnMessage(message);
                       });
     for (const std::string& camera : remote_) {
       live.hub().Add({camera, SampleKind::kBlobs});
       broker_.Subscribe(Broker::Lane::kPrompt, subjects::BlobsOf(camera),
-                        std::bind_front(&Mirror::Hear, &mirror_));
+                        std::bind_front(&SampleImporter::OnMessage, &importer_));
     }
   }
   ~OwningMember() override { broker_.Stop(); }
 
-  View view() override {
+  ServerView view() override {
     return {live_.hub(), live_.changed(), [this] { return Status(); }};
   }
   void Start() override { broker_.Start(); }
   void Stop() override {
-    mirror_.Finish();
+    importer_.Finish();
     // A remote camera may have shown a pen since the room stopped.
     live_.room().Finish(Now());
     publisher_.Finish();
@@ -70,9 +72,9 @@ class OwningMember : public Membership {
   const std::set<std::string> remote_;
   Broker broker_;
   Peers peers_;
-  Mirror mirror_;
+  SampleImporter importer_;
   Publisher publisher_;
-  CallDesk desk_;
+  RelayCallServer relay_calls_;
 };
 
 class RelayMember : public Membership {
@@ -80,10 +82,10 @@ class RelayMember : public Membership {
   RelayMember(const ClusterConfig& config, Api& api)
       : broker_(config),
         peers_(broker_, changed_, [this](const Topic& topic) { hub_.Add(topic); }),
-        mirror_(peers_, hub_, nullptr),
+        importer_(peers_, hub_, nullptr),
         forwarder_(broker_, peers_) {
     broker_.Subscribe(Broker::Lane::kPrompt, subjects::kEverySample,
-                      std::bind_front(&Mirror::Hear, &mirror_));
+                      std::bind_front(&SampleImporter::OnMessage, &importer_));
     for (const auto* request :
          {v1::RecenterRequest::descriptor(), v1::GetSettingsRequest::descriptor(),
           v1::CalibrateRequest::descriptor(), v1::RecordRequest::descriptor()})
@@ -91,18 +93,18 @@ class RelayMember : public Membership {
   }
   ~RelayMember() override { broker_.Stop(); }
 
-  View view() override {
+  ServerView view() override {
     return {hub_, changed_, [this] { return peers_.Status(); }};
   }
   void Start() override { broker_.Start(); }
-  void Stop() override { mirror_.Finish(); }
+  void Stop() override { importer_.Finish(); }
 
  private:
   Hub hub_{std::vector<Topic>()};
   Signal changed_;
   Broker broker_;
   Peers peers_;
-  Mirror mirror_;
+  SampleImporter importer_;
   Forwarder forwarder_;
 };
 
@@ -115,8 +117,9 @@ absl::Status CheckCluster(const ClusterConfig& config) {
   return Broker::Check(config);
 }
 
-std::unique_ptr<Membership> JoinAsOwner(LiveRoom& live, const Api& api, const Gate& gate) {
-  return std::make_unique<OwningMember>(live, api, gate);
+std::unique_ptr<Membership> JoinAsOwner(LiveRoom& live, const Api& api,
+                                        const Authorizer& authorizer) {
+  return std::make_unique<OwningMember>(live, api, authorizer);
 }
 
 std::unique_ptr<Membership> JoinAsRelay(const ClusterConfig& config, Api& api) {

@@ -11,7 +11,7 @@ class Membership {
  public:
   virtual ~Membership() = default;
   // All that its clients can watch.
-  virtual View view() = 0;
+  virtual ServerView view() = 0;
   // Nothing is heard or published before this.
   virtual void Start() = 0;
   // Sends what is waiting, lifts the remote pens, and leaves.
@@ -22,7 +22,8 @@ class Membership {
 absl::Status CheckCluster(const ClusterConfig& config);
 
 // Publishes a room, answers relays' calls with `api`, and brings its walls their remote cameras.
-std::unique_ptr<Membership> JoinAsOwner(LiveRoom& live, const Api& api, const Gate& gate);
+std::unique_ptr<Membership> JoinAsOwner(LiveRoom& live, const Api& api,
+                                        const Authorizer& authorizer);
 
 // Brings in every source on the broker. It adds to `api` the RPCs that only an owner can answer,
 // and must outlive their calls.

@@ -19,9 +19,9 @@ class Forwarder {
   Api::Opened Open(const Api::Call& call, const Wake& wake);
 
  private:
-  class CallFeed;
+  class ForwardedStream;
   // One server's part in one call.
-  struct Leg {
+  struct UpstreamCall {
     const google::protobuf::MethodDescriptor* method = nullptr;
     Peers::Owner owner;
     Wake wake;
@@ -30,25 +30,25 @@ class Forwarder {
     std::optional<std::string> message;
     std::optional<absl::Status> end;
   };
-  struct Letter {
+  struct OutgoingRequest {
     std::string server;
-    uint64_t leg = 0;
+    uint64_t upstream = 0;
     v1::TunnelRequest request;
   };
 
-  void Hear(const BrokerMessage& message);
+  void OnMessage(const BrokerMessage& message);
   std::optional<Time> Work(Time now);
   // The caller holds the mutex for these.
-  void AskForMore(uint64_t leg);
-  void Queue(uint64_t leg, v1::TunnelRequest request);
+  void AskForMore(uint64_t upstream);
+  void Queue(uint64_t upstream, v1::TunnelRequest request);
 
   Broker& broker_;
   const Peers& peers_;
   const std::string inbox_;
   std::mutex mutex_;
-  std::map<uint64_t, Leg> legs_;
-  uint64_t last_leg_ = 0;
-  std::vector<Letter> outgoing_;
+  std::map<uint64_t, UpstreamCall> upstreams_;
+  uint64_t last_upstream_ = 0;
+  std::vector<OutgoingRequest> outgoing_;
   Time renew_at_;
   DeadlineTimer timer_;
 };

@@ -13,11 +13,11 @@ namespace blinktrack {
 namespace {
 
 // Short enough for the server to stop within its two seconds while a broker is frozen.
-constexpr int kBrokerPatienceMs = 500;
+constexpr int kBrokerTimeoutMs = 500;
 constexpr int kUnansweredPings = 4;
 // For each subscription. What would wait behind more is stale anyway.
-constexpr int kMostWaiting = 8192;
-constexpr int kMostWaitingBytes = 32 << 20;
+constexpr int kMaxWaiting = 8192;
+constexpr int kMaxWaitingBytes = 32 << 20;
 
 using NatsOptions = std::unique_ptr<natsOptions, decltype(&natsOptions_Destroy)>;
 
@@ -105,9 +105,9 @@ absl::StatusOr<NatsOptions> OptionsFor(const ClusterConfig& config, SignedUser& 
   natsOptions_SetSendAsap(raw, true);
   natsOptions_SetNoEcho(raw, true);
   natsOptions_DisableNoResponders(raw, true);
-  natsOptions_SetTimeout(raw, kBrokerPatienceMs);
-  natsOptions_SetWriteDeadline(raw, kBrokerPatienceMs);
-  natsOptions_SetPingInterval(raw, kBrokerPatienceMs);
+  natsOptions_SetTimeout(raw, kBrokerTimeoutMs);
+  natsOptions_SetWriteDeadline(raw, kBrokerTimeoutMs);
+  natsOptions_SetPingInterval(raw, kBrokerTimeoutMs);
   natsOptions_SetMaxPingsOut(raw, kUnansweredPings);
   // Without a handler, it prints to standard error.
   natsOptions_SetErrorHandler(
@@ -146,7 +146,7 @@ void NatsConnection::Subscribe(const std::string& subject, Handler handler) {
     natsConnection_Close(connection_);
     return;
   }
-  natsSubscription_SetPendingLimits(subscription, kMostWaiting, kMostWaitingBytes);
+  natsSubscription_SetPendingLimits(subscription, kMaxWaiting, kMaxWaitingBytes);
   listeners_.emplace_back([subscription, handler = std::move(handler)] {
     constexpr int kHourMs = 3'600'000;
     for (natsStatus status = NATS_OK;
@@ -165,7 +165,7 @@ void NatsConnection::Subscribe(const std::string& subject, Handler handler) {
 }
 
 absl::Status NatsConnection::Flush() {
-  RETURN_IF_ERROR(Outcome(natsConnection_FlushTimeout(connection_, kBrokerPatienceMs)));
+  RETURN_IF_ERROR(Outcome(natsConnection_FlushTimeout(connection_, kBrokerTimeoutMs)));
   // A subject that is not permitted leaves the connection open.
   const char* refusal = nullptr;
   return natsConnection_GetLastError(connection_, &refusal) == NATS_OK

@@ -10,9 +10,9 @@
 namespace blinktrack {
 namespace {
 
-constexpr size_t kMostPeers = 256;
+constexpr size_t kMaxPeers = 256;
 // A slower answer says too little about a clock, so it is asked for again.
-constexpr std::chrono::milliseconds kSlowestFirstAnswer{250};
+constexpr std::chrono::milliseconds kMaxFirstRoundTrip{250};
 
 void VisitParts(const v1::ServerStatus& status, const auto& visit) {
   for (const v1::Device& device : status.devices()) visit(device);
@@ -45,17 +45,18 @@ Peers::Peers(Broker& broker, Signal& changed, std::function<void(const Topic&)> 
       changed_(changed),
       on_topic_(std::move(on_topic)),
       inbox_(subjects::NewInbox()),
-      timer_([this](Time now) { return Tend(now); }),
+      timer_([this](Time now) { return Tick(now); }),
       watch_(broker.changed().Add([this] {
         broker_.Publish(Broker::Lane::kPrompt, subjects::kRollCall, "");
         timer_.WakeBy(Time());
       })) {
   broker.Subscribe(Broker::Lane::kPrompt, subjects::kEveryStatus,
-                   std::bind_front(&Peers::HearStatus, this));
-  broker.Subscribe(Broker::Lane::kPrompt, inbox_ + ".*", std::bind_front(&Peers::HearClock, this));
+                   std::bind_front(&Peers::OnStatus, this));
+  broker.Subscribe(Broker::Lane::kPrompt, inbox_ + ".*",
+                   std::bind_front(&Peers::OnClockReply, this));
 }
 
-void Peers::HearStatus(const BrokerMessage& message) {
+void Peers::OnStatus(const BrokerMessage& message) {
   const std::string server = subjects::ServerIn(message.subject);
   v1::ServerStatus status;
   if (!message.ParseInto(status) || !IsPlausibleName(server)) return;
@@ -71,7 +72,7 @@ void Peers::HearStatus(const BrokerMessage& message) {
   });
 
   std::unique_lock lock(mutex_);
-  if (!peers_.contains(server) && peers_.size() >= kMostPeers) return;
+  if (!peers_.contains(server) && peers_.size() >= kMaxPeers) return;
   Peer& peer = peers_[server];
   if (peer.status.started() != status.started()) peer = {};
   const bool was_reachable = std::exchange(peer.reachable, peer.clock.ahead() && !status.leaving());
@@ -90,11 +91,11 @@ void Peers::HearStatus(const BrokerMessage& message) {
 }
 
 void Peers::Claim(const std::string& server, const std::string& id) {
-  if (owners_.size() >= Hub::kMostTopics) return;
+  if (owners_.size() >= Hub::kMaxTopics) return;
   std::string& owner = owners_.try_emplace(id, server).first->second;
   const Peer& holder = peers_.at(owner);
   if (holder.status.leaving() || Now() - holder.heard > kSilentUntilGone) owner = server;
-  if (owner != server && refused_.size() < kMostPeers && refused_.emplace(server, id).second)
+  if (owner != server && refused_.size() < kMaxPeers && refused_.emplace(server, id).second)
     spdlog::warn(
         "servers {} and {} both have {}, and only the first one's is used. Give one of them "
         "another id.",
@@ -108,7 +109,7 @@ void Peers::AskClock(const std::string& server) {
                   inbox_ + "." + subjects::Token(server));
 }
 
-void Peers::HearClock(const BrokerMessage& message) {
+void Peers::OnClockReply(const BrokerMessage& message) {
   const Time now = Now();
   v1::ClockProbe probe;
   if (!message.ParseInto(probe) || !IsPlausibleTime(probe.asked()) ||
@@ -120,7 +121,7 @@ void Peers::HearClock(const BrokerMessage& message) {
   if (found == peers_.end() || asked > now) return;
   Peer& peer = found->second;
   const bool first = !peer.clock.ahead();
-  if (peer.status.started() != probe.started() || (first && now - asked > kSlowestFirstAnswer))
+  if (peer.status.started() != probe.started() || (first && now - asked > kMaxFirstRoundTrip))
     return;
   peer.clock.Add(asked, Time(Duration(probe.answered())), now);
   if (!first) return;
@@ -129,7 +130,7 @@ void Peers::HearClock(const BrokerMessage& message) {
   changed_.Raise();
 }
 
-Time Peers::Tend(Time now) {
+Time Peers::Tick(Time now) {
   const bool connected = broker_.problem().empty();
   std::vector<std::string> reachable;
   bool news = false;
@@ -193,7 +194,7 @@ void Peers::Mark(const std::string& server, auto& part) const {
     if (const std::optional<Duration> ahead = peer.clock.ahead(); ahead && peer.reachable)
       (*part.mutable_details())["clock_ahead"] =
           fmt::format("{:.3f} ms, within {:.3f}", 1e3 * ToSeconds(*ahead),
-                      1e3 * ToSeconds(peer.clock.DoubtAt(Now())));
+                      1e3 * ToSeconds(peer.clock.UncertaintyAt(Now())));
   }
   if (peer.reachable) return;
   part.set_state(v1::STATE_UNREACHABLE);

@@ -43,9 +43,9 @@ class Peers {
     bool reachable = false;
   };
 
-  void HearStatus(const BrokerMessage& message);
-  void HearClock(const BrokerMessage& message);
-  Time Tend(Time now);
+  void OnStatus(const BrokerMessage& message);
+  void OnClockReply(const BrokerMessage& message);
+  Time Tick(Time now);
   void AskClock(const std::string& server);
   // The caller holds the mutex for these.
   void Claim(const std::string& server, const std::string& id);

@@ -8,7 +8,7 @@
 
 namespace blinktrack {
 
-Publisher::Publisher(Broker& broker, View view)
+Publisher::Publisher(Broker& broker, ServerView view)
     : broker_(broker), view_(std::move(view)), timer_([this](Time now) { return Send(now); }) {
   const std::string& name = broker.config().name;
   Interest own = {.kinds = {SampleKind::kPointers, SampleKind::kBlobs, SampleKind::kLeds,
@@ -18,14 +18,14 @@ Publisher::Publisher(Broker& broker, View view)
     own.sources.push_back(view_.hub.topic(i).source);
   }
   if (!own.sources.empty())
-    mailbox_ = view_.hub.Subscribe(own, /*latest_only=*/false, [this] { timer_.WakeBy(Time()); });
+    queue_ = view_.hub.Subscribe(own, /*latest_only=*/false, [this] { timer_.WakeBy(Time()); });
 
   const auto announce = [this] { Announce(); };
   watches_ = {view_.changed.Add(announce), broker.changed().Add(announce)};
   broker.Subscribe(Broker::Lane::kPrompt, subjects::kRollCall,
                    [announce](const auto& /*message*/) { announce(); });
   broker.Subscribe(Broker::Lane::kPrompt, subjects::Status(name),
-                   std::bind_front(&Publisher::HearNamesake, this));
+                   std::bind_front(&Publisher::OnSameName, this));
   broker.Subscribe(Broker::Lane::kPrompt, subjects::Clock(name),
                    std::bind_front(&Publisher::AnswerClock, this));
 }
@@ -33,7 +33,7 @@ Publisher::Publisher(Broker& broker, View view)
 Publisher::~Publisher() {
   // The mailbox wakes the timer until it is destroyed, so it must go before that does.
   timer_.Stop();
-  mailbox_.reset();
+  queue_.reset();
 }
 
 void Publisher::Announce() {
@@ -43,9 +43,10 @@ void Publisher::Announce() {
 
 Time Publisher::Send(Time now) {
   const std::scoped_lock lock(mutex_);
-  const Mailbox::Delivery delivery = mailbox_ ? mailbox_->Take(SIZE_MAX) : Mailbox::Delivery();
+  const SubscriberQueue::Delivery delivery =
+      queue_ ? queue_->Take(SIZE_MAX) : SubscriberQueue::Delivery();
   if (muted()) return now + Peers::kStatusInterval;
-  for (const LetterPtr& letter : delivery.letters)
+  for (const SharedSamplePtr& letter : delivery.samples)
     broker_.Publish(Broker::Lane::kPrompt, subjects_.at(letter->topic),
                     letter->sample.SerializeAsString());
   if (now >= status_due_.load() || leaving_) {
@@ -76,7 +77,7 @@ void Publisher::Finish() {
   Send(Now());
 }
 
-void Publisher::HearNamesake(const BrokerMessage& message) {
+void Publisher::OnSameName(const BrokerMessage& message) {
   v1::ServerStatus status;
   if (!message.ParseInto(status)) return;
   // Listeners have just taken a younger one for this server, restarted.

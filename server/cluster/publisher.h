@@ -12,7 +12,7 @@ namespace blinktrack {
 class Publisher {
  public:
   // The hub's topics of this moment are the server's own.
-  Publisher(Broker& broker, View view);
+  Publisher(Broker& broker, ServerView view);
   ~Publisher();
 
   // Sends what is waiting, and says that the server is leaving.
@@ -24,18 +24,18 @@ class Publisher {
   Time Send(Time now);
   void Announce();
   void SendStatus();
-  void HearNamesake(const BrokerMessage& message);
+  void OnSameName(const BrokerMessage& message);
   void AnswerClock(const BrokerMessage& message);
 
   Broker& broker_;
-  const View view_;
+  const ServerView view_;
   const int64_t started_ = Now().time_since_epoch().count();
   std::vector<std::string> subjects_;  // By topic.
   std::atomic<Time> muted_until_ = Time();
   std::atomic<Time> status_due_ = Time();
   std::mutex mutex_;  // For sending, and for the two below.
   bool leaving_ = false;
-  Hub::Subscription mailbox_;
+  Hub::Subscription queue_;
   DeadlineTimer timer_;
   std::vector<Signal::Watch> watches_;
 };

@@ -5,32 +5,32 @@ namespace {
 
 // A quarter of what a broker takes by default.
 constexpr size_t kPieceBytes = 256 << 10;
-constexpr size_t kMostRequestsWaiting = 4096;
+constexpr size_t kMaxRequestsWaiting = 4096;
 
 }  // namespace
 
-CallDesk::CallDesk(Broker& broker, const Api& api, absl::Status refusal)
+RelayCallServer::RelayCallServer(Broker& broker, const Api& api, absl::Status refusal)
     : broker_(broker),
       api_(api),
       refusal_(std::move(refusal)),
       timer_([this](Time now) { return Work(now); }) {}
 
-CallDesk::~CallDesk() {
+RelayCallServer::~RelayCallServer() {
   // Feeds wake the timer until they are destroyed, so they must go before it does.
   timer_.Stop();
   calls_.clear();
 }
 
-void CallDesk::Hear(const BrokerMessage& message) {
+void RelayCallServer::OnMessage(const BrokerMessage& message) {
   v1::TunnelRequest request;
   if (message.reply.empty() || !message.ParseInto(request)) return;
   const std::scoped_lock lock(mutex_);
-  if (requests_.size() < kMostRequestsWaiting)
+  if (requests_.size() < kMaxRequestsWaiting)
     requests_.emplace_back(message.reply, std::move(request));
   timer_.WakeBy(Time());
 }
 
-std::optional<Time> CallDesk::Work(Time now) {
+std::optional<Time> RelayCallServer::Work(Time now) {
   std::unique_lock lock(mutex_);
   const auto requests = std::exchange(requests_, {});
   lock.unlock();
@@ -39,7 +39,7 @@ std::optional<Time> CallDesk::Work(Time now) {
   Time next = now + kLease;
   for (auto each = calls_.begin(); each != calls_.end();) {
     auto& [reply, call] = *each;
-    const Feed::Step step = call.asked ? call.feed->Next() : Feed::Step();
+    const ResponseStream::Step step = call.asked ? call.stream->Next() : ResponseStream::Step();
     if (step.message || step.end) {
       call.asked = false;
       Answer(reply, step);
@@ -50,7 +50,7 @@ std::optional<Time> CallDesk::Work(Time now) {
   return calls_.empty() ? std::nullopt : std::optional(next);
 }
 
-void CallDesk::Take(const std::string& reply, const v1::TunnelRequest& request, Time now) {
+void RelayCallServer::Take(const std::string& reply, const v1::TunnelRequest& request, Time now) {
   if (request.has_open() && refusal_.ok()) {
     const v1::TunnelOpen& open = request.open();
     calls_[reply] = {api_.Open(open.method(), open.authorization(), open.request(),
@@ -70,7 +70,7 @@ void CallDesk::Take(const std::string& reply, const v1::TunnelRequest& request, 
   }
 }
 
-void CallDesk::Answer(const std::string& reply, const Feed::Step& step) {
+void RelayCallServer::Answer(const std::string& reply, const ResponseStream::Step& step) {
   v1::TunnelResponse response;
   for (size_t at = 0; at == 0 || response.partial(); at += kPieceBytes) {
     if (step.message) response.set_message(step.message->substr(at, kPieceBytes));

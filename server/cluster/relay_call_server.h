@@ -10,20 +10,20 @@ namespace blinktrack {
 
 // Answers the calls that relays pass on. They go through the same gate as any other. It has a
 // thread of its own.
-class CallDesk {
+class RelayCallServer {
  public:
   // A relay asks after each of its calls more often than this, and one that does not is gone.
   static constexpr std::chrono::seconds kLease{3};
 
   // Unless `refusal` is OK, every call ends with it.
-  CallDesk(Broker& broker, const Api& api, absl::Status refusal);
-  ~CallDesk();
+  RelayCallServer(Broker& broker, const Api& api, absl::Status refusal);
+  ~RelayCallServer();
 
-  void Hear(const BrokerMessage& message);
+  void OnMessage(const BrokerMessage& message);
 
  private:
   struct Call {
-    std::unique_ptr<Feed> feed;
+    std::unique_ptr<ResponseStream> stream;
     bool asked = true;
     Time heard;
     uint32_t sent = 0;
@@ -31,7 +31,7 @@ class CallDesk {
 
   std::optional<Time> Work(Time now);
   void Take(const std::string& reply, const v1::TunnelRequest& request, Time now);
-  void Answer(const std::string& reply, const Feed::Step& step);
+  void Answer(const std::string& reply, const ResponseStream::Step& step);
 
   Broker& broker_;
   const Api& api_;

@@ -29,14 +29,14 @@ std::vector<std::string> IdsIn(const Message& request, const FieldDescriptor* fi
   return id.empty() ? std::vector<std::string>() : std::vector{std::move(id)};
 }
 
-absl::StatusOr<std::vector<Errand>> RouteUnnamed(const Api::Call& call, const Peers& peers) {
-  std::vector<Errand> errands;
-  for (Peers::Owner& owner : peers.Owners()) errands.push_back({std::move(owner), call.request});
-  if (errands.empty()) return absl::UnavailableError("no server can be heard on the broker.");
+absl::StatusOr<std::vector<RoutedRequest>> RouteUnnamed(const Api::Call& call, const Peers& peers) {
+  std::vector<RoutedRequest> routes;
+  for (Peers::Owner& owner : peers.Owners()) routes.push_back({std::move(owner), call.request});
+  if (routes.empty()) return absl::UnavailableError("no server can be heard on the broker.");
   // For these, naming nothing means everything. For the rest it means the only one.
   const std::string& rpc = call.method.name();
-  if (errands.size() == 1 || rpc == "Recenter" || rpc == "WatchSettings" || rpc == "StreamImages")
-    return errands;
+  if (routes.size() == 1 || rpc == "Recenter" || rpc == "WatchSettings" || rpc == "StreamImages")
+    return routes;
   const v1::ListDevicesResponse status = peers.Status();
   std::vector<std::string> known;
   for (const v1::Device& device : status.devices()) known.push_back(device.id());
@@ -53,7 +53,7 @@ void Shift(v1::Image& image, Duration ahead) {
 
 }  // namespace
 
-absl::StatusOr<std::vector<Errand>> Route(const Api::Call& call, const Peers& peers) {
+absl::StatusOr<std::vector<RoutedRequest>> Route(const Api::Call& call, const Peers& peers) {
   const google::protobuf::Descriptor& type = *call.method.input_type();
   const std::unique_ptr<Message> request(
       google::protobuf::MessageFactory::generated_factory()->GetPrototype(&type)->New());
@@ -72,15 +72,15 @@ absl::StatusOr<std::vector<Errand>> Route(const Api::Call& call, const Peers& pe
         "a recording holds one server's devices, on its clock. Record each server's by "
         "themselves.");
 
-  std::vector<Errand> errands;
+  std::vector<RoutedRequest> routes;
   for (const auto& [server, share] : shares) {
     if (field->is_repeated())
       request->GetReflection()
           ->GetMutableRepeatedFieldRef<std::string>(request.get(), field)
           .CopyFrom(share.second);
-    errands.push_back({share.first, request->SerializeAsString()});
+    routes.push_back({share.first, request->SerializeAsString()});
   }
-  return errands;
+  return routes;
 }
 
 void ShiftPictures(const google::protobuf::MethodDescriptor& method, Duration ahead,

@@ -6,14 +6,14 @@
 namespace blinktrack {
 
 // One server's part in a call.
-struct Errand {
+struct RoutedRequest {
   Peers::Owner owner;
   std::string request;
 };
 
 // Finds the servers that a request names by its `device`, `devices`, `source` or `sources`, and
 // gives each only its own. So a relay needs no code for any one RPC.
-absl::StatusOr<std::vector<Errand>> Route(const Api::Call& call, const Peers& peers);
+absl::StatusOr<std::vector<RoutedRequest>> Route(const Api::Call& call, const Peers& peers);
 
 // Puts the times of any pictures in a response on this host's clock.
 void ShiftPictures(const google::protobuf::MethodDescriptor& method, Duration ahead,

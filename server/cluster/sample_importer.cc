@@ -30,13 +30,14 @@ void ShowBlobs(const v1::BlobFrame& message, Time now,
 
 }  // namespace
 
-Mirror::Mirror(const Peers& peers, Hub& hub, std::function<void(const BlobFrame&)> on_blobs)
+SampleImporter::SampleImporter(const Peers& peers, Hub& hub,
+                               std::function<void(const BlobFrame&)> on_blobs)
     : peers_(peers),
       hub_(hub),
       on_blobs_(std::move(on_blobs)),
       timer_([this](Time now) { return LiftSilent(now); }) {}
 
-void Mirror::Hear(const BrokerMessage& message) {
+void SampleImporter::OnMessage(const BrokerMessage& message) {
   v1::Sample sample;
   if (!message.ParseInto(sample) || !IsPlausible(sample)) return;
   // The API numbers its kinds from 1, in the same order.
@@ -58,7 +59,7 @@ void Mirror::Hear(const BrokerMessage& message) {
   if (const std::optional<Time> due = remote.deadline()) timer_.WakeBy(*due);
 }
 
-std::optional<Time> Mirror::LiftSilent(Time by) {
+std::optional<Time> SampleImporter::LiftSilent(Time by) {
   const std::scoped_lock lock(mutex_);
   std::optional<Time> next;
   for (auto& [place, remote] : topics_) {

@@ -7,12 +7,12 @@
 namespace blinktrack {
 
 // Brings other servers' samples into this one's hub. Any thread may call it.
-class Mirror {
+class SampleImporter {
  public:
   // `on_blobs` hears each camera's frame first, as of its arrival here. It may be empty.
-  Mirror(const Peers& peers, Hub& hub, std::function<void(const BlobFrame&)> on_blobs);
+  SampleImporter(const Peers& peers, Hub& hub, std::function<void(const BlobFrame&)> on_blobs);
 
-  void Hear(const BrokerMessage& message);
+  void OnMessage(const BrokerMessage& message);
   // No more will come, so every pen is lifted.
   void Finish() { LiftSilent(Time::max()); }
 

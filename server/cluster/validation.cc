@@ -9,18 +9,18 @@
 namespace blinktrack {
 namespace {
 
-constexpr size_t kLongestName = 256;
+constexpr size_t kMaxNameBytes = 256;
 // The year 2096. Sums of two such times still fit in 64 bits of nanoseconds.
-constexpr int64_t kLatestSecond = 4'000'000'000;
+constexpr int64_t kMaxUnixSeconds = 4'000'000'000;
 constexpr int64_t kNanosecondsInASecond = 1'000'000'000;
-constexpr double kLargestValue = 1e9;
-constexpr uint32_t kLargestSide = 1 << 16;
-constexpr int64_t kLargestCount = int64_t{1} << 48;
-constexpr double kShortestPeriodS = 1e-5;
-constexpr double kLongestPeriodS = 100;
+constexpr double kMaxValue = 1e9;
+constexpr uint32_t kMaxSide = 1 << 16;
+constexpr int64_t kMaxCount = int64_t{1} << 48;
+constexpr double kMinPeriodS = 1e-5;
+constexpr double kMaxPeriodS = 100;
 
 bool AreModest(std::initializer_list<double> values) {
-  return std::ranges::all_of(values, [](double value) { return std::abs(value) < kLargestValue; });
+  return std::ranges::all_of(values, [](double value) { return std::abs(value) < kMaxValue; });
 }
 
 bool IsModest(const v1::Vector3& vector) { return AreModest({vector.x(), vector.y(), vector.z()}); }
@@ -30,9 +30,9 @@ bool Fits(const v1::Header& header) {
 }
 
 bool Fits(const v1::PointerFrame& frame) {
-  return frame.pointers_size() <= kMostPens &&
+  return frame.pointers_size() <= kMaxPens &&
          std::ranges::all_of(frame.pointers(), [](const v1::Pointer& pointer) {
-           return pointer.id() >= 1 && pointer.id() <= kMostPens &&
+           return pointer.id() >= 1 && pointer.id() <= kMaxPens &&
                   AreModest({pointer.x(), pointer.y(), pointer.velocity_x(), pointer.velocity_y(),
                              pointer.area()});
          });
@@ -46,12 +46,12 @@ bool Fits(const v1::ColourLikelihoods& colour) {
 bool Fits(const v1::BlobFrame& frame) {
   const v1::Exposure& exposure = frame.exposure();
   const double period = exposure.period_seconds();
-  return (period == 0 || (period >= kShortestPeriodS && period <= kLongestPeriodS)) &&
-         exposure.shutter_seconds() >= 0 && exposure.shutter_seconds() <= kLongestPeriodS &&
-         exposure.count() > -kLargestCount && exposure.count() < kLargestCount &&
+  return (period == 0 || (period >= kMinPeriodS && period <= kMaxPeriodS)) &&
+         exposure.shutter_seconds() >= 0 && exposure.shutter_seconds() <= kMaxPeriodS &&
+         exposure.count() > -kMaxCount && exposure.count() < kMaxCount &&
          std::min(frame.width(), frame.height()) > 0 &&
-         std::max(frame.width(), frame.height()) <= kLargestSide &&
-         std::cmp_less_equal(frame.blobs_size(), BlobFinder::kMostBlobs) &&
+         std::max(frame.width(), frame.height()) <= kMaxSide &&
+         std::cmp_less_equal(frame.blobs_size(), BlobFinder::kMaxBlobs) &&
          std::ranges::all_of(frame.blobs(), [](const v1::Blob& blob) {
            return AreModest({blob.x(), blob.y(), blob.area(), blob.length()}) && blob.area() >= 0 &&
                   Fits(blob.colour());
@@ -69,17 +69,17 @@ bool Fits(const v1::Pose& pose) {
 }  // namespace
 
 bool IsPlausibleName(const std::string& name) {
-  return !name.empty() && name.size() <= kLongestName &&
+  return !name.empty() && name.size() <= kMaxNameBytes &&
          std::ranges::none_of(name,
                               [](unsigned char letter) { return letter < ' ' || letter == 0x7f; });
 }
 
 bool IsPlausibleTime(int64_t nanoseconds) {
-  return nanoseconds >= 0 && nanoseconds / kNanosecondsInASecond < kLatestSecond;
+  return nanoseconds >= 0 && nanoseconds / kNanosecondsInASecond < kMaxUnixSeconds;
 }
 
 bool IsPlausibleTime(const google::protobuf::Timestamp& time) {
-  return time.seconds() >= 0 && time.seconds() < kLatestSecond;
+  return time.seconds() >= 0 && time.seconds() < kMaxUnixSeconds;
 }
 
 bool IsPlausible(const v1::Sample& sample) {

@@ -12,7 +12,7 @@
 namespace blinktrack {
 namespace {
 
-constexpr double kLargestSidePx = 65535;
+constexpr double kMaxSidePx = 65535;
 
 absl::Status ReadTilt(const std::string& name, std::string_view text, const DeviceType& type,
                       Calibration& calibration) {
@@ -20,10 +20,10 @@ absl::Status ReadTilt(const std::string& name, std::string_view text, const Devi
   for (const std::string& part : type.parts)
     axes.insert(axes.end(), {AxisName(part, "pitch"), AxisName(part, "roll")});
   const std::vector<std::string> columns = {"axis", "degrees", "raw"};
-  ASSIGN_OR_RETURN(const auto rows, Table::Read(name, text, columns));
-  RETURN_IF_ERROR(Table::CheckNoThousands(rows, {2}));
+  ASSIGN_OR_RETURN(const auto rows, CsvTable::Read(name, text, columns));
+  RETURN_IF_ERROR(CsvTable::CheckNoThousands(rows, {2}));
   std::map<std::string, std::vector<TiltCurve::Point>> points;
-  for (const Table::Row& row : rows) {
+  for (const CsvTable::Row& row : rows) {
     const std::string axis = absl::AsciiStrToLower(row.text(0));
     if (std::ranges::count(axes, axis) == 0)
       return Invalid("{}: there is no axis {}. {}", row.place(), Quoted(axis),
@@ -44,10 +44,10 @@ absl::Status ReadTilt(const std::string& name, std::string_view text, const Devi
 
 absl::Status ReadTurn(const std::string& name, std::string_view text, Calibration& calibration) {
   const std::vector<std::string> columns = {"sine", "cosine"};
-  ASSIGN_OR_RETURN(const auto rows, Table::Read(name, text, columns));
-  RETURN_IF_ERROR(Table::CheckNoThousands(rows, {0, 1}));
+  ASSIGN_OR_RETURN(const auto rows, CsvTable::Read(name, text, columns));
+  RETURN_IF_ERROR(CsvTable::CheckNoThousands(rows, {0, 1}));
   std::vector<Vec2> readings;
-  for (const Table::Row& row : rows) {
+  for (const CsvTable::Row& row : rows) {
     ASSIGN_OR_RETURN(const double sine, row.number(0));
     ASSIGN_OR_RETURN(const double cosine, row.number(1));
     readings.push_back({sine, cosine});
@@ -60,7 +60,7 @@ absl::Status ReadTurn(const std::string& name, std::string_view text, Calibratio
 absl::Status ReadDip(const std::string& name, std::string_view text, const DeviceType& type,
                      Calibration& calibration) {
   const std::vector<std::string> columns = {"dip_degrees"};
-  ASSIGN_OR_RETURN(const auto rows, Table::Read(name, text, columns));
+  ASSIGN_OR_RETURN(const auto rows, CsvTable::Read(name, text, columns));
   ASSIGN_OR_RETURN(const double dip_degrees, rows.back().number(0));
   RETURN_IF_ERROR(Within(rows.back().place(), type.keys.Check(columns[0], dip_degrees, "key")));
   calibration.dip_degrees = dip_degrees;
@@ -72,12 +72,12 @@ absl::StatusOr<std::map<std::string, std::pair<int, int>>> ReadSizes(const std::
                                                                      std::string_view text) {
   const std::vector<std::string> columns = {"camera", "image_width", "image_height"};
   std::map<std::string, std::pair<int, int>> sizes;
-  for (const Table::Row& row :
-       Table::Read(name, text, columns).value_or(std::vector<Table::Row>())) {
+  for (const CsvTable::Row& row :
+       CsvTable::Read(name, text, columns).value_or(std::vector<CsvTable::Row>())) {
     if (row.text(1).empty() && row.text(2).empty()) continue;
     ASSIGN_OR_RETURN(const double width, row.number(1));
     ASSIGN_OR_RETURN(const double height, row.number(2));
-    if (std::min(width, height) < 1 || std::max(width, height) > kLargestSidePx)
+    if (std::min(width, height) < 1 || std::max(width, height) > kMaxSidePx)
       return Invalid("{}: no picture is {} by {} pixels.", row.place(), width, height);
     sizes[row.text(0)] = {static_cast<int>(width), static_cast<int>(height)};
   }
@@ -87,10 +87,10 @@ absl::StatusOr<std::map<std::string, std::pair<int, int>>> ReadSizes(const std::
 absl::Status ReadViews(const std::string& name, std::string_view text, const WallConfig& wall,
                        Calibration& calibration) {
   const std::vector<std::string> columns = {"camera", "image_x", "image_y", "wall_x", "wall_y"};
-  ASSIGN_OR_RETURN(const auto rows, Table::Read(name, text, columns));
+  ASSIGN_OR_RETURN(const auto rows, CsvTable::Read(name, text, columns));
   std::map<std::string, std::vector<CalibrationPoint>> points;
   absl::Status stranger;
-  for (const Table::Row& row : rows) {
+  for (const CsvTable::Row& row : rows) {
     std::array<double, 4> numbers{};
     for (size_t i = 0; i < numbers.size(); ++i) {
       ASSIGN_OR_RETURN(numbers.at(i), row.number(i + 1));
@@ -109,9 +109,9 @@ absl::Status ReadViews(const std::string& name, std::string_view text, const Wal
   }
   // A camera that has been taken off the wall may still have its rows.
   if (points.size() < wall.cameras.size()) RETURN_IF_ERROR(stranger);
-  std::map<std::string, ViewFit> views;
+  std::map<std::string, WallProjectionFit> views;
   for (const auto& [camera, measured] : points) {
-    absl::StatusOr<ViewFit> fit = FitView(measured);
+    absl::StatusOr<WallProjectionFit> fit = FitWallProjection(measured);
     RETURN_IF_ERROR(Within(fmt::format("{}: camera {}", name, camera), fit.status()));
     views[camera] = *std::move(fit);
   }

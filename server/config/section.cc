@@ -9,9 +9,9 @@
 namespace blinktrack {
 namespace {
 
-constexpr size_t kLongestId = 64;
+constexpr size_t kMaxIdBytes = 64;
 // The parser recurses, and has no limit of its own for the parts of a key.
-constexpr int kDeepestNesting = 16;
+constexpr int kMaxNesting = 16;
 
 std::string PlaceIn(const ConfigText& text, const toml::source_region& region) {
   return fmt::format("{}:{}", text.path.string(), std::max(1U, region.begin.line));
@@ -35,9 +35,9 @@ absl::Status CheckNesting(const ConfigText& text) {
     dots = letter == '\n' || letter == ',' || letter == '='
                ? 0
                : dots + static_cast<int>(letter == '.');
-    if (std::max(brackets, dots) <= kDeepestNesting) continue;
+    if (std::max(brackets, dots) <= kMaxNesting) continue;
     return Invalid("{}:{}: this is nested more than {} deep.", text.path.string(),
-                   1 + std::ranges::count(toml.substr(0, at), '\n'), kDeepestNesting);
+                   1 + std::ranges::count(toml.substr(0, at), '\n'), kMaxNesting);
   }
   return absl::OkStatus();
 }
@@ -119,10 +119,10 @@ absl::StatusOr<std::string> Section::Id() const {
   const Entry* id = Find("id");
   if (id == nullptr) return Invalid(R"({}: this {} has no id. Add id = "...".)", place, name);
   const auto is_control = [](unsigned char c) { return c < ' ' || c == 0x7f; };
-  if (!id->value.is_text() || id->value.text().empty() || id->value.text().size() > kLongestId ||
+  if (!id->value.is_text() || id->value.text().empty() || id->value.text().size() > kMaxIdBytes ||
       std::ranges::any_of(id->value.text(), is_control)) {
     return Invalid("{}: id must be 1 to {} printable characters in quotes, not {}.", id->place,
-                   kLongestId, id->value.ToString());
+                   kMaxIdBytes, id->value.ToString());
   }
   return id->value.text();
 }

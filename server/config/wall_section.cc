@@ -23,7 +23,7 @@ SettingsTable WallKeys() {
       {.name = "calibration", .type = kText},
       {.name = "sync", .type = kText},
       {.name = "server", .type = kText, .initial = ""},
-      {.name = "pointers", .range = {1, kMostPens}, .initial = 6},
+      {.name = "pointers", .range = {1, kMaxPens}, .initial = 6},
       {.name = "slots", .range = {2, Schedule::kCycle}, .initial = 10},
       {.name = "phase", .range = {1 - Schedule::kCycle, Schedule::kCycle - 1}, .initial = 0},
   }};

@@ -29,7 +29,7 @@ struct Interest {
 class Hub : public SampleSink {
  public:
   // Leaves the hub when it is destroyed, after which its `wake` is never called.
-  using Subscription = std::unique_ptr<Mailbox, std::function<void(Mailbox*)>>;
+  using Subscription = std::unique_ptr<SubscriberQueue, std::function<void(SubscriberQueue*)>>;
 
   struct Activity {
     uint64_t samples = 0;
@@ -45,13 +45,13 @@ class Hub : public SampleSink {
     std::atomic<uint64_t> lost_on_broker = 0;
   };
 
-  static constexpr size_t kMostTopics = 8192;
+  static constexpr size_t kMaxTopics = 8192;
 
   explicit Hub(const std::vector<Topic>& topics);
 
   // Other calls name a topic by its place in the list, which only grows.
   size_t size() const { return size_; }
-  const Topic& topic(size_t index) const { return lines_.at(index)->topic; }
+  const Topic& topic(size_t index) const { return topics_.at(index)->topic; }
   size_t IndexOf(std::string_view source, SampleKind kind) const;
   // Returns its place, whether or not it is new, unless the list is full.
   std::optional<size_t> Add(const Topic& topic);
@@ -64,44 +64,44 @@ class Hub : public SampleSink {
   Subscription Subscribe(Interest interest, bool latest_only, std::function<void()> wake);
 
   // Null before the topic's first sample, and for pictures.
-  LetterPtr Latest(size_t topic) const;
+  SharedSamplePtr Latest(size_t topic) const;
   Activity ActivityOf(size_t topic, Time now) const;
-  Meters& meters(size_t topic) const { return lines_.at(topic)->meters; }
+  Meters& meters(size_t topic) const { return topics_.at(topic)->meters; }
 
  private:
   // The count of samples at one time.
-  struct Tally {
+  struct SampleCount {
     Time time;
     uint64_t samples = 0;
   };
 
-  struct Line {
-    void Join(Mailbox* mailbox, const Interest& interest);
-    void Leave(Mailbox* mailbox, const Interest& interest);
+  struct TopicState {
+    void Join(SubscriberQueue* queue, const Interest& interest);
+    void Leave(SubscriberQueue* queue, const Interest& interest);
 
     Topic topic;
     mutable std::mutex mutex;
-    std::vector<Mailbox*> mailboxes;
+    std::vector<SubscriberQueue*> queues;
     // How many of them take pictures in each form.
     std::atomic<int> in_grey = 0;
     std::atomic<int> in_colour = 0;
-    LetterPtr latest;
+    SharedSamplePtr latest;
     mutable Meters meters;
     std::optional<int64_t> exposure;
-    Tally now;
-    Tally recent;  // Up to one window old.
-    Tally older;   // A window before that.
+    SampleCount now;
+    SampleCount recent;  // Up to one window old.
+    SampleCount older;   // A window before that.
   };
 
   // Returns the letter that it replaces as the latest, to be freed after the lock.
-  LetterPtr DeliverLocked(Line& line, LetterPtr letter, Time received);
+  SharedSamplePtr DeliverLocked(TopicState& state, SharedSamplePtr shared, Time received);
 
-  std::vector<std::unique_ptr<Line>> lines_{kMostTopics};
+  std::vector<std::unique_ptr<TopicState>> topics_{kMaxTopics};
   std::atomic<size_t> size_ = 0;
   mutable std::shared_mutex index_mutex_;
   std::map<std::pair<std::string_view, SampleKind>, size_t> index_;
   std::mutex members_mutex_;  // Taken before any other.
-  std::map<Mailbox*, Interest> members_;
+  std::map<SubscriberQueue*, Interest> members_;
 };
 
 }  // namespace blinktrack

@@ -70,7 +70,7 @@ void Fill(const LedFrame& frame, v1::Sample& sample) {
   }
 }
 
-void Fill(const Triple& triple, v1::Vector3& message) {
+void Fill(const Vec3& triple, v1::Vector3& message) {
   message.set_x(triple[0]);
   message.set_y(triple[1]);
   message.set_z(triple[2]);
@@ -117,7 +117,7 @@ void WriteMotion(const Pose& pose, v1::Pose& message) {
 }
 
 Pose ReadMotion(const v1::Pose& message) {
-  const auto triple = [](const v1::Vector3& v) { return Triple{v.x(), v.y(), v.z()}; };
+  const auto triple = [](const v1::Vector3& v) { return Vec3{v.x(), v.y(), v.z()}; };
   const v1::Quaternion& q = message.orientation();
   return {.header = {.capture_time = TimeOf(message.header().capture_time())},
           .orientation = {q.w(), q.x(), q.y(), q.z()},

@@ -5,23 +5,23 @@
 
 namespace blinktrack {
 
-Mailbox::Mailbox(bool latest_only, std::function<void()> wake)
+SubscriberQueue::SubscriberQueue(bool latest_only, std::function<void()> wake)
     : latest_only_(latest_only), wake_(std::move(wake)) {}
 
-std::optional<size_t> Mailbox::Put(const LetterPtr& letter) {
+std::optional<size_t> SubscriberQueue::Put(const SharedSamplePtr& shared) {
   std::optional<size_t> dropped;
   std::unique_lock lock(mutex_);
-  const bool was_empty = letters_.empty();
-  letters_.push_back(letter);
-  if (letter->topic >= waiting_.size()) waiting_.resize(letter->topic + 1);
-  const bool supersedes = ++waiting_[letter->topic] > 1;
-  if (latest_only_ ? supersedes : letters_.size() > kCapacity) {
+  const bool was_empty = samples_.empty();
+  samples_.push_back(shared);
+  if (shared->topic >= waiting_.size()) waiting_.resize(shared->topic + 1);
+  const bool supersedes = ++waiting_[shared->topic] > 1;
+  if (latest_only_ ? supersedes : samples_.size() > kCapacity) {
     const auto oldest = std::ranges::find_if(
-        letters_, [&](const LetterPtr& each) { return waiting_[each->topic] > 1; });
-    if (oldest != letters_.end()) {
+        samples_, [&](const SharedSamplePtr& each) { return waiting_[each->topic] > 1; });
+    if (oldest != samples_.end()) {
       dropped = (*oldest)->topic;
       --waiting_[*dropped];
-      letters_.erase(oldest);
+      samples_.erase(oldest);
       ++skipped_;
     }
   }
@@ -30,13 +30,13 @@ std::optional<size_t> Mailbox::Put(const LetterPtr& letter) {
   return dropped;
 }
 
-Mailbox::Delivery Mailbox::Take(size_t most_bytes) {
+SubscriberQueue::Delivery SubscriberQueue::Take(size_t max_bytes) {
   const std::scoped_lock lock(mutex_);
   Delivery delivery = {.skipped = std::exchange(skipped_, 0)};
-  for (size_t bytes = 0; !letters_.empty() && bytes < most_bytes; letters_.pop_front()) {
-    bytes += std::max(letters_.front()->content.size(), letters_.front()->colour_content.size());
-    --waiting_[letters_.front()->topic];
-    delivery.letters.push_back(std::move(letters_.front()));
+  for (size_t bytes = 0; !samples_.empty() && bytes < max_bytes; samples_.pop_front()) {
+    bytes += std::max(samples_.front()->content.size(), samples_.front()->colour_content.size());
+    --waiting_[samples_.front()->topic];
+    delivery.samples.push_back(std::move(samples_.front()));
   }
   return delivery;
 }

@@ -16,7 +16,7 @@ namespace blinktrack {
 namespace {
 
 // Far beyond any sensor's word or pixel, and small enough to square and sum.
-constexpr double kLargestCell = 1e9;
+constexpr double kMaxCell = 1e9;
 
 std::vector<std::string> CellsOf(std::string_view line, char separator) {
   std::vector<std::string> cells(1);
@@ -59,16 +59,17 @@ std::optional<Layout> LayoutOf(std::string_view line, std::span<const std::strin
 
 }  // namespace
 
-absl::StatusOr<double> Table::Row::number(size_t column) const {
+absl::StatusOr<double> CsvTable::Row::number(size_t column) const {
   double value = 0;
   const std::string plain = absl::StrReplaceAll(text(column), {{",", "."}, {"−", "-"}});
-  if (absl::SimpleAtod(plain, &value) && std::abs(value) < kLargestCell) return value;
+  if (absl::SimpleAtod(plain, &value) && std::abs(value) < kMaxCell) return value;
   return Invalid("{}: {} must be a number, not {}.", place_, columns_[column],
                  Quoted(text(column)));
 }
 
-absl::StatusOr<std::vector<Table::Row>> Table::Read(const std::string& name, std::string_view text,
-                                                    std::span<const std::string> columns) {
+absl::StatusOr<std::vector<CsvTable::Row>> CsvTable::Read(const std::string& name,
+                                                          std::string_view text,
+                                                          std::span<const std::string> columns) {
   std::optional<Layout> layout;
   std::vector<Row> rows;
   int number = 0;
@@ -100,8 +101,8 @@ absl::StatusOr<std::vector<Table::Row>> Table::Read(const std::string& name, std
   return rows;
 }
 
-absl::Status Table::CheckNoThousands(std::span<const Row> rows,
-                                     std::initializer_list<size_t> columns) {
+absl::Status CsvTable::CheckNoThousands(std::span<const Row> rows,
+                                        std::initializer_list<size_t> columns) {
   absl::Status doubt;
   for (const Row& row : rows) {
     for (const size_t column : columns) {

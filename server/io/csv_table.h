@@ -10,7 +10,7 @@ namespace blinktrack {
 
 // A CSV file as people save them: with commas, tabs, or semicolons and decimal commas, and with
 // quotes, blank rows, comments, a title, further columns, and any order or case of the headings.
-class Table {
+class CsvTable {
  public:
   class Row {
    public:
@@ -21,7 +21,7 @@ class Table {
     const std::string& place() const { return place_; }
 
    private:
-    friend Table;
+    friend CsvTable;
 
     std::string place_;
     std::vector<std::string> cells_;

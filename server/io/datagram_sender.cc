@@ -23,7 +23,7 @@ absl::Status DatagramSender::Open() {
        each = each->ai_next) {
     if (each->ai_family == AF_INET) chosen = each;
   }
-  socket_ = Descriptor(socket(chosen->ai_family, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
+  socket_ = UniqueFd(socket(chosen->ai_family, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
   const int on = 1;
   setsockopt(socket_.get(), SOL_SOCKET, SO_BROADCAST, &on, sizeof on);
   peer_size_ = chosen->ai_addrlen;

@@ -20,7 +20,7 @@ class DatagramSender {
   absl::Status Open();
 
   const Address to_;
-  Descriptor socket_;
+  UniqueFd socket_;
   sockaddr_storage peer_{};
   socklen_t peer_size_ = 0;
   absl::Status opened_;

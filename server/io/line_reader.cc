@@ -9,7 +9,7 @@
 namespace blinktrack {
 namespace {
 
-constexpr size_t kLargestTextFile = 4 << 20;
+constexpr size_t kMaxTextFileBytes = 4 << 20;
 
 absl::Status CannotRead(const std::string& name, int error) {
   return Invalid("{} cannot be read: {}.", name, std::generic_category().message(error));
@@ -46,8 +46,8 @@ absl::StatusOr<std::optional<std::string_view>> LineReader::Next() {
     if (std::exchange(after_return_, unit == '\r') && unit == '\n') continue;
     if (unit == '\n' || unit == '\r') return line_;
     if (unit == 0) return Invalid("{}: this is not a text file: it holds a zero byte.", place());
-    if (line_.size() >= kLongestLine) {
-      return Invalid("{}: the line is longer than {} MiB.", place(), kLongestLine >> 20);
+    if (line_.size() >= kMaxLineBytes) {
+      return Invalid("{}: the line is longer than {} MiB.", place(), kMaxLineBytes >> 20);
     }
     Append(unit);
   }
@@ -95,13 +95,13 @@ void LineReader::Append(int unit) {
 absl::StatusOr<std::string> ReadTextFile(const std::filesystem::path& path) {
   ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(path));
   std::string text;
-  while (text.size() <= kLargestTextFile) {
+  while (text.size() <= kMaxTextFileBytes) {
     ASSIGN_OR_RETURN(const std::optional<std::string_view> line, reader.Next());
     if (!line) return text;
     text.append(*line).push_back('\n');
   }
   return Invalid("{} is larger than {} MiB. Is it the right file?", path.string(),
-                 kLargestTextFile >> 20);
+                 kMaxTextFileBytes >> 20);
 }
 
 }  // namespace blinktrack

@@ -15,7 +15,7 @@ namespace blinktrack {
 // byte-order mark, and with any of the three line ends. Its memory does not grow with the file.
 class LineReader {
  public:
-  static constexpr size_t kLongestLine = 4 << 20;
+  static constexpr size_t kMaxLineBytes = 4 << 20;
 
   // "-" is standard input.
   static absl::StatusOr<LineReader> Open(const std::filesystem::path& path);

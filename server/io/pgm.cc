@@ -7,7 +7,7 @@
 namespace blinktrack {
 namespace {
 
-constexpr int kDeepest = 65535;
+constexpr int kMaxPgmLevel = 65535;
 
 // The next number, after any blanks and comments.
 std::optional<int> ReadNumber(std::istream& in) {
@@ -56,9 +56,9 @@ absl::StatusOr<Image> ReadPgm(std::istream& in, const std::string& name, Bytes& 
   const int height = ReadNumber(in).value_or(0);
   const int white = ReadNumber(in).value_or(0);
   if (std::min({width, height, white}) < 1 || std::max(width, height) > kMaxImageSide ||
-      white > kDeepest) {
+      white > kMaxPgmLevel) {
     return Invalid("the frame {} must have sides of 1 to {} pixels, and a white of 1 to {}.", name,
-                   kMaxImageSide, kDeepest);
+                   kMaxImageSide, kMaxPgmLevel);
   }
   storage.resize(static_cast<size_t>(width) * height);
   if (!ReadPixels(in, kind == '2', white, storage)) {

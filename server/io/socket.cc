@@ -23,11 +23,11 @@ int LocalPortOf(int fd) {
 
 }  // namespace
 
-Bell::Bell() : event_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {}
+EventFd::EventFd() : event_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {}
 
-void Bell::Ring() const { eventfd_write(fd(), 1); }
+void EventFd::Signal() const { eventfd_write(fd(), 1); }
 
-void Bell::Hush() const {
+void EventFd::Clear() const {
   eventfd_t rings = 0;
   eventfd_read(fd(), &rings);
 }
@@ -37,7 +37,7 @@ int MillisecondsUntil(Time time) {
       std::chrono::ceil<std::chrono::milliseconds>(time - Now()).count(), 0, 3'600'000));
 }
 
-void TuneForSamples(const Descriptor& socket) {
+void TuneForSamples(const UniqueFd& socket) {
   for (const auto [level, option, value] : {std::array<int, 3>{IPPROTO_TCP, TCP_NODELAY, 1},
                                             {SOL_SOCKET, SO_KEEPALIVE, 1},
                                             {IPPROTO_TCP, TCP_KEEPIDLE, /*seconds*/ 20},
@@ -45,7 +45,7 @@ void TuneForSamples(const Descriptor& socket) {
     setsockopt(socket.get(), level, option, &value, sizeof value);
 }
 
-absl::StatusOr<Descriptor> Bind(Address& address, int type, int family) {
+absl::StatusOr<UniqueFd> Bind(Address& address, int type, int family) {
   const auto failure = [&](const std::string& cause) {
     return absl::UnavailableError(
         fmt::format("cannot listen on {}: {}.", address.ToString(), cause));
@@ -57,7 +57,7 @@ absl::StatusOr<Descriptor> Bind(Address& address, int type, int family) {
     return failure(gai_strerror(error));
   const std::unique_ptr<addrinfo, void (*)(addrinfo*)> owned(found, freeaddrinfo);
 
-  Descriptor bound(socket(found->ai_family, type | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
+  UniqueFd bound(socket(found->ai_family, type | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
   const int reuse = type == SOCK_STREAM ? 1 : 0;
   setsockopt(bound.get(), SOL_SOCKET, SO_REUSEADDR, &reuse, sizeof reuse);
   if (bind(bound.get(), found->ai_addr, found->ai_addrlen) != 0 ||

@@ -18,20 +18,20 @@ class DatagramOutput : public Output {
       : name_(to.ToString()),
         sender_(to),
         encoder_(std::move(encoder)),
-        mailbox_(hub.Subscribe(interest, /*latest_only=*/false, [this] { bell_.Ring(); })),
+        queue_(hub.Subscribe(interest, /*latest_only=*/false, [this] { event_.Signal(); })),
         thread_([this](const std::stop_token& stop) { Run(stop); }) {}
 
  private:
   static constexpr std::chrono::seconds kRepeatInterval{1};
 
   void Run(const std::stop_token& stop) {
-    const std::stop_callback wake(stop, [this] { bell_.Ring(); });
+    const std::stop_callback wake(stop, [this] { event_.Signal(); });
     for (bool last = false; !last;) {
-      pollfd watched = {bell_.fd(), POLLIN};
+      pollfd watched = {event_.fd(), POLLIN};
       poll(&watched, 1, MillisecondsUntil(repeat_at_));
-      bell_.Hush();
+      event_.Clear();
       last = stop.stop_requested();
-      for (const LetterPtr& letter : mailbox_->Take(SIZE_MAX).letters)
+      for (const SharedSamplePtr& letter : queue_->Take(SIZE_MAX).samples)
         Send(encoder_->Encode(letter->sample));
       if (Now() < repeat_at_) continue;
       Send(encoder_->Repeat());
@@ -54,8 +54,8 @@ class DatagramOutput : public Output {
   const std::unique_ptr<DatagramEncoder> encoder_;
   absl::Status status_;
   Time repeat_at_;
-  const Bell bell_;
-  const Hub::Subscription mailbox_;
+  const EventFd event_;
+  const Hub::Subscription queue_;
   std::jthread thread_;
 };
 

@@ -19,7 +19,7 @@ namespace {
 // dropped.
 class VrpnServer : public Output {
  public:
-  VrpnServer(Hub& hub, Interest interest, WallSize wall, Descriptor listener, Descriptor requests)
+  VrpnServer(Hub& hub, Interest interest, WallSize wall, UniqueFd listener, UniqueFd requests)
       : hub_(hub),
         interest_(std::move(interest)),
         wall_(wall),
@@ -28,35 +28,35 @@ class VrpnServer : public Output {
         thread_([this](const std::stop_token& stop) { Run(stop); }) {}
 
  private:
-  static constexpr size_t kMostClients = 256;
-  static constexpr std::chrono::seconds kGreetingPatience{5};
+  static constexpr size_t kMaxClients = 256;
+  static constexpr std::chrono::seconds kGreetingTimeout{5};
   static constexpr int kSendBufferBytes = 32 << 10;  // What waits there grows stale.
   static constexpr size_t kBatchBytes = 8 << 10;
   // A client that pings and does not read is not heard beyond this.
-  static constexpr size_t kMostUnsent = 64 << 10;
+  static constexpr size_t kMaxUnsent = 64 << 10;
 
   struct Visitor {
-    Descriptor socket;
+    UniqueFd socket;
     VrpnSession session;
     sockaddr_in called{};  // If it was called back.
-    Time greet_by = Now() + kGreetingPatience;
-    Hub::Subscription mailbox;
+    Time greet_by = Now() + kGreetingTimeout;
+    Hub::Subscription queue;
     bool more = false;  // The mailbox may hold letters for which no wake will come.
   };
 
   void Run(const std::stop_token& stop) {
-    const std::stop_callback wake(stop, [this] { bell_.Ring(); });
+    const std::stop_callback wake(stop, [this] { event_.Signal(); });
     for (bool last = false; !last;) {
       std::vector<pollfd> watched = {
-          {bell_.fd(), POLLIN}, {listener_.get(), POLLIN}, {requests_.get(), POLLIN}};
+          {event_.fd(), POLLIN}, {listener_.get(), POLLIN}, {requests_.get(), POLLIN}};
       for (Visitor& visitor : visitors_) {
         const size_t unsent = visitor.session.unsent().size();
         watched.push_back({visitor.socket.get(),
-                           static_cast<int16_t>((unsent < kMostUnsent ? POLLIN : 0) |
+                           static_cast<int16_t>((unsent < kMaxUnsent ? POLLIN : 0) |
                                                 (unsent > 0 || visitor.more ? POLLOUT : 0))});
       }
       poll(watched.data(), watched.size(), visitors_.empty() ? -1 : 1000);
-      bell_.Hush();
+      event_.Clear();
       last = stop.stop_requested();
       auto event = watched.begin() + 3;
       visitors_.remove_if([&](Visitor& visitor) { return !Serve(visitor, (event++)->revents); });
@@ -71,18 +71,18 @@ class VrpnServer : public Output {
     if ((events & POLLIN) != 0) {
       std::array<uint8_t, 4096> bytes{};
       const ssize_t size = recv(visitor.socket.get(), bytes.data(), bytes.size(), 0);
-      if (size <= 0 || !visitor.session.Hear(std::span(bytes).first(size))) return false;
+      if (size <= 0 || !visitor.session.OnMessage(std::span(bytes).first(size))) return false;
     }
     if (!visitor.session.greeted() && Now() > visitor.greet_by) return false;
-    if (visitor.session.greeted() && !visitor.mailbox)
-      visitor.mailbox = hub_.Subscribe(interest_, /*latest_only=*/false, [this] { bell_.Ring(); });
+    if (visitor.session.greeted() && !visitor.queue)
+      visitor.queue = hub_.Subscribe(interest_, /*latest_only=*/false, [this] { event_.Signal(); });
 
     Bytes& unsent = visitor.session.unsent();
     if (!unsent.empty() && (events & (POLLIN | POLLOUT)) == 0) return true;
-    visitor.more = visitor.mailbox != nullptr;
-    if (unsent.empty() && visitor.mailbox) {
+    visitor.more = visitor.queue != nullptr;
+    if (unsent.empty() && visitor.queue) {
       size_t taken = 0;
-      for (const LetterPtr& letter : visitor.mailbox->Take(kBatchBytes).letters) {
+      for (const SharedSamplePtr& letter : visitor.queue->Take(kBatchBytes).samples) {
         visitor.session.Tell(letter->sample);
         taken += letter->content.size();
       }
@@ -96,7 +96,7 @@ class VrpnServer : public Output {
   }
 
   void Accept() {
-    Descriptor socket(accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC | SOCK_NONBLOCK));
+    UniqueFd socket(accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC | SOCK_NONBLOCK));
     // With no descriptor to spare, the client goes on waiting, and this must not spin.
     if (socket.get() < 0 && errno != EAGAIN) poll(nullptr, 0, 1);
     if (socket.get() >= 0) Admit(std::move(socket), {});
@@ -117,19 +117,19 @@ class VrpnServer : public Output {
           visitor.called.sin_addr.s_addr == peer.sin_addr.s_addr)
         return;
     }
-    Descriptor call(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
+    UniqueFd call(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
     if (connect(call.get(), reinterpret_cast<const sockaddr*>(&peer), sizeof peer) == 0 ||
         errno == EINPROGRESS)
       Admit(std::move(call), peer);
   }
 
   // Those that have not greeted give way, so they cannot keep real clients out.
-  void Admit(Descriptor socket, const sockaddr_in& called) {
-    if (visitors_.size() >= kMostClients) {
+  void Admit(UniqueFd socket, const sockaddr_in& called) {
+    if (visitors_.size() >= kMaxClients) {
       const auto mute = std::ranges::find_if(
           visitors_, [](const Visitor& each) { return !each.session.greeted(); });
       if (mute == visitors_.end())
-        return spdlog::warn("output: VRPN has {} clients, which is its limit.", kMostClients);
+        return spdlog::warn("output: VRPN has {} clients, which is its limit.", kMaxClients);
       visitors_.erase(mute);
     }
     TuneForSamples(socket);
@@ -148,9 +148,9 @@ class VrpnServer : public Output {
   Hub& hub_;
   const Interest interest_;
   const WallSize wall_;
-  const Descriptor listener_;
-  const Descriptor requests_;
-  const Bell bell_;
+  const UniqueFd listener_;
+  const UniqueFd requests_;
+  const EventFd event_;
   std::list<Visitor> visitors_;
   std::jthread thread_;
 };
@@ -159,8 +159,8 @@ class VrpnServer : public Output {
 
 absl::StatusOr<std::unique_ptr<Output>> StartVrpnServer(Hub& hub, const Interest& interest,
                                                         Address address, WallSize wall) {
-  ASSIGN_OR_RETURN(Descriptor listener, Bind(address, SOCK_STREAM, AF_INET));
-  ASSIGN_OR_RETURN(Descriptor requests, Bind(address, SOCK_DGRAM, AF_INET));
+  ASSIGN_OR_RETURN(UniqueFd listener, Bind(address, SOCK_STREAM, AF_INET));
+  ASSIGN_OR_RETURN(UniqueFd requests, Bind(address, SOCK_DGRAM, AF_INET));
   spdlog::info("VRPN is at {}", address.ToString());
   if (!address.IsLoopback())
     spdlog::warn("VRPN has no authentication: anyone who can reach {} can watch.",

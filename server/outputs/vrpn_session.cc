@@ -8,13 +8,13 @@
 namespace blinktrack {
 namespace {
 
-constexpr uint32_t kMostVrpnPens = 64;  // Each takes two of an analog's 128 channels.
+constexpr uint32_t kMaxVrpnPens = 64;  // Each takes two of an analog's 128 channels.
 // An angular velocity is sent as the turn that it makes in this time.
 constexpr double kTurnSpanS = 0.01;
 
 }  // namespace
 
-bool VrpnSession::Hear(ByteSpan bytes) {
+bool VrpnSession::OnMessage(ByteSpan bytes) {
   return reader_.Read(bytes, [this](const std::string& sender, const std::string& type) {
     if (type != "vrpn_Base ping_message" || !is_source_(sender)) return;
     writer_.Write(sender, "vrpn_Base pong_message", Now(), {});
@@ -34,7 +34,7 @@ void VrpnSession::TellPointers(const v1::PointerFrame& frame) {
   std::vector<double>& places = told_[source].places;
   std::vector<uint64_t> strokes;
   for (const v1::Pointer& pointer : frame.pointers()) {
-    if (pointer.id() == 0 || pointer.id() > kMostVrpnPens) continue;
+    if (pointer.id() == 0 || pointer.id() > kMaxVrpnPens) continue;
     const size_t pen = pointer.id() - 1;
     strokes.resize(std::max(strokes.size(), pen + 1));
     places.resize(std::max(places.size(), 2 * pen + 2));
@@ -60,12 +60,14 @@ void VrpnSession::TellPose(const v1::Pose& pose) {
                   {0, 0, place.x(), place.y(), place.z(), turn.x(), turn.y(), turn.z(), turn.w()});
 
     const v1::Vector3& speed = pose.velocity();
-    const v1::Vector3& spin = pose.angular_velocity();
-    const double rate = std::hypot(spin.x(), spin.y(), spin.z());
+    const v1::Vector3& angular_velocity = pose.angular_velocity();
+    const double rate =
+        std::hypot(angular_velocity.x(), angular_velocity.y(), angular_velocity.z());
     const double scale = rate > 0 ? std::sin(rate * kTurnSpanS / 2) / rate : 0;
     writer_.Write(source, "vrpn_Tracker Velocity", time,
-                  {0, 0, speed.x(), speed.y(), speed.z(), scale * spin.x(), scale * spin.y(),
-                   scale * spin.z(), std::cos(rate * kTurnSpanS / 2), kTurnSpanS});
+                  {0, 0, speed.x(), speed.y(), speed.z(), scale * angular_velocity.x(),
+                   scale * angular_velocity.y(), scale * angular_velocity.z(),
+                   std::cos(rate * kTurnSpanS / 2), kTurnSpanS});
     TellAnalog(
         source, time,
         std::array{pose.yaw(), pose.pitch(), pose.roll(), pose.position_tracked() ? 1.0 : 0.0});

@@ -20,7 +20,7 @@ class VrpnSession {
   VrpnSession(WallSize wall, IsSource is_source) : wall_(wall), is_source_(std::move(is_source)) {}
 
   // Returns false if the client does not speak VRPN.
-  bool Hear(ByteSpan bytes);
+  bool OnMessage(ByteSpan bytes);
   void Tell(const v1::Sample& sample);
 
   bool greeted() const { return reader_.greeted(); }
@@ -28,12 +28,11 @@ class VrpnSession {
 
  private:
   // Clients size their arrays by the first count they see, so it starts with room to spare.
-  static constexpr size_t kFewestButtons = 8;
+  static constexpr size_t kMinButtons = 8;
 
   struct Told {
-    std::vector<uint64_t> buttons =
-        std::vector<uint64_t>(kFewestButtons);  // 0, or which press it is.
-    std::vector<double> places = std::vector<double>(2 * kFewestButtons);
+    std::vector<uint64_t> buttons = std::vector<uint64_t>(kMinButtons);  // 0, or which press it is.
+    std::vector<double> places = std::vector<double>(2 * kMinButtons);
   };
 
   void TellPointers(const v1::PointerFrame& frame);

@@ -11,9 +11,9 @@ constexpr std::string_view kCookie = "vrpn: ver. 07.38  0";
 constexpr size_t kCookieMatch = 14;  // Through the major version.
 constexpr size_t kCookieBytes = 24;
 constexpr size_t kVrpnHeaderBytes = 24;
-constexpr size_t kLongestMessage = 64'000;
-constexpr size_t kLongestName = 95;
-constexpr int32_t kMostIds = 2000;
+constexpr size_t kMaxMessage = 64'000;
+constexpr size_t kMaxNameBytes = 95;
+constexpr int32_t kMaxIds = 2000;
 constexpr int32_t kSenderDescription = -1;
 constexpr int32_t kTypeDescription = -2;
 
@@ -33,7 +33,7 @@ VrpnWriter::VrpnWriter() : bytes_(kCookieBytes) { std::ranges::copy(kCookie, byt
 
 void VrpnWriter::Write(const std::string& sender, const std::string& type, Time time,
                        const Payload& payload) {
-  if (sender.size() > kLongestName || (senders_.size() >= kMostIds && !senders_.contains(sender)))
+  if (sender.size() > kMaxNameBytes || (senders_.size() >= kMaxIds && !senders_.contains(sender)))
     return;
   const int32_t sender_id = IdOf(sender, kSenderDescription, senders_);
   const int32_t type_id = IdOf(type, kTypeDescription, types_);
@@ -81,7 +81,7 @@ bool VrpnReader::Read(ByteSpan bytes, const OnMessage& on_message) {
   }
   while (rest.size() >= kVrpnHeaderBytes) {
     const size_t length = WordAt(rest, 0);
-    if (length < kVrpnHeaderBytes || length > kLongestMessage) return false;
+    if (length < kVrpnHeaderBytes || length > kMaxMessage) return false;
     if (rest.size() < Padded(length)) break;
     Take(static_cast<int32_t>(WordAt(rest, 12)), static_cast<int32_t>(WordAt(rest, 16)),
          rest.first(length).subspan(kVrpnHeaderBytes), on_message);
@@ -95,8 +95,8 @@ bool VrpnReader::Read(ByteSpan bytes, const OnMessage& on_message) {
 // up.
 void VrpnReader::Take(int32_t sender, int32_t type, ByteSpan payload, const OnMessage& on_message) {
   if (type == kSenderDescription || type == kTypeDescription) {
-    if (sender < 0 || sender >= kMostIds || payload.size() < 4) return;
-    const std::string_view name = TextOf(payload).substr(4, kLongestName);
+    if (sender < 0 || sender >= kMaxIds || payload.size() < 4) return;
+    const std::string_view name = TextOf(payload).substr(4, kMaxNameBytes);
     (type == kSenderDescription ? senders_ : types_)[sender] = name.substr(0, name.find('\0'));
   } else if (senders_.contains(sender) && types_.contains(type)) {
     on_message(senders_[sender], types_[type]);
@@ -104,12 +104,12 @@ void VrpnReader::Take(int32_t sender, int32_t type, ByteSpan payload, const OnMe
 }
 
 std::optional<uint16_t> CallBackPortOf(std::string_view datagram) {
-  constexpr uint16_t kLowestPort = 1024;
+  constexpr uint16_t kMinPort = 1024;
   const size_t blank = datagram.find(' ');
   if (blank == std::string_view::npos) return std::nullopt;
   uint16_t port = 0;
   std::from_chars(datagram.data() + blank + 1, datagram.data() + datagram.size(), port);
-  return port >= kLowestPort ? std::optional(port) : std::nullopt;
+  return port >= kMinPort ? std::optional(port) : std::nullopt;
 }
 
 }  // namespace blinktrack

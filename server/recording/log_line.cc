@@ -14,7 +14,7 @@ namespace {
 constexpr std::string_view kHeader = "# blinktrack wire log ";
 constexpr std::string_view kBlanks = " \t";
 // The year 2223, which leaves room to add to a time in 64 bits of nanoseconds.
-constexpr int64_t kLatestSecond = 8'000'000'000;
+constexpr int64_t kMaxUnixSeconds = 8'000'000'000;
 
 std::string_view Trimmed(std::string_view text) {
   text.remove_prefix(std::min(text.size(), text.find_first_not_of(kBlanks)));
@@ -80,9 +80,9 @@ absl::StatusOr<Time> ParseTime(std::string_view word) {
   int64_t seconds = -1;
   const char* end = std::from_chars(whole.data(), whole.data() + whole.size(), seconds).ptr;
   if (end != whole.data() + whole.size() || word.starts_with('-') || seconds < 0 ||
-      seconds > kLatestSecond || !std::ranges::all_of(fraction, absl::ascii_isdigit)) {
+      seconds > kMaxUnixSeconds || !std::ranges::all_of(fraction, absl::ascii_isdigit)) {
     return Invalid("{} is not a time. Write seconds from 0 to {}, such as 1.008333.", Quoted(word),
-                   kLatestSecond);
+                   kMaxUnixSeconds);
   }
   fraction.resize(9, '0');
   return Time(std::chrono::seconds(seconds) + Duration(std::stoll(fraction)));

@@ -11,7 +11,7 @@
 namespace blinktrack {
 namespace {
 
-constexpr std::chrono::seconds kOldestStamp{60};
+constexpr std::chrono::seconds kMaxStampAge{60};
 
 absl::StatusOr<Channel> ChannelOf(const LogLine& line, const DeviceType& type) {
   const Channel channel = line.channel.value_or(type.channels.front());
@@ -95,9 +95,10 @@ absl::Status LogPlayer::PlayRecord(const LogLine& line, size_t device, Channel c
   const Duration shift = AdvanceTo(line);
   record.time = time_ + shift;
   // A stamp from some other clock is of no use.
-  if (line.stamp && *line.stamp <= time_ && *line.stamp > time_ - kOldestStamp)
+  if (line.stamp && *line.stamp <= time_ && *line.stamp > time_ - kMaxStampAge)
     record.stamp = *line.stamp + shift;
-  if (!record.bytes.empty() || line.channel == Channel::kFrame) room_->device(device).Hear(record);
+  if (!record.bytes.empty() || line.channel == Channel::kFrame)
+    room_->device(device).OnRecord(record);
   return absl::OkStatus();
 }
 
@@ -118,8 +119,8 @@ absl::Status LogPlayer::PlayCalibration(const std::string& source, const Values&
 }
 
 absl::Status LogPlayer::PlayCount(const std::string& source, const Values& values) {
-  ASSIGN_OR_RETURN(const WallPipeline::Standing standing, StandingOf(values));
-  room_->ResumeWall(source, standing);
+  ASSIGN_OR_RETURN(const WallPipeline::WallCheckpoint checkpoint, StandingOf(values));
+  room_->ResumeWall(source, checkpoint);
   return absl::OkStatus();
 }
 

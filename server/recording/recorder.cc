@@ -27,7 +27,7 @@ void Recorder::OnRecord(const std::string& source, const WireRecord& record) {
   const bool is_frame = record.channel == Channel::kFrame;
   if (is_frame ? !options_.frames || image.pixels == nullptr : record.bytes.empty()) return;
   // Frames may fill only half, so that the small records outlast them.
-  if (!HasRoomFor(is_frame ? kMostWaitingBytes / 2 : record.bytes.size())) return;
+  if (!HasRoomFor(is_frame ? kMaxWaitingBytes / 2 : record.bytes.size())) return;
   Entry entry = {source, record.time, record.channel, {}, record.stamp};
   if (!is_frame) {
     entry.payload = TextOf(record.bytes);
@@ -49,7 +49,7 @@ void Recorder::OnValues(const std::string& source, Channel channel, const Values
 
 bool Recorder::HasRoomFor(size_t bytes) {
   const std::scoped_lock lock(mutex_);
-  if (waiting_bytes_ + bytes <= kMostWaitingBytes) return true;
+  if (waiting_bytes_ + bytes <= kMaxWaitingBytes) return true;
   ++lost_;
   return false;
 }
@@ -64,10 +64,10 @@ void Recorder::Keep(Entry entry) {
   wake_();
 }
 
-Recorder::Batch Recorder::Take(size_t most_bytes) {
+Recorder::Batch Recorder::Take(size_t max_bytes) {
   Batch batch;
   if (!std::exchange(begun_, true)) batch.lines = LogHeader(options_.colour);
-  for (size_t taken = 0; taken < most_bytes;) {
+  for (size_t taken = 0; taken < max_bytes;) {
     std::unique_lock lock(mutex_);
     if (waiting_.empty()) {
       NoteLoss(std::exchange(lost_, 0), batch);

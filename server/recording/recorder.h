@@ -10,9 +10,9 @@ namespace blinktrack {
 
 // Keeps what a tap hears until it is taken as lines of a wire log. What does not fit is lost, and
 // the log says so. Any thread may call it.
-class Recorder : public Tap {
+class Recorder : public RecordSink {
  public:
-  static constexpr size_t kMostWaitingBytes = 64 << 20;
+  static constexpr size_t kMaxWaitingBytes = 64 << 20;
 
   struct Options {
     bool frames = true;
@@ -42,7 +42,7 @@ class Recorder : public Tap {
   void OnValues(const std::string& source, Channel channel, const Values& values) override;
 
   // The oldest, up to about this size. One thread at a time takes them.
-  Batch Take(size_t most_bytes);
+  Batch Take(size_t max_bytes);
 
  private:
   struct Entry {

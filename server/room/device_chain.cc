@@ -43,15 +43,15 @@ void DeviceChain::Restart() {
   pipeline_->Calibrate(config_.calibration);
 }
 
-void DeviceChain::AddTap(Tap& tap) {
+void DeviceChain::AddRecordSink(RecordSink& tap) {
   const std::scoped_lock lock(mutex_);
   taps_.push_back(&tap);
   tap.OnValues(config_.id, Channel::kSettings, settings_);
-  for (const auto& [key, record] : lasting_)
+  for (const auto& [key, record] : retained_)
     tap.OnRecord(config_.id, {record.time, record.channel, record.bytes});
 }
 
-void DeviceChain::RemoveTap(Tap& tap) {
+void DeviceChain::RemoveRecordSink(RecordSink& tap) {
   const std::scoped_lock lock(mutex_);
   std::erase(taps_, &tap);
 }
@@ -67,17 +67,18 @@ void DeviceChain::Configure(const Values& settings) {
   pipeline_->Configure(settings);
   // A device's own further settings mean nothing to a decoder.
   settings_ = config_.type->settings.Known(settings);
-  for (Tap* tap : taps_) tap->OnValues(config_.id, Channel::kSettings, settings_);
+  for (RecordSink* tap : taps_) tap->OnValues(config_.id, Channel::kSettings, settings_);
 }
 
-void DeviceChain::Hear(const WireRecord& record) {
+void DeviceChain::OnRecord(const WireRecord& record) {
   const std::scoped_lock lock(mutex_);
   decoder_->Decode(record, *pipeline_);
   if (record.image.pixels != nullptr) gives_colour_ = record.image.has_colour();
   // After the samples, which people wait for.
-  for (Tap* tap : taps_) tap->OnRecord(config_.id, record);
-  if (const std::optional<int> key = decoder_->LastingKey(record))
-    lasting_[*key] = {record.time, record.channel, Bytes(record.bytes.begin(), record.bytes.end())};
+  for (RecordSink* tap : taps_) tap->OnRecord(config_.id, record);
+  if (const std::optional<int> key = decoder_->RetainedKey(record))
+    retained_[*key] = {record.time, record.channel,
+                       Bytes(record.bytes.begin(), record.bytes.end())};
 }
 
 void DeviceChain::Finish() {
@@ -88,7 +89,7 @@ void DeviceChain::Finish() {
 void DeviceChain::Act(const std::string& action) {
   const std::scoped_lock lock(mutex_);
   pipeline_->Act(action);
-  for (Tap* tap : taps_) tap->OnValues(config_.id, Channel::kAction, {{"name", action}});
+  for (RecordSink* tap : taps_) tap->OnValues(config_.id, Channel::kAction, {{"name", action}});
 }
 
 std::vector<Topic> DeviceChain::topics() const {

@@ -18,7 +18,7 @@ class DeviceChain : public WireListener {
 
   void Configure(const Values& settings);
   void Calibrate(const Calibration& calibration);
-  void Hear(const WireRecord& record) override;
+  void OnRecord(const WireRecord& record) override;
   void Finish();
   // Starts its decoder and pipeline afresh, as configured.
   void Restart();
@@ -26,8 +26,8 @@ class DeviceChain : public WireListener {
   void Recenter(std::string_view source, bool reset);
 
   // The tap first hears the settings, and whatever else a decoder needs to start with.
-  void AddTap(Tap& tap);
-  void RemoveTap(Tap& tap);
+  void AddRecordSink(RecordSink& tap);
+  void RemoveRecordSink(RecordSink& tap);
 
   std::vector<Topic> topics() const;
   // As its last frame had, or before any as its type may.
@@ -36,7 +36,7 @@ class DeviceChain : public WireListener {
   std::string warning() const;
 
  private:
-  struct Lasting {
+  struct RetainedRecord {
     Time time;
     Channel channel;
     Bytes bytes;
@@ -47,8 +47,8 @@ class DeviceChain : public WireListener {
   mutable std::mutex mutex_;
   Values settings_;
   bool gives_colour_ = config_.type->may_give_colour;
-  std::map<int, Lasting> lasting_;
-  std::vector<Tap*> taps_;
+  std::map<int, RetainedRecord> retained_;
+  std::vector<RecordSink*> taps_;
   std::unique_ptr<Decoder> decoder_;
   std::unique_ptr<Pipeline> pipeline_;
 };

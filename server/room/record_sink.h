@@ -9,9 +9,9 @@ namespace blinktrack {
 
 // Hears all that goes into a room's decoders and pipelines, as a wire log holds it. It is called on
 // the devices' threads, under the room's locks, and must not block.
-class Tap {
+class RecordSink {
  public:
-  virtual ~Tap() = default;
+  virtual ~RecordSink() = default;
   virtual void OnRecord(const std::string& source, const WireRecord& record) = 0;
   // For the channels that hold JSON.
   virtual void OnValues(const std::string& source, Channel channel, const Values& values) = 0;

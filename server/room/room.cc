@@ -63,15 +63,15 @@ void Room::Restart() {
   for (Wall& wall : walls_) wall.Restart(listener_);
 }
 
-std::optional<WallPipeline::Standing> Room::StandingOfWall(size_t index) const {
+std::optional<WallPipeline::WallCheckpoint> Room::StandingOfWall(size_t index) const {
   const std::scoped_lock lock(walls_.at(index).mutex);
-  return walls_[index].pipeline->standing();
+  return walls_[index].pipeline->checkpoint();
 }
 
-void Room::ResumeWall(const std::string& id, const WallPipeline::Standing& standing) {
+void Room::ResumeWall(const std::string& id, const WallPipeline::WallCheckpoint& checkpoint) {
   for (Wall& wall : walls_) {
     const std::scoped_lock lock(wall.mutex);
-    if (wall.config.id == id) wall.pipeline->Resume(standing);
+    if (wall.config.id == id) wall.pipeline->Resume(checkpoint);
   }
 }
 

@@ -45,8 +45,8 @@ class Room {
 
   void Recenter(std::string_view source, bool reset);
   void Calibrate(const std::string& id, const Calibration& calibration);
-  std::optional<WallPipeline::Standing> StandingOfWall(size_t index) const;
-  void ResumeWall(const std::string& id, const WallPipeline::Standing& standing);
+  std::optional<WallPipeline::WallCheckpoint> StandingOfWall(size_t index) const;
+  void ResumeWall(const std::string& id, const WallPipeline::WallCheckpoint& checkpoint);
   // Starts every decoder and pipeline afresh, as configured.
   void Restart();
 

@@ -13,7 +13,7 @@
 namespace blinktrack::test {
 namespace {
 
-scene::Viewpoint ThreePens() {
+scene::SceneView ThreePens() {
   return {std::make_shared<scene::WallScene>(std::vector<std::string>(3, "1"), 0, Time())};
 }
 

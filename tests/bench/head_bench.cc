@@ -31,8 +31,9 @@ class FrameRace : public WireListener, public SampleSink {
     uint64_t allocations = 0;
   };
 
-  void Hear(const WireRecord& record) override {
-    if (record.channel != Channel::kFrame) return times.report.Time([&] { chain_.Hear(record); });
+  void OnRecord(const WireRecord& record) override {
+    if (record.channel != Channel::kFrame)
+      return times.report.Time([&] { chain_.OnRecord(record); });
     const Image& image = record.image;
     const size_t size = size_t{1} * image.stride * image.height;
     // No pixel is 0, so memchr reads them all. The first pass brings them into the cache.
@@ -43,7 +44,7 @@ class FrameRace : public WireListener, public SampleSink {
       benchmark::DoNotOptimize(finder_.Find({.image = image}, {kLedThreshold, 2, 1000}));
     });
     const uint64_t before = Allocations();
-    times.whole.Time([&] { chain_.Hear(record); });
+    times.whole.Time([&] { chain_.OnRecord(record); });
     times.allocations += Allocations() - before;
     RunOpenCv(image);
   }

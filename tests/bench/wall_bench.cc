@@ -50,7 +50,7 @@ void PacketToPointers(benchmark::State& state, const char* schedule) {
   Room room(config, counter);
   int64_t frame = 0;
   const auto step = [&] {
-    room.device(0).Hear(
+    room.device(0).OnRecord(
         {At(1 + static_cast<double>(frame) / 120), Channel::kData, packets[frame % kLoopFrames]});
     ++frame;
   };
@@ -100,7 +100,7 @@ class TiledWall {
   void Expose(int64_t frame, Room& room) const {
     const Time arrival = At(1 + static_cast<double>(frame) / 120);
     for (size_t camera = 0; const Bytes& packet : packets_[frame % kLoopFrames])
-      room.device(camera++).Hear({arrival, Channel::kData, packet});
+      room.device(camera++).OnRecord({arrival, Channel::kData, packet});
   }
 
   Config config;

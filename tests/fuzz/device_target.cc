@@ -64,7 +64,7 @@ Values ChangeOf(const SettingsTable& table, ByteSpan bytes) {
 }
 
 struct SeedWriter : WireListener {
-  void Hear(const WireRecord& record) override {
+  void OnRecord(const WireRecord& record) override {
     const ByteSpan bytes = record.image.pixels != nullptr
                                ? ByteSpan(record.image.pixels, 600)
                                : record.bytes.first(std::min<size_t>(record.bytes.size(), 600));
@@ -103,7 +103,7 @@ void FuzzDevice(const DeviceType& type, ByteSpan input) {
     }
     if (record.channel == Channel::kFrame)
       record.image = PictureOf(type, std::exchange(record.bytes, {}), pixels);
-    room.device(0).Hear(record);
+    room.device(0).OnRecord(record);
   }
   room.Finish(Time::max());
 }

@@ -9,7 +9,7 @@ Dk2Rig::Dk2Rig(const scene::HeadScene& head, WireListener& wire)
       headset_(std::make_shared<dk2::HeadsetEmulator>(head)),
       camera_(head, headset_, {}) {
   const auto hear = [&](Channel channel, const Bytes& bytes) {
-    wire_.Hear({now_, channel, bytes});
+    wire_.OnRecord({now_, channel, bytes});
   };
   for (int i = 0; i < 41; ++i)
     hear(Channel::kFeature, headset_->GetFeature(0x0f).value_or(Bytes()));
@@ -41,16 +41,16 @@ void Dk2Rig::RunUntil(double seconds) {
     const bool yields = frames_first && camera_.NextFrame(now_) <= now_;
     if (std::optional<Bytes> report = yields ? std::nullopt : headset_->TakeReport(now_);
         report && on_report(elapsed_s, *report)) {
-      wire_.Hear({now_, Channel::kInput, *report});
+      wire_.OnRecord({now_, Channel::kInput, *report});
     }
-    const std::optional<VideoFrame> frame = camera_.TakeFrame(now_);
+    const std::optional<UvcFrame> frame = camera_.TakeFrame(now_);
     if (!frame) continue;
     Bytes picture(frame->bytes.begin(), frame->bytes.end());
     if (!on_picture(elapsed_s, picture)) continue;
-    wire_.Hear({.time = now_,
-                .channel = Channel::kFrame,
-                .image = {picture.data(), 752, 480, 752},
-                .stamp = frame->stamp});
+    wire_.OnRecord({.time = now_,
+                    .channel = Channel::kFrame,
+                    .image = {picture.data(), 752, 480, 752},
+                    .stamp = frame->stamp});
   }
 }
 

@@ -35,7 +35,7 @@ bool DriverRig::PollsUntil(const std::function<bool()>& condition) {
   return true;
 }
 
-void DriverRig::Hear(const WireRecord& record) {
+void DriverRig::OnRecord(const WireRecord& record) {
   if (record.channel == Channel::kSent) sent += TextOf(record.bytes);
   decoder_->Decode(record, *this);
 }

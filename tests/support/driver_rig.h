@@ -21,7 +21,7 @@ class DriverRig : public WireListener, public Observer, private ActionReporter {
   // False if the driver fails first.
   bool PollsUntil(const std::function<bool()>& condition);
 
-  void Hear(const WireRecord& record) override;
+  void OnRecord(const WireRecord& record) override;
 
   Driver& driver() { return *driver_; }
   const Values& settings() const { return settings_; }
@@ -37,7 +37,7 @@ class DriverRig : public WireListener, public Observer, private ActionReporter {
   void Progress(double fraction, const std::string& /*message*/) override { progress_ = fraction; }
   void Result(const Values& result) override { result_ = result; }
   void Picture(const Snapshot& picture) override { pictures.push_back(picture.exposed); }
-  bool Meet() override { return !cancelled(); }
+  bool WaitForOtherDevices() override { return !cancelled(); }
   bool cancelled() const override { return progress_ >= cancel_at; }
 
   DeviceType type_;

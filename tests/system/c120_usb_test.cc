@@ -18,7 +18,7 @@ class C120OverUsb : public testing::Test {
       "[[device]]\nid = 'left'\ntype = 'c120'\n[[wall]]\nid = 'wall'";
 
   std::shared_ptr<c120::Emulator> Camera(int serial) {
-    return std::make_shared<c120::Emulator>(scene::Viewpoint{wall_}, c120::Emulator::Unit{serial});
+    return std::make_shared<c120::Emulator>(scene::SceneView{wall_}, c120::Emulator::Unit{serial});
   }
 
   std::shared_ptr<scene::WallScene> wall_ =
@@ -40,7 +40,7 @@ TEST_F(C120OverUsb, StreamsSixNamedPointersAndSendsTheReportsBytesForAnExposure)
     EXPECT_NEAR(frame.pointers(pen).x(), wall_->Place(pen, captured).x, 0.08);
     EXPECT_NEAR(frame.pointers(pen).y(), wall_->Place(pen, captured).y, 0.08);
   }
-  EXPECT_GE(first_.most_reads_in_flight(), 4);
+  EXPECT_GE(first_.max_reads_in_flight(), 4);
 
   first_.TakeReceived();
   ASSERT_TRUE(server.Set("left", R"({"exposure": 399})").ok());

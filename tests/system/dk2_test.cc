@@ -49,7 +49,7 @@ TEST_F(Dk2OverUsb, TracksTheHeadAndPutsBothDevicesBack) {
   const auto registers = camera_->registers();
   const auto tracking = headset_->GetFeature(0x0c);
   Server server(kDk2);
-  const Triple truth = head_.PoseAt(Now()).position;
+  const Vec3 truth = head_.PoseAt(Now()).position;
   const v1::Pose pose = AwaitPose(server, [&](const v1::Pose& each) {
     const v1::Vector3& at = each.position();
     return IsTracked(each) &&

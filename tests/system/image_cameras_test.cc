@@ -24,7 +24,7 @@ class Webcam : public testing::Test {
   std::shared_ptr<scene::WallScene> wall_ =
       std::make_shared<scene::WallScene>(std::vector<std::string>{"1"}, 0, Now());
   std::shared_ptr<v4l2::Emulator> camera_ =
-      std::make_shared<v4l2::Emulator>(scene::Viewpoint{wall_});
+      std::make_shared<v4l2::Emulator>(scene::SceneView{wall_});
   Uvcvideo uvcvideo_{camera_};
   Testbed testbed_;
 };

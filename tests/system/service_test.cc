@@ -162,7 +162,7 @@ TEST(Service, LogsJsonAndKeepsAnIdTextInItsMetrics) {
 }
 
 TEST(Service, ResumesAStreamAndItsHealthThroughUnplugsAndClientChurn) {
-  SerialCable cable(std::make_shared<vfx1::Emulator>(scene::Viewpoint{.head = {.start = Now()}},
+  SerialCable cable(std::make_shared<vfx1::Emulator>(scene::SceneView{.head = {.start = Now()}},
                                                      vfx1::Emulator::Unit()));
   Server server(fmt::format("[[device]]\nid = 'vfx1'\ntype = 'vfx1'\nport = '{}'\n{}", cable.path(),
                             kEmulatedWall));

@@ -43,9 +43,9 @@ std::vector<std::string> Usbfs::TakeReceived() {
   return std::exchange(received_, {});
 }
 
-size_t Usbfs::most_reads_in_flight() {
+size_t Usbfs::max_reads_in_flight() {
   const std::scoped_lock lock(mutex_);
-  return most_reads_in_flight_;
+  return max_reads_in_flight_;
 }
 
 int Usbfs::Ioctl(UMockdevIoctlClient* caller, uint64_t request, const Memory& argument) {
@@ -83,8 +83,8 @@ int Usbfs::Submit(UMockdevIoctlClient* caller, const Memory& argument) {
     peripheral_->Receive(urb.endpoint, buffer.bytes(), Now());
     urb.actual_length = urb.buffer_length;
   }
-  most_reads_in_flight_ =
-      std::max<size_t>(most_reads_in_flight_, std::ranges::count(urbs_, false, &Urb::finished));
+  max_reads_in_flight_ =
+      std::max<size_t>(max_reads_in_flight_, std::ranges::count(urbs_, false, &Urb::finished));
   return 0;
 }
 

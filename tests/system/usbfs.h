@@ -22,7 +22,7 @@ class Usbfs : public Node {
 
   // What the peripheral was sent since the last call, in hex.
   std::vector<std::string> TakeReceived();
-  size_t most_reads_in_flight();
+  size_t max_reads_in_flight();
 
   int Ioctl(UMockdevIoctlClient* caller, uint64_t request, const Memory& argument) override;
 
@@ -44,7 +44,7 @@ class Usbfs : public Node {
   UMockdevIoctlClient* claimant_ = nullptr;
   std::list<Urb> urbs_;
   std::vector<std::string> received_;
-  size_t most_reads_in_flight_ = 0;
+  size_t max_reads_in_flight_ = 0;
   bool unplugged_ = false;
 };
 

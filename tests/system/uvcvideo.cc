@@ -12,7 +12,7 @@
 namespace blinktrack::test {
 namespace {
 
-constexpr uint32_t kMostBuffers = 3;
+constexpr uint32_t kMaxBuffers = 3;
 constexpr uint32_t kBufferBytes = 1 << 20;
 
 }  // namespace
@@ -26,7 +26,7 @@ void Uvcvideo::PlugInto(Testbed& testbed, UsbId id) {
                   "A: modalias=usb:v{:04X}p{:04X}d0100dcEFdsc02dp01ic0Eisc01ip00in00\\n\n",
                   id.vendor, id.product));
   file_ = testbed.RealPath("/dev/video0");
-  std::filesystem::resize_file(file_, size_t{kMostBuffers} * kBufferBytes);
+  std::filesystem::resize_file(file_, size_t{kMaxBuffers} * kBufferBytes);
   testbed.Attach("/dev/video0", *this);
 }
 
@@ -43,7 +43,7 @@ int Uvcvideo::Ioctl(UMockdevIoctlClient* /*caller*/, uint64_t request, const Mem
       return 0;
     case VIDIOC_REQBUFS:
       queued_.clear();
-      has_buffers_ = std::exchange(memory.As<v4l2_requestbuffers>().count, kMostBuffers) > 0;
+      has_buffers_ = std::exchange(memory.As<v4l2_requestbuffers>().count, kMaxBuffers) > 0;
       return 0;
     case VIDIOC_QUERYBUF:
       memory.As<v4l2_buffer>().length = kBufferBytes;
@@ -66,8 +66,8 @@ int Uvcvideo::Ioctl(UMockdevIoctlClient* /*caller*/, uint64_t request, const Mem
 }
 
 int Uvcvideo::Control(uint32_t request, const Memory& memory) const {
-  std::vector<VideoControl> controls = peripheral_->controls();
-  std::ranges::sort(controls, {}, &VideoControl::id);
+  std::vector<UvcControl> controls = peripheral_->controls();
+  std::ranges::sort(controls, {}, &UvcControl::id);
   if (request == VIDIOC_S_PARM) {
     v4l2_fract& period = memory.As<v4l2_streamparm>().parm.capture.timeperframe;
     const std::optional<double> rate_hz =
@@ -78,7 +78,7 @@ int Uvcvideo::Control(uint32_t request, const Memory& memory) const {
   if (request == VIDIOC_QUERYCTRL) {
     auto& query = memory.As<v4l2_queryctrl>();
     const auto next =
-        std::ranges::upper_bound(controls, query.id & V4L2_CTRL_ID_MASK, {}, &VideoControl::id);
+        std::ranges::upper_bound(controls, query.id & V4L2_CTRL_ID_MASK, {}, &UvcControl::id);
     if (next == controls.end()) return -EINVAL;
     query = {.id = next->id,
              .type = next->flag           ? V4L2_CTRL_TYPE_BOOLEAN
@@ -91,7 +91,7 @@ int Uvcvideo::Control(uint32_t request, const Memory& memory) const {
   }
   if (request == VIDIOC_QUERYMENU) {
     auto& item = memory.As<v4l2_querymenu>();
-    const auto& menu = std::ranges::find(controls, uint32_t{item.id}, &VideoControl::id)->menu;
+    const auto& menu = std::ranges::find(controls, uint32_t{item.id}, &UvcControl::id)->menu;
     const auto label = menu.find(static_cast<int>(item.index));
     if (label != menu.end()) std::ranges::copy(label->second, item.name);
     return label == menu.end() ? -EINVAL : 0;
@@ -104,7 +104,7 @@ int Uvcvideo::Control(uint32_t request, const Memory& memory) const {
 }
 
 void Uvcvideo::SetFormat(v4l2_pix_format& pix) const {
-  const VideoFormat format =
+  const UvcFormat format =
       peripheral_->SetFormat({std::string(reinterpret_cast<const char*>(&pix.pixelformat), 4),
                               static_cast<int>(pix.width), static_cast<int>(pix.height)});
   std::memcpy(&pix.pixelformat, format.pixels.data(), 4);
@@ -114,7 +114,7 @@ void Uvcvideo::SetFormat(v4l2_pix_format& pix) const {
 }
 
 int Uvcvideo::Dequeue(v4l2_buffer& buffer) {
-  const std::optional<VideoFrame> frame =
+  const std::optional<UvcFrame> frame =
       queued_.empty() ? std::nullopt : peripheral_->TakeFrame(Now());
   if (!frame) return -EAGAIN;
   buffer.index = queued_.front();

@@ -16,7 +16,7 @@ namespace blinktrack::test {
 // so that the buffers can be mapped.
 class Uvcvideo : public Node {
  public:
-  explicit Uvcvideo(std::shared_ptr<VideoPeripheral> peripheral)
+  explicit Uvcvideo(std::shared_ptr<UvcPeripheral> peripheral)
       : peripheral_(std::move(peripheral)) {}
 
   void PlugInto(Testbed& testbed, UsbId id);
@@ -30,7 +30,7 @@ class Uvcvideo : public Node {
   int Dequeue(v4l2_buffer& buffer);
   int QueryExtension(const Memory& memory) const;
 
-  std::shared_ptr<VideoPeripheral> peripheral_;
+  std::shared_ptr<UvcPeripheral> peripheral_;
   std::string file_;
   std::deque<uint32_t> queued_;
   bool has_buffers_ = false;

@@ -17,7 +17,7 @@ class Freshness {
   Clock::time_point Note(const v1::Header& header, Clock::time_point now);
 
  private:
-  std::optional<Clock::duration> least_delay_;
+  std::optional<Clock::duration> min_delay_;
   Clock::time_point noted_at_;
 };
 

@@ -11,7 +11,7 @@ namespace blinktrack::c120 {
 namespace {
 
 // After a longer gap no pen is still being followed, so its dark frames would tell nothing.
-constexpr int kLongestFilledGap = 40;
+constexpr int kMaxFilledGap = 40;
 
 bool Starts(const WireRecord& record) {
   return record.channel == Channel::kSent && std::ranges::equal(record.bytes, VideoOn());
@@ -27,7 +27,7 @@ class RunDecoder : public Decoder {
   }
 
   // A log that shows one start shows every replug, so its stalls cannot pass for them.
-  std::optional<int> LastingKey(const WireRecord& record) const override {
+  std::optional<int> RetainedKey(const WireRecord& record) const override {
     return Starts(record) ? std::optional(0) : std::nullopt;
   }
 
@@ -74,7 +74,7 @@ class RunDecoder : public Decoder {
     if (!last_counter_) return;
     const uint8_t last = *last_counter_;
     const int gap = static_cast<uint8_t>(counter - last);
-    if (gap > kLongestFilledGap) return;
+    if (gap > kMaxFilledGap) return;
     const int stride = configuration_.decimation + 1;
     for (int step = stride; step < gap; step += stride) {
       Report(static_cast<uint8_t>(last + step), {}, arrival, observer);

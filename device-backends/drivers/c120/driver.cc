@@ -31,7 +31,7 @@ class CameraDriver : public Driver {
                      link_->usb().NextTransfer(deadline));
     if (transfer && !transfer->bytes.empty()) {
       last_data_ = transfer->arrival;
-      wire_.Hear({transfer->arrival, Channel::kData, transfer->bytes});
+      wire_.OnRecord({transfer->arrival, Channel::kData, transfer->bytes});
     }
     return absl::OkStatus();
   }
@@ -63,9 +63,9 @@ class CameraDriver : public Driver {
     if (configuration_.greyscale) {
       return {.reason = "greyscale pictures cannot be decoded. Set greyscale to false to track."};
     }
-    if (configuration_.exposure_lines > kLongestCleanExposure) {
+    if (configuration_.exposure_lines > kMaxCleanExposure) {
       return {.reason = fmt::format("an exposure above {} lines may let pens leak between slots.",
-                                    kLongestCleanExposure)};
+                                    kMaxCleanExposure)};
     }
     return {};
   }

@@ -7,16 +7,16 @@ namespace {
 
 constexpr size_t kEmptyPacketBytes = 3 * kWordBytes;
 // 16,000 runs, or 56 on every row: far more than any scene that can be tracked.
-constexpr size_t kLongestPacketBytes = 65536;
+constexpr size_t kMaxPacketBytes = 65536;
 
 uint8_t CheckOf(const uint8_t* word) { return word[0] ^ word[1] ^ word[2] ^ word[3]; }
 
 }  // namespace
 
-Framer::Framer() { buffer_.reserve(3 * kLongestPacketBytes); }
+Framer::Framer() { buffer_.reserve(3 * kMaxPacketBytes); }
 
 void Framer::Append(ByteSpan bytes) {
-  if (scanned_ - start_ > 2 * kLongestPacketBytes) SkipTo(scanned_ - kLongestPacketBytes);
+  if (scanned_ - start_ > 2 * kMaxPacketBytes) SkipTo(scanned_ - kMaxPacketBytes);
   buffer_.erase(buffer_.begin(), buffer_.begin() + static_cast<ptrdiff_t>(start_));
   scanned_ -= start_;
   start_ = 0;

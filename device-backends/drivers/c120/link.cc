@@ -12,7 +12,7 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr Duration kDrainTimeout = 5ms;
-constexpr int kMostStaleReplies = 8;
+constexpr int kMaxStaleReplies = 8;
 constexpr Duration kReplyTimeout = 60ms;
 constexpr int kQueryAttempts = 3;
 
@@ -85,13 +85,13 @@ absl::StatusOr<Link> Link::OpenPort(UsbBus& bus, const std::string& port, WireLi
 absl::Status Link::Send(const Commands& commands) {
   for (const Command& command : commands) {
     RETURN_IF_ERROR(usb_->Write(kCommandEndpoint, command));
-    wire_->Hear({Now(), Channel::kSent, command});
+    wire_->OnRecord({Now(), Channel::kSent, command});
   }
   return absl::OkStatus();
 }
 
 absl::Status Link::Query() {
-  for (int i = 0; i < kMostStaleReplies; ++i) {
+  for (int i = 0; i < kMaxStaleReplies; ++i) {
     ASSIGN_OR_RETURN(const Bytes stale, ReadReply(kDrainTimeout));
     if (stale.empty()) break;
   }
@@ -104,7 +104,7 @@ absl::Status Link::Query() {
 
 absl::StatusOr<Bytes> Link::ReadReply(Duration timeout) {
   ASSIGN_OR_RETURN(Bytes reply, usb_->Read(kReplyEndpoint, timeout));
-  if (!reply.empty()) wire_->Hear({Now(), Channel::kReply, reply});
+  if (!reply.empty()) wire_->OnRecord({Now(), Channel::kReply, reply});
   return reply;
 }
 

@@ -24,7 +24,7 @@ inline constexpr Duration kLatency = std::chrono::milliseconds(9);
 // The imager reads 290 rows in a frame of 400 lines. A longer exposure than the difference makes
 // the bottom rows see the next slot's pens.
 inline constexpr int kLinesPerFrame = 400;
-inline constexpr int kLongestCleanExposure = kLinesPerFrame - kGrid.height;
+inline constexpr int kMaxCleanExposure = kLinesPerFrame - kGrid.height;
 
 // Frames a second, by rate code.
 inline constexpr std::array<int, 10> kRatesHz = {120, 80, 60, 48, 40, 24, 20, 16, 12, 8};

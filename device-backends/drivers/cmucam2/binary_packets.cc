@@ -11,7 +11,7 @@ constexpr uint8_t kRowMark = 0x02;
 constexpr uint8_t kFrameEnd = 0x03;
 constexpr uint8_t kBitmapMark = 0xaa;
 constexpr uint8_t kLinesEnd = 0xfd;
-constexpr size_t kMostRows = 255;
+constexpr size_t kMaxRows = 255;
 
 // The sources disagree on whether the mark comes before or after a row, so any number may stand
 // between two. A row of the wrong length is cut or filled out, and counted.
@@ -121,7 +121,7 @@ Parsed ParseMeanRows(ByteSpan bytes, const Modes& modes) {
   if (bytes.size() > 1 && bytes[1] == kLinesEnd && (wanted & 0x3f) == 0) return {RowPacket(), 2};
   size_t end = 2;
   while (end < bytes.size() && bytes[end] <= kBrightest) ++end;
-  if (end > 2 + kMostRows * kColumns.size()) return {};
+  if (end > 2 + kMaxRows * kColumns.size()) return {};
   if (end >= bytes.size()) return {.unfinished = true};
   if (bytes[end] != kLinesEnd) return {};
 

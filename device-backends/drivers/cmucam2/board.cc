@@ -56,7 +56,7 @@ absl::Status Board::Resume(const Values& settings) {
   return absl::OkStatus();
 }
 
-absl::Status Board::Tend(Time deadline) {
+absl::Status Board::Tick(Time deadline) {
   ASSIGN_OR_RETURN(const std::optional<Packet> packet, link_.Next(deadline - Now()));
   const Reply* reply = packet ? std::get_if<Reply>(&*packet) : nullptr;
   if (packet) at_prompt_ = reply != nullptr && reply->kind == Reply::kPrompt;
@@ -72,7 +72,7 @@ absl::Status Board::Tend(Time deadline) {
     return link_.modes().Of("PM") != 0 ? link_.Write(*stream_) : Revive();
   }
   const Duration allowed =
-      link_.patience() + (MayBeSilent() || revivals_ > 1 ? kSilenceAllowed : Duration());
+      link_.timeout() + (MayBeSilent() || revivals_ > 1 ? kSilenceAllowed : Duration());
   return link_.senseless() > allowed ? Revive() : absl::OkStatus();
 }
 

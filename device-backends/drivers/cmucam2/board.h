@@ -23,7 +23,7 @@ class Board {
   void NoteReference() { has_reference_ = true; }
 
   // Waits for data until `deadline` at most, and starts the stream again if it has stopped.
-  absl::Status Tend(Time deadline);
+  absl::Status Tick(Time deadline);
   Condition condition() const;
 
  private:

@@ -86,7 +86,7 @@ class BoardDecoder : public Decoder {
         FromSeconds(ToSeconds(modes_.frame_period() + byte_time_ * kUsualPacketBytes));
     int index = 0;
     for (const Packet& packet : packets) {
-      exposed_ = EndsAFrame(packet) ? cadence_.Date(arrival_, index++, count) - latency
+      exposed_ = EndsAFrame(packet) ? timestamper_.Date(arrival_, index++, count) - latency
                                     : arrival_ - latency;
       std::visit([&](const auto& content) { Pass(content, observer); }, packet);
       if (!EndsAFrame(packet)) continue;
@@ -162,7 +162,7 @@ class BoardDecoder : public Decoder {
 
   Modes modes_;
   PacketReader reader_;
-  Cadence cadence_{modes_.frame_period()};
+  ReportTimestamper timestamper_{modes_.frame_period()};
   Seconds byte_time_{};
   bool stopping_ = false;
   Time arrival_;

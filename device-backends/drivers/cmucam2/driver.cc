@@ -26,7 +26,7 @@ class BoardDriver : public Driver {
     return settings_;
   }
 
-  absl::Status Poll(Time deadline) override { return board_->Tend(deadline); }
+  absl::Status Poll(Time deadline) override { return board_->Tick(deadline); }
 
   absl::StatusOr<Values> Apply(const Values& settings) override {
     if (settings.at("baud") != settings_.at("baud")) {

@@ -14,10 +14,10 @@ constexpr int kPromptAttempts = 4;
 constexpr Duration kQuiet = 100ms;
 constexpr Duration kQuietAfterPrompt = 15ms;
 // A frame that is under way may be sent to its end. This is the longest, with some to spare.
-constexpr size_t kLongestLeftovers = 150'000;
-constexpr Duration kLongestDrain = 15s;
-constexpr Duration kReplyPatience = 1500ms;
-constexpr size_t kMostPacketsInAnAnswer = 16;
+constexpr size_t kMaxLeftovers = 150'000;
+constexpr Duration kMaxDrain = 15s;
+constexpr Duration kReplyTimeout = 1500ms;
+constexpr size_t kMaxPacketsInAnAnswer = 16;
 constexpr std::array<uint8_t, 1> kReturn = {'\r'};
 
 bool Is(const std::optional<Packet>& packet, Reply::Kind kind) {
@@ -33,8 +33,8 @@ absl::Status Unanswered() {
 
 }  // namespace
 
-Duration Link::patience() const {
-  return kReplyPatience + FromSeconds(ToSeconds(2 * modes_.frame_period() * (modes_.Of("PS") + 1)));
+Duration Link::timeout() const {
+  return kReplyTimeout + FromSeconds(ToSeconds(2 * modes_.frame_period() * (modes_.Of("PS") + 1)));
 }
 
 // The camera keeps its modes when a program exits, and in raw input it does not understand text.
@@ -124,7 +124,7 @@ absl::StatusOr<std::string> Link::Provoke(ByteSpan bytes) {
   size_t count = 0;
   const Duration start = listened();
   last_byte_ = start + FromSeconds(ToSeconds(ByteTime(line_.baud()) * bytes.size()));
-  while (count < kLongestLeftovers && listened() - start < kLongestDrain) {
+  while (count < kMaxLeftovers && listened() - start < kMaxDrain) {
     const Duration enough =
         (tail == "ACK\r:" ? kQuietAfterPrompt : kQuiet) + FromSeconds(ToSeconds(3 * byte_time));
     if (quiet() >= enough) return tail;
@@ -188,8 +188,8 @@ absl::Status Link::Write(const Command& command) {
 
 absl::StatusOr<Link::Outcome> Link::AwaitAcknowledgement() {
   if ((modes_.Of("RM") & kNoAcknowledgements) != 0) return Outcome::kAccepted;
-  for (const Duration start = listened(); listened() - start < patience();) {
-    ASSIGN_OR_RETURN(const std::optional<Packet> packet, Next(patience()));
+  for (const Duration start = listened(); listened() - start < timeout();) {
+    ASSIGN_OR_RETURN(const std::optional<Packet> packet, Next(timeout()));
     if (Is(packet, Reply::kAck)) return Outcome::kAccepted;
     if (!Is(packet, Reply::kNck)) continue;
     std::vector<Packet> none;
@@ -202,8 +202,8 @@ absl::StatusOr<Link::Outcome> Link::AwaitAcknowledgement() {
 
 absl::StatusOr<bool> Link::AwaitPrompt(std::vector<Packet>& packets, const Watcher& watcher) {
   last_sense_ = listened();
-  while (senseless() < patience() && packets.size() < kMostPacketsInAnAnswer) {
-    ASSIGN_OR_RETURN(std::optional<Packet> packet, Next(patience()));
+  while (senseless() < timeout() && packets.size() < kMaxPacketsInAnAnswer) {
+    ASSIGN_OR_RETURN(std::optional<Packet> packet, Next(timeout()));
     if (Is(packet, Reply::kPrompt)) return true;
     if (packet) packets.push_back(*std::move(packet));
     if (watcher && !watcher(bytes_since_command_)) return absl::CancelledError("it was cancelled.");

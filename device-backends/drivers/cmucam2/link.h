@@ -42,7 +42,7 @@ class Link {
   Duration quiet() const { return listened() - last_byte_; }
   Duration senseless() const { return listened() - last_sense_; }
   // The longest that a healthy camera takes over one packet.
-  Duration patience() const;
+  Duration timeout() const;
 
  private:
   enum class Outcome : uint8_t { kAccepted, kRefused, kUnanswered };

@@ -139,9 +139,9 @@ Window Modes::window() const {
 
 // The processor keeps up with the sensor's full rate only on a window of up to 65 rows.
 Seconds Modes::frame_period() const {
-  const int least_divider = window().height() > 65 || differencing() ? 1 : 0;
+  const int min_divider = window().height() > 65 || differencing() ? 1 : 0;
   const int divider =
-      std::clamp<int>(Of("CR", kClockDivider), least_divider, kFrameRatesHz.size() - 1);
+      std::clamp<int>(Of("CR", kClockDivider), min_divider, kFrameRatesHz.size() - 1);
   return Seconds(1.0 / kFrameRatesHz.at(divider));
 }
 

@@ -6,8 +6,8 @@
 namespace blinktrack::cmucam2 {
 namespace {
 
-constexpr size_t kLongestLine = 160;
-constexpr size_t kLongestBanner = 24;
+constexpr size_t kMaxLineBytes = 160;
+constexpr size_t kMaxBanner = 24;
 constexpr uint8_t kRawStart = 0xff;
 
 unsigned TrackMaskOf(const Modes& modes) {
@@ -82,7 +82,7 @@ std::optional<Packet> PacketOf(char letter, std::span<const int> values, const M
 
 // Numbers from 0 to 255 between single blanks, from `at` to a CR.
 Parsed ParseNumbers(ByteSpan bytes, size_t at, std::vector<int>& numbers) {
-  for (int digits = 0; at < std::min(bytes.size(), kLongestLine); ++at) {
+  for (int digits = 0; at < std::min(bytes.size(), kMaxLineBytes); ++at) {
     const uint8_t byte = bytes[at];
     if (byte == '\r') return {.size = at + 1};
     if (byte == ' ' && bytes[at - 1] != ' ') {
@@ -94,7 +94,7 @@ Parsed ParseNumbers(ByteSpan bytes, size_t at, std::vector<int>& numbers) {
     numbers.back() = 10 * numbers.back() + byte - '0';
     if (numbers.back() > 255) return {};
   }
-  return {.unfinished = at < kLongestLine};
+  return {.unfinished = at < kMaxLineBytes};
 }
 
 Parsed ParseWord(std::string_view text, std::string_view word, Reply::Kind kind) {
@@ -105,10 +105,10 @@ Parsed ParseWord(std::string_view text, std::string_view word, Reply::Kind kind)
 // A CMUcam3 puts no CR between the banner and the prompt.
 Parsed ParseBanner(std::string_view text) {
   if (Parsed start = ParseWord(text, "CMUcam", Reply::kBanner); !start.packet) return start;
-  text = text.substr(0, kLongestBanner);
+  text = text.substr(0, kMaxBanner);
   const auto* end =
       std::ranges::find_if(text, [](char c) { return c < ' ' || c > '~' || c == ':'; });
-  if (end == text.end()) return {.unfinished = text.size() < kLongestBanner};
+  if (end == text.end()) return {.unfinished = text.size() < kMaxBanner};
   if (*end != '\r' && *end != ':') return {};
   const std::string banner(text.begin(), end);
   return {Reply{Reply::kBanner, banner}, banner.size()};

@@ -15,7 +15,7 @@ constexpr Duration kReplyInterval = std::chrono::milliseconds(2);
 
 }  // namespace
 
-Camera::Camera(std::unique_ptr<VideoConnection> video, WireListener& wire)
+Camera::Camera(std::unique_ptr<UvcConnection> video, WireListener& wire)
     : video_(std::move(video)), wire_(wire) {}
 
 Camera::~Camera() {
@@ -53,22 +53,22 @@ absl::Status Camera::Start(const Exposure& exposure) {
 absl::Status Camera::Expose(const Exposure& exposure) { return Write(ExposureSequence(exposure)); }
 
 absl::StatusOr<bool> Camera::Poll(Time deadline) {
-  ASSIGN_OR_RETURN(const std::optional<VideoFrame> frame, video_->NextFrame(deadline));
+  ASSIGN_OR_RETURN(const std::optional<UvcFrame> frame, video_->NextFrame(deadline));
   if (!frame) return false;
   // The decoder counts a frame that has no picture as damaged.
   const bool whole = std::ssize(frame->bytes) >= (kHeight - 1) * stride_ + kWidth;
-  wire_.Hear({.time = frame->arrival,
-              .channel = Channel::kFrame,
-              .image = whole ? Image{frame->bytes.data(), kWidth, kHeight, stride_} : Image(),
-              .stamp = frame->stamp});
+  wire_.OnRecord({.time = frame->arrival,
+                  .channel = Channel::kFrame,
+                  .image = whole ? Image{frame->bytes.data(), kWidth, kHeight, stride_} : Image(),
+                  .stamp = frame->stamp});
   return true;
 }
 
 // The camera claims YUYV at half its width, and newer kernels correct that. The bytes are the same.
 absl::Status Camera::ChooseFormat() {
-  VideoFormat got;
-  for (const VideoFormat& wanted :
-       {VideoFormat{"GREY", kWidth, kHeight}, {"YUYV", kWidth / 2, kHeight}}) {
+  UvcFormat got;
+  for (const UvcFormat& wanted :
+       {UvcFormat{"GREY", kWidth, kHeight}, {"YUYV", kWidth / 2, kHeight}}) {
     ASSIGN_OR_RETURN(got, video_->SetFormat(wanted));
     if (got.pixels != wanted.pixels || got.width != wanted.width || got.height != kHeight) continue;
     stride_ = std::max(got.stride, kWidth);
@@ -90,7 +90,7 @@ absl::Status Camera::ReadCalibration() {
     ASSIGN_OR_RETURN(const Bytes reply, Exchange(kEepromControl, request, heading));
     std::copy_n(reply.begin() + heading.size(), kEepromChunkBytes, std::back_inserter(block));
   }
-  wire_.Hear({Now(), Channel::kEeprom, block});
+  wire_.OnRecord({Now(), Channel::kEeprom, block});
   has_own_lens_ = ReadLens(block).has_value();
   return absl::OkStatus();
 }

@@ -10,7 +10,7 @@ namespace blinktrack::dk2 {
 // The talk with one open camera. It belongs to one thread.
 class Camera {
  public:
-  Camera(std::unique_ptr<VideoConnection> video, WireListener& wire);
+  Camera(std::unique_ptr<UvcConnection> video, WireListener& wire);
   // Puts the sensor's registers back, as far as the camera still answers.
   ~Camera();
 
@@ -28,7 +28,7 @@ class Camera {
   absl::StatusOr<uint16_t> ReadRegister(SensorRegister address);
   absl::Status Write(const RegisterWrites& writes);
 
-  std::unique_ptr<VideoConnection> video_;
+  std::unique_ptr<UvcConnection> video_;
   WireListener& wire_;
   int stride_ = kWidth;
   bool has_own_lens_ = false;

@@ -14,7 +14,7 @@ constexpr std::chrono::milliseconds kExposureWait{100};
 
 }  // namespace
 
-CameraThread::CameraThread(VideoOpener open, const Exposure& exposure, WireListener& wire)
+CameraThread::CameraThread(UvcOpener open, const Exposure& exposure, WireListener& wire)
     : open_(std::move(open)), wire_(wire), wanted_(exposure), thread_([this] { Run(); }) {}
 
 CameraThread::~CameraThread() {
@@ -52,7 +52,7 @@ absl::Status CameraThread::Serve() {
     const std::scoped_lock lock(mutex_);
     return stopping_ ? std::nullopt : std::optional(wanted_);
   };
-  ASSIGN_OR_RETURN(std::unique_ptr<VideoConnection> video, open_());
+  ASSIGN_OR_RETURN(std::unique_ptr<UvcConnection> video, open_());
   Camera camera(std::move(video), wire_);
   Exposure in_force = wanted().value_or(Exposure());
   RETURN_IF_ERROR(camera.Start(in_force));

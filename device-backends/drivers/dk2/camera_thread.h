@@ -21,7 +21,7 @@ class CameraThread {
     Time last_frame;      // Or when it started.
   };
 
-  CameraThread(VideoOpener open, const Exposure& exposure, WireListener& wire);
+  CameraThread(UvcOpener open, const Exposure& exposure, WireListener& wire);
   ~CameraThread();
 
   // Waits briefly for a running camera to take it. Any other takes it when it starts.
@@ -32,7 +32,7 @@ class CameraThread {
   void Run();
   absl::Status Serve();
 
-  const VideoOpener open_;
+  const UvcOpener open_;
   WireListener& wire_;
 
   mutable std::mutex mutex_;

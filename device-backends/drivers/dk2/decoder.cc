@@ -19,7 +19,7 @@ constexpr Duration kReportLatency = 500us;
 constexpr Duration kStampLatency = 1ms;
 constexpr Duration kFrameLatency = 17ms;
 // The motion in a shorter gap between reports is interpolated.
-constexpr double kLongestBridgedGapS = 0.3;
+constexpr double kMaxBridgedGapS = 0.3;
 // An exposure older than this means that the flashes have stopped.
 constexpr double kStaleExposureS = 0.25;
 
@@ -30,7 +30,7 @@ class HeadsetDecoder : public Decoder {
     imu_has_led_axes_ = settings.at("imu_axes").text() == "leds";
   }
 
-  std::optional<int> LastingKey(const WireRecord& record) const override {
+  std::optional<int> RetainedKey(const WireRecord& record) const override {
     const ByteSpan report = record.bytes;
     if (record.channel == Channel::kEeprom) return -1;
     if (record.channel != Channel::kFeature && record.channel != Channel::kSent)
@@ -103,10 +103,10 @@ class HeadsetDecoder : public Decoder {
     const double covered_s = input.samples * kSampleS;
     double elapsed_s =
         previous_ ? (input.last_sample_us - previous_->last_sample_us) * 1e-6 : covered_s;
-    const bool restarted = elapsed_s > covered_s + kLongestBridgedGapS;
+    const bool restarted = elapsed_s > covered_s + kMaxBridgedGapS;
     if (restarted) {
       ++errors_["clock_jumps"];
-      elapsed_s = std::max(ToSeconds(record.time - arrival_), covered_s + kLongestBridgedGapS);
+      elapsed_s = std::max(ToSeconds(record.time - arrival_), covered_s + kMaxBridgedGapS);
     }
     const double start_s = now_s_;
     now_s_ += elapsed_s;
@@ -137,14 +137,15 @@ class HeadsetDecoder : public Decoder {
   }
 
   ImuSample SampleOf(const Input::Slot& slot) const {
-    ImuSample sample = {.acceleration = slot.acceleration, .spin = slot.spin};
+    ImuSample sample = {.acceleration = slot.acceleration,
+                        .angular_velocity = slot.angular_velocity};
     if ((configuration_.flags & Configuration::kCalibrated) == 0) {
       sample.acceleration = calibration_.accelerometer.Apply(sample.acceleration);
-      sample.spin = calibration_.gyro.Apply(sample.spin);
+      sample.angular_velocity = calibration_.gyro.Apply(sample.angular_velocity);
     }
     if (imu_has_led_axes_) {
       sample.acceleration = TurnedAboutY(sample.acceleration);
-      sample.spin = TurnedAboutY(sample.spin);
+      sample.angular_velocity = TurnedAboutY(sample.angular_velocity);
     }
     return sample;
   }
@@ -152,7 +153,8 @@ class HeadsetDecoder : public Decoder {
   static ImuSample Between(ImuSample before, const ImuSample& after) {
     for (size_t axis = 0; axis < 3; ++axis) {
       before.acceleration[axis] = (before.acceleration[axis] + after.acceleration[axis]) / 2;
-      before.spin[axis] = (before.spin[axis] + after.spin[axis]) / 2;
+      before.angular_velocity[axis] =
+          (before.angular_velocity[axis] + after.angular_velocity[axis]) / 2;
     }
     return before;
   }

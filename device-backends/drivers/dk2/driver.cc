@@ -14,7 +14,7 @@ constexpr std::chrono::seconds kOverdue{1};
 
 class RiftDriver : public Driver {
  public:
-  RiftDriver(HidOpener headset, VideoOpener camera, WireListener& wire)
+  RiftDriver(HidOpener headset, UvcOpener camera, WireListener& wire)
       : open_headset_(std::move(headset)), open_camera_(std::move(camera)), wire_(wire) {}
 
   absl::StatusOr<Values> Start(const Values& settings) override {
@@ -77,7 +77,7 @@ class RiftDriver : public Driver {
   bool Flashing() const { return Now() - headset_->last_flash() < kOverdue / 4.0; }
 
   const HidOpener open_headset_;
-  const VideoOpener open_camera_;
+  const UvcOpener open_camera_;
   WireListener& wire_;
   std::unique_ptr<Headset> headset_;
   std::unique_ptr<CameraThread> camera_;
@@ -86,7 +86,7 @@ class RiftDriver : public Driver {
 
 }  // namespace
 
-std::unique_ptr<Driver> MakeDriver(HidOpener headset, VideoOpener camera, WireListener& wire) {
+std::unique_ptr<Driver> MakeDriver(HidOpener headset, UvcOpener camera, WireListener& wire) {
   return std::make_unique<RiftDriver>(std::move(headset), std::move(camera), wire);
 }
 

@@ -9,6 +9,6 @@
 namespace blinktrack::dk2 {
 
 // With no `camera`, or while it is away, the headset still gives its orientation.
-std::unique_ptr<Driver> MakeDriver(HidOpener headset, VideoOpener camera, WireListener& wire);
+std::unique_ptr<Driver> MakeDriver(HidOpener headset, UvcOpener camera, WireListener& wire);
 
 }  // namespace blinktrack::dk2

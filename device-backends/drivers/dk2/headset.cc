@@ -43,7 +43,7 @@ template <typename Entry>
 absl::Status Headset::ReadEveryEntry(ReportKind kind) {
   for (int read = 0, count = 1; read < count; ++read) {
     ASSIGN_OR_RETURN(const Bytes report, Get(kind));
-    count = std::min(Entry::Read(report).count, LedModel::kMostLeds);
+    count = std::min(Entry::Read(report).count, LedModel::kMaxLeds);
   }
   return absl::OkStatus();
 }
@@ -91,7 +91,7 @@ absl::Status Headset::Poll(Time deadline) {
   ASSIGN_OR_RETURN(const ByteSpan report, hid_->Read(deadline));
   if (report.empty()) return absl::OkStatus();
   last_report_ = Now();
-  wire_.Hear({last_report_, Channel::kInput, report});
+  wire_.OnRecord({last_report_, Channel::kInput, report});
   if (kInput.Matches(report)) {
     const uint16_t exposure = Input::Read(report).exposure;
     if (exposure_.value_or(exposure) != exposure) last_flash_ = last_report_;
@@ -102,7 +102,7 @@ absl::Status Headset::Poll(Time deadline) {
 
 absl::StatusOr<Bytes> Headset::Get(ReportKind kind) {
   ASSIGN_OR_RETURN(Bytes report, hid_->GetFeature(kind.id, kind.size));
-  wire_.Hear({Now(), Channel::kFeature, report});
+  wire_.OnRecord({Now(), Channel::kFeature, report});
   if (kind.Matches(report)) return report;
   return absl::UnavailableError(fmt::format(
       "the headset's report 0x{:02x} has {} bytes, not {}. Its firmware may be too old.", kind.id,
@@ -111,7 +111,7 @@ absl::StatusOr<Bytes> Headset::Get(ReportKind kind) {
 
 absl::Status Headset::Set(const Bytes& report) {
   RETURN_IF_ERROR(hid_->SetFeature(report));
-  wire_.Hear({Now(), Channel::kSent, report});
+  wire_.OnRecord({Now(), Channel::kSent, report});
   return absl::OkStatus();
 }
 

@@ -6,15 +6,15 @@
 namespace blinktrack::dk2 {
 namespace {
 
-constexpr double kLargestHeadsetM = 0.5;
+constexpr double kMaxHeadsetM = 0.5;
 
-double LengthOf(const Triple& v) { return std::hypot(v[0], v[1], v[2]); }
+double LengthOf(const Vec3& v) { return std::hypot(v[0], v[1], v[2]); }
 
 }  // namespace
 
 bool ModelReader::Add(const Position& position) {
-  if (position.index >= position.count || position.count > LedModel::kMostLeds ||
-      LengthOf(position.metres) > kLargestHeadsetM ||
+  if (position.index >= position.count || position.count > LedModel::kMaxLeds ||
+      LengthOf(position.metres) > kMaxHeadsetM ||
       (!position.is_imu && LengthOf(position.normal) == 0)) {
     return false;
   }
@@ -24,7 +24,7 @@ bool ModelReader::Add(const Position& position) {
 }
 
 bool ModelReader::Add(const Pattern& pattern) {
-  if (pattern.index >= LedModel::kMostLeds || pattern.phases != LedModel::kPhases) return false;
+  if (pattern.index >= LedModel::kMaxLeds || pattern.phases != LedModel::kPhases) return false;
   codes_[pattern.index] = pattern.code;
   return true;
 }
@@ -38,7 +38,7 @@ std::optional<LedModel> ModelReader::model() const {
       continue;
     }
     if (!codes_.contains(index)) return std::nullopt;
-    Triple normal = TurnedAboutY(position.normal);
+    Vec3 normal = TurnedAboutY(position.normal);
     for (double& part : normal) part /= LengthOf(position.normal);
     model.leds.resize(index + 1);  // An index that the IMU took gets no normal, and is never seen.
     model.leds[index] = {TurnedAboutY(position.metres), normal, codes_.at(index)};

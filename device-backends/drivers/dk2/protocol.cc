@@ -20,7 +20,7 @@ int ReadWord(ByteSpan bytes, size_t offset) {
 }
 
 // Three signed 21-bit numbers in one big-endian word.
-Triple ReadTriple(ByteSpan bytes, size_t offset, double unit) {
+Vec3 ReadTriple(ByteSpan bytes, size_t offset, double unit) {
   uint64_t word = 0;
   for (const uint8_t byte : bytes.subspan(offset, 8)) word = word << 8 | byte;
   const auto field = [&](int i) {
@@ -98,8 +98,8 @@ Bytes KeepAlive(std::chrono::milliseconds timeout) {
   return report;
 }
 
-Triple SensorCalibration::Apply(const Triple& raw) const {
-  Triple corrected{};
+Vec3 SensorCalibration::Apply(const Vec3& raw) const {
+  Vec3 corrected{};
   for (size_t row = 0; row < 3; ++row) {
     for (size_t i = 0; i < 3; ++i) corrected[row] += matrix[row][i] * (raw[i] - offset[i]);
   }

@@ -80,10 +80,10 @@ Bytes KeepAlive(std::chrono::milliseconds timeout);
 
 // Corrected = matrix × (raw - offset).
 struct SensorCalibration {
-  Triple offset{};
-  std::array<Triple, 3> matrix = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+  Vec3 offset{};
+  std::array<Vec3, 3> matrix = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
 
-  Triple Apply(const Triple& raw) const;
+  Vec3 Apply(const Vec3& raw) const;
 };
 
 struct ImuCalibration {
@@ -98,8 +98,8 @@ struct Position {
   int index = 0;
   int count = 0;
   bool is_imu = false;
-  Triple metres{};
-  Triple normal{};  // Of any length.
+  Vec3 metres{};
+  Vec3 normal{};  // Of any length.
 
   static Position Read(ByteSpan report);
 };
@@ -115,8 +115,8 @@ struct Pattern {
 
 struct Input {
   struct Slot {
-    Triple acceleration;  // In m/s².
-    Triple spin;          // In rad/s.
+    Vec3 acceleration;      // In m/s².
+    Vec3 angular_velocity;  // In rad/s.
   };
 
   int samples = 0;  // With more than two, slot 0 is the mean of all but the last.
@@ -131,6 +131,6 @@ struct Input {
 };
 
 // Turns the LED model's axes into the head's, or back.
-constexpr Triple TurnedAboutY(const Triple& v) { return {-v[0], v[1], -v[2]}; }
+constexpr Vec3 TurnedAboutY(const Vec3& v) { return {-v[0], v[1], -v[2]}; }
 
 }  // namespace blinktrack::dk2

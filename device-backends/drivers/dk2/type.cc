@@ -22,13 +22,12 @@ std::unique_ptr<Driver> DriverFor(const DriverContext& context) {
   const std::string& path = context.keys.at("camera").text();
   HidOpener headset =
       SystemHid(kHeadsetId, serial.is_null() ? std::nullopt : std::optional(serial.text()));
-  VideoOpener camera = path == "auto" ? SystemVideo(kCameraId) : SystemVideo(path);
+  UvcOpener camera = path == "auto" ? SystemUvc(kCameraId) : SystemUvc(path);
   if (context.emulated) {
     const scene::HeadScene& head = context.emulated->head;
     const auto emulator = std::make_shared<HeadsetEmulator>(head);
     headset = EmulatedHid(emulator);
-    camera =
-        EmulatedVideo(std::make_shared<CameraEmulator>(head, emulator, CameraEmulator::Unit()));
+    camera = EmulatedUvc(std::make_shared<CameraEmulator>(head, emulator, CameraEmulator::Unit()));
   }
   return MakeDriver(headset, path == "none" ? nullptr : camera, *context.wire);
 }

@@ -8,7 +8,7 @@ namespace {
 
 constexpr int kTriggerAttempts = 3;
 // Beyond the exposure and the readout.
-constexpr std::chrono::milliseconds kTriggerPatience{500};
+constexpr std::chrono::milliseconds kTriggerTimeout{500};
 // The wait for an external trigger looks this seldom, and no more than a few can come meanwhile.
 constexpr std::chrono::milliseconds kExternalLook{20};
 // Taking the frames counts as this share of the progress.
@@ -30,17 +30,17 @@ class Burst {
       return Invalid("its ring holds {} frames of {}, not {}. Ask for fewer, or lower video_mode.",
                      ring.capacity, camera_.stream().mode.name(), frames_);
     }
-    RETURN_IF_ERROR(Meet());
+    RETURN_IF_ERROR(WaitForOtherDevices());
     RETURN_IF_ERROR(camera_.StopListening());
-    RETURN_IF_ERROR(Meet());
-    RETURN_IF_ERROR(camera_.ledger().CheckRoom(camera_.id(), camera_.stream()));
+    RETURN_IF_ERROR(WaitForOtherDevices());
+    RETURN_IF_ERROR(camera_.allocator().CheckRoom(camera_.id(), camera_.stream()));
     RETURN_IF_ERROR(Arm());
-    RETURN_IF_ERROR(Meet());
+    RETURN_IF_ERROR(WaitForOtherDevices());
     RETURN_IF_ERROR(external_ ? AwaitTriggers() : FireTriggers());
-    RETURN_IF_ERROR(Meet());
+    RETURN_IF_ERROR(WaitForOtherDevices());
     RETURN_IF_ERROR(ReadOut());
     // Nobody goes live again while another still needs the bus.
-    return Meet();
+    return WaitForOtherDevices();
   }
 
  private:
@@ -53,13 +53,14 @@ class Burst {
     }
   }
 
-  absl::Status Meet() {
-    return reporter_.Meet() ? absl::OkStatus() : absl::CancelledError("the burst was cancelled.");
+  absl::Status WaitForOtherDevices() {
+    return reporter_.WaitForOtherDevices() ? absl::OkStatus()
+                                           : absl::CancelledError("the burst was cancelled.");
   }
 
   absl::Status TakeTurn() {
     return Until([this]() -> absl::StatusOr<bool> {
-      RETURN_IF_ERROR(camera_.ledger().CheckRoom(camera_.id(), camera_.stream()));
+      RETURN_IF_ERROR(camera_.allocator().CheckRoom(camera_.id(), camera_.stream()));
       return camera_.TryListen(/*in_turn=*/true);
     });
   }
@@ -93,7 +94,7 @@ class Burst {
     for (int taken = 0; taken < frames_; ++taken) {
       reporter_.Progress(kShareForTaking * taken / frames_, "taking frames");
       RETURN_IF_ERROR(Until([&] { return Now() >= next; }));
-      RETURN_IF_ERROR(Meet());
+      RETURN_IF_ERROR(WaitForOtherDevices());
       next = Now() + interval_;
       RETURN_IF_ERROR(TakeOne(taken + 1));
     }
@@ -102,7 +103,7 @@ class Burst {
 
   absl::Status TakeOne(int count_after) {
     for (int attempt = 0; attempt < kTriggerAttempts; ++attempt) {
-      const Time limit = Now() + 2 * ExposureTime() + kTriggerPatience;
+      const Time limit = Now() + 2 * ExposureTime() + kTriggerTimeout;
       bool fired = false;
       int count = 0;
       RETURN_IF_ERROR(Until([&]() -> absl::StatusOr<bool> {

@@ -6,19 +6,19 @@
 
 namespace blinktrack::grasshopper {
 
-absl::Status BusLedger::Book(const std::string& camera, const Stream& stream) {
+absl::Status BusAllocator::Book(const std::string& camera, const Stream& stream) {
   const std::scoped_lock lock(mutex_);
   RETURN_IF_ERROR(CheckFits(booked_, camera, stream));
   booked_.insert_or_assign(camera, stream);
   return absl::OkStatus();
 }
 
-void BusLedger::Unbook(const std::string& camera) {
+void BusAllocator::Unbook(const std::string& camera) {
   const std::scoped_lock lock(mutex_);
   booked_.erase(camera);
 }
 
-bool BusLedger::TryUse(const std::string& camera, const Stream& stream, bool in_turn) {
+bool BusAllocator::TryUse(const std::string& camera, const Stream& stream, bool in_turn) {
   const std::scoped_lock lock(mutex_);
   if ((in_turn && !turn_.empty()) || !CheckFits(in_use_, camera, stream).ok()) return false;
   in_use_.insert_or_assign(camera, stream);
@@ -26,21 +26,21 @@ bool BusLedger::TryUse(const std::string& camera, const Stream& stream, bool in_
   return true;
 }
 
-void BusLedger::StopUsing(const std::string& camera) {
+void BusAllocator::StopUsing(const std::string& camera) {
   const std::scoped_lock lock(mutex_);
   in_use_.erase(camera);
   if (turn_ == camera) turn_.clear();
 }
 
-absl::Status BusLedger::CheckRoom(const std::string& camera, const Stream& stream) const {
+absl::Status BusAllocator::CheckRoom(const std::string& camera, const Stream& stream) const {
   const std::scoped_lock lock(mutex_);
   Streams staying = in_use_;
   staying.erase(turn_);
   return CheckFits(std::move(staying), camera, stream);
 }
 
-absl::Status BusLedger::CheckFits(Streams streams, const std::string& camera,
-                                  const Stream& stream) {
+absl::Status BusAllocator::CheckFits(Streams streams, const std::string& camera,
+                                     const Stream& stream) {
   streams.insert_or_assign(camera, stream);
   int total = 0;
   for (const auto& [name, each] : streams) total += each.units();

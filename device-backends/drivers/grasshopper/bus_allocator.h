@@ -10,7 +10,7 @@ namespace blinktrack::grasshopper {
 
 // Who has how much of one bus. A live camera has a booking, which lasts through a burst; what is in
 // use at any moment may be other. Any thread may call it, and no call waits.
-class BusLedger {
+class BusAllocator {
  public:
   // Replaces a camera's booking, or refuses with the arithmetic.
   absl::Status Book(const std::string& camera, const Stream& stream);

@@ -16,15 +16,15 @@ bool HasBit(uint32_t word, uint32_t from_the_top) { return (word & kTopBit >> fr
 }  // namespace
 
 Camera::Camera(std::string id, std::unique_ptr<FirewireCamera> link,
-               std::shared_ptr<BusLedger> ledger, std::stop_token stop)
+               std::shared_ptr<BusAllocator> allocator, std::stop_token stop)
     : id_(std::move(id)),
       link_(std::move(link)),
-      ledger_(std::move(ledger)),
+      allocator_(std::move(allocator)),
       stop_(std::move(stop)) {}
 
 Camera::~Camera() {
   if (StopListening().ok() && buffer_.Release().ok()) link_->Write(kTrigger, kTopBit).IgnoreError();
-  ledger_->Unbook(id_);
+  allocator_->Unbook(id_);
 }
 
 absl::Status Camera::Prepare() {
@@ -117,7 +117,7 @@ absl::Status Camera::SetTrigger(uint32_t word) {
 }
 
 absl::StatusOr<bool> Camera::TryListen(bool in_turn) {
-  if (!ledger_->TryUse(id_, stream_, in_turn)) return false;
+  if (!allocator_->TryUse(id_, stream_, in_turn)) return false;
   RETURN_IF_ERROR(link_->StartCapture());
   RETURN_IF_ERROR(link_->Write(kTransmission, kTopBit));
   return listening_ = true;
@@ -126,7 +126,7 @@ absl::StatusOr<bool> Camera::TryListen(bool in_turn) {
 absl::Status Camera::StopListening() {
   absl::Status stopped = link_->Write(kTransmission, 0);
   link_->StopCapture();
-  ledger_->StopUsing(id_);
+  allocator_->StopUsing(id_);
   listening_ = false;
   return stopped;
 }

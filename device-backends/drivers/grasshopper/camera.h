@@ -12,8 +12,8 @@ namespace blinktrack::grasshopper {
 // holding. It belongs to one thread.
 class Camera {
  public:
-  Camera(std::string id, std::unique_ptr<FirewireCamera> link, std::shared_ptr<BusLedger> ledger,
-         std::stop_token stop);
+  Camera(std::string id, std::unique_ptr<FirewireCamera> link,
+         std::shared_ptr<BusAllocator> allocator, std::stop_token stop);
   ~Camera();
 
   // Wakes it, whatever another program left, and has it stamp its frames.
@@ -40,7 +40,7 @@ class Camera {
   bool stopping() const { return stop_.stop_requested(); }
   FirewireCamera& link() { return *link_; }
   FrameBuffer& buffer() { return buffer_; }
-  BusLedger& ledger() { return *ledger_; }
+  BusAllocator& allocator() { return *allocator_; }
 
  private:
   absl::Status CheckOffered(const Stream& stream);
@@ -48,7 +48,7 @@ class Camera {
 
   std::string id_;
   std::unique_ptr<FirewireCamera> link_;
-  std::shared_ptr<BusLedger> ledger_;
+  std::shared_ptr<BusAllocator> allocator_;
   std::stop_token stop_;
   FrameBuffer buffer_{*link_};
   Stream stream_{};

@@ -8,10 +8,10 @@ namespace blinktrack::grasshopper {
 namespace {
 
 // A larger step of the counter is no loss, but another count.
-constexpr uint32_t kMostFramesLost = 100'000;
+constexpr uint32_t kMaxFramesLost = 100'000;
 // With no reading of the bus's clock, a frame that seems later than this moves the estimate of it,
 // and the estimate follows a crystal that is this far off.
-constexpr std::chrono::seconds kLatestFrame{2};
+constexpr std::chrono::seconds kMaxFrame{2};
 constexpr int kCrystalOneIn = 5000;
 
 class StampDecoder : public Decoder {
@@ -20,7 +20,7 @@ class StampDecoder : public Decoder {
     latency_ = Stream::Of(settings).transfer_time();
   }
 
-  std::optional<int> LastingKey(const WireRecord& record) const override {
+  std::optional<int> RetainedKey(const WireRecord& record) const override {
     return record.channel == Channel::kReply ? std::optional(0) : std::nullopt;
   }
 
@@ -36,7 +36,7 @@ class StampDecoder : public Decoder {
     const std::optional<Embedded> embedded = EmbeddedIn(record.image);
     if (embedded) {
       const uint32_t step = last_ ? embedded->counter - last_->counter : 1;
-      if (step > 1 && step <= kMostFramesLost) errors_["lost_frames"] += step - 1;
+      if (step > 1 && step <= kMaxFramesLost) errors_["lost_frames"] += step - 1;
       timing.counter = embedded->counter;
       timing.counter_bits = 32;
       timing.exposed = Date(embedded->bus_time, record.time);
@@ -69,7 +69,7 @@ class StampDecoder : public Decoder {
     Time date = latest;
     if (guessed_ && last_ && stamp != last_->bus_time) {
       const Time counted = DateBy(*guessed_, stamp, arrival);
-      if (latest - counted < kLatestFrame)
+      if (latest - counted < kMaxFrame)
         date = std::min(latest, counted + (counted - guessed_->host) / kCrystalOneIn);
     }
     guessed_ = {date, stamp};

@@ -11,7 +11,7 @@ namespace {
 
 // The bus's clock is read this often, and the camera asked whether it is still there.
 constexpr std::chrono::seconds kLookInterval{1};
-constexpr std::chrono::seconds kLongestBusy{2};
+constexpr std::chrono::seconds kMaxBusy{2};
 
 bool NeedsRestart(const Values& before, const Values& after) {
   return std::ranges::any_of(
@@ -22,12 +22,13 @@ bool NeedsRestart(const Values& before, const Values& after) {
 
 class GrasshopperDriver : public Driver {
  public:
-  GrasshopperDriver(FirewireOpener open, std::shared_ptr<BusLedger> ledger, DriverContext context)
-      : open_(std::move(open)), ledger_(std::move(ledger)), context_(std::move(context)) {}
+  GrasshopperDriver(FirewireOpener open, std::shared_ptr<BusAllocator> allocator,
+                    DriverContext context)
+      : open_(std::move(open)), allocator_(std::move(allocator)), context_(std::move(context)) {}
 
   absl::StatusOr<Values> Start(const Values& settings) override {
     ASSIGN_OR_RETURN(std::unique_ptr<FirewireCamera> link, open_());
-    camera_ = std::make_unique<Camera>(context_.id, std::move(link), ledger_, context_.stop);
+    camera_ = std::make_unique<Camera>(context_.id, std::move(link), allocator_, context_.stop);
     RETURN_IF_ERROR(camera_->Prepare());
     RETURN_IF_ERROR(Run(settings));
     return settings_;
@@ -89,8 +90,8 @@ class GrasshopperDriver : public Driver {
  private:
   absl::Status Run(const Values& settings) {
     const Stream stream = Stream::Of(settings);
-    if (settings.at("live").flag()) RETURN_IF_ERROR(ledger_->Book(context_.id, stream));
-    if (!settings.at("live").flag()) ledger_->Unbook(context_.id);
+    if (settings.at("live").flag()) RETURN_IF_ERROR(allocator_->Book(context_.id, stream));
+    if (!settings.at("live").flag()) allocator_->Unbook(context_.id);
     feed_.reset();
     RETURN_IF_ERROR(camera_->StopListening());
     RETURN_IF_ERROR(camera_->buffer().Release());
@@ -117,7 +118,7 @@ class GrasshopperDriver : public Driver {
     std::array<uint8_t, 8> started{};
     PutWord(kTransmission, started.data());
     PutWord(kTopBit, &started[4]);
-    context_.wire->Hear({Now(), Channel::kSent, started});
+    context_.wire->OnRecord({Now(), Channel::kSent, started});
     return absl::OkStatus();
   }
 
@@ -131,7 +132,7 @@ class GrasshopperDriver : public Driver {
     PutWord(timer, bytes.data());
     // A reading that was interrupted would put every frame off by as much.
     if (answered - asked < std::chrono::milliseconds(1))
-      context_.wire->Hear({answered, Channel::kReply, bytes});
+      context_.wire->OnRecord({answered, Channel::kReply, bytes});
     return absl::OkStatus();
   }
 
@@ -139,7 +140,7 @@ class GrasshopperDriver : public Driver {
     if (settings_.at("trigger").text() != "software")
       return absl::FailedPreconditionError(
           "its trigger is not the software one. Set trigger to software.");
-    for (const Time limit = Now() + kLongestBusy; Now() < limit;) {
+    for (const Time limit = Now() + kMaxBusy; Now() < limit;) {
       ASSIGN_OR_RETURN(const bool fired, feed_->Fire());
       if (fired) return absl::OkStatus();
       RETURN_IF_ERROR(camera_->Pause());
@@ -168,7 +169,7 @@ class GrasshopperDriver : public Driver {
   }
 
   const FirewireOpener open_;
-  const std::shared_ptr<BusLedger> ledger_;
+  const std::shared_ptr<BusAllocator> allocator_;
   const DriverContext context_;
   std::unique_ptr<Camera> camera_;
   std::unique_ptr<LiveFeed> feed_;  // While it is live.
@@ -178,9 +179,9 @@ class GrasshopperDriver : public Driver {
 
 }  // namespace
 
-std::unique_ptr<Driver> MakeDriver(FirewireOpener open, std::shared_ptr<BusLedger> ledger,
+std::unique_ptr<Driver> MakeDriver(FirewireOpener open, std::shared_ptr<BusAllocator> allocator,
                                    const DriverContext& context) {
-  return std::make_unique<GrasshopperDriver>(std::move(open), std::move(ledger), context);
+  return std::make_unique<GrasshopperDriver>(std::move(open), std::move(allocator), context);
 }
 
 }  // namespace blinktrack::grasshopper

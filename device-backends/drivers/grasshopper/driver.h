@@ -7,7 +7,7 @@
 namespace blinktrack::grasshopper {
 
 // The cameras on one bus share a ledger.
-std::unique_ptr<Driver> MakeDriver(FirewireOpener open, std::shared_ptr<BusLedger> ledger,
+std::unique_ptr<Driver> MakeDriver(FirewireOpener open, std::shared_ptr<BusAllocator> allocator,
                                    const DriverContext& context);
 
 }  // namespace blinktrack::grasshopper

@@ -22,7 +22,7 @@ absl::StatusOr<std::optional<Frame>> Fetcher::Next(std::optional<uint32_t> expec
   for (int attempt = 0; !camera_.buffer().Send(1).ok(); ++attempt) {
     ASSIGN_OR_RETURN(const FrameBuffer::State after, camera_.buffer().Read());
     if (after.count < before.count) break;
-    if (attempt == most_resends_)
+    if (attempt == max_resends_)
       return absl::UnavailableError("the camera takes no commands. Check the cable.");
   }
   ASSIGN_OR_RETURN(std::optional<Frame> frame, Receive());
@@ -33,7 +33,7 @@ absl::StatusOr<std::optional<Frame>> Fetcher::Next(std::optional<uint32_t> expec
 
 absl::StatusOr<std::optional<Frame>> Fetcher::Again(std::optional<uint32_t> expected,
                                                     std::optional<Frame> copy) {
-  for (int attempt = verify_ ? -1 : 0; attempt < most_resends_; ++attempt) {
+  for (int attempt = verify_ ? -1 : 0; attempt < max_resends_; ++attempt) {
     // Asking again repeats the last frame, whatever became of the write.
     camera_.buffer().Send(0).IgnoreError();
     if (attempt >= 0 || !copy) ++resends_;

@@ -25,7 +25,7 @@ class Fetcher {
  public:
   Fetcher(Camera& camera, const Values& settings)
       : camera_(camera),
-        most_resends_(settings.at("resends").integer()),
+        max_resends_(settings.at("resends").integer()),
         verify_(settings.at("verify").flag()) {}
 
   // These give nothing if it never comes right. A counter other than the one expected is believed
@@ -44,7 +44,7 @@ class Fetcher {
   absl::StatusOr<std::optional<Frame>> Receive();
 
   Camera& camera_;
-  int most_resends_;
+  int max_resends_;
   bool verify_;
   int resends_ = 0;
 };

@@ -9,7 +9,7 @@ constexpr std::chrono::seconds kStarvedAfter{2};
 constexpr std::chrono::milliseconds kBusyRetry{2};
 // Frames that gather in the ring during a recovery are fetched too, but a fast trigger must not
 // keep that going for ever.
-constexpr int kMostCaughtUp = 16;
+constexpr int kMaxCaughtUp = 16;
 
 }  // namespace
 
@@ -83,7 +83,7 @@ absl::Status LiveFeed::Recover(std::optional<Frame> copy) {
   RETURN_IF_ERROR(camera_.buffer().Hold());
   Fetcher fetcher(camera_, settings_);
   ASSIGN_OR_RETURN(std::optional<Frame> frame, fetcher.Again(expected(), std::move(copy)));
-  for (int caught_up = 0; caught_up < kMostCaughtUp; ++caught_up) {
+  for (int caught_up = 0; caught_up < kMaxCaughtUp; ++caught_up) {
     const auto ahead =
         static_cast<int32_t>(frame && last_ ? frame->embedded.counter - last_->counter : 1);
     // If it is the one that came last time, there was no trigger. The ring may also hold older
@@ -97,7 +97,7 @@ absl::Status LiveFeed::Recover(std::optional<Frame> copy) {
 }
 
 void LiveFeed::Pass(Time arrival, const Image& image, std::optional<Embedded> embedded) {
-  wire_.Hear({.time = arrival, .channel = Channel::kFrame, .image = image});
+  wire_.OnRecord({.time = arrival, .channel = Channel::kFrame, .image = image});
   due_.reset();
   last_arrival_ = arrival;
   if (trigger_ == "external" && !held_ && embedded && last_) {

@@ -36,7 +36,7 @@ SettingsTable Keys() {
 }
 
 struct Bus {
-  std::shared_ptr<BusLedger> ledger = std::make_shared<BusLedger>();
+  std::shared_ptr<BusAllocator> allocator = std::make_shared<BusAllocator>();
   std::shared_ptr<EmulatedFirewireBus> emulated = std::make_shared<EmulatedFirewireBus>();
   uint64_t cameras = 0;
 };
@@ -50,20 +50,21 @@ Bus& BusOf(const DriverContext& context) {
 }
 
 absl::Status Admit(const DriverContext& context, const Values& settings) {
-  return settings.at("live").flag() ? BusOf(context).ledger->Book(context.id, Stream::Of(settings))
-                                    : absl::OkStatus();
+  return settings.at("live").flag()
+             ? BusOf(context).allocator->Book(context.id, Stream::Of(settings))
+             : absl::OkStatus();
 }
 
 std::unique_ptr<Driver> DriverFor(const DriverContext& context) {
   Bus& bus = BusOf(context);
   const std::optional<uint64_t> guid = GuidIn(context.keys).value_or(std::nullopt);
-  if (!context.emulated) return MakeDriver(SystemFirewire(guid), bus.ledger, context);
+  if (!context.emulated) return MakeDriver(SystemFirewire(guid), bus.allocator, context);
   const Emulator::Unit unit = {.guid = guid.value_or(Emulator::Unit().guid + bus.cameras++),
                                .loss = context.keys.at("emulated_loss").number(),
                                .damage = context.keys.at("emulated_damage").number()};
   return MakeDriver(
       EmulatedFirewire(std::make_shared<Emulator>(*context.emulated, unit), bus.emulated),
-      bus.ledger, context);
+      bus.allocator, context);
 }
 
 }  // namespace

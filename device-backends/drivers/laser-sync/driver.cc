@@ -14,9 +14,9 @@ using namespace std::chrono_literals;
 // Four in a row may be lost before the lasers go off.
 constexpr Duration kOrdersInterval = 200ms;
 // Opening the port resets an Arduino, whose boot loader then waits for up to 2 s.
-constexpr Duration kBootPatience = 4s;
+constexpr Duration kBootTimeout = 4s;
 // It reports every 0.5 s even at a camera's slowest rate.
-constexpr Duration kReportPatience = 2s;
+constexpr Duration kReportTimeout = 2s;
 // The longest upload, and a report after it.
 constexpr Duration kUploadInterval = 800ms;
 
@@ -30,7 +30,7 @@ class BaseDriver : public Driver {
     ASSIGN_OR_RETURN(std::unique_ptr<SerialConnection> port, open_());
     line_ = std::make_unique<SerialLine>(std::move(port), wire_, stop_);
     RETURN_IF_ERROR(line_->SetBaud(kHostBaud));
-    while (!heard_at_ && line_->listened() < kBootPatience) RETURN_IF_ERROR(Listen(kBootPatience));
+    while (!heard_at_ && line_->listened() < kBootTimeout) RETURN_IF_ERROR(Listen(kBootTimeout));
     if (!heard_at_)
       return absl::UnavailableError(
           "no base station reports on that port. Check the port, and flash base.hex.");
@@ -41,7 +41,7 @@ class BaseDriver : public Driver {
 
   absl::Status Poll(Time deadline) override {
     RETURN_IF_ERROR(Listen(deadline - Now()));
-    if (line_->listened() - heard_at_.value_or(Duration()) > kReportPatience)
+    if (line_->listened() - heard_at_.value_or(Duration()) > kReportTimeout)
       return absl::UnavailableError("the base station has stopped reporting. Check its cable.");
     // It forgets its codes when it restarts.
     if (!report_.ready && Now() - uploaded_at_ > kUploadInterval) return Upload();

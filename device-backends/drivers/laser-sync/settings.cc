@@ -18,7 +18,7 @@ absl::Status CheckCodes(const Values& settings) {
           "the codes must all be the same number of zeros and ones, from 1 to 256, and {} is not.",
           code.ToString());
   }
-  const size_t most = std::min<size_t>(kMostPens, kMostCodeBytes / ((slots + 7) / 8));
+  const size_t most = std::min<size_t>(kMaxPens, kMaxCodeBytes / ((slots + 7) / 8));
   if (codes.size() <= most) return absl::OkStatus();
   return Invalid("the controller has room for {} codes of {} slots, not {}.", most, slots,
                  codes.size());
@@ -42,7 +42,7 @@ SettingsTable Settings() {
   // clang-format off
   return {{
     Flag("lasers", true, "The main switch for every laser."),
-    {.name = "disabled_pens", .type = kIntegerList, .range = {1, kMostPens}, .initial = Value::List(),
+    {.name = "disabled_pens", .type = kIntegerList, .range = {1, kMaxPens}, .initial = Value::List(),
      .help = "The IDs of pens that stay dark."},
     Flag("fill", false, "Light every laser between exposures, to hide the blinking. It needs the exposure."),
     Integer("guard", {0, 99}, 73, "% of a frame",
@@ -81,9 +81,9 @@ std::vector<Message> CodeMessagesFor(const Values& settings) {
   const CodeTable table = TableOf(codes);
   const int size = table.StartOf(codes.size());
   std::vector<Message> messages;
-  for (int start = 0; start < size; start += kMostCodesAtOnce)
+  for (int start = 0; start < size; start += kMaxCodesAtOnce)
     messages.push_back(
-        CodesMessage(start, table.bytes + start, std::min<int>(kMostCodesAtOnce, size - start)));
+        CodesMessage(start, table.bytes + start, std::min<int>(kMaxCodesAtOnce, size - start)));
   return messages;
 }
 

@@ -46,7 +46,7 @@ ptrdiff_t RankOf(uint32_t id) {
 }
 
 // Any other control has a prefix, so that it cannot take the name of one of our settings.
-std::string NameOf(const VideoControl& control) {
+std::string NameOf(const UvcControl& control) {
   if (const ptrdiff_t rank = RankOf(control.id); rank < std::ssize(kStandardControls))
     return kStandardControls.at(rank).name;
   std::string name = "camera_";
@@ -63,7 +63,7 @@ std::string AsciiOf(std::string text) {
   return text;
 }
 
-Setting RowOf(const VideoControl& control) {
+Setting RowOf(const UvcControl& control) {
   std::string help = control.label + ".";
   for (const auto& [value, label] : control.menu) help += fmt::format(" {}: {}.", value, label);
   Setting row = {.name = NameOf(control), .type = SettingType::kFlag, .help = AsciiOf(help)};
@@ -92,8 +92,8 @@ std::vector<Setting> StandardControls() {
   return rows;
 }
 
-Controls::Controls(VideoConnection& video) : video_(video) {
-  for (const VideoControl& control : video.ListControls()) {
+Controls::Controls(UvcConnection& video) : video_(video) {
+  for (const UvcControl& control : video.ListControls()) {
     const absl::StatusOr<int> found = video.GetControl(control.id);
     Setting row = RowOf(control);
     if (!found.ok() || std::ranges::count(controls_, row.name,

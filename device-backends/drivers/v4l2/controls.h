@@ -12,7 +12,7 @@ std::vector<Setting> StandardControls();
 // One camera's own controls, as settings. They are put back when it is destroyed.
 class Controls {
  public:
-  explicit Controls(VideoConnection& video);
+  explicit Controls(UvcConnection& video);
   ~Controls();
 
   std::vector<Setting> rows() const;
@@ -30,7 +30,7 @@ class Controls {
     Value last;
   };
 
-  VideoConnection& video_;
+  UvcConnection& video_;
   std::vector<Control> controls_;
 };
 

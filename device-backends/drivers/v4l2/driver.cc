@@ -23,13 +23,13 @@ constexpr std::chrono::milliseconds kTooBrightTimeout{700};
 constexpr std::array kStreamSettings = {"width", "height", "frame_rate", "pixel_format"};
 
 struct Offer {
-  VideoFormat format;
+  UvcFormat format;
   double rate_hz = 0;
 };
 
 class WebcamDriver : public Driver {
  public:
-  WebcamDriver(VideoOpener open, WireListener& wire) : open_(std::move(open)), wire_(wire) {}
+  WebcamDriver(UvcOpener open, WireListener& wire) : open_(std::move(open)), wire_(wire) {}
 
   absl::StatusOr<Values> Start(const Values& settings) override {
     ASSIGN_OR_RETURN(video_, open_());
@@ -47,15 +47,15 @@ class WebcamDriver : public Driver {
   }
 
   absl::Status Poll(Time deadline) override {
-    ASSIGN_OR_RETURN(const std::optional<VideoFrame> frame, video_->NextFrame(deadline));
+    ASSIGN_OR_RETURN(const std::optional<UvcFrame> frame, video_->NextFrame(deadline));
     if (!frame) return absl::OkStatus();
     const Image image = unpacker_.Unpack(frame->bytes, offer_.format);
     if (image.pixels != nullptr) last_frame_ = frame->arrival;
-    wire_.Hear({.time = frame->arrival,
-                .channel = Channel::kFrame,
-                .bytes = offer_.format.pixels == "MJPG" ? frame->bytes : ByteSpan(),
-                .image = image,
-                .stamp = frame->stamp});
+    wire_.OnRecord({.time = frame->arrival,
+                    .channel = Channel::kFrame,
+                    .bytes = offer_.format.pixels == "MJPG" ? frame->bytes : ByteSpan(),
+                    .image = image,
+                    .stamp = frame->stamp});
     return image.pixels != nullptr ? Tune(image) : absl::OkStatus();
   }
 
@@ -159,8 +159,8 @@ class WebcamDriver : public Driver {
     return now - kTooBrightTimeout > bright_since_;
   }
 
-  absl::StatusOr<Offer> Ask(const VideoFormat& format, double rate_hz) {
-    ASSIGN_OR_RETURN(VideoFormat got, video_->SetFormat(format));
+  absl::StatusOr<Offer> Ask(const UvcFormat& format, double rate_hz) {
+    ASSIGN_OR_RETURN(UvcFormat got, video_->SetFormat(format));
     return Offer{std::move(got), std::clamp(video_->SetFrameRate(rate_hz).value_or(rate_hz),
                                             kFrameRates.min, kFrameRates.max)};
   }
@@ -206,9 +206,9 @@ class WebcamDriver : public Driver {
     return settings_;
   }
 
-  const VideoOpener open_;
+  const UvcOpener open_;
   WireListener& wire_;
-  std::unique_ptr<VideoConnection> video_;
+  std::unique_ptr<UvcConnection> video_;
   std::unique_ptr<Controls> controls_;
   std::optional<SettingsTable> table_;
   FrameUnpacker unpacker_;
@@ -245,7 +245,7 @@ SettingsTable SettingsWith(const std::vector<Setting>& controls) {
   return {std::move(rows), CheckBlobSettings};
 }
 
-std::unique_ptr<Driver> MakeDriver(VideoOpener open, WireListener& wire) {
+std::unique_ptr<Driver> MakeDriver(UvcOpener open, WireListener& wire) {
   return std::make_unique<WebcamDriver>(std::move(open), wire);
 }
 

@@ -8,6 +8,6 @@ namespace blinktrack::v4l2 {
 // The settings of a camera that has these controls.
 SettingsTable SettingsWith(const std::vector<Setting>& controls);
 
-std::unique_ptr<Driver> MakeDriver(VideoOpener open, WireListener& wire);
+std::unique_ptr<Driver> MakeDriver(UvcOpener open, WireListener& wire);
 
 }  // namespace blinktrack::v4l2

@@ -15,7 +15,7 @@ constexpr int kCheckedRowSpacing = 16;
 
 }  // namespace
 
-Image FrameUnpacker::Unpack(ByteSpan bytes, const VideoFormat& format) {
+Image FrameUnpacker::Unpack(ByteSpan bytes, const UvcFormat& format) {
   const int width = format.width;
   const int height = format.height;
   if (format.pixels == "MJPG") {

@@ -14,7 +14,7 @@ inline constexpr std::array kPixelFormats = {"GREY", "YUYV", "UYVY", "NV12", "MJ
 class FrameUnpacker {
  public:
   // Valid until the next call, and while the bytes are. A damaged frame gives no pixels.
-  Image Unpack(ByteSpan bytes, const VideoFormat& format);
+  Image Unpack(ByteSpan bytes, const UvcFormat& format);
 
  private:
   bool StaysInLimitedRange(const Image& image);

@@ -12,10 +12,10 @@ namespace {
 
 std::unique_ptr<Driver> DriverFor(const DriverContext& context) {
   if (!context.emulated)
-    return MakeDriver(SystemVideo(context.keys.at("port").text()), *context.wire);
+    return MakeDriver(SystemUvc(context.keys.at("port").text()), *context.wire);
   const auto emulator = std::make_shared<Emulator>(*context.emulated);
   if (context.keys.at("emulated_display").flag()) emulator->FilmDisplay();
-  return MakeDriver(EmulatedVideo(emulator), *context.wire);
+  return MakeDriver(EmulatedUvc(emulator), *context.wire);
 }
 
 }  // namespace

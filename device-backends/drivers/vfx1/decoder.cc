@@ -71,7 +71,8 @@ class LinkboxDecoder : public Decoder {
   double yaw_sign_ = 1;
   Duration latency_{};
   Framer framer_;
-  std::array<Cadence, kParts.size()> cadences_ = {Cadence(kReportPeriod), Cadence(kReportPeriod)};
+  std::array<ReportTimestamper, kParts.size()> cadences_ = {ReportTimestamper(kReportPeriod),
+                                                            ReportTimestamper(kReportPeriod)};
 };
 
 }  // namespace

@@ -14,9 +14,9 @@ namespace {
 using namespace std::chrono_literals;
 
 // A Wiring board's boot loader may hold it for a couple of seconds after the port is opened.
-constexpr Duration kBootPatience = 3s;
-constexpr Duration kTestPatience = 1s;
-constexpr Duration kProbePatience = 200ms;
+constexpr Duration kBootTimeout = 3s;
+constexpr Duration kTestTimeout = 1s;
+constexpr Duration kProbeTimeout = 200ms;
 // For the devices to announce themselves and be given their addresses.
 constexpr Duration kBusStart = 200ms;
 // A part that should report, and has not for this long, is enabled again.
@@ -65,7 +65,7 @@ class LinkboxDriver : public Driver {
     const auto changes = [&](const char* name) { return settings.at(name) != settings_.at(name); };
     RETURN_IF_ERROR(link_->Configure(settings));
     if (changes("baud") || changes("terminator")) {
-      ASSIGN_OR_RETURN(const bool answers, link_->Test(kTestPatience));
+      ASSIGN_OR_RETURN(const bool answers, link_->Test(kTestTimeout));
       if (!answers) {
         RETURN_IF_ERROR(link_->Configure(settings_));
         return absl::FailedPreconditionError(
@@ -85,7 +85,7 @@ class LinkboxDriver : public Driver {
     if (action == "reset_bus") return StartBus();
     if (action == "press") return Press(arguments.at("side").text(), arguments.at("key").text());
     if (action == "test") {
-      ASSIGN_OR_RETURN(const bool answers, link_->Test(kTestPatience));
+      ASSIGN_OR_RETURN(const bool answers, link_->Test(kTestTimeout));
       if (!answers) return absl::FailedPreconditionError("the linkbox does not answer TEST.");
       reporter.Result({{"reply", std::string(kBanner)}});
       return absl::OkStatus();
@@ -145,7 +145,7 @@ class LinkboxDriver : public Driver {
       settings_["baud"] = baud;
       RETURN_IF_ERROR(link_->Configure(settings_));
       ASSIGN_OR_RETURN(const bool answers,
-                       link_->Test(baud == configured ? kBootPatience : kProbePatience));
+                       link_->Test(baud == configured ? kBootTimeout : kProbeTimeout));
       // One that streams is there, even if it is too busy to answer.
       if (answers || link_->last_heard(kHelmet)) return absl::OkStatus();
     }
@@ -182,7 +182,7 @@ class LinkboxDriver : public Driver {
     const Duration since = std::exchange(checked_at_, link_->listened());
     const auto heard = [&](Part part) { return link_->last_heard(part) > since; };
     if (!heard(kHelmet) && !heard(kPuck)) {
-      ASSIGN_OR_RETURN(const bool answers, link_->Test(kTestPatience));
+      ASSIGN_OR_RETURN(const bool answers, link_->Test(kTestTimeout));
       if (!answers)
         return absl::UnavailableError("the linkbox has stopped answering. Check its power.");
     }

@@ -13,7 +13,7 @@ constexpr Duration kIdleGap = std::chrono::milliseconds(3);
 constexpr int kSmallChange = 64;
 // The firmware may compute the checksum anew. This many in a row settle that.
 constexpr int kResiduesToSwitch = 4;
-constexpr size_t kLongestTextLine = 80;
+constexpr size_t kMaxTextLine = 80;
 
 }  // namespace
 
@@ -48,7 +48,7 @@ void Framer::ScanText() {
   size_t start = 0;
   for (; at_ < bytes_.size(); ++at_) {
     const bool ends = bytes_[at_] == '\r' || bytes_[at_] == '\n';
-    if (!ends && at_ - start < kLongestTextLine) continue;
+    if (!ends && at_ - start < kMaxTextLine) continue;
     const std::string line(&bytes_[start], &bytes_[at_]);
     const bool whole = ends && (in_step_ || arrivals_[start].after_gap);
     if (const std::optional<Report> report = whole ? ReadText(line) : std::nullopt) {

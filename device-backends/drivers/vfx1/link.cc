@@ -46,9 +46,9 @@ absl::Status Link::Pause(Duration length) {
 }
 
 // The board may be restarting, so the question is repeated.
-absl::StatusOr<bool> Link::Test(Duration patience) {
+absl::StatusOr<bool> Link::Test(Duration timeout) {
   recent_.clear();
-  const Duration end = listened() + patience;
+  const Duration end = listened() + timeout;
   for (Duration next = listened(); listened() < end;) {
     if (listened() >= next) {
       RETURN_IF_ERROR(Write("TEST"));

@@ -23,7 +23,7 @@ class Link {
   absl::Status Pause(Duration length);
 
   // Whether it names itself within this time.
-  absl::StatusOr<bool> Test(Duration patience);
+  absl::StatusOr<bool> Test(Duration timeout);
   // These need the linkbox in poll mode.
   absl::StatusOr<std::optional<Report>> Poll(Part part);
   absl::StatusOr<Bytes> Ask(const std::string& command);

@@ -107,7 +107,7 @@ class VideoDriver : public Driver {
     for (uint64_t damaged = 0; !stopping_; ++frames) {
       ASSIGN_OR_RETURN(const std::optional<MediaFrame> frame, reader.Next());
       // A record without a picture counts a damaged frame.
-      for (; damaged < reader.damaged_frames(); ++damaged) wire_.Hear({Now(), Channel::kFrame});
+      for (; damaged < reader.damaged_frames(); ++damaged) wire_.OnRecord({Now(), Channel::kFrame});
       if (!frame) break;
       std::optional<Time> due;
       if (input_.is_film) {
@@ -116,7 +116,7 @@ class VideoDriver : public Driver {
         due = start + frame->time;
         if (!WaitUntil(*due)) break;
       }
-      wire_.Hear({Now(), Channel::kFrame, frame->jpeg, frame->image, due});
+      wire_.OnRecord({Now(), Channel::kFrame, frame->jpeg, frame->image, due});
       const std::scoped_lock lock(mutex_);
       progress_.last_frame = Now();
     }

@@ -9,7 +9,7 @@
 namespace blinktrack {
 namespace {
 
-class SingleStep : public Feed {
+class SingleStep : public ResponseStream {
  public:
   explicit SingleStep(Step step) : step_(std::move(step)) {}
   Step Next() override { return std::exchange(step_, {}); }
@@ -20,7 +20,7 @@ class SingleStep : public Feed {
 
 }  // namespace
 
-std::unique_ptr<Feed> Api::Once(Feed::Step step) {
+std::unique_ptr<ResponseStream> Api::Once(ResponseStream::Step step) {
   return std::make_unique<SingleStep>(std::move(step));
 }
 
@@ -37,17 +37,17 @@ void Api::AddTheRest(const google::protobuf::ServiceDescriptor& service, const H
   }
 }
 
-std::unique_ptr<Feed> Api::Open(const google::protobuf::MethodDescriptor& method,
-                                std::string_view authorization, const std::string& request,
-                                const Wake& wake) const {
-  Opened feed = TryOpen(method, authorization, request, wake);
-  if (feed.ok()) return *std::move(feed);
-  ++refusals_.at(feed.status().raw_code());
-  return Once({.end = feed.status()});
+std::unique_ptr<ResponseStream> Api::Open(const google::protobuf::MethodDescriptor& method,
+                                          std::string_view authorization,
+                                          const std::string& request, const Wake& wake) const {
+  Opened stream = TryOpen(method, authorization, request, wake);
+  if (stream.ok()) return *std::move(stream);
+  ++refusals_.at(stream.status().raw_code());
+  return Once({.end = stream.status()});
 }
 
-std::unique_ptr<Feed> Api::Open(const std::string& method, std::string_view authorization,
-                                const std::string& request, const Wake& wake) const {
+std::unique_ptr<ResponseStream> Api::Open(const std::string& method, std::string_view authorization,
+                                          const std::string& request, const Wake& wake) const {
   for (const google::protobuf::ServiceDescriptor* service : services_) {
     for (int i = 0; i < service->method_count(); ++i) {
       if (service->method(i)->full_name() == method)
@@ -61,7 +61,7 @@ std::unique_ptr<Feed> Api::Open(const std::string& method, std::string_view auth
 Api::Opened Api::TryOpen(const google::protobuf::MethodDescriptor& method,
                          std::string_view authorization, const std::string& request,
                          const Wake& wake) const {
-  RETURN_IF_ERROR(gate_.Admit(authorization, RoleFor(method)));
+  RETURN_IF_ERROR(authorizer_.Admit(authorization, RoleFor(method)));
   const auto found = handlers_.find(method.input_type());
   if (found == handlers_.end()) return absl::UnimplementedError(method.name());
   ++found->second.calls;
@@ -71,10 +71,10 @@ Api::Opened Api::TryOpen(const google::protobuf::MethodDescriptor& method,
         "the server has {} streams open, which is its limit. Close some, or raise max_streams.",
         streams_.count()));
   }
-  ASSIGN_OR_RETURN(std::unique_ptr<Feed> feed,
+  ASSIGN_OR_RETURN(std::unique_ptr<ResponseStream> stream,
                    found->second.handler({method, authorization, request}, wake));
-  feed->Hold(std::move(place));
-  return feed;
+  stream->Hold(std::move(place));
+  return stream;
 }
 
 uint64_t Api::CallsOf(const google::protobuf::MethodDescriptor& method) const {

@@ -19,7 +19,7 @@ namespace blinktrack {
 // any one of them. Once it is filled, any thread may call it.
 class Api {
  public:
-  using Opened = absl::StatusOr<std::unique_ptr<Feed>>;
+  using Opened = absl::StatusOr<std::unique_ptr<ResponseStream>>;
   struct Call {
     const google::protobuf::MethodDescriptor& method;
     std::string_view authorization;
@@ -27,10 +27,11 @@ class Api {
   };
   using Handler = std::function<Opened(const Call&, const Wake&)>;
 
-  static constexpr int kLargestRequest = 256 << 10;
+  static constexpr int kMaxRequestBytes = 256 << 10;
 
   // The gate must outlive it.
-  Api(const Gate& gate, int most_streams) : gate_(gate), streams_(most_streams) {}
+  Api(const Authorizer& authorizer, int max_streams)
+      : authorizer_(authorizer), streams_(max_streams) {}
 
   // `open` takes (const Request&, const Wake&). It must not block.
   template <typename Request, typename Function>
@@ -62,13 +63,13 @@ class Api {
 
   // Every call comes this way, and so past the gate. A refused one gets a feed that ends at once
   // with the reason.
-  std::unique_ptr<Feed> Open(const google::protobuf::MethodDescriptor& method,
-                             std::string_view authorization, const std::string& request,
-                             const Wake& wake) const;
+  std::unique_ptr<ResponseStream> Open(const google::protobuf::MethodDescriptor& method,
+                                       std::string_view authorization, const std::string& request,
+                                       const Wake& wake) const;
 
   // The same, by the method's full name.
-  std::unique_ptr<Feed> Open(const std::string& method, std::string_view authorization,
-                             const std::string& request, const Wake& wake) const;
+  std::unique_ptr<ResponseStream> Open(const std::string& method, std::string_view authorization,
+                                       const std::string& request, const Wake& wake) const;
 
   int open_streams() const { return streams_.taken(); }
   uint64_t CallsOf(const google::protobuf::MethodDescriptor& method) const;
@@ -84,14 +85,14 @@ class Api {
 
   Opened TryOpen(const google::protobuf::MethodDescriptor& method, std::string_view authorization,
                  const std::string& request, const Wake& wake) const;
-  static std::unique_ptr<Feed> Once(Feed::Step step);
+  static std::unique_ptr<ResponseStream> Once(ResponseStream::Step step);
   // Each RPC has a request type of its own, which therefore names it.
   void Add(const google::protobuf::Descriptor& request_type, Handler handler);
 
   std::vector<const google::protobuf::ServiceDescriptor*> services_;
   std::map<const google::protobuf::Descriptor*, Route> handlers_;
-  const Gate& gate_;
-  mutable Places streams_;
+  const Authorizer& authorizer_;
+  mutable ConcurrencyLimit streams_;
   mutable std::array<std::atomic<uint64_t>, 17> refusals_{};  // By code.
 };
 

@@ -12,25 +12,26 @@
 namespace blinktrack {
 namespace {
 
-constexpr size_t kShortestToken = 8;
+constexpr size_t kMinTokenLength = 8;
 
 }  // namespace
 
-absl::StatusOr<Gate> Gate::For(const ServerConfig& config) {
-  Gate gate;
-  if (!config.tokens_file.empty()) RETURN_IF_ERROR(gate.AddFile(config.tokens_file));
+absl::StatusOr<Authorizer> Authorizer::For(const ServerConfig& config) {
+  Authorizer authorizer;
+  if (!config.tokens_file.empty()) RETURN_IF_ERROR(authorizer.AddFile(config.tokens_file));
   for (const auto& [variable, role] : {std::pair("BLINKTRACK_WATCH_TOKEN", Role::kWatch),
                                        {"BLINKTRACK_CONTROL_TOKEN", Role::kControl}}) {
     // NOLINTNEXTLINE(concurrency-mt-unsafe)
-    if (const char* token = std::getenv(variable)) RETURN_IF_ERROR(gate.Add(token, role, variable));
+    if (const char* token = std::getenv(variable))
+      RETURN_IF_ERROR(authorizer.Add(token, role, variable));
   }
-  gate.may_listen_anywhere_ =
-      gate.has_tokens() || !config.client_ca.empty() || config.allow_anonymous;
-  return gate;
+  authorizer.may_listen_anywhere_ =
+      authorizer.has_tokens() || !config.client_ca.empty() || config.allow_anonymous;
+  return authorizer;
 }
 
 // No message quotes the file, since any word of it may be a token.
-absl::Status Gate::AddFile(const std::string& path) {
+absl::Status Authorizer::AddFile(const std::string& path) {
   ASSIGN_OR_RETURN(const std::string text, ReadTextFile(path));
   std::istringstream lines(text);
   int number = 0;
@@ -51,12 +52,12 @@ absl::Status Gate::AddFile(const std::string& path) {
              : Invalid("{} holds no token. Write watch or control, a blank, and the token.", path);
 }
 
-absl::Status Gate::Add(std::string_view token, Role role, const std::string& place) {
-  if (token.size() < kShortestToken || !std::ranges::all_of(token, absl::ascii_isgraph)) {
+absl::Status Authorizer::Add(std::string_view token, Role role, const std::string& place) {
+  if (token.size() < kMinTokenLength || !std::ranges::all_of(token, absl::ascii_isgraph)) {
     return Invalid(
         "{}: a token is {} or more ASCII characters with no blank. `openssl rand -hex 16` makes "
         "one.",
-        place, kShortestToken);
+        place, kMinTokenLength);
   }
   const Digest digest = DigestOf(token);
   const auto twin = std::ranges::find(tokens_, digest, &std::pair<Digest, Role>::first);
@@ -66,7 +67,7 @@ absl::Status Gate::Add(std::string_view token, Role role, const std::string& pla
   return absl::OkStatus();
 }
 
-Gate::Digest Gate::DigestOf(std::string_view token) {
+Authorizer::Digest Authorizer::DigestOf(std::string_view token) {
   Digest digest{};
   // A failure must not make every token alike.
   if (EVP_Digest(token.data(), token.size(), digest.data(), nullptr, EVP_sha256(), nullptr) != 1)
@@ -74,7 +75,7 @@ Gate::Digest Gate::DigestOf(std::string_view token) {
   return digest;
 }
 
-absl::Status Gate::CheckListening(const Address& address) const {
+absl::Status Authorizer::CheckListening(const Address& address) const {
   if (may_listen_anywhere_ || address.IsLoopback()) return absl::OkStatus();
   return absl::FailedPreconditionError(
       fmt::format("anyone who can reach {} could control the devices and see the cameras. Give "
@@ -84,7 +85,7 @@ absl::Status Gate::CheckListening(const Address& address) const {
                   address.ToString()));
 }
 
-absl::Status Gate::Admit(std::string_view authorization, Role needed) const {
+absl::Status Authorizer::Admit(std::string_view authorization, Role needed) const {
   if (!has_tokens()) return absl::OkStatus();
   constexpr std::string_view kScheme = "bearer ";
   if (!std::ranges::equal(authorization.substr(0, kScheme.size()), kScheme, {},

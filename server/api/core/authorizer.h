@@ -12,11 +12,11 @@ namespace blinktrack {
 enum class Role : uint8_t { kWatch, kControl };
 
 // Decides who may do what. It keeps only its tokens' digests. Any thread may call it.
-class Gate {
+class Authorizer {
  public:
   // Takes the tokens of the configured file and of the environment. Call it before any thread
   // starts.
-  static absl::StatusOr<Gate> For(const ServerConfig& config);
+  static absl::StatusOr<Authorizer> For(const ServerConfig& config);
 
   // Refuses an address at which strangers would have control.
   absl::Status CheckListening(const Address& address) const;

@@ -6,14 +6,14 @@
 namespace blinktrack {
 
 // Room for a limited number of something. Any thread may call it, and it must outlive its places.
-class Places {
+class ConcurrencyLimit {
  public:
-  explicit Places(int count) : count_(count) {}
+  explicit ConcurrencyLimit(int count) : count_(count) {}
 
   // Held until it is destroyed. Null if all are taken.
   std::shared_ptr<void> Take() {
     const bool free = ++taken_ <= count_;
-    std::shared_ptr<void> place(this, [](Places* places) { --places->taken_; });
+    std::shared_ptr<void> place(this, [](ConcurrencyLimit* places) { --places->taken_; });
     return free ? std::move(place) : nullptr;
   }
 

@@ -9,35 +9,35 @@ constexpr size_t kBehindAtMessages = 16;
 
 }  // namespace
 
-class Outbox::Reader : public Feed {
+class ResponseQueue::Reader : public ResponseStream {
  public:
-  explicit Reader(std::shared_ptr<Outbox> outbox) : outbox_(std::move(outbox)) {}
+  explicit Reader(std::shared_ptr<ResponseQueue> queue) : queue_(std::move(queue)) {}
 
   ~Reader() override {
-    const std::scoped_lock lock(outbox_->mutex_);
-    outbox_->wake_ = nullptr;
+    const std::scoped_lock lock(queue_->mutex_);
+    queue_->wake_ = nullptr;
   }
 
   Step Next() override {
-    const std::scoped_lock lock(outbox_->mutex_);
+    const std::scoped_lock lock(queue_->mutex_);
     Step step;
-    if (!outbox_->messages_.empty()) {
-      step.message = std::move(outbox_->messages_.front());
-      outbox_->messages_.pop_front();
+    if (!queue_->messages_.empty()) {
+      step.message = std::move(queue_->messages_.front());
+      queue_->messages_.pop_front();
     }
-    if (outbox_->messages_.empty()) step.end = outbox_->end_;
+    if (queue_->messages_.empty()) step.end = queue_->end_;
     return step;
   }
 
  private:
-  std::shared_ptr<Outbox> outbox_;
+  std::shared_ptr<ResponseQueue> queue_;
 };
 
-std::unique_ptr<Feed> Outbox::FeedOf(std::shared_ptr<Outbox> outbox) {
-  return std::make_unique<Reader>(std::move(outbox));
+std::unique_ptr<ResponseStream> ResponseQueue::StreamOf(std::shared_ptr<ResponseQueue> queue) {
+  return std::make_unique<Reader>(std::move(queue));
 }
 
-void Outbox::Send(const google::protobuf::MessageLite& message) {
+void ResponseQueue::Send(const google::protobuf::MessageLite& message) {
   std::string bytes = message.SerializeAsString();
   const std::scoped_lock lock(mutex_);
   if (!wake_ || end_) return;
@@ -45,21 +45,21 @@ void Outbox::Send(const google::protobuf::MessageLite& message) {
   wake_();
 }
 
-void Outbox::Offer(const google::protobuf::MessageLite& message) {
+void ResponseQueue::Offer(const google::protobuf::MessageLite& message) {
   std::unique_lock lock(mutex_);
   if (messages_.size() >= kBehindAtMessages) return;
   lock.unlock();
   Send(message);
 }
 
-void Outbox::End(const absl::Status& status) {
+void ResponseQueue::End(const absl::Status& status) {
   const std::scoped_lock lock(mutex_);
   if (!wake_ || end_) return;
   end_ = status;
   wake_();
 }
 
-bool Outbox::abandoned() const {
+bool ResponseQueue::abandoned() const {
   const std::scoped_lock lock(mutex_);
   return !wake_ || end_;
 }

@@ -12,12 +12,12 @@ namespace blinktrack {
 
 // Responses that are made on another thread, such as a device's. Any thread may call it, and it
 // may outlive its call.
-class Outbox {
+class ResponseQueue {
  public:
   // The feed that empties an outbox.
-  static std::unique_ptr<Feed> FeedOf(std::shared_ptr<Outbox> outbox);
+  static std::unique_ptr<ResponseStream> StreamOf(std::shared_ptr<ResponseQueue> queue);
 
-  explicit Outbox(Wake wake) : wake_(std::move(wake)) {}
+  explicit ResponseQueue(Wake wake) : wake_(std::move(wake)) {}
 
   void Send(const google::protobuf::MessageLite& message);
   // The same, but dropped if the client is behind, since a later one will say as much.

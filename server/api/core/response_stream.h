@@ -16,7 +16,7 @@ using Wake = std::function<void()>;
 // The responses to one call, whatever carries them. The transport asks for the next only when
 // the client can take one, so a slow client queues nothing here. Destroying a feed cancels its
 // call. It belongs to its transport's thread.
-class Feed {
+class ResponseStream {
  public:
   // With neither a message nor an end, there is nothing until a wake or the time given.
   struct Step {
@@ -25,7 +25,7 @@ class Feed {
     std::optional<Time> look_again;
   };
 
-  virtual ~Feed() = default;
+  virtual ~ResponseStream() = default;
   virtual Step Next() = 0;
   // The server is stopping, so what is being held back for a rate limit should go now.
   virtual void Hurry() {}

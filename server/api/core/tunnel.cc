@@ -5,7 +5,7 @@ namespace blinktrack {
 bool Tunnel::Take(const v1::TunnelRequest& request) {
   const uint32_t id = request.call();
   if (request.has_open()) {
-    if (calls_.size() >= kMostCalls) return false;
+    if (calls_.size() >= kMaxCalls) return false;
     const v1::TunnelOpen& open = request.open();
     calls_[id] = {api_.Open(open.method(), open.authorization(), open.request(), [this, id] {
       MarkReady(id);
@@ -38,7 +38,8 @@ std::optional<v1::TunnelResponse> Tunnel::Next() {
 
     const auto call = calls_.find(served_);
     if (call == calls_.end()) continue;
-    Feed::Step step = call->second.asked ? call->second.feed->Next() : Feed::Step();
+    ResponseStream::Step step =
+        call->second.asked ? call->second.stream->Next() : ResponseStream::Step();
     call->second.look_again = step.look_again;
     if (!step.message && !step.end) continue;
 

@@ -13,7 +13,7 @@ namespace blinktrack {
 // that the client asks for, so nothing queues up. It belongs to its transport's thread.
 class Tunnel {
  public:
-  static constexpr size_t kMostCalls = 256;
+  static constexpr size_t kMaxCalls = 256;
 
   // `wake` says that Next may have something.
   Tunnel(const Api& api, Wake wake) : api_(api), wake_(std::move(wake)) {}
@@ -28,7 +28,7 @@ class Tunnel {
 
  private:
   struct Call {
-    std::unique_ptr<Feed> feed;
+    std::unique_ptr<ResponseStream> stream;
     bool asked = true;
     std::optional<Time> look_again;
   };

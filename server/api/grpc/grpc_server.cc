@@ -20,7 +20,7 @@ namespace {
 constexpr auto kFarewell = std::chrono::milliseconds(400);
 
 // Reflection takes a thread for each call, and needs no token.
-constexpr int kMostReflectionThreads = 64;
+constexpr int kMaxReflectionThreads = 64;
 
 std::shared_ptr<grpc::ServerCredentials> CredentialsFor(const Tls& tls) {
   if (!tls.on()) return grpc::InsecureServerCredentials();
@@ -44,8 +44,8 @@ void SetLimits(Duration keepalive, grpc::ServerBuilder& builder) {
   // Requests are small, so there is no window worth tuning.
   builder.AddChannelArgument(GRPC_ARG_HTTP2_BDP_PROBE, 0);
   builder.AddChannelArgument(GRPC_ARG_ENABLE_CHANNELZ, 0);
-  builder.SetMaxReceiveMessageSize(Api::kLargestRequest);
-  builder.SetResourceQuota(grpc::ResourceQuota().SetMaxThreads(kMostReflectionThreads));
+  builder.SetMaxReceiveMessageSize(Api::kMaxRequestBytes);
+  builder.SetResourceQuota(grpc::ResourceQuota().SetMaxThreads(kMaxReflectionThreads));
 }
 
 class RunningServer : public GrpcServer {

@@ -35,7 +35,8 @@ struct Reactor::Call {
   Tag written{this, Event::kWritten};
   Tag done{this, Event::kDone};
 
-  std::unique_ptr<Feed> feed;  // Null before the call starts, and once it has no more to say.
+  std::unique_ptr<ResponseStream>
+      stream;  // Null before the call starts, and once it has no more to say.
   std::optional<Time> timer;
   bool started = false;
   bool writing = false;
@@ -116,13 +117,13 @@ void Reactor::OnEvent(Tag tag, bool ok) {
       break;
     case Event::kWritten:
       call.writing = false;
-      if (!ok) call.feed.reset();
+      if (!ok) call.stream.reset();
       break;
     case Event::kDone:
       call.over = true;
       break;
   }
-  if (call.over) call.feed.reset();
+  if (call.over) call.stream.reset();
   if (call.over && call.started && !call.writing) {
     SetTimer(call, std::nullopt);
     calls_.erase(call.id);
@@ -135,7 +136,7 @@ void Reactor::OnAccepted(Call& call) {
   call.started = true;
   if (phase_ == Phase::kClosed) return;
   Listen(*call.service, call.method);
-  call.feed =
+  call.stream =
       api_.Open(*call.service->descriptor().method(call.method), AuthorizationOf(call.context),
                 TextOf(call.request), [this, id = call.id] { Wake(id); });
   call.request.Clear();
@@ -159,9 +160,9 @@ void Reactor::OnRing() {
 }
 
 void Reactor::Pump(Call& call) {
-  if (call.writing || !call.feed || phase_ == Phase::kClosed) return;
-  if (phase_ == Phase::kEnding) call.feed->Hurry();
-  Feed::Step step = call.feed->Next();
+  if (call.writing || !call.stream || phase_ == Phase::kClosed) return;
+  if (phase_ == Phase::kEnding) call.stream->Hurry();
+  ResponseStream::Step step = call.stream->Next();
   if (phase_ == Phase::kEnding && !step.message && !step.end) {
     step.end = absl::UnavailableError("the server is stopping.");
   }
@@ -169,7 +170,7 @@ void Reactor::Pump(Call& call) {
   if (!step.message && !step.end) return;
 
   call.writing = true;
-  if (step.end) call.feed.reset();
+  if (step.end) call.stream.reset();
   if (!step.message) return call.writer.Finish(ToGrpc(*step.end), &call.written);
   grpc::Slice slice(*step.message);
   const grpc::ByteBuffer buffer(&slice, 1);

@@ -12,12 +12,12 @@
 namespace blinktrack {
 namespace {
 
-class OutboxReporter : public ActionReporter {
+class QueueReporter : public ActionReporter {
  public:
-  OutboxReporter(std::shared_ptr<Outbox> outbox, std::shared_ptr<Meeting> meeting,
-                 const DeviceRunner& device)
-      : outbox_(std::move(outbox)),
-        meeting_(std::move(meeting)),
+  QueueReporter(std::shared_ptr<ResponseQueue> queue, std::shared_ptr<Barrier> barrier,
+                const DeviceRunner& device)
+      : queue_(std::move(queue)),
+        barrier_(std::move(barrier)),
         device_(device),
         stamper_(device.config().id) {
     blank_.set_device(device.config().id);
@@ -27,31 +27,31 @@ class OutboxReporter : public ActionReporter {
     v1::RunActionResponse response = blank_;
     response.mutable_progress()->set_fraction(fraction);
     response.mutable_progress()->set_message(message);
-    outbox_->Offer(response);
+    queue_->Offer(response);
   }
 
   void Result(const Values& result) override {
     v1::RunActionResponse response = blank_;
     *response.mutable_result() = ToMessage(result);
-    outbox_->Send(response);
+    queue_->Send(response);
   }
 
   void Picture(const Snapshot& picture) override {
     v1::RunActionResponse response = blank_;
     *response.mutable_image() = ToMessage(blinktrack::Picture{
         stamper_.Next(picture.exposed, picture.arrival), picture.image, picture.style});
-    outbox_->Send(response);
+    queue_->Send(response);
   }
 
-  bool Meet() override {
-    return meeting_->Attend([this] { return cancelled(); });
+  bool WaitForOtherDevices() override {
+    return barrier_->ArriveAndWait([this] { return cancelled(); });
   }
 
-  bool cancelled() const override { return device_.stopping() || outbox_->abandoned(); }
+  bool cancelled() const override { return device_.stopping() || queue_->abandoned(); }
 
  private:
-  std::shared_ptr<Outbox> outbox_;
-  std::shared_ptr<Meeting> meeting_;
+  std::shared_ptr<ResponseQueue> queue_;
+  std::shared_ptr<Barrier> barrier_;
   const DeviceRunner& device_;
   HeaderStamper stamper_;
   v1::RunActionResponse blank_;
@@ -85,17 +85,17 @@ Api::Opened RunAction(LiveRoom& live, const v1::RunActionRequest& request, const
     RETURN_IF_ERROR(Within(device->config().id, arguments.status()));
     runs[device] = *std::move(arguments);
   }
-  auto outbox = std::make_shared<Outbox>(wake);
-  auto meeting = std::make_shared<Meeting>(runs.size());
+  auto queue = std::make_shared<ResponseQueue>(wake);
+  auto barrier = std::make_shared<Barrier>(runs.size());
   auto unfinished = std::make_shared<std::atomic<size_t>>(runs.size());
   for (auto& [device, arguments] : runs) {
     const std::string& id = device->config().id;
-    const auto finish = [outbox, unfinished, id](const absl::Status& status) {
-      if (!status.ok() || --*unfinished == 0) outbox->End(Within(id, status));
+    const auto finish = [queue, unfinished, id](const absl::Status& status) {
+      if (!status.ok() || --*unfinished == 0) queue->End(Within(id, status));
     };
     // What an action has changed is saved like any change, before its end is told.
     device->Act(request.action(), std::move(arguments),
-                std::make_shared<OutboxReporter>(outbox, meeting, *device),
+                std::make_shared<QueueReporter>(queue, barrier, *device),
                 [&live, finish, id](const absl::Status& status, const Values& changes) {
                   if (changes.empty()) return finish(status);
                   live.saved_settings().Save(
@@ -106,7 +106,7 @@ Api::Opened RunAction(LiveRoom& live, const v1::RunActionRequest& request, const
                       });
                 });
   }
-  return Outbox::FeedOf(outbox);
+  return ResponseQueue::StreamOf(queue);
 }
 
 }  // namespace

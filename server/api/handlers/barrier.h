@@ -7,12 +7,12 @@
 namespace blinktrack {
 
 // Where the devices that run one action together wait for each other, any number of times.
-class Meeting {
+class Barrier {
  public:
-  explicit Meeting(size_t members) : members_(members) {}
+  explicit Barrier(size_t members) : members_(members) {}
 
   // Returns once all have come, or false once `cancelled` is true, which it looks at now and then.
-  bool Attend(const std::function<bool()>& cancelled) {
+  bool ArriveAndWait(const std::function<bool()>& cancelled) {
     std::unique_lock lock(mutex_);
     const size_t complete = (arrivals_++ / members_ + 1) * members_;
     arrived_.notify_all();

@@ -6,45 +6,45 @@
 namespace blinktrack {
 namespace {
 
-CalibrationDesk::Done AnswerWith(std::shared_ptr<Outbox> outbox, auto response) {
-  return [outbox = std::move(outbox), response = std::move(response)](const absl::Status& status) {
-    if (status.ok()) outbox->Send(response);
-    outbox->End(status);
+CalibrationWorker::Done AnswerWith(std::shared_ptr<ResponseQueue> queue, auto response) {
+  return [queue = std::move(queue), response = std::move(response)](const absl::Status& status) {
+    if (status.ok()) queue->Send(response);
+    queue->End(status);
   };
 }
 
 }  // namespace
 
 void AddCalibrationRpcs(Api& api, LiveRoom& live) {
-  const auto desk = std::make_shared<CalibrationDesk>(live);
+  const auto worker = std::make_shared<CalibrationWorker>(live);
 
-  api.Stream<v1::CalibrateRequest>([desk, &live](const v1::CalibrateRequest& request,
-                                                 const Wake& wake) -> Api::Opened {
-    ASSIGN_OR_RETURN(Subject subject, FindSubject(live.config(), request.source()));
-    auto outbox = std::make_shared<Outbox>(wake);
-    const auto show = [outbox](const v1::CalibrateResponse& state) {
-      state.phase() == v1::CALIBRATION_PHASE_SAVED ? outbox->Send(state) : outbox->Offer(state);
-    };
-    desk->Calibrate(
-        std::move(subject), request,
-        {show, std::bind_front(&Outbox::abandoned, outbox), std::bind_front(&Outbox::End, outbox)});
-    return Outbox::FeedOf(outbox);
-  });
+  api.Stream<v1::CalibrateRequest>(
+      [worker, &live](const v1::CalibrateRequest& request, const Wake& wake) -> Api::Opened {
+        ASSIGN_OR_RETURN(CalibrationSubject subject, FindSubject(live.config(), request.source()));
+        auto queue = std::make_shared<ResponseQueue>(wake);
+        const auto show = [queue](const v1::CalibrateResponse& state) {
+          state.phase() == v1::CALIBRATION_PHASE_SAVED ? queue->Send(state) : queue->Offer(state);
+        };
+        worker->Calibrate(std::move(subject), request,
+                          {show, std::bind_front(&ResponseQueue::abandoned, queue),
+                           std::bind_front(&ResponseQueue::End, queue)});
+        return ResponseQueue::StreamOf(queue);
+      });
 
-  api.Stream<v1::SteerCalibrationRequest>([desk](const auto& request, const Wake& wake) {
-    auto outbox = std::make_shared<Outbox>(wake);
-    desk->Steer(request, AnswerWith(outbox, v1::SteerCalibrationResponse()));
-    return Outbox::FeedOf(outbox);
+  api.Stream<v1::SteerCalibrationRequest>([worker](const auto& request, const Wake& wake) {
+    auto queue = std::make_shared<ResponseQueue>(wake);
+    worker->Steer(request, AnswerWith(queue, v1::SteerCalibrationResponse()));
+    return ResponseQueue::StreamOf(queue);
   });
 
   api.Stream<v1::ResetCalibrationRequest>(
-      [desk, &live](const v1::ResetCalibrationRequest& request, const Wake& wake) -> Api::Opened {
-        ASSIGN_OR_RETURN(Subject subject, FindSubject(live.config(), request.source()));
+      [worker, &live](const v1::ResetCalibrationRequest& request, const Wake& wake) -> Api::Opened {
+        ASSIGN_OR_RETURN(CalibrationSubject subject, FindSubject(live.config(), request.source()));
         v1::ResetCalibrationResponse response;
         response.set_source(subject.target.id());
-        auto outbox = std::make_shared<Outbox>(wake);
-        desk->Reset(std::move(subject), AnswerWith(outbox, response));
-        return Outbox::FeedOf(outbox);
+        auto queue = std::make_shared<ResponseQueue>(wake);
+        worker->Reset(std::move(subject), AnswerWith(queue, response));
+        return ResponseQueue::StreamOf(queue);
       });
 }
 

@@ -9,12 +9,12 @@
 namespace blinktrack {
 namespace {
 
-constexpr int kMostRecordings = 4;
+constexpr int kMaxRecordings = 4;
 constexpr size_t kRecordResponseBytes = 256 << 10;
 // Lines are gathered for this long, so that a recording costs few writes.
 constexpr std::chrono::milliseconds kGatherLines{20};
-constexpr double kLongestRecordingS = 1e7;
-constexpr size_t kLongestFolderName = 1024;
+constexpr double kMaxRecordingS = 1e7;
+constexpr size_t kMaxFolderNameBytes = 1024;
 
 absl::StatusOr<std::set<std::string>> SourcesToRecord(const Config& config,
                                                       const v1::RecordRequest& request) {
@@ -56,18 +56,18 @@ bool HasColourCamera(LiveRoom& live, const std::set<std::string>& sources) {
   return false;
 }
 
-class RecordingFeed : public Feed {
+class RecordingStream : public ResponseStream {
  public:
-  RecordingFeed(LiveRoom& live, const std::set<std::string>& sources,
-                const v1::RecordRequest& request, const Wake& wake, std::shared_ptr<void> place)
+  RecordingStream(LiveRoom& live, const std::set<std::string>& sources,
+                  const v1::RecordRequest& request, const Wake& wake, std::shared_ptr<void> place)
       : place_(std::move(place)),
         recorder_({!request.without_frames(),
                    request.colour() && !request.without_frames() && HasColourCamera(live, sources),
                    request.frame_folder().empty() ? "frames" : request.frame_folder()},
                   wake),
-        tapping_(live.AddTap(sources, recorder_)),
+        tapping_(live.AddRecordSink(sources, recorder_)),
         ends_at_(Now() + FromSeconds(request.duration_seconds() > 0 ? request.duration_seconds()
-                                                                    : kLongestRecordingS)) {}
+                                                                    : kMaxRecordingS)) {}
 
   Step Next() override {
     if (Now() >= ends_at_) tapping_.reset();
@@ -105,20 +105,20 @@ class RecordingFeed : public Feed {
 }  // namespace
 
 void AddRecordingRpcs(Api& api, LiveRoom& live) {
-  api.Stream<v1::RecordRequest>([&live, places = std::make_shared<Places>(kMostRecordings)](
-                                    const v1::RecordRequest& request,
-                                    const Wake& wake) -> Api::Opened {
+  api.Stream<v1::RecordRequest>([&live, places = std::make_shared<ConcurrencyLimit>(
+                                            kMaxRecordings)](const v1::RecordRequest& request,
+                                                             const Wake& wake) -> Api::Opened {
     if (const double seconds = request.duration_seconds();
-        !(seconds >= 0 && seconds <= kLongestRecordingS))
-      return Invalid("duration_seconds must be from 0 to {}, not {}.", kLongestRecordingS, seconds);
-    if (request.frame_folder().size() > kLongestFolderName)
-      return Invalid("frame_folder may have {} bytes.", kLongestFolderName);
+        !(seconds >= 0 && seconds <= kMaxRecordingS))
+      return Invalid("duration_seconds must be from 0 to {}, not {}.", kMaxRecordingS, seconds);
+    if (request.frame_folder().size() > kMaxFolderNameBytes)
+      return Invalid("frame_folder may have {} bytes.", kMaxFolderNameBytes);
     ASSIGN_OR_RETURN(const std::set<std::string> sources, SourcesToRecord(live.config(), request));
     std::shared_ptr<void> place = places->Take();
     if (!place)
       return absl::ResourceExhaustedError(
-          fmt::format("{} recordings are running already. End one.", kMostRecordings));
-    return std::make_unique<RecordingFeed>(live, sources, request, wake, std::move(place));
+          fmt::format("{} recordings are running already. End one.", kMaxRecordings));
+    return std::make_unique<RecordingStream>(live, sources, request, wake, std::move(place));
   });
 }
 

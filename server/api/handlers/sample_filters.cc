@@ -8,8 +8,8 @@ namespace blinktrack {
 namespace {
 
 // Nothing that a person moves keeps its velocity for longer.
-constexpr double kLongestPredictionS = 0.2;
-constexpr double kLargestSmoothingParameter = 10'000;
+constexpr double kMaxPredictionS = 0.2;
+constexpr double kMaxSmoothingParameter = 10'000;
 // A head at rest is smoothed over a sixth of a second, and one that turns at 100° a second over 10
 // ms.
 constexpr Smoothing kPoseSmoothing = {.min_cutoff_hz = 1, .beta = 8};
@@ -22,7 +22,7 @@ class StrokeSmoother {
  public:
   void Apply(const Smoothing& smoothing, Time time, v1::Pointer& pointer) {
     if (std::exchange(stroke_, pointer.stroke()) != pointer.stroke()) {
-      filter_ = OneEuro(smoothing);
+      filter_ = OneEuroFilter(smoothing);
     } else {
       const Vec2 step = Vec2{pointer.x(), pointer.y()} - place_;
       const Vec2 place =
@@ -36,36 +36,36 @@ class StrokeSmoother {
 
  private:
   uint64_t stroke_ = 0;
-  OneEuro filter_{{}};
+  OneEuroFilter filter_{{}};
   Vec2 place_;
   Time time_;
 };
 
 absl::Status CheckPrediction(double seconds) {
-  if (seconds >= 0 && seconds <= kLongestPredictionS) return absl::OkStatus();
-  return Invalid("prediction_seconds must be from 0 to {}, not {}.", kLongestPredictionS, seconds);
+  if (seconds >= 0 && seconds <= kMaxPredictionS) return absl::OkStatus();
+  return Invalid("prediction_seconds must be from 0 to {}, not {}.", kMaxPredictionS, seconds);
 }
 
 absl::StatusOr<Smoothing> SmoothingOf(const v1::Smoothing& asked, const Smoothing& usual) {
   const Smoothing smoothing = {
       asked.has_min_cutoff_hz() ? asked.min_cutoff_hz() : usual.min_cutoff_hz,
       asked.has_beta() ? asked.beta() : usual.beta};
-  if (smoothing.min_cutoff_hz > 0 && smoothing.min_cutoff_hz <= kLargestSmoothingParameter &&
-      smoothing.beta >= 0 && smoothing.beta <= kLargestSmoothingParameter) {
+  if (smoothing.min_cutoff_hz > 0 && smoothing.min_cutoff_hz <= kMaxSmoothingParameter &&
+      smoothing.beta >= 0 && smoothing.beta <= kMaxSmoothingParameter) {
     return smoothing;
   }
   return Invalid("smoothing needs a min_cutoff_hz above 0 and a beta from 0, both up to {}.",
-                 kLargestSmoothingParameter);
+                 kMaxSmoothingParameter);
 }
 
 }  // namespace
 
-absl::StatusOr<SampleRewriter> RewriterFor(const v1::StreamPosesRequest& request) {
+absl::StatusOr<SampleFilter> FilterFor(const v1::StreamPosesRequest& request) {
   const double ahead_s = request.prediction_seconds();
   RETURN_IF_ERROR(CheckPrediction(ahead_s));
   ASSIGN_OR_RETURN(const Smoothing smoothing, SmoothingOf(request.smoothing(), kPoseSmoothing));
   const bool smooths = request.has_smoothing();
-  if (ahead_s == 0 && !smooths) return SampleRewriter();
+  if (ahead_s == 0 && !smooths) return SampleFilter();
   return [=, smoothers = std::map<std::string, PoseSmoother>()](const v1::Sample& sample) mutable {
     v1::Pose message = sample.pose();
     Pose pose = ReadMotion(message);
@@ -77,12 +77,12 @@ absl::StatusOr<SampleRewriter> RewriterFor(const v1::StreamPosesRequest& request
   };
 }
 
-absl::StatusOr<SampleRewriter> RewriterFor(const v1::StreamPointersRequest& request) {
+absl::StatusOr<SampleFilter> FilterFor(const v1::StreamPointersRequest& request) {
   const double ahead_s = request.prediction_seconds();
   RETURN_IF_ERROR(CheckPrediction(ahead_s));
   ASSIGN_OR_RETURN(const Smoothing smoothing, SmoothingOf(request.smoothing(), kPointerSmoothing));
   const bool smooths = request.has_smoothing();
-  if (ahead_s == 0 && !smooths) return SampleRewriter();
+  if (ahead_s == 0 && !smooths) return SampleFilter();
   return [=, smoothers = std::map<std::string, std::map<uint32_t, StrokeSmoother>>()](
              const v1::Sample& sample) mutable {
     v1::PointerFrame frame = sample.pointers();

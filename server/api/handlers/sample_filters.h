@@ -6,7 +6,7 @@
 namespace blinktrack {
 
 // Gives a subscriber the smoothing and the prediction that it asks for, if any.
-absl::StatusOr<SampleRewriter> RewriterFor(const v1::StreamPosesRequest& request);
-absl::StatusOr<SampleRewriter> RewriterFor(const v1::StreamPointersRequest& request);
+absl::StatusOr<SampleFilter> FilterFor(const v1::StreamPosesRequest& request);
+absl::StatusOr<SampleFilter> FilterFor(const v1::StreamPointersRequest& request);
 
 }  // namespace blinktrack

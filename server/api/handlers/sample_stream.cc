@@ -13,7 +13,7 @@ namespace {
 // Far below the 4 MiB at which clients refuse a message by default.
 constexpr size_t kResponseBytes = 64 << 10;
 constexpr size_t kLatestResponseBytes = 2 << 20;
-constexpr double kSlowestRateHz = 0.001;
+constexpr double kMinRateHz = 0.001;
 
 constexpr char kSamplesTag = 1 << 3 | 2;  // Field 1, with a length.
 constexpr char kSkippedTag = 2 << 3 | 0;  // Field 2, a varint.
@@ -25,12 +25,12 @@ void AppendField(char tag, uint64_t number, std::string& response) {
   response.append(1, tag).append(varint.data(), end);
 }
 
-class SampleFeed : public Feed {
+class SampleStream : public ResponseStream {
  public:
-  SampleFeed(const Hub& hub, Hub::Subscription mailbox, Duration interval, size_t response_bytes,
-             const SampleRequest& request)
+  SampleStream(const Hub& hub, Hub::Subscription queue, Duration interval, size_t response_bytes,
+               const SampleRequest& request)
       : hub_(hub),
-        mailbox_(std::move(mailbox)),
+        queue_(std::move(queue)),
         interval_(interval),
         response_bytes_(response_bytes),
         rewrite_(request.rewrite),
@@ -39,13 +39,13 @@ class SampleFeed : public Feed {
   Step Next() override {
     const Time now = Now();
     if (now < due_) return {.look_again = due_};
-    const Mailbox::Delivery delivery = mailbox_->Take(response_bytes_);
-    if (delivery.letters.empty()) return {};
+    const SubscriberQueue::Delivery delivery = queue_->Take(response_bytes_);
+    if (delivery.samples.empty()) return {};
     // Counted from when it was due, so that a late timer does not lower the rate.
     due_ = (now - due_ < interval_ ? due_ : now) + interval_;
 
     std::string response;
-    for (const LetterPtr& letter : delivery.letters) {
+    for (const SharedSamplePtr& letter : delivery.samples) {
       const std::string own = rewrite_ ? rewrite_(letter->sample) : std::string();
       const bool in_colour = colour_ && !letter->colour_content.empty();
       const std::string& content = rewrite_    ? own
@@ -69,10 +69,10 @@ class SampleFeed : public Feed {
 
  private:
   const Hub& hub_;
-  Hub::Subscription mailbox_;
+  Hub::Subscription queue_;
   Duration interval_;
   size_t response_bytes_;
-  SampleRewriter rewrite_;
+  SampleFilter rewrite_;
   bool colour_;
   Time due_;
 };
@@ -101,16 +101,16 @@ absl::StatusOr<std::vector<size_t>> FindTopics(const Hub& hub, std::optional<Sam
   return found;
 }
 
-Api::Opened OpenSampleFeed(Hub& hub, SampleKind kind, const SampleRequest& request,
-                           const Wake& wake) {
+Api::Opened OpenSampleStream(Hub& hub, SampleKind kind, const SampleRequest& request,
+                             const Wake& wake) {
   const double rate_hz = request.max_rate_hz;
-  if (rate_hz != 0 && !(rate_hz >= kSlowestRateHz)) {
-    return Invalid("max_rate_hz must be 0 for no limit, or at least {}, not {}.", kSlowestRateHz,
+  if (rate_hz != 0 && !(rate_hz >= kMinRateHz)) {
+    return Invalid("max_rate_hz must be 0 for no limit, or at least {}, not {}.", kMinRateHz,
                    rate_hz);
   }
   RETURN_IF_ERROR(FindTopics(hub, kind, request.sources).status());
   const bool latest_only = request.latest_only || rate_hz > 0;
-  return std::make_unique<SampleFeed>(
+  return std::make_unique<SampleStream>(
       hub, hub.Subscribe({{kind}, request.sources, request.colour}, latest_only, wake),
       rate_hz > 0 ? FromSeconds(1 / rate_hz) : Duration(),
       latest_only ? kLatestResponseBytes : kResponseBytes, request);

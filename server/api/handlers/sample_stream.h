@@ -10,14 +10,14 @@
 namespace blinktrack {
 
 // Makes one subscriber's own version of each sample's content.
-using SampleRewriter = std::function<std::string(const v1::Sample&)>;
+using SampleFilter = std::function<std::string(const v1::Sample&)>;
 
 struct SampleRequest {
   std::vector<std::string> sources;
   double max_rate_hz = 0;
   bool latest_only = false;
-  SampleRewriter rewrite;  // May be empty.
-  bool colour = false;     // Of pictures that have it.
+  SampleFilter rewrite;  // May be empty.
+  bool colour = false;   // Of pictures that have it.
 };
 
 // The topics of these sources, or of all if none is named. Without a kind, those of every kind.
@@ -26,7 +26,7 @@ absl::StatusOr<std::vector<size_t>> FindTopics(const Hub& hub, std::optional<Sam
 
 // The one stream behind every Stream RPC. Their responses all have the samples in field 1 and
 // `skipped` in field 2.
-Api::Opened OpenSampleFeed(Hub& hub, SampleKind kind, const SampleRequest& request,
-                           const Wake& wake);
+Api::Opened OpenSampleStream(Hub& hub, SampleKind kind, const SampleRequest& request,
+                             const Wake& wake);
 
 }  // namespace blinktrack

@@ -8,14 +8,14 @@
 namespace blinktrack {
 
 // What a client can watch, whether it is made here or comes from a broker.
-struct View {
+struct ServerView {
   Hub& hub;
   Signal& changed;  // Raised when the status does.
   std::function<v1::ListDevicesResponse()> status;
 };
 
 void AddTrackingRpcs(Api& api, Hub& hub);
-void AddStatusRpcs(Api& api, const View& view);
+void AddStatusRpcs(Api& api, const ServerView& view);
 
 // These need the devices themselves.
 void AddRecenterRpc(Api& api, LiveRoom& live);

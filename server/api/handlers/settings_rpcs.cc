@@ -51,29 +51,29 @@ Api::Opened UpdateSettings(LiveRoom& live, const v1::UpdateSettingsRequest& requ
                        : Values()) {
     if (!config.reserved.contains(name)) changes.emplace(name, Value());
   }
-  auto outbox = std::make_shared<Outbox>(wake);
+  auto queue = std::make_shared<ResponseQueue>(wake);
   // The answer waits for the disk, so a change that was confirmed outlasts any crash.
-  device->Update(changes, [&live, &config, outbox, changes, reset = request.reset()](
+  device->Update(changes, [&live, &config, queue, changes, reset = request.reset()](
                               const absl::StatusOr<DeviceRunner::Applied>& applied) {
-    if (!applied.ok()) return outbox->End(Within(config.id, applied.status()));
+    if (!applied.ok()) return queue->End(Within(config.id, applied.status()));
     v1::UpdateSettingsResponse response;
     *response.mutable_values() = ToMessage(applied->values);
     response.set_pending(applied->pending);
     live.saved_settings().Save(config.id, ToKeep(changes, applied->values, config.settings), reset,
-                               [&live, outbox, response](const absl::Status& saved) mutable {
+                               [&live, queue, response](const absl::Status& saved) mutable {
                                  response.set_unsaved_reason(MessageOf(saved));
-                                 outbox->Send(response);
-                                 outbox->End(absl::OkStatus());
+                                 queue->Send(response);
+                                 queue->End(absl::OkStatus());
                                  live.changed().Raise();
                                });
   });
-  return Outbox::FeedOf(outbox);
+  return ResponseQueue::StreamOf(queue);
 }
 
 // Sends a device's settings whenever they differ from those last sent.
-class SettingsFeed : public Feed {
+class SettingsStream : public ResponseStream {
  public:
-  SettingsFeed(LiveRoom& live, const DeviceRunner* only, const Wake& wake)
+  SettingsStream(LiveRoom& live, const DeviceRunner* only, const Wake& wake)
       : store_(live.saved_settings()), watch_(live.changed().Add(wake)) {
     for (const DeviceRunner& device : live.devices()) {
       if (only == nullptr || only == &device) watched_.push_back({&device, std::nullopt});
@@ -111,7 +111,7 @@ Api::Opened WatchSettings(LiveRoom& live, const v1::WatchSettingsRequest& reques
   if (!request.device().empty()) {
     ASSIGN_OR_RETURN(only, FindDevice(live, request.device()));
   }
-  return std::make_unique<SettingsFeed>(live, only, wake);
+  return std::make_unique<SettingsStream>(live, only, wake);
 }
 
 }  // namespace

@@ -102,9 +102,9 @@ v1::Wall DescribeWall(LiveRoom& live, size_t index,
   return wall;
 }
 
-class StatusFeed : public Feed {
+class StatusStream : public ResponseStream {
  public:
-  StatusFeed(const View& view, const Wake& wake)
+  StatusStream(const ServerView& view, const Wake& wake)
       : status_(view.status), watch_(view.changed.Add([this, wake] {
           changed_ = true;
           wake();
@@ -146,12 +146,12 @@ std::map<std::string, bool> HealthOf(const v1::ListDevicesResponse& status) {
   return health;
 }
 
-void AddStatusRpcs(Api& api, const View& view) {
+void AddStatusRpcs(Api& api, const ServerView& view) {
   api.Unary<v1::ListDevicesRequest>([view](const auto& /*request*/) {
     return absl::StatusOr<v1::ListDevicesResponse>(view.status());
   });
   api.Stream<v1::WatchDevicesRequest>([view](const auto& /*request*/, const Wake& wake) {
-    return std::make_unique<StatusFeed>(view, wake);
+    return std::make_unique<StatusStream>(view, wake);
   });
 }
 

@@ -18,9 +18,9 @@ void AddSampleStream(Api& api, Hub& hub, SampleKind kind) {
   api.Stream<Request>([&hub, kind](const Request& request, const Wake& wake) -> Api::Opened {
     SampleRequest samples = {SourcesOf(request), request.max_rate_hz(), request.latest_only()};
     if constexpr (requires { request.smoothing(); }) {
-      ASSIGN_OR_RETURN(samples.rewrite, RewriterFor(request));
+      ASSIGN_OR_RETURN(samples.rewrite, FilterFor(request));
     }
-    return OpenSampleFeed(hub, kind, samples, wake);
+    return OpenSampleStream(hub, kind, samples, wake);
   });
 }
 
@@ -28,7 +28,7 @@ Api::Opened StreamImages(Hub& hub, const v1::StreamImagesRequest& request, const
   SampleRequest samples = {
       .max_rate_hz = request.max_rate_hz(), .latest_only = true, .colour = request.colour()};
   if (!request.device().empty()) samples.sources = {request.device()};
-  return OpenSampleFeed(hub, SampleKind::kImages, samples, wake);
+  return OpenSampleStream(hub, SampleKind::kImages, samples, wake);
 }
 
 absl::StatusOr<v1::RecenterResponse> Recenter(LiveRoom& live, const v1::RecenterRequest& request) {
@@ -48,7 +48,7 @@ absl::StatusOr<v1::GetLatestResponse> GetLatest(const Hub& hub,
   ASSIGN_OR_RETURN(const auto topics, FindTopics(hub, std::nullopt, SourcesOf(request)));
   v1::GetLatestResponse response;
   for (const size_t topic : topics) {
-    if (const LetterPtr letter = hub.Latest(topic)) *response.add_samples() = letter->sample;
+    if (const SharedSamplePtr letter = hub.Latest(topic)) *response.add_samples() = letter->sample;
   }
   return response;
 }

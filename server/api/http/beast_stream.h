@@ -31,8 +31,8 @@ struct BeastStream {
 
   // In one piece, so that it is one packet.
   size_t write_some(const auto& buffers, boost::system::error_code& error) {
-    constexpr size_t kMostAtOnce = 64 << 10;
-    std::string bytes(std::min(kMostAtOnce, boost::asio::buffer_size(buffers)), '\0');
+    constexpr size_t kMaxAtOnce = 64 << 10;
+    std::string bytes(std::min(kMaxAtOnce, boost::asio::buffer_size(buffers)), '\0');
     boost::asio::buffer_copy(boost::asio::buffer(bytes), buffers);
     error = {};
     return bytes.empty() ? 0 : Outcome(connection.Write(bytes), error);

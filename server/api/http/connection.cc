@@ -6,14 +6,14 @@
 
 namespace blinktrack {
 
-Connection::Connection(Descriptor socket, const Tls& tls, const Bell& stop)
+Connection::Connection(UniqueFd socket, const Tls& tls, const EventFd& stop)
     : socket_(std::move(socket)),
       stop_(stop),
       ssl_(tls.on() ? SSL_new(tls.context.get()) : nullptr, SSL_free) {
   TuneForSamples(socket_);
   if (!tls.on()) return;
   // Without its TLS it must not speak at all.
-  if (!ssl_ || SSL_set_fd(ssl_.get(), socket_.get()) != 1) socket_ = Descriptor();
+  if (!ssl_ || SSL_set_fd(ssl_.get(), socket_.get()) != 1) socket_ = UniqueFd();
   if (ssl_) SSL_set_accept_state(ssl_.get());
 }
 
@@ -37,10 +37,10 @@ size_t Connection::Retry(int16_t events, const Attempt& attempt) {
   return 0;
 }
 
-Connection::Event Connection::Await(const Bell& bell, Time until) {
+Connection::Event Connection::Await(const EventFd& event, Time until) {
   if (ssl_ && SSL_pending(ssl_.get()) > 0) return Event::kInput;
   std::array<pollfd, 3> watched = {
-      {{stop_.fd(), POLLIN}, {socket_.get(), POLLIN}, {bell.fd(), POLLIN}}};
+      {{stop_.fd(), POLLIN}, {socket_.get(), POLLIN}, {event.fd(), POLLIN}}};
   poll(watched.data(), watched.size(), MillisecondsUntil(until));
   return watched[0].revents != 0   ? Event::kStop
          : watched[1].revents != 0 ? Event::kInput

@@ -15,11 +15,11 @@ class Connection {
  public:
   enum class Event : uint8_t { kNothing, kInput, kStop };
 
-  Connection(Descriptor socket, const Tls& tls, const Bell& stop);
+  Connection(UniqueFd socket, const Tls& tls, const EventFd& stop);
 
-  void SetPatience(Duration patience) { deadline_ = Now() + patience; }
+  void SetTimeout(Duration timeout) { deadline_ = Now() + timeout; }
   // Waits for the client, the bell, the time or the server's stop.
-  Event Await(const Bell& bell, Time until);
+  Event Await(const EventFd& event, Time until);
 
   // These return 0 once it has failed, ended or run out of time.
   size_t Read(std::span<char> buffer);
@@ -30,8 +30,8 @@ class Connection {
   template <typename Attempt>
   size_t Retry(int16_t events, const Attempt& attempt);
 
-  Descriptor socket_;
-  const Bell& stop_;
+  UniqueFd socket_;
+  const EventFd& stop_;
   std::unique_ptr<ssl_st, void (*)(ssl_st*)> ssl_;
   Time deadline_;
 };

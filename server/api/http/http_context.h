@@ -11,8 +11,8 @@
 namespace blinktrack {
 
 // What the HTTP port serves. What it refers to must outlive the server, and any thread may call it.
-struct Site {
-  const Gate& gate;
+struct HttpContext {
+  const Authorizer& authorizer;
   const Tls& tls;
   const Api& api;
   std::function<std::string()> metrics;

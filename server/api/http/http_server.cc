@@ -15,39 +15,40 @@ namespace blinktrack {
 namespace {
 
 // For a whole request to come, and again for its response to go.
-constexpr std::chrono::seconds kHttpPatience{10};
-constexpr size_t kLargestBody = 1024;
+constexpr std::chrono::seconds kHttpTimeout{10};
+constexpr size_t kMaxBodyBytes = 1024;
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(Address address, Site site) {
-  ASSIGN_OR_RETURN(Descriptor listener, Bind(address, SOCK_STREAM));
-  return std::make_unique<HttpServer>(std::move(listener), std::move(address), std::move(site));
+absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(Address address,
+                                                              HttpContext context) {
+  ASSIGN_OR_RETURN(UniqueFd listener, Bind(address, SOCK_STREAM));
+  return std::make_unique<HttpServer>(std::move(listener), std::move(address), std::move(context));
 }
 
-HttpServer::HttpServer(Descriptor listener, Address address, Site site)
+HttpServer::HttpServer(UniqueFd listener, Address address, HttpContext context)
     : listener_(std::move(listener)),
       address_(std::move(address)),
-      site_(std::move(site)),
+      context_(std::move(context)),
       thread_([this] { Accept(); }) {}
 
-HttpServer::~HttpServer() { stop_.Ring(); }
+HttpServer::~HttpServer() { stop_.Signal(); }
 
 std::string HttpServer::url() const {
-  return fmt::format("{}://{}", site_.tls.on() ? "https" : "http", address_.ToString());
+  return fmt::format("{}://{}", context_.tls.on() ? "https" : "http", address_.ToString());
 }
 
 void HttpServer::Accept() {
   std::array<pollfd, 2> watched = {{{listener_.get(), POLLIN}, {stop_.fd(), POLLIN}}};
   for (; watched[1].revents == 0; poll(watched.data(), watched.size(), -1)) {
-    Descriptor socket(accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC | SOCK_NONBLOCK));
+    UniqueFd socket(accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC | SOCK_NONBLOCK));
     // With no descriptor to spare, the client goes on waiting, and this must not spin.
     if (socket.get() < 0 && errno != EAGAIN) poll(&watched[1], 1, 100);
     visits_.remove_if([](const Visit& visit) { return visit.over.load(); });
-    if (socket.get() < 0 || visits_.size() >= kMostConnections) continue;
+    if (socket.get() < 0 || visits_.size() >= kMaxConnections) continue;
     Visit& visit = visits_.emplace_back();
     visit.thread = std::jthread([this, &visit, socket = std::move(socket)]() mutable {
-      Connection connection(std::move(socket), site_.tls, stop_);
+      Connection connection(std::move(socket), context_.tls, stop_);
       Serve(connection);
       visit.over = true;
     });
@@ -59,24 +60,24 @@ void HttpServer::Serve(Connection& connection) const {
   boost::beast::flat_buffer buffer;
   for (bool again = true; again;) {
     http::request_parser<http::string_body> parser;
-    parser.body_limit(kLargestBody);
+    parser.body_limit(kMaxBodyBytes);
     boost::system::error_code error;
-    connection.SetPatience(kHttpPatience);
+    connection.SetTimeout(kHttpTimeout);
     http::read(stream, buffer, parser, error);
     if (error == boost::asio::error::connection_aborted) return;
     const HttpRequest& request = parser.get();
     const std::optional<HttpResponse> refusal =
         error ? Plain(http::status::bad_request, error.message() + "\n")
-              : RefuseIfForeign(request, site_);
+              : RefuseIfForeign(request, context_);
     if (!refusal && request.target() == "/tunnel")
-      return ServeGateway(connection, request, site_.api);
-    HttpResponse response = refusal ? *refusal : PageFor(request, site_);
+      return ServeGateway(connection, request, context_.api);
+    HttpResponse response = refusal ? *refusal : PageFor(request, context_);
     again = !error && request.keep_alive();
     response.keep_alive(again);
     response.set("X-Content-Type-Options", "nosniff");
     response.prepare_payload();
     if (request.method() == http::verb::head) response.body().clear();
-    connection.SetPatience(kHttpPatience);
+    connection.SetTimeout(kHttpTimeout);
     http::write(stream, response, error);
     if (error) return;
   }

@@ -12,11 +12,11 @@ namespace blinktrack {
 // Serves the HTTP port. Each connection has a thread, so a slow client holds up only itself.
 class HttpServer {
  public:
-  static constexpr size_t kMostConnections = 128;
+  static constexpr size_t kMaxConnections = 128;
 
-  static absl::StatusOr<std::unique_ptr<HttpServer>> Start(Address address, Site site);
+  static absl::StatusOr<std::unique_ptr<HttpServer>> Start(Address address, HttpContext context);
 
-  HttpServer(Descriptor listener, Address address, Site site);
+  HttpServer(UniqueFd listener, Address address, HttpContext context);
   ~HttpServer();
 
   // With the port really taken.
@@ -31,10 +31,10 @@ class HttpServer {
   void Accept();
   void Serve(Connection& connection) const;
 
-  const Descriptor listener_;
+  const UniqueFd listener_;
   const Address address_;
-  const Site site_;
-  const Bell stop_;
+  const HttpContext context_;
+  const EventFd stop_;
   std::list<Visit> visits_;  // They belong to the thread.
   std::jthread thread_;
 };

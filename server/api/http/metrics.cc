@@ -123,7 +123,7 @@ void AddProcess(Families& out) {
 
 }  // namespace
 
-std::string MetricsOf(const View& view, const Api& api) {
+std::string MetricsOf(const ServerView& view, const Api& api) {
   Families families;
   AddDevices(view.status(), families);
   AddTopics(view.hub, families);

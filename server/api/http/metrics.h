@@ -5,6 +5,6 @@
 namespace blinktrack {
 
 // The server's present figures in Prometheus's text format. Any thread may call it.
-std::string MetricsOf(const View& view, const Api& api);
+std::string MetricsOf(const ServerView& view, const Api& api);
 
 }  // namespace blinktrack

@@ -25,10 +25,10 @@ bool IsOwnHost(const std::string& authority, std::vector<std::string> names) {
       names, [&](const std::string& name) { return absl::EqualsIgnoreCase(name, host); });
 }
 
-HttpResponse Metrics(const HttpRequest& request, const Site& site) {
+HttpResponse Metrics(const HttpRequest& request, const HttpContext& context) {
   const absl::Status status =
-      site.gate.Admit(std::string(request[http::field::authorization]), Role::kWatch);
-  HttpResponse response = status.ok() ? Plain(http::status::ok, site.metrics())
+      context.authorizer.Admit(std::string(request[http::field::authorization]), Role::kWatch);
+  HttpResponse response = status.ok() ? Plain(http::status::ok, context.metrics())
                                       : Plain(http::status::unauthorized, MessageOf(status) + "\n");
   if (status.ok())
     response.set(http::field::content_type, "text/plain; version=0.0.4; charset=utf-8");
@@ -37,7 +37,7 @@ HttpResponse Metrics(const HttpRequest& request, const Site& site) {
 }
 
 // They are all in one folder, and hold nothing that needs a token.
-HttpResponse ConsoleFile(const std::string& name, const Site& site) {
+HttpResponse ConsoleFile(const std::string& name, const HttpContext& context) {
   const std::map<std::string, const char*> types = {{".html", "text/html; charset=utf-8"},
                                                     {".js", "text/javascript"},
                                                     {".css", "text/css"},
@@ -48,7 +48,7 @@ HttpResponse ConsoleFile(const std::string& name, const Site& site) {
   const auto type = types.find(std::filesystem::path(name).extension());
   std::string content;
   if (!plain || type == types.end() ||
-      !std::getline(std::ifstream(site.console / name), content, '\0')) {
+      !std::getline(std::ifstream(context.console / name), content, '\0')) {
     return Plain(http::status::not_found,
                  name == "index.html"
                      ? "This server was built without its console, which needs Node. `./dev "
@@ -71,9 +71,10 @@ HttpResponse Plain(http::status status, std::string text) {
   return response;
 }
 
-std::optional<HttpResponse> RefuseIfForeign(const HttpRequest& request, const Site& site) {
+std::optional<HttpResponse> RefuseIfForeign(const HttpRequest& request,
+                                            const HttpContext& context) {
   const std::string host(request[http::field::host]);
-  if (!IsOwnHost(host, site.hosts))
+  if (!IsOwnHost(host, context.hosts))
     return Plain(
         http::status::forbidden,
         fmt::format(
@@ -86,12 +87,12 @@ std::optional<HttpResponse> RefuseIfForeign(const HttpRequest& request, const Si
   return Plain(http::status::forbidden, "Pages from other sites may not use this server.\n");
 }
 
-HttpResponse PageFor(const HttpRequest& request, const Site& site) {
+HttpResponse PageFor(const HttpRequest& request, const HttpContext& context) {
   if (request.method() != http::verb::get && request.method() != http::verb::head)
     return Plain(http::status::method_not_allowed, "Use GET.\n");
   const std::string path(request.target().substr(0, request.target().find('?')));
-  if (path == "/metrics") return Metrics(request, site);
-  return ConsoleFile(path.size() <= 1 ? "index.html" : path.substr(1), site);
+  if (path == "/metrics") return Metrics(request, context);
+  return ConsoleFile(path.size() <= 1 ? "index.html" : path.substr(1), context);
 }
 
 }  // namespace blinktrack

@@ -19,9 +19,9 @@ HttpResponse Plain(http::status status, std::string text);
 
 // Another site in the user's browser must not drive the server, whether from its own origin or by
 // pointing its own name at this address.
-std::optional<HttpResponse> RefuseIfForeign(const HttpRequest& request, const Site& site);
+std::optional<HttpResponse> RefuseIfForeign(const HttpRequest& request, const HttpContext& context);
 
 // The metrics, or one of the console's files.
-HttpResponse PageFor(const HttpRequest& request, const Site& site);
+HttpResponse PageFor(const HttpRequest& request, const HttpContext& context);
 
 }  // namespace blinktrack

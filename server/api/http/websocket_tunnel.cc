@@ -20,13 +20,13 @@ class Gateway {
   Gateway(Connection& connection, const Api& api)
       : connection_(connection),
         socket_(BeastStream{connection, [this] { return SendUntilInput(); }}),
-        tunnel_(api, [this] { bell_.Ring(); }) {}
+        tunnel_(api, [this] { event_.Signal(); }) {}
 
   void Serve(const HttpRequest& upgrade) {
     boost::system::error_code error;
     socket_.binary(true);
     socket_.auto_fragment(false);
-    socket_.read_message_max(Api::kLargestRequest);
+    socket_.read_message_max(Api::kMaxRequestBytes);
     socket_.accept(upgrade, error);
     for (boost::beast::flat_buffer buffer; !error; buffer.clear()) {
       socket_.read(buffer, error);
@@ -40,33 +40,33 @@ class Gateway {
 
  private:
   // For a picture to cross a slow network.
-  static constexpr std::chrono::seconds kSendPatience{30};
+  static constexpr std::chrono::seconds kSendTimeout{30};
   // So that somebody without a token cannot keep one of the port's places.
-  static constexpr std::chrono::seconds kIdlePatience{10};
+  static constexpr std::chrono::seconds kIdleTimeout{10};
 
   // Beast's reading blocks, so responses are sent whenever it is about to wait for the client.
   bool SendUntilInput() {
     while (true) {
-      bell_.Hush();
+      event_.Clear();
       while (const std::optional<v1::TunnelResponse> response = tunnel_.Next()) {
         boost::system::error_code error;
-        connection_.SetPatience(kSendPatience);
+        connection_.SetTimeout(kSendTimeout);
         socket_.write(boost::asio::buffer(response->SerializeAsString()), error);
         if (error) return false;
         if (response->has_message()) used_at_ = Now();
       }
       if (!tunnel_.empty()) used_at_ = Now();
-      if (Now() > used_at_ + kIdlePatience) return false;
+      if (Now() > used_at_ + kIdleTimeout) return false;
       const Connection::Event event =
-          connection_.Await(bell_, tunnel_.deadline().value_or(Now() + kIdlePatience / 2));
-      connection_.SetPatience(kSendPatience);
+          connection_.Await(event_, tunnel_.deadline().value_or(Now() + kIdleTimeout / 2));
+      connection_.SetTimeout(kSendTimeout);
       if (event != Connection::Event::kNothing) return event == Connection::Event::kInput;
     }
   }
 
   Connection& connection_;
   boost::beast::websocket::stream<BeastStream, /*deflateSupported=*/false> socket_;
-  const Bell bell_;
+  const EventFd event_;
   Tunnel tunnel_;
   Time used_at_ = Now();
 };

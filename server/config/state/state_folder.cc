@@ -59,12 +59,12 @@ std::filesystem::path StateFolder::PathOf(const std::string& source,
   return path_.empty() ? path_ : path_ / FolderNameOf(source) / name;
 }
 
-absl::StatusOr<Descriptor> StateFolder::Claim(const std::string& source) const {
-  if (path_.empty()) return Descriptor();
+absl::StatusOr<UniqueFd> StateFolder::Claim(const std::string& source) const {
+  if (path_.empty()) return UniqueFd();
   const std::filesystem::path folder = path_ / FolderNameOf(source);
   std::error_code error;
   std::filesystem::create_directories(folder, error);
-  Descriptor claim(error ? -1 : open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  UniqueFd claim(error ? -1 : open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
   if (claim.get() < 0) {
     return absl::FailedPreconditionError(fmt::format(
         "no change will be saved in {}: {}. Give the server a --state-dir that it can write to.",

@@ -23,7 +23,7 @@ class StateFolder {
 
   // Keeps other servers out of a source's folder while the result lives. It is ALREADY_EXISTS if
   // one is there first, and another error if the folder cannot be made.
-  absl::StatusOr<Descriptor> Claim(const std::string& source) const;
+  absl::StatusOr<UniqueFd> Claim(const std::string& source) const;
 
   absl::StatusOr<std::optional<ConfigText>> Read(const std::string& source,
                                                  const std::string& name) const;

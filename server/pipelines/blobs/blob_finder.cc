@@ -7,7 +7,7 @@
 
 namespace blinktrack {
 
-BlobFinder::BlobFinder() { blobs_.reserve(2 * kMostBlobs); }
+BlobFinder::BlobFinder() { blobs_.reserve(2 * kMaxBlobs); }
 
 void BlobFinder::SetMasks(std::vector<Rectangle> masks) {
   masks_ = std::move(masks);
@@ -22,15 +22,16 @@ std::span<const Blob> BlobFinder::Find(const ImageFrame& frame, const BlobRules&
     return blobs_;
   }
   dots_.Relearn();
-  joiner_.Clear();
-  AddLitRuns(frame.image, static_cast<uint8_t>(rules.threshold), frame.stamped_pixels, joiner_);
-  return Collect(joiner_.Finish(), {}, rules);
+  labeler_.Clear();
+  AddThresholdRuns(frame.image, static_cast<uint8_t>(rules.threshold), frame.stamped_pixels,
+                   labeler_);
+  return Collect(labeler_.Finish(), {}, rules);
 }
 
 std::span<const Blob> BlobFinder::Find(std::span<const Run> runs, const CellGrid& grid) {
-  joiner_.Clear();
-  for (const Run& run : runs) joiner_.Add(run);
-  return Collect(joiner_.Finish(), grid, {.min_area = 0});
+  labeler_.Clear();
+  for (const Run& run : runs) labeler_.Add(run);
+  return Collect(labeler_.Finish(), grid, {.min_area = 0});
 }
 
 bool BlobFinder::Passes(const Blob& blob, const BlobRules& rules) const {
@@ -43,22 +44,22 @@ bool BlobFinder::Masked(const Blob& blob) const {
                              [&](const Rectangle& mask) { return mask.Contains(blob.x, blob.y); });
 }
 
-std::span<const Blob> BlobFinder::Collect(std::span<const RunJoiner::Area> areas,
+std::span<const Blob> BlobFinder::Collect(std::span<const ComponentLabeler::Area> areas,
                                           const CellGrid& grid, const BlobRules& rules) {
   const auto keep_largest = [this] {
-    if (blobs_.size() <= kMostBlobs) return;
-    std::ranges::nth_element(blobs_, blobs_.begin() + kMostBlobs, std::greater(), &Blob::area);
-    blobs_.resize(kMostBlobs);
+    if (blobs_.size() <= kMaxBlobs) return;
+    std::ranges::nth_element(blobs_, blobs_.begin() + kMaxBlobs, std::greater(), &Blob::area);
+    blobs_.resize(kMaxBlobs);
   };
   blobs_.clear();
-  for (const RunJoiner::Area& area : areas) {
+  for (const ComponentLabeler::Area& area : areas) {
     const Blob blob = {.x = (area.column() - grid.first_column) / grid.cells_per_pixel,
                        .y = area.row() - grid.first_row,
                        .area = static_cast<double>(area.cells) / grid.cells_per_pixel,
                        .brightness = static_cast<double>(area.weight)};
     if (!Passes(blob, rules)) continue;
     blobs_.push_back(blob);
-    if (blobs_.size() == 2 * kMostBlobs) keep_largest();
+    if (blobs_.size() == 2 * kMaxBlobs) keep_largest();
   }
   keep_largest();
   return blobs_;

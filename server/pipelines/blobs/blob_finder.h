@@ -14,7 +14,7 @@ namespace blinktrack {
 class BlobFinder {
  public:
   // A frame with more keeps its largest.
-  static constexpr size_t kMostBlobs = 512;
+  static constexpr size_t kMaxBlobs = 512;
 
   BlobFinder();
 
@@ -31,11 +31,11 @@ class BlobFinder {
 
  private:
   bool Passes(const Blob& blob, const BlobRules& rules) const;
-  std::span<const Blob> Collect(std::span<const RunJoiner::Area> areas, const CellGrid& grid,
+  std::span<const Blob> Collect(std::span<const ComponentLabeler::Area> areas, const CellGrid& grid,
                                 const BlobRules& rules);
 
   std::vector<Rectangle> masks_;
-  RunJoiner joiner_;
+  ComponentLabeler labeler_;
   DotDetector dots_;
   std::vector<Blob> blobs_;
 };

@@ -11,14 +11,14 @@ constexpr size_t kUsualAreas = 128;
 
 }  // namespace
 
-RunJoiner::RunJoiner() {
+ComponentLabeler::ComponentLabeler() {
   above_.reserve(kUsualAreas);
   current_.reserve(kUsualAreas);
   parents_.reserve(kUsualAreas);
   areas_.reserve(kUsualAreas);
 }
 
-void RunJoiner::Clear() {
+void ComponentLabeler::Clear() {
   above_.clear();
   current_.clear();
   next_above_ = 0;
@@ -26,13 +26,13 @@ void RunJoiner::Clear() {
   areas_.clear();
 }
 
-void RunJoiner::Add(const Run& run) {
+void ComponentLabeler::Add(const Run& run) {
   // Each cell weighs 2, which keeps the moment of a run of even length whole.
   const int64_t cells = run.last - run.first + 1;
   Add(run, 2 * cells, cells * (run.first + run.last));
 }
 
-void RunJoiner::Add(const Run& run, int64_t weight, int64_t column_moment) {
+void ComponentLabeler::Add(const Run& run, int64_t weight, int64_t column_moment) {
   if (run.row != row_) {
     above_.swap(current_);
     if (run.row != row_ + 1) above_.clear();
@@ -69,7 +69,7 @@ void RunJoiner::Add(const Run& run, int64_t weight, int64_t column_moment) {
   }
 }
 
-std::span<const RunJoiner::Area> RunJoiner::Finish() {
+std::span<const ComponentLabeler::Area> ComponentLabeler::Finish() {
   size_t kept = 0;
   for (size_t label = 0; label < areas_.size(); ++label) {
     if (parents_[label] == label) areas_[kept++] = areas_[label];
@@ -77,12 +77,12 @@ std::span<const RunJoiner::Area> RunJoiner::Finish() {
   return std::span(areas_).first(kept);
 }
 
-uint32_t RunJoiner::RootOf(uint32_t label) {
+uint32_t ComponentLabeler::RootOf(uint32_t label) {
   while (parents_[label] != label) label = parents_[label] = parents_[parents_[label]];
   return label;
 }
 
-uint32_t RunJoiner::Unite(uint32_t a, uint32_t b) {
+uint32_t ComponentLabeler::Unite(uint32_t a, uint32_t b) {
   if (a == b) return a;
   const auto [older, newer] = std::minmax(a, b);
   parents_[newer] = older;

@@ -32,7 +32,7 @@ struct PixelBox {
 
 // Joins runs that touch, even diagonally, into connected areas. It keeps its memory from frame to
 // frame.
-class RunJoiner {
+class ComponentLabeler {
  public:
   // An area's size, and the sums that give its weighted centre.
   struct Area {
@@ -56,7 +56,7 @@ class RunJoiner {
     double row() const { return static_cast<double>(row_moment) / static_cast<double>(weight); }
   };
 
-  RunJoiner();
+  ComponentLabeler();
 
   void Clear();
   // Runs must come by row, then from left to right. `weight` is the sum of the cells' weights, and

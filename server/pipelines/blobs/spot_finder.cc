@@ -74,7 +74,8 @@ double SignificanceOf(const Spot& spot, int threshold) {
 }
 
 // Adds a cell's pixels to a centroid. `excess` is how far its brightest is above the core's limit.
-void AddPixels(const Image& image, int cell_x, int cell_y, int excess, RunJoiner::Area& sums) {
+void AddPixels(const Image& image, int cell_x, int cell_y, int excess,
+               ComponentLabeler::Area& sums) {
   const int left = kCellPixels * cell_x;
   const int top = kCellPixels * cell_y;
   const PixelBox pixels = PixelBox{left, top, left + 1, top + 1}.Within(image.width, image.height);
@@ -83,7 +84,7 @@ void AddPixels(const Image& image, int cell_x, int cell_y, int excess, RunJoiner
   ForEachIn(pixels, [&](int x, int y) {
     const int64_t weight = excess - (brightest - image.row(y)[x]);
     if (weight <= 0) return;
-    const RunJoiner::Area pixel = {1, weight, weight * x, weight * y, {x, y, x, y}};
+    const ComponentLabeler::Area pixel = {1, weight, weight * x, weight * y, {x, y, x, y}};
     if (sums.cells == 0) {
       sums = pixel;
     } else {

@@ -24,7 +24,7 @@ struct Spot {
   // It has risen no more than flicker, exposure or ringing can take a highlight.
   bool IsShallow() const { return rise <= kMaxShallowRise; }
 
-  RunJoiner::Area pixels;  // For its area and its centre.
+  ComponentLabeler::Area pixels;  // For its area and its centre.
   int cells = 0;
   int pieces = 1;
   int clipped_squares = 0;  // Of 2 by 2 cells. Ringing clips only thin lines, which have none.

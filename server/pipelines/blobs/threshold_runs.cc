@@ -20,7 +20,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 // A lit row is read in blocks, with a bit for each pixel.
 constexpr int kBlock = 64;
 // A longer run is given to the joiner in pieces, so that its moment fits in 32 bits.
-constexpr int kLongestRun = 4096;
+constexpr int kMaxRun = 4096;
 using Pixels = hn::CappedTag<uint8_t, kBlock>;
 
 // The search looks at this many bytes between branches, and may read as far past its end.
@@ -41,9 +41,9 @@ HWY_INLINE uint64_t LitBits(const uint8_t* block, uint8_t threshold) {
 
 // Adds the run that starts at `first`, and returns the column after it.
 HWY_INLINE int AddRun(const uint8_t* row, int first, int width, int y, uint8_t threshold,
-                      RunJoiner& joiner) {
+                      ComponentLabeler& labeler) {
   int end = first;
-  for (int lit = kBlock; lit == kBlock && end < std::min(width, first + kLongestRun); end += lit) {
+  for (int lit = kBlock; lit == kBlock && end < std::min(width, first + kMaxRun); end += lit) {
     lit = std::countr_one(LitBits(row + end, threshold));
   }
   end = std::min(end, width);
@@ -60,7 +60,8 @@ HWY_INLINE int AddRun(const uint8_t* row, int first, int width, int y, uint8_t t
     moments = hn::Add(moments, hn::Mul(weight, hn::Iota(d, x - first)));
   }
   const int64_t weight = hn::GetLane(hn::SumOfLanes(d, weights));
-  joiner.Add({y, first, end - 1}, weight, weight * first + hn::GetLane(hn::SumOfLanes(d, moments)));
+  labeler.Add({y, first, end - 1}, weight,
+              weight * first + hn::GetLane(hn::SumOfLanes(d, moments)));
   return end;
 }
 
@@ -84,7 +85,8 @@ HWY_INLINE const uint8_t* NextLit(const uint8_t* at, const uint8_t* end, uint8_t
 }
 
 // Nearly every pixel is dark, so the rows are searched as one stretch of memory.
-void AddRows(const Image& rows, int top, int skipped, uint8_t threshold, RunJoiner& joiner) {
+void AddRows(const Image& rows, int top, int skipped, uint8_t threshold,
+             ComponentLabeler& labeler) {
   if (rows.height == 0) return;
   const uint8_t* end = rows.row(rows.height - 1) + rows.width;
   const uint8_t* row = rows.pixels;
@@ -93,20 +95,21 @@ void AddRows(const Image& rows, int top, int skipped, uint8_t threshold, RunJoin
        at < end && (at = NextLit(at, end, threshold)) < end;) {
     for (; at - row >= rows.stride; row += rows.stride) ++y;
     const int x = static_cast<int>(at - row);
-    at = row + (x < rows.width ? AddRun(row, x, rows.width, y, threshold, joiner) : rows.stride);
+    at = row + (x < rows.width ? AddRun(row, x, rows.width, y, threshold, labeler) : rows.stride);
   }
 }
 
-void AddRuns(const Image& image, uint8_t threshold, int skipped, RunJoiner& joiner) {
+void AddRuns(const Image& image, uint8_t threshold, int skipped, ComponentLabeler& labeler) {
   if (image.width == 0) return;
   // The last rows are copied to where it is safe to read past them.
   const int safe = std::max(0, image.height - (kLeap + image.stride - 1) / image.stride);
-  AddRows({image.pixels, image.width, safe, image.stride}, 0, skipped, threshold, joiner);
+  AddRows({image.pixels, image.width, safe, image.stride}, 0, skipped, threshold, labeler);
   thread_local std::vector<uint8_t> copy;
   copy.resize(image.width + kLeap);
   for (int y = safe; y < image.height; ++y) {
     std::copy_n(image.row(y), image.width, copy.begin());
-    AddRows({copy.data(), image.width, 1, image.width}, y, y == 0 ? skipped : 0, threshold, joiner);
+    AddRows({copy.data(), image.width, 1, image.width}, y, y == 0 ? skipped : 0, threshold,
+            labeler);
   }
 }
 
@@ -119,8 +122,9 @@ namespace blinktrack {
 
 HWY_EXPORT(AddRuns);
 
-void AddLitRuns(const Image& image, uint8_t threshold, int skipped, RunJoiner& joiner) {
-  HWY_DYNAMIC_DISPATCH(AddRuns)(image, threshold, skipped, joiner);
+void AddThresholdRuns(const Image& image, uint8_t threshold, int skipped,
+                      ComponentLabeler& labeler) {
+  HWY_DYNAMIC_DISPATCH(AddRuns)(image, threshold, skipped, labeler);
 }
 
 }  // namespace blinktrack

@@ -9,6 +9,7 @@ namespace blinktrack {
 // Gives the joiner every run of pixels above the threshold, each pixel weighted by how far above
 // it is. One pass, with the widest vectors that this processor has.
 // The first `skipped` pixels of the top row are left out.
-void AddLitRuns(const Image& image, uint8_t threshold, int skipped, RunJoiner& joiner);
+void AddThresholdRuns(const Image& image, uint8_t threshold, int skipped,
+                      ComponentLabeler& labeler);
 
 }  // namespace blinktrack

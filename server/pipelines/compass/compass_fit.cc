@@ -12,26 +12,26 @@
 namespace blinktrack {
 namespace {
 
-constexpr size_t kFewestReadings = 8;
+constexpr size_t kMinReadings = 8;
 constexpr int kSectors = 36;
 // An arc with a wider gap than this fits many ellipses.
-constexpr double kWidestGapDegrees = 75;
+constexpr double kMaxGapDegrees = 75;
 // No soft iron stretches the circle by more.
-constexpr double kLongestEllipse = 5;
+constexpr double kMaxEllipse = 5;
 
 // These are shares of the ellipse's radius. A reading counts towards a guess within the first. A
 // spike is beyond some deviations, and beyond the second, and always beyond the third.
 constexpr double kGuessBand = 0.08;
-constexpr double kLeastBand = 0.03;
-constexpr double kWidestBand = 0.2;
+constexpr double kMinBand = 0.03;
+constexpr double kMaxBand = 0.2;
 constexpr double kSpikeDeviations = 3.5;
-constexpr double kLeastShareOnEllipse = 0.7;
+constexpr double kMinShareOnEllipse = 0.7;
 
 // Guesses come from readings thinned to grids this fine and coarser, so that neither a long rest at
 // one heading nor a far spike can crowd out the turn.
 constexpr int kFinestGrid = 1024;
 constexpr int kGuessesForEachGrid = 40;
-constexpr size_t kMostScored = 1000;
+constexpr size_t kMaxScored = 1000;
 constexpr int kRefinements = 4;
 
 double OffCircle(const Compass& compass, Vec2 reading) {
@@ -73,7 +73,7 @@ std::optional<Compass> EllipseThrough(std::span<const Vec2> points, const auto& 
   const double b = conic[1];
   const double c = conic[2];
   const double determinant = a * c - b * b;
-  if (!(a > 0 && (a + c) / std::sqrt(determinant) < kLongestEllipse + 1 / kLongestEllipse))
+  if (!(a > 0 && (a + c) / std::sqrt(determinant) < kMaxEllipse + 1 / kMaxEllipse))
     return std::nullopt;
 
   const Vec2 centre =
@@ -106,7 +106,7 @@ std::vector<Vec2> Thinned(std::span<const Vec2> readings, int cells) {
 double ScoreOf(const Compass& guess, std::span<const Vec2> readings) {
   std::bitset<kSectors> covered;
   double support = 0;
-  for (size_t i = 0; i < readings.size(); i += 1 + readings.size() / kMostScored) {
+  for (size_t i = 0; i < readings.size(); i += 1 + readings.size() / kMaxScored) {
     const double off = OffCircle(guess, readings[i]) / kGuessBand;
     if (!(off < 1)) continue;
     support += 1 - off * off;
@@ -121,7 +121,7 @@ std::optional<Compass> BestGuess(std::span<const Vec2> readings) {
   double best_score = 0;
   for (int cells = kFinestGrid; cells >= 16; cells /= 4) {
     const std::vector<Vec2> pool = Thinned(readings, cells);
-    for (int guess = 0; guess < kGuessesForEachGrid && pool.size() >= kFewestReadings; ++guess) {
+    for (int guess = 0; guess < kGuessesForEachGrid && pool.size() >= kMinReadings; ++guess) {
       std::array<Vec2, 6> some;
       for (Vec2& reading : some) reading = pool[random() % pool.size()];
       const std::optional<Compass> ellipse = EllipseThrough(some, [](Vec2) { return 1.0; });
@@ -138,7 +138,7 @@ std::vector<Vec2> WithoutSpikes(const Compass& compass, std::span<const Vec2> re
   std::vector<double> offs;
   for (const Vec2& reading : readings) offs.push_back(OffCircle(compass, reading));
   const double band =
-      std::clamp(kSpikeDeviations * 1.4826 * MedianInPlace(offs), kLeastBand, kWidestBand);
+      std::clamp(kSpikeDeviations * 1.4826 * MedianInPlace(offs), kMinBand, kMaxBand);
   std::vector<Vec2> kept;
   std::ranges::copy_if(readings, std::back_inserter(kept),
                        [&](Vec2 reading) { return OffCircle(compass, reading) < band; });
@@ -167,13 +167,13 @@ CompassFit Appraised(const Compass& compass, std::span<const Vec2> kept) {
 }  // namespace
 
 absl::StatusOr<CompassFit> FitCompass(std::span<const Vec2> readings) {
-  if (readings.size() < kFewestReadings)
-    return Invalid("a turn needs {} readings or more, not {}.", kFewestReadings, readings.size());
+  if (readings.size() < kMinReadings)
+    return Invalid("a turn needs {} readings or more, not {}.", kMinReadings, readings.size());
   std::optional<Compass> compass = BestGuess(readings);
   std::vector<Vec2> kept;
   for (int round = 0; compass && round < kRefinements; ++round) {
     kept = WithoutSpikes(*compass, readings);
-    if (kept.size() < kFewestReadings) break;
+    if (kept.size() < kMinReadings) break;
     // Each heading weighs the same, however long the helmet stayed there.
     std::array<int, kSectors> counts{};
     const Compass last = *compass;
@@ -181,9 +181,9 @@ absl::StatusOr<CompassFit> FitCompass(std::span<const Vec2> readings) {
     compass = EllipseThrough(
         kept, [&](Vec2 reading) { return 1.0 / counts.at(SectorOf(last, reading)); });
   }
-  if (!compass || kept.size() < kFewestReadings ||
+  if (!compass || kept.size() < kMinReadings ||
       static_cast<double>(kept.size()) <
-          kLeastShareOnEllipse * static_cast<double>(readings.size())) {
+          kMinShareOnEllipse * static_cast<double>(readings.size())) {
     return Invalid(
         "the readings lie on no ellipse, or cover too little of one. Keep the helmet level, and "
         "turn it all the way round.");
@@ -195,11 +195,11 @@ absl::StatusOr<CompassFit> FitCompass(std::span<const Vec2> readings) {
 
 absl::StatusOr<CompassFit> FitWholeTurn(std::span<const Vec2> readings) {
   ASSIGN_OR_RETURN(const CompassFit fit, FitCompass(readings));
-  if (fit.largest_gap_degrees <= kWidestGapDegrees) return fit;
+  if (fit.largest_gap_degrees <= kMaxGapDegrees) return fit;
   return Invalid(
       "the turn has too little coverage: {:.0f} degrees of it have no readings, and {} is the "
       "most. Turn all the way round.",
-      fit.largest_gap_degrees, kWidestGapDegrees);
+      fit.largest_gap_degrees, kMaxGapDegrees);
 }
 
 }  // namespace blinktrack

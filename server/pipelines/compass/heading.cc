@@ -7,18 +7,18 @@
 namespace blinktrack {
 namespace {
 
-constexpr double kSteepestDipDegrees = 88;
+constexpr double kMaxDipDegrees = 88;
 // The solution divides by the cosine of each tilt.
-constexpr double kSteepestSlopeRollDegrees = 89;
+constexpr double kMaxSlopeRollDegrees = 89;
 // A reading further than this from length 1 is a spike, and counts no more.
-constexpr double kWorstLength = 0.3;
+constexpr double kMaxLengthError = 0.3;
 
 }  // namespace
 
 Tilt EulerTilt(Tilt measured, const TiltConventions& conventions) {
   Tilt tilt = {measured.pitch * conventions.pitch_sign, measured.roll * conventions.roll_sign};
   if (!conventions.roll_is_slope) return tilt;
-  const double limit = std::sin(kSteepestSlopeRollDegrees * kDegree);
+  const double limit = std::sin(kMaxSlopeRollDegrees * kDegree);
   tilt.roll = std::asin(std::clamp(std::sin(tilt.roll * kDegree) / std::cos(tilt.pitch * kDegree),
                                    -limit, limit)) /
               kDegree;
@@ -56,7 +56,8 @@ DipFit FitDip(std::span<const TiltedField> readings) {
   const auto misfit = [&](double dip_degrees) {
     double sum = 0;
     for (const TiltedField& reading : readings) {
-      sum += Squared(std::min(kWorstLength, std::abs(Levelled(reading, dip_degrees).Length() - 1)));
+      sum +=
+          Squared(std::min(kMaxLengthError, std::abs(Levelled(reading, dip_degrees).Length() - 1)));
     }
     return std::sqrt(sum / static_cast<double>(std::max<size_t>(1, readings.size()))) / kDegree;
   };
@@ -64,7 +65,7 @@ DipFit FitDip(std::span<const TiltedField> readings) {
   DipFit best = {0, HUGE_VAL};
   for (const double step : {1.0, 0.1, 0.01}) {
     const double centre = best.dip_degrees;
-    const int reach = step == 1 ? static_cast<int>(kSteepestDipDegrees) : 9;
+    const int reach = step == 1 ? static_cast<int>(kMaxDipDegrees) : 9;
     for (int i = -reach; i <= reach; ++i) {
       const DipFit fit = {centre + i * step, misfit(centre + i * step)};
       if (fit.error_degrees < best.error_degrees) best = fit;

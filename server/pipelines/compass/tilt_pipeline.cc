@@ -19,7 +19,7 @@ constexpr int kReportsToWarn = 90;
 constexpr double kLevelDegrees = 1;
 // The angular velocity is a mean over about the first time, and starts again after the second.
 constexpr double kSpinMemoryS = 0.06;
-constexpr double kLongestSpinGapS = 0.25;
+constexpr double kMaxSpinGapS = 0.25;
 
 // One of a device's sources.
 class TiltedPart {
@@ -41,7 +41,7 @@ class TiltedPart {
                              RotationOf(Vector3d::UnitX() * (tilt.pitch * kDegree)) *
                              RotationOf(Vector3d::UnitZ() * (-tilt.roll * kDegree));
     const double seconds = ToSeconds(pose.header.capture_time - turned_at_);
-    if (!pose.orientation_valid || !turn_ || seconds > kLongestSpinGapS) {
+    if (!pose.orientation_valid || !turn_ || seconds > kMaxSpinGapS) {
       spin_.setZero();
     } else {
       // Written so that two reports at one time divide by nothing.
@@ -50,7 +50,7 @@ class TiltedPart {
     turn_ = pose.orientation_valid ? std::optional(turn) : std::nullopt;
     turned_at_ = pose.header.capture_time;
     pose.orientation = {turn.w(), turn.x(), turn.y(), turn.z()};
-    pose.angular_velocity = TripleOf(spin_);
+    pose.angular_velocity = Vec3Of(spin_);
     recentring_.Apply(pose);
     sink.Publish(pose);
   }

@@ -10,15 +10,15 @@ namespace {
 constexpr int kNoTrack = -1;
 // A blob continues a track within this distance of where it is expected, or its own radius.
 constexpr double kTrackGatePx = 5;
-constexpr double kLargestShiftPx = 80;
+constexpr double kMaxShiftPx = 80;
 constexpr size_t kShiftSeeds = 4;
 // No other light stays with an LED over this distance.
 constexpr double kTravelPx = 12;
 constexpr int kForgetFrames = 12;
-constexpr size_t kMostTracks = 256;
+constexpr size_t kMaxTracks = 256;
 
 // Real LEDs are at least 1.7 times as large when bright. A steady light's noise is far less.
-constexpr float kLeastContrast = 1.4F;
+constexpr float kMinContrast = 1.4F;
 constexpr float kLevelContrast = 1.15F;
 
 constexpr int kPhasesToGuess = 5;
@@ -30,7 +30,7 @@ constexpr int kNamesToBelieve = 4;
 
 // Three clean LEDs always tell the phase. A vote changes it if another has this many fewer wrong
 // bits, and at most half as many.
-constexpr int kFewestVoters = 3;
+constexpr int kMinVoters = 3;
 constexpr int kVoteMargin = 3;
 
 uint16_t Rotated(uint16_t bits, int by) {
@@ -57,7 +57,7 @@ void BlinkReader::SetModel(const LedModel& model) {
 void BlinkReader::Read(std::span<const Blob> blobs, std::span<const int> names,
                        std::optional<int> phase) {
   std::erase_if(tracks_, [&](const Track& track) {
-    return track.unseen_frames > (tracks_.size() > kMostTracks ? 0 : kForgetFrames);
+    return track.unseen_frames > (tracks_.size() > kMaxTracks ? 0 : kForgetFrames);
   });
   Associate(blobs, names);
   for (Track& track : tracks_) {
@@ -141,7 +141,7 @@ Vector2d BlinkReader::CommonShift(std::span<const Blob> blobs) const {
     const Vector2d place = PlaceOf(blobs[blobs.size() * (seed + 1) / (kShiftSeeds + 1)]);
     for (const Track& track : tracks_) {
       const Vector2d shift = place - track.place;
-      if (track.unseen_frames > 0 || shift.squaredNorm() > Squared(kLargestShiftPx)) continue;
+      if (track.unseen_frames > 0 || shift.squaredNorm() > Squared(kMaxShiftPx)) continue;
       if (const auto count = support(shift); count > most) {
         best = shift;
         most = count;
@@ -169,7 +169,7 @@ void BlinkReader::Classify(Track& track) {
   track.known = track.bright = 0;
   for (int phase = 0; phase < kPhases; ++phase) {
     if (track.levels[phase] > 0) track.known |= 1 << phase;
-    if (contrast >= kLeastContrast && track.levels[phase] >= cut) track.bright |= 1 << phase;
+    if (contrast >= kMinContrast && track.levels[phase] >= cut) track.bright |= 1 << phase;
   }
   track.level = contrast < kLevelContrast;
 }
@@ -186,7 +186,7 @@ void BlinkReader::Vote() {
       wrong_bits[slip] += std::min(2, Decode(track, slip).distance);
   }
   const auto* best = std::ranges::min_element(wrong_bits);
-  if (voters >= kFewestVoters && *best + kVoteMargin <= wrong_bits[slip_] &&
+  if (voters >= kMinVoters && *best + kVoteMargin <= wrong_bits[slip_] &&
       2 * *best <= wrong_bits[slip_] && 2 * *best <= voters) {
     slip_ = static_cast<int>(best - wrong_bits.begin());
   }

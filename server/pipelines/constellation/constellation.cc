@@ -16,19 +16,19 @@ constexpr double kMayBeSeen = 0.0;
 constexpr double kShouldBeSeen = 0.6;
 
 // Four LEDs can be fitted to almost any four blobs, so they count only where they were expected.
-constexpr int kFewestToFollow = 4;
-constexpr int kFewestToFind = 7;
-constexpr int kFewestCodes = 5;
+constexpr int kMinToFollow = 4;
+constexpr int kMinToFind = 7;
+constexpr int kMinCodes = 5;
 constexpr double kFewFitErrorPx = 0.5;
-constexpr double kGreatestFitErrorPx = 1;
+constexpr double kMaxFitErrorPx = 1;
 // A new find must account for this share of the LEDs that should be seen.
-constexpr double kLeastShareFound = 0.5;
+constexpr double kMinShareFound = 0.5;
 
 // A search tries this many pairs of blobs, as each pair of LEDs that lies the same way.
 constexpr size_t kSearchPairs = 12;
 constexpr double kSameDirection = 0.1;  // A sine.
-constexpr double kNearestHeadM = 0.15;
-constexpr double kFarthestHeadM = 5;
+constexpr double kMinHeadDistanceM = 0.15;
+constexpr double kMaxHeadDistanceM = 5;
 
 }  // namespace
 
@@ -46,13 +46,13 @@ void Constellation::Look(std::span<const Blob> blobs) {
   }
 }
 
-std::optional<Fit> Constellation::Follow(const Placement& expected) {
-  return Settle(expected, kFewestToFollow);
+std::optional<PnpResult> Constellation::Follow(const RigidTransform& expected) {
+  return Settle(expected, kMinToFollow);
 }
 
-std::optional<Fit> Constellation::Search(const Quaterniond& orientation) {
+std::optional<PnpResult> Constellation::Search(const Quaterniond& orientation) {
   const size_t count = seen_.size();
-  if (count < kFewestToFind) return std::nullopt;
+  if (count < kMinToFind) return std::nullopt;
   Candidate best;
   // Blobs come from the top down, so these pairs are far apart and spread over the picture.
   for (size_t pair = 0; pair < std::min(kSearchPairs, count); ++pair) {
@@ -60,8 +60,8 @@ std::optional<Fit> Constellation::Search(const Quaterniond& orientation) {
     TryPair(seen_[first], seen_[(first + count / 3 + pair % 2) % count], orientation, best);
     if (4 * best.support > 3 * static_cast<int>(count)) break;
   }
-  if (best.support < kFewestToFind) return std::nullopt;
-  return Settle({orientation, best.origin}, kFewestToFind);
+  if (best.support < kMinToFind) return std::nullopt;
+  return Settle({orientation, best.origin}, kMinToFind);
 }
 
 // Two LEDs on two rays give the head's place, once its orientation is known.
@@ -78,7 +78,7 @@ void Constellation::TryPair(const Seen& a, const Seen& b, const Quaterniond& ori
       // With the first LED at depth d, this is d times the rays' difference.
       const Vector2d across = (second - first).head<2>() - b.ray * (second - first).z();
       const double depth = across.dot(apart) / apart.squaredNorm();
-      if (!(depth > kNearestHeadM && depth < kFarthestHeadM)) continue;
+      if (!(depth > kMinHeadDistanceM && depth < kMaxHeadDistanceM)) continue;
       if ((across - depth * apart).squaredNorm() > Squared(kSameDirection) * across.squaredNorm())
         continue;
       const Vector3d origin = a.ray.homogeneous().eval() * depth - first;
@@ -88,22 +88,22 @@ void Constellation::TryPair(const Seen& a, const Seen& b, const Quaterniond& ori
   }
 }
 
-std::optional<Fit> Constellation::Identify(std::span<const int> guesses) {
+std::optional<PnpResult> Constellation::Identify(std::span<const int> guesses) {
   matches_.clear();
   for (const auto& [blob, ray] : seen_) {
     const int led = guesses[blob];
     if (led != kNoLed) matches_.push_back({leds_[led].point, leds_[led].normal, ray, led, blob});
   }
-  if (std::ssize(matches_) < kFewestToFollow) return std::nullopt;
+  if (std::ssize(matches_) < kMinToFollow) return std::nullopt;
   const int guessed = static_cast<int>(matches_.size());
-  const std::optional<Fit> fit = SolvePose(matches_, lens_.fx);
+  const std::optional<PnpResult> fit = SolvePose(matches_, lens_.fx);
   if (!fit) return std::nullopt;
   // Codes and geometry that agree on every LED need no more to bear them out.
-  const bool agreed = fit->inliers == guessed && guessed >= kFewestCodes;
-  return Settle(fit->camera_from_head, agreed ? kFewestToFollow : kFewestToFind);
+  const bool agreed = fit->inliers == guessed && guessed >= kMinCodes;
+  return Settle(fit->camera_from_head, agreed ? kMinToFollow : kMinToFind);
 }
 
-void Constellation::Project(const Placement& pose) {
+void Constellation::Project(const RigidTransform& pose) {
   const Matrix3d rotation = pose.rotation.toRotationMatrix();
   projections_.clear();
   for (int led = 0; led < std::ssize(leds_); ++led) {
@@ -116,11 +116,11 @@ void Constellation::Project(const Placement& pose) {
 }
 
 // Gives each blob its nearest LED, and each LED to the nearest blob that wants it.
-int Constellation::Pair(const Placement& pose, double gate_m) {
+int Constellation::Pair(const RigidTransform& pose, double gate_m) {
   Project(pose);
   const double gate = Squared(gate_m / pose.origin.z());
-  std::array<double, LedModel::kMostLeds> nearest{};
-  std::array<const Seen*, LedModel::kMostLeds> owners{};
+  std::array<double, LedModel::kMaxLeds> nearest{};
+  std::array<const Seen*, LedModel::kMaxLeds> owners{};
   for (const Seen& seen : seen_) {
     double least = gate;
     int led = kNoLed;
@@ -144,8 +144,8 @@ int Constellation::Pair(const Placement& pose, double gate_m) {
 }
 
 // Pairs and fits twice: the first fit puts right the pairs that the guess got wrong.
-std::optional<Fit> Constellation::Settle(Placement pose, int fewest) {
-  std::optional<Fit> fit;
+std::optional<PnpResult> Constellation::Settle(RigidTransform pose, int fewest) {
+  std::optional<PnpResult> fit;
   int paired = 0;
   for (const double gate_m : {kGuessGateM, kFitGateM}) {
     const int before = fit ? fit->inliers : 0;
@@ -158,10 +158,10 @@ std::optional<Fit> Constellation::Settle(Placement pose, int fewest) {
   if (!fit) return std::nullopt;
   const auto expected =
       static_cast<double>(std::ranges::count(projections_, true, &Projection::clear));
-  const bool few = fit->inliers < kFewestToFind;
+  const bool few = fit->inliers < kMinToFind;
   if (fit->inliers < fewest || 2 * fit->inliers <= paired ||
-      fit->error_px > (few ? kFewFitErrorPx : kGreatestFitErrorPx) ||
-      (fewest == kFewestToFind && fit->inliers < kLeastShareFound * expected)) {
+      fit->error_px > (few ? kFewFitErrorPx : kMaxFitErrorPx) ||
+      (fewest == kMinToFind && fit->inliers < kMinShareFound * expected)) {
     return std::nullopt;
   }
   // A centre too poor for the fit may still be plainly one LED's.

@@ -22,11 +22,11 @@ class Constellation {
   void Look(std::span<const Blob> blobs);
 
   // From a pose that is right to within about half the LEDs' spacing.
-  std::optional<Fit> Follow(const Placement& expected);
+  std::optional<PnpResult> Follow(const RigidTransform& expected);
   // From the orientation alone, wherever the head is.
-  std::optional<Fit> Search(const Quaterniond& orientation);
+  std::optional<PnpResult> Search(const Quaterniond& orientation);
   // From a guess of some blobs' LEDs, which may be partly wrong.
-  std::optional<Fit> Identify(std::span<const int> guesses);
+  std::optional<PnpResult> Identify(std::span<const int> guesses);
 
   // Each blob's LED in the latest fit. No two are the same.
   std::span<const int> names() const { return names_; }
@@ -50,9 +50,9 @@ class Constellation {
     Vector3d origin = Vector3d::Zero();
   };
 
-  void Project(const Placement& pose);
-  int Pair(const Placement& pose, double gate_m);
-  std::optional<Fit> Settle(Placement pose, int fewest);
+  void Project(const RigidTransform& pose);
+  int Pair(const RigidTransform& pose, double gate_m);
+  std::optional<PnpResult> Settle(RigidTransform pose, int fewest);
   void TryPair(const Seen& a, const Seen& b, const Quaterniond& orientation, Candidate& best);
 
   std::vector<ModelLed> leds_;

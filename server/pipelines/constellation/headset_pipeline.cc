@@ -14,9 +14,9 @@ namespace blinktrack {
 namespace {
 
 // Flashes are counted on from the last one reported, but no further than this.
-constexpr double kFarthestFlashS = 1;
+constexpr double kMaxFlashExtrapolationS = 1;
 // A head can move so far in a longer gap that other LEDs fit where its own were expected.
-constexpr double kLongestGuessS = 0.1;
+constexpr double kMaxGuessS = 0.1;
 
 class HeadsetPipeline : public Pipeline {
  public:
@@ -62,11 +62,11 @@ class HeadsetPipeline : public Pipeline {
       clock_.Reset();
       fusion_.Restart();
     }
-    if (report.lost_s > kLongestGuessS) fusion_.Doubt(report.samples.back().end_s);
+    if (report.lost_s > kMaxGuessS) fusion_.Doubt(report.samples.back().end_s);
     for (const ImuSample& sample : report.samples) {
       fusion_.Add(sample);
       gyro_check_.Add(sample);
-      space_.Follow(fusion_.estimate(), sample.length_s);
+      world_.Follow(fusion_.estimate(), sample.length_s);
     }
     flash_ = report.flash;
     report_latency_ = report.latency;
@@ -74,13 +74,13 @@ class HeadsetPipeline : public Pipeline {
         clock_.Observe(report.samples.back().end_s, report.arrival) - report.latency;
 
     const Fusion::Estimate& estimate = fusion_.estimate();
-    const Quaterniond& into_space = space_.from_frame();
-    const Quaterniond turn = into_space * estimate.head.rotation;
+    const Quaterniond& into_world = world_.from_frame();
+    const Quaterniond turn = into_world * estimate.head.rotation;
     Pose pose = {.header = pose_stamper_.Next(captured, report.arrival),
                  .orientation = {turn.w(), turn.x(), turn.y(), turn.z()},
-                 .position = TripleOf(into_space * estimate.head.origin),
-                 .velocity = TripleOf(into_space * estimate.velocity),
-                 .angular_velocity = TripleOf(into_space * estimate.angular_velocity),
+                 .position = Vec3Of(into_world * estimate.head.origin),
+                 .velocity = Vec3Of(into_world * estimate.velocity),
+                 .angular_velocity = Vec3Of(into_world * estimate.angular_velocity),
                  .orientation_valid = true,
                  .position_valid = estimate.anchoring > 0,
                  .position_tracked = estimate.tracked};
@@ -91,8 +91,7 @@ class HeadsetPipeline : public Pipeline {
   void OnImage(const ImageFrame& frame) override {
     const std::span<const Blob> blobs = camera_.FindBlobs(frame);
     Time captured = frame.timing.exposed.value_or(frame.timing.arrival - frame.timing.latency);
-    if (ToSeconds(captured - std::exchange(last_frame_, captured)) > kLongestGuessS)
-      tracker_.Forget();
+    if (ToSeconds(captured - std::exchange(last_frame_, captured)) > kMaxGuessS) tracker_.Forget();
     if (const std::optional<Flash> flash = FlashNear(captured)) {
       const double exposed_s = flash->middle_s - gyro_check_.lag() * flash->period_s;
       if (const auto fit = tracker_.Track(blobs, flash->phase, fusion_.Expect(exposed_s))) {
@@ -117,7 +116,7 @@ class HeadsetPipeline : public Pipeline {
   std::optional<Flash> FlashNear(Time time) const {
     if (!flash_) return std::nullopt;
     const double apart_s = clock_.ToDevice(time + report_latency_) - flash_->middle_s;
-    if (std::abs(apart_s) > kFarthestFlashS) return std::nullopt;
+    if (std::abs(apart_s) > kMaxFlashExtrapolationS) return std::nullopt;
     const int steps = static_cast<int>(std::lround(apart_s / flash_->period_s));
     Flash flash = {.middle_s = flash_->middle_s + steps * flash_->period_s,
                    .period_s = flash_->period_s};
@@ -138,7 +137,7 @@ class HeadsetPipeline : public Pipeline {
   LedTracker tracker_;
   Fusion fusion_;
   GyroCheck gyro_check_;
-  Space space_;
+  WorldFrame world_;
   Recentring recentring_;
 };
 

@@ -8,9 +8,9 @@ namespace blinktrack {
 namespace {
 
 // Only the brightest are looked at, which bounds the time that a frame of noise takes.
-constexpr size_t kMostCandidates = 96;
+constexpr size_t kMaxCandidates = 96;
 // A slipped phase contradicts every code for up to a cycle. Beyond two, the pose itself is wrong.
-constexpr int kMostContradictedFrames = 22;
+constexpr int kMaxContradictedFrames = 22;
 constexpr int kUnfittedFramesToWarn = 60;
 constexpr int kNamesThatShouldFit = 8;
 
@@ -21,12 +21,12 @@ void LedTracker::SetModel(const LedModel& model) {
   reader_.SetModel(model);
 }
 
-std::optional<Fit> LedTracker::Track(std::span<const Blob> blobs, std::optional<int> phase,
-                                     const std::optional<Placement>& expected) {
+std::optional<PnpResult> LedTracker::Track(std::span<const Blob> blobs, std::optional<int> phase,
+                                           const std::optional<RigidTransform>& expected) {
   ChooseBlobs(blobs);
   constellation_.Look(blobs_);
-  std::optional<Fit> fit;
-  if (contradicted_frames_ <= kMostContradictedFrames) fit = FindByGeometry(expected);
+  std::optional<PnpResult> fit;
+  if (contradicted_frames_ <= kMaxContradictedFrames) fit = FindByGeometry(expected);
   reader_.Read(blobs_, constellation_.names(), phase);
   const bool lost = !fit;
   if (lost) fit = constellation_.Identify(reader_.Guesses());
@@ -66,19 +66,19 @@ void LedTracker::ChooseBlobs(std::span<const Blob> blobs) {
   for (const Blob& blob : blobs) leds_.push_back({.x = blob.x, .y = blob.y});
   chosen_.resize(blobs.size());
   std::iota(chosen_.begin(), chosen_.end(), 0);
-  if (chosen_.size() > kMostCandidates) {
-    std::ranges::nth_element(chosen_, chosen_.begin() + kMostCandidates, std::greater(),
+  if (chosen_.size() > kMaxCandidates) {
+    std::ranges::nth_element(chosen_, chosen_.begin() + kMaxCandidates, std::greater(),
                              [&](int blob) { return blobs[blob].brightness; });
-    chosen_.resize(kMostCandidates);
+    chosen_.resize(kMaxCandidates);
     std::ranges::sort(chosen_);
   }
   blobs_.clear();
   for (const int blob : chosen_) blobs_.push_back(blobs[blob]);
 }
 
-std::optional<Fit> LedTracker::FindByGeometry(const std::optional<Placement>& expected) {
+std::optional<PnpResult> LedTracker::FindByGeometry(const std::optional<RigidTransform>& expected) {
   // Once the head has been out of view, only its orientation is still known.
-  std::optional<Fit> fit;
+  std::optional<PnpResult> fit;
   if (expected && previous_) fit = constellation_.Follow(*expected);
   if (!fit && expected) fit = constellation_.Search(expected->rotation);
   if (!fit && previous_) fit = constellation_.Follow(*previous_);

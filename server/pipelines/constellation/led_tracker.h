@@ -17,8 +17,8 @@ class LedTracker {
   void SetLens(const Lens& lens) { constellation_.SetLens(lens); }
 
   // `expected` is where the IMU puts the head, if that is known.
-  std::optional<Fit> Track(std::span<const Blob> blobs, std::optional<int> phase,
-                           const std::optional<Placement>& expected);
+  std::optional<PnpResult> Track(std::span<const Blob> blobs, std::optional<int> phase,
+                                 const std::optional<RigidTransform>& expected);
 
   // The next frame has nothing to do with the last.
   void Forget();
@@ -31,12 +31,12 @@ class LedTracker {
 
  private:
   void ChooseBlobs(std::span<const Blob> blobs);
-  std::optional<Fit> FindByGeometry(const std::optional<Placement>& expected);
+  std::optional<PnpResult> FindByGeometry(const std::optional<RigidTransform>& expected);
   bool NameByFit();
 
   Constellation constellation_;
   BlinkReader reader_;
-  std::optional<Placement> previous_;
+  std::optional<RigidTransform> previous_;
   int contradicted_frames_ = 0;
   int unfitted_frames_ = 0;
 

@@ -15,7 +15,7 @@ struct Calibration {
   std::map<std::string, TiltCurve> tilt_curves;  // By axis: "pitch" and "roll", or "PART_pitch".
   std::optional<Compass> compass;
   std::optional<double> dip_degrees;
-  std::map<std::string, ViewFit> views;  // A wall's, by camera.
+  std::map<std::string, WallProjectionFit> views;  // A wall's, by camera.
   // The width and height that a camera had when it was measured, if that is known.
   std::map<std::string, std::pair<int, int>> sizes;
   std::string stray_row;  // What is wrong with the first row of a camera that the wall lacks.

@@ -80,12 +80,12 @@ struct LedFrame {
 struct Pose {
   Header header;
   std::array<double, 4> orientation = {1, 0, 0, 0};  // w, x, y, z.
-  Triple position{};
+  Vec3 position{};
   double yaw_degrees = 0;
   double pitch_degrees = 0;
   double roll_degrees = 0;
-  Triple velocity{};
-  Triple angular_velocity{};
+  Vec3 velocity{};
+  Vec3 angular_velocity{};
   bool orientation_valid = false;
   bool position_valid = false;
   bool position_tracked = false;

@@ -6,7 +6,7 @@ namespace blinktrack {
 
 // A Kalman filter for a point that keeps its velocity but for random acceleration. Both axes
 // share one covariance.
-struct Motion {
+struct ConstantVelocityFilter {
   Vec2 position;
   Vec2 velocity;
   double position_variance = 0;

@@ -14,11 +14,11 @@ struct Smoothing {
 // The One Euro filter (Casiez, Roussel and Vogel, 2012): a low-pass whose cut-off rises with speed,
 // so that it hides jitter at rest and does not lag in motion. This is the part that does not depend
 // on what is filtered.
-class OneEuro {
+class OneEuroFilter {
  public:
   using Step = std::array<double, 3>;
 
-  explicit OneEuro(const Smoothing& smoothing) : smoothing_(smoothing) {}
+  explicit OneEuroFilter(const Smoothing& smoothing) : smoothing_(smoothing) {}
 
   // Takes the step from the smoothed value to a new one, and returns the share of it to go.
   double Share(const Step& step, double seconds) {

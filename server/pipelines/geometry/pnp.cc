@@ -10,20 +10,20 @@
 namespace blinktrack {
 namespace {
 
-constexpr int kFewestInliers = 4;
-constexpr double kNearestM = 0.05;
-constexpr double kFarthestM = 10;
+constexpr int kMinInliers = 4;
+constexpr double kMinDepthM = 0.05;
+constexpr double kMaxDistanceM = 10;
 // An LED's light spreads a little past the edge of its hemisphere.
-constexpr double kLeastFacing = -0.15;
+constexpr double kMinFacing = -0.15;
 
 // A match is an outlier beyond this many times the median error, kept within these limits.
 constexpr double kOutlierMedians = 4;
 constexpr double kTightestPx = 0.3;
 constexpr double kLoosestPx = 2;
 // No centre is trusted to be better than this.
-constexpr double kLeastNoisePx = 0.04;
+constexpr double kMinNoisePx = 0.04;
 
-constexpr int kMostIterations = 12;
+constexpr int kMaxIterations = 12;
 constexpr double kConvergedStep = 2e-4;  // In radians and metres. The next would be far smaller.
 constexpr int kTrials = 40;
 constexpr size_t kTrialMatches = 5;
@@ -36,14 +36,14 @@ struct Normals {
 };
 
 // Errors beyond `scale` weigh ever less, as in Cauchy's distribution.
-Normals NormalsAt(const Placement& pose, std::span<const Match> matches, double scale) {
+Normals NormalsAt(const RigidTransform& pose, std::span<const Match> matches, double scale) {
   const Matrix3d rotation = pose.rotation.toRotationMatrix();
   Normals normals;
   for (const Match& match : matches) {
     if (!match.inlier) continue;
     const Vector3d arm = rotation * match.point;
     const Vector3d point = arm + pose.origin;
-    const double inverse_depth = 1 / std::max(point.z(), kNearestM);
+    const double inverse_depth = 1 / std::max(point.z(), kMinDepthM);
     const Vector2d ray = point.head<2>() * inverse_depth;
     const Vector2d error = match.ray - ray;
     const double weight = 1 / (1 + error.squaredNorm() / Squared(scale));
@@ -60,8 +60,8 @@ Normals NormalsAt(const Placement& pose, std::span<const Match> matches, double 
 }
 
 // Gauss-Newton over the inliers.
-bool Descend(Placement& pose, std::span<const Match> matches, double scale) {
-  for (int iteration = 0; iteration < kMostIterations; ++iteration) {
+bool Descend(RigidTransform& pose, std::span<const Match> matches, double scale) {
+  for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
     const Normals normals = NormalsAt(pose, matches, scale);
     Vector6d step = normals.hessian.llt().solve(normals.gradient);
     if (!step.allFinite()) return false;
@@ -70,31 +70,31 @@ bool Descend(Placement& pose, std::span<const Match> matches, double scale) {
             pose.origin + step.tail<3>()};
     if (step.norm() < kConvergedStep) break;
   }
-  return pose.origin.z() > kNearestM && pose.origin.z() < kFarthestM;
+  return pose.origin.z() > kMinDepthM && pose.origin.z() < kMaxDistanceM;
 }
 
 // Infinite for an LED that faces away.
-double ErrorOf(const Placement& pose, const Match& match) {
+double ErrorOf(const RigidTransform& pose, const Match& match) {
   const Vector3d point = pose.rotation * match.point + pose.origin;
   const double facing = -(pose.rotation * match.normal).dot(point.normalized());
-  if (point.z() < kNearestM || facing < kLeastFacing) return HUGE_VAL;
+  if (point.z() < kMinDepthM || facing < kMinFacing) return HUGE_VAL;
   return (match.ray - point.head<2>() / point.z()).norm();
 }
 
-int MarkInliers(const Placement& pose, std::span<Match> matches, double limit) {
+int MarkInliers(const RigidTransform& pose, std::span<Match> matches, double limit) {
   for (Match& match : matches) match.inlier = ErrorOf(pose, match) < limit;
   return static_cast<int>(std::ranges::count(matches, true, &Match::inlier));
 }
 
-double MedianError(const Placement& pose, std::span<const Match> matches) {
-  std::array<double, LedModel::kMostLeds> all{};
+double MedianError(const RigidTransform& pose, std::span<const Match> matches) {
+  std::array<double, LedModel::kMaxLeds> all{};
   const auto errors = std::span(all).first(std::min(matches.size(), all.size()));
   for (size_t i = 0; i < errors.size(); ++i) errors[i] = ErrorOf(pose, matches[i]);
   return MedianInPlace(errors);
 }
 
 // Turns the LEDs' mean normal to the camera, then rolls and scales them on to their rays.
-Placement RoughPose(std::span<const Match> matches, const Vector3d& tilt) {
+RigidTransform RoughPose(std::span<const Match> matches, const Vector3d& tilt) {
   Vector3d centre = Vector3d::Zero();
   Vector3d normal = Vector3d::Zero();
   Vector2d mean_ray = Vector2d::Zero();
@@ -140,34 +140,35 @@ std::optional<Vector2d> RayOf(const Lens& lens, double x, double y) {
   return std::nullopt;
 }
 
-std::optional<Fit> RefinePose(const Placement& guess, std::span<Match> matches, double focal_px) {
+std::optional<PnpResult> RefinePose(const RigidTransform& guess, std::span<Match> matches,
+                                    double focal_px) {
   const double pixel = 1 / focal_px;
   const auto starters = std::ranges::count(matches, true, &Match::inlier);
-  Fit fit = {.camera_from_head = guess};
-  Placement& pose = fit.camera_from_head;
-  if (starters < kFewestInliers || !Descend(pose, matches, kLoosestPx / 2 * pixel))
+  PnpResult fit = {.camera_from_head = guess};
+  RigidTransform& pose = fit.camera_from_head;
+  if (starters < kMinInliers || !Descend(pose, matches, kLoosestPx / 2 * pixel))
     return std::nullopt;
   const double limit = std::clamp(kOutlierMedians * MedianError(pose, matches), kTightestPx * pixel,
                                   kLoosestPx * pixel);
   fit.inliers = MarkInliers(pose, matches, limit);
-  if (fit.inliers < kFewestInliers || !Descend(pose, matches, limit)) return std::nullopt;
+  if (fit.inliers < kMinInliers || !Descend(pose, matches, limit)) return std::nullopt;
 
   double squares = 0;
   for (const Match& match : matches) squares += match.inlier ? Squared(ErrorOf(pose, match)) : 0;
   fit.error_px = std::sqrt(squares / fit.inliers) * focal_px;
-  const double variance = squares / (2 * fit.inliers - 6) + Squared(kLeastNoisePx * pixel);
+  const double variance = squares / (2 * fit.inliers - 6) + Squared(kMinNoisePx * pixel);
   const Eigen::LLT<Matrix6d> hessian(NormalsAt(pose, matches, limit).hessian);
   fit.covariance = variance * hessian.solve(Matrix6d::Identity());
   if (hessian.info() != Eigen::Success || !fit.covariance.allFinite()) return std::nullopt;
   return fit;
 }
 
-std::optional<Fit> SolvePose(std::span<Match> matches, double focal_px) {
-  if (matches.size() < kFewestInliers) return std::nullopt;
+std::optional<PnpResult> SolvePose(std::span<Match> matches, double focal_px) {
+  if (matches.size() < kMinInliers) return std::nullopt;
   const double limit = kLoosestPx / focal_px;
   std::minstd_rand random;  // NOLINT(*-msc51-cpp): the same input must give the same answer.
-  std::optional<Placement> best;
-  double least_cost = HUGE_VAL;
+  std::optional<RigidTransform> best;
+  double min_cost = HUGE_VAL;
   for (int trial = 0; trial < kTrials; ++trial) {
     // The first trial takes every match, and the rest a few at random.
     for (size_t i = 0; i + 1 < matches.size(); ++i) {
@@ -177,13 +178,13 @@ std::optional<Fit> SolvePose(std::span<Match> matches, double focal_px) {
         matches.first(trial == 0 ? matches.size() : std::min(matches.size(), kTrialMatches));
     for (Match& match : chosen) match.inlier = true;
     const Vector3d tilt = kTrialTilt * (trial % 2) * Vector3d(std::cos(trial), std::sin(trial), 0);
-    Placement pose = RoughPose(chosen, tilt);
+    RigidTransform pose = RoughPose(chosen, tilt);
     if (!Descend(pose, chosen, HUGE_VAL)) continue;
     double cost = 0;
     for (const Match& match : matches) cost += Squared(std::min(ErrorOf(pose, match) / limit, 1.0));
-    if (cost >= least_cost) continue;
+    if (cost >= min_cost) continue;
     best = pose;
-    least_cost = cost;
+    min_cost = cost;
     if (cost < 0.02 * static_cast<double>(matches.size())) break;  // All fit well.
   }
   if (!best) return std::nullopt;

@@ -22,8 +22,8 @@ struct Match {
   bool inlier = true;
 };
 
-struct Fit {
-  Placement camera_from_head;
+struct PnpResult {
+  RigidTransform camera_from_head;
   // Of a small turn about the camera's axes through the head's origin, and then of that origin.
   Matrix6d covariance = Matrix6d::Zero();
   int inliers = 0;
@@ -34,8 +34,9 @@ struct Fit {
 // fit to a mirrored picture, which has its back turned, is refused.
 
 // Improves a good guess.
-std::optional<Fit> RefinePose(const Placement& guess, std::span<Match> matches, double focal_px);
+std::optional<PnpResult> RefinePose(const RigidTransform& guess, std::span<Match> matches,
+                                    double focal_px);
 // Needs no guess, and bears many wrong matches.
-std::optional<Fit> SolvePose(std::span<Match> matches, double focal_px);
+std::optional<PnpResult> SolvePose(std::span<Match> matches, double focal_px);
 
 }  // namespace blinktrack

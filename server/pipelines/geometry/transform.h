@@ -19,8 +19,8 @@ inline constexpr double kDegree = std::numbers::pi / 180;
 
 constexpr double Squared(double value) { return value * value; }
 
-inline Vector3d VectorOf(const Triple& triple) { return {triple[0], triple[1], triple[2]}; }
-inline Triple TripleOf(const Vector3d& vector) { return {vector.x(), vector.y(), vector.z()}; }
+inline Vector3d VectorOf(const Vec3& triple) { return {triple[0], triple[1], triple[2]}; }
+inline Vec3 Vec3Of(const Vector3d& vector) { return {vector.x(), vector.y(), vector.z()}; }
 
 // The matrix that takes the cross product with `v` from the left.
 inline Matrix3d Cross(const Vector3d& v) {
@@ -41,7 +41,7 @@ inline Vector3d TurnOf(const Quaterniond& rotation) {
 }
 
 // Takes points of the head into another frame.
-struct Placement {
+struct RigidTransform {
   Quaterniond rotation = Quaterniond::Identity();
   Vector3d origin = Vector3d::Zero();
 };

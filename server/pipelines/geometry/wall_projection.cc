@@ -8,9 +8,9 @@ namespace {
 constexpr int kUndistortionSteps = 8;
 constexpr double kUndistortedTo = 1e-7;
 // Where the radius grows more slowly than this, the model is about to turn back.
-constexpr double kLeastStretch = 0.1;
+constexpr double kMinStretch = 0.1;
 
-std::optional<Vec2> Through(const CameraView::Matrix& m, Vec2 p) {
+std::optional<Vec2> Through(const WallProjection::Matrix& m, Vec2 p) {
   const double w = m[6] * p.x + m[7] * p.y + m[8];
   if (!(w > 0)) return std::nullopt;
   return Vec2{m[0] * p.x + m[1] * p.y + m[2], m[3] * p.x + m[4] * p.y + m[5]} * (1 / w);
@@ -18,23 +18,23 @@ std::optional<Vec2> Through(const CameraView::Matrix& m, Vec2 p) {
 
 }  // namespace
 
-std::optional<Vec2> CameraView::PixelOf(Vec2 wall) const {
+std::optional<Vec2> WallProjection::PixelOf(Vec2 wall) const {
   const std::optional<Vec2> ideal = Through(from_wall, wall);
   if (!ideal) return std::nullopt;
   const double r2 = ideal->SquaredLength();
   const double bend = 1 + r2 * (k1 + r2 * k2);
-  if (1 + r2 * (3 * k1 + 5 * r2 * k2) < kLeastStretch || bend < 0.5) return std::nullopt;
+  if (1 + r2 * (3 * k1 + 5 * r2 * k2) < kMinStretch || bend < 0.5) return std::nullopt;
   return centre + *ideal * (bend * unit_px);
 }
 
 // Newton's method, on the factor from the bent radius to the ideal one.
-std::optional<Vec2> CameraView::WallOf(Vec2 pixel) const {
+std::optional<Vec2> WallProjection::WallOf(Vec2 pixel) const {
   const Vec2 bent = (pixel - centre) * (1 / unit_px);
   double factor = 1;
   for (int step = 0; step < kUndistortionSteps; ++step) {
     const double r2 = bent.SquaredLength() * factor * factor;
     const double stretch = 1 + r2 * (3 * k1 + 5 * r2 * k2);
-    if (stretch < kLeastStretch) break;
+    if (stretch < kMinStretch) break;
     const double change = (factor * (1 + r2 * (k1 + r2 * k2)) - 1) / stretch;
     factor -= change;
     if (std::abs(change) < kUndistortedTo) return Through(to_wall, bent * factor);
@@ -42,12 +42,12 @@ std::optional<Vec2> CameraView::WallOf(Vec2 pixel) const {
   return std::nullopt;
 }
 
-bool CameraView::Sees(Vec2 wall, int width, int height) const {
+bool WallProjection::Sees(Vec2 wall, int width, int height) const {
   const std::optional<Vec2> pixel = PixelOf(wall);
   return pixel && pixel->x >= 0 && pixel->y >= 0 && pixel->x <= width - 1 && pixel->y <= height - 1;
 }
 
-Vec2 CameraView::PixelsAcross() const {
+Vec2 WallProjection::PixelsAcross() const {
   const Vec2 middle = Through(to_wall, {}).value_or(Vec2());
   const Matrix& m = from_wall;
   const double scale = unit_px / (m[6] * middle.x + m[7] * middle.y + m[8]);

@@ -9,7 +9,7 @@
 namespace blinktrack {
 
 // How a camera sees a wall: a homography, and then radial distortion about a centre of its own.
-struct CameraView {
+struct WallProjection {
   using Matrix = std::array<double, 9>;  // Row by row.
 
   // Between the wall and the ideal picture, which is about the centre in lengths of `unit_px`. Both
@@ -35,8 +35,8 @@ struct CalibrationPoint {
   Vec2 wall;
 };
 
-struct ViewFit {
-  CameraView view;
+struct WallProjectionFit {
+  WallProjection view;
   double error_px = 0;  // RMS over the points that were kept.
   std::vector<CalibrationPoint> slipped;
 };

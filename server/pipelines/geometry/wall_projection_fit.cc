@@ -14,10 +14,10 @@ using Eigen::Vector2d;
 
 // The fit works on points that are centred and scaled to an RMS radius of 1, which in a picture is
 // about a third of its width. The lengths here are in that unit.
-constexpr size_t kFewestPoints = 4;
-constexpr size_t kMostPoints = 2000;
+constexpr size_t kMinPoints = 4;
+constexpr size_t kMaxPoints = 2000;
 constexpr double kLineThickness = 0.02;
-constexpr double kWorstFit = 0.05;
+constexpr double kMaxFitError = 0.05;
 
 // A homography alone comes this near to every good point, whatever the lens.
 constexpr double kRoughly = 0.25;
@@ -25,8 +25,8 @@ constexpr int kGuesses = 200;
 
 // A point has slipped if it is off by this many deviations and this far. Fewer points cannot tell.
 constexpr double kSlipDeviations = 5;
-constexpr double kLeastSlip = 0.012;
-constexpr size_t kFewestToJudge = 7;
+constexpr double kMinSlip = 0.012;
+constexpr size_t kMinToJudge = 7;
 
 // Eight of the homography, k1, k2 and the distortion's centre. The last four are drawn towards 0 as
 // if these were their deviations, and a point's the first, so that a few points give a plain
@@ -86,9 +86,9 @@ absl::Status CheckSpread(std::span<const Pair> pairs, Vector2d Pair::* place, co
     distinct.push_back(point);
     moments += MomentsOf(point);
   }
-  if (distinct.size() < kFewestPoints) {
+  if (distinct.size() < kMinPoints) {
     return Invalid("its points are equal {}, or nearly: only {} differ, and it needs {}.", where,
-                   distinct.size(), kFewestPoints);
+                   distinct.size(), kMinPoints);
   }
   for (const Vector2d& left_out : distinct) {
     const Matrix3d rest =
@@ -146,7 +146,7 @@ std::vector<Pair> Near(const Parameters& p, std::span<const Pair> pairs, double 
 
 // Leaves out points that are nowhere near, such as a reflection that was taken for the pen.
 std::vector<Pair> RoughlyRight(const std::vector<Pair>& pairs) {
-  if (pairs.size() < kFewestToJudge) return pairs;
+  if (pairs.size() < kMinToJudge) return pairs;
   std::minstd_rand random;
   std::vector<Pair> best;
   for (int guess = 0; guess < kGuesses && best.size() < pairs.size(); ++guess) {
@@ -198,7 +198,7 @@ Solution Solve(std::span<const Pair> pairs) {
 // A point pulls the fit towards itself, a corner most of all, so each is judged by what the cost
 // would fall by without it. Returns whether any was dropped.
 bool DropSlipped(const Solution& solution, std::vector<Pair>& pairs) {
-  if (pairs.size() < kFewestToJudge) return false;
+  if (pairs.size() < kMinToJudge) return false;
   const Normal covariance = solution.normal.ldlt().solve(Normal::Identity());
   std::vector<double> gains;
   for (const Pair& pair : pairs) {
@@ -216,21 +216,20 @@ bool DropSlipped(const Solution& solution, std::vector<Pair>& pairs) {
   const double variance =
       std::min(sorted[sorted.size() / 2] / 1.39,
                (solution.cost - gains[worst]) / (2.0 * static_cast<double>(pairs.size()) - 11));
-  const double limit =
-      std::max(kSlipDeviations * kSlipDeviations * variance, kLeastSlip * kLeastSlip);
+  const double limit = std::max(kSlipDeviations * kSlipDeviations * variance, kMinSlip * kMinSlip);
   if (!(gains[worst] > limit)) return false;
   pairs.erase(pairs.begin() + worst);
   return true;
 }
 
-CameraView ViewOf(const Parameters& p, const Scaling& wall, const Scaling& image) {
+WallProjection ViewOf(const Parameters& p, const Scaling& wall, const Scaling& image) {
   Matrix3d homography;
   homography << p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7], 1;
   homography.topRows<2>() -= p.tail<2>() * homography.row(2);
   homography *=
       (Eigen::Scaling(wall.unit.cwiseInverse()) * Eigen::Translation2d(-wall.centre)).matrix();
   const Vector2d centre = image.centre + p.tail<2>() * image.unit.x();
-  CameraView view = {
+  WallProjection view = {
       .centre = {centre.x(), centre.y()}, .unit_px = image.unit.x(), .k1 = p[8], .k2 = p[9]};
   using RowByRow = Eigen::Map<Eigen::Matrix<double, 3, 3, Eigen::RowMajor>>;
   RowByRow(view.from_wall.data()) = homography;
@@ -240,12 +239,12 @@ CameraView ViewOf(const Parameters& p, const Scaling& wall, const Scaling& image
 
 }  // namespace
 
-absl::StatusOr<ViewFit> FitView(std::span<const CalibrationPoint> points) {
-  if (points.size() < kFewestPoints)
+absl::StatusOr<WallProjectionFit> FitWallProjection(std::span<const CalibrationPoint> points) {
+  if (points.size() < kMinPoints)
     return Invalid("it has too few points: {}, and it needs {}, or 12 for its lens.", points.size(),
-                   kFewestPoints);
-  if (points.size() > kMostPoints)
-    return Invalid("it has {} points, and the most is {}.", points.size(), kMostPoints);
+                   kMinPoints);
+  if (points.size() > kMaxPoints)
+    return Invalid("it has {} points, and the most is {}.", points.size(), kMaxPoints);
   const Scaling wall = ScalingOf(points, &CalibrationPoint::wall, /*alike=*/false);
   const Scaling image = ScalingOf(points, &CalibrationPoint::pixel, /*alike=*/true);
   std::vector<Pair> all;
@@ -269,7 +268,7 @@ absl::StatusOr<ViewFit> FitView(std::span<const CalibrationPoint> points) {
   while (enough(kept) && DropSlipped(solution, kept)) solution = Solve(kept);
   if (!enough(kept) || !CheckSpread(kept, &Pair::wall, "").ok()) return misfit;
 
-  ViewFit fit = {ViewOf(solution.parameters, wall, image)};
+  WallProjectionFit fit = {ViewOf(solution.parameters, wall, image)};
   for (size_t index = 0; index < points.size(); ++index) {
     if (!std::ranges::binary_search(kept, index, {}, &Pair::index)) {
       fit.slipped.push_back(points[index]);
@@ -281,7 +280,7 @@ absl::StatusOr<ViewFit> FitView(std::span<const CalibrationPoint> points) {
         (*pixel - points[index].pixel).SquaredLength() / static_cast<double>(kept.size());
   }
   fit.error_px = std::sqrt(fit.error_px);
-  if (!(fit.error_px < kWorstFit * image.unit.x())) return misfit;
+  if (!(fit.error_px < kMaxFitError * image.unit.x())) return misfit;
   return fit;
 }
 

@@ -6,14 +6,14 @@ namespace blinktrack {
 namespace {
 
 // The filter waits this long for a frame, and without one moves on in steps.
-constexpr double kLongestFrameDelayS = 0.08;
+constexpr double kMaxFrameDelayS = 0.08;
 constexpr double kFilterStepS = 0.02;
 constexpr double kTrackedS = 0.1;
 
 // Out of view the position coasts on the IMU for as long as it had been tracked, within these
 // limits, and then comes to rest.
-constexpr double kShortestCoastS = 0.15;
-constexpr double kLongestCoastS = 0.7;
+constexpr double kMinCoastS = 0.15;
+constexpr double kMaxCoastS = 0.7;
 constexpr double kBrakingS = 0.1;
 // After this long the filter's own position and velocity are no longer worth keeping.
 constexpr double kLostS = 0.8;
@@ -29,7 +29,7 @@ constexpr double kRestGyroDensity = 3e-4;
 constexpr double kRestAfterS = 0.6;
 // A steady reading far from the known bias is a slow turn, until it has gone on for this long.
 constexpr double kSlowTurn = 0.25 * kDegree;
-constexpr double kLongestSlowTurnS = 15;
+constexpr double kMaxSlowTurnS = 15;
 
 // Squared Mahalanobis distances of a fit: beyond the first it is weakened, and beyond the second
 // a few times in a row, the filter is wrong.
@@ -56,8 +56,8 @@ void Fusion::Add(const ImuSample& sample) {
   rest_.Add(sample);
   filter_.Carry(present_, sample, sample.length_s);
 
-  if (sample.end_s - filter_s_ > kLongestFrameDelayS + kFilterStepS) {
-    AdvanceFilter(sample.end_s - kLongestFrameDelayS);
+  if (sample.end_s - filter_s_ > kMaxFrameDelayS + kFilterStepS) {
+    AdvanceFilter(sample.end_s - kMaxFrameDelayS);
     present_ = CarriedTo(sample.end_s);
   }
   if (early_fit_ && early_fit_->time_s <= sample.end_s) {
@@ -67,13 +67,13 @@ void Fusion::Add(const ImuSample& sample) {
   Report(sample.length_s);
 }
 
-std::optional<Placement> Fusion::Expect(double time_s) const {
+std::optional<RigidTransform> Fusion::Expect(double time_s) const {
   if (estimate_.anchoring == 0 || doubted_s_ || time_s > newest_.end_s + kTrackedS)
     return std::nullopt;
   return CarriedTo(time_s).HeadAround(imu_);
 }
 
-void Fusion::Add(const Fit& fit, double time_s) {
+void Fusion::Add(const PnpResult& fit, double time_s) {
   if (!started_ || time_s < filter_s_ || time_s <= fit_s_) return;
   if (time_s > newest_.end_s) {
     early_fit_ = {fit, time_s};
@@ -82,7 +82,7 @@ void Fusion::Add(const Fit& fit, double time_s) {
   }
 }
 
-void Fusion::Apply(const Fit& fit, double time_s) {
+void Fusion::Apply(const PnpResult& fit, double time_s) {
   if (time_s < doubted_s_) return;
   AdvanceFilter(time_s);
   const bool gave_in = surprises_ >= kSurprisesToGiveIn && !doubted_s_;
@@ -113,7 +113,7 @@ void Fusion::AdvanceFilter(double time_s) {
     if (filter_s_ >= time_s) break;
     const double until_s = std::min(sample.end_s, time_s);
     filter_.Advance(sample, until_s - filter_s_);
-    turned += VectorOf(sample.spin) * (until_s - filter_s_);
+    turned += VectorOf(sample.angular_velocity) * (until_s - filter_s_);
     filter_s_ = until_s;
   }
   std::erase_if(waiting_, [this](const ImuSample& sample) { return sample.end_s <= filter_s_; });
@@ -121,11 +121,11 @@ void Fusion::AdvanceFilter(double time_s) {
 }
 
 // What keeps the filter level while it has no camera.
-void Fusion::Steady(double seconds, const Vector3d& mean_spin) {
-  const bool slow_turn =
-      filter_.ContradictsBias(rest_.mean_spin(), kSlowTurn) && rest_.still_s() < kLongestSlowTurnS;
+void Fusion::Steady(double seconds, const Vector3d& mean_angular_velocity) {
+  const bool slow_turn = filter_.ContradictsBias(rest_.mean_angular_velocity(), kSlowTurn) &&
+                         rest_.still_s() < kMaxSlowTurnS;
   if (rest_.still_s() > kRestAfterS && !slow_turn) {
-    filter_.MeasureGyroBias(mean_spin, Squared(kRestGyroDensity) / seconds);
+    filter_.MeasureGyroBias(mean_angular_velocity, Squared(kRestGyroDensity) / seconds);
   }
   const double squared_speed = filter_.state().velocity.squaredNorm();
   squared_speed_ += std::min(1.0, seconds / kSpeedMemoryS) * (squared_speed - squared_speed_);
@@ -148,18 +148,19 @@ Kinematics Fusion::CarriedTo(double time_s) const {
 }
 
 void Fusion::Report(double seconds) {
-  const Placement head = present_.HeadAround(imu_);
+  const RigidTransform head = present_.HeadAround(imu_);
   const double unseen_s = newest_.end_s - confirmed_s_;
   estimate_.head.rotation = head.rotation;
-  estimate_.angular_velocity = head.rotation * (VectorOf(newest_.spin) - filter_.gyro_bias());
+  estimate_.angular_velocity =
+      head.rotation * (VectorOf(newest_.angular_velocity) - filter_.gyro_bias());
   estimate_.up = filter_.up();
   estimate_.tracked = unseen_s <= kTrackedS;
-  if (unseen_s <= std::clamp(fit_s_ - found_s_, kShortestCoastS, kLongestCoastS)) {
+  if (unseen_s <= std::clamp(fit_s_ - found_s_, kMinCoastS, kMaxCoastS)) {
     estimate_.velocity = present_.velocity - estimate_.angular_velocity.cross(head.rotation * imu_);
     estimate_.head.origin = head.origin;
   } else {
     const double braked =
-        unseen_s < kLongestCoastS + 10 * kBrakingS ? std::max(0.0, 1 - seconds / kBrakingS) : 0;
+        unseen_s < kMaxCoastS + 10 * kBrakingS ? std::max(0.0, 1 - seconds / kBrakingS) : 0;
     estimate_.velocity *= braked;
     estimate_.head.origin += estimate_.velocity * seconds;
   }

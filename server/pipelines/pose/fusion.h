@@ -16,7 +16,7 @@ namespace blinktrack {
 class Fusion {
  public:
   struct Estimate {
-    Placement head;
+    RigidTransform head;
     Vector3d velocity = Vector3d::Zero();
     Vector3d angular_velocity = Vector3d::Zero();
     Vector3d up = Vector3d::UnitY();
@@ -33,20 +33,20 @@ class Fusion {
   void Add(const ImuSample& sample);
 
   // Where the camera should see the head at this time, if the IMU can tell.
-  std::optional<Placement> Expect(double time_s) const;
-  void Add(const Fit& fit, double time_s);
+  std::optional<RigidTransform> Expect(double time_s) const;
+  void Add(const PnpResult& fit, double time_s);
 
   const Estimate& estimate() const { return estimate_; }
 
  private:
   struct TimedFit {
-    Fit fit;
+    PnpResult fit;
     double time_s;
   };
 
   void AdvanceFilter(double time_s);
-  void Steady(double seconds, const Vector3d& mean_spin);
-  void Apply(const Fit& fit, double time_s);
+  void Steady(double seconds, const Vector3d& mean_angular_velocity);
+  void Apply(const PnpResult& fit, double time_s);
   Kinematics CarriedTo(double time_s) const;
   void Report(double seconds);
 

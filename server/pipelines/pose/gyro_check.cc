@@ -8,20 +8,21 @@ namespace {
 
 // Turns are compared over spans this long: enough to stand out from a fit's noise, and so short
 // that they add like vectors.
-constexpr double kShortestSpanS = 0.075;
-constexpr double kLongestSpanS = 0.15;
+constexpr double kMinSpanS = 0.075;
+constexpr double kMaxSpanS = 0.15;
 constexpr double kMisfitKept = 0.95;  // From one span to the next.
 // One bad fit must not decide.
-constexpr double kLargestMisfit = Squared(1.5 * kDegree);
+constexpr double kMaxMisfit = Squared(1.5 * kDegree);
 // Another assumption wins with at most this share of the misfit, and this much less of it.
 constexpr double kWinningShare = 0.4;
 constexpr double kLagMargin = Squared(0.6 * kDegree);
-constexpr double kAxesMargin = 4 * kLargestMisfit;
+constexpr double kAxesMargin = 4 * kMaxMisfit;
 
 }  // namespace
 
 void GyroCheck::Add(const ImuSample& sample) {
-  const Vector3d turned = history_[newest_].turned + VectorOf(sample.spin) * sample.length_s;
+  const Vector3d turned =
+      history_[newest_].turned + VectorOf(sample.angular_velocity) * sample.length_s;
   newest_ = (newest_ + 1) % history_.size();
   history_[newest_] = {sample.end_s, turned};
 }
@@ -32,7 +33,7 @@ std::optional<Vector3d> GyroCheck::TurnedAt(double time_s) const {
     const Moment& after = history_[(newest_ + size - age) % size];
     const Moment& before = history_[(newest_ + size - age - 1) % size];
     if (before.time_s > time_s) continue;
-    if (after.time_s - before.time_s > kShortestSpanS) break;
+    if (after.time_s - before.time_s > kMinSpanS) break;
     const double share = (time_s - before.time_s) / (after.time_s - before.time_s);
     return before.turned + share * (after.turned - before.turned);
   }
@@ -40,12 +41,12 @@ std::optional<Vector3d> GyroCheck::TurnedAt(double time_s) const {
 }
 
 void GyroCheck::Add(const Quaterniond& camera_from_head, double time_s, double period_s) {
-  if (start_ && time_s - start_->time_s < kShortestSpanS) return;
+  if (start_ && time_s - start_->time_s < kMinSpanS) return;
   const std::optional<View> start = std::exchange(start_, View{time_s, camera_from_head});
-  if (!start || time_s - start->time_s > kLongestSpanS) return;
+  if (!start || time_s - start->time_s > kMaxSpanS) return;
 
-  std::array<Vector3d, kMostLag + 1> felt;
-  for (int lag = 0; lag <= kMostLag; ++lag) {
+  std::array<Vector3d, kMaxLag + 1> felt;
+  for (int lag = 0; lag <= kMaxLag; ++lag) {
     const std::optional<Vector3d> from = TurnedAt(start->time_s - lag * period_s);
     const std::optional<Vector3d> to = TurnedAt(time_s - lag * period_s);
     if (!from || !to) return;
@@ -53,9 +54,9 @@ void GyroCheck::Add(const Quaterniond& camera_from_head, double time_s, double p
   }
   const Vector3d seen = TurnOf(start->rotation.conjugate() * camera_from_head);
   const auto add = [&](double& misfit, const Vector3d& turn) {
-    misfit = kMisfitKept * misfit + std::min((turn - seen).squaredNorm(), kLargestMisfit);
+    misfit = kMisfitKept * misfit + std::min((turn - seen).squaredNorm(), kMaxMisfit);
   };
-  for (int lag = 0; lag <= kMostLag; ++lag) add(misfit_[lag], felt[lag]);
+  for (int lag = 0; lag <= kMaxLag; ++lag) add(misfit_[lag], felt[lag]);
   add(reversed_misfit_, felt[lag_].cwiseProduct(Vector3d(-1, 1, -1)));
 
   const auto wins = [](double challenger, double holder, double margin) {

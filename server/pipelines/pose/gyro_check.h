@@ -11,7 +11,7 @@ namespace blinktrack {
 // IMU's axes are as assumed, and whether frames are older than they seem.
 class GyroCheck {
  public:
-  static constexpr int kMostLag = 3;
+  static constexpr int kMaxLag = 3;
 
   void Add(const ImuSample& sample);
   // `time_s` is that of the exposure that the frame seems to belong to.
@@ -39,7 +39,7 @@ class GyroCheck {
   std::optional<View> start_;
 
   // Recent squared differences between the two turns, on each assumption.
-  std::array<double, kMostLag + 1> misfit_{};
+  std::array<double, kMaxLag + 1> misfit_{};
   double reversed_misfit_ = 0;
   int lag_ = 0;
   bool axes_reversed_ = false;

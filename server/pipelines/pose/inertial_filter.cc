@@ -27,8 +27,8 @@ constexpr double kUnknownSpeed = 0.5;
 constexpr double kUnknownPlace = 0.3;
 
 // No fit is better than the LED model and the lens.
-constexpr double kLeastFitTurn = 0.02 * kDegree;
-constexpr double kLeastFitShift = 1e-4;
+constexpr double kMinFitTurn = 0.02 * kDegree;
+constexpr double kMinFitShift = 1e-4;
 
 Matrix3d Spherical(double deviation) { return Squared(deviation) * Matrix3d::Identity(); }
 
@@ -54,7 +54,8 @@ void InertialFilter::Level(const Vector3d& acceleration) {
 }
 
 void InertialFilter::Carry(Kinematics& state, const ImuSample& sample, double seconds) const {
-  const Quaterniond half = RotationOf((VectorOf(sample.spin) - gyro_bias_) * (seconds / 2));
+  const Quaterniond half =
+      RotationOf((VectorOf(sample.angular_velocity) - gyro_bias_) * (seconds / 2));
   const Quaterniond midway = state.rotation * half;
   const Vector3d gained =
       (midway * (VectorOf(sample.acceleration) - accelerometer_bias_) + gravity_) * seconds;
@@ -70,7 +71,7 @@ void InertialFilter::Advance(const ImuSample& sample, double seconds) {
   pending_.seconds += seconds;
   pending_.rotation += state_.rotation.toRotationMatrix() * seconds;
   pending_.force += gained - gravity_ * seconds;
-  pending_.squared_spin += VectorOf(sample.spin).squaredNorm() * seconds;
+  pending_.squared_angular_velocity += VectorOf(sample.angular_velocity).squaredNorm() * seconds;
   if (seconds > 0) pending_.squared_jolt += gained.squaredNorm() / seconds;
 }
 
@@ -93,7 +94,7 @@ void InertialFilter::Propagate() {
   const auto grow = [this](Block block, double variance) {
     covariance_.diagonal().segment<3>(block).array() += variance;
   };
-  grow(kTurn, Squared(kGyroNoise) * t + Squared(kGyroShare) * pending_.squared_spin);
+  grow(kTurn, Squared(kGyroNoise) * t + Squared(kGyroShare) * pending_.squared_angular_velocity);
   grow(kVelocity,
        Squared(kAccelerometerNoise) * t + Squared(kAccelerometerShare) * pending_.squared_jolt);
   grow(kGyro, Squared(kGyroBiasDrift) * t);
@@ -107,7 +108,7 @@ void InertialFilter::Forget(Block block, const Matrix3d& covariance) {
   covariance_.block<3, 3>(block, block) = covariance;
 }
 
-void InertialFilter::Anchor(const Placement& camera_from_head, const Vector3d& imu) {
+void InertialFilter::Anchor(const RigidTransform& camera_from_head, const Vector3d& imu) {
   Propagate();
   gravity_ = camera_from_head.rotation * state_.rotation.conjugate() * -up() * kStandardGravity;
   Reorient(camera_from_head.rotation);
@@ -124,7 +125,7 @@ void InertialFilter::Reorient(const Quaterniond& camera_from_head) {
   Forget(kTurn, Spherical(kUnknownTilt));
 }
 
-void InertialFilter::Relocate(const Placement& camera_from_head, const Vector3d& imu) {
+void InertialFilter::Relocate(const RigidTransform& camera_from_head, const Vector3d& imu) {
   state_.position = camera_from_head.origin + state_.rotation * imu;
   Loosen();
 }
@@ -136,8 +137,8 @@ void InertialFilter::Loosen() {
   Forget(kPosition, Spherical(kUnknownPlace));
 }
 
-double InertialFilter::MeasurePose(const Fit& fit, const Vector3d& imu, double limit) {
-  const Placement head = state_.HeadAround(imu);
+double InertialFilter::MeasurePose(const PnpResult& fit, const Vector3d& imu, double limit) {
+  const RigidTransform head = state_.HeadAround(imu);
   Eigen::Matrix<double, 6, kStates> observed = Eigen::Matrix<double, 6, kStates>::Zero();
   observed.block<3, 3>(0, kTurn).setIdentity();
   observed.block<3, 3>(3, kTurn) = Cross(state_.rotation * imu);
@@ -146,20 +147,20 @@ double InertialFilter::MeasurePose(const Fit& fit, const Vector3d& imu, double l
   residual << TurnOf(fit.camera_from_head.rotation * head.rotation.conjugate()),
       fit.camera_from_head.origin - head.origin;
   Matrix6d noise = fit.covariance;
-  noise.topLeftCorner<3, 3>() += Spherical(kLeastFitTurn);
-  noise.bottomRightCorner<3, 3>() += Spherical(kLeastFitShift);
+  noise.topLeftCorner<3, 3>() += Spherical(kMinFitTurn);
+  noise.bottomRightCorner<3, 3>() += Spherical(kMinFitShift);
   return Measure<6>(observed, residual, noise, limit);
 }
 
-bool InertialFilter::ContradictsBias(const Vector3d& spin, double margin) const {
+bool InertialFilter::ContradictsBias(const Vector3d& angular_velocity, double margin) const {
   const Eigen::Array3d doubt = covariance_.diagonal().segment<3>(kGyro).array().sqrt();
-  return ((spin - gyro_bias_).array().abs() > margin + 5 * doubt).any();
+  return ((angular_velocity - gyro_bias_).array().abs() > margin + 5 * doubt).any();
 }
 
-void InertialFilter::MeasureGyroBias(const Vector3d& mean_spin, double variance) {
+void InertialFilter::MeasureGyroBias(const Vector3d& mean_angular_velocity, double variance) {
   Eigen::Matrix<double, 3, kStates> observed = Eigen::Matrix<double, 3, kStates>::Zero();
   observed.middleCols<3>(kGyro).setIdentity();
-  Measure<3>(observed, mean_spin - gyro_bias_, variance * Matrix3d::Identity());
+  Measure<3>(observed, mean_angular_velocity - gyro_bias_, variance * Matrix3d::Identity());
 }
 
 void InertialFilter::MeasureStillness(double speed_variance) {

@@ -11,7 +11,9 @@ struct Kinematics {
   Vector3d position = Vector3d::Zero();
 
   // Of the head that has the IMU at this point.
-  Placement HeadAround(const Vector3d& imu) const { return {rotation, position - rotation * imu}; }
+  RigidTransform HeadAround(const Vector3d& imu) const {
+    return {rotation, position - rotation * imu};
+  }
 };
 
 // An error-state Kalman filter of an IMU's motion, its two biases, and gravity.
@@ -31,19 +33,19 @@ class InertialFilter {
   void Advance(const ImuSample& sample, double seconds);
 
   // Moves into the frame of a camera that sees the head here, with little trust in the motion.
-  void Anchor(const Placement& camera_from_head, const Vector3d& imu);
+  void Anchor(const RigidTransform& camera_from_head, const Vector3d& imu);
   // Takes only the orientation from it. Gravity stays, but is open to change.
   void Reorient(const Quaterniond& camera_from_head);
   // Takes only the position from it, and gives up what is known of the velocity.
-  void Relocate(const Placement& camera_from_head, const Vector3d& imu);
+  void Relocate(const RigidTransform& camera_from_head, const Vector3d& imu);
 
   // Returns the fit's squared Mahalanobis distance. Beyond `limit` it is weakened to lie on it.
-  double MeasurePose(const Fit& fit, const Vector3d& imu, double limit);
-  void MeasureGyroBias(const Vector3d& mean_spin, double variance);
+  double MeasurePose(const PnpResult& fit, const Vector3d& imu, double limit);
+  void MeasureGyroBias(const Vector3d& mean_angular_velocity, double variance);
   void MeasureStillness(double speed_variance);
 
   // Whether a reading is further from the bias than `margin` and the doubt about the bias allow.
-  bool ContradictsBias(const Vector3d& spin, double margin) const;
+  bool ContradictsBias(const Vector3d& angular_velocity, double margin) const;
   const Kinematics& state() const { return state_; }
   const Vector3d& gyro_bias() const { return gyro_bias_; }
   Vector3d up() const { return -gravity_.normalized(); }
@@ -65,7 +67,7 @@ class InertialFilter {
     double seconds = 0;
     Matrix3d rotation = Matrix3d::Zero();  // These are integrals over that time.
     Vector3d force = Vector3d::Zero();
-    double squared_spin = 0;
+    double squared_angular_velocity = 0;
     double squared_jolt = 0;
   };
 

@@ -7,7 +7,7 @@
 namespace blinktrack {
 namespace {
 
-constexpr double kLongestSmoothedGapS = 0.5;
+constexpr double kMaxSmoothedGapS = 0.5;
 
 Quaterniond OrientationOf(const Pose& pose) {
   const auto [w, x, y, z] = pose.orientation;
@@ -34,20 +34,19 @@ void FillAngles(Pose& pose) {
 
 Pose Predicted(Pose pose, double seconds) {
   Turn(pose, RotationOf(VectorOf(pose.angular_velocity) * seconds));
-  pose.position = TripleOf(VectorOf(pose.position) + VectorOf(pose.velocity) * seconds);
+  pose.position = Vec3Of(VectorOf(pose.position) + VectorOf(pose.velocity) * seconds);
   return pose;
 }
 
 void PoseSmoother::Apply(Pose& pose) {
   const double seconds = ToSeconds(pose.header.capture_time - last_.header.capture_time);
-  if (seconds < kLongestSmoothedGapS && pose.orientation_valid && last_.orientation_valid) {
+  if (seconds < kMaxSmoothedGapS && pose.orientation_valid && last_.orientation_valid) {
     const Vector3d step = TurnOf(OrientationOf(pose) * OrientationOf(last_).conjugate());
-    Turn(pose, RotationOf(step * (turning_.Share(TripleOf(step), seconds) - 1)));
+    Turn(pose, RotationOf(step * (turning_.Share(Vec3Of(step), seconds) - 1)));
   }
-  if (seconds < kLongestSmoothedGapS && pose.position_valid && last_.position_valid) {
+  if (seconds < kMaxSmoothedGapS && pose.position_valid && last_.position_valid) {
     const Vector3d step = VectorOf(pose.position) - VectorOf(last_.position);
-    pose.position =
-        TripleOf(VectorOf(last_.position) + step * moving_.Share(TripleOf(step), seconds));
+    pose.position = Vec3Of(VectorOf(last_.position) + step * moving_.Share(Vec3Of(step), seconds));
   }
   last_ = pose;
 }
@@ -62,9 +61,9 @@ void Recentring::Apply(Pose& pose) {
   const Quaterniond back = RotationOf(Vector3d::UnitY() * -heading_);
   Turn(pose, back);
   if (pose.position_valid)
-    pose.position = TripleOf(back * (VectorOf(pose.position) - VectorOf(origin_)));
-  pose.velocity = TripleOf(back * VectorOf(pose.velocity));
-  pose.angular_velocity = TripleOf(back * VectorOf(pose.angular_velocity));
+    pose.position = Vec3Of(back * (VectorOf(pose.position) - VectorOf(origin_)));
+  pose.velocity = Vec3Of(back * VectorOf(pose.velocity));
+  pose.angular_velocity = Vec3Of(back * VectorOf(pose.angular_velocity));
 }
 
 }  // namespace blinktrack

@@ -20,8 +20,8 @@ class PoseSmoother {
   void Apply(Pose& pose);
 
  private:
-  OneEuro turning_;
-  OneEuro moving_;
+  OneEuroFilter turning_;
+  OneEuroFilter moving_;
   Pose last_;
 };
 
@@ -38,7 +38,7 @@ class Recentring {
  private:
   bool requested_ = false;
   double heading_ = 0;
-  Triple origin_{};
+  Vec3 origin_{};
 };
 
 }  // namespace blinktrack

@@ -10,13 +10,13 @@ constexpr double kSlowMemoryS = 0.5;
 // A head that is held still wanders more than this, and a headset on a table far less.
 constexpr double kStillSpin = 0.4 * kDegree;
 constexpr double kStillAcceleration = 0.08;
-constexpr double kLargestBias = 4 * kDegree;
+constexpr double kMaxBias = 4 * kDegree;
 
 }  // namespace
 
 void RestDetector::Mean::Add(const ImuSample& sample, double memory_s) {
   const double share = std::min(1.0, sample.length_s / memory_s);
-  spin += share * (VectorOf(sample.spin) - spin);
+  angular_velocity += share * (VectorOf(sample.angular_velocity) - angular_velocity);
   acceleration += share * (VectorOf(sample.acceleration) - acceleration);
 }
 
@@ -25,9 +25,9 @@ void RestDetector::Add(const ImuSample& sample) {
   quick_.Add(sample, std::min(known_s_, kQuickMemoryS));
   slow_.Add(sample, std::min(known_s_, kSlowMemoryS));
   const bool still =
-      (quick_.spin - slow_.spin).squaredNorm() < Squared(kStillSpin) &&
+      (quick_.angular_velocity - slow_.angular_velocity).squaredNorm() < Squared(kStillSpin) &&
       (quick_.acceleration - slow_.acceleration).squaredNorm() < Squared(kStillAcceleration) &&
-      slow_.spin.squaredNorm() < Squared(kLargestBias);
+      slow_.angular_velocity.squaredNorm() < Squared(kMaxBias);
   still_s_ = still ? still_s_ + sample.length_s : 0;
   // The means start afresh, so that a motion is not remembered into the rest that follows it.
   if (!still) known_s_ = std::min(known_s_, 2 * kQuickMemoryS);

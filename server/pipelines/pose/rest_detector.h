@@ -13,11 +13,11 @@ class RestDetector {
   // How long it has been still.
   double still_s() const { return still_s_; }
   // The gyro's mean over about the last half second.
-  const Vector3d& mean_spin() const { return slow_.spin; }
+  const Vector3d& mean_angular_velocity() const { return slow_.angular_velocity; }
 
  private:
   struct Mean {
-    Vector3d spin = Vector3d::Zero();
+    Vector3d angular_velocity = Vector3d::Zero();
     Vector3d acceleration = Vector3d::Zero();
 
     void Add(const ImuSample& sample, double memory_s);

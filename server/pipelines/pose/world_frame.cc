@@ -15,7 +15,7 @@ constexpr double kGlideS = 2;
 
 }  // namespace
 
-void Space::Follow(const Fusion::Estimate& estimate, double seconds) {
+void WorldFrame::Follow(const Fusion::Estimate& estimate, double seconds) {
   if (std::exchange(anchoring_, estimate.anchoring) != estimate.anchoring) tracked_s_ = 0;
   if (anchoring_ == 0) return;
   if (estimate.tracked) tracked_s_ += seconds;

@@ -8,7 +8,7 @@ namespace blinktrack {
 //
 // The filter never stops refining where up is, and at two metres a tenth of a degree is 3.5 mm. So
 // the space follows it only at first, and later only if the camera has plainly been moved.
-class Space {
+class WorldFrame {
  public:
   // Takes each estimate, and the time since the last.
   void Follow(const Fusion::Estimate& estimate, double seconds);

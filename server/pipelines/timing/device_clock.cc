@@ -12,29 +12,29 @@ namespace {
 // Long enough to hold one prompt arrival even on a busy host.
 constexpr Duration kStretch = std::chrono::milliseconds(500);
 // A silence adds no more than this to a stretch, which might otherwise hold only backlog.
-constexpr Duration kLongestCounted = kStretch / 4;
+constexpr Duration kMaxCounted = kStretch / 4;
 // Their median ignores one stretch that holds a pause.
-constexpr size_t kFewestSlopes = 3;
+constexpr size_t kMinSlopes = 3;
 // A device may run at another rate than it was told, but not by more than this factor.
-constexpr double kLargestSlope = 200;
+constexpr double kMaxSlope = 200;
 // Keeps the arithmetic in range whatever a device sends.
-constexpr double kFarthestS = 1e8;
+constexpr double kMaxGapS = 1e8;
 
 }  // namespace
 
 Time DeviceClock::Observe(double device_s, Time arrival) {
   const Duration silence = arrival - std::exchange(last_arrival_, arrival);
-  if (stretch_) *stretch_ += std::min(silence, kLongestCounted);
+  if (stretch_) *stretch_ += std::min(silence, kMaxCounted);
   if (stretch_ >= kStretch) CloseStretch();
   const Point point = {device_s, arrival};
   const Duration delay = anchor_ ? arrival - ToHost(device_s) : Duration::zero();
   if (!stretch_) {
     stretch_ = Duration::zero();
-    least_delay_ = Duration::max();
+    min_delay_ = Duration::max();
   }
-  if (delay <= least_delay_ || delay <= Duration::zero()) {
+  if (delay <= min_delay_ || delay <= Duration::zero()) {
     promptest_ = point;
-    least_delay_ = std::max(delay, Duration::zero());
+    min_delay_ = std::max(delay, Duration::zero());
   }
   if (delay > Duration::zero()) return arrival - delay;
   anchor_ = point;
@@ -44,7 +44,7 @@ Time DeviceClock::Observe(double device_s, Time arrival) {
 Time DeviceClock::ToHost(double device_s) const {
   const Point anchor = anchor_.value_or(Point{});
   const double since_s = (device_s - anchor.device_s) * slope_;
-  return anchor.arrival + FromSeconds(std::clamp(since_s, -kFarthestS, kFarthestS));
+  return anchor.arrival + FromSeconds(std::clamp(since_s, -kMaxGapS, kMaxGapS));
 }
 
 double DeviceClock::ToDevice(Time time) const {
@@ -70,9 +70,9 @@ void DeviceClock::CloseStretch() {
   if (apart < kStretch / 2) return;
   const double slope = ToSeconds(apart) / (promptest_.device_s - previous_promptest_->device_s);
   previous_promptest_ = promptest_;
-  if (!(slope > 1 / kLargestSlope && slope < kLargestSlope)) return;
+  if (!(slope > 1 / kMaxSlope && slope < kMaxSlope)) return;
   slopes_.at(slope_count_++ % slopes_.size()) = slope;
-  if (slope_count_ < kFewestSlopes) return;
+  if (slope_count_ < kMinSlopes) return;
   auto copy = slopes_;
   slope_ = MedianInPlace(std::span(copy).first(std::min(slope_count_, copy.size())));
 }

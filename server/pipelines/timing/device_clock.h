@@ -39,7 +39,7 @@ class DeviceClock {
   Time last_arrival_;
   std::optional<Duration> stretch_;  // Its length so far.
   Point promptest_{};
-  Duration least_delay_{};
+  Duration min_delay_{};
   std::optional<Point> previous_promptest_;
 
   std::array<double, 15> slopes_{};

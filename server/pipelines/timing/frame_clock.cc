@@ -15,7 +15,7 @@ constexpr double kUsualLateness = 6;
 constexpr double kImpossiblyEarly = 3;
 constexpr int64_t kResumedStep = 4;
 constexpr int kFramesToTrustTime = 8;
-constexpr uint32_t kLargestCountedStep = 1 << 16;
+constexpr uint32_t kMaxCountedStep = 1 << 16;
 constexpr int kProbationFrames = 24;
 
 }  // namespace
@@ -44,8 +44,8 @@ FrameClock::Exposure FrameClock::PlaceDated(const FrameTiming& frame) {
   const Time captured = frame.exposed.value_or(frame.arrival - frame.latency);
   if (previous_) {
     const uint32_t step = frame.counter - previous_->counter;
-    const bool counted = frame.counter_bits > 0 && previous_->counter_bits > 0 && step > 0 &&
-                         step < kLargestCountedStep;
+    const bool counted =
+        frame.counter_bits > 0 && previous_->counter_bits > 0 && step > 0 && step < kMaxCountedStep;
     exposure_.count += counted ? step : 1;
     if (counted && captured > exposure_.capture_time)
       exposure_.period = Seconds(captured - exposure_.capture_time) / step;
@@ -105,16 +105,16 @@ void FrameClock::ResetClock() {
 void FrameClock::StartProbation(double allowance) {
   probation_frames_ = kProbationFrames;
   probation_allowance_ = allowance;
-  least_lateness_ = HUGE_VAL;
+  min_lateness_ = HUGE_VAL;
 }
 
 int64_t FrameClock::StepOnProbation(int64_t counted, double elapsed) {
   const double lateness = elapsed - static_cast<double>(counted);
-  least_lateness_ = std::min(least_lateness_, lateness);
+  min_lateness_ = std::min(min_lateness_, lateness);
   // These are a backlog, which may be of any length.
   if (lateness < -probation_allowance_) return std::max<int64_t>(0, std::llround(elapsed));
-  if (--probation_frames_ == 0 && least_lateness_ > probation_allowance_) {
-    return counted + std::llround(least_lateness_);
+  if (--probation_frames_ == 0 && min_lateness_ > probation_allowance_) {
+    return counted + std::llround(min_lateness_);
   }
   return counted;
 }

@@ -42,7 +42,7 @@ class FrameClock {
   // The first frame after a gap may itself be late, so the next few check it.
   int probation_frames_ = 0;
   double probation_allowance_ = 0;
-  double least_lateness_ = 0;
+  double min_lateness_ = 0;
 };
 
 }  // namespace blinktrack

@@ -20,14 +20,14 @@ constexpr double kSameRate = 0.1;
 // A camera that has missed this many frames is not waited for.
 constexpr int64_t kMissedUntilGone = 8;
 // A backlog comes all at once, but a log without times must not wait for ever.
-constexpr size_t kMostPending = 256;
-constexpr double kFarthestFrames = 1e12;
+constexpr size_t kMaxPending = 256;
+constexpr double kMaxGapFrames = 1e12;
 
 }  // namespace
 
-FrameSync::Misfit FrameSync::Add(size_t camera, const BlobFrame& frame) {
+FrameSync::SyncFault FrameSync::Add(size_t camera, const BlobFrame& frame) {
   if (!timeline_) {
-    if (anchored_ && camera != 0) return Misfit::kNone;
+    if (anchored_ && camera != 0) return SyncFault::kNone;
     const int64_t first =
         count_ && camera == 0
             ? count_->frame + static_cast<uint8_t>(frame.counter - count_->counter)
@@ -38,7 +38,7 @@ FrameSync::Misfit FrameSync::Add(size_t camera, const BlobFrame& frame) {
     cameras_[camera].offset = first - frame.exposure;
   }
   Timeline& timeline = *timeline_;
-  if (blinking_ && !HasFoundersRate(camera, frame)) return Misfit::kOtherRate;
+  if (blinking_ && !HasFoundersRate(camera, frame)) return SyncFault::kOtherRate;
   const bool counted = frame.period > Seconds::zero() || cameras_.size() == 1;
   const int64_t number = counted ? PlaceByCount(camera, frame, timeline) : PlaceByArrival(camera);
 
@@ -70,8 +70,8 @@ FrameSync::Misfit FrameSync::Add(size_t camera, const BlobFrame& frame) {
     exposure.awaited += IsAwaited(own, exposure.frame) ? 1 : 0;
     exposure.awaited -= IsAwaited(before, exposure.frame) ? 1 : 0;
   }
-  if (!punctual) return Misfit::kLate;
-  return blinking_ && frame.period == Seconds::zero() ? Misfit::kUncounted : Misfit::kNone;
+  if (!punctual) return SyncFault::kLate;
+  return blinking_ && frame.period == Seconds::zero() ? SyncFault::kUncounted : SyncFault::kNone;
 }
 
 // The pens follow the founder's count, so at a new rate it founds the timeline again.
@@ -91,7 +91,7 @@ int64_t FrameSync::PlaceByCount(size_t camera, const BlobFrame& frame, Timeline&
   std::optional<int64_t>& offset = cameras_[camera].offset;
   const double elapsed =
       timeline.period > Seconds::zero()
-          ? std::clamp((time - timeline.time) / timeline.period, -kFarthestFrames, kFarthestFrames)
+          ? std::clamp((time - timeline.time) / timeline.period, -kMaxGapFrames, kMaxGapFrames)
           : 0;
   const double lead =
       elapsed - static_cast<double>(frame.exposure + offset.value_or(0) - timeline.frame);
@@ -139,7 +139,7 @@ FrameSync::Exposure& FrameSync::PendingFor(int64_t frame, const Header& header) 
   exposure.reports = 0;
   exposure.awaited = std::ranges::count_if(
       cameras_, [&](const Camera& camera) { return IsAwaited(camera, frame); });
-  exposure.deadline = header.receive_time + kPatience;
+  exposure.deadline = header.receive_time + kGatherTimeout;
   // No later one may be kept waiting beyond its own deadline.
   if (std::cmp_less(index + 1, pending_))
     exposure.deadline = std::min(exposure.deadline, exposures_[index + 1].deadline);
@@ -153,7 +153,7 @@ bool FrameSync::IsAwaited(const Camera& camera, int64_t frame) const {
 const FrameSync::Exposure* FrameSync::Take(Time now) {
   if (pending_ == 0) return nullptr;
   if (const Exposure& oldest = exposures_[0];
-      oldest.awaited > 0 && oldest.deadline > now && pending_ < kMostPending)
+      oldest.awaited > 0 && oldest.deadline > now && pending_ < kMaxPending)
     return nullptr;
   std::rotate(exposures_.begin(), exposures_.begin() + 1,
               exposures_.begin() + static_cast<ptrdiff_t>(pending_));

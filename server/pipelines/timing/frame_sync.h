@@ -16,7 +16,7 @@ namespace blinktrack {
 class FrameSync {
  public:
   // The longest that an exposure waits for its other cameras, from its first.
-  static constexpr Duration kPatience = std::chrono::milliseconds(3);
+  static constexpr Duration kGatherTimeout = std::chrono::milliseconds(3);
 
   struct Sighting {
     size_t camera;
@@ -42,14 +42,14 @@ class FrameSync {
   };
 
   // Why a frame is of no use. A late one, or one at another rate, is left out.
-  enum class Misfit : uint8_t { kNone, kLate, kOtherRate, kUncounted };
+  enum class SyncFault : uint8_t { kNone, kLate, kOtherRate, kUncounted };
 
   // With `blinking`, the count is the first camera's, so nothing is gathered until that has
   // reported, and the others must have its rate.
   FrameSync(size_t cameras, bool blinking)
       : blinking_(blinking), anchored_(blinking), cameras_(cameras) {}
 
-  Misfit Add(size_t camera, const BlobFrame& frame);
+  SyncFault Add(size_t camera, const BlobFrame& frame);
   // The oldest exposure, if it has all its cameras or its deadline is up to `now`. Valid until the
   // next call.
   const Exposure* Take(Time now);

@@ -7,17 +7,17 @@
 namespace blinktrack {
 
 // Puts into words why a camera's frames keep being of no use to its wall. It owns no clock.
-class MisfitWatch {
+class SyncMonitor {
  public:
-  explicit MisfitWatch(size_t cameras) : spells_(cameras) {}
+  explicit SyncMonitor(size_t cameras) : spells_(cameras) {}
 
-  void Note(size_t camera, const std::string& name, FrameSync::Misfit misfit, Time now);
+  void Note(size_t camera, const std::string& name, FrameSync::SyncFault fault, Time now);
   // Of one camera at a time, with the remedy, or nothing.
   const std::string& warning() const { return warning_; }
 
  private:
   struct Spell {
-    FrameSync::Misfit misfit = FrameSync::Misfit::kNone;
+    FrameSync::SyncFault fault = FrameSync::SyncFault::kNone;
     Time since;
     Time latest;
   };

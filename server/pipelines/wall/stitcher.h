@@ -30,10 +30,10 @@ class Stitcher {
  private:
   struct Camera {
     std::string name;
-    std::optional<CameraView> fitted;
+    std::optional<WallProjection> fitted;
     std::optional<std::pair<int, int>> fitted_size;
-    std::optional<CameraView> view;  // The fitted one, while the picture has its size.
-    double pixels_across = 0;        // The wall's width.
+    std::optional<WallProjection> view;  // The fitted one, while the picture has its size.
+    double pixels_across = 0;            // The wall's width.
     int width = 0;
     int height = 0;
   };

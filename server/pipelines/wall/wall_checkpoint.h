@@ -6,7 +6,7 @@
 
 namespace blinktrack {
 
-Values ValuesOf(const WallPipeline::Standing& standing);
-absl::StatusOr<WallPipeline::Standing> StandingOf(const Values& values);
+Values ValuesOf(const WallPipeline::WallCheckpoint& checkpoint);
+absl::StatusOr<WallPipeline::WallCheckpoint> StandingOf(const Values& values);
 
 }  // namespace blinktrack

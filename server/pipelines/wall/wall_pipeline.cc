@@ -25,13 +25,13 @@ constexpr Duration kBacklogGrace = 20ms;
 constexpr int kStepsToMeasure = 16;
 constexpr int kUnanchoredToWarn = 240;
 // A request that the controller has not heeded is repeated after this long.
-constexpr Duration kRequestPatience = 1s;
-constexpr int kLongestShutterUs = 65535;
+constexpr Duration kRequestTimeout = 1s;
+constexpr int kMaxShutterUs = 65535;
 constexpr int kColourlessFramesToWarn = 10;
 
 std::unique_ptr<PenTracker> TrackerFor(const Schedule& schedule, Duration stroke_gap) {
   if (schedule.steady()) return std::make_unique<SteadyPenTracker>(schedule, stroke_gap);
-  return std::make_unique<PenRoster>(schedule.pens(), stroke_gap);
+  return std::make_unique<PenAssigner>(schedule.pens(), stroke_gap);
 }
 
 }  // namespace
@@ -43,12 +43,12 @@ WallPipeline::WallPipeline(std::string source, Schedule schedule,
       sink_(sink),
       stamper_(std::move(source)),
       sync_(cameras.size(), /*blinking=*/!schedule_.steady()),
-      misfits_(cameras.size()),
+      sync_monitor_(cameras.size()),
       stitcher_(cameras),
       stroke_gap_(stroke_gap.value_or(schedule_.steady() ? kSteadyStrokeGap : kBlinkingStrokeGap)),
       tracker_(TrackerFor(schedule_, stroke_gap_)),
       shutters_(cameras.size()) {
-  pointers_.reserve(kMostPens);
+  pointers_.reserve(kMaxPens);
 }
 
 void WallPipeline::Calibrate(const Calibration& calibration) {
@@ -61,8 +61,8 @@ void WallPipeline::Calibrate(const Calibration& calibration) {
 void WallPipeline::OnBlobs(size_t camera, const BlobFrame& frame) {
   stitcher_.NoteSize(camera, frame.width, frame.height);
   shutters_[camera] = frame.shutter;
-  misfits_.Note(camera, stitcher_.camera_name(camera), sync_.Add(camera, frame),
-                frame.header.receive_time);
+  sync_monitor_.Note(camera, stitcher_.camera_name(camera), sync_.Add(camera, frame),
+                     frame.header.receive_time);
   if (sync_.started()) {
     if (std::exchange(unanchored_frames_, 0) > 0) warning_.clear();
   } else if (++unanchored_frames_ == kUnanchoredToWarn && phase_finder_) {
@@ -80,11 +80,11 @@ void WallPipeline::OnSyncCount(const SyncCount& sync) {
   if (!phase_finder_) return;
   phase_finder_->OnCount(sync);
   const double shutter_us =
-      std::min<double>(1e6 * std::ranges::max(shutters_).count(), kLongestShutterUs);
+      std::min<double>(1e6 * std::ranges::max(shutters_).count(), kMaxShutterUs);
   const std::pair wanted(phase_state() != PhaseState::kConfirmed,
                          static_cast<int>(std::ceil(shutter_us)));
   const bool unheeded = sync.blinking && sync.probing != wanted.first &&
-                        sync.arrival - requested_at_ > kRequestPatience;
+                        sync.arrival - requested_at_ > kRequestTimeout;
   if (std::exchange(requested_, wanted) == wanted && !unheeded) return;
   requested_at_ = sync.arrival;
   request_ = {{"probe", wanted.first}, {"exposure", wanted.second}};
@@ -101,20 +101,20 @@ bool WallPipeline::FollowPhase(const FrameSync::Exposure& exposure, size_t dots)
   return phase.has_value();
 }
 
-std::optional<WallPipeline::Standing> WallPipeline::standing() const {
+std::optional<WallPipeline::WallCheckpoint> WallPipeline::checkpoint() const {
   const std::optional<FrameSync::Count> count = sync_.count();
   if (!count) return std::nullopt;
-  return Standing{*count, phase_finder_ ? phase_finder_->lesson() : std::nullopt};
+  return WallCheckpoint{*count, phase_finder_ ? phase_finder_->phase_lock() : std::nullopt};
 }
 
-void WallPipeline::Resume(const Standing& standing) {
-  sync_.Resume(standing.count);
-  if (phase_finder_ && standing.lesson) phase_finder_->Resume(*standing.lesson);
+void WallPipeline::Resume(const WallCheckpoint& checkpoint) {
+  sync_.Resume(checkpoint.count);
+  if (phase_finder_ && checkpoint.phase_lock) phase_finder_->Resume(*checkpoint.phase_lock);
 }
 
 std::string_view WallPipeline::warning() const {
   if (!warning_.empty()) return warning_;
-  if (!misfits_.warning().empty()) return misfits_.warning();
+  if (!sync_monitor_.warning().empty()) return sync_monitor_.warning();
   if (colourless_frames_ == kColourlessFramesToWarn)
     return "its dots have no colour, so no pen is named. Use a colour camera with "
            "subtract_background = true, or the steady schedule.";

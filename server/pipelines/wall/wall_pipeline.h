@@ -35,12 +35,12 @@ class WallPipeline {
   int phase() const { return schedule_.phase(); }
 
   // What a recording that starts in mid-run cannot show, and its playing needs.
-  struct Standing {
+  struct WallCheckpoint {
     FrameSync::Count count;
-    std::optional<PhaseFinder::Lesson> lesson;
+    std::optional<PhaseFinder::PhaseLock> phase_lock;
   };
-  std::optional<Standing> standing() const;
-  void Resume(const Standing& standing);
+  std::optional<WallCheckpoint> checkpoint() const;
+  void Resume(const WallCheckpoint& checkpoint);
 
   // When a frame must go out without its other cameras, or a pen be lifted, if nothing has come by
   // then.
@@ -67,7 +67,7 @@ class WallPipeline {
   SampleSink& sink_;
   HeaderStamper stamper_;
   FrameSync sync_;
-  MisfitWatch misfits_;
+  SyncMonitor sync_monitor_;
   Stitcher stitcher_;
   const Duration stroke_gap_;
   const std::unique_ptr<PenTracker> tracker_;

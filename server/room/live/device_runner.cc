@@ -17,7 +17,7 @@ constexpr Duration kFirstRetry = 100ms;
 constexpr Duration kLastRetry = 2s;
 // A device that worked for this long starts again from the first wait.
 constexpr Duration kProvenRun = 5s;
-constexpr size_t kMostWaitingJobs = 64;
+constexpr size_t kMaxWaitingJobs = 64;
 
 absl::Status ForClient(const absl::Status& status) {
   return status.ok() || IsRefusal(status) ? status : absl::UnavailableError(status.message());
@@ -118,7 +118,7 @@ void DeviceRunner::Act(std::string action, Values arguments,
 
 void DeviceRunner::Post(Job job) {
   std::unique_lock lock(mutex_);
-  if (!stopping_ && jobs_.size() < kMostWaitingJobs) {
+  if (!stopping_ && jobs_.size() < kMaxWaitingJobs) {
     jobs_.push_back(std::move(job));
     wanted_.notify_one();
     return;

@@ -63,7 +63,8 @@ void LiveRoom::Restart() {
     ApplyCalibration(target.id());
 }
 
-std::shared_ptr<void> LiveRoom::AddTap(const std::set<std::string>& sources, Tap& tap) {
+std::shared_ptr<void> LiveRoom::AddRecordSink(const std::set<std::string>& sources,
+                                              RecordSink& tap) {
   const std::scoped_lock lock(taps_mutex_);
   for (const std::string& source : sources) {
     taps_.emplace(source, &tap);
@@ -71,17 +72,18 @@ std::shared_ptr<void> LiveRoom::AddTap(const std::set<std::string>& sources, Tap
       tap.OnValues(source, Channel::kCalibration, saved);
   }
   for (size_t i = 0; i < config_.walls.size(); ++i) {
-    const std::optional<WallPipeline::Standing> standing = room_.StandingOfWall(i);
-    if (standing && sources.contains(config_.walls[i].id))
-      tap.OnValues(config_.walls[i].id, Channel::kCount, ValuesOf(*standing));
+    const std::optional<WallPipeline::WallCheckpoint> checkpoint = room_.StandingOfWall(i);
+    if (checkpoint && sources.contains(config_.walls[i].id))
+      tap.OnValues(config_.walls[i].id, Channel::kCount, ValuesOf(*checkpoint));
   }
   for (size_t i = 0; i < config_.devices.size(); ++i) {
-    if (sources.contains(config_.devices[i].id)) room_.device(i).AddTap(tap);
+    if (sources.contains(config_.devices[i].id)) room_.device(i).AddRecordSink(tap);
   }
-  return {&tap, [this](Tap* leaving) {
+  return {&tap, [this](RecordSink* leaving) {
             const std::scoped_lock leaving_lock(taps_mutex_);
             std::erase_if(taps_, [&](const auto& each) { return each.second == leaving; });
-            for (size_t i = 0; i < config_.devices.size(); ++i) room_.device(i).RemoveTap(*leaving);
+            for (size_t i = 0; i < config_.devices.size(); ++i)
+              room_.device(i).RemoveRecordSink(*leaving);
           }};
 }
 
@@ -89,8 +91,8 @@ std::shared_ptr<scene::Cues> LiveRoom::CuesOf(const CalibrationTarget& target) c
   const std::string& id = target.wall != nullptr ? target.wall->cameras.at(0) : target.id();
   const auto device = std::ranges::find(config_.devices, id, &DeviceConfig::id);
   if (device == config_.devices.end()) return nullptr;
-  const auto& viewpoint = viewpoints_.at(device - config_.devices.begin());
-  return viewpoint ? viewpoint->cues : nullptr;
+  const auto& view = viewpoints_.at(device - config_.devices.begin());
+  return view ? view->cues : nullptr;
 }
 
 void LiveRoom::Publish(const Sample& sample) { sink_.load()->Publish(sample); }

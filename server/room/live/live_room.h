@@ -42,7 +42,7 @@ class LiveRoom : private Room::Listener {
   void ApplyCalibration(const std::string& id);
   // The tap hears these sources until the result is destroyed, starting with all that a decoder
   // needs.
-  std::shared_ptr<void> AddTap(const std::set<std::string>& sources, Tap& tap);
+  std::shared_ptr<void> AddRecordSink(const std::set<std::string>& sources, RecordSink& tap);
 
   // For a replay. Samples go to this sink, which is to pass them to the hub.
   void Divert(SampleSink& sink) { sink_ = &sink; }
@@ -67,14 +67,14 @@ class LiveRoom : private Room::Listener {
   Signal changed_;
   CalibrationStore calibrations_;
   SettingsStore saved_settings_;
-  const std::vector<std::shared_ptr<const scene::Viewpoint>> viewpoints_;
+  const std::vector<std::shared_ptr<const scene::SceneView>> viewpoints_;
   std::stop_source stop_;
   absl::Status admission_;
   Room room_;
   Hub hub_;
   std::atomic<SampleSink*> sink_ = &hub_;
   std::mutex taps_mutex_;
-  std::multimap<std::string, Tap*> taps_;  // By source, for calibrations.
+  std::multimap<std::string, RecordSink*> taps_;  // By source, for calibrations.
   std::atomic<Time> next_input_ = Time::max();
   DeadlineTimer timer_;
   std::deque<DeviceRunner> devices_;

@@ -79,7 +79,7 @@ void ListenOverGrpc(int port, int clients, Duration length, Hearing& hearing,
 
 void ListenOverTcp(int port, int clients, Duration length, Hearing& hearing) {
   const sockaddr_in address = {AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}};
-  std::vector<Descriptor> sockets;
+  std::vector<UniqueFd> sockets;
   std::vector<pollfd> watched;
   for (int i = 0; i < clients; ++i) {
     const int fd = sockets.emplace_back(socket(AF_INET, SOCK_STREAM, 0)).get();

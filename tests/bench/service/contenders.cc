@@ -48,7 +48,7 @@ class MetronomeDriver : public Driver {
   absl::Status Poll(Time /*deadline*/) override {
     const Bytes packet = C120Packet(counter_, C120Runs({{100 + 0.1 * counter_, 100}}));
     ++counter_;
-    wire_.Hear({metronome_.Await(), Channel::kData, packet});
+    wire_.OnRecord({metronome_.Await(), Channel::kData, packet});
     return absl::OkStatus();
   }
   absl::StatusOr<Values> Apply(const Values& settings) override { return settings; }
@@ -72,12 +72,12 @@ void ServeBlinktrack(double rate_hz, const std::string& broker) {
   config.devices[0].type = &type;
   config.cluster = {.nats = broker, .name = "owner"};
   LiveRoom live(config, StateFolder());
-  const Gate gate;
-  Api api(gate, config.server.max_streams);
+  const Authorizer authorizer;
+  Api api(authorizer, config.server.max_streams);
   AddTrackingRpcs(api, live.hub());
   const auto server = GrpcServer::Start(api, {"127.0.0.1"}, Tls(), 20s);
   live.Start();
-  const auto member = broker.empty() ? nullptr : JoinAsOwner(live, api, gate);
+  const auto member = broker.empty() ? nullptr : JoinAsOwner(live, api, authorizer);
   if (member) member->Start();
   Announce(Address::Parse((*server)->address())->port);
   pause();
@@ -139,9 +139,9 @@ void ServeBareGrpc(double rate_hz) {
 
 void ServeTcp(double rate_hz) {
   Address address = {"127.0.0.1"};
-  const Descriptor listener = *Bind(address, SOCK_STREAM);
+  const UniqueFd listener = *Bind(address, SOCK_STREAM);
   Announce(address.port);
-  std::vector<Descriptor> clients;
+  std::vector<UniqueFd> clients;
   for (Metronome metronome(rate_hz);;) {
     for (int fd = 0; (fd = accept(listener.get(), nullptr, nullptr)) >= 0;
          clients.emplace_back(fd)) {
@@ -151,7 +151,7 @@ void ServeTcp(double rate_hz) {
     std::array<char, kTcpMessageBytes> message{};
     const int64_t time = metronome.Await().time_since_epoch().count();
     std::memcpy(message.data(), &time, sizeof time);
-    for (const Descriptor& client : clients)
+    for (const UniqueFd& client : clients)
       send(client.get(), message.data(), message.size(), MSG_NOSIGNAL);
   }
 }

@@ -7,7 +7,7 @@
 namespace blinktrack::test {
 namespace {
 
-void ReportPitch(Guide& guide, double raw, Time received) {
+void ReportPitch(CalibrationProcedure& guide, double raw, Time received) {
   v1::Sample sample;
   ToMessage(Header{.receive_time = received}, *sample.mutable_readings()->mutable_header());
   v1::Reading& reading = *sample.mutable_readings()->add_readings();
@@ -17,8 +17,8 @@ void ReportPitch(Guide& guide, double raw, Time received) {
   guide.Take(sample);
 }
 
-TEST(TiltGuide, TakesNoBacklogForAHold) {
-  const std::unique_ptr<Guide> guide = MakeTiltGuide({}, {-20, 20}).value();
+TEST(TiltProcedure, TakesNoBacklogForAHold) {
+  const std::unique_ptr<CalibrationProcedure> guide = MakeTiltProcedure({}, {-20, 20}).value();
   v1::SteerCalibrationRequest capture;
   capture.set_steer(v1::STEER_CAPTURE);
   ASSERT_TRUE(guide->Steer(capture).ok());

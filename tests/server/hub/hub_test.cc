@@ -16,10 +16,10 @@ class HubTest : public testing::Test {
                               .frame = frame});
   }
 
-  static std::vector<uint64_t> FramesOf(const Mailbox::Delivery& delivery) {
+  static std::vector<uint64_t> FramesOf(const SubscriberQueue::Delivery& delivery) {
     std::vector<uint64_t> frames;
-    frames.reserve(delivery.letters.size());
-    for (const LetterPtr& letter : delivery.letters)
+    frames.reserve(delivery.samples.size());
+    for (const SharedSamplePtr& letter : delivery.samples)
       frames.push_back(letter->sample.pointers().frame());
     return frames;
   }
@@ -29,48 +29,48 @@ class HubTest : public testing::Test {
 
 TEST_F(HubTest, GivesASubscriberItsTopicsInOrderAndWakesItOnce) {
   int wakes = 0;
-  Hub::Subscription mailbox = hub_.Subscribe({.sources = {"b"}}, false, [&] { ++wakes; });
+  Hub::Subscription queue = hub_.Subscribe({.sources = {"b"}}, false, [&] { ++wakes; });
   Publish("b", 1);
   Publish("a", 2);
   Publish("b", 3);
-  EXPECT_THAT(FramesOf(mailbox->Take(SIZE_MAX)), testing::ElementsAre(1, 3));
-  mailbox.reset();
+  EXPECT_THAT(FramesOf(queue->Take(SIZE_MAX)), testing::ElementsAre(1, 3));
+  queue.reset();
   Publish("b", 4);
   EXPECT_EQ(wakes, 1);
   EXPECT_EQ(hub_.Latest(1)->sample.pointers().frame(), 4);
 }
 
 TEST_F(HubTest, GivesASubscriberTheTopicsThatAreAddedLater) {
-  const Hub::Subscription mailbox = hub_.Subscribe({{SampleKind::kPointers}}, false, [] {});
+  const Hub::Subscription queue = hub_.Subscribe({{SampleKind::kPointers}}, false, [] {});
   EXPECT_EQ(hub_.Add({"c", SampleKind::kPointers}), 2);
   EXPECT_EQ(hub_.Add({"a", SampleKind::kPointers}), 0);
   Publish("c", 7);
-  EXPECT_THAT(FramesOf(mailbox->Take(SIZE_MAX)), testing::ElementsAre(7));
+  EXPECT_THAT(FramesOf(queue->Take(SIZE_MAX)), testing::ElementsAre(7));
 }
 
 TEST_F(HubTest, DropsTheOldestForAFullMailboxButNotATopicsLastWord) {
-  const Hub::Subscription mailbox = hub_.Subscribe({}, false, [] {});
+  const Hub::Subscription queue = hub_.Subscribe({}, false, [] {});
   Publish("b", 0);
   for (int frame = 1; frame <= 2000; ++frame) Publish("a", frame);
-  const Mailbox::Delivery delivery = mailbox->Take(SIZE_MAX);
+  const SubscriberQueue::Delivery delivery = queue->Take(SIZE_MAX);
   const std::vector<uint64_t> frames = FramesOf(delivery);
-  EXPECT_EQ(frames.size(), Mailbox::kCapacity);
-  EXPECT_EQ(delivery.skipped, 2001 - Mailbox::kCapacity);
+  EXPECT_EQ(frames.size(), SubscriberQueue::kCapacity);
+  EXPECT_EQ(delivery.skipped, 2001 - SubscriberQueue::kCapacity);
   EXPECT_EQ(frames.front(), 0);
-  EXPECT_EQ(frames[1], 2002 - Mailbox::kCapacity);
+  EXPECT_EQ(frames[1], 2002 - SubscriberQueue::kCapacity);
 }
 
 TEST_F(HubTest, KeepsEachTopicsNewestForLatestOnly) {
-  const Hub::Subscription mailbox = hub_.Subscribe({}, true, [] {});
+  const Hub::Subscription queue = hub_.Subscribe({}, true, [] {});
   for (int frame = 1; frame <= 9; ++frame) Publish(frame == 4 ? "b" : "a", frame);
-  const Mailbox::Delivery delivery = mailbox->Take(SIZE_MAX);
+  const SubscriberQueue::Delivery delivery = queue->Take(SIZE_MAX);
   EXPECT_THAT(FramesOf(delivery), testing::ElementsAre(4, 9));
   EXPECT_EQ(delivery.skipped, 7);
 }
 
 TEST_F(HubTest, AccountsForEverySampleWhileOthersComeAndGo) {
   constexpr uint64_t kEach = 5000;
-  const Hub::Subscription mailbox = hub_.Subscribe({}, false, [] {});
+  const Hub::Subscription queue = hub_.Subscribe({}, false, [] {});
   const auto publish = [&](const char* source) {
     for (uint64_t frame = 0; frame < kEach; ++frame) Publish(source, static_cast<int64_t>(frame));
   };
@@ -79,8 +79,8 @@ TEST_F(HubTest, AccountsForEverySampleWhileOthersComeAndGo) {
   uint64_t accounted = 0;
   EXPECT_TRUE(Eventually([&] {
     const Hub::Subscription passer_by = hub_.Subscribe({}, true, [] {});
-    const Mailbox::Delivery delivery = mailbox->Take(SIZE_MAX);
-    return (accounted += delivery.letters.size() + delivery.skipped) == 2 * kEach;
+    const SubscriberQueue::Delivery delivery = queue->Take(SIZE_MAX);
+    return (accounted += delivery.samples.size() + delivery.skipped) == 2 * kEach;
   }));
 }
 

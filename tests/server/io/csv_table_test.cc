@@ -7,13 +7,13 @@ namespace {
 
 absl::StatusOr<std::pair<std::string, double>> OnlyRowOf(std::string_view text) {
   const std::vector<std::string> columns = {"name", "wall_x"};
-  ASSIGN_OR_RETURN(const auto rows, Table::Read("t.csv", text, columns));
+  ASSIGN_OR_RETURN(const auto rows, CsvTable::Read("t.csv", text, columns));
   EXPECT_EQ(rows.size(), 1);
   ASSIGN_OR_RETURN(const double number, rows[0].number(1));
   return std::pair(rows[0].text(0), number);
 }
 
-TEST(Table, IsReadAsPeopleSaveIt) {
+TEST(CsvTable, IsReadAsPeopleSaveIt) {
   for (const char* text :
        {"name,wall_x\na,-1.5", "My wall\n\nWall X;NAME;note\n-1,5;a;\n;;\n",
         "# name,wall_x\n# again\n\"a\" , \"-1,5\"\n", "name\twall_x\na\t−1.5e0\n"}) {
@@ -22,15 +22,17 @@ TEST(Table, IsReadAsPeopleSaveIt) {
   EXPECT_EQ(OnlyRowOf("name,wall_x\n" + CellOf("#a,\"b") + ",1").value().first, "#a,\"b");
 }
 
-TEST(Table, DoesNotGuessWhetherAMarkPartsThousands) {
+TEST(CsvTable, DoesNotGuessWhetherAMarkPartsThousands) {
   const std::vector<std::string> columns = {"raw"};
   EXPECT_FALSE(
-      Table::CheckNoThousands(Table::Read("t.csv", "raw\n980\n4.300", columns).value(), {0}).ok());
+      CsvTable::CheckNoThousands(CsvTable::Read("t.csv", "raw\n980\n4.300", columns).value(), {0})
+          .ok());
   EXPECT_TRUE(
-      Table::CheckNoThousands(Table::Read("t.csv", "raw\n4.300\n4.5", columns).value(), {0}).ok());
+      CsvTable::CheckNoThousands(CsvTable::Read("t.csv", "raw\n4.300\n4.5", columns).value(), {0})
+          .ok());
 }
 
-TEST(Table, NamesTheLineAndTheCause) {
+TEST(CsvTable, NamesTheLineAndTheCause) {
   for (const auto& [text, error] : {std::pair("a,1", "Start the file with name,wall_x"),
                                     {"name,wall_x\n", "no rows"},
                                     {"name,wall_x\n\na,1,5", "t.csv:3: this row has 3 cells"},

@@ -12,7 +12,7 @@ namespace {
 
 // Older frames are lost when the host does not read.
 constexpr int64_t kFifoFrames = 16;
-constexpr size_t kMostReplies = 16;
+constexpr size_t kMaxReplies = 16;
 // The greyscale format is undocumented, so noise stands in for a picture.
 constexpr size_t kGreyscaleBytes = 4096;
 
@@ -33,8 +33,8 @@ int FlagBits(int coordinate, int bit) {
 
 }  // namespace
 
-Emulator::Emulator(scene::Viewpoint viewpoint, Unit unit)
-    : viewpoint_(std::move(viewpoint)), unit_(unit), rhythm_{viewpoint_.wall->start()} {
+Emulator::Emulator(scene::SceneView view, Unit unit)
+    : view_(std::move(view)), unit_(unit), timing_{view_.wall->start()} {
   fpga_[kVideoMode] = 1;
   fpga_[kInfraredBrightness] = 15;
   fpga_[kWindowRight] = fpga_[kWindowBottom] = 1023;
@@ -49,11 +49,11 @@ void Emulator::Receive(uint8_t endpoint, ByteSpan bytes, Time now) {
   if (is(kSetLeds, 3)) {
     leds_ = (leds_ & ~bytes[2]) | (bytes[1] & bytes[2]);
   } else if (is(kFlush, 1)) {
-    next_exposure_ = rhythm_.FirstAfter(now);
+    next_exposure_ = timing_.FirstAfter(now);
   } else if (is(kHalt, 1)) {
     video_on_ = false;
   } else if (is(kSetVideo, 2)) {
-    if (!video_on_) next_exposure_ = rhythm_.FirstAfter(now);
+    if (!video_on_) next_exposure_ = timing_.FirstAfter(now);
     video_on_ = bytes[1] == 0;
   } else if (is(kSetThreshold, 4)) {
     threshold_ = std::max<int>(1, bytes[1]);
@@ -86,7 +86,7 @@ void Emulator::Receive(uint8_t endpoint, ByteSpan bytes, Time now) {
     const int loaded = unit_.fpga_loaded ? 1 : 0;
     replies_.push_back(BytesOf({7, kStatusReply, 1, loaded, 0, 0, 1 + loaded}));
   }
-  if (replies_.size() > kMostReplies) replies_.pop_front();
+  if (replies_.size() > kMaxReplies) replies_.pop_front();
 }
 
 void Emulator::WriteImagerRegister(uint8_t address, uint8_t value, Time now) {
@@ -96,19 +96,19 @@ void Emulator::WriteImagerRegister(uint8_t address, uint8_t value, Time now) {
     exposure_lines_ = imager_[kExposureHigh] << 8 | imager_[kExposureLow];
   }
   const size_t code = value >> 3 & 0x0f;
-  if (code >= kRatesHz.size() || kRatesHz.at(code) == rhythm_.rate_hz) return;
-  next_exposure_ = rhythm_.FirstAfter(now);
+  if (code >= kRatesHz.size() || kRatesHz.at(code) == timing_.rate_hz) return;
+  next_exposure_ = timing_.FirstAfter(now);
   // Cameras on one sync cable expose together, whenever each was given the rate.
-  const scene::Rhythm common = {viewpoint_.wall->start(), 0, kRatesHz.at(code)};
-  rhythm_ = {common.TimeOf(common.FirstAfter(rhythm_.TimeOf(next_exposure_))), next_exposure_,
+  const scene::ExposureTiming common = {view_.wall->start(), 0, kRatesHz.at(code)};
+  timing_ = {common.TimeOf(common.FirstAfter(timing_.TimeOf(next_exposure_))), next_exposure_,
              common.rate_hz};
-  if (viewpoint_.mounting.place == 0) viewpoint_.wall->cable()->SetRhythm(rhythm_);
+  if (view_.mounting.place == 0) view_.wall->cable()->SetTiming(timing_);
 }
 
 std::optional<Time> Emulator::NextSend(uint8_t endpoint) const {
   if (endpoint == kReplyEndpoint && !replies_.empty()) return Time();  // Long since.
   if (endpoint == kDataEndpoint && video_on_ && unit_.fpga_loaded) {
-    return rhythm_.TimeOf(next_exposure_) + kLatency;
+    return timing_.TimeOf(next_exposure_) + kLatency;
   }
   return std::nullopt;
 }
@@ -121,7 +121,7 @@ std::optional<Bytes> Emulator::Send(uint8_t endpoint, Time now) {
     return reply;
   }
   const int64_t stride = fpga_[kDecimation] + 1;
-  const int64_t waiting = (rhythm_.FirstAfter(now) - next_exposure_) / stride;
+  const int64_t waiting = (timing_.FirstAfter(now) - next_exposure_) / stride;
   const int64_t exposure = next_exposure_ + stride * std::max<int64_t>(0, waiting - kFifoFrames);
   next_exposure_ = exposure + stride;
   if (fpga_[kVideoMode] == 0) return FramePacket(exposure);
@@ -133,13 +133,13 @@ std::optional<Bytes> Emulator::Send(uint8_t endpoint, Time now) {
 std::vector<Run> Emulator::VisibleRuns(int64_t exposure) const {
   // The pens follow the master's count, from which this camera's parts if their rates ever differ.
   const Shot shot = {
-      .exposure = viewpoint_.wall->cable()->rhythm().NearestTo(rhythm_.TimeOf(exposure)),
-      .time = rhythm_.TimeOf(exposure),
+      .exposure = view_.wall->cable()->timing().NearestTo(timing_.TimeOf(exposure)),
+      .time = timing_.TimeOf(exposure),
       .exposure_lines = exposure_lines_,
       .threshold = threshold_,
       .ring_brightness = (leds_ & kInfraredRing) != 0 ? fpga_[kInfraredBrightness] : 0};
   std::vector<Run> visible;
-  for (Run run : Photograph(viewpoint_, shot)) {
+  for (Run run : Photograph(view_, shot)) {
     run.first = std::max(run.first, fpga_[kWindowLeft]);
     run.last = std::min(run.last, fpga_[kWindowRight]);
     const int length = run.last - run.first + 1;
@@ -153,7 +153,7 @@ std::vector<Run> Emulator::VisibleRuns(int64_t exposure) const {
 
 Bytes Emulator::FramePacket(int64_t exposure) const {
   const int id = fpga_[kCameraId];
-  const int counter = static_cast<uint8_t>(exposure + viewpoint_.mounting.counter_offset());
+  const int counter = static_cast<uint8_t>(exposure + view_.mounting.counter_offset());
   Bytes packet = BytesOf({id, kSegmentFrame, id ^ counter ^ kHeaderCheck, counter});
   for (const Run& run : VisibleRuns(exposure)) {
     const int flags = FlagBits(run.last, 0) | FlagBits(run.first, 1) | FlagBits(run.row, 2);

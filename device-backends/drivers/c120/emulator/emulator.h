@@ -20,7 +20,7 @@ class Emulator : public UsbPeripheral {
     bool fpga_loaded = true;  // Without an image it answers queries and sends no frames.
   };
 
-  Emulator(scene::Viewpoint viewpoint, Unit unit);
+  Emulator(scene::SceneView view, Unit unit);
 
   UsbId id() const override { return kUsbId; }
   void Receive(uint8_t endpoint, ByteSpan bytes, Time now) override;
@@ -36,7 +36,7 @@ class Emulator : public UsbPeripheral {
   std::vector<Run> VisibleRuns(int64_t exposure) const;
   Bytes FramePacket(int64_t exposure) const;
 
-  scene::Viewpoint viewpoint_;
+  scene::SceneView view_;
   Unit unit_;
   std::array<int, 256> fpga_{};
   std::array<int, 256> imager_{};
@@ -46,7 +46,7 @@ class Emulator : public UsbPeripheral {
   bool video_on_ = false;
   std::deque<Bytes> replies_;
 
-  scene::Rhythm rhythm_;
+  scene::ExposureTiming timing_;
   int64_t next_exposure_ = 0;
 };
 

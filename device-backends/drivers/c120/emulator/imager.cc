@@ -53,18 +53,18 @@ std::vector<Run> WithOverlapsJoined(std::vector<Run> runs) {
 
 }  // namespace
 
-std::vector<Run> Photograph(const scene::Viewpoint& viewpoint, const Shot& shot) {
-  const scene::WallScene& wall = *viewpoint.wall;
+std::vector<Run> Photograph(const scene::SceneView& view, const Shot& shot) {
+  const scene::WallScene& wall = *view.wall;
   std::vector<Run> runs;
   for (int pen = 0; pen < wall.pens(); ++pen) {
     if (!wall.ButtonHeld(pen, shot.time)) continue;
-    const scene::WallPoint place = viewpoint.mounting.InPicture(wall.Place(pen, shot.time));
+    const scene::WallPoint place = view.mounting.InPicture(wall.Place(pen, shot.time));
     const double y = place.y * kGrid.height;
     DrawSpot(place.x * kGrid.width, y, kPenPeakPerLine * LinesLit(wall, pen, y, shot),
              shot.threshold, runs);
   }
   const double glare = kReflectionPeakPerLine + kReflectionPeakPerRingStep * shot.ring_brightness;
-  const scene::WallPoint reflection = viewpoint.mounting.InPicture(scene::WallScene::kReflection);
+  const scene::WallPoint reflection = view.mounting.InPicture(scene::WallScene::kReflection);
   DrawSpot(reflection.x * kGrid.width, reflection.y * kGrid.height, glare * shot.exposure_lines,
            shot.threshold, runs);
   return WithOverlapsJoined(std::move(runs));

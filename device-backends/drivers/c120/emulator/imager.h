@@ -18,6 +18,6 @@ struct Shot {
 };
 
 // The runs above the threshold, in wire units and wire order.
-std::vector<Run> Photograph(const scene::Viewpoint& viewpoint, const Shot& shot);
+std::vector<Run> Photograph(const scene::SceneView& view, const Shot& shot);
 
 }  // namespace blinktrack::c120

@@ -9,7 +9,7 @@ namespace {
 constexpr std::chrono::milliseconds kFirstPacketPause{63};
 // What the host's buffers hold for a reader that has stalled.
 constexpr std::chrono::seconds kHeldForTheHost{10};
-constexpr size_t kLongestInput = 300;
+constexpr size_t kMaxInput = 300;
 
 }  // namespace
 
@@ -41,7 +41,7 @@ void Emulator::Take(uint8_t byte, Time now) {
     if (unit_.acknowledges_stop) Acknowledge("ACK\r", now);
     return Say(BytesOf(":"), now);
   }
-  if (input_.size() < kLongestInput || byte == '\r') input_.push_back(byte);
+  if (input_.size() < kMaxInput || byte == '\r') input_.push_back(byte);
   const bool raw = (processor_.modes().Of("RM") & kRawInput) != 0;
   if (raw ? input_.size() < 3 || input_.size() < 3U + input_[2] : byte != '\r') return;
   if (input_.size() == 1) {

@@ -14,7 +14,7 @@ using View = std::function<Colour(double x, double y)>;
 using Scenery = std::function<View(Time)>;
 
 // A red ball before a blue-grey wall, on the path of the wall's first pen.
-Scenery RedBall(scene::Viewpoint viewpoint);
+Scenery RedBall(scene::SceneView view);
 
 // The pixels of a window.
 struct Picture {

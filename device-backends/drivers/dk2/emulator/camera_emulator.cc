@@ -77,7 +77,7 @@ CameraEmulator::CameraEmulator(const scene::HeadScene& head,
   registers_[kAutomaticControls] = 3;
 }
 
-VideoFormat CameraEmulator::SetFormat(const VideoFormat& /*wanted*/) {
+UvcFormat CameraEmulator::SetFormat(const UvcFormat& /*wanted*/) {
   if (unit_.claims_yuyv) return {"YUYV", kWidth / 2, kHeight, kWidth};
   return {"GREY", kWidth, kHeight, kWidth};
 }
@@ -94,13 +94,13 @@ Time CameraEmulator::NextFrame(Time now) const {
   return pulse ? pulse->start + kLastByte : now + kLastByte;
 }
 
-std::optional<VideoFrame> CameraEmulator::TakeFrame(Time now) {
+std::optional<UvcFrame> CameraEmulator::TakeFrame(Time now) {
   const std::scoped_lock lock(mutex_);
   const std::optional<Pulse> pulse = NextExposure(now);
   if (!pulse || pulse->start + kLastByte > now) return std::nullopt;
   last_exposure_ = pulse->start;
   Render(*pulse);
-  return VideoFrame{now, pulse->start + kFirstByte, picture_};
+  return UvcFrame{now, pulse->start + kFirstByte, picture_};
 }
 
 // A free-running exposure misses the flash.

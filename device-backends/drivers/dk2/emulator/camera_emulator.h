@@ -13,7 +13,7 @@ namespace blinktrack::dk2 {
 
 // The DK2's camera, looking at an emulated headset in a room with a window and a standby light.
 // Until its registers say otherwise it runs free and mirrors the picture. Any thread may call it.
-class CameraEmulator : public VideoPeripheral {
+class CameraEmulator : public UvcPeripheral {
  public:
   using Registers = std::array<uint16_t, 256>;
 
@@ -26,10 +26,10 @@ class CameraEmulator : public VideoPeripheral {
   CameraEmulator(const scene::HeadScene& head, std::shared_ptr<const HeadsetEmulator> headset,
                  Unit unit);
 
-  VideoFormat SetFormat(const VideoFormat& wanted) override;
+  UvcFormat SetFormat(const UvcFormat& wanted) override;
   void SetStreaming(bool streaming, Time now) override;
   Time NextFrame(Time now) const override;
-  std::optional<VideoFrame> TakeFrame(Time now) override;
+  std::optional<UvcFrame> TakeFrame(Time now) override;
   bool SetExtension(ExtensionControl control, ByteSpan bytes) override;
   std::optional<Bytes> GetExtension(ExtensionControl control) override;
 

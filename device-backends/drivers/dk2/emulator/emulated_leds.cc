@@ -12,8 +12,8 @@ constexpr std::array<uint16_t, 40> kCodes = {1,   6,   26,  29,  40,  47,  51,  
                                              594, 642, 645, 667, 668, 686, 695, 712, 721, 739};
 
 struct Mount {
-  Triple millimetres;
-  Triple facing;
+  Vec3 millimetres;
+  Vec3 facing;
 };
 
 // The right half. The left is its mirror image.

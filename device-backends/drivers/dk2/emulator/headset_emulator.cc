@@ -12,22 +12,22 @@ using std::chrono::microseconds;
 using std::chrono::milliseconds;
 
 constexpr Duration kPollDelay = microseconds(500);
-constexpr int64_t kMostSamples = 254;
+constexpr int64_t kMaxSamples = 254;
 // The counters wrap within the first few seconds.
 constexpr uint32_t kFirstMicrosecond = 0xffd0'0000;
 constexpr int kFirstSampleCount = 63'000;
 constexpr int kFirstExposureCount = 65'400;
 
 // What the factory's calibration removes, in the report's units: offsets, and a scale on x.
-constexpr Triple kAccelerometerOffset = {2000, -1500, 3000};
-constexpr Triple kGyroOffset = {300, -200, 100};
+constexpr Vec3 kAccelerometerOffset = {2000, -1500, 3000};
+constexpr Vec3 kGyroOffset = {300, -200, 100};
 constexpr double kScaleCorrection = 20971;  // 2 %.
 // What it leaves.
 constexpr Input::Slot kBias = {{0.02, -0.01, 0.015}, {0.004, -0.006, 0.003}};
 constexpr double kAccelerometerNoise = 0.04;
 constexpr double kGyroNoise = 0.003;
 
-void WriteTriple(Bytes& report, size_t offset, const Triple& values, double scale) {
+void WriteTriple(Bytes& report, size_t offset, const Vec3& values, double scale) {
   uint64_t word = 0;
   for (const double value : values) word = word << 21 | (std::llround(value * scale) & 0x1fffff);
   for (size_t i = 0; i < 8; ++i) report[offset + i] = word << 1 >> (56 - 8 * i);
@@ -49,7 +49,7 @@ Bytes CalibrationReport() {
   return report;
 }
 
-Triple Uncalibrated(Triple value, const Triple& offset) {
+Vec3 Uncalibrated(Vec3 value, const Vec3& offset) {
   value[0] /= 1 + kScaleCorrection / ((1 << 20) - 1);
   for (size_t axis = 0; axis < 3; ++axis) value[axis] += offset[axis] * 1e-4;
   return value;
@@ -58,8 +58,8 @@ Triple Uncalibrated(Triple value, const Triple& offset) {
 Bytes PositionReport(size_t index) {
   const LedModel& model = EmulatedLeds();
   const bool is_imu = index == model.leds.size();
-  const Triple place = TurnedAboutY(is_imu ? model.imu_position : model.leds[index].position);
-  const Triple normal = is_imu ? Triple() : TurnedAboutY(model.leds[index].normal);
+  const Vec3 place = TurnedAboutY(is_imu ? model.imu_position : model.leds[index].position);
+  const Vec3 normal = is_imu ? Vec3() : TurnedAboutY(model.leds[index].normal);
   Bytes report = Report(kPosition, {2});
   for (size_t axis = 0; axis < 3; ++axis) {
     WriteUnsigned(report, 4 + 4 * axis, 4, std::lround(place[axis] * 1e6));
@@ -146,7 +146,7 @@ std::optional<Bytes> HeadsetEmulator::TakeReport(Time now) {
   if (DueTime().value_or(Time::max()) > now) return std::nullopt;
   // A host that is late gets all that has gathered in one report.
   const int64_t last = (std::min(now - kPollDelay, alive_until_) - head_.start) / milliseconds(1);
-  const int64_t first = std::max(next_sample_, last + 1 - kMostSamples);
+  const int64_t first = std::max(next_sample_, last + 1 - kMaxSamples);
   next_sample_ = last + 1;
 
   Bytes report = Report(kInput, {static_cast<uint8_t>(last - first + 1)});
@@ -155,7 +155,7 @@ std::optional<Bytes> HeadsetEmulator::TakeReport(Time now) {
   WriteUnsigned(report, 8, 4, ClockAt(TimeOfSample(last)));
   const auto fill = [&](size_t offset, const Input::Slot& slot) {
     WriteTriple(report, offset, slot.acceleration, 1e4);
-    WriteTriple(report, offset + 8, slot.spin, 1e4);
+    WriteTriple(report, offset + 8, slot.angular_velocity, 1e4);
   };
   fill(12, Sense(first, std::max(first, last - 1)));
   if (last > first) fill(28, Sense(last, last));
@@ -217,17 +217,17 @@ Input::Slot HeadsetEmulator::Sense(int64_t first, int64_t last) {
   Input::Slot slot = kBias;
   const auto count = static_cast<double>(last - first + 1);
   for (int64_t sample = first; sample <= last; ++sample) {
-    const auto [acceleration, spin] =
+    const auto [acceleration, angular_velocity] =
         head_.SensedAt(TimeOfSample(sample), EmulatedLeds().imu_position);
     for (size_t axis = 0; axis < 3; ++axis) {
       slot.acceleration[axis] +=
           (acceleration[axis] + kAccelerometerNoise * noise(random_)) / count;
-      slot.spin[axis] += (spin[axis] + kGyroNoise * noise(random_)) / count;
+      slot.angular_velocity[axis] += (angular_velocity[axis] + kGyroNoise * noise(random_)) / count;
     }
   }
   if ((features_.at(kConfiguration.id)[3] & Configuration::kCalibrated) != 0) return slot;
   return {Uncalibrated(slot.acceleration, kAccelerometerOffset),
-          Uncalibrated(slot.spin, kGyroOffset)};
+          Uncalibrated(slot.angular_velocity, kGyroOffset)};
 }
 
 }  // namespace blinktrack::dk2

@@ -17,8 +17,8 @@ constexpr double kWellExposedS = 0.005;
 
 }  // namespace
 
-Emulator::Emulator(scene::Viewpoint viewpoint, Unit unit)
-    : unit_(unit), picture_(std::move(viewpoint)), random_(unit.guid % 1000 + 1) {
+Emulator::Emulator(scene::SceneView view, Unit unit)
+    : unit_(unit), picture_(std::move(view)), random_(unit.guid % 1000 + 1) {
   registers_ = {{kFormats, 0xe0000000},
                 {kTriggerInquiry, 0x8ff18002},
                 {kRate, 3 << 29},

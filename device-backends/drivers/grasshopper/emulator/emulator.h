@@ -21,7 +21,7 @@ class Emulator : public FirewirePeripheral {
     double damage = 0;  // The share that arrive with a wrong pixel.
   };
 
-  Emulator(scene::Viewpoint viewpoint, Unit unit);
+  Emulator(scene::SceneView view, Unit unit);
 
   uint64_t guid() const override { return unit_.guid; }
   std::string model() const override { return "Grasshopper GRAS-20S4M"; }

@@ -18,18 +18,18 @@ Emulator::Emulator(std::shared_ptr<scene::SyncCable> cable, Time now) : cable_(s
 void Emulator::Reset(Time now) {
   base_ = Base();
   count_ = 0;
-  next_exposure_ = cable_->rhythm().FirstAfter(now);
+  next_exposure_ = cable_->timing().FirstAfter(now);
   Blink();
 }
 
 void Emulator::Receive(ByteSpan bytes, Time now) {
   RunUntil(now);
-  for (const uint8_t byte : bytes) base_.Hear(byte, TicksAt(now));
+  for (const uint8_t byte : bytes) base_.OnMessage(byte, TicksAt(now));
   Blink();
 }
 
 Time Emulator::NextSend() const {
-  return std::min(transmitter_.next_due(), cable_->rhythm().TimeOf(next_exposure_));
+  return std::min(transmitter_.next_due(), cable_->timing().TimeOf(next_exposure_));
 }
 
 Bytes Emulator::Send(Time now) {
@@ -38,8 +38,9 @@ Bytes Emulator::Send(Time now) {
 }
 
 void Emulator::RunUntil(Time now) {
-  for (const scene::Rhythm rhythm = cable_->rhythm(); rhythm.TimeOf(next_exposure_) <= now;) {
-    const Time edge = rhythm.TimeOf(next_exposure_++);
+  for (const scene::ExposureTiming timing = cable_->timing();
+       timing.TimeOf(next_exposure_) <= now;) {
+    const Time edge = timing.TimeOf(next_exposure_++);
     const bool was_ready = base_.ready();
     const bool missed = std::exchange(misses_next_, false);
     if (!missed) base_.OnEdge(++count_, TicksAt(edge));
@@ -53,7 +54,7 @@ void Emulator::RunUntil(Time now) {
 void Emulator::Blink() {
   scene::SyncCable::Lasers lasers{};
   for (int ahead = 0; ahead < std::ssize(lasers); ++ahead) {
-    for (uint8_t pen = 0; pen < kMostPens; ++pen) {
+    for (uint8_t pen = 0; pen < kMaxPens; ++pen) {
       if (base_.Lit(pen, count_ + 1 + ahead))
         lasers.at(static_cast<uint8_t>(next_exposure_ + ahead)) |= uint64_t{1} << pen;
     }

@@ -76,7 +76,7 @@ void Turn() {
   if (count != known_count) base.OnEdge(known_count = count, clock.TimeOf(edge));
   base.Advance(now);
 
-  const bool settled = static_cast<uint16_t>(timer - edge) > Base::kShortestFrame / kTimerStep;
+  const bool settled = static_cast<uint16_t>(timer - edge) > Base::kMinFrame / kTimerStep;
   const uint8_t lasers = base.lasers();
   cli();
   // Unless an edge has come meanwhile, and made all this out of date.
@@ -89,7 +89,7 @@ void Turn() {
 
   Beacon beacon;
   if (base.TakeBeacon(beacon)) Broadcast(beacon, edge);
-  if ((UCSR0A & _BV(RXC0)) != 0) base.Hear(UDR0, now);
+  if ((UCSR0A & _BV(RXC0)) != 0) base.OnMessage(UDR0, now);
   Talk();
   EICRA = base.falling_edge() ? _BV(ISC01) : _BV(ISC01) | _BV(ISC00);
   FeedWatchdog();

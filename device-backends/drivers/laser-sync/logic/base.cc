@@ -13,7 +13,7 @@ constexpr TickSpan kFillMargin = Micros(100);
 
 }  // namespace
 
-void Base::Hear(uint8_t byte, Ticks now) {
+void Base::OnMessage(uint8_t byte, Ticks now) {
   const Message* message = reader_.Take(byte);
   if (message == nullptr || message->version() != kProtocolVersion) return;
   Orders orders;
@@ -24,7 +24,7 @@ void Base::Hear(uint8_t byte, Ticks now) {
 void Base::TakeCodes(const Message& message) {
   const uint16_t start = WordAt(message.payload());
   const uint8_t size = message.payload_size() - 2;
-  if (start > kMostCodeBytes - size) return;
+  if (start > kMaxCodeBytes - size) return;
   memcpy(codes_.bytes + start, message.payload() + 2, size);
   codes_match_ = false;
   lasers_in_frame_ = lasers_next_ = 0;
@@ -136,7 +136,7 @@ bool Base::TakeBeacon(Beacon& beacon) {
     beacon.word = WordAt(&codes_.bytes[static_cast<uint16_t>(2 * next_word_++)]);
   } else {
     // Before any orders, it cannot know how many pens there are.
-    if (8 * next_group_ >= (ready() ? orders_.pens : kMostPens)) next_group_ = 0;
+    if (8 * next_group_ >= (ready() ? orders_.pens : kMaxPens)) next_group_ = 0;
     beacon.enabled = ready() ? orders_.enabled[next_group_] : 0;
     beacon.group = next_group_++;
     beacon.last_slot = codes_.last_slot;

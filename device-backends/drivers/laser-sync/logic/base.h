@@ -11,12 +11,12 @@ namespace laser_sync {
 class Base {
  public:
   // An edge sooner than this after the last is ringing, and is not to be counted.
-  static constexpr TickSpan kShortestFrame = Millis(2);
+  static constexpr TickSpan kMinFrame = Millis(2);
   // Lasers go off after this long without an edge, or without orders.
   static constexpr TickSpan kSyncTimeout = Millis(250);
   static constexpr TickSpan kHostTimeout = Millis(1000);
 
-  void Hear(uint8_t byte, Ticks now);
+  void OnMessage(uint8_t byte, Ticks now);
   void OnEdge(uint8_t count, Ticks time);
   // To be called all the time.
   void Advance(Ticks now);

@@ -10,18 +10,18 @@ constexpr TickSpan kJitter = Micros(80);
 constexpr TickSpan kSteadiness = 4096;
 // The frames are measured over one to two times this.
 constexpr TickSpan kMeasuredOver = Millis(3000);
-constexpr TickSpan kShortestPeriod = Millis(2);
+constexpr TickSpan kMinPeriod = Millis(2);
 
 }  // namespace
 
-bool Flywheel::Agrees(uint8_t frames, TickSpan elapsed) const {
-  if (!hears_ || frames == 0 || elapsed < kShortestPeriod * frames) return false;
+bool HoldoverClock::Agrees(uint8_t frames, TickSpan elapsed) const {
+  if (!hears_ || frames == 0 || elapsed < kMinPeriod * frames) return false;
   if (period_ == 0) return true;
   const TickSpan error = elapsed - period_ * frames;
   return (error < 0 ? -error : error) < 2 * kJitter + doubt_for_each_frame_ * frames;
 }
 
-void Flywheel::Correct(uint8_t count, Ticks edge) {
+void HoldoverClock::Correct(uint8_t count, Ticks edge) {
   const uint8_t frames = count - heard_count_;
   if (Agrees(frames, Since(heard_edge_, edge))) {
     older_.frames += frames;
@@ -41,16 +41,16 @@ void Flywheel::Correct(uint8_t count, Ticks edge) {
   hears_ = true;
   count_ = heard_count_ = count;
   edge_ = heard_edge_ = edge;
-  doubt_ = kJitter + doubt_for_each_frame_;
+  uncertainty_ = kJitter + doubt_for_each_frame_;
 }
 
-bool Flywheel::Advance(Ticks now) {
+bool HoldoverClock::Advance(Ticks now) {
   if (!hears_) return false;
   hears_ = Since(heard_edge_, now) < kTimeout;
   bool changed = !hears_;
   for (; period_ > 0 && Since(edge_, now) >= period_; changed = true) {
     edge_ += period_;
-    doubt_ += doubt_for_each_frame_;
+    uncertainty_ += doubt_for_each_frame_;
     ++count_;
   }
   return changed;

@@ -7,7 +7,7 @@ namespace laser_sync {
 
 // A pen's own count of the frames. It measures their length by its own clock, so that clock's error
 // does not matter, and it knows how far off it may be.
-class Flywheel {
+class HoldoverClock {
  public:
   // With no beacon for this long, it stops.
   static constexpr TickSpan kTimeout = Millis(1000);
@@ -18,12 +18,12 @@ class Flywheel {
   bool Advance(Ticks now);
 
   bool hears() const { return hears_; }
-  bool locked() const { return hears_ && period_ > 0 && doubt_ < period_ / 8; }
+  bool locked() const { return hears_ && period_ > 0 && uncertainty_ < period_ / 8; }
   uint8_t count() const { return count_; }
   Ticks edge() const { return edge_; }
   TickSpan period() const { return period_; }
   // How far `edge` and the next may be from the truth.
-  TickSpan doubt() const { return doubt_; }
+  TickSpan uncertainty() const { return uncertainty_; }
 
  private:
   // An edge that the frames are measured from.
@@ -44,7 +44,7 @@ class Flywheel {
   TickSpan doubt_for_each_frame_ = 0;
   uint8_t count_ = 0;
   Ticks edge_ = 0;
-  TickSpan doubt_ = 0;
+  TickSpan uncertainty_ = 0;
 };
 
 }  // namespace laser_sync

@@ -32,7 +32,7 @@ const Message* MessageReader::Take(uint8_t byte) {
   message_.bytes[held_++] = byte;
   while (held_ > 0) {
     const bool plausible = message_.bytes[0] == kMessageStart &&
-                           (held_ < 4 || message_.payload_size() <= Message::kLargestPayload);
+                           (held_ < 4 || message_.payload_size() <= Message::kMaxPayloadBytes);
     if (plausible && (held_ < 4 || held_ < message_.size())) return nullptr;
     // One that ended before this byte is out of date.
     if (plausible && held_ == message_.size() && Crc(message_.bytes, held_) == 0) {
@@ -64,8 +64,8 @@ Message Orders::Write() const {
 
 bool Orders::Read(const Message& message) {
   const uint8_t* in = message.payload();
-  if (!Is(message, kOrdersMessage, kOrdersSize) || in[0] > kMostPens ||
-      static_cast<uint16_t>(in[0] * (in[1] / 8 + 1)) > kMostCodeBytes)
+  if (!Is(message, kOrdersMessage, kOrdersSize) || in[0] > kMaxPens ||
+      static_cast<uint16_t>(in[0] * (in[1] / 8 + 1)) > kMaxCodeBytes)
     return false;
   pens = in[0];
   last_slot = in[1];

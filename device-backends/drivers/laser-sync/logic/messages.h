@@ -11,16 +11,16 @@ namespace laser_sync {
 constexpr uint16_t kHostBaud = 38400;
 constexpr uint8_t kMessageStart = 0xb7;
 constexpr uint8_t kProtocolVersion = 1;
-constexpr uint8_t kMostCodesAtOnce = 32;
+constexpr uint8_t kMaxCodesAtOnce = 32;
 
 enum MessageType : uint8_t { kCodesMessage = 'C', kOrdersMessage = 'O', kReportMessage = 'R' };
 
 // Start, version, type, payload size, payload, CRC.
 struct Message {
   static constexpr uint8_t kOverhead = 6;
-  static constexpr uint8_t kLargestPayload = 2 + kMostCodesAtOnce;
+  static constexpr uint8_t kMaxPayloadBytes = 2 + kMaxCodesAtOnce;
 
-  uint8_t bytes[kOverhead + kLargestPayload] = {};
+  uint8_t bytes[kOverhead + kMaxPayloadBytes] = {};
 
   uint8_t version() const { return bytes[1]; }
   uint8_t type() const { return bytes[2]; }

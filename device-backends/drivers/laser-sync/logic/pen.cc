@@ -8,12 +8,12 @@ namespace laser_sync {
 bool Pen::Step(bool radio_high, Ticks now) {
   const bool heard = receiver_.Sample(radio_high, now);
   if (heard) {
-    if (!flywheel_.hears() || receiver_.beacon().edition != edition_) ForgetCodes();
-    flywheel_.Correct(receiver_.beacon().count, receiver_.edge());
+    if (!clock_.hears() || receiver_.beacon().edition != edition_) ForgetCodes();
+    clock_.Correct(receiver_.beacon().count, receiver_.edge());
     Learn(receiver_.beacon());
   }
-  if (flywheel_.Advance(now) || heard) PlanFrame();
-  const TickSpan in_frame = Since(flywheel_.edge(), now);
+  if (clock_.Advance(now) || heard) PlanFrame();
+  const TickSpan in_frame = Since(clock_.edge(), now);
   return in_frame >= lit_from_ && in_frame < lit_until_;
 }
 
@@ -34,7 +34,7 @@ void Pen::Learn(const Beacon& beacon) {
     if (beacon.group == index_ / 8) enabled_ = BitOf(beacon.enabled, index_ % 8);
   }
   const uint16_t end = codes_.StartOf(index_ + 1);
-  has_code_ = end <= kMostCodeBytes;
+  has_code_ = end <= kMaxCodeBytes;
   for (uint16_t word = codes_.StartOf(index_) / 2; has_code_ && 2 * word < end; ++word)
     has_code_ = BitOf(has_word_[word / 8], word % 8);
 }
@@ -44,12 +44,12 @@ void Pen::PlanFrame() {
   lit_from_ = lit_until_ = 0;
   if (!ready()) return;
   const auto dark = [this](int8_t ahead) {
-    return !codes_.Lit(index_, flywheel_.count() + ahead, probe_);
+    return !codes_.Lit(index_, clock_.count() + ahead, probe_);
   };
-  const TickSpan period = flywheel_.period();
-  const TickSpan dark_until = (period / 256 + 1) * (window_ + 1) + flywheel_.doubt();
+  const TickSpan period = clock_.period();
+  const TickSpan dark_until = (period / 256 + 1) * (window_ + 1) + clock_.uncertainty();
   lit_from_ = dark(0) ? dark_until : dark(-1) ? dark_until - period : 0;
-  lit_until_ = dark(1) ? period - flywheel_.doubt() - kLongestStep : period;
+  lit_until_ = dark(1) ? period - clock_.uncertainty() - kMaxStep : period;
 }
 
 }  // namespace laser_sync

@@ -10,7 +10,7 @@ namespace laser_sync {
 class Pen {
  public:
   // The most that may pass from one Step to the next. It goes dark this much early.
-  static constexpr TickSpan kLongestStep = Micros(200);
+  static constexpr TickSpan kMaxStep = Micros(200);
 
   // Index 0 has ID 1.
   explicit Pen(uint8_t index) : index_(index) {}
@@ -19,7 +19,7 @@ class Pen {
   // be lit.
   bool Step(bool radio_high, Ticks now);
   // It has the time and its code, and is enabled.
-  bool ready() const { return flywheel_.locked() && enabled_ && has_code_; }
+  bool ready() const { return clock_.locked() && enabled_ && has_code_; }
 
  private:
   void Learn(const Beacon& beacon);
@@ -28,11 +28,11 @@ class Pen {
 
   uint8_t index_;
   Receiver receiver_;
-  Flywheel flywheel_;
+  HoldoverClock clock_;
 
   uint8_t edition_ = 0;
   CodeTable codes_;
-  uint8_t has_word_[kMostCodeBytes / 16] = {};  // A bit for each.
+  uint8_t has_word_[kMaxCodeBytes / 16] = {};  // A bit for each.
   bool has_code_ = false;
   bool enabled_ = false;
   bool probe_ = false;

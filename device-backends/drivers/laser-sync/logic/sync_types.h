@@ -15,11 +15,11 @@ constexpr TickSpan Micros(int32_t micros) { return micros * 64; }
 constexpr TickSpan Millis(int32_t millis) { return Micros(millis * 1000); }
 constexpr TickSpan Since(Ticks then, Ticks now) { return static_cast<TickSpan>(now - then); }
 
-constexpr uint8_t kMostPens = 64;
+constexpr uint8_t kMaxPens = 64;
 constexpr uint8_t kWiredLasers = 8;
-constexpr uint8_t kPenGroups = kMostPens / 8;
+constexpr uint8_t kPenGroups = kMaxPens / 8;
 // A quarter of the chip's memory.
-constexpr uint16_t kMostCodeBytes = 512;
+constexpr uint16_t kMaxCodeBytes = 512;
 
 constexpr bool BitOf(uint8_t byte, uint8_t bit) { return (byte >> bit & 1) != 0; }
 constexpr uint16_t WordAt(const uint8_t* bytes) {
@@ -50,7 +50,7 @@ constexpr uint8_t ProbeSpacing(uint8_t last_slot) { return last_slot % 17 == 16 
 // Each pen's code in whole bytes, one pen after another, with slot 0 in the lowest bit.
 struct CodeTable {
   uint8_t last_slot = 0;
-  uint8_t bytes[kMostCodeBytes] = {};
+  uint8_t bytes[kMaxCodeBytes] = {};
 
   uint8_t stride() const { return last_slot / 8 + 1; }
   uint16_t StartOf(uint8_t pen) const { return pen * stride(); }
@@ -59,7 +59,7 @@ struct CodeTable {
     if (probe && count % ProbeSpacing(last_slot) == kFirstProbe) return false;
     const uint8_t slot = last_slot == 255 ? count : count % static_cast<uint8_t>(last_slot + 1);
     const uint16_t place = StartOf(pen) + slot / 8;
-    return place < kMostCodeBytes && BitOf(bytes[place], slot % 8);
+    return place < kMaxCodeBytes && BitOf(bytes[place], slot % 8);
   }
 };
 

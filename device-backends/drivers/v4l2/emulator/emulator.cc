@@ -20,9 +20,9 @@ constexpr Duration kTransfer = std::chrono::milliseconds(10);
 
 }  // namespace
 
-Emulator::Emulator(scene::Viewpoint viewpoint, std::vector<std::string> formats)
-    : wall_(viewpoint),
-      display_(std::move(viewpoint)),
+Emulator::Emulator(scene::SceneView view, std::vector<std::string> formats)
+    : wall_(view),
+      display_(std::move(view)),
       formats_(std::move(formats)),
       values_({{V4L2_CID_GAIN, 0},
                {V4L2_CID_EXPOSURE_AUTO, V4L2_EXPOSURE_APERTURE_PRIORITY},
@@ -37,7 +37,7 @@ void Emulator::FilmDisplay(double brightness) {
   display_brightness_ = brightness;
 }
 
-VideoFormat Emulator::SetFormat(const VideoFormat& wanted) {
+UvcFormat Emulator::SetFormat(const UvcFormat& wanted) {
   const std::scoped_lock lock(mutex_);
   const auto [width, height] = std::ranges::min(kSizes, {}, [&](const auto& size) {
     return std::abs(size.first - wanted.width) + std::abs(size.second - wanted.height);
@@ -59,7 +59,7 @@ std::optional<double> Emulator::SetFrameRate(double rate_hz) {
   return rate_hz_;
 }
 
-std::vector<VideoControl> Emulator::controls() const {
+std::vector<UvcControl> Emulator::controls() const {
   return {
       {.id = V4L2_CID_AUTO_WHITE_BALANCE,
        .label = "White Balance Temperature, Auto",
@@ -81,8 +81,8 @@ std::optional<int> Emulator::GetControl(uint32_t id) const {
 
 int Emulator::SetControl(uint32_t id, int value) {
   const std::scoped_lock lock(mutex_);
-  const std::vector<VideoControl> all = controls();
-  const auto control = std::ranges::find(all, id, &VideoControl::id);
+  const std::vector<UvcControl> all = controls();
+  const auto control = std::ranges::find(all, id, &UvcControl::id);
   if (control == all.end() || (!control->menu.empty() && !control->menu.contains(value)))
     return EINVAL;
   if (id == V4L2_CID_EXPOSURE_ABSOLUTE && values_[V4L2_CID_EXPOSURE_AUTO] != V4L2_EXPOSURE_MANUAL)
@@ -101,13 +101,13 @@ Time Emulator::NextFrame(Time /*now*/) const {
   return next_frame_;
 }
 
-std::optional<VideoFrame> Emulator::TakeFrame(Time now) {
+std::optional<UvcFrame> Emulator::TakeFrame(Time now) {
   const std::scoped_lock lock(mutex_);
   if (now < next_frame_) return std::nullopt;
   const Time exposed = next_frame_ - kTransfer;
   next_frame_ = std::max(next_frame_ + FromSeconds(1 / rate_hz_), now);
   Encode(Expose(exposed));
-  return VideoFrame{now, exposed, bytes_};
+  return UvcFrame{now, exposed, bytes_};
 }
 
 Image Emulator::Expose(Time time) {

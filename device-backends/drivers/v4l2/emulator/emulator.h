@@ -10,24 +10,23 @@ namespace blinktrack::v4l2 {
 
 // A webcam before a wall. Like a real one on USB 2, it has its largest size at full rate only in
 // MJPG. Any thread may call it.
-class Emulator : public VideoPeripheral {
+class Emulator : public UvcPeripheral {
  public:
-  explicit Emulator(scene::Viewpoint viewpoint,
-                    std::vector<std::string> formats = {"YUYV", "MJPG"});
+  explicit Emulator(scene::SceneView view, std::vector<std::string> formats = {"YUYV", "MJPG"});
 
   // From now on it films a live display in colour. At brightness 1, white is nearly
   // clipped until the exposure is lowered.
   void FilmDisplay(double brightness = 1);
 
-  VideoFormat SetFormat(const VideoFormat& wanted) override;
+  UvcFormat SetFormat(const UvcFormat& wanted) override;
   std::optional<double> SetFrameRate(double rate_hz) override;
-  std::vector<VideoControl> controls() const override;
+  std::vector<UvcControl> controls() const override;
   std::optional<int> GetControl(uint32_t id) const override;
   int SetControl(uint32_t id, int value) override;
 
   void SetStreaming(bool streaming, Time now) override;
   Time NextFrame(Time now) const override;
-  std::optional<VideoFrame> TakeFrame(Time now) override;
+  std::optional<UvcFrame> TakeFrame(Time now) override;
 
  private:
   Image Expose(Time time);
@@ -39,7 +38,7 @@ class Emulator : public VideoPeripheral {
   std::optional<double> display_brightness_;
   Bytes neutral_chroma_;
   std::vector<std::string> formats_;
-  VideoFormat format_;
+  UvcFormat format_;
   double rate_hz_ = 30;
   std::map<uint32_t, int> values_;
   Time next_frame_ = Time::max();

@@ -14,7 +14,7 @@ namespace {
 constexpr std::chrono::milliseconds kAddressing{60};
 // What the host's buffers hold for a reader that has stalled.
 constexpr std::chrono::seconds kBuffered{10};
-constexpr size_t kLongestCommand = 32;
+constexpr size_t kMaxCommand = 32;
 constexpr size_t kCommandsRemembered = 256;
 
 // These only switch something that cannot be seen from the serial port.
@@ -56,7 +56,7 @@ void Emulator::Receive(ByteSpan bytes, Time now) {
   RunUntil(now);
   for (const char letter : TextOf(bytes)) {
     const bool ends = letter == unit_.terminator;
-    if (!ends && line_.size() < kLongestCommand) line_ += letter;
+    if (!ends && line_.size() < kMaxCommand) line_ += letter;
     if (!ends && unit_.terminator) continue;
     if (Obey(line_, now)) {
       if (obeyed_.size() == kCommandsRemembered) obeyed_.pop_front();

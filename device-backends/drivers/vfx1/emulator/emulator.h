@@ -15,7 +15,7 @@ class Emulator : public SerialPeripheral {
     Format float_format = Format::kFloatText;
   };
 
-  Emulator(scene::Viewpoint viewpoint, Unit unit) : sensors_(std::move(viewpoint)), unit_(unit) {
+  Emulator(scene::SceneView view, Unit unit) : sensors_(std::move(view)), unit_(unit) {
     eeprom_.fill(0xff);
   }
 

@@ -18,8 +18,8 @@ double TiltWord(double degrees, double level, double gain) {
 }  // namespace
 
 Report Sensors::AnglesAt(Part part, Time time) const {
-  const double t = ToSeconds(time - viewpoint_.head.start);
-  if (const std::optional<scene::HeadCue> cue = viewpoint_.cues->head()) {
+  const double t = ToSeconds(time - view_.head.start);
+  if (const std::optional<scene::HeadCue> cue = view_.cues->head()) {
     return {.part = part,
             .yaw = std::remainder(-cue->turn_degrees_per_s * t, 360),
             .pitch = cue->pitch_degrees + cue->rocking_degrees * std::cos(2 * t),
@@ -32,7 +32,7 @@ Report Sensors::AnglesAt(Part part, Time time) const {
             .roll = 35 * std::sin(0.6 * t),
             .buttons = static_cast<uint8_t>(1 << (static_cast<int64_t>(std::abs(t)) % 4) & 0b111)};
   }
-  const auto [w, x, y, z] = viewpoint_.head.PoseAt(time).orientation;
+  const auto [w, x, y, z] = view_.head.PoseAt(time).orientation;
   return {.part = part,
           .yaw = std::atan2(2 * (x * z + w * y), 1 - 2 * (x * x + y * y)) / kRadians,
           .pitch = std::asin(2 * (w * x - y * z)) / kRadians,
@@ -52,7 +52,7 @@ Report Sensors::Sense(Part part, Time time, Format format) {
   const double left = std::sin(h) * std::cos(r) -
                       std::sin(r) * (std::cos(h) * std::sin(p) + down * std::cos(p)) +
                       noise(random_);
-  const bool spike = viewpoint_.cues->head() && random_() % kReportsPerSpike == 0;
+  const bool spike = view_.cues->head() && random_() % kReportsPerSpike == 0;
   report.sine = std::round(4300 + 900 * left - 60 * forward + (spike ? 700 : 0));
   report.cosine = std::round(3900 - 60 * left + 780 * forward);
   report.pitch =

@@ -13,7 +13,7 @@ class Sensors {
  public:
   static constexpr double kDipDegrees = 66;
 
-  explicit Sensors(scene::Viewpoint viewpoint) : viewpoint_(std::move(viewpoint)) {}
+  explicit Sensors(scene::SceneView view) : view_(std::move(view)) {}
 
   // The words for the raw format, and otherwise the true angles.
   Report Sense(Part part, Time time, Format format);
@@ -21,7 +21,7 @@ class Sensors {
  private:
   Report AnglesAt(Part part, Time time) const;
 
-  scene::Viewpoint viewpoint_;
+  scene::SceneView view_;
   std::minstd_rand random_;
 };
 

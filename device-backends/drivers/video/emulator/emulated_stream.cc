@@ -11,7 +11,7 @@ constexpr Duration kFramePeriod = FromSeconds(1.0 / 30);
 
 class EmulatedReader : public MediaReader {
  public:
-  explicit EmulatedReader(scene::Viewpoint viewpoint) : picture_(std::move(viewpoint)) {}
+  explicit EmulatedReader(scene::SceneView view) : picture_(std::move(view)) {}
 
   absl::StatusOr<std::optional<MediaFrame>> Next() override {
     due_ = std::max(due_ + kFramePeriod, Now());
@@ -31,9 +31,9 @@ class EmulatedReader : public MediaReader {
 
 }  // namespace
 
-MediaOpener EmulatedStream(scene::Viewpoint viewpoint) {
-  return [viewpoint = std::move(viewpoint)](const MediaInterrupt& /*interrupt*/) {
-    return std::make_unique<EmulatedReader>(viewpoint);
+MediaOpener EmulatedStream(scene::SceneView view) {
+  return [view = std::move(view)](const MediaInterrupt& /*interrupt*/) {
+    return std::make_unique<EmulatedReader>(view);
   };
 }
 

@@ -7,6 +7,6 @@ namespace blinktrack::video {
 
 // Opens a network camera that films a live display, at 640 by 480 pixels and 30 Hz. It stands in
 // for FFmpeg as well, so it needs no module.
-MediaOpener EmulatedStream(scene::Viewpoint viewpoint);
+MediaOpener EmulatedStream(scene::SceneView view);
 
 }  // namespace blinktrack::video

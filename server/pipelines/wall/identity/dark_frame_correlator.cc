@@ -18,14 +18,14 @@ constexpr double kVoteMemoryFrames = 4000;
 
 }  // namespace
 
-void ProbeBallot::Clear() {
+void DarkFrameCorrelator::Clear() {
   std::ranges::fill(recent_, Frame());
   tallies_ = {};
 }
 
 // A frame is compared with those in the same slot before and after it.
-std::optional<int> ProbeBallot::Take(int64_t frame, size_t cameras, size_t dots, int phase,
-                                     const SyncCount& sync) {
+std::optional<int> DarkFrameCorrelator::Take(int64_t frame, size_t cameras, size_t dots, int phase,
+                                             const SyncCount& sync) {
   Slot(frame) = {frame, cameras, static_cast<double>(dots)};
   const int64_t middle = frame - slots_;
   const Frame& judged = Slot(middle);
@@ -48,7 +48,7 @@ std::optional<int> ProbeBallot::Take(int64_t frame, size_t cameras, size_t dots,
   return Winner();
 }
 
-std::optional<int> ProbeBallot::Winner() const {
+std::optional<int> DarkFrameCorrelator::Winner() const {
   const Tally& best = *std::ranges::max_element(tallies_, {}, &Tally::sum);
   const int correction = static_cast<int>(&best - tallies_.data()) - kReach;
   const bool clear = std::ranges::all_of(tallies_, [&](const Tally& other) {

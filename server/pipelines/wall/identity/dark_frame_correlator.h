@@ -10,12 +10,12 @@ namespace blinktrack {
 
 // Finds a controller's all-dark frames among a wall's, by how many dots each has. It needs no names
 // for them, so it works whatever the phase is believed to be.
-class ProbeBallot {
+class DarkFrameCorrelator {
  public:
   // How far off the believed phase may be.
   static constexpr int kReach = 7;
 
-  explicit ProbeBallot(int slots) : slots_(slots), recent_(2 * slots + 1) {}
+  explicit DarkFrameCorrelator(int slots) : slots_(slots), recent_(2 * slots + 1) {}
 
   void Clear();
   // Takes a frame in which the controller was probing. Once it is sure, it returns what to add to

@@ -26,23 +26,23 @@ DotChances::DotChances(int pens, PenSet lit) {  // NOLINT(*-member-init): only `
   }
 }
 
-CodeBelief::CodeBelief(int pens)
+IdentityPosterior::IdentityPosterior(int pens)
     : pens_(pens), steady_(kSteadyShare), flickering_(kFlickeringShare), flicker_rate_(0.5F) {
   std::fill_n(pen_.begin(), pens, (1 - NotAPen()) / static_cast<float>(pens));
 }
 
-float CodeBelief::ChanceOfDot(const DotChances& chances) const {
+float IdentityPosterior::ChanceOfDot(const DotChances& chances) const {
   const float as_no_pen = steady_ * (1 - kMissedDot) + flickering_ * flicker_rate_;
   return std::min(as_no_pen + ChanceOfPensDot(chances), 1 - kMissedDot);
 }
 
-float CodeBelief::ChanceOfPensDot(const DotChances& chances) const {
+float IdentityPosterior::ChanceOfPensDot(const DotChances& chances) const {
   float chance = 0;
   for (int pen = 0; pen < pens_; ++pen) chance += pen_[pen] * chances[pen];
   return chance;
 }
 
-void CodeBelief::Weigh(const DotChances& chances, bool seen) {
+void IdentityPosterior::Weigh(const DotChances& chances, bool seen) {
   const auto likelihood = [seen](float chance) { return seen ? chance : 1 - chance; };
   steady_ *= likelihood(1 - kMissedDot);
   flickering_ *= likelihood(flicker_rate_);
@@ -56,19 +56,19 @@ void CodeBelief::Weigh(const DotChances& chances, bool seen) {
   flicker_rate_ += ((seen ? 1 - kMissedDot : kMissedDot) - flicker_rate_) / kFlickerMemoryFrames;
 }
 
-void CodeBelief::Blend(const CodeBelief& other, float share) {
+void IdentityPosterior::Blend(const IdentityPosterior& other, float share) {
   steady_ += share * (other.steady_ - steady_);
   flickering_ += share * (other.flickering_ - flickering_);
   for (int pen = 0; pen < pens_; ++pen) pen_[pen] += share * (other.pen_[pen] - pen_[pen]);
 }
 
-void CodeBelief::KeepOpen(float chance) {
+void IdentityPosterior::KeepOpen(float chance) {
   steady_ = std::max(steady_, chance);
   flickering_ = std::max(flickering_, chance);
   for (int pen = 0; pen < pens_; ++pen) pen_[pen] = std::max(pen_[pen], chance);
 }
 
-CodeBelief::Guess CodeBelief::Likeliest() const {
+IdentityPosterior::Guess IdentityPosterior::Likeliest() const {
   const auto pens = std::span(pen_).first(pens_);
   const auto best = std::ranges::max_element(pens);
   return {static_cast<int>(best - pens.begin()), *best};

@@ -13,12 +13,12 @@ class DotChances {
   float operator[](int pen) const { return chances_[pen]; }
 
  private:
-  std::array<float, kMostPens> chances_;
+  std::array<float, kMaxPens> chances_;
 };
 
 // What one light probably is, from the frames in which it was seen and not seen: one of the pens,
 // a light that is always on, or one that flickers at random.
-class CodeBelief {
+class IdentityPosterior {
  public:
   struct Guess {
     int pen;
@@ -26,14 +26,14 @@ class CodeBelief {
   };
 
   // A light that nothing is known of yet.
-  explicit CodeBelief(int pens);
+  explicit IdentityPosterior(int pens);
 
   float ChanceOfDot(const DotChances& chances) const;
   // The part of that chance which comes from its being a pen.
   float ChanceOfPensDot(const DotChances& chances) const;
   void Weigh(const DotChances& chances, bool seen);
   // With this probability, the light is really the other one.
-  void Blend(const CodeBelief& other, float share);
+  void Blend(const IdentityPosterior& other, float share);
   // Leaves every explanation this much of a chance, so that any verdict can be overturned.
   void KeepOpen(float chance);
 
@@ -46,7 +46,7 @@ class CodeBelief {
   float steady_;
   float flickering_;
   float flicker_rate_;  // The share of recent frames in which it was seen.
-  std::array<float, kMostPens> pen_{};
+  std::array<float, kMaxPens> pen_{};
 };
 
 }  // namespace blinktrack

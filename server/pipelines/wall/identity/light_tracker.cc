@@ -8,7 +8,7 @@
 namespace blinktrack {
 namespace {
 
-using enum Light::Sighting;
+using enum LightTrack::Sighting;
 
 constexpr double Square(double value) { return value * value; }
 
@@ -17,19 +17,19 @@ constexpr double kDotVariance = Square(0.0006);
 constexpr double kGateSigmas = 9;
 // How many new lights appear in a frame, for each square width. A pairing must score more.
 constexpr double kNewLightScore = 0.05;
-constexpr double kLeastShare = 1e-6;
+constexpr double kMinShare = 1e-6;
 
 // A pen is switched off about once in this time.
 constexpr double kMeanStrokeS = 3;
 // A dot that fades for a moment is still followed.
-constexpr double kLeastPresence = 0.02;
+constexpr double kMinPresence = 0.02;
 // A light is forgotten when it has been unseen this long and missed this many dots,
 constexpr double kForgetS = 0.3;
 constexpr double kForgetDots = 0.75;
 // or in any case after this long. A reflection is remembered as long, in case it flickers.
 constexpr double kMemoryS = 5;
 // Over a longer gap in the frames nothing that moves can be followed.
-constexpr double kLongestGapS = 0.5;
+constexpr double kMaxGapS = 0.5;
 
 // A light is fixed once it has been no pen, within this distance of one place, for this long.
 constexpr double kRestRadius = 0.005;
@@ -50,22 +50,22 @@ constexpr int64_t kSightingsToBeOne = 6;
 constexpr float kUnlikelyForAPen = 0.01F;
 
 // These bound the time that a frame of noise can take.
-constexpr size_t kMostLights = 2048;
-constexpr size_t kMostPairingsEach = 6;
+constexpr size_t kMaxLights = 2048;
+constexpr size_t kMaxPairingsEach = 6;
 constexpr size_t kUsualLights = 128;
 
-bool Forgotten(const Light& light) {
+bool Forgotten(const LightTrack& light) {
   return light.unseen_s > kMemoryS ||
          (!light.fixed && light.unseen_s > kForgetS && light.missed_dots > kForgetDots);
 }
 
 }  // namespace
 
-LightTracker::LightTracker(const CodeBelief& unknown) : unknown_(unknown) {
+LightTracker::LightTracker(const IdentityPosterior& unknown) : unknown_(unknown) {
   lights_.reserve(kUsualLights);
   dots_.reserve(kUsualLights);
   outlooks_.reserve(kUsualLights);
-  pairings_.reserve(kUsualLights * kMostPairingsEach);
+  pairings_.reserve(kUsualLights * kMaxPairingsEach);
   claims_.reserve(kUsualLights);
   doubts_.reserve(kUsualLights);
 }
@@ -86,12 +86,12 @@ void LightTracker::Step(double seconds, PenSet lit, std::span<const Dot> dots,
 }
 
 void LightTracker::Predict(double seconds, const DotChances& chances) {
-  std::erase_if(lights_, [&](const Light& light) {
-    return Forgotten(light) || (seconds > kLongestGapS && !light.fixed);
+  std::erase_if(lights_, [&](const LightTrack& light) {
+    return Forgotten(light) || (seconds > kMaxGapS && !light.fixed);
   });
-  seconds = std::min(seconds, kLongestGapS);
+  seconds = std::min(seconds, kMaxGapS);
   outlooks_.clear();
-  for (Light& light : lights_) {
+  for (LightTrack& light : lights_) {
     light.unseen_s += seconds;
     light.rested_s += seconds;
     if (light.fixed) {
@@ -99,10 +99,10 @@ void LightTracker::Predict(double seconds, const DotChances& chances) {
       light.presence = 1;
     } else {
       light.motion.Predict(seconds, kHandAgility);
-      light.presence = std::max(kLeastPresence, light.presence * (1 - seconds / kMeanStrokeS));
+      light.presence = std::max(kMinPresence, light.presence * (1 - seconds / kMeanStrokeS));
     }
-    light.belief.KeepOpen(light.fixed ? kFixedChangeChance : kChangeChance);
-    const double chance = light.presence * light.belief.ChanceOfDot(chances);
+    light.posterior.KeepOpen(light.fixed ? kFixedChangeChance : kChangeChance);
+    const double chance = light.presence * light.posterior.ChanceOfDot(chances);
     const double variance = light.motion.position_variance + kDotVariance;
     outlooks_.push_back({.chance = chance,
                          .variance = variance,
@@ -133,7 +133,7 @@ void LightTracker::ListPairings() {
       const Pairing pairing = {Score(light, index), light, index};
       if (pairing.score <= kNewLightScore) continue;
       const auto own = std::span(pairings_).subspan(first);
-      if (own.size() < kMostPairingsEach) {
+      if (own.size() < kMaxPairingsEach) {
         pairings_.push_back(pairing);
       } else if (Pairing& worst = *std::ranges::min_element(own, {}, &Pairing::score);
                  worst.score < pairing.score) {
@@ -181,7 +181,8 @@ void LightTracker::FindMerges() {
     const Vec2 apart = dots_[dot].position - lights_[light].motion.position;
     if (apart.SquaredLength() > Square(kMergeRadii * dots_[dot].radius)) continue;
     // Two lights that are no pens, in one dot, are one reflection whose pieces have joined.
-    if (std::min(lights_[light].belief.NotAPen(), lights_[claim.light].belief.NotAPen()) > 0.5F) {
+    if (std::min(lights_[light].posterior.NotAPen(), lights_[claim.light].posterior.NotAPen()) >
+        0.5F) {
       continue;
     }
     if (claim.sharers == 0) share(claim.light, claim);
@@ -193,8 +194,8 @@ void LightTracker::FindMerges() {
 // For each light with a dot of its own, how likely it is that something else made that dot.
 void LightTracker::ListDoubts(const DotChances& chances) {
   doubts_.clear();
-  const auto doubt = [&](int light, double odds, const CodeBelief& alternative) {
-    if (odds < kLeastShare) return;
+  const auto doubt = [&](int light, double odds, const IdentityPosterior& alternative) {
+    if (odds < kMinShare) return;
     doubts_.push_back({light, static_cast<float>(odds / (1 + odds)), alternative});
     doubts_.back().alternative.Weigh(chances, /*seen=*/true);
   };
@@ -206,10 +207,10 @@ void LightTracker::ListDoubts(const DotChances& chances) {
     if (rival == owner) {
       doubt(owner, kNewLightScore / owner_score, unknown_);
     } else if (lights_[rival].sighting == kUnseen) {
-      doubt(owner, score / owner_score, lights_[rival].belief);
+      doubt(owner, score / owner_score, lights_[rival].posterior);
     } else {
       const double exchanged = score * Score(owner, rival_dot);
-      doubt(owner, exchanged / (owner_score * Score(rival, rival_dot)), lights_[rival].belief);
+      doubt(owner, exchanged / (owner_score * Score(rival, rival_dot)), lights_[rival].posterior);
     }
   }
 }
@@ -218,17 +219,17 @@ void LightTracker::ListDoubts(const DotChances& chances) {
 // pen. Both readings are kept, and the frames to come decide.
 void LightTracker::Branch(const DotChances& chances) {
   for (size_t index = 0, count = lights_.size(); index < count; ++index) {
-    const Light& light = lights_[index];
-    if (light.sighting != kSeen || light.fixed || lights_.size() >= kMostLights) continue;
-    const bool may_be_pen = light.sightings == 1 || light.belief.NotAPen() < 0.5F;
+    const LightTrack& light = lights_[index];
+    if (light.sighting != kSeen || light.fixed || lights_.size() >= kMaxLights) continue;
+    const bool may_be_pen = light.sightings == 1 || light.posterior.NotAPen() < 0.5F;
     if (!may_be_pen && light.sightings >= kSightingsToBeOne) continue;
     const int dot = outlooks_[index].dot;
     const bool moved =
         (dots_[dot].position - light.dot.position).SquaredLength() > Square(kRestRadius);
-    if (!moved || light.belief.ChanceOfPensDot(chances) > kUnlikelyForAPen) continue;
+    if (!moved || light.posterior.ChanceOfPensDot(chances) > kUnlikelyForAPen) continue;
     claims_[dot].may_be_new = true;
     if (!may_be_pen) continue;
-    Light dark = light;
+    LightTrack dark = light;
     dark.sighting = kUnseen;
     lights_[index].serial = next_serial_++;
     lights_.push_back(dark);
@@ -238,10 +239,10 @@ void LightTracker::Branch(const DotChances& chances) {
 
 void LightTracker::Update(const DotChances& chances, const Unwatched& unwatched) {
   for (int index = 0; index < std::ssize(lights_); ++index) {
-    Light& light = lights_[index];
+    LightTrack& light = lights_[index];
     const Outlook& outlook = outlooks_[index];
     if (light.sighting != kUnseen) {
-      if (light.sighting == kSeen) light.belief.Weigh(chances, /*seen=*/true);
+      if (light.sighting == kSeen) light.posterior.Weigh(chances, /*seen=*/true);
       Correct(light, dots_[outlook.dot], claims_[outlook.dot]);
       continue;
     }
@@ -251,14 +252,14 @@ void LightTracker::Update(const DotChances& chances, const Unwatched& unwatched)
     }
     light.missed_dots += outlook.chance / light.presence;
     // Once a light has probably gone out, more darkness says nothing of its code.
-    if (light.presence > 0.5) light.belief.Weigh(chances, /*seen=*/false);
+    if (light.presence > 0.5) light.posterior.Weigh(chances, /*seen=*/false);
     light.presence = (light.presence - outlook.chance) / (1 - outlook.chance);
   }
   for (const Doubt& doubt : doubts_)
-    lights_[doubt.light].belief.Blend(doubt.alternative, doubt.share);
+    lights_[doubt.light].posterior.Blend(doubt.alternative, doubt.share);
 }
 
-void LightTracker::Correct(Light& light, const Dot& dot, const Claim& claim) {
+void LightTracker::Correct(LightTrack& light, const Dot& dot, const Claim& claim) {
   if (light.sighting == kMerged) {
     // The dot tells where the lights are together. Each keeps its place among them.
     const Vec2 centre = claim.sharers_sum * (1.0 / claim.sharers);
@@ -277,24 +278,24 @@ void LightTracker::Correct(Light& light, const Dot& dot, const Claim& claim) {
     light.rest = dot.position;
     light.rested_s = 0;
   }
-  const float no_pen = light.belief.NotAPen();
+  const float no_pen = light.posterior.NotAPen();
   const bool fixed = light.fixed ? no_pen > 0.5F : no_pen > kSurelyNoPen && light.rested_s > kRestS;
   if (light.fixed && !fixed) light.motion.velocity_variance = kNewSpeedVariance;
   light.fixed = fixed;
 }
 
 void LightTracker::AddNewLights(const DotChances& chances) {
-  for (size_t dot = 0; dot < dots_.size() && lights_.size() < kMostLights; ++dot) {
+  for (size_t dot = 0; dot < dots_.size() && lights_.size() < kMaxLights; ++dot) {
     if (claims_[dot].light != kNone && !claims_[dot].may_be_new) continue;
     const Vec2 place = dots_[dot].position;
     lights_.push_back({.serial = next_serial_++,
                        .motion = {.position = place,
                                   .position_variance = kDotVariance,
                                   .velocity_variance = kNewSpeedVariance},
-                       .belief = unknown_,
+                       .posterior = unknown_,
                        .dot = dots_[dot],
                        .rest = place});
-    lights_.back().belief.Weigh(chances, /*seen=*/true);
+    lights_.back().posterior.Weigh(chances, /*seen=*/true);
   }
 }
 

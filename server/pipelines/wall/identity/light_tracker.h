@@ -10,7 +10,7 @@
 namespace blinktrack {
 
 // Something on the wall that gives dots.
-struct Light {
+struct LightTrack {
   enum class Sighting : uint8_t {
     kUnseen,
     kSeen,
@@ -19,8 +19,8 @@ struct Light {
   };
 
   uint64_t serial = 0;
-  Motion motion;
-  CodeBelief belief;
+  ConstantVelocityFilter motion;
+  IdentityPosterior posterior;
   Sighting sighting = Sighting::kSeen;  // In the latest frame.
   Dot dot;                              // The latest that was its alone.
   int64_t sightings = 1;
@@ -38,13 +38,13 @@ struct Light {
 class LightTracker {
  public:
   // `unknown` is what to believe of a new light.
-  explicit LightTracker(const CodeBelief& unknown);
+  explicit LightTracker(const IdentityPosterior& unknown);
 
   // Takes one exposure, `seconds` after the last one, in which the pens of `lit` were due.
   void Step(double seconds, PenSet lit, std::span<const Dot> dots, const Unwatched& unwatched);
   void Clear() { lights_.clear(); }
 
-  std::span<const Light> lights() const { return lights_; }
+  std::span<const LightTrack> lights() const { return lights_; }
 
  private:
   static constexpr int kNone = -1;
@@ -70,7 +70,7 @@ class LightTracker {
   struct Doubt {
     int light;
     float share;
-    CodeBelief alternative;
+    IdentityPosterior alternative;
   };
 
   void Predict(double seconds, const DotChances& chances);
@@ -81,11 +81,11 @@ class LightTracker {
   void ListDoubts(const DotChances& chances);
   void Branch(const DotChances& chances);
   void Update(const DotChances& chances, const Unwatched& unwatched);
-  static void Correct(Light& light, const Dot& dot, const Claim& claim);
+  static void Correct(LightTrack& light, const Dot& dot, const Claim& claim);
   void AddNewLights(const DotChances& chances);
 
-  CodeBelief unknown_;
-  std::vector<Light> lights_;
+  IdentityPosterior unknown_;
+  std::vector<LightTrack> lights_;
   uint64_t next_serial_ = 1;
 
   // These last for one Step. They are members so that it allocates nothing.

@@ -24,21 +24,21 @@ constexpr double kCoastAfterMissS = 0.03;
 
 }  // namespace
 
-PenRoster::PenRoster(int pens, Duration stroke_gap)
+PenAssigner::PenAssigner(int pens, Duration stroke_gap)
     : PenTracker(pens),
       stroke_gap_s_(ToSeconds(stroke_gap)),
       misses_to_lift_(static_cast<int>(kMissesToLift *
                                        std::max(1.0, Seconds(stroke_gap) / kBlinkingStrokeGap))),
-      tracker_(CodeBelief(pens)),
+      tracker_(IdentityPosterior(pens)),
       histories_(pens),
       candidates_(pens) {}
 
-void PenRoster::Clear() {
+void PenAssigner::Clear() {
   tracker_.Clear();
   LiftUnseenSince(Time::max());
 }
 
-void PenRoster::Step(const Exposure& exposure) {
+void PenAssigner::Step(const Exposure& exposure) {
   tracker_.Step(exposure.seconds, exposure.lit, exposure.dots, exposure.unwatched);
   for (int index = 0; index < std::ssize(histories_); ++index) {
     Pen& own = pen(index);
@@ -51,8 +51,9 @@ void PenRoster::Step(const Exposure& exposure) {
     own.observed = false;
   }
   std::ranges::fill(candidates_, Candidate());
-  for (const Light& light : tracker_.lights()) {
-    if (light.sighting != Light::Sighting::kUnseen && !light.fixed) Nominate(light, exposure.lit);
+  for (const LightTrack& light : tracker_.lights()) {
+    if (light.sighting != LightTrack::Sighting::kUnseen && !light.fixed)
+      Nominate(light, exposure.lit);
   }
   for (int index = 0; index < std::ssize(histories_); ++index) {
     const Candidate& candidate = candidates_[index];
@@ -64,13 +65,13 @@ void PenRoster::Step(const Exposure& exposure) {
   }
 }
 
-void PenRoster::Nominate(const Light& light, PenSet lit) {
-  const auto [index, probability] = light.belief.Likeliest();
+void PenAssigner::Nominate(const LightTrack& light, PenSet lit) {
+  const auto [index, probability] = light.posterior.Likeliest();
   const bool on = pen(index).stroke != 0;
   const History& history = histories_[index];
   Candidate& candidate = candidates_[index];
   const bool incumbent = on && history.light == light.serial;
-  if (light.sighting != Light::Sighting::kSeen) {
+  if (light.sighting != LightTrack::Sighting::kSeen) {
     candidate.hidden |= incumbent;
   } else if (!Contains(lit, index)) {
     return;
@@ -82,7 +83,7 @@ void PenRoster::Nominate(const Light& light, PenSet lit) {
   }
 }
 
-void PenRoster::Confirm(int index, const Light& light, Time capture_time) {
+void PenAssigner::Confirm(int index, const LightTrack& light, Time capture_time) {
   Pen& own = pen(index);
   History& history = histories_[index];
   const double jump = Distance(light.dot.position, own.position);

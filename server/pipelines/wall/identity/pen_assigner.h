@@ -8,10 +8,10 @@
 namespace blinktrack {
 
 // Tracks pens that blink in step with the cameras: decides from its code which light each pen is.
-class PenRoster : public PenTracker {
+class PenAssigner : public PenTracker {
  public:
   // A pen that is unseen for `stroke_gap` is off.
-  PenRoster(int pens, Duration stroke_gap);
+  PenAssigner(int pens, Duration stroke_gap);
 
   void Step(const Exposure& exposure) override;
   void Clear() override;
@@ -25,12 +25,12 @@ class PenRoster : public PenTracker {
   };
 
   struct Candidate {
-    const Light* light = nullptr;
+    const LightTrack* light = nullptr;
     bool hidden = false;  // The pen's own light is merged with another, or unwatched.
   };
 
-  void Nominate(const Light& light, PenSet lit);
-  void Confirm(int index, const Light& light, Time capture_time);
+  void Nominate(const LightTrack& light, PenSet lit);
+  void Confirm(int index, const LightTrack& light, Time capture_time);
 
   const double stroke_gap_s_;
   const int misses_to_lift_;

@@ -12,7 +12,7 @@ using namespace std::chrono_literals;
 // A stretch outlasts a backlog. The first is short, since pens wait for it.
 constexpr Duration kCountStretch = 500ms;
 constexpr Duration kFirstCountStretch = 120ms;
-constexpr int kFewestCounts = 4;
+constexpr int kMinCounts = 4;
 // In frames: a lead that is further than this from the phase is that of another.
 constexpr double kOtherPhase = 0.7;
 // A count and a frame that are further apart say nothing of each other.
@@ -25,7 +25,7 @@ double Wrapped(double frames) { return std::remainder(frames, Schedule::kCycle);
 }  // namespace
 
 void PhaseFinder::OnCount(const SyncCount& sync) {
-  if (sync.probing != sync_.probing) ballot_.Clear();
+  if (sync.probing != sync_.probing) correlator_.Clear();
   if (sync.probing) probed_at_ = sync.edge;
   sync_ = sync;
   if (!sync.blinking || sync.slipped) Forget();
@@ -36,7 +36,7 @@ void PhaseFinder::OnCount(const SyncCount& sync) {
                       (sync.edge - latest_->time) / latest_->period;
   if (stretch_.reports++ == 0) stretch_ = {sync.arrival, 1, lead};
   if (Wrapped(lead - stretch_.lead) > 0) stretch_.lead = lead;
-  if (stretch_.reports < kFewestCounts ||
+  if (stretch_.reports < kMinCounts ||
       sync.arrival - stretch_.start < (phase_ ? kCountStretch : kFirstCountStretch))
     return;
   stretch_.reports = 0;
@@ -59,7 +59,7 @@ void PhaseFinder::OnExposure(const FrameSync::Exposure& exposure, size_t dots) {
   if (phase_ && counted && exposure.capture_time - sync_.edge > kContemporary) Forget();
   if (!phase_ || confirmed_ || !sync_.probing) return;
   const std::optional<int> correction =
-      ballot_.Take(exposure.frame, exposure.reports, dots, *phase_, sync_);
+      correlator_.Take(exposure.frame, exposure.reports, dots, *phase_, sync_);
   if (!correction) return;
   phase_ = static_cast<uint8_t>(*phase_ + *correction);
   bias_ = Wrapped(*phase_ - lead_) * exposure.period;
@@ -70,7 +70,7 @@ void PhaseFinder::Forget() {
   phase_.reset();
   confirmed_ = false;
   stretch_.reports = 0;
-  ballot_.Clear();
+  correlator_.Clear();
 }
 
 PhaseState PhaseFinder::state() const {
@@ -78,14 +78,14 @@ PhaseState PhaseFinder::state() const {
   return confirmed_ ? PhaseState::kConfirmed : PhaseState::kEstimated;
 }
 
-std::optional<PhaseFinder::Lesson> PhaseFinder::lesson() const {
+std::optional<PhaseFinder::PhaseLock> PhaseFinder::phase_lock() const {
   if (!bias_) return std::nullopt;
-  return Lesson{*bias_, confirmed_ ? phase_ : std::nullopt};
+  return PhaseLock{*bias_, confirmed_ ? phase_ : std::nullopt};
 }
 
-void PhaseFinder::Resume(const Lesson& lesson) {
-  bias_ = lesson.bias;
-  phase_ = lesson.phase;
+void PhaseFinder::Resume(const PhaseLock& phase_lock) {
+  bias_ = phase_lock.bias;
+  phase_ = phase_lock.phase;
   confirmed_ = resuming_ = phase_.has_value();
 }
 

@@ -13,12 +13,12 @@ enum class PhaseState : uint8_t { kConfigured, kUnknown, kEstimated, kConfirmed 
 class PhaseFinder {
  public:
   // What only the probes can teach, and they stop once they have.
-  struct Lesson {
+  struct PhaseLock {
     Seconds bias{};            // How far the times mislead.
     std::optional<int> phase;  // If it is confirmed now.
   };
 
-  explicit PhaseFinder(int slots) : ballot_(slots) {}
+  explicit PhaseFinder(int slots) : correlator_(slots) {}
 
   void OnCount(const SyncCount& sync);
   void OnExposure(const FrameSync::Exposure& exposure, size_t dots);
@@ -30,9 +30,9 @@ class PhaseFinder {
   // Whether this frame may have been darkened, so that it says nothing of any pen.
   bool MayBeProbe(int64_t frame) const;
 
-  std::optional<Lesson> lesson() const;
+  std::optional<PhaseLock> phase_lock() const;
   // Before any count or exposure: goes on from what another finder has learnt.
-  void Resume(const Lesson& lesson);
+  void Resume(const PhaseLock& phase_lock);
 
  private:
   struct Moment {
@@ -62,7 +62,7 @@ class PhaseFinder {
   // The cameras' clocks are new then, and may date the first stretch's frames late.
   bool resuming_ = false;
   std::optional<Seconds> bias_;
-  ProbeBallot ballot_;
+  DarkFrameCorrelator correlator_;
 };
 
 }  // namespace blinktrack

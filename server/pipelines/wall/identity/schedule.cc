@@ -17,8 +17,8 @@ Schedule::Schedule(std::vector<std::string> codes, int phase)
 }
 
 absl::StatusOr<Schedule> Schedule::FromCodes(std::vector<std::string> codes, int phase) {
-  if (codes.empty() || codes.size() > kMostPens) {
-    return Invalid("a wall takes 1 to {} codes, not {}.", kMostPens, codes.size());
+  if (codes.empty() || codes.size() > kMaxPens) {
+    return Invalid("a wall takes 1 to {} codes, not {}.", kMaxPens, codes.size());
   }
   for (auto code = codes.begin(); code != codes.end(); ++code) {
     const std::string name = fmt::format("code {}, {},", code - codes.begin() + 1, Quoted(*code));

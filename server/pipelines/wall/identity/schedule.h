@@ -12,7 +12,7 @@ namespace blinktrack {
 
 // A set of pens, with bit 0 for the pen whose ID is 1.
 using PenSet = uint64_t;
-inline constexpr int kMostPens = 64;
+inline constexpr int kMaxPens = 64;
 
 constexpr bool Contains(PenSet pens, int pen) { return (pens >> pen & 1) != 0; }
 

@@ -28,7 +28,7 @@ constexpr double kHiddenScoreShare = 0.05;
 // A prediction runs on for this long after the last sighting.
 constexpr double kSteadyCoastS = 0.04;
 // These bound the time that a frame of noise can take.
-constexpr size_t kMaxTracks = size_t{2} * kMostPens;
+constexpr size_t kMaxTracks = size_t{2} * kMaxPens;
 constexpr size_t kMaxTrackedDots = 512;
 
 }  // namespace

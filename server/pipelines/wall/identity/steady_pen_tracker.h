@@ -19,7 +19,7 @@ class SteadyPenTracker : public PenTracker {
   static constexpr int kNone = -1;
 
   struct Track {
-    Motion motion;
+    ConstantVelocityFilter motion;
     Dot dot;  // The latest that was its alone.
     ColourPosterior colour;
     int pen = kNone;

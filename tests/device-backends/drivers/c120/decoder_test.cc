@@ -67,14 +67,14 @@ TEST(C120Decoder, GivesTheSameFramesHoweverTheBytesAreSplit) {
       }
       stream.insert(stream.end(), packet.begin(), packet.end());
     }
-    for (const int longest_read : {1, 7, 64, 100000}) {
+    for (const int max_read : {1, 7, 64, 100000}) {
       FrameLog log;
       for (ByteSpan rest = stream; !rest.empty();) {
-        const size_t size = std::min<size_t>(rest.size(), 1 + below(longest_read));
+        const size_t size = std::min<size_t>(rest.size(), 1 + below(max_read));
         log.Feed(rest.first(size));
         rest = rest.subspan(size);
       }
-      ASSERT_EQ(log.frames, expected) << "seed " << seed << ", reads up to " << longest_read;
+      ASSERT_EQ(log.frames, expected) << "seed " << seed << ", reads up to " << max_read;
     }
   }
 }

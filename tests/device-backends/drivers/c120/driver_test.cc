@@ -13,7 +13,7 @@ using testing::HasSubstr;
 class C120Driver : public testing::Test, public WireListener, public ActionReporter {
  protected:
   std::shared_ptr<c120::Emulator> Plug(const std::string& port, c120::Emulator::Unit unit) {
-    const scene::Viewpoint view = {
+    const scene::SceneView view = {
         std::make_shared<scene::WallScene>(scene::WallScene::SixPens(Now()))};
     auto camera = std::make_shared<c120::Emulator>(view, unit);
     ports_[port] = camera;
@@ -25,14 +25,14 @@ class C120Driver : public testing::Test, public WireListener, public ActionRepor
     return driver_->Start(C120Settings()).status();
   }
 
-  void Hear(const WireRecord& record) override {
+  void OnRecord(const WireRecord& record) override {
     if (record.channel == Channel::kSent) sent_.push_back(HexOf(record.bytes));
     if (record.channel == Channel::kData) log_.Feed(record.bytes);
   }
   void Progress(double /*fraction*/, const std::string& /*message*/) override { cancelled_ = true; }
   void Result(const Values& /*result*/) override {}
   void Picture(const Snapshot& /*picture*/) override {}
-  bool Meet() override { return true; }
+  bool WaitForOtherDevices() override { return true; }
   bool cancelled() const override { return cancelled_; }
 
   std::map<std::string, std::shared_ptr<UsbPeripheral>> ports_;

@@ -22,7 +22,7 @@ class Dk2Decoder : public testing::Test, public Observer {
   }
   void OnLedModel(const LedModel& model) override { model_ = model; }
 
-  void Hear(Channel channel, const Bytes& bytes) {
+  void OnRecord(Channel channel, const Bytes& bytes) {
     decoder_->Decode({At(1), channel, bytes}, *this);
   }
 
@@ -36,7 +36,7 @@ class Dk2Decoder : public testing::Test, public Observer {
     report[57] = phase;
     dk2::WriteUnsigned(report, 8, 4, last_us);
     dk2::WriteUnsigned(report, 60, 4, exposure_us);
-    Hear(Channel::kInput, report);
+    OnRecord(Channel::kInput, report);
   }
 
   std::unique_ptr<Decoder> decoder_ = dk2::MakeDecoder();
@@ -50,9 +50,9 @@ TEST_F(Dk2Decoder, TakesSlotZeroForTheMeanOfAllSamplesButTheLast) {
   HearInput(5, 9000);
   ASSERT_EQ(samples_.size(), 2);
   EXPECT_NEAR(samples_[0].length_s, 0.004, 1e-9);
-  EXPECT_NEAR(samples_[0].spin[0], 1, 1e-9);
+  EXPECT_NEAR(samples_[0].angular_velocity[0], 1, 1e-9);
   EXPECT_NEAR(samples_[1].length_s, 0.001, 1e-9);
-  EXPECT_NEAR(samples_[1].spin[0], 2, 1e-9);
+  EXPECT_NEAR(samples_[1].angular_velocity[0], 2, 1e-9);
 }
 
 TEST_F(Dk2Decoder, KeepsTimeAcrossTheClocksWrap) {
@@ -78,19 +78,21 @@ TEST_F(Dk2Decoder, AppliesTheCalibrationOnlyIfTheHeadsetDoesNot) {
   Bytes calibration = Hex("03 0000 0000000000000000 004e200000000000");  // 0.25 rad/s about x.
   calibration.resize(69);
   calibration[43] = 0x40;  // Half as much again on the diagonal.
-  Hear(Channel::kFeature, calibration);
+  OnRecord(Channel::kFeature, calibration);
   HearInput(1, 1000);
-  Hear(Channel::kFeature, Hex("02 0000 20 00 e803"));
+  OnRecord(Channel::kFeature, Hex("02 0000 20 00 e803"));
   HearInput(1, 2000);
-  EXPECT_NEAR(samples_[0].spin[0], 1, 1e-9);
-  EXPECT_NEAR(samples_[1].spin[0], 1.5 * 0.75, 1e-5);
+  EXPECT_NEAR(samples_[0].angular_velocity[0], 1, 1e-9);
+  EXPECT_NEAR(samples_[1].angular_velocity[0], 1.5 * 0.75, 1e-5);
 }
 
 TEST_F(Dk2Decoder, FilesLedsByIndexWhereverTheCursorsStart) {
   dk2::HeadsetEmulator headset({});
-  for (int i = 0; i < 41; ++i) Hear(Channel::kFeature, headset.GetFeature(0x0f).value_or(Bytes()));
+  for (int i = 0; i < 41; ++i)
+    OnRecord(Channel::kFeature, headset.GetFeature(0x0f).value_or(Bytes()));
   EXPECT_TRUE(model_.leds.empty());
-  for (int i = 0; i < 40; ++i) Hear(Channel::kFeature, headset.GetFeature(0x10).value_or(Bytes()));
+  for (int i = 0; i < 40; ++i)
+    OnRecord(Channel::kFeature, headset.GetFeature(0x10).value_or(Bytes()));
   ASSERT_EQ(model_.leds.size(), 40);
   EXPECT_EQ(model_.leds[0].code, 1);
   EXPECT_EQ(model_.leds[39].code, 739);
@@ -104,7 +106,7 @@ TEST_F(Dk2Decoder, GivesOnlyTimeThatRunsForwardsWhateverTheBytes) {
     Bytes bytes(random() % 4 == 0 ? random() % 64 + 1 : 69);
     std::ranges::generate(bytes, std::ref(random));
     bytes[0] = std::array{0x0b, 0x0b, 0x02, 0x03, 0x0c, 0x0f, 0x10}[random() % 7];
-    Hear(bytes[0] == 0x0b ? Channel::kInput : Channel::kFeature, bytes);
+    OnRecord(bytes[0] == 0x0b ? Channel::kInput : Channel::kFeature, bytes);
   }
   ASSERT_GT(samples_.size(), 100);
   EXPECT_TRUE(std::ranges::is_sorted(samples_, {}, &ImuSample::end_s));

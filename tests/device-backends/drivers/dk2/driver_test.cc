@@ -20,18 +20,18 @@ class Dk2Driver : public testing::Test, public WireListener {
     if (driver_) driver_->Stop();
   }
 
-  void Hear(const WireRecord& record) override {
+  void OnRecord(const WireRecord& record) override {
     if (record.channel == Channel::kInput) ++reports_;
     if (record.channel == Channel::kSent && record.bytes[0] == 0x11) ++keep_alives_;
     if (record.image.width == 752 && record.image.height == 480) ++frames_;
   }
 
-  VideoOpener CameraOf(dk2::CameraEmulator::Unit unit) {
+  UvcOpener CameraOf(dk2::CameraEmulator::Unit unit) {
     camera_ = std::make_shared<dk2::CameraEmulator>(head_, headset_, unit);
-    return EmulatedVideo(camera_);
+    return EmulatedUvc(camera_);
   }
 
-  Values Start(VideoOpener camera, const Values& changes = {}) {
+  Values Start(UvcOpener camera, const Values& changes = {}) {
     driver_ = dk2::MakeDriver(EmulatedHid(headset_), std::move(camera), *this);
     return driver_->Start(Overlaid(dk2::Settings().Defaults(), changes)).value();
   }
@@ -55,7 +55,7 @@ TEST_F(Dk2Driver, PutsEverythingBackAndWritesNothingPersistent) {
   headset_->SetFeature(Hex("02 0000 a9 13 e803"), Now());  // Power override and raw counts.
   const int persistent_writes = headset_->persistent_writes();
   const std::array before = {Feature(0x02), Feature(0x04), Feature(0x0c)};
-  VideoOpener camera = CameraOf({});
+  UvcOpener camera = CameraOf({});
   const auto registers = camera_->registers();
 
   Start(std::move(camera), {{"accelerometer_range", 8}, {"gain", 40}});

@@ -12,7 +12,7 @@ namespace blinktrack::test {
 inline std::shared_ptr<grasshopper::Emulator> EmulatedGrasshopper(
     grasshopper::Emulator::Unit unit = {}) {
   return std::make_shared<grasshopper::Emulator>(
-      scene::Viewpoint{std::make_shared<scene::WallScene>(std::vector<std::string>{"1"}, 0, Now())},
+      scene::SceneView{std::make_shared<scene::WallScene>(std::vector<std::string>{"1"}, 0, Now())},
       unit);
 }
 
@@ -22,7 +22,7 @@ class GrasshopperRig : public testing::Test, public DriverRig {
   GrasshopperRig() : DriverRig(grasshopper::Type()) {}
 
   absl::Status Connect(FirewireOpener open, const Values& changes) {
-    return Start(grasshopper::MakeDriver(std::move(open), ledger_, {.id = "east", .wire = this}),
+    return Start(grasshopper::MakeDriver(std::move(open), allocator_, {.id = "east", .wire = this}),
                  Overlaid({{"frame_rate", 60}}, changes));
   }
 
@@ -33,7 +33,8 @@ class GrasshopperRig : public testing::Test, public DriverRig {
     return PollsUntil([&] { return frames_.size() >= frames; });
   }
 
-  std::shared_ptr<grasshopper::BusLedger> ledger_ = std::make_shared<grasshopper::BusLedger>();
+  std::shared_ptr<grasshopper::BusAllocator> allocator_ =
+      std::make_shared<grasshopper::BusAllocator>();
   std::vector<FrameTiming> frames_;
 };
 

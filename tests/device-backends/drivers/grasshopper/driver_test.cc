@@ -137,7 +137,7 @@ TEST_F(GrasshopperDriver, RefusesMoreThanTheBusCarriesWithTheArithmeticAndStaysL
   ASSERT_TRUE(Open({}, {}).ok());
   const auto large = grasshopper::Stream::Of(
       Overlaid(settings(), {{"video_mode", "1600x1200"}, {"frame_rate", 15}}));
-  ASSERT_TRUE(ledger_->Book("west", large).ok());
+  ASSERT_TRUE(allocator_->Book("west", large).ok());
   EXPECT_THAT(MessageOf(Set({{"video_mode", "1600x1200"}, {"frame_rate", 30}})),
               HasSubstr("4006 for east (1600x1200 at 30 Hz) + 2006 for west (1600x1200 at 15 Hz) = "
                         "6012 units of bandwidth, and there are 4915"));
@@ -224,9 +224,9 @@ TEST_F(GrasshopperDriver, DatesALogWithoutTheBussClockThroughTheWrapOfItsStamps)
     Bytes pixels(16);
     grasshopper::PutWord((123U + i) % 128 << 25 | 4000 << 12, pixels.data());
     grasshopper::PutWord(0xfffffffe + i, &pixels[4]);
-    Hear({.time = At(50 + i + (i % 3) * 0.02),
-          .channel = Channel::kFrame,
-          .image = {pixels.data(), 16, 1, 16}});
+    OnRecord({.time = At(50 + i + (i % 3) * 0.02),
+              .channel = Channel::kFrame,
+              .image = {pixels.data(), 16, 1, 16}});
     EXPECT_NEAR(ToSeconds(frames_.back().exposed.value_or(Time()) - At(50 + i)), -480 * 125e-6,
                 1e-3);
   }

@@ -72,7 +72,7 @@ TEST(PenLogic, FollowsItsBaseThroughNoiseAndSlips) {
     for (const Message& message : {CodeMessagesFor(settings)[0], OrdersFor(settings).Write()}) {
       if (frame > 0 && message.type() == kCodesMessage) continue;
       for (int i = 0; i < message.size(); ++i)
-        base.Hear(message.bytes[i], ticks(static_cast<double>(edge_us)));
+        base.OnMessage(message.bytes[i], ticks(static_cast<double>(edge_us)));
     }
     if (frame % 1500 != 1499) base.OnEdge(++count, ticks(static_cast<double>(edge_us)));
     if (Beacon beacon; base.TakeBeacon(beacon)) {

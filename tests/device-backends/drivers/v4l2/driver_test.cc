@@ -11,7 +11,7 @@
 namespace blinktrack::test {
 namespace {
 
-scene::Viewpoint SteadyPen() {
+scene::SceneView SteadyPen() {
   return {std::make_shared<scene::WallScene>(std::vector<std::string>{"1"}, 0, Now())};
 }
 
@@ -20,10 +20,10 @@ class WebcamDriver : public testing::Test, public DriverRig {
   WebcamDriver() : DriverRig(v4l2::Type()) {}
 
   absl::Status Connect(std::vector<std::string> formats, const Values& changes = {}) {
-    return Start(v4l2::MakeDriver(EmulatedVideo(std::make_shared<v4l2::Emulator>(
-                                      SteadyPen(), std::move(formats))),
-                                  *this),
-                 changes);
+    return Start(
+        v4l2::MakeDriver(
+            EmulatedUvc(std::make_shared<v4l2::Emulator>(SteadyPen(), std::move(formats))), *this),
+        changes);
   }
 
   void OnImage(const ImageFrame& frame) override {
@@ -65,7 +65,7 @@ TEST_F(WebcamDriver, WarnsOfAConfiguredControlThatTheCameraLacks) {
 TEST_F(WebcamDriver, TunesOnRequestAndPutsTheControlsBackIfCancelled) {
   const auto camera = std::make_shared<v4l2::Emulator>(SteadyPen());
   camera->FilmDisplay(0.6);
-  ASSERT_TRUE(Start(v4l2::MakeDriver(EmulatedVideo(camera), *this),
+  ASSERT_TRUE(Start(v4l2::MakeDriver(EmulatedUvc(camera), *this),
                     {{"gain", 80}, {"width", 320}, {"height", 240}})
                   .ok());
   cancel_at = 0.1;
@@ -86,7 +86,7 @@ TEST_F(WebcamDriver, TunesOnRequestAndPutsTheControlsBackIfCancelled) {
 TEST_F(WebcamDriver, TunesItselfAtTheStartAndAgainWhenThePictureBrightens) {
   const auto camera = std::make_shared<v4l2::Emulator>(SteadyPen());
   camera->FilmDisplay();
-  ASSERT_TRUE(Start(v4l2::MakeDriver(EmulatedVideo(camera), *this),
+  ASSERT_TRUE(Start(v4l2::MakeDriver(EmulatedUvc(camera), *this),
                     {{"auto_tune", true}, {"width", 320}, {"height", 240}})
                   .ok());
   Values changes;
@@ -103,10 +103,10 @@ TEST(FrameUnpacker, GivesTheColoursOfEachFormat) {
     v4l2::Emulator camera(
         {std::make_shared<scene::WallScene>(std::vector<std::string>(), 0, Time())}, {pixels});
     camera.FilmDisplay(100.0 / 156);
-    const VideoFormat format = camera.SetFormat({pixels, 320, 240});
+    const UvcFormat format = camera.SetFormat({pixels, 320, 240});
     camera.SetStreaming(true, At(0));
     v4l2::FrameUnpacker unpacker;
-    Image image = unpacker.Unpack(camera.TakeFrame(At(1)).value_or(VideoFrame()).bytes, format);
+    Image image = unpacker.Unpack(camera.TakeFrame(At(1)).value_or(UvcFrame()).bytes, format);
     ASSERT_TRUE(image.has_colour()) << pixels;
     image.chroma.limited_range = false;
     Bytes rgb(size_t{3} * 320 * 240);
@@ -134,9 +134,9 @@ TEST(FrameUnpacker, TakesLimitedRangeUntilAPixelLiesOutsideIt) {
 TEST(FrameUnpacker, GivesNothingForAFrameThatIsCutShortOrGarbled) {
   for (const char* pixels : v4l2::kPixelFormats) {
     v4l2::Emulator camera(SteadyPen(), {pixels});
-    const VideoFormat format = camera.SetFormat({pixels, 320, 240});
+    const UvcFormat format = camera.SetFormat({pixels, 320, 240});
     camera.SetStreaming(true, At(0));
-    const ByteSpan frame = camera.TakeFrame(At(1)).value_or(VideoFrame()).bytes;
+    const ByteSpan frame = camera.TakeFrame(At(1)).value_or(UvcFrame()).bytes;
     v4l2::FrameUnpacker unpacker;
     for (const size_t size : {size_t{0}, size_t{20}, frame.size() / 2})
       EXPECT_EQ(unpacker.Unpack(frame.first(size), format).pixels, nullptr) << pixels;

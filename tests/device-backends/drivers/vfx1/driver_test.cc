@@ -18,7 +18,7 @@ class Vfx1Driver : public testing::Test, public DriverRig {
 
   absl::Status Connect(vfx1::Emulator::Unit unit = {}, const Values& changes = {}) {
     if (!linkbox_)
-      linkbox_ = std::make_shared<vfx1::Emulator>(scene::Viewpoint{.head = {.start = Now()}}, unit);
+      linkbox_ = std::make_shared<vfx1::Emulator>(scene::SceneView{.head = {.start = Now()}}, unit);
     return Start(vfx1::MakeDriver(EmulatedSerial(linkbox_), *this, stop_.get_token()), changes);
   }
 

@@ -7,23 +7,23 @@
 namespace blinktrack::test {
 namespace {
 
-absl::StatusOr<Gate> GateOf(const std::string& tokens) {
+absl::StatusOr<Authorizer> GateOf(const std::string& tokens) {
   const ScratchFolder folder;
-  return Gate::For({.tokens_file = folder.Write("tokens", tokens)});
+  return Authorizer::For({.tokens_file = folder.Write("tokens", tokens)});
 }
 
-TEST(Gate, AdmitsEachTokenToItsRole) {
-  const Gate gate = *GateOf(
+TEST(Authorizer, AdmitsEachTokenToItsRole) {
+  const Authorizer authorizer = *GateOf(
       "\xef\xbb\xbf# The lobby\r\nWatch  only-looking\r\n\r\ncontrol the-operator # The desk\r\n");
-  EXPECT_TRUE(gate.Admit("Bearer only-looking", Role::kWatch).ok());
-  EXPECT_TRUE(absl::IsPermissionDenied(gate.Admit("Bearer only-looking", Role::kControl)));
-  EXPECT_TRUE(gate.Admit("bearer the-operator", Role::kControl).ok());
+  EXPECT_TRUE(authorizer.Admit("Bearer only-looking", Role::kWatch).ok());
+  EXPECT_TRUE(absl::IsPermissionDenied(authorizer.Admit("Bearer only-looking", Role::kControl)));
+  EXPECT_TRUE(authorizer.Admit("bearer the-operator", Role::kControl).ok());
   for (const char* wrong : {"", "Bearer ", "Bearer the-operato", "Bearer the-operator ",
                             "the-operator", "Basic the-operator"})
-    EXPECT_TRUE(absl::IsUnauthenticated(gate.Admit(wrong, Role::kWatch))) << wrong;
+    EXPECT_TRUE(absl::IsUnauthenticated(authorizer.Admit(wrong, Role::kWatch))) << wrong;
 }
 
-TEST(Gate, RefusesABadFileWithoutQuotingIt) {
+TEST(Authorizer, RefusesABadFileWithoutQuotingIt) {
   for (const char* text :
        {"secret-word\n", "secret-word control\n", "watch secret\n", "watch secret word-two\n",
         "watch secret-word\ncontrol secret-word\n", "# secret\n"}) {
@@ -33,9 +33,9 @@ TEST(Gate, RefusesABadFileWithoutQuotingIt) {
   }
 }
 
-TEST(Gate, LetsOnlyLoopbackGoUnguarded) {
+TEST(Authorizer, LetsOnlyLoopbackGoUnguarded) {
   const auto allows = [](const ServerConfig& config, const char* address) {
-    return Gate::For(config)->CheckListening(*Address::Parse(address)).ok();
+    return Authorizer::For(config)->CheckListening(*Address::Parse(address)).ok();
   };
   for (const char* near : {"127.0.0.1:1", "127.9.9.9:1", "localhost:1", "[::1]:1"})
     EXPECT_TRUE(allows({}, near)) << near;

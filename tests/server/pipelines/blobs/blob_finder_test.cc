@@ -89,7 +89,7 @@ TEST(BlobFinder, GivesOneBlobForAWhiteFrameAndABoundedNumberForNoise) {
   EXPECT_EQ(white[0].area, 1600 * 1200);
 
   std::ranges::generate(pixels, std::minstd_rand(5));
-  EXPECT_EQ(finder.Find({.image = image}, {200}).size(), BlobFinder::kMostBlobs);
+  EXPECT_EQ(finder.Find({.image = image}, {200}).size(), BlobFinder::kMaxBlobs);
 }
 
 }  // namespace

@@ -43,7 +43,7 @@ TEST_F(Camera, KeepsTheLargestBlobsOfAFrameOfNoise) {
   for (int i = 0; i < 2000; ++i) runs[i] = {i / 100 * 2, i % 100 * 3, i % 100 * 3};
   runs.push_back({200, 100, 119});
   const auto blobs = See(runs);
-  EXPECT_EQ(blobs.size(), BlobFinder::kMostBlobs);
+  EXPECT_EQ(blobs.size(), BlobFinder::kMaxBlobs);
   EXPECT_THAT(blobs, testing::Contains(testing::Field(&Blob::area, 10)));
 }
 

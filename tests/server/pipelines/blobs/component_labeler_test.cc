@@ -26,30 +26,30 @@ std::vector<int64_t> FloodedSizes(Cells cells) {
   return sizes;
 }
 
-TEST(RunJoiner, FindsTheSameAreasAsAFloodFill) {
-  RunJoiner joiner;
+TEST(ComponentLabeler, FindsTheSameAreasAsAFloodFill) {
+  ComponentLabeler labeler;
   for (unsigned seed = 0; seed < 200; ++seed) {
     std::mt19937 random(seed);
     Cells cells;
     for (unsigned i = 0; i < 20 + 3 * seed; ++i) cells.emplace(random() % 24, random() % 32);
-    joiner.Clear();
+    labeler.Clear();
     for (auto [row, first] : cells) {
       if (cells.contains({row, first - 1})) continue;
       int last = first;
       while (cells.contains({row, last + 1})) ++last;
-      joiner.Add({row, first, last});
+      labeler.Add({row, first, last});
     }
     std::vector<int64_t> sizes;
-    for (const RunJoiner::Area& area : joiner.Finish()) sizes.push_back(area.cells);
+    for (const ComponentLabeler::Area& area : labeler.Finish()) sizes.push_back(area.cells);
     ASSERT_EQ(sizes, FloodedSizes(cells)) << "seed " << seed;
   }
 }
 
-TEST(RunJoiner, JoinsTheArmsOfAUWhereTheyMeet) {
-  RunJoiner joiner;
+TEST(ComponentLabeler, JoinsTheArmsOfAUWhereTheyMeet) {
+  ComponentLabeler labeler;
   for (const blinktrack::Run run : {blinktrack::Run{0, 0, 0}, {0, 4, 4}, {1, 1, 3}})
-    joiner.Add(run);
-  const auto areas = joiner.Finish();
+    labeler.Add(run);
+  const auto areas = labeler.Finish();
   ASSERT_EQ(areas.size(), 1);
   EXPECT_DOUBLE_EQ(areas[0].column(), 2);
   EXPECT_DOUBLE_EQ(areas[0].row(), 0.6);

@@ -84,9 +84,9 @@ class LaserScene : public testing::Test, public Room::Listener {
         pixels[i] =
             static_cast<uint8_t>(std::clamp(levels_[i] + 2 * noise_[i + shift], 0.0F, 255.0F));
       if (quality_ < 100) Compress(pixels);
-      room_.device(0).Hear({.time = At(1 + frame_ / 30.0),
-                            .channel = Channel::kFrame,
-                            .image = {pixels.data(), kWidth, kHeight, kWidth}});
+      room_.device(0).OnRecord({.time = At(1 + frame_ / 30.0),
+                                .channel = Channel::kFrame,
+                                .image = {pixels.data(), kWidth, kHeight, kWidth}});
 
       std::vector<Pointer> seen;
       std::ranges::copy_if(log_.pointers.back().pointers, std::back_inserter(seen),

@@ -74,9 +74,9 @@ class DisplayRig : public Room::Listener {
       ReadRgb(canvas.row(0), buffer_);
       Image image = buffer_.image();
       if (!colour_) image.chroma = {};
-      room_.device(0).Hear({.time = test::At(1 + frame_ / 30.0),
-                            .channel = Channel::kFrame,
-                            .image = *jpeg_.Decode(EncodeJpeg(image, 85))});
+      room_.device(0).OnRecord({.time = test::At(1 + frame_ / 30.0),
+                                .channel = Channel::kFrame,
+                                .image = *jpeg_.Decode(EncodeJpeg(image, 85))});
       Judge(shots, image, score);
     }
     return score;

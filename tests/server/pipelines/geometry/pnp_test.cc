@@ -10,7 +10,7 @@ namespace blinktrack::test {
 namespace {
 
 // The LEDs that face a camera, seen exactly.
-std::vector<Match> MatchesOf(const Placement& pose) {
+std::vector<Match> MatchesOf(const RigidTransform& pose) {
   std::vector<Match> matches;
   for (const LedModel::Led& led : dk2::EmulatedLeds().leds) {
     const Vector3d point = pose.rotation * VectorOf(led.position) + pose.origin;
@@ -24,13 +24,13 @@ TEST(Pnp, FindsThePoseWithNoGuessAndAFifthOfTheMatchesWrong) {
   std::minstd_rand random(8);
   std::uniform_real_distribution<double> any(-1, 1);
   for (int trial = 0; trial < 25; ++trial) {
-    const Placement truth = {
+    const RigidTransform truth = {
         RotationOf({0, 0, 3 * any(random)}) * RotationOf({0.5 * any(random), any(random), 0}),
         {0.3 * any(random), 0.2 * any(random), 1.3 + 0.8 * any(random)}};
     std::vector<Match> matches = MatchesOf(truth);
     const size_t wrong = matches.size() / 5;
     for (size_t i = 0; i < wrong; ++i) matches[5 * i].ray += Vector2d(0.02, 0.03 * any(random));
-    const Fit fit = SolvePose(matches, 680).value_or(Fit());
+    const PnpResult fit = SolvePose(matches, 680).value_or(PnpResult());
     EXPECT_EQ(fit.inliers, matches.size() - wrong) << trial;
     EXPECT_LT((fit.camera_from_head.origin - truth.origin).norm(), 1e-5) << trial;
     EXPECT_LT(fit.camera_from_head.rotation.angularDistance(truth.rotation), 1e-4) << trial;
@@ -41,7 +41,7 @@ TEST(Pnp, RefusesAMirroredPicture) {
   for (const double yaw : {0.0, 0.3, -0.5}) {
     std::vector<Match> matches = MatchesOf({RotationOf({0.1, yaw, 0}), {0.1, 0, 1.5}});
     for (Match& match : matches) match.ray.x() *= -1;
-    EXPECT_LT(SolvePose(matches, 680).value_or(Fit()).inliers, matches.size() / 2) << yaw;
+    EXPECT_LT(SolvePose(matches, 680).value_or(PnpResult()).inliers, matches.size() / 2) << yaw;
   }
 }
 

@@ -32,7 +32,7 @@ std::vector<CalibrationPoint> GridOf(int side, double roll = 0, bool mirrored = 
   return points;
 }
 
-double WorstMissPx(const CameraView& view, double roll = 0, bool mirrored = false) {
+double WorstMissPx(const WallProjection& view, double roll = 0, bool mirrored = false) {
   double worst = 0;
   for (const auto& [noisy, wall] : GridOf(12)) {
     const Vec2 found = view.WallOf(Photograph(wall, roll, mirrored)).value_or(Vec2{9, 9});
@@ -41,10 +41,10 @@ double WorstMissPx(const CameraView& view, double roll = 0, bool mirrored = fals
   return worst;
 }
 
-TEST(ViewFit, FindsTheWallThroughALensHoweverItIsTurnedOrMirrored) {
+TEST(WallProjectionFit, FindsTheWallThroughALensHoweverItIsTurnedOrMirrored) {
   for (const bool mirrored : {false, true}) {
     for (const double roll : {0.0, 0.5, 1.57, 3.14}) {
-      const absl::StatusOr<ViewFit> fit = FitView(GridOf(5, roll, mirrored));
+      const absl::StatusOr<WallProjectionFit> fit = FitWallProjection(GridOf(5, roll, mirrored));
       ASSERT_TRUE(fit.ok()) << fit.status();
       EXPECT_LT(WorstMissPx(fit->view, roll, mirrored), 0.5);
       EXPECT_NEAR(fit->error_px, 0.12, 0.06);
@@ -53,12 +53,12 @@ TEST(ViewFit, FindsTheWallThroughALensHoweverItIsTurnedOrMirrored) {
   }
 }
 
-TEST(ViewFit, SetsAsideWhicheverPointSlipped) {
+TEST(WallProjectionFit, SetsAsideWhicheverPointSlipped) {
   for (const Vec2 slip : {Vec2{4, -3}, Vec2{-90, 120}}) {
     for (size_t index = 0; index < 16; ++index) {
       std::vector<CalibrationPoint> points = GridOf(4);
       points[index].pixel = points[index].pixel + slip;
-      const absl::StatusOr<ViewFit> fit = FitView(points);
+      const absl::StatusOr<WallProjectionFit> fit = FitWallProjection(points);
       ASSERT_TRUE(fit.ok()) << fit.status();
       ASSERT_EQ(fit->slipped.size(), 1) << index;
       EXPECT_EQ(fit->slipped[0].pixel.x, points[index].pixel.x);
@@ -67,15 +67,15 @@ TEST(ViewFit, SetsAsideWhicheverPointSlipped) {
   }
 }
 
-TEST(ViewFit, PassesThroughFourCorners) {
-  const absl::StatusOr<ViewFit> fit = FitView(GridOf(2));
+TEST(WallProjectionFit, PassesThroughFourCorners) {
+  const absl::StatusOr<WallProjectionFit> fit = FitWallProjection(GridOf(2));
   ASSERT_TRUE(fit.ok());
   EXPECT_LT(fit->error_px, 1e-3);
 }
 
-TEST(ViewFit, RefusesPointsThatCannotFixAView) {
+TEST(WallProjectionFit, RefusesPointsThatCannotFixAView) {
   const auto refusal = [](std::span<const CalibrationPoint> points) {
-    return MessageOf(FitView(points).status());
+    return MessageOf(FitWallProjection(points).status());
   };
   std::vector<CalibrationPoint> points = GridOf(6);
   EXPECT_THAT(refusal(std::span(points).first(3)), testing::HasSubstr("too few points: 3"));

@@ -10,17 +10,17 @@ namespace {
 // An IMU with noise and a gyro bias of about a degree a second, at 250 Hz, and no camera.
 class ImuAlone : public testing::Test {
  protected:
-  void Turn(const Vector3d& spin, double seconds) {
+  void Turn(const Vector3d& angular_velocity, double seconds) {
     constexpr double kStepS = 0.004;
     std::normal_distribution<double> noise;
     const auto noisy = [&](Vector3d value, double deviation) {
       for (double& part : value) part += deviation * noise(random_);
-      return TripleOf(value);
+      return Vec3Of(value);
     };
     for (const double end_s = now_s_ + seconds; now_s_ < end_s;) {
-      truth_ = truth_ * RotationOf(spin * kStepS);
+      truth_ = truth_ * RotationOf(angular_velocity * kStepS);
       fusion_.Add({now_s_ += kStepS, kStepS, noisy(truth_.conjugate() * Vector3d(0, 9.81, 0), 0.02),
-                   noisy(spin + Vector3d(0.01, -0.02, 0.015), 0.001)});
+                   noisy(angular_velocity + Vector3d(0.01, -0.02, 0.015), 0.001)});
     }
   }
 

@@ -15,11 +15,11 @@ Pose PoseOf(double yaw, double pitch, double roll) {
           .position_valid = true};
 }
 
-auto IsNear(const Triple& expected) {
+auto IsNear(const Vec3& expected) {
   return testing::Pointwise(testing::DoubleNear(1e-6), expected);
 }
 
-Triple AnglesOf(Pose pose) {
+Vec3 AnglesOf(Pose pose) {
   FillAngles(pose);
   return {pose.yaw_degrees, pose.pitch_degrees, pose.roll_degrees};
 }
@@ -27,7 +27,7 @@ Triple AnglesOf(Pose pose) {
 TEST(Poses, HaveYawThenPitchThenRoll) {
   EXPECT_THAT(AnglesOf(PoseOf(140, -35, 20)), IsNear({140, -35, 20}));
   EXPECT_THAT(AnglesOf(PoseOf(30, 90, 0)),
-              testing::Pointwise(testing::DoubleNear(1e-4), Triple{30, 90, 0}));
+              testing::Pointwise(testing::DoubleNear(1e-4), Vec3{30, 90, 0}));
 }
 
 TEST(Poses, ArePredictedAtTheirVelocities) {
@@ -41,7 +41,7 @@ TEST(Poses, ArePredictedAtTheirVelocities) {
 
 TEST(Poses, AreRecentredInPlaceAndHeadingButNotInTilt) {
   Recentring recentring;
-  const auto seen = [&](const Triple& position) {
+  const auto seen = [&](const Vec3& position) {
     Pose pose = PoseOf(90, 15, -5);
     pose.position = position;
     recentring.Apply(pose);

@@ -40,7 +40,7 @@ class FaultyDriver : public Driver {
       Bytes noise(random_() % 100);
       std::ranges::generate(noise, std::ref(random_));
       for (const Channel channel : {Channel::kData, Channel::kSerial, Channel::kInput})
-        wire_.Hear({Now(), channel, noise});
+        wire_.OnRecord({Now(), channel, noise});
     }
     return fault_ == Fault::kUnplugged ? absl::NotFoundError("unplugged.") : absl::OkStatus();
   }
@@ -76,16 +76,16 @@ class Soak : public testing::Test {
   void Visit(std::mt19937& random) {
     const Topic& topic = live_->hub().topic(random() % live_->hub().size());
     Recorder recorder({}, [] {});
-    const auto tapping = live_->AddTap({"wall", "left", "vfx1"}, recorder);
-    const Hub::Subscription mailbox =
+    const auto tapping = live_->AddRecordSink({"wall", "left", "vfx1"}, recorder);
+    const Hub::Subscription queue =
         live_->hub().Subscribe({{topic.kind}, {topic.source}}, random() % 2 == 0, [] {});
     std::optional<uint64_t> last;
     for (int look = 0; look < 3; ++look) {
       std::this_thread::sleep_for(std::chrono::milliseconds(random() % 20));
-      const Mailbox::Delivery delivery = mailbox->Take(SIZE_MAX);
-      if (delivery.letters.empty() || !delivery.letters.back()->sample.has_blobs()) continue;
-      const uint64_t newest = delivery.letters.back()->sample.blobs().header().sequence();
-      EXPECT_TRUE(!last || newest == *last + delivery.letters.size() + delivery.skipped);
+      const SubscriberQueue::Delivery delivery = queue->Take(SIZE_MAX);
+      if (delivery.samples.empty() || !delivery.samples.back()->sample.has_blobs()) continue;
+      const uint64_t newest = delivery.samples.back()->sample.blobs().header().sequence();
+      EXPECT_TRUE(!last || newest == *last + delivery.samples.size() + delivery.skipped);
       last = newest;
     }
     EXPECT_THAT(recorder.Take(SIZE_MAX).lines, testing::HasSubstr(" left settings {"));
@@ -131,7 +131,7 @@ TEST_F(Soak, LeavesEveryDeviceRunningAndNeverTouchesAHealthyOne) {
     });
   }));
   EXPECT_TRUE(Eventually([&] {
-    const LetterPtr latest =
+    const SharedSamplePtr latest =
         live_->hub().Latest(live_->hub().IndexOf("wall", SampleKind::kPointers));
     return latest && latest->sample.pointers().pointers_size() >= 5;
   }));

@@ -25,10 +25,11 @@ class SyncedWall : public Room::Listener {
 
   void Run(double seconds) {
     for (const int64_t end = frame_ + std::lround(120 * seconds); frame_ < end; ++frame_) {
-      const Time edge = cable_->rhythm().TimeOf(frame_);
+      const Time edge = cable_->timing().TimeOf(frame_);
       if (frame_ % 24 == 0) Upload(edge);
       const Bytes report = controller.Send(edge + 4ms);
-      if (!report.empty()) room_.device(1).Hear({edge + 4ms + Jitter(), Channel::kSerial, report});
+      if (!report.empty())
+        room_.device(1).OnRecord({edge + 4ms + Jitter(), Channel::kSerial, report});
       std::vector<Spot> spots;
       for (int glare = 0; glare < 3; ++glare) {
         if (random_() % 100 >= flicker_percent) spots.push_back({300.0 + 20 * glare, 250});
@@ -37,14 +38,14 @@ class SyncedWall : public Room::Listener {
         if (cable_->Lit(pen, frame_) == true && random_() % 100 > 0)
           spots.push_back({20.0 + 40 * pen, 100});
       }
-      room_.device(0).Hear(
+      room_.device(0).OnRecord(
           {edge + camera_latency + Jitter(), Channel::kData,
            C120Packet(static_cast<uint8_t>(frame_ + counter_offset_), C120Runs(spots))});
     }
   }
 
   Room::WallStatus status() const { return room_.StatusOfWall(0); }
-  Time now() const { return cable_->rhythm().TimeOf(frame_); }
+  Time now() const { return cable_->timing().TimeOf(frame_); }
 
  private:
   void Publish(const Sample& sample) override {
