@@ -1,6 +1,11 @@
 """The HTTP port, as a program sees it."""
 
 import http.client
+import re
+import resource
+import socket
+from contextlib import closing
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import grpc
@@ -9,7 +14,7 @@ import websocket
 from blinktrack.v1.tracking_service_pb2 import GetTimeResponse, StreamPointersResponse
 from blinktrack.v1.tunnel_pb2 import TunnelOpen, TunnelRequest, TunnelResponse
 
-from rig import ROOM, make_certificate
+from rig import ROOM, eventually, make_certificate
 
 pytestmark = pytest.mark.sanitized
 
@@ -95,3 +100,53 @@ def test_rubbish_ends_only_its_own_tunnel(serve, rubbish):
     with pytest.raises((websocket.WebSocketConnectionClosedException, OSError)):
         [bad.send_binary(rubbish), bad.recv(), bad.recv()]
     assert call(good, 1, "TrackingService.GetTime").message
+
+
+def test_many_connections_share_one_thread_up_to_the_limit(serve, stack):
+    server = serve()
+    address = urlsplit(server.http())
+    first = tunnel_to(server)
+    assert call(first, 1, "TrackingService.StreamPointers").message
+    threads = Path(f"/proc/{server.child.pid}/task")
+    before = len(list(threads.iterdir()))
+    tunnels = [stack.enter_context(closing(tunnel_to(server))) for _ in range(200)]
+    for tunnel in tunnels:
+        assert call(tunnel, 1, "TrackingService.StreamPointers").message
+    assert len(list(threads.iterdir())) < before + 20
+
+    def answers():
+        try:
+            return status_of(server, "/metrics") == 200
+        except ConnectionError:
+            return False
+
+    def is_full():
+        for _ in range(1024):
+            stack.enter_context(socket.create_connection((address.hostname, address.port)))
+        return not answers()
+
+    resource.setrlimit(resource.RLIMIT_NOFILE, [resource.getrlimit(resource.RLIMIT_NOFILE)[1]] * 2)
+    eventually(is_full)
+    assert call(first, 2, "TrackingService.GetTime").message
+    # The connections that never sent a request time out, which makes room again.
+    eventually(answers)
+
+
+def test_an_idle_tunnel_is_closed_and_one_with_a_stream_is_kept(serve):
+    server = serve()
+    busy = tunnel_to(server)
+    assert call(busy, 1, "TrackingService.StreamPointers").message
+    idle = tunnel_to(server)
+    with pytest.raises((websocket.WebSocketConnectionClosedException, ConnectionError)):
+        idle.recv()
+    assert call(busy, 2, "TrackingService.GetTime").message
+
+
+def test_a_connection_serves_several_requests_and_explains_a_bad_one(serve):
+    address = urlsplit(serve().http())
+    with socket.create_connection((address.hostname, address.port), timeout=40) as client:
+        client.sendall(
+            b"HEAD /metrics HTTP/1.1\r\nHost: localhost\r\n\r\n" * 2 + b"rubbish\r\n\r\n"
+        )
+        answers = client.makefile("rb").read()
+    assert re.findall(rb"^HTTP/1.1 (\d+)", answers, re.M) == [b"200", b"200", b"400"]

@@ -1,39 +1,79 @@
+// An accepted TCP connection, with or without TLS, as one stream type for Beast. Choosing at run
+// time halves the templates that are compiled. It belongs to the HTTP server's thread.
 #pragma once
 
-#include <span>
+// clang-format off
+#include <utility>  // Boost 1.74 forgets it.
+#include <boost/asio/ip/tcp.hpp>
+// clang-format on
 
-#include "server/api/core/tls.h"
-#include "server/io/socket.h"
+#include <boost/asio/post.hpp>
+#include <boost/asio/ssl.hpp>
+#include <boost/asio/steady_timer.hpp>
+#include <boost/beast/core/bind_handler.hpp>
+#include <boost/beast/core/role.hpp>
+#include <memory>
+#include <optional>
 
-struct ssl_st;
+#include "device-backends/base/clock.h"
 
 namespace blinktrack {
 
-// A client's socket, with or without TLS, on which nothing waits past a deadline or a stop. It
-// belongs to one thread.
-class Connection {
+namespace asio = boost::asio;
+namespace beast = boost::beast;
+using ErrorCode = boost::system::error_code;
+
+class Connection : public std::enable_shared_from_this<Connection> {
  public:
-  enum class Event : uint8_t { kNothing, kInput, kStop };
+  using Socket = asio::ip::tcp::socket;
+  using executor_type = Socket::executor_type;
 
-  Connection(UniqueFd socket, const Tls& tls, const EventFd& stop);
+  Connection(Socket socket, std::optional<asio::ssl::context>& tls) : socket_(std::move(socket)) {
+    if (tls) tls_.emplace(socket_, *tls);
+  }
 
-  void SetTimeout(Duration timeout) { deadline_ = Now() + timeout; }
-  // Waits for the client, the bell, the time or the server's stop.
-  Event Await(const EventFd& event, Time until);
+  // Calls `next` after the TLS handshake has succeeded, or at once without TLS.
+  void Handshake(const std::function<void()>& next) {
+    if (!tls_) return next();
+    tls_->async_handshake(asio::ssl::stream_base::server, [next](ErrorCode error) {
+      if (!error) next();
+    });
+  }
 
-  // These return 0 once it has failed, ended or run out of time.
-  size_t Read(std::span<char> buffer);
-  size_t Write(std::span<const char> bytes);
+  // Makes every pending read and write fail.
+  void Close() {
+    ErrorCode ignored;
+    socket_.close(ignored);  // NOLINT(bugprone-unused-return-value)
+  }
+
+  // Replaces the time at which the connection is closed.
+  void CloseAt(Time deadline) {
+    timeout_.expires_at(ToSteady(deadline));
+    timeout_.async_wait([weak = weak_from_this()](ErrorCode cancelled) {
+      if (const auto self = weak.lock(); self && !cancelled) self->Close();
+    });
+  }
+  void KeepOpen() { timeout_.cancel(); }
+
+  // Beast's AsyncStream requirements, and its hook for the end of a WebSocket.
+  executor_type get_executor() { return socket_.get_executor(); }
+  void async_read_some(const auto& buffers, auto handler) {
+    tls_ ? tls_->async_read_some(buffers, std::move(handler))
+         : socket_.async_read_some(buffers, std::move(handler));
+  }
+  void async_write_some(const auto& buffers, auto handler) {
+    tls_ ? tls_->async_write_some(buffers, std::move(handler))
+         : socket_.async_write_some(buffers, std::move(handler));
+  }
+  friend void async_teardown(beast::role_type /*role*/, Connection& connection, auto handler) {
+    asio::post(connection.get_executor(), beast::bind_handler(std::move(handler), ErrorCode()));
+  }
+  friend void beast_close_socket(Connection& connection) { connection.Close(); }
 
  private:
-  // Returns what `attempt` does, once that is no longer to wait.
-  template <typename Attempt>
-  size_t Retry(int16_t events, const Attempt& attempt);
-
-  UniqueFd socket_;
-  const EventFd& stop_;
-  std::unique_ptr<ssl_st, void (*)(ssl_st*)> ssl_;
-  Time deadline_;
+  Socket socket_;
+  std::optional<asio::ssl::stream<Socket&>> tls_;
+  asio::steady_timer timeout_{socket_.get_executor()};
 };
 
 }  // namespace blinktrack

@@ -1,3 +1,4 @@
+// What the HTTP port serves. The objects that it refers to must outlive the HTTP server.
 #pragma once
 
 #include <filesystem>
@@ -10,15 +11,14 @@
 
 namespace blinktrack {
 
-// What the HTTP port serves. What it refers to must outlive the server, and any thread may call it.
 struct HttpContext {
   const Authorizer& authorizer;
   const Tls& tls;
   const Api& api;
   std::function<std::string()> metrics;
-  std::filesystem::path console;  // The folder of its files, which may be missing.
-  std::vector<std::string>
-      hosts;  // Names that the server goes by, besides its addresses and its own.
+  std::filesystem::path console;  // The folder of the console's files, which may be missing.
+  // Host names that are accepted, besides IP addresses and the machine's own name.
+  std::vector<std::string> hosts;
 };
 
 }  // namespace blinktrack

@@ -1,86 +1,81 @@
 #include "server/api/http/http_server.h"
 
-#include <poll.h>
+#include <fcntl.h>
 
-#include <boost/beast/core/flat_buffer.hpp>
-#include <boost/beast/http/parser.hpp>
-#include <boost/beast/http/read.hpp>
-#include <boost/beast/http/string_body.hpp>
-#include <boost/beast/http/write.hpp>
+#include <thread>
 
-#include "server/api/http/beast_stream.h"
-#include "server/api/http/websocket_tunnel.h"
+#include "server/api/http/http_session.h"
+#include "server/io/socket.h"
 
 namespace blinktrack {
 namespace {
 
-// For a whole request to come, and again for its response to go.
-constexpr std::chrono::seconds kHttpTimeout{10};
-constexpr size_t kMaxBodyBytes = 1024;
+// Accepting fails at once while there is no file descriptor to spare, and must not spin.
+constexpr std::chrono::milliseconds kAcceptRetryInterval{100};
+
+class AsioHttpServer : public HttpServer {
+ public:
+  AsioHttpServer(const UniqueFd& listener, Address address, HttpContext context)
+      : address_(std::move(address)),
+        context_(std::move(context)),
+        acceptor_(io_, asio::ip::tcp::v6(), fcntl(listener.get(), F_DUPFD_CLOEXEC, 0)) {
+    if (context_.tls.on()) {
+      SSL_CTX_up_ref(context_.tls.context.get());  // Asio takes over one reference.
+      tls_.emplace(context_.tls.context.get());
+    }
+    Accept();
+    thread_ = std::jthread([this] { io_.run(); });
+  }
+
+  // The thread ends when the last session has, so no stream outlives the server.
+  ~AsioHttpServer() override {
+    asio::post(io_, [this] {
+      acceptor_.close();
+      for (const auto& weak : connections_) {
+        if (const auto connection = weak.lock()) connection->Close();
+      }
+    });
+  }
+
+  std::string url() const override {
+    return fmt::format("{}://{}", tls_ ? "https" : "http", address_.ToString());
+  }
+
+ private:
+  void Accept() {
+    acceptor_.async_accept([this](ErrorCode error, Connection::Socket socket) {
+      if (!acceptor_.is_open()) return;
+      if (error) {
+        retry_.expires_after(kAcceptRetryInterval);
+        return retry_.async_wait([this](ErrorCode /*cancelled*/) { Accept(); });
+      }
+      std::erase_if(connections_, [](const auto& weak) { return weak.expired(); });
+      if (connections_.size() < kMaxConnections) {
+        const auto connection = std::make_shared<Connection>(std::move(socket), tls_);
+        connections_.push_back(connection);
+        StartHttpSession(connection, context_);
+      }
+      Accept();
+    });
+  }
+
+  const Address address_;
+  const HttpContext context_;
+  std::optional<asio::ssl::context> tls_;
+  asio::io_context io_;
+  asio::ip::tcp::acceptor acceptor_;
+  asio::steady_timer retry_{io_};
+  std::vector<std::weak_ptr<Connection>> connections_;
+  std::jthread thread_;
+};
 
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(Address address,
                                                               HttpContext context) {
-  ASSIGN_OR_RETURN(UniqueFd listener, Bind(address, SOCK_STREAM));
-  return std::make_unique<HttpServer>(std::move(listener), std::move(address), std::move(context));
-}
-
-HttpServer::HttpServer(UniqueFd listener, Address address, HttpContext context)
-    : listener_(std::move(listener)),
-      address_(std::move(address)),
-      context_(std::move(context)),
-      thread_([this] { Accept(); }) {}
-
-HttpServer::~HttpServer() { stop_.Signal(); }
-
-std::string HttpServer::url() const {
-  return fmt::format("{}://{}", context_.tls.on() ? "https" : "http", address_.ToString());
-}
-
-void HttpServer::Accept() {
-  std::array<pollfd, 2> watched = {{{listener_.get(), POLLIN}, {stop_.fd(), POLLIN}}};
-  for (; watched[1].revents == 0; poll(watched.data(), watched.size(), -1)) {
-    UniqueFd socket(accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC | SOCK_NONBLOCK));
-    // With no descriptor to spare, the client goes on waiting, and this must not spin.
-    if (socket.get() < 0 && errno != EAGAIN) poll(&watched[1], 1, 100);
-    visits_.remove_if([](const Visit& visit) { return visit.over.load(); });
-    if (socket.get() < 0 || visits_.size() >= kMaxConnections) continue;
-    Visit& visit = visits_.emplace_back();
-    visit.thread = std::jthread([this, &visit, socket = std::move(socket)]() mutable {
-      Connection connection(std::move(socket), context_.tls, stop_);
-      Serve(connection);
-      visit.over = true;
-    });
-  }
-}
-
-void HttpServer::Serve(Connection& connection) const {
-  BeastStream stream{connection};
-  boost::beast::flat_buffer buffer;
-  for (bool again = true; again;) {
-    http::request_parser<http::string_body> parser;
-    parser.body_limit(kMaxBodyBytes);
-    boost::system::error_code error;
-    connection.SetTimeout(kHttpTimeout);
-    http::read(stream, buffer, parser, error);
-    if (error == boost::asio::error::connection_aborted) return;
-    const HttpRequest& request = parser.get();
-    const std::optional<HttpResponse> refusal =
-        error ? Plain(http::status::bad_request, error.message() + "\n")
-              : RefuseIfForeign(request, context_);
-    if (!refusal && request.target() == "/tunnel")
-      return ServeGateway(connection, request, context_.api);
-    HttpResponse response = refusal ? *refusal : PageFor(request, context_);
-    again = !error && request.keep_alive();
-    response.keep_alive(again);
-    response.set("X-Content-Type-Options", "nosniff");
-    response.prepare_payload();
-    if (request.method() == http::verb::head) response.body().clear();
-    connection.SetTimeout(kHttpTimeout);
-    http::write(stream, response, error);
-    if (error) return;
-  }
+  ASSIGN_OR_RETURN(const UniqueFd listener, Bind(address, SOCK_STREAM));
+  TuneForSamples(listener);  // Accepted sockets inherit the options.
+  return std::make_unique<AsioHttpServer>(listener, std::move(address), std::move(context));
 }
 
 }  // namespace blinktrack

@@ -1,42 +1,24 @@
+// Serves the HTTP port asynchronously with Boost.Asio: one thread for all connections, which never
+// waits for any one client.
 #pragma once
 
-#include <list>
-#include <thread>
+#include <memory>
 
-#include "server/api/core/authorizer.h"
-#include "server/api/http/connection.h"
 #include "server/api/http/http_context.h"
 
 namespace blinktrack {
 
-// Serves the HTTP port. Each connection has a thread, so a slow client holds up only itself.
 class HttpServer {
  public:
-  static constexpr size_t kMaxConnections = 128;
+  // Further connections are closed as soon as they are accepted.
+  static constexpr size_t kMaxConnections = 1024;
 
   static absl::StatusOr<std::unique_ptr<HttpServer>> Start(Address address, HttpContext context);
+  // Closes every connection.
+  virtual ~HttpServer() = default;
 
-  HttpServer(UniqueFd listener, Address address, HttpContext context);
-  ~HttpServer();
-
-  // With the port really taken.
-  std::string url() const;
-
- private:
-  struct Visit {
-    std::atomic<bool> over = false;
-    std::jthread thread;
-  };
-
-  void Accept();
-  void Serve(Connection& connection) const;
-
-  const UniqueFd listener_;
-  const Address address_;
-  const HttpContext context_;
-  const EventFd stop_;
-  std::list<Visit> visits_;  // They belong to the thread.
-  std::jthread thread_;
+  // The URL has the port that was bound, even if port 0 was asked for.
+  virtual std::string url() const = 0;
 };
 
 }  // namespace blinktrack

@@ -28,15 +28,16 @@ bool IsOwnHost(const std::string& authority, std::vector<std::string> names) {
 HttpResponse Metrics(const HttpRequest& request, const HttpContext& context) {
   const absl::Status status =
       context.authorizer.Admit(std::string(request[http::field::authorization]), Role::kWatch);
-  HttpResponse response = status.ok() ? Plain(http::status::ok, context.metrics())
-                                      : Plain(http::status::unauthorized, MessageOf(status) + "\n");
+  HttpResponse response = status.ok()
+                              ? TextResponse(http::status::ok, context.metrics())
+                              : TextResponse(http::status::unauthorized, MessageOf(status) + "\n");
   if (status.ok())
     response.set(http::field::content_type, "text/plain; version=0.0.4; charset=utf-8");
   if (!status.ok()) response.set(http::field::www_authenticate, "Bearer");
   return response;
 }
 
-// They are all in one folder, and hold nothing that needs a token.
+// The console's files are all in one folder, and hold nothing that needs a token.
 HttpResponse ConsoleFile(const std::string& name, const HttpContext& context) {
   const std::map<std::string, const char*> types = {{".html", "text/html; charset=utf-8"},
                                                     {".js", "text/javascript"},
@@ -49,11 +50,11 @@ HttpResponse ConsoleFile(const std::string& name, const HttpContext& context) {
   std::string content;
   if (!plain || type == types.end() ||
       !std::getline(std::ifstream(context.console / name), content, '\0')) {
-    return Plain(http::status::not_found,
-                 name == "index.html"
-                     ? "This server was built without its console, which needs Node. `./dev "
-                       "console` builds it. The metrics are at /metrics.\n"
-                     : "The console is at /, and the metrics at /metrics.\n");
+    return TextResponse(http::status::not_found,
+                        name == "index.html"
+                            ? "This server was built without its console, which needs Node. `./dev "
+                              "console` builds it. The metrics are at /metrics.\n"
+                            : "The console is at /, and the metrics at /metrics.\n");
   }
   HttpResponse response(http::status::ok, 11, std::move(content));
   response.set(http::field::content_type, type->second);
@@ -65,17 +66,17 @@ HttpResponse ConsoleFile(const std::string& name, const HttpContext& context) {
 
 }  // namespace
 
-HttpResponse Plain(http::status status, std::string text) {
+HttpResponse TextResponse(http::status status, std::string text) {
   HttpResponse response(status, 11, std::move(text));
   response.set(http::field::content_type, "text/plain; charset=utf-8");
   return response;
 }
 
-std::optional<HttpResponse> RefuseIfForeign(const HttpRequest& request,
+std::optional<HttpResponse> RefuseCrossSite(const HttpRequest& request,
                                             const HttpContext& context) {
   const std::string host(request[http::field::host]);
   if (!IsOwnHost(host, context.hosts))
-    return Plain(
+    return TextResponse(
         http::status::forbidden,
         fmt::format(
             "This server does not go by {}. Use its address, or add the name to http_hosts.\n",
@@ -84,12 +85,12 @@ std::optional<HttpResponse> RefuseIfForeign(const HttpRequest& request,
   if (request.count(http::field::origin) == 0 || absl::EqualsIgnoreCase(origin, "http://" + host) ||
       absl::EqualsIgnoreCase(origin, "https://" + host))
     return std::nullopt;
-  return Plain(http::status::forbidden, "Pages from other sites may not use this server.\n");
+  return TextResponse(http::status::forbidden, "Pages from other sites may not use this server.\n");
 }
 
-HttpResponse PageFor(const HttpRequest& request, const HttpContext& context) {
+HttpResponse ResponseFor(const HttpRequest& request, const HttpContext& context) {
   if (request.method() != http::verb::get && request.method() != http::verb::head)
-    return Plain(http::status::method_not_allowed, "Use GET.\n");
+    return TextResponse(http::status::method_not_allowed, "Use GET.\n");
   const std::string path(request.target().substr(0, request.target().find('?')));
   if (path == "/metrics") return Metrics(request, context);
   return ConsoleFile(path.size() <= 1 ? "index.html" : path.substr(1), context);

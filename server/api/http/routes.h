@@ -1,3 +1,4 @@
+// What each HTTP request is answered with: the metrics, a file of the console, or a refusal.
 #pragma once
 
 // clang-format off
@@ -15,13 +16,12 @@ namespace http = boost::beast::http;
 using HttpRequest = http::request<http::string_body>;
 using HttpResponse = http::response<http::string_body>;
 
-HttpResponse Plain(http::status status, std::string text);
+HttpResponse TextResponse(http::status status, std::string text);
 
-// Another site in the user's browser must not drive the server, whether from its own origin or by
-// pointing its own name at this address.
-std::optional<HttpResponse> RefuseIfForeign(const HttpRequest& request, const HttpContext& context);
+// Returns a 403 for a request that another site's page made: one with a foreign Origin, or with a
+// Host that is not this server's, as in DNS rebinding.
+std::optional<HttpResponse> RefuseCrossSite(const HttpRequest& request, const HttpContext& context);
 
-// The metrics, or one of the console's files.
-HttpResponse PageFor(const HttpRequest& request, const HttpContext& context);
+HttpResponse ResponseFor(const HttpRequest& request, const HttpContext& context);
 
 }  // namespace blinktrack

@@ -1,80 +1,96 @@
 #include "server/api/http/websocket_tunnel.h"
 
-#include "server/api/core/tunnel.h"
-#include "server/api/http/beast_stream.h"
+#include <boost/beast/core/flat_buffer.hpp>
+#include <boost/beast/websocket/stream.hpp>
 
-// clang-format off
-#include <boost/beast/websocket.hpp>
-// clang-format on
+#include "server/api/core/tunnel.h"
 
 namespace blinktrack {
-
-// Beast finds this by its argument. The connection closes the socket itself.
-void teardown(boost::beast::role_type /*role*/, BeastStream& /*stream*/,
-              boost::system::error_code& /*error*/) {}  // NOLINT(readability-identifier-naming)
-
 namespace {
 
-class Gateway {
- public:
-  Gateway(Connection& connection, const Api& api)
-      : connection_(connection),
-        socket_(BeastStream{connection, [this] { return SendUntilInput(); }}),
-        tunnel_(api, [this] { event_.Signal(); }) {}
+// Long enough for a picture to cross a slow network.
+constexpr std::chrono::seconds kSendTimeout{30};
+// A tunnel with no accepted call is closed, so a client without a token cannot hold a connection.
+constexpr std::chrono::seconds kIdleTimeout{10};
 
-  void Serve(const HttpRequest& upgrade) {
-    boost::system::error_code error;
+class WebSocketTunnel : public std::enable_shared_from_this<WebSocketTunnel> {
+ public:
+  WebSocketTunnel(std::shared_ptr<Connection> connection, const Api& api)
+      : connection_(std::move(connection)),
+        tunnel_(api, [this, executor = connection_->get_executor()] {
+          asio::post(executor, std::bind_front(SendIfAlive, weak_from_this()));
+        }) {}
+
+  void Accept(const HttpRequest& upgrade) {
     socket_.binary(true);
     socket_.auto_fragment(false);
     socket_.read_message_max(Api::kMaxRequestBytes);
-    socket_.accept(upgrade, error);
-    for (boost::beast::flat_buffer buffer; !error; buffer.clear()) {
-      socket_.read(buffer, error);
-      if (error) return;
-      v1::TunnelRequest request;
-      if (!request.ParseFromArray(buffer.data().data(), static_cast<int>(buffer.size())) ||
-          !tunnel_.Take(request))
-        return;
-    }
+    connection_->CloseAt(used_at_ + kIdleTimeout);
+    socket_.async_accept(upgrade, [self = shared_from_this()](ErrorCode error) {
+      if (!error) self->Receive();
+    });
   }
 
  private:
-  // For a picture to cross a slow network.
-  static constexpr std::chrono::seconds kSendTimeout{30};
-  // So that somebody without a token cannot keep one of the port's places.
-  static constexpr std::chrono::seconds kIdleTimeout{10};
-
-  // Beast's reading blocks, so responses are sent whenever it is about to wait for the client.
-  bool SendUntilInput() {
-    while (true) {
-      event_.Clear();
-      while (const std::optional<v1::TunnelResponse> response = tunnel_.Next()) {
-        boost::system::error_code error;
-        connection_.SetTimeout(kSendTimeout);
-        socket_.write(boost::asio::buffer(response->SerializeAsString()), error);
-        if (error) return false;
-        if (response->has_message()) used_at_ = Now();
-      }
-      if (!tunnel_.empty()) used_at_ = Now();
-      if (Now() > used_at_ + kIdleTimeout) return false;
-      const Connection::Event event =
-          connection_.Await(event_, tunnel_.deadline().value_or(Now() + kIdleTimeout / 2));
-      connection_.SetTimeout(kSendTimeout);
-      if (event != Connection::Event::kNothing) return event == Connection::Event::kInput;
-    }
+  static void SendIfAlive(const std::weak_ptr<WebSocketTunnel>& weak) {
+    if (const auto self = weak.lock()) self->Send();
   }
 
-  Connection& connection_;
-  boost::beast::websocket::stream<BeastStream, /*deflateSupported=*/false> socket_;
-  const EventFd event_;
-  Tunnel tunnel_;
+  void Receive() {
+    received_.clear();
+    socket_.async_read(received_, [this, self = shared_from_this()](ErrorCode error, size_t bytes) {
+      v1::TunnelRequest request;
+      if (error || !request.ParseFromArray(received_.data().data(), static_cast<int>(bytes)) ||
+          !tunnel_.Take(request))
+        return connection_->Close();
+      Send();
+      Receive();
+    });
+  }
+
+  // Writes one response at a time, so a slow client queues nothing here.
+  void Send() {
+    if (sending_) return;
+    const std::optional<v1::TunnelResponse> response = tunnel_.Next();
+    if (has_calls_ || (response && response->has_message())) used_at_ = Now();
+    if (!response) return WaitForResponse();
+    sending_ = true;
+    sent_ = response->SerializeAsString();
+    connection_->CloseAt(used_at_ + kSendTimeout);
+    socket_.async_write(asio::buffer(sent_),
+                        [this, self = shared_from_this()](ErrorCode error, size_t /*bytes*/) {
+                          sending_ = false;
+                          error ? connection_->Close() : Send();
+                        });
+  }
+
+  void WaitForResponse() {
+    has_calls_ = !tunnel_.empty();
+    has_calls_ ? connection_->KeepOpen() : connection_->CloseAt(used_at_ + kIdleTimeout);
+    const std::optional<Time> deadline = tunnel_.deadline();
+    if (!deadline) return;
+    timer_.expires_at(ToSteady(*deadline));
+    timer_.async_wait([weak = weak_from_this()](ErrorCode cancelled) {
+      if (!cancelled) SendIfAlive(weak);
+    });
+  }
+
+  const std::shared_ptr<Connection> connection_;
+  beast::websocket::stream<Connection&, /*deflateSupported=*/false> socket_{*connection_};
+  asio::steady_timer timer_{connection_->get_executor()};
+  beast::flat_buffer received_;
+  std::string sent_;
+  bool sending_ = false;
+  bool has_calls_ = false;  // Some call was still open when there was last nothing to send.
   Time used_at_ = Now();
+  Tunnel tunnel_;
 };
 
 }  // namespace
 
-void ServeGateway(Connection& connection, const HttpRequest& upgrade, const Api& api) {
-  Gateway(connection, api).Serve(upgrade);
+void StartWebSocketTunnel(std::shared_ptr<Connection> connection, const HttpRequest& upgrade,
+                          const Api& api) {
+  std::make_shared<WebSocketTunnel>(std::move(connection), api)->Accept(upgrade);
 }
 
 }  // namespace blinktrack

@@ -1,3 +1,4 @@
+// Carries a Tunnel's messages over a WebSocket, which is how the console calls the API.
 #pragma once
 
 #include "server/api/http/connection.h"
@@ -5,7 +6,8 @@
 
 namespace blinktrack {
 
-// Takes up a request for a WebSocket, and carries a tunnel's messages over it until it ends.
-void ServeGateway(Connection& connection, const HttpRequest& upgrade, const Api& api);
+// Answers the upgrade request, and returns at once. The tunnel lasts until the connection ends.
+void StartWebSocketTunnel(std::shared_ptr<Connection> connection, const HttpRequest& upgrade,
+                          const Api& api);
 
 }  // namespace blinktrack
