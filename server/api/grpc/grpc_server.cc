@@ -2,22 +2,21 @@
 
 #include <absl/synchronization/mutex.h>
 #include <grpc/grpc.h>
-#include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
 
 #include <algorithm>
 #include <future>
 
 #include "device-backends/base/text.h"
-#include "grpc/health/v1/health.pb.h"
 #include "server/api/grpc/reactor.h"
+#include "server/api/grpc/reflection.h"
 #include "server/io/socket.h"
 
 namespace blinktrack {
 namespace {
 
 // How long clients have to read their last messages.
-constexpr auto kFarewell = std::chrono::milliseconds(400);
+constexpr auto kDrainTimeout = std::chrono::milliseconds(400);
 
 // Reflection takes a thread for each call, and needs no token.
 constexpr int kMaxReflectionThreads = 64;
@@ -51,25 +50,21 @@ void SetLimits(Duration keepalive, grpc::ServerBuilder& builder) {
 class RunningServer : public GrpcServer {
  public:
   absl::Status Listen(const Api& api, Address listen, const Tls& tls, Duration keepalive) {
-    // Never undone. Once a write has had to wait for a socket, gRPC keeps a thread that sleeps for
-    // ten seconds at a time, and the library's last shutdown would wait for it.
+    // grpc_shutdown is never called. Once a write has had to wait for a socket, gRPC keeps a thread
+    // that sleeps for ten seconds at a time, and the library's last shutdown would wait for it.
     grpc_init();
     // Debian's Abseil looks for deadlocks at every lock that gRPC takes.
     absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
     grpc::EnableDefaultHealthCheckService(true);
-    grpc::reflection::InitProtoReflectionServerBuilderPlugin();
-    grpc::health::v1::HealthCheckRequest::descriptor();  // Links it in, for reflection.
-
     grpc::ServerBuilder builder;
     int port = 0;
     builder.AddListeningPort(listen.ToString(), CredentialsFor(tls), &port);
     SetLimits(keepalive, builder);
-    // Otherwise a second server would silently share the port, and its clients.
+    // With SO_REUSEPORT, a second server would silently share the port and its clients.
     builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
-    for (const auto* descriptor : api.services()) {
-      builder.RegisterService(
-          services_.emplace_back(std::make_unique<RawService>(*descriptor)).get());
-    }
+    builder.RegisterAsyncGenericService(&service_);
+    reflection_ = MakeReflectionService(api);
+    builder.RegisterService(reflection_.get());
     queue_ = builder.AddCompletionQueue();
     server_ = builder.BuildAndStart();
     if (!server_) {
@@ -83,7 +78,7 @@ class RunningServer : public GrpcServer {
     }
     address_ = std::move(listen);
     address_.port = port;
-    reactor_ = std::make_unique<Reactor>(api, services_, *queue_);
+    reactor_ = std::make_unique<Reactor>(api, service_, *queue_);
     return absl::OkStatus();
   }
 
@@ -92,10 +87,11 @@ class RunningServer : public GrpcServer {
     server_->GetHealthCheckService()->Shutdown();
     reactor_->EndCalls();
     const auto closing = std::async(std::launch::async, [this] {
-      server_->Shutdown(std::chrono::system_clock::now() + kFarewell);
+      server_->Shutdown(std::chrono::system_clock::now() + kDrainTimeout);
     });
     // gRPC closes no connection in the middle of a write, which a frozen client never lets end.
-    if (closing.wait_for(kFarewell) == std::future_status::timeout) HangUpOnClients(address_.port);
+    if (closing.wait_for(kDrainTimeout) == std::future_status::timeout)
+      HangUpOnClients(address_.port);
   }
 
   std::string address() const override { return address_.ToString(); }
@@ -111,7 +107,8 @@ class RunningServer : public GrpcServer {
  private:
   std::optional<std::map<std::string, bool>> running_;
   Address address_;
-  std::vector<std::unique_ptr<RawService>> services_;
+  grpc::AsyncGenericService service_;
+  std::unique_ptr<grpc::Service> reflection_;
   std::unique_ptr<grpc::ServerCompletionQueue> queue_;
   std::unique_ptr<grpc::Server> server_;
   std::unique_ptr<Reactor> reactor_;

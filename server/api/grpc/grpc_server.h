@@ -1,3 +1,4 @@
+// Serves an Api over gRPC, with reflection and health checks, on a thread of its own.
 #pragma once
 
 #include <memory>
@@ -8,7 +9,6 @@
 
 namespace blinktrack {
 
-// Serves an Api over gRPC, with reflection and health, on a thread of its own.
 class GrpcServer {
  public:
   // Port 0 takes any that is free. A peer that is silent for `keepalive` is pinged, and is dropped
@@ -19,9 +19,9 @@ class GrpcServer {
   // Sends what is waiting, ends every stream, and cuts off clients that do not read.
   virtual ~GrpcServer() = default;
 
-  // HOST:PORT, with the port really taken.
+  // HOST:PORT, with the port that was bound.
   virtual std::string address() const = 0;
-  // Each ID becomes a service name for the health checks, and "devices" stands for them all. One
+  // Each ID becomes a service name for the health checks, and "devices" covers them all. One
   // thread at a time calls it.
   virtual void SetHealth(const std::map<std::string, bool>& running) = 0;
 };

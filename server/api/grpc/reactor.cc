@@ -1,5 +1,6 @@
 #include "server/api/grpc/reactor.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace blinktrack {
@@ -25,57 +26,54 @@ std::string TextOf(const grpc::ByteBuffer& buffer) {
 
 struct Reactor::Call {
   uint64_t id = 0;
-  RawService* service = nullptr;
-  int method = 0;
-
-  grpc::ServerContext context;
+  grpc::GenericServerContext context;
   grpc::ByteBuffer request;
-  ResponseWriter writer{&context};
+  grpc::GenericServerAsyncReaderWriter writer{&context};
   Tag accepted{this, Event::kAccepted};
+  Tag read{this, Event::kRead};
   Tag written{this, Event::kWritten};
   Tag done{this, Event::kDone};
 
   std::unique_ptr<ResponseStream>
-      stream;  // Null before the call starts, and once it has no more to say.
+      stream;  // Null before the call starts, and after its last response.
   std::optional<Time> timer;
   bool started = false;
-  bool writing = false;
+  bool busy = false;  // A read or a write is pending.
   bool over = false;
 };
 
-Reactor::Reactor(const Api& api, std::span<const std::unique_ptr<RawService>> services,
+Reactor::Reactor(const Api& api, grpc::AsyncGenericService& service,
                  grpc::ServerCompletionQueue& queue)
-    : api_(api), queue_(queue) {
-  for (const auto& service : services) {
-    for (int i = 0; i < service->descriptor().method_count(); ++i) Listen(*service, i);
-  }
+    : api_(api), service_(service), queue_(queue) {
+  RequestCall();
   thread_ = std::thread([this] { Run(); });
 }
 
 Reactor::~Reactor() {
-  Enter(Phase::kClosed);
+  SetPhase(Phase::kClosed);
   thread_.join();
-  calls_.clear();  // Before the members that their feeds can wake.
+  calls_.clear();  // Their streams can call Wake, which uses other members.
 }
 
-void Reactor::EndCalls() { Enter(Phase::kEnding); }
+void Reactor::EndCalls() { SetPhase(Phase::kEnding); }
 
 void Reactor::Wake(uint64_t call) {
   const std::scoped_lock lock(mutex_);
   if (wanted_phase_ == Phase::kClosed) return;
   woken_.push_back(call);
-  RingLocked();
+  SetAlarmLocked();
 }
 
-void Reactor::Enter(Phase phase) {
+void Reactor::SetPhase(Phase phase) {
   const std::scoped_lock lock(mutex_);
   wanted_phase_ = phase;
-  RingLocked();
+  SetAlarmLocked();
 }
 
-// One ring serves every call woken before the thread answers it.
-void Reactor::RingLocked() {
-  if (!std::exchange(ringing_, true)) bell_.Set(&queue_, gpr_inf_past(GPR_CLOCK_MONOTONIC), &bell_);
+// One alarm serves every call that is woken before the thread handles it.
+void Reactor::SetAlarmLocked() {
+  if (!std::exchange(alarm_set_, true))
+    alarm_.Set(&queue_, gpr_inf_past(GPR_CLOCK_MONOTONIC), &alarm_);
 }
 
 void Reactor::Run() {
@@ -89,34 +87,35 @@ void Reactor::Run() {
     const auto outcome = queue_.AsyncNext(&tag, &ok, deadline);
     if (outcome == grpc::CompletionQueue::SHUTDOWN) return;
     if (outcome == grpc::CompletionQueue::GOT_EVENT) {
-      tag == &bell_ ? OnRing() : OnEvent(*static_cast<Tag*>(tag), ok);
+      tag == &alarm_ ? OnAlarm() : OnEvent(*static_cast<Tag*>(tag), ok);
     }
     while (!timers_.empty() && timers_.begin()->first <= Now()) {
       Call& call = *calls_.at(timers_.begin()->second);
       SetTimer(call, std::nullopt);
-      Pump(call);
+      WriteNext(call);
     }
   }
 }
 
-void Reactor::Listen(RawService& service, int method) {
+void Reactor::RequestCall() {
   Call& call = *(calls_[next_id_] = std::make_unique<Call>());
   call.id = next_id_++;
-  call.service = &service;
-  call.method = method;
   call.context.AsyncNotifyWhenDone(&call.done);
-  service.AwaitCall(method, call.context, call.request, call.writer, queue_, &call.accepted);
+  service_.RequestCall(&call.context, &call.writer, &queue_, &queue_, &call.accepted);
 }
 
 void Reactor::OnEvent(Tag tag, bool ok) {
   Call& call = *tag.call;
   switch (tag.event) {
     case Event::kAccepted:
-      // A call that never started, because the server stopped, goes with the reactor.
+      // A call that never started, because the server stopped, is freed with the reactor.
       if (ok) OnAccepted(call);
       break;
+    case Event::kRead:
+      OnRequest(call, ok);
+      break;
     case Event::kWritten:
-      call.writing = false;
+      call.busy = false;
       if (!ok) call.stream.reset();
       break;
     case Event::kDone:
@@ -124,43 +123,55 @@ void Reactor::OnEvent(Tag tag, bool ok) {
       break;
   }
   if (call.over) call.stream.reset();
-  if (call.over && call.started && !call.writing) {
+  if (call.over && call.started && !call.busy) {
     SetTimer(call, std::nullopt);
     calls_.erase(call.id);
   } else {
-    Pump(call);
+    WriteNext(call);
   }
 }
 
 void Reactor::OnAccepted(Call& call) {
   call.started = true;
   if (phase_ == Phase::kClosed) return;
-  Listen(*call.service, call.method);
-  call.stream =
-      api_.Open(*call.service->descriptor().method(call.method), AuthorizationOf(call.context),
-                TextOf(call.request), [this, id = call.id] { Wake(id); });
+  RequestCall();
+  call.busy = true;
+  call.writer.Read(&call.request, &call.read);
+}
+
+// On the wire, a unary call is a stream with one response, so both kinds are served alike.
+void Reactor::OnRequest(Call& call, bool received) {
+  if (phase_ == Phase::kClosed) return;
+  // A request that was too large must not be taken for an empty one.
+  if (!received)
+    return call.writer.Finish({grpc::INTERNAL, "the call has no request."}, &call.written);
+  call.busy = false;
+  std::string method = call.context.method();  // "/SERVICE/METHOD".
+  std::ranges::replace(method, '/', '.');
+  call.stream = api_.Open(method.erase(0, 1), AuthorizationOf(call.context), TextOf(call.request),
+                          [this, id = call.id] { Wake(id); });
   call.request.Clear();
 }
 
-void Reactor::OnRing() {
+void Reactor::OnAlarm() {
   std::unique_lock lock(mutex_);
-  ringing_ = false;
-  pumping_.swap(woken_);
+  alarm_set_ = false;
+  ready_.swap(woken_);
   const Phase before = std::exchange(phase_, wanted_phase_);
   lock.unlock();
 
   if (phase_ == Phase::kClosed) queue_.Shutdown();
   if (phase_ != before) {
-    for (const auto& [id, call] : calls_) pumping_.push_back(id);
+    for (const auto& [id, call] : calls_) ready_.push_back(id);
   }
-  for (const uint64_t id : pumping_) {
-    if (const auto call = calls_.find(id); call != calls_.end()) Pump(*call->second);
+  for (const uint64_t id : ready_) {
+    if (const auto call = calls_.find(id); call != calls_.end()) WriteNext(*call->second);
   }
-  pumping_.clear();
+  ready_.clear();
 }
 
-void Reactor::Pump(Call& call) {
-  if (call.writing || !call.stream || phase_ == Phase::kClosed) return;
+void Reactor::WriteNext(Call& call) {
+  if (call.busy || !call.stream || phase_ == Phase::kClosed) return;
   if (phase_ == Phase::kEnding) call.stream->Hurry();
   ResponseStream::Step step = call.stream->Next();
   if (phase_ == Phase::kEnding && !step.message && !step.end) {
@@ -169,7 +180,7 @@ void Reactor::Pump(Call& call) {
   SetTimer(call, step.look_again);
   if (!step.message && !step.end) return;
 
-  call.writing = true;
+  call.busy = true;
   if (step.end) call.stream.reset();
   if (!step.message) return call.writer.Finish(ToGrpc(*step.end), &call.written);
   grpc::Slice slice(*step.message);

@@ -1,0 +1,75 @@
+#include "server/api/grpc/reflection.h"
+
+#include <google/protobuf/descriptor.pb.h>
+
+#include <set>
+
+#include "grpc/health/v1/health.pb.h"
+#include "grpc/reflection/v1alpha/reflection.grpc.pb.h"
+
+namespace blinktrack {
+namespace {
+
+using google::protobuf::FileDescriptor;
+using Request = grpc::reflection::v1alpha::ServerReflectionRequest;
+using Response = grpc::reflection::v1alpha::ServerReflectionResponse;
+
+void AddWithImports(const FileDescriptor& file, std::set<const FileDescriptor*>& added,
+                    Response& response) {
+  if (!added.insert(&file).second) return;
+  google::protobuf::FileDescriptorProto proto;
+  file.CopyTo(&proto);
+  response.mutable_file_descriptor_response()->add_file_descriptor_proto(proto.SerializeAsString());
+  for (int i = 0; i < file.dependency_count(); ++i)
+    AddWithImports(*file.dependency(i), added, response);
+}
+
+class ReflectionService : public grpc::reflection::v1alpha::ServerReflection::Service {
+ public:
+  explicit ReflectionService(const Api& api) : services_(api.services()) {
+    services_.push_back(grpc::health::v1::HealthCheckRequest::descriptor()->file()->service(0));
+    services_.push_back(Request::descriptor()->file()->service(0));
+  }
+
+  grpc::Status ServerReflectionInfo(grpc::ServerContext* /*context*/,
+                                    grpc::ServerReaderWriter<Response, Request>* stream) override {
+    for (Request request; stream->Read(&request);) stream->Write(Answer(request));
+    return grpc::Status::OK;
+  }
+
+ private:
+  Response Answer(const Request& request) const {
+    Response response;
+    response.set_valid_host(request.host());
+    *response.mutable_original_request() = request;
+    const auto& pool = *google::protobuf::DescriptorPool::generated_pool();
+    const FileDescriptor* file =
+        request.has_file_by_filename()
+            ? pool.FindFileByName(request.file_by_filename())
+            : pool.FindFileContainingSymbol(request.file_containing_symbol());
+    if (std::set<const FileDescriptor*> added; file != nullptr) {
+      AddWithImports(*file, added, response);
+    } else if (request.has_list_services()) {
+      for (const auto* service : services_)
+        response.mutable_list_services_response()->add_service()->set_name(service->full_name());
+    } else if (const std::string& type = request.all_extension_numbers_of_type();
+               pool.FindMessageTypeByName(type) != nullptr) {
+      // The API has no extensions.
+      response.mutable_all_extension_numbers_response()->set_base_type_name(type);
+    } else {
+      response.mutable_error_response()->set_error_code(grpc::NOT_FOUND);
+      response.mutable_error_response()->set_error_message("there is no such file or symbol.");
+    }
+    return response;
+  }
+
+  std::vector<const google::protobuf::ServiceDescriptor*> services_;
+};
+
+}  // namespace
+
+std::unique_ptr<grpc::Service> MakeReflectionService(const Api& api) {
+  return std::make_unique<ReflectionService>(api);
+}
+
+}  // namespace blinktrack
