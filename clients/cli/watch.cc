@@ -10,6 +10,7 @@
 #include "clients/cli/commands.h"
 #include "clients/cli/output.h"
 #include "clients/cli/pose_view.h"
+#include "clients/cli/quit_key.h"
 #include "clients/cli/readings_view.h"
 #include "clients/cli/views.h"
 
@@ -30,8 +31,8 @@ template <typename View>
 class LivePicture {
  public:
   explicit LivePicture(const Selection& selection) : kind_(selection.kind) {
-    Screen::Show({fmt::format(
-        "Waiting for {}. Ctrl-C stops; `blinktrack devices` says why none come.", kind_)});
+    Screen::Show(
+        {fmt::format("Waiting for {}. q quits; `blinktrack devices` says why none come.", kind_)});
   }
 
   // `urgent` is for a sample that may be the last for a while.
@@ -46,7 +47,7 @@ class LivePicture {
     std::vector<std::string> lines;
     for (const auto& [name, each] : sources_) {
       lines.push_back(
-          fmt::format(" {}: {} at {:.0f} Hz. Ctrl-C stops.", Printable(name), kind_, each.rate_hz));
+          fmt::format(" {}: {} at {:.0f} Hz. q quits.", Printable(name), kind_, each.rate_hz));
       std::ranges::move(each.view.Draw(size, screen_.coloured()), std::back_inserter(lines));
     }
     Screen::Show(lines);
@@ -71,6 +72,7 @@ class LivePicture {
 
   std::string kind_;
   Screen screen_;
+  QuitKey quit_key_;
   std::map<std::string, Source> sources_;
   SteadyClock::time_point next_draw_;
 };

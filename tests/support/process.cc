@@ -28,6 +28,7 @@ Process::Process(std::vector<std::string> command, Output output) {
     const winsize size = {.ws_row = 30, .ws_col = 100};
     openpty(&terminal_, &far_end, nullptr, nullptr, &size);
     fcntl(terminal_, F_SETFL, O_NONBLOCK);
+    posix_spawn_file_actions_adddup2(&files, far_end, 0);
     posix_spawn_file_actions_adddup2(&files, far_end, 1);
   }
   const int error = posix_spawnp(&pid_, arguments[0], &files, nullptr, arguments.data(), environ);
@@ -46,6 +47,15 @@ Process::~Process() {
 
 void Process::Signal(int signal) const {
   if (!exit_code_) kill(pid_, signal);
+}
+
+void Process::Type(std::string_view keys) const {
+  std::ignore = write(terminal_, keys.data(), keys.size());
+}
+
+bool Process::TerminalEchoes() const {
+  termios modes{};
+  return tcgetattr(terminal_, &modes) == 0 && (modes.c_lflag & ECHO) != 0;
 }
 
 int Process::Wait() {

@@ -19,6 +19,9 @@ class Process {
   ~Process();
 
   void Signal(int signal) const;
+  // These two need Output::kTerminal.
+  void Type(std::string_view keys) const;
+  bool TerminalEchoes() const;
   pid_t pid() const { return pid_; }
   // The exit code, or -1 if a signal ended it or it does not end.
   int Wait();

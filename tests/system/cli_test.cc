@@ -63,6 +63,17 @@ TEST(Cli, DrawsTheWallInATerminalAndGivesTheScreenBack) {
   EXPECT_THAT(watch.out(), AllOf(HasSubstr("┌──"), testing::EndsWith("\x1b[?1049l")));
 }
 
+TEST(Cli, LeavesWatchAtTheKeyQAndRestoresTheTerminal) {
+  Server server(kEmulatedWall);
+  Process watch({"blinktrack", "--server", server.address(), "watch"}, Process::Output::kTerminal);
+  ASSERT_TRUE(Eventually([&] { return testing::Value(watch.out(), HasSubstr("q quits")); }));
+  EXPECT_FALSE(watch.TerminalEchoes());
+  watch.Type("xq");
+  EXPECT_EQ(watch.Wait(), 0);
+  EXPECT_TRUE(watch.TerminalEchoes());
+  EXPECT_THAT(watch.out(), testing::EndsWith("\x1b[?1049l"));
+}
+
 TEST(Cli, SaysWhenNoServerAnswers) {
   const std::string address = Server("").address();
   const Outcome outcome = RunToEnd({"blinktrack", "--server", address, "devices"});
