@@ -12,7 +12,8 @@ import type {
   Readings,
 } from "./gen/blinktrack/v1/samples_pb.js";
 import { TrackingService } from "./gen/blinktrack/v1/tracking_service_pb.js";
-import { type Batch, millisecondsOf, Samples, type Stamped } from "./samples.js";
+import { type Batch, Samples } from "./samples.js";
+import { millisecondsOf, type Stamped } from "./timestamps.js";
 
 /** Null, in a change, means the configured value. */
 export type Value = JsonValue;

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 
-import { millisecondsOf, type Stamped } from "./samples.js";
+import { millisecondsOf, type Stamped } from "./timestamps.js";
 
 const PAUSE_MS = 100;
 const PATIENCE_MS = 250;

@@ -1,16 +1,5 @@
-import type { Timestamp } from "@bufbuild/protobuf/wkt";
-
-import type { Header } from "./gen/blinktrack/v1/samples_pb.js";
 import { Latest } from "./latest.js";
-
-export interface Stamped {
-  header?: Header;
-}
-
-/** On the Unix clock, with the fraction kept. */
-export function millisecondsOf(time?: Timestamp): number {
-  return time ? Number(time.seconds) * 1000 + time.nanos / 1e6 : NaN;
-}
+import type { Stamped } from "./timestamps.js";
 
 export interface Batch<T> {
   samples: T[];
