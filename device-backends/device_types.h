@@ -1,3 +1,4 @@
+// The list of all the device types in this build.
 #pragma once
 
 #include <span>
@@ -6,7 +7,6 @@
 
 namespace blinktrack {
 
-// Every type of device that this build knows.
 std::span<const DeviceType> DeviceTypes();
 
 }  // namespace blinktrack

@@ -1,3 +1,4 @@
+// Time types, and the monotonic clock that stamps every record and sample.
 #pragma once
 
 #include <chrono>
@@ -8,11 +9,11 @@ using Duration = std::chrono::nanoseconds;
 using Seconds = std::chrono::duration<double>;
 using Time = std::chrono::sys_time<Duration>;
 
-// The Unix time at the program's start plus the steady time since, so setting the system's clock
-// moves nothing. It ticks in whole microseconds, which a wire log keeps exactly.
+// The Unix time at program start plus the steady time since, so it never jumps when the system
+// clock is set. Rounded down to microseconds, which a wire log stores exactly.
 Time Now();
 
-// The same moment on the steady clock, for waiting until it.
+// Converts to the steady clock, for timed waits.
 std::chrono::steady_clock::time_point ToSteady(Time time);
 
 void SleepUntil(Time time);

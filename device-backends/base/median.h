@@ -1,3 +1,4 @@
+// The median of a list of numbers.
 #pragma once
 
 #include <algorithm>
@@ -6,8 +7,8 @@
 
 namespace blinktrack {
 
-// Of an even number of values it is the upper middle one, and of none it is 0. It reorders them,
-// and allocates nothing.
+// Returns the upper middle value for an even count, and 0 for none. Reorders `values`, and does not
+// allocate.
 inline double MedianInPlace(std::span<double> values) {
   if (values.empty()) return 0;
   const auto middle = values.begin() + std::ssize(values) / 2;

@@ -1,3 +1,4 @@
+// Helpers and early-return macros for absl::Status and absl::StatusOr.
 #pragma once
 
 #include <fmt/core.h>

@@ -1,4 +1,4 @@
-// Wording for error messages.
+// Text formatting for error messages.
 #pragma once
 
 #include <span>
@@ -7,13 +7,14 @@
 
 namespace blinktrack {
 
-// Someone else's text made safe for one line of a log: in quotes, escaped and cut short.
+// Makes untrusted text safe for one line of a log: quoted, escaped and truncated.
 std::string Quoted(std::string_view text);
 
-// "a, b and c", or with another last word.
+// Joins the items as "a, b and c", with `last_word` before the last.
 std::string Listed(std::span<const std::string> items, std::string_view last_word = "and");
 
-// The sentence that follows an unknown name: the likely spelling, or else all the known names.
+// A hint for an unknown name: the nearest known one by edit distance, or all of them if none is
+// near.
 std::string Suggestion(std::string_view unknown, std::span<const std::string> known);
 
 }  // namespace blinktrack

@@ -1,3 +1,5 @@
+// The dynamically typed value of a setting, whether it came from TOML, JSON or protobuf: null, a
+// boolean, a number, a string or a list.
 #pragma once
 
 #include <concepts>
@@ -11,8 +13,6 @@
 
 namespace blinktrack {
 
-// What a setting holds, whether it came from TOML, JSON or protobuf: nothing, a flag, a number,
-// a text or a list.
 class Value {
  public:
   using List = std::vector<Value>;
@@ -33,14 +33,14 @@ class Value {
   bool is_text() const { return std::holds_alternative<std::string>(held_); }
   bool is_list() const { return std::holds_alternative<List>(held_); }
 
-  // These are for values that have been checked against their setting.
+  // These accessors throw for another type, so check the value against its Setting first.
   bool flag() const { return std::get<bool>(held_); }
   double number() const { return std::get<double>(held_); }
   int integer() const { return static_cast<int>(number()); }
   const std::string& text() const { return std::get<std::string>(held_); }
   const List& list() const { return std::get<List>(held_); }
 
-  // As a person would write it, cut short if it is long.
+  // Formats the value for a message, truncated if it is long.
   std::string ToString() const;
 
   bool operator==(const Value& other) const;

@@ -1,3 +1,4 @@
+// Actions: commands that a device carries out on request, and how they report back.
 #pragma once
 
 #include <string>
@@ -8,25 +9,23 @@ namespace blinktrack {
 
 struct Snapshot;
 
-// A command that a device carries out on request.
 struct Action {
   std::string name;
   std::string help;
   SettingsTable arguments;
-  bool for_pipeline = false;  // It is the pipeline that carries it out, and at once.
+  bool for_pipeline = false;  // Run at once by the pipeline, and not by the driver.
 };
 
-// A running action's line to whoever asked for it. No call waits for that client.
+// Sends a running action's progress and result to its client, without ever waiting for the client.
 class ActionReporter {
  public:
   virtual ~ActionReporter() = default;
   virtual void Progress(double fraction, const std::string& message) = 0;
   virtual void Result(const Values& result) = 0;
   virtual void Picture(const Snapshot& picture) = 0;
-  // Waits until every device that runs the action has come as far. False means that it was
-  // cancelled.
+  // A barrier for all the devices that run the action. Returns false if the action is cancelled.
   virtual bool WaitForOtherDevices() = 0;
-  // An action that takes time looks at this often, and leaves its device running if it is true.
+  // A long action polls this often. Once it is true, the action returns with its device running.
   virtual bool cancelled() const = 0;
 };
 

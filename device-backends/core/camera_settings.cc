@@ -4,8 +4,8 @@ namespace blinktrack {
 
 namespace {
 
-constexpr int kPlainThreshold = 127;
-// Above the background and its noise, which are allowed for apart.
+constexpr int kAbsoluteThreshold = 127;
+// Counted from the background level plus its noise, which is estimated separately.
 constexpr int kBackgroundThreshold = 12;
 
 }  // namespace
@@ -43,7 +43,7 @@ BlobRules BlobRulesIn(const Values& settings) {
   const Value& threshold = settings.at("threshold");
   rules.threshold = !threshold.is_null()        ? threshold.integer()
                     : rules.subtract_background ? kBackgroundThreshold
-                                                : kPlainThreshold;
+                                                : kAbsoluteThreshold;
   return rules;
 }
 
@@ -53,7 +53,7 @@ std::vector<Setting> PlainCameraSettings() {
   rows[0].optional = true;
   rows[0].help = fmt::format(
       "Brightness above which a pixel is lit. If unset, {}, or {} above a subtracted background.",
-      kPlainThreshold, kBackgroundThreshold);
+      kAbsoluteThreshold, kBackgroundThreshold);
   rows.insert(
       rows.end(),
       {Flag("subtract_background", false,

@@ -1,4 +1,4 @@
-// Settings that mean the same on every camera. The pipelines carry them out, not the device.
+// Settings that mean the same on every camera. The pipelines apply them, not the device.
 #pragma once
 
 #include <vector>
@@ -19,7 +19,7 @@ struct Rectangle {
   }
 };
 
-// What makes a blob in a camera's images.
+// The parameters of blob detection.
 struct BlobRules {
   int threshold = 0;
   int min_area = 1;
@@ -33,7 +33,7 @@ std::vector<Setting> BlobSettings(const BlobRules& initial);
 absl::Status CheckBlobSettings(const Values& settings);
 BlobRules BlobRulesIn(const Values& settings);
 
-// Those, the masks and background subtraction, for a camera that looks at a lit room.
+// BlobSettings plus masks and background subtraction, for a camera that looks at a lit room.
 std::vector<Setting> PlainCameraSettings();
 Action RelearnAction();
 

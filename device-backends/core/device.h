@@ -1,4 +1,5 @@
-// The device interface: a driver talks, a decoder listens, and a DeviceType describes both.
+// The device interface. A Driver does a device's I/O, a Decoder parses the bytes, and a DeviceType
+// describes the device and creates both.
 #pragma once
 
 #include <cstdint>
@@ -25,39 +26,39 @@ struct SceneView;
 using ErrorCounts = std::map<std::string, uint64_t>;
 using Details = std::map<std::string, std::string>;
 
-// Turns timed bytes into observations. It owns no thread, clock, file or socket, and no bytes
-// can make it fail. One thread at a time calls it.
+// Turns timestamped bytes into observations. It owns no thread, clock, file or socket, and accepts
+// any input without failing. One thread at a time calls it.
 class Decoder {
  public:
   virtual ~Decoder() = default;
   // Gives the settings now in force. Called before the first record, and after every change.
   virtual void Configure(const Values& settings) = 0;
   virtual void Decode(const WireRecord& record, Observer& observer) = 0;
-  // For a record that a decoder which starts later must hear too: a key, under which it replaces an
-  // earlier one. There may be a few hundred keys.
+  // Returns a key if a decoder that starts later, as in a replay, needs this record too. Only the
+  // latest record is kept for each key. There may be a few hundred keys.
   virtual std::optional<int> RetainedKey(const WireRecord& /*record*/) const {
     return std::nullopt;
   }
-  // No more records will come.
+  // Called after the last record.
   virtual void Finish(Observer& /*observer*/) {}
   virtual ErrorCounts errors() const = 0;
 };
 
 struct Condition {
-  bool silent = false;  // Data is due, and none comes.
+  bool silent = false;  // Data is overdue.
   std::string reason;   // The likely cause and remedy, or a warning, or nothing.
 };
 
-// These errors of Apply and Act are the request's fault. Any other means that the device needs a
-// new start.
+// Whether an error from Apply or Act only rejects the request. After any other error the device
+// must be restarted.
 inline bool IsRefusal(const absl::Status& status) {
   return absl::IsInvalidArgument(status) || absl::IsFailedPrecondition(status) ||
          absl::IsCancelled(status);
 }
 
-// Talks to one device, and tells its WireListener all that passes. It belongs to that device's
-// thread, and no call waits without a limit. After any error the server calls Stop, and later
-// Start again.
+// Does the I/O for one device, and passes all traffic to its WireListener. Only that device's
+// thread calls it, and every call has a timeout. After any error the server calls Stop, and later
+// Start.
 class Driver {
  public:
   virtual ~Driver() = default;
@@ -74,11 +75,11 @@ class Driver {
                            ActionReporter& /*reporter*/) {
     return Invalid("there is no action {}.", action);
   }
-  // Once it has started: the type's settings as this very device has them, if they differ.
+  // After Start: this unit's table of settings, if it differs from that of its DeviceType.
   virtual std::optional<SettingsTable> own_settings() const { return std::nullopt; }
   // The settings that an action or the driver itself has changed, with their new values.
   virtual Values TakeChanges() { return {}; }
-  // Leaves the device at rest, as far as it still answers, and lets go of it.
+  // Leaves the device idle, if it still responds, and releases it.
   virtual void Stop() = 0;
 
   virtual Condition condition() const = 0;
@@ -89,11 +90,11 @@ struct DriverContext {
   std::string id;
   Values keys;  // The device's own keys from the configuration.
   WireListener* wire = nullptr;
-  std::stop_token stop;  // A driver that waits for long gives up when this is requested.
-                         // Set if the device is emulated: what its emulator looks at.
+  std::stop_token stop;  // Ends a driver's long waits.
+                         // The emulator's scene. Null for a real device.
   std::shared_ptr<const scene::SceneView> emulated;
-  // Empty at first, and the same for all of a type, for what they share. Only the thread that makes
-  // the drivers may use it.
+  // State shared by all the drivers of one type, initially empty. Only the thread that makes the
+  // drivers may use it.
   std::any* shared = nullptr;
 };
 
@@ -116,9 +117,9 @@ struct DeviceType {
   std::string name;
   DeviceKind kind = DeviceKind::kRunCamera;
   bool may_give_colour = false;  // Its frames can have chroma planes.
-  // What it tracks besides itself, from part 1. Their sources are ID/PART.
+  // The names of the device's further tracked parts, numbered from 1. Their sources are ID/PART.
   std::vector<std::string> parts;
-  // What the device says. A wire log that names no channel means the first.
+  // The channels on which the device sends. The first is the default in a wire log.
   std::vector<Channel> channels;
   SettingsTable keys;
   SettingsTable settings;
@@ -126,8 +127,8 @@ struct DeviceType {
   std::function<std::unique_ptr<Decoder>()> make_decoder;
 
   std::function<std::unique_ptr<Driver>(const DriverContext&)> make_driver;
-  // Says, before any starts, whether a device with these settings can run beside those admitted
-  // before it. May be empty.
+  // Checks, before any device starts, that one with these settings can run beside those already
+  // admitted. May be empty.
   std::function<absl::Status(const DriverContext&, const Values&)> admit;
 };
 

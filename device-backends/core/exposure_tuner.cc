@@ -10,20 +10,20 @@ namespace {
 // Lamps and projectors flicker at twice the frequency of the mains.
 constexpr double kPeriodAt50HzS = 1.0 / 100;
 constexpr double kPeriodAt60HzS = 1.0 / 120;
-// Ripples that differ by less than this are equal. The tie goes to 60 Hz, whose flicker stands
-// still in the frames of a 30 or 60 Hz camera, and so cannot be measured.
+// Ripples that differ by less than this count as equal. A tie goes to 60 Hz, whose flicker is
+// stationary in the frames of a 30 or 60 Hz camera, and so cannot be measured.
 constexpr double kRippleResolution = 0.002;
 
-// White is to be at most this. A step aims at the second, and below the third a longer exposure is
-// worth its blur.
+// White levels: the highest that is accepted, the target of a darkening step, and the level below
+// which a longer exposure is worth its blur.
 constexpr int kMaxTunedWhite = 208;
-constexpr int kAimedWhite = 192;
+constexpr int kTargetWhite = 192;
 constexpr int kDimWhite = 100;
-// From this level on, white is clipped and says nothing of how much too bright it is.
+// From this level up, white is clipped and the overexposure cannot be estimated.
 constexpr int kClippedWhite = 250;
 constexpr double kUsualGamma = 2.2;
 
-// A webcam takes a few frames to obey, and more wait in the kernel's buffers.
+// A webcam takes a few frames to apply a control, and older frames wait in the kernel's buffers.
 constexpr int kSettlingFrames = 5;
 constexpr int kMeasuredFrames = 5;
 constexpr int kMaxGainTrials = 7;
@@ -40,7 +40,7 @@ ExposureTuner::ExposureTuner(const Camera& camera, Exposure start, bool keep_tim
     trial_.time = TimeOf(std::min(camera.frame_s, kPeriodAt60HzS));
     return;
   }
-  // With the least gain, the bands are least likely to be clipped.
+  // At minimum gain, the flicker bands are least likely to be clipped.
   stage_ = Stage::kFlickerAt50Hz;
   trial_ = {TimeOf(kPeriodAt50HzS), camera.min.gain};
 }
@@ -52,7 +52,7 @@ int ExposureTuner::TimeOf(double seconds) const {
 
 double ExposureTuner::progress() const { return result_ ? 1 : trials_ / (trials_ + kUsualTrials); }
 
-bool ExposureTuner::Take(const Image& image) {
+bool ExposureTuner::OnFrame(const Image& image) {
   if (result_ || ++frames_ <= kSettlingFrames) return false;
   white_ = std::max(white_, WhiteLevelOf(image, masks_));
   flicker_.Add(image);
@@ -76,7 +76,7 @@ bool ExposureTuner::ChooseNextTrial() {
     case Stage::kFlickerAt60Hz:
       if (ripple_at_50_hz_ < flicker_.ripple() - kRippleResolution)
         trial_.time = TimeOf(kPeriodAt50HzS);
-      if (white_ < kAimedWhite) trial_.gain = start_gain_;
+      if (white_ < kTargetWhite) trial_.gain = start_gain_;
       stage_ = Stage::kLengthen;
       return true;
     case Stage::kLengthen:
@@ -103,7 +103,7 @@ bool ExposureTuner::Darken() {
   }
   if (trial_.time <= camera_.min.time) return false;
   const double share =
-      white_ >= kClippedWhite ? 0.5 : std::pow(1.0 * kAimedWhite / white_, kUsualGamma);
+      white_ >= kClippedWhite ? 0.5 : std::pow(1.0 * kTargetWhite / white_, kUsualGamma);
   trial_.time = std::max(camera_.min.time, static_cast<int>(share * trial_.time));
   return true;
 }

@@ -1,3 +1,8 @@
+// Finds an exposure time and a gain at which a display's white is well below clipping, so that a
+// laser dot stands out. The caller sets the camera to `trial()` and passes in the frames.
+//
+// An exposure of whole flicker periods averages the flicker out, so the tuner first tries the
+// periods for 50 and 60 Hz mains. Then it lowers the gain, and the time only if that is not enough.
 #pragma once
 
 #include <optional>
@@ -6,17 +11,10 @@
 
 namespace blinktrack {
 
-// Finds an exposure time and a gain at which a display's white is well below clipping, so that a
-// laser dot stands out above it. It owns no camera: its caller sets what `trial` asks for, and
-// gives it the frames.
-//
-// An exposure of whole periods of the light's flicker shows none, so it first tries the periods of
-// 50 and 60 Hz mains. Then it lowers the gain, and shortens the exposure only if that is not
-// enough.
 class ExposureTuner {
  public:
-  // A white above this needs tuning again.
-  static constexpr int kTooBright = 228;
+  // A white level above this calls for tuning again.
+  static constexpr int kMaxUsableWhite = 228;
 
   // In the units of the camera's own controls.
   struct Exposure {
@@ -37,13 +35,13 @@ class ExposureTuner {
     bool dark_enough = false;
   };
 
-  // With `keep_time` it only darkens the picture from `start`, which disturbs tracking least.
+  // With `keep_time`, only darkens the picture from `start`, which disturbs tracking least.
   ExposureTuner(const Camera& camera, Exposure start, bool keep_time, std::vector<Rectangle> masks);
 
   Exposure trial() const { return trial_; }
   // Returns whether the trial has changed.
-  bool Take(const Image& image);
-  // Once it is done. The last trial is then what it chose.
+  bool OnFrame(const Image& image);
+  // Set when tuning has finished. `trial()` is then the chosen exposure.
   const std::optional<Result>& result() const { return result_; }
   double progress() const;
 
@@ -64,7 +62,7 @@ class ExposureTuner {
   double ripple_at_50_hz_ = 0;
   std::optional<Result> result_;
 
-  // Of the present trial.
+  // Measurements of the current trial.
   int frames_ = 0;
   int white_ = 0;
   FlickerMeter flicker_;

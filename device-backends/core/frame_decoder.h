@@ -1,3 +1,4 @@
+// The decoder of any source whose frames hold nothing but a picture: webcams, films and streams.
 #pragma once
 
 #include <memory>
@@ -6,7 +7,6 @@
 
 namespace blinktrack {
 
-// The decoder of any source whose frames hold nothing but a picture: webcams, films and streams.
 std::unique_ptr<Decoder> MakeFrameDecoder();
 
 }  // namespace blinktrack

@@ -1,4 +1,4 @@
-// Pictures as the pipelines take them: brightness at full size, and optionally colour at half size.
+// Image types for the pipelines: luma at full size, and optionally chroma at half size.
 #pragma once
 
 #include <cstddef>
@@ -7,7 +7,7 @@
 
 namespace blinktrack {
 
-// The most pixels along either side of a picture, from any source.
+// The maximum width and height of a picture, from any source.
 inline constexpr int kMaxImageSide = 8192;
 
 // How many colour samples lie along a side of this many pixels.
@@ -37,10 +37,10 @@ struct Image {
   bool has_colour() const { return chroma.cb != nullptr; }
 };
 
-// Owns the planes of a colour picture, one after the other and without padding.
+// Owns the planes of a 4:2:0 picture, contiguous and without padding.
 class ImageBuffer {
  public:
-  // It allocates only when the picture grows.
+  // Allocates only when the picture grows.
   void Resize(int width, int height);
 
   uint8_t* luma() { return bytes_.data(); }
@@ -61,9 +61,9 @@ class ImageBuffer {
   std::vector<uint8_t> bytes_;
 };
 
-// Writes a colour picture as red, green and blue bytes, with nothing between the rows.
+// Converts a colour picture to packed RGB bytes, with no row padding.
 void WriteRgb(const Image& image, uint8_t* rgb);
-// The reverse, for a picture of the buffer's size.
+// Converts packed RGB bytes into `buffer`, which must already have the picture's size.
 void ReadRgb(const uint8_t* rgb, ImageBuffer& buffer);
 
 }  // namespace blinktrack

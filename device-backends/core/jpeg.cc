@@ -10,9 +10,9 @@ namespace blinktrack {
 
 JpegDecoder::JpegDecoder() : codec_(tjInitDecompress(), tjDestroy) {}
 
-// Many cameras pad between the markers of every frame, which is only a warning. An early end is one
-// too, but leaves the rest of the picture a flat grey that would pass for light. Only the first
-// warning is reported, so a padded frame must also have its end marker.
+// Many cameras pad between the markers of every frame, which causes a harmless warning. Truncation
+// is also only a warning, but leaves a flat grey that would be detected as light. libjpeg-turbo
+// reports only the first warning, so a padded frame must also have its end marker.
 bool JpegDecoder::Succeeded(int result, ByteSpan jpeg) const {
   if (result == 0) return true;
   return tjGetErrorCode(codec_.get()) == TJERR_WARNING &&

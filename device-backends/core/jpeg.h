@@ -1,4 +1,4 @@
-// JPEG pictures, as MJPEG cameras send them and as recordings keep them.
+// JPEG decoding and encoding, for MJPEG cameras and for recordings.
 #pragma once
 
 #include <memory>
@@ -8,19 +8,18 @@
 
 namespace blinktrack {
 
-// Whether the end marker follows the last scan, as it does not in a picture that is cut short.
+// Whether an end-of-image marker follows the last start-of-scan marker. A truncated JPEG has none.
 inline bool HasJpegEnd(ByteSpan jpeg) {
   const std::string_view text = TextOf(jpeg);
   return text.find("\xff\xd9", text.rfind("\xff\xda")) != std::string::npos;
 }
 
-// Decompresses with libjpeg-turbo, and keeps its memory from one picture to the next. It belongs to
-// one thread.
+// Decompresses with libjpeg-turbo, and reuses its buffers between pictures. Not thread-safe.
 class JpegDecoder {
  public:
   JpegDecoder();
 
-  // The picture is valid until the next call. A damaged one is DataLoss.
+  // The picture is valid until the next call. Returns DataLoss for a damaged JPEG.
   absl::StatusOr<Image> Decode(ByteSpan jpeg);
 
  private:

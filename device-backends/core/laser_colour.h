@@ -9,7 +9,7 @@ namespace blinktrack {
 
 enum class LaserColour : uint8_t { kRed, kGreen, kBlue };
 
-// As the configuration writes them, in the same order.
+// The names in the configuration, in the enum's order.
 inline constexpr std::array<std::string_view, 3> kLaserColourNames = {"red", "green", "blue"};
 
 }  // namespace blinktrack

@@ -1,11 +1,11 @@
+// Camera intrinsics with Brown-Conrady distortion, as in OpenCV. In camera axes, x is to the right,
+// y down and z forwards. PixelOf projects a point's normalised coordinates, x / z and y / z.
 #pragma once
 
 #include <array>
 
 namespace blinktrack {
 
-// A camera's calibration in the Brown-Conrady model, as OpenCV has it. In a camera's own axes, x
-// is to the right, y down and z forwards. A ray is a point's x / z and y / z.
 struct Lens {
   double fx = 0;
   double fy = 0;

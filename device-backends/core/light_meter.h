@@ -1,4 +1,4 @@
-// Measures a camera's pictures, to choose its exposure by.
+// Measures the white level and the flicker of a camera's pictures, for exposure tuning.
 #pragma once
 
 #include <span>
@@ -9,16 +9,16 @@
 
 namespace blinktrack {
 
-// The full-range level that the brightest 2 % of the picture reach, outside the masks. That is a
-// display's white, even if it shows only text, and no dot is large enough to count.
+// The 98th percentile of the brightness outside the masks, in full range. That is a display's white
+// even if the display shows only text, and a laser dot is too small to affect it.
 int WhiteLevelOf(const Image& image, std::span<const Rectangle> masks);
 
 // Measures flicker, which a rolling shutter turns into bands that move from frame to frame.
 class FlickerMeter {
  public:
   void Add(const Image& image);
-  // How much a row's brightness typically differs from the frame before, as a share. Medians over
-  // the rows and the frames keep moving content out of it.
+  // The relative change of a row's brightness from one frame to the next. It is the median over
+  // rows and then over frames, which rejects moving content.
   double ripple() const;
 
  private:

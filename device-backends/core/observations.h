@@ -1,4 +1,4 @@
-// What decoders make of bytes. Observations borrow their data for the length of a call.
+// The decoders' output. An observation's data is valid only during the Observer call.
 #pragma once
 
 #include <array>
@@ -13,7 +13,7 @@
 
 namespace blinktrack {
 
-// What a camera tells of when a frame was taken.
+// What is known of a frame's exposure time.
 struct FrameTiming {
   Time arrival;
   uint32_t counter = 0;         // The camera's count of exposures.
@@ -21,18 +21,18 @@ struct FrameTiming {
   Seconds period{};             // From one count to the next, by the data sheet.
   Duration latency{};           // From the exposure to the earliest possible arrival.
   bool restarted = false;       // The camera was stopped since its last frame.
-  std::optional<Time> exposed;  // An estimate that does not suffer from the host's delays.
+  std::optional<Time> exposed;  // An estimate that is free of the host's delays.
   Seconds shutter{};            // How long each row is exposed, or 0 if that is unknown.
 };
 
-// Neighbouring lit cells of one row, both ends included.
+// Adjacent cells above the threshold in one row, both ends included.
 struct Run {
   int row;
   int first;
   int last;
 };
 
-// How a camera's cells lie on its pixels.
+// Maps a camera's cells, the units of its runs, to pixels.
 struct CellGrid {
   int width = 0;  // Of the picture, in pixels.
   int height = 0;
@@ -81,7 +81,7 @@ struct PictureStyle {
   double pixel_aspect = 1;  // A pixel's width over its height.
 };
 
-// A picture for people, in which no blobs are sought.
+// A picture for display only, on which no blob detection runs.
 struct Snapshot {
   Time arrival;
   Time exposed;
@@ -95,22 +95,22 @@ struct Reading {
   std::span<const double> values;
 };
 
-// Values that the device describes itself, and that no pipeline needs to understand.
+// Named values with units, which the pipelines pass on without interpreting them.
 struct Measurements {
   Time arrival;
   Time measured;
   std::span<const Reading> readings;
 };
 
-// Where a laser controller is in its count of the cameras' exposures.
+// A laser controller's report of its count of the cameras' exposures.
 struct SyncCount {
   Time arrival;
-  Time edge;  // The latest that the exposure with this count can have begun.
+  Time edge;  // The latest possible start of the exposure with this count.
   uint8_t count = 0;
   Seconds period{};
-  bool blinking = false;  // It has the sync signal and its codes.
-  bool slipped = false;   // Since the last, it may have missed an edge or counted a false one.
-  // While it probes, every laser is dark at certain counts.
+  bool blinking = false;  // The controller has the sync signal and its codes.
+  bool slipped = false;   // An edge may have been missed or added since the last report.
+  // While probing, the controller turns every laser off at the counts for which IsProbe is true.
   bool probing = false;
   int first_probe = 0;
   int probe_spacing = 1;
@@ -127,9 +127,9 @@ struct TiltReport {
   int part = 0;
   double pitch = 0;
   double roll = 0;
-  std::optional<std::array<double, 2>> compass;  // The words for the sine and the cosine.
-  // Clockwise, from a device that calibrates itself. Its pitch and roll are then degrees too, nose
-  // up and right side down. Otherwise they are words.
+  std::optional<std::array<double, 2>> compass;  // The raw sine and cosine readings.
+  // Clockwise. Set by a device that calibrates itself, whose pitch and roll are then in degrees
+  // too, positive nose up and right side down. Otherwise pitch and roll are raw readings.
   std::optional<double> heading_degrees;
   uint32_t buttons = 0;
   std::optional<uint8_t> button_byte;
@@ -138,7 +138,7 @@ struct TiltReport {
 // In a head's own axes, x is to the right, y up and z backwards.
 using Vec3 = std::array<double, 3>;
 
-// The mean over a span of the device's own time.
+// The mean IMU reading over an interval of the device's clock.
 struct ImuSample {
   double end_s = 0;
   double length_s = 0;
@@ -156,13 +156,13 @@ struct Flash {
 struct ImuReport {
   Time arrival;
   Duration latency{};      // From the newest sample to the earliest possible arrival.
-  bool restarted = false;  // The device's clock jumped, so the motion since the last is unknown.
-  double lost_s = 0;       // Since the last report. A sample that spans it is a guess.
+  bool restarted = false;  // The device's clock jumped, so some motion is unknown.
+  double lost_s = 0;       // Time missing since the last report. A sample in it is interpolated.
   std::span<const ImuSample> samples;  // Oldest first, and at least one.
-  std::optional<Flash> flash;          // The latest.
+  std::optional<Flash> flash;          // The most recent flash.
 };
 
-// Where a headset's lights are, in metres in its own axes. An LED's ID is its index.
+// The positions of a headset's LEDs, in metres in its own axes. An LED's ID is its index.
 struct LedModel {
   static constexpr int kMaxLeds = 64;
   static constexpr int kPhases = 10;
@@ -177,7 +177,7 @@ struct LedModel {
   Vec3 imu_position{};
 };
 
-// A pipeline overrides the observations that it has a use for.
+// Receives a decoder's output. A pipeline overrides the methods that it needs.
 class Observer {
  public:
   virtual ~Observer() = default;

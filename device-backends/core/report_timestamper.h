@@ -1,3 +1,5 @@
+// Timestamps the reports of a device that has no clock or counter. A report that arrives alone gets
+// its arrival time. Several in one read were delayed, and are spaced by the measured report period.
 #pragma once
 
 #include <optional>
@@ -6,13 +8,11 @@
 
 namespace blinktrack {
 
-// Dates the reports of a device that has no clock or counter. One that comes alone is as old as its
-// arrival. Several that come together were held up, and are spread out at the device's usual pace.
 class ReportTimestamper {
  public:
   explicit ReportTimestamper(Seconds nominal_period) : period_(nominal_period) {}
 
-  // When report `index` of the `count` in one read would have arrived, had nothing held it up.
+  // When report `index` of the `count` in one read would have arrived without the delay.
   Time Date(Time arrival, int index, int count);
 
  private:

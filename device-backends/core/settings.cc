@@ -82,7 +82,7 @@ std::string Setting::Accepts() const {
 
 absl::Status Setting::Check(const Value& value) const {
   if (Fits(*this, value) || (optional && value.is_null())) return absl::OkStatus();
-  // A URL may hold a password.
+  // The error leaves the value out, because a URL may hold a password.
   if (is_path) return Invalid("{} must be {}.", name, Accepts());
   return Invalid("{} must be {}, not {}.", name, Accepts(), value.ToString());
 }

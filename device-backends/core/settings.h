@@ -1,3 +1,4 @@
+// Declarative tables of settings, with their types, ranges, defaults and validation.
 #pragma once
 
 #include <cstdint>
@@ -36,17 +37,18 @@ struct Setting {
   Value initial;  // Null if there is no default.
   std::string unit;
   std::string help;
-  // Null is a value too, which leaves the choice to the device or the server.
+  // Null is accepted too, and leaves the choice to the device or the server.
   bool optional = false;
   // For a key: unless its text is a URL, it is a path relative to the configuration file.
   bool is_path = false;
 
-  // What it accepts, such as "a whole number from 1 to 253".
+  // Describes the valid values, such as "a whole number from 1 to 253".
   std::string Accepts() const;
   absl::Status Check(const Value& value) const;
 };
 
-// The commonest rows. A choice starts as its first, and an integer with a null start is required.
+// Shorthands for common rows. A choice defaults to its first option, and an integer with a null
+// default is required.
 Setting Flag(std::string name, bool initial, std::string help);
 Setting Choice(std::string name, std::vector<std::string> choices, std::string help);
 Setting Integer(std::string name, Range range, Value initial, std::string unit, std::string help);
@@ -61,18 +63,18 @@ struct SettingsTable {
   const Setting* Find(std::string_view name) const;
   std::vector<std::string> Names() const;
   Values Defaults() const;
-  // Those of the values that it has rows for.
+  // Returns `values` without the names that have no row.
   Values Known(Values values) const;
 
   // Checks one value. `noun` is what to call a row in the error, such as "setting".
   absl::Status Check(std::string_view name, const Value& value, std::string_view noun) const;
 
-  // `current` with `changes` made, if they are valid each by itself and all together.
+  // Returns `current` with `changes` applied, if they are valid both singly and together.
   absl::StatusOr<Values> Changed(const Values& current, const Values& changes,
                                  std::string_view noun = "setting") const;
 };
 
-// A rule for `check_together`.
+// A rule for `check_together`: the value named `low` must not exceed the one named `high`.
 absl::Status CheckOrdered(const Values& values, const std::string& low, const std::string& high);
 
 }  // namespace blinktrack

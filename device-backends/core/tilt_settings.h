@@ -1,4 +1,4 @@
-// Settings that say how to read a tilt sensor and a compass. The pipelines carry them out.
+// Settings for the axis conventions of a tilt sensor and a compass. The pipelines apply them.
 #pragma once
 
 #include <vector>

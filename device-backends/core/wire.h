@@ -1,4 +1,4 @@
-// What passes between a driver and its device: all that a decoder hears, and a wire log holds.
+// Records of the traffic between a driver and its device, which decoders parse and wire logs store.
 #pragma once
 
 #include <array>
@@ -54,12 +54,12 @@ struct WireRecord {
   Time time;
   Channel channel = Channel::kData;
   ByteSpan bytes;
-  // The frame channel has these. Its bytes are the JPEG that the image came as, or empty.
+  // For Channel::kFrame only, where `bytes` is the image's original JPEG, or empty.
   Image image;
   std::optional<Time> stamp;  // When the frame began to arrive, if the kernel says.
 };
 
-// Any thread may call it.
+// Receives a driver's records. Any thread may call it.
 class WireListener {
  public:
   virtual ~WireListener() = default;

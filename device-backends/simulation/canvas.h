@@ -1,3 +1,5 @@
+// An RGB picture on which emulators draw a camera's view. Shapes have soft edges, as through a
+// lens.
 #pragma once
 
 #include <array>
@@ -7,7 +9,7 @@
 
 namespace blinktrack::scene {
 
-// A camera's levels are its light to the power of 1 over this.
+// A pixel's level is the linear light to the power of 1 / kCameraGamma.
 inline constexpr double kCameraGamma = 2.2;
 
 // Red, green and blue, as levels from 0 to 255.
@@ -24,7 +26,6 @@ struct Laser {
   double sigma_px = 1.5;
 };
 
-// An RGB picture to draw a camera's view on. Shapes have soft edges, as through a lens.
 class Canvas {
  public:
   Canvas() = default;
@@ -38,8 +39,8 @@ class Canvas {
   void FillBox(Pixel top_left, Pixel bottom_right, const Rgb& colour);
   // A line with round ends. With equal ends it is a disc.
   void DrawLine(Pixel from, Pixel to, double radius, const Rgb& colour);
-  // Adds the light of a dot that moves from one place to the other during the exposure. A sensor's
-  // other colours respond to a laser too, so a strong dot is white with a coloured halo.
+  // Adds the light of a dot that moves from `from` to `to` during the exposure. All three colour
+  // channels respond to a laser, so a strong dot is white with a coloured halo.
   void AddDot(Pixel from, Pixel to, const Laser& laser);
 
  private:

@@ -1,3 +1,5 @@
+// Overrides the motion of the simulated head and pen, so that a calibration procedure can run on
+// emulated devices. Any thread may call SceneControl.
 #pragma once
 
 #include <mutex>
@@ -5,23 +7,21 @@
 
 namespace blinktrack::scene {
 
-// What a calibration asks of whoever holds a helmet.
+// The orientation and motion that a calibration requests of the helmet.
 struct HeadCue {
   double pitch_degrees = 0;  // Nose up.
   double roll_degrees = 0;   // Right side down.
   double turn_degrees_per_s = 0;
-  double rocking_degrees = 0;  // It leans this far to each side in turn.
+  double rocking_degrees = 0;  // The amplitude of a side-to-side lean.
 };
 
-// What it asks of whoever holds a wall's first pen. The other pens are then off.
+// The position and state that a calibration requests of a wall's first pen. The others go off.
 struct PenCue {
   double x = 0;
   double y = 0;
   bool on = false;
 };
 
-// Lets the people in a scene follow instructions, so that a calibration can be tried with emulated
-// devices. Any thread may call it.
 class Cues {
  public:
   void Give(const HeadCue& cue) {

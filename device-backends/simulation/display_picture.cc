@@ -16,8 +16,8 @@ constexpr double kFlickerHz = 100;
 constexpr double kFlickerDepth = 0.15;
 constexpr double kReadoutS = 0.03;  // From the top row's exposure to the bottom row's.
 
-// Goes from 0 to 1 and back, at a steady speed.
-double Bounce(double laps) { return std::abs(2 * (laps - std::floor(laps)) - 1); }
+// A triangle wave between 0 and 1, with a period of 1.
+double Bounce(double cycles) { return std::abs(2 * (cycles - std::floor(cycles)) - 1); }
 
 double BrightnessOf(const DisplayPicture::Camera& camera) {
   return camera.gain * camera.exposure_s / DisplayPicture::Camera().exposure_s;

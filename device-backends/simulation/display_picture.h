@@ -1,3 +1,5 @@
+// Renders a colour camera's picture of a live display that fills its view: changing slides, a
+// bouncing ball, the mouse cursor and the pens' dots. The light flickers at 100 Hz.
 #pragma once
 
 #include "device-backends/simulation/canvas.h"
@@ -5,8 +7,6 @@
 
 namespace blinktrack::scene {
 
-// What a colour camera sees of a live display that fills its view: slides that change, a ball that
-// bounces over them, the mouse's cursor, and the pens' dots. The light flickers at 100 Hz.
 class DisplayPicture {
  public:
   struct Camera {

@@ -61,9 +61,9 @@ class EmulatedFirewireCamera : public FirewireCamera {
       if (!sent || units_ == 0) continue;
       Image image = sent->image;
       if (!unfinished_.empty()) {
-        lent_ = std::exchange(unfinished_, {});
-        lent_.insert(lent_.end(), image.pixels, image.pixels + kPacketBytesLost);
-        image.pixels = lent_.data();
+        last_read_ = std::exchange(unfinished_, {});
+        last_read_.insert(last_read_.end(), image.pixels, image.pixels + kPacketBytesLost);
+        image.pixels = last_read_.data();
       } else if (sent->lost_a_packet) {
         unfinished_.assign(image.pixels, image.row(image.height));
         unfinished_.erase(unfinished_.begin() + image.stride,
@@ -80,7 +80,7 @@ class EmulatedFirewireCamera : public FirewireCamera {
   std::shared_ptr<EmulatedFirewireBus> bus_;
   int units_ = 0;
   Bytes unfinished_;
-  Bytes lent_;
+  Bytes last_read_;
 };
 
 }  // namespace

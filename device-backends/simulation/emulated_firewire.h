@@ -1,3 +1,4 @@
+// An in-process FireWire bus, which connects a driver to an emulated camera.
 #pragma once
 
 #include <atomic>
@@ -18,11 +19,11 @@ class FirewirePeripheral {
 
   virtual uint64_t guid() const = 0;
   virtual std::string model() const = 0;
-  // Nothing, or false, is an address error.
+  // A result of nullopt or false means an address error.
   virtual std::optional<uint32_t> Read(uint32_t offset, Time now) = 0;
   virtual bool Write(uint32_t offset, uint32_t value, Time now) = 0;
 
-  // For its present mode and speed.
+  // The bus bandwidth that the current mode and speed need.
   virtual int bandwidth_units() const = 0;
   // When to look for a frame next.
   virtual Time NextFrame() const = 0;
@@ -38,7 +39,7 @@ struct EmulatedFirewireBus {
   static uint32_t CycleTimerAt(Time time);
 };
 
-// IIDC's register for the channel, the bus mode and the speed, which libdc1394 keeps.
+// IIDC's register for the channel, the bus mode and the speed, which libdc1394 normally writes.
 inline constexpr uint32_t kIsoDataRegister = 0x60c;
 inline constexpr uint32_t kIso1394b = 0x8000;
 

@@ -28,13 +28,13 @@ class EmulatedHidConnection : public HidConnection {
 
   absl::StatusOr<ByteSpan> Read(Time deadline) override {
     SleepUntil(std::min(deadline, peripheral_->NextReport().value_or(deadline)));
-    lent_ = peripheral_->TakeReport(Now()).value_or(Bytes());
-    return lent_;
+    last_read_ = peripheral_->TakeReport(Now()).value_or(Bytes());
+    return last_read_;
   }
 
  private:
   std::shared_ptr<HidPeripheral> peripheral_;
-  Bytes lent_;
+  Bytes last_read_;
 };
 
 }  // namespace

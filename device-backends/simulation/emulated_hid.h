@@ -1,3 +1,4 @@
+// An in-process HID transport, which connects a driver to an emulated device.
 #pragma once
 
 #include <memory>
@@ -12,7 +13,7 @@ class HidPeripheral {
  public:
   virtual ~HidPeripheral() = default;
 
-  // Nothing, or false, is a stall: the device does not know that report.
+  // A result of nullopt or false means a USB stall: the device does not support that report.
   virtual std::optional<Bytes> GetFeature(uint8_t id) = 0;
   virtual bool SetFeature(ByteSpan report, Time now) = 0;
   // When the next input report is due, if ever.

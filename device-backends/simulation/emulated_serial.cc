@@ -17,37 +17,37 @@ class EmulatedSerialConnection : public SerialConnection {
   }
 
   absl::Status SetBaud(int baud) override {
-    in_tune_ = baud == peripheral_->baud();
+    baud_matches_ = baud == peripheral_->baud();
     return absl::OkStatus();
   }
 
   absl::Status Write(ByteSpan bytes) override {
-    peripheral_->Receive(in_tune_ ? bytes : Bytes(bytes.size(), kLineNoise), Now());
+    peripheral_->Receive(baud_matches_ ? bytes : Bytes(bytes.size(), kLineNoise), Now());
     return absl::OkStatus();
   }
 
   absl::StatusOr<ByteSpan> Read(Time deadline) override {
     do {
       SleepUntil(std::min(deadline, peripheral_->NextSend()));
-      lent_ = peripheral_->Send(Now());
-    } while (lent_.empty() && Now() < deadline);
-    if (!in_tune_) std::ranges::fill(lent_, kLineNoise);
-    return lent_;
+      last_read_ = peripheral_->Send(Now());
+    } while (last_read_.empty() && Now() < deadline);
+    if (!baud_matches_) std::ranges::fill(last_read_, kLineNoise);
+    return last_read_;
   }
 
  private:
   std::shared_ptr<SerialPeripheral> peripheral_;
-  bool in_tune_ = false;
-  Bytes lent_;
+  bool baud_matches_ = false;
+  Bytes last_read_;
 };
 
 }  // namespace
 
 void Transmitter::Queue(ByteSpan bytes, Time time, Seconds byte_time) {
   idle_at_ = std::max(idle_at_, time);
-  const size_t most = 1 + static_cast<size_t>(kPieceTime / byte_time);
+  const size_t max_bytes = 1 + static_cast<size_t>(kPieceTime / byte_time);
   while (!bytes.empty()) {
-    const ByteSpan piece = bytes.first(std::min(most, bytes.size()));
+    const ByteSpan piece = bytes.first(std::min(max_bytes, bytes.size()));
     idle_at_ += FromSeconds(ToSeconds(byte_time * piece.size()));
     pieces_.push_back({idle_at_, Bytes(piece.begin(), piece.end())});
     bytes = bytes.subspan(piece.size());

@@ -1,3 +1,4 @@
+// An in-process serial port, which connects a driver to an emulated device.
 #pragma once
 
 #include <deque>
@@ -21,10 +22,10 @@ class SerialPeripheral {
   virtual Bytes Send(Time now) = 0;
 };
 
-// An emulator's bytes on their way out, each taking its time on the wire.
+// An emulator's transmit queue, which delays each byte by its time on the wire.
 class Transmitter {
  public:
-  // They start at `time`, or when those before them are through.
+  // Transmission starts at `time`, or after the bytes that are already queued.
   void Queue(ByteSpan bytes, Time time, Seconds byte_time);
   // Drops what has not been sent by `now`.
   void CutShort(Time now);
@@ -43,8 +44,8 @@ class Transmitter {
   Time idle_at_;
 };
 
-// Opens a link to this peripheral that runs in real time. At another baud rate than its own, each
-// end hears only noise.
+// Opens a link to this peripheral that runs in real time. If the baud rates of the two ends differ,
+// each receives only noise.
 SerialOpener EmulatedSerial(std::shared_ptr<SerialPeripheral> peripheral);
 
 }  // namespace blinktrack

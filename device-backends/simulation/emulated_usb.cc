@@ -29,8 +29,8 @@ class PeripheralConnection : public UsbConnection {
     if (!streaming_) return absl::FailedPreconditionError("no USB stream is started.");
     std::optional<Bytes> bytes = Await(*streaming_, deadline);
     if (!bytes) return std::nullopt;
-    lent_ = *std::move(bytes);
-    return UsbTransfer{Now(), lent_};
+    last_read_ = *std::move(bytes);
+    return UsbTransfer{Now(), last_read_};
   }
 
   void StopStream() override { streaming_.reset(); }
@@ -43,7 +43,7 @@ class PeripheralConnection : public UsbConnection {
 
   std::shared_ptr<UsbPeripheral> peripheral_;
   std::optional<uint8_t> streaming_;
-  Bytes lent_;
+  Bytes last_read_;
 };
 
 class PeripheralBus : public UsbBus {

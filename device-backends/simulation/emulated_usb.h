@@ -1,3 +1,4 @@
+// An in-process USB bus, which connects a driver to emulated devices.
 #pragma once
 
 #include <map>

@@ -9,12 +9,12 @@
 namespace blinktrack {
 namespace {
 
-class EmulatedVideoConnection : public UvcConnection {
+class EmulatedUvcConnection : public UvcConnection {
  public:
-  explicit EmulatedVideoConnection(std::shared_ptr<UvcPeripheral> peripheral)
+  explicit EmulatedUvcConnection(std::shared_ptr<UvcPeripheral> peripheral)
       : peripheral_(std::move(peripheral)) {}
 
-  ~EmulatedVideoConnection() override { peripheral_->SetStreaming(false, Now()); }
+  ~EmulatedUvcConnection() override { peripheral_->SetStreaming(false, Now()); }
 
   absl::StatusOr<UvcFormat> SetFormat(const UvcFormat& wanted) override {
     return peripheral_->SetFormat(wanted);
@@ -65,7 +65,7 @@ class EmulatedVideoConnection : public UvcConnection {
 
 UvcOpener EmulatedUvc(std::shared_ptr<UvcPeripheral> peripheral) {
   return [peripheral = std::move(peripheral)] {
-    return std::make_unique<EmulatedVideoConnection>(peripheral);
+    return std::make_unique<EmulatedUvcConnection>(peripheral);
   };
 }
 

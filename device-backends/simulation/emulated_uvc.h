@@ -1,3 +1,4 @@
+// An in-process UVC transport, which connects a driver to an emulated camera.
 #pragma once
 
 #include <memory>
@@ -12,7 +13,7 @@ class UvcPeripheral {
  public:
   virtual ~UvcPeripheral() = default;
 
-  // These two return the nearest that it has.
+  // Both return the nearest value that the camera supports.
   virtual UvcFormat SetFormat(const UvcFormat& wanted) = 0;
   virtual std::optional<double> SetFrameRate(double /*rate_hz*/) { return std::nullopt; }
   virtual void SetStreaming(bool streaming, Time now) = 0;
@@ -26,7 +27,7 @@ class UvcPeripheral {
   // Returns 0 or an errno.
   virtual int SetControl(uint32_t /*id*/, int /*value*/) { return EINVAL; }
 
-  // False, or nothing, is a stall.
+  // A result of false or nullopt means a USB stall.
   virtual bool SetExtension(ExtensionControl /*control*/, ByteSpan /*bytes*/) { return false; }
   virtual std::optional<Bytes> GetExtension(ExtensionControl /*control*/) { return std::nullopt; }
 };

@@ -14,7 +14,7 @@ using Eigen::Vector3d;
 constexpr double kRadiansPerDegree = std::numbers::pi / 180;
 constexpr double kGravity = 9.80665;
 
-Vector3d VectorOf(const Vec3& triple) { return {triple[0], triple[1], triple[2]}; }
+Vector3d VectorOf(const Vec3& v) { return {v[0], v[1], v[2]}; }
 Vec3 Vec3Of(const Vector3d& vector) { return {vector.x(), vector.y(), vector.z()}; }
 
 Quaterniond CameraTilt(const HeadScene& scene) {
@@ -23,13 +23,13 @@ Quaterniond CameraTilt(const HeadScene& scene) {
 }
 
 struct RigidTransform {
-  Quaterniond turn;
-  Vector3d shift;
+  Quaterniond rotation;
+  Vector3d translation;
 
-  Vector3d Of(const Vec3& point) const { return turn * VectorOf(point) + shift; }
+  Vector3d Apply(const Vec3& point) const { return rotation * VectorOf(point) + translation; }
 };
 
-RigidTransform PlacementAt(const HeadScene& scene, Time time) {
+RigidTransform HeadTransformAt(const HeadScene& scene, Time time) {
   const double turns = 2 * std::numbers::pi * scene.liveliness * ToSeconds(time - scene.start);
   const auto sway = [turns](double hertz, double phase) {
     return std::sin(hertz * turns + phase) + 0.2 * std::sin(3.7 * hertz * turns + 2 * phase);
@@ -44,30 +44,30 @@ RigidTransform PlacementAt(const HeadScene& scene, Time time) {
 }  // namespace
 
 HeadScene::Pose HeadScene::PoseAt(Time time) const {
-  const auto [turn, shift] = PlacementAt(*this, time);
-  return {{turn.w(), turn.x(), turn.y(), turn.z()}, Vec3Of(shift)};
+  const auto [rotation, translation] = HeadTransformAt(*this, time);
+  return {{rotation.w(), rotation.x(), rotation.y(), rotation.z()}, Vec3Of(translation)};
 }
 
-HeadScene::Sensed HeadScene::SensedAt(Time time, const Vec3& point) const {
+HeadScene::ImuReading HeadScene::ImuReadingAt(Time time, const Vec3& point) const {
   constexpr Duration kStep = std::chrono::microseconds(500);
-  const RigidTransform before = PlacementAt(*this, time - kStep);
-  const RigidTransform now = PlacementAt(*this, time);
-  const RigidTransform after = PlacementAt(*this, time + kStep);
+  const RigidTransform before = HeadTransformAt(*this, time - kStep);
+  const RigidTransform now = HeadTransformAt(*this, time);
+  const RigidTransform after = HeadTransformAt(*this, time + kStep);
   const double step_s = ToSeconds(kStep);
   const Vector3d acceleration =
-      (before.Of(point) - 2 * now.Of(point) + after.Of(point)) / (step_s * step_s);
-  const AngleAxisd turned(before.turn.conjugate() * after.turn);
-  return {Vec3Of(now.turn.conjugate() * (acceleration + kGravity * Vector3d::UnitY())),
-          Vec3Of(turned.axis() * turned.angle() / (2 * step_s))};
+      (before.Apply(point) - 2 * now.Apply(point) + after.Apply(point)) / (step_s * step_s);
+  const AngleAxisd delta(before.rotation.conjugate() * after.rotation);
+  return {Vec3Of(now.rotation.conjugate() * (acceleration + kGravity * Vector3d::UnitY())),
+          Vec3Of(delta.axis() * delta.angle() / (2 * step_s))};
 }
 
 HeadScene::Sighting HeadScene::SightingAt(Time time, const Vec3& point, const Vec3& normal) const {
-  const RigidTransform head = PlacementAt(*this, time);
-  const Vector3d place = head.Of(point);
-  // The camera looks along z, so its right and its down are the space's -x and -y.
+  const RigidTransform head = HeadTransformAt(*this, time);
+  const Vector3d place = head.Apply(point);
+  // The camera looks along z, so its right and down are the world frame's -x and -y.
   const Vector3d seen = CameraTilt(*this).conjugate() * place;
   return {{-seen.x(), -seen.y(), seen.z()},
-          -(head.turn * VectorOf(normal)).dot(place.normalized())};
+          -(head.rotation * VectorOf(normal)).dot(place.normalized())};
 }
 
 }  // namespace blinktrack::scene

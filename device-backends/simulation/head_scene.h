@@ -1,3 +1,5 @@
+// The simulated head of someone who sits in front of a camera and looks around, as a function of
+// time. The world frame has its origin at the camera, y up, and z level towards the person.
 #pragma once
 
 #include <array>
@@ -6,20 +8,18 @@
 
 namespace blinktrack::scene {
 
-// Someone who sits before a camera and looks around. The space has its origin at the camera, y up,
-// and z level from the camera towards them. It is a function of time alone.
 struct HeadScene {
   struct Pose {
     std::array<double, 4> orientation;  // w, x, y, z.
     Vec3 position;
   };
-  struct Sensed {
+  struct ImuReading {
     Vec3 acceleration;      // With gravity, in m/s².
     Vec3 angular_velocity;  // In rad/s.
   };
   struct Sighting {
     Vec3 point;     // In the camera's axes.
-    double facing;  // The cosine of the angle between its normal and the way to the camera.
+    double facing;  // The cosine of the angle between the normal and the direction to the camera.
   };
 
   Time start;
@@ -29,8 +29,8 @@ struct HeadScene {
   double liveliness = 1;  // Scales the speed of everything. 0 is still.
 
   Pose PoseAt(Time time) const;
-  // What an IMU at this point of the head feels, in the head's axes.
-  Sensed SensedAt(Time time, const Vec3& point) const;
+  // The ideal reading of an IMU at this point of the head, in the head's axes.
+  ImuReading ImuReadingAt(Time time, const Vec3& point) const;
   Sighting SightingAt(Time time, const Vec3& point, const Vec3& normal) const;
 };
 

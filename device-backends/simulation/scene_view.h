@@ -1,3 +1,4 @@
+// The simulated scene as one emulated device sees it.
 #pragma once
 
 #include <memory>
@@ -11,13 +12,12 @@
 
 namespace blinktrack::scene {
 
-// What one emulated device looks at.
 struct SceneView {
   std::shared_ptr<const WallScene> wall;
   HeadScene head;
   std::shared_ptr<Cues> cues = std::make_shared<Cues>();
   Mounting mounting;
-  // Of the first pens, and then over again.
+  // By pen. The list repeats if there are more pens.
   std::vector<LaserColour> pen_colours = {LaserColour::kRed, LaserColour::kGreen};
 };
 

@@ -1,4 +1,4 @@
-// What an emulated display shows.
+// Draws the content of an emulated display: slides and a mouse cursor.
 #pragma once
 
 #include "device-backends/simulation/canvas.h"

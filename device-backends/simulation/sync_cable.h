@@ -1,3 +1,5 @@
+// The emulated sync cable, which carries exposure times from the master camera to the laser
+// controller, and laser states from there to the pens. Any thread may call SyncCable.
 #pragma once
 
 #include <algorithm>
@@ -13,7 +15,7 @@ namespace blinktrack::scene {
 // When a camera's exposures start.
 struct ExposureTiming {
   Time time;
-  int64_t exposure = 0;  // The one at that time.
+  int64_t exposure = 0;  // The number of the exposure that starts at `time`.
   int rate_hz = 120;
 
   Time TimeOf(int64_t other) const {
@@ -28,8 +30,6 @@ struct ExposureTiming {
   }
 };
 
-// Joins an emulated master camera to an emulated controller, and that to the pens. Any thread may
-// call it.
 class SyncCable {
  public:
   using Lasers = std::array<uint64_t, 256>;  // A bit for each pen, by exposure modulo 256.
@@ -49,7 +49,7 @@ class SyncCable {
     const std::scoped_lock lock(mutex_);
     lasers_ = lasers;
   }
-  // Nothing, if no controller is on the cable.
+  // Whether the pen's laser is on in this exposure, or nothing if no controller is connected.
   std::optional<bool> Lit(int pen, int64_t exposure) const {
     const std::scoped_lock lock(mutex_);
     if (!lasers_) return std::nullopt;

@@ -9,7 +9,7 @@ namespace {
 
 constexpr double kDotSigma = 0.004;  // In picture widths.
 constexpr double kDotPeak = 260;
-// Each frame shows the surface from another place in this much spare noise.
+// The surface is drawn once. Frames copy it at this many offsets in turn, so that its noise varies.
 constexpr int kNoiseShifts = 4;
 
 }  // namespace

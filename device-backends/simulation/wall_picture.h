@@ -1,3 +1,4 @@
+// Renders a grey camera's picture of a wall: an unevenly lit surface, a reflection and pens' dots.
 #pragma once
 
 #include "device-backends/core/wire.h"
@@ -5,7 +6,6 @@
 
 namespace blinktrack::scene {
 
-// What a grey camera sees of a wall: an unevenly lit surface, a reflection, and the pens' dots.
 class WallPicture {
  public:
   explicit WallPicture(SceneView view) : view_(std::move(view)) {}

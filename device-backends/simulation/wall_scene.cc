@@ -10,9 +10,9 @@ namespace {
 // Each pen is lifted briefly once in this time, the pens one after another.
 constexpr double kStrokeCycleS = 19;
 constexpr double kLiftedS = 0.8;
-constexpr double kTremor = 0.0006;  // Of a hand that holds still, in wall widths.
+constexpr double kTremor = 0.0006;  // The amplitude of hand tremor, in wall widths.
 
-// A number from 0 to 1 that is far from those of the other pens.
+// A low-discrepancy sequence: a number from 0 to 1 that is far from those of the other pens.
 double Scatter(int pen, double irrational) { return std::fmod((pen + 1) * irrational, 1.0); }
 
 }  // namespace
@@ -51,7 +51,7 @@ bool WallScene::ButtonHeld(int pen, Time time) const {
 }
 
 bool WallScene::Lit(int pen, int64_t exposure) const {
-  if (const std::optional<bool> told = cable_->Lit(pen, exposure)) return *told;
+  if (const std::optional<bool> commanded = cable_->Lit(pen, exposure)) return *commanded;
   const std::string& code = codes_.at(pen);
   return code[static_cast<uint8_t>(exposure + phase_) % code.size()] == '1';
 }

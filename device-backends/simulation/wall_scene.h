@@ -1,3 +1,5 @@
+// A simulated display wall with moving pens and one fixed reflection. Its state depends only on the
+// time, the SceneControl and the SyncCable, so any thread may read it.
 #pragma once
 
 #include <cstdint>
@@ -17,8 +19,6 @@ struct WallPoint {
   double y = 0;
 };
 
-// A display wall with people drawing on it, and one fixed reflection. It is a function of time
-// and of its cues alone, so any thread may look at it.
 class WallScene {
  public:
   static constexpr WallPoint kReflection = {0.93, 0.09};

@@ -1,4 +1,4 @@
-// IIDC cameras on IEEE 1394.
+// The transport interface for IIDC cameras on IEEE 1394 (FireWire).
 #pragma once
 
 #include <functional>
@@ -37,14 +37,14 @@ class FirewireCamera {
 
   // 400 Mbit/s, or 800, which needs 1394b mode.
   virtual absl::Status SetSpeed(int speed_mbps) = 0;
-  // The bus's clock, which every camera on it shares.
+  // Reads the bus's cycle timer, which every camera on the bus shares.
   virtual absl::StatusOr<uint32_t> ReadCycleTimer() = 0;
 
-  // Reserves a channel and the bandwidth for the camera's present mode, and listens.
+  // Reserves an isochronous channel and the bandwidth for the current mode, and starts receiving.
   virtual absl::Status StartCapture() = 0;
-  // Gives them back, and drops what has not been taken. It may be called at any time.
+  // Releases the channel and the bandwidth, and drops unread frames. Safe to call at any time.
   virtual void StopCapture() = 0;
-  // The oldest frame that waits, valid until the next call, or nothing by the deadline.
+  // The oldest queued frame, valid until the next call, or nothing by the deadline.
   virtual absl::StatusOr<std::optional<FirewireFrame>> NextFrame(Time deadline) = 0;
 };
 

@@ -1,3 +1,4 @@
+// FirewireCamera, implemented with libdc1394.
 #include <dc1394/dc1394.h>
 #include <poll.h>
 
@@ -10,14 +11,14 @@
 namespace blinktrack {
 namespace {
 
-// One is being filled and one read. The rest ride out a late reader.
+// One buffer is being filled and one read. The others queue frames while the reader is late.
 constexpr uint32_t kDmaBuffers = 4;
 
 using Library = std::unique_ptr<dc1394_t, decltype(&dc1394_free)>;
 using CameraHandle = std::unique_ptr<dc1394camera_t, decltype(&dc1394_camera_free)>;
 
 absl::StatusOr<Library> OpenLibrary() {
-  // It would print its own errors, again at every retry.
+  // libdc1394 would otherwise print its own errors, again at every retry.
   static std::once_flag silenced;
   std::call_once(silenced, [] {
     for (const dc1394log_t kind : {DC1394_LOG_ERROR, DC1394_LOG_WARNING})
@@ -91,20 +92,21 @@ class Dc1394Camera : public FirewireCamera {
   }
 
   void StopCapture() override {
-    lent_ = nullptr;
+    dequeued_ = nullptr;
     if (std::exchange(capturing_, false)) dc1394_capture_stop(camera_.get());
   }
 
-  // The library's own wait has no time limit.
+  // Uses poll(), because libdc1394's blocking dequeue has no timeout.
   absl::StatusOr<std::optional<FirewireFrame>> NextFrame(Time deadline) override {
-    if (lent_ != nullptr)
-      RETURN_IF_ERROR(Check(dc1394_capture_enqueue(camera_.get(), std::exchange(lent_, nullptr)),
-                            "return a buffer"));
+    if (dequeued_ != nullptr)
+      RETURN_IF_ERROR(
+          Check(dc1394_capture_enqueue(camera_.get(), std::exchange(dequeued_, nullptr)),
+                "return a buffer"));
     while (true) {
       RETURN_IF_ERROR(
-          Check(dc1394_capture_dequeue(camera_.get(), DC1394_CAPTURE_POLICY_POLL, &lent_),
+          Check(dc1394_capture_dequeue(camera_.get(), DC1394_CAPTURE_POLICY_POLL, &dequeued_),
                 "receive a frame"));
-      if (lent_ != nullptr) break;
+      if (dequeued_ != nullptr) break;
       const auto left = std::chrono::ceil<std::chrono::milliseconds>(deadline - Now());
       if (left.count() <= 0) return std::nullopt;
       pollfd readable = {.fd = dc1394_capture_get_fileno(camera_.get()), .events = POLLIN};
@@ -112,16 +114,16 @@ class Dc1394Camera : public FirewireCamera {
       if ((readable.revents & (POLLHUP | POLLERR | POLLNVAL)) != 0)
         return Check(DC1394_FAILURE, "receive a frame");
     }
-    const auto [width, height] = lent_->size;
-    if (lent_->image_bytes < uint64_t{width} * height)
+    const auto [width, height] = dequeued_->size;
+    if (dequeued_->image_bytes < uint64_t{width} * height)
       return Check(DC1394_INVALID_COLOR_CODING, "receive a frame");
-    return FirewireFrame{
-        Now(),
-        {lent_->image, static_cast<int>(width), static_cast<int>(height), static_cast<int>(width)}};
+    return FirewireFrame{Now(),
+                         {dequeued_->image, static_cast<int>(width), static_cast<int>(height),
+                          static_cast<int>(width)}};
   }
 
  private:
-  // The library has no error for a camera that has gone, so the buses are searched again.
+  // libdc1394 has no error code for an unplugged camera, so the buses are enumerated again.
   absl::Status Check(dc1394error_t error, std::string_view doing,
                      std::optional<uint32_t> offset = std::nullopt) const {
     if (error == DC1394_SUCCESS) return absl::OkStatus();
@@ -138,7 +140,7 @@ class Dc1394Camera : public FirewireCamera {
   Library library_;
   CameraHandle camera_;
   bool capturing_ = false;
-  dc1394video_frame_t* lent_ = nullptr;
+  dc1394video_frame_t* dequeued_ = nullptr;
 };
 
 absl::StatusOr<std::unique_ptr<FirewireCamera>> OpenByGuid(std::optional<uint64_t> wanted) {

@@ -1,4 +1,4 @@
-// USB HID reports, each with its ID as its first byte.
+// The transport interface for USB HID devices. Every report has its ID as its first byte.
 #pragma once
 
 #include <functional>
@@ -26,7 +26,7 @@ class HidConnection {
 
 using HidOpener = std::function<absl::StatusOr<std::unique_ptr<HidConnection>>()>;
 
-// Opens the device with this ID through hidapi. Among several, the serial number must say which.
+// Opens the device with this ID through hidapi. If there are several, `serial` must select one.
 HidOpener SystemHid(UsbId id, std::optional<std::string> serial);
 
 }  // namespace blinktrack

@@ -1,3 +1,4 @@
+// HidConnection, implemented with hidapi.
 #include <hidapi.h>
 
 #include <algorithm>

@@ -22,7 +22,7 @@ absl::StatusOr<OpenMediaFunction*> FindOpenMedia() {
       dlerror()));  // NOLINT(concurrency-mt-unsafe): glibc keeps the text for each thread.
 }
 
-// A mistyped URL passes for a path.
+// A mistyped URL is parsed as a path, so a path may hold a password too.
 std::string WithoutPassword(const std::string& path) {
   const size_t at = path.rfind('@');
   return at != std::string::npos && path.find(':') < at ? "..." + path.substr(at) : path;

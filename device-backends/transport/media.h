@@ -16,18 +16,19 @@ struct MediaSource {
 
   static constexpr size_t kMaxBytes = 2048;
 
-  // Takes a path, or an rtsp:// or http:// URL. No error repeats a URL.
+  // Takes a path, or an rtsp:// or http:// URL. Errors never quote a URL, which may hold a
+  // password.
   static absl::StatusOr<MediaSource> Parse(const std::string& text);
 
   Kind kind = Kind::kFile;
   std::string location;  // As given, so it may hold a password.
-  // For logs and the status. Of a URL it has only the host, since cameras also take passwords in
-  // the path and the query.
+  // For logs and the status. A URL is reduced to its scheme and host, because cameras also take
+  // passwords in the path and the query.
   std::string name;
 };
 
 struct MediaFrame {
-  Duration time{};  // From the start of the film. It never falls.
+  Duration time{};  // From the start of the film. Never decreases.
   Image image;      // The right way up.
   ByteSpan jpeg;    // The frame as it came, if that was a JPEG of the same picture.
 };
@@ -37,18 +38,18 @@ class MediaReader {
  public:
   virtual ~MediaReader() = default;
 
-  // The next frame, valid until the next call, or nothing at the end of a film. It waits for a
-  // stream, for a limited time. After an error no more frames come.
+  // The next frame, valid until the next call, or nothing at the end of a film. Blocks on a stream,
+  // up to a timeout. After an error no more frames come.
   virtual absl::StatusOr<std::optional<MediaFrame>> Next() = 0;
 
-  // How many frames so far were lost or patched up because of damage.
+  // The number of frames so far that were dropped, or decoded with errors.
   virtual uint64_t damaged_frames() const = 0;
   // From 0 to 1, unless the length is unknown.
   virtual std::optional<double> progress() const = 0;
   virtual std::string codec() const = 0;
 };
 
-// Asked often while a reader waits, on the reader's thread. True makes the wait end with an error.
+// Polled on the reader's thread while it blocks. Returning true ends the wait with an error.
 using MediaInterrupt = std::function<bool()>;
 
 // The one function that the FFmpeg module exports, under this name.
@@ -56,7 +57,7 @@ using OpenMediaFunction = void(const MediaSource& source, const MediaInterrupt& 
                                absl::StatusOr<std::unique_ptr<MediaReader>>& reader);
 inline constexpr const char* kOpenMediaSymbol = "BlinktrackOpenMedia";
 
-// FFmpeg brings a hundred shared libraries, so it is in a module that is loaded at its first use.
+// FFmpeg links a hundred shared libraries, so it is in a module that is loaded on first use.
 absl::Status LoadMediaModule();
 // NotFound means that the file or the server is not there.
 absl::StatusOr<std::unique_ptr<MediaReader>> OpenMedia(const MediaSource& source,

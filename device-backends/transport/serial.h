@@ -1,4 +1,4 @@
-// Serial ports: raw, 8N1, with no flow control.
+// The transport interface for serial ports: raw, 8N1, with no flow control.
 #pragma once
 
 #include <functional>
@@ -10,16 +10,16 @@
 
 namespace blinktrack {
 
-// An open port, which nobody else can open. It belongs to one thread. NotFound from any call means
-// that it was unplugged. What was written is sent before it closes.
+// A port opened exclusively. It belongs to one thread. NotFound from any call means that it was
+// unplugged. Pending output is sent before the port closes.
 class SerialConnection {
  public:
   virtual ~SerialConnection() = default;
 
   virtual absl::Status SetBaud(int baud) = 0;
   virtual absl::Status Write(ByteSpan bytes) = 0;
-  // All that has come, valid until the next call, or no bytes by the deadline. It looks at the port
-  // even if the deadline has passed.
+  // All the bytes received, valid until the next call, or none by the deadline. Reads the port at
+  // least once, even if the deadline has passed.
   virtual absl::StatusOr<ByteSpan> Read(Time deadline) = 0;
 };
 
@@ -28,7 +28,7 @@ using SerialOpener = std::function<absl::StatusOr<std::unique_ptr<SerialConnecti
 // Opens a path such as /dev/ttyUSB0 through Boost.Asio.
 SerialOpener SystemSerial(std::string path);
 
-// With its start and stop bits.
+// The time of one byte on the wire, with its start and stop bits.
 constexpr Seconds ByteTime(int baud) { return Seconds(10.0 / baud); }
 
 }  // namespace blinktrack

@@ -1,6 +1,8 @@
+// SerialConnection, implemented with Boost.Asio.
+
 // Boost 1.74's Asio uses std::exchange without including it.
 #include <utility>
-// It must come first.
+// <utility> must stay first, so this comment keeps it out of the sorted block below.
 #include <fcntl.h>
 #include <linux/serial.h>
 #include <sys/file.h>
@@ -20,10 +22,10 @@ namespace {
 namespace asio = boost::asio;
 using ErrorCode = boost::system::error_code;
 
-// Enough for all that the kernel keeps for a stalled reader, so that a backlog comes in one piece.
-constexpr size_t kMaxSerialRead = 1 << 17;
+// Holds all that the kernel buffers for a stalled reader, so that a backlog comes in one read.
+constexpr size_t kMaxSerialReadBytes = 1 << 17;
 // Allowed for a write or a drain, beyond its time on the wire.
-constexpr Duration kSerialSlack = std::chrono::milliseconds(500);
+constexpr Duration kWriteTimeoutMargin = std::chrono::milliseconds(500);
 
 class AsioSerial : public SerialConnection {
  public:
@@ -49,7 +51,7 @@ class AsioSerial : public SerialConnection {
     // tcdrain alone would wait for ever on an adapter that has hung.
     const int fd = port_.native_handle();
     int queued = 0;
-    const Time limit = Now() + kSerialSlack;
+    const Time limit = Now() + kWriteTimeoutMargin;
     while (ioctl(fd, TIOCOUTQ, &queued) == 0 && queued > 0 && Now() < limit) {
       SleepUntil(Now() + std::chrono::milliseconds(2));
     }
@@ -71,29 +73,29 @@ class AsioSerial : public SerialConnection {
     written_.reset();
     asio::async_write(port_, asio::buffer(outgoing_),
                       [this](ErrorCode error, size_t /*size*/) { written_ = error; });
-    RunUntil(Now() + kSerialSlack + FromSeconds(ToSeconds(ByteTime(baud_) * bytes.size())),
+    RunUntil(Now() + kWriteTimeoutMargin + FromSeconds(ToSeconds(ByteTime(baud_) * bytes.size())),
              [this] { return written_.has_value(); });
     const ErrorCode error = written_.value_or(asio::error::timed_out);
     return error ? Failure("write to", error) : absl::OkStatus();
   }
 
   absl::StatusOr<ByteSpan> Read(Time deadline) override {
-    Listen();
-    RunUntil(deadline, [this] { return !inbox_.empty() || read_error_; });
-    while (!reading_ && !read_error_ && inbox_.size() < kMaxSerialRead) {
-      Listen();
+    StartRead();
+    RunUntil(deadline, [this] { return !received_.empty() || read_error_; });
+    while (!reading_ && !read_error_ && received_.size() < kMaxSerialReadBytes) {
+      StartRead();
       context_.restart();
       context_.poll();
     }
-    if (inbox_.empty() && read_error_) return Failure("read", read_error_);
-    lent_.clear();
-    lent_.swap(inbox_);
-    return lent_;
+    if (received_.empty() && read_error_) return Failure("read", read_error_);
+    last_read_.clear();
+    last_read_.swap(received_);
+    return last_read_;
   }
 
  private:
-  // The lock comes first, so that a second server changes nothing under the first. TIOCEXCL keeps
-  // out programs that take no lock, but not root.
+  // Takes the lock first, so that a second server cannot change the first one's port settings.
+  // TIOCEXCL keeps out programs that take no lock, unless they run as root.
   absl::Status Claim(int fd) {
     termios mode{};
     if (tcgetattr(fd, &mode) != 0) {
@@ -114,22 +116,22 @@ class AsioSerial : public SerialConnection {
       serial.flags |= ASYNC_LOW_LATENCY;
       ioctl(fd, TIOCSSERIAL, &serial);
     }
-    tcflush(fd, TCIFLUSH);  // What came before now has no known time.
+    tcflush(fd, TCIFLUSH);  // Earlier input has no known arrival time.
     if (ErrorCode error; port_.assign(fd, error)) return Failure("open", error);
     ioctl(fd, TIOCEXCL);
     return absl::OkStatus();
   }
 
-  void Listen() {
+  void StartRead() {
     if (read_error_ || std::exchange(reading_, true)) return;
     port_.async_read_some(asio::buffer(chunk_), [this](ErrorCode error, size_t size) {
       reading_ = false;
       read_error_ = error;
-      inbox_.insert(inbox_.end(), chunk_.begin(), chunk_.begin() + size);
+      received_.insert(received_.end(), chunk_.begin(), chunk_.begin() + size);
     });
   }
 
-  // It looks once more after the deadline, in case it was this thread that was late.
+  // Polls once more after the deadline, in case this thread was late and the device was not.
   void RunUntil(Time deadline, const std::function<bool()>& done) {
     for (bool late = false; !done() && !late;) {
       late = Now() >= deadline;
@@ -146,8 +148,8 @@ class AsioSerial : public SerialConnection {
   std::string path_;
   int baud_ = 9600;
   std::array<uint8_t, 4096> chunk_{};
-  Bytes inbox_;
-  Bytes lent_;
+  Bytes received_;
+  Bytes last_read_;
   Bytes outgoing_;
   bool reading_ = false;
   ErrorCode read_error_;

@@ -7,7 +7,7 @@
 namespace blinktrack {
 namespace {
 
-constexpr Duration kMaxListen = std::chrono::milliseconds(50);
+constexpr Duration kMaxReadWait = std::chrono::milliseconds(50);
 
 }  // namespace
 
@@ -25,11 +25,11 @@ absl::Status SerialLine::Write(ByteSpan bytes) {
 
 absl::StatusOr<ByteSpan> SerialLine::Read(Duration wait) {
   if (stop_.stop_requested()) return absl::CancelledError("the server is stopping.");
-  wait = std::clamp(wait, Duration::zero(), kMaxListen);
+  wait = std::clamp(wait, Duration::zero(), kMaxReadWait);
   const Time start = Now();
   ASSIGN_OR_RETURN(const ByteSpan bytes, port_->Read(start + wait));
   if (!bytes.empty()) wire_.OnRecord({Now(), Channel::kSerial, bytes});
-  listened_ += std::min(Now() - start, wait);
+  listen_time_ += std::min(Now() - start, wait);
   return bytes;
 }
 
@@ -41,7 +41,7 @@ Setting PortKey() {
 
 SerialOpener PortIn(const Values& keys) {
   if (const Value& port = keys.at("port"); !port.is_null()) return SystemSerial(port.text());
-  // Guessing would send commands to whatever else is plugged in.
+  // There is no default port, because commands could reach whatever else is plugged in.
   return [] {
     return absl::FailedPreconditionError(
         R"(it has no port. Add port = "/dev/ttyUSB0", or its like, to the configuration.)");

@@ -1,3 +1,6 @@
+// The serial drivers' wrapper around a port. SerialLine passes all traffic to the WireListener,
+// ends reads when the server stops, and keeps a clock that excludes host stalls. One thread owns
+// it.
 #pragma once
 
 #include <span>
@@ -8,9 +11,6 @@
 
 namespace blinktrack {
 
-// What every serial driver needs of its port: it tells the wire's listener all that passes, stops
-// waiting when the server does, and keeps a clock that stands still while the host is stalled. It
-// belongs to one thread.
 class SerialLine {
  public:
   SerialLine(std::unique_ptr<SerialConnection> port, WireListener& wire, std::stop_token stop)
@@ -20,19 +20,20 @@ class SerialLine {
   int baud() const { return baud_; }
 
   absl::Status Write(ByteSpan bytes);
-  // What comes within this time, which is cut to a short one. Valid until the next call. Cancelled
-  // means that the server is stopping.
+  // The bytes that arrive within `wait`, which is capped at 50 ms. They are valid until the next
+  // call. Returns Cancelled when the server is stopping.
   absl::StatusOr<ByteSpan> Read(Duration wait);
 
-  // The time spent listening. Time-outs go by this, so that a stall is never blamed on the device.
-  Duration listened() const { return listened_; }
+  // The total time in Read, each call counted up to its `wait`. Drivers measure their timeouts on
+  // this clock, so that a stalled host does not look like a silent device.
+  Duration listened() const { return listen_time_; }
 
  private:
   std::unique_ptr<SerialConnection> port_;
   WireListener& wire_;
   std::stop_token stop_;
   int baud_ = 0;
-  Duration listened_{};
+  Duration listen_time_{};
 };
 
 // The key `port`, and the opener for its value.

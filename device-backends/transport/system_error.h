@@ -1,3 +1,5 @@
+// Converts an errno from a device node to a status that names the cause and the remedy. NotFound
+// means that the device is unplugged.
 #pragma once
 
 #include <string_view>
@@ -6,7 +8,6 @@
 
 namespace blinktrack {
 
-// What an errno from a device node means, with the remedy. NotFound means that it was unplugged.
 absl::Status DeviceError(std::string_view doing, int error);
 
 }  // namespace blinktrack

@@ -1,4 +1,4 @@
-// USB bulk transfers. A bus and its connections belong to one thread.
+// The transport interface for USB bulk transfers. A bus and its connections belong to one thread.
 #pragma once
 
 #include <cstdint>
@@ -31,7 +31,7 @@ class UsbConnection {
   virtual absl::Status StartStream(uint8_t endpoint) = 0;
   // The oldest finished read, valid until the next call, or nothing by the deadline.
   virtual absl::StatusOr<std::optional<UsbTransfer>> NextTransfer(Time deadline) = 0;
-  // Drops what has not been taken.
+  // Cancels the reads in flight, and drops the finished ones that have not been fetched.
   virtual void StopStream() = 0;
 };
 

@@ -1,3 +1,4 @@
+// A USB vendor and product ID.
 #pragma once
 
 #include <fmt/core.h>

@@ -1,3 +1,4 @@
+// UsbBus and UsbConnection, implemented with libusb.
 #include <libusb.h>
 
 #include <algorithm>
@@ -13,7 +14,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// One read ends with each frame, so eight ride out a host that stalls for 65 ms at 120 Hz.
+// Each frame completes one read, so eight reads cover a host stall of 65 ms at 120 Hz.
 constexpr size_t kReadsInFlight = 8;
 // A multiple of every bulk packet size, or a full packet could overflow the buffer.
 constexpr int kReadBytes = 16384;
@@ -87,7 +88,7 @@ struct ReadQueue {
 
   std::array<Slot, kReadsInFlight> slots;
   std::deque<Slot*> finished;
-  Slot* lent = nullptr;
+  Slot* dequeued = nullptr;
 };
 
 class LibusbConnection : public UsbConnection {
@@ -136,12 +137,12 @@ class LibusbConnection : public UsbConnection {
 
   absl::StatusOr<std::optional<UsbTransfer>> NextTransfer(Time deadline) override {
     if (!reads_) return absl::FailedPreconditionError("no USB stream is started.");
-    if (auto* slot = std::exchange(reads_->lent, nullptr)) RETURN_IF_ERROR(Submit(*slot));
+    if (auto* slot = std::exchange(reads_->dequeued, nullptr)) RETURN_IF_ERROR(Submit(*slot));
     while (reads_->finished.empty()) {
       if (Now() >= deadline) return std::nullopt;
       RETURN_IF_ERROR(HandleEvents(deadline));
     }
-    ReadQueue::Slot* slot = reads_->lent = reads_->finished.front();
+    ReadQueue::Slot* slot = reads_->dequeued = reads_->finished.front();
     reads_->finished.pop_front();
     const libusb_transfer& transfer = *slot->transfer;
     if (transfer.status != LIBUSB_TRANSFER_COMPLETED) {
@@ -192,8 +193,8 @@ class LibusbConnection : public UsbConnection {
 class LibusbBus : public UsbBus {
  public:
   absl::StatusOr<std::vector<std::string>> Find(UsbId id) override {
-    // An old context learns of new devices from udev's events, which may not reach a container.
-    // A new one reads sysfs.
+    // Makes a new context, which scans sysfs. An existing one finds new devices through udev's
+    // events, which may not reach a container.
     found_.clear();
     libusb_context* context = nullptr;
     if (const int code = libusb_init(&context); code != 0) {

@@ -1,4 +1,4 @@
-// UVC cameras.
+// The transport interface for UVC (USB Video Class) cameras.
 #pragma once
 
 #include <functional>
@@ -23,11 +23,11 @@ struct UvcFormat {
 
 struct UvcFrame {
   Time arrival;
-  std::optional<Time> stamp;  // When it began to arrive.
+  std::optional<Time> stamp;  // When the frame began to arrive.
   ByteSpan bytes;             // Empty if the transfer was damaged.
 };
 
-// One of a camera's controls, as it describes it.
+// A control, as the camera describes it.
 struct UvcControl {
   uint32_t id = 0;
   std::string label;
@@ -53,12 +53,12 @@ class UvcConnection {
   // Returns the nearest rate that the format has, or nothing if the camera does not say.
   virtual std::optional<double> SetFrameRate(double rate_hz) = 0;
   virtual absl::Status Start() = 0;
-  // It may be called at any time. The format and the rate can be set only while it is stopped.
+  // Safe to call at any time. The format and the rate can be set only while the camera is stopped.
   virtual void Stop() = 0;
-  // The oldest frame that waits, valid until the next call, or nothing by the deadline.
+  // The oldest queued frame, valid until the next call, or nothing by the deadline.
   virtual absl::StatusOr<std::optional<UvcFrame>> NextFrame(Time deadline) = 0;
 
-  // Those that can be read and written, and hold a number.
+  // Lists the integer, boolean and menu controls that can be both read and written.
   virtual std::vector<UvcControl> ListControls() = 0;
   virtual absl::StatusOr<int> GetControl(uint32_t id) = 0;
   virtual absl::Status SetControl(uint32_t id, int value) = 0;
@@ -67,7 +67,7 @@ class UvcConnection {
   virtual absl::StatusOr<Bytes> GetExtension(ExtensionControl control, size_t size) = 0;
 };
 
-// What an errno from setting a control means.
+// Converts an errno from setting a control to a status.
 absl::Status ControlError(int error);
 
 using UvcOpener = std::function<absl::StatusOr<std::unique_ptr<UvcConnection>>()>;

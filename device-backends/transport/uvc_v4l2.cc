@@ -1,3 +1,4 @@
+// UvcConnection, implemented with V4L2's memory-mapped streaming.
 #include <dirent.h>
 #include <fcntl.h>
 #include <linux/usb/video.h>
@@ -21,7 +22,7 @@
 namespace blinktrack {
 namespace {
 
-// One is being filled and one read. The rest ride out a late reader.
+// One buffer is being filled and one read. The others queue frames while the reader is late.
 constexpr uint32_t kVideoBuffers = 4;
 constexpr const char* kVideoClass = "/sys/class/video4linux";
 
@@ -38,7 +39,7 @@ class V4l2Connection : public UvcConnection {
     auto camera = std::make_unique<V4l2Connection>(fd, path);
     v4l2_capability capability{};
     constexpr uint32_t kNeeded = V4L2_CAP_VIDEO_CAPTURE | V4L2_CAP_STREAMING;
-    if (camera->Ask(VIDIOC_QUERYCAP, &capability) != 0 ||
+    if (camera->Ioctl(VIDIOC_QUERYCAP, &capability) != 0 ||
         (capability.device_caps & kNeeded) != kNeeded) {
       return absl::FailedPreconditionError(
           fmt::format("{} is not a camera that streams. Try another /dev/video node.", path));
@@ -61,7 +62,7 @@ class V4l2Connection : public UvcConnection {
     pix.height = wanted.height;
     pix.pixelformat = v4l2_fourcc(code.at(0), code.at(1), code.at(2), code.at(3));
     pix.field = V4L2_FIELD_NONE;
-    RETURN_IF_ERROR(Do("set the format of", VIDIOC_S_FMT, &format));
+    RETURN_IF_ERROR(CheckedIoctl("set the format of", VIDIOC_S_FMT, &format));
     UvcFormat got = {.width = static_cast<int>(pix.width),
                      .height = static_cast<int>(pix.height),
                      .stride = static_cast<int>(pix.bytesperline)};
@@ -73,36 +74,36 @@ class V4l2Connection : public UvcConnection {
     v4l2_streamparm parameters = {.type = V4L2_BUF_TYPE_VIDEO_CAPTURE};
     v4l2_fract& period = parameters.parm.capture.timeperframe;
     period = {1000, static_cast<uint32_t>(std::lround(1000 * rate_hz))};
-    if (Ask(VIDIOC_S_PARM, &parameters) != 0 || period.numerator == 0) return std::nullopt;
+    if (Ioctl(VIDIOC_S_PARM, &parameters) != 0 || period.numerator == 0) return std::nullopt;
     return 1.0 * period.denominator / period.numerator;
   }
 
   void Stop() override {
     if (buffers_.empty()) return;
     int type = V4L2_BUF_TYPE_VIDEO_CAPTURE;
-    Ask(VIDIOC_STREAMOFF, &type);
+    Ioctl(VIDIOC_STREAMOFF, &type);
     for (const std::span<uint8_t> buffer : std::exchange(buffers_, {}))
       munmap(buffer.data(), buffer.size());
-    lent_.reset();
+    dequeued_.reset();
     v4l2_requestbuffers none = {
         .count = 0, .type = V4L2_BUF_TYPE_VIDEO_CAPTURE, .memory = V4L2_MEMORY_MMAP};
-    Ask(VIDIOC_REQBUFS, &none);
+    Ioctl(VIDIOC_REQBUFS, &none);
   }
 
   absl::Status Start() override {
     v4l2_requestbuffers request = {
         .count = kVideoBuffers, .type = V4L2_BUF_TYPE_VIDEO_CAPTURE, .memory = V4L2_MEMORY_MMAP};
-    RETURN_IF_ERROR(Do("get buffers from", VIDIOC_REQBUFS, &request));
+    RETURN_IF_ERROR(CheckedIoctl("get buffers from", VIDIOC_REQBUFS, &request));
     for (uint32_t index = 0; index < request.count; ++index) {
       v4l2_buffer buffer = BufferAt(index);
-      RETURN_IF_ERROR(Do("get buffers from", VIDIOC_QUERYBUF, &buffer));
+      RETURN_IF_ERROR(CheckedIoctl("get buffers from", VIDIOC_QUERYBUF, &buffer));
       void* memory = mmap(nullptr, buffer.length, PROT_READ, MAP_SHARED, fd_, buffer.m.offset);
       if (const int error = errno; memory == MAP_FAILED) return DeviceError("map " + path_, error);
       buffers_.emplace_back(static_cast<uint8_t*>(memory), buffer.length);
       RETURN_IF_ERROR(Enqueue(index));
     }
     int type = V4L2_BUF_TYPE_VIDEO_CAPTURE;
-    const int error = Ask(VIDIOC_STREAMON, &type);
+    const int error = Ioctl(VIDIOC_STREAMON, &type);
     if (error != ENOSPC)
       return error == 0 ? absl::OkStatus() : DeviceError("start " + path_, error);
     return absl::UnavailableError(fmt::format(
@@ -111,11 +112,11 @@ class V4l2Connection : public UvcConnection {
   }
 
   absl::StatusOr<std::optional<UvcFrame>> NextFrame(Time deadline) override {
-    if (const std::optional<uint32_t> lent = std::exchange(lent_, std::nullopt)) {
-      RETURN_IF_ERROR(Enqueue(*lent));
+    if (const std::optional<uint32_t> dequeued = std::exchange(dequeued_, std::nullopt)) {
+      RETURN_IF_ERROR(Enqueue(*dequeued));
     }
     v4l2_buffer buffer = BufferAt(0);
-    for (int error = 0; (error = Ask(VIDIOC_DQBUF, &buffer)) != 0;) {
+    for (int error = 0; (error = Ioctl(VIDIOC_DQBUF, &buffer)) != 0;) {
       if (error != EAGAIN) return DeviceError("read " + path_, error);
       const auto left = std::chrono::ceil<std::chrono::milliseconds>(deadline - Now());
       if (left.count() <= 0) return std::nullopt;
@@ -123,7 +124,7 @@ class V4l2Connection : public UvcConnection {
       poll(&readable, 1, static_cast<int>(left.count()));
     }
     if (buffer.index >= buffers_.size()) return DeviceError("read " + path_, EPROTO);
-    lent_ = buffer.index;
+    dequeued_ = buffer.index;
     const ByteSpan memory = buffers_[buffer.index];
     const bool damaged = (buffer.flags & V4L2_BUF_FLAG_ERROR) != 0;
     return UvcFrame{Now(), StampOf(buffer),
@@ -137,7 +138,7 @@ class V4l2Connection : public UvcConnection {
     v4l2_queryctrl query{};
     for (int asked = 0; asked < kMaxControls; ++asked) {
       query.id |= V4L2_CTRL_FLAG_NEXT_CTRL;
-      if (Ask(VIDIOC_QUERYCTRL, &query) != 0) break;
+      if (Ioctl(VIDIOC_QUERYCTRL, &query) != 0) break;
       const bool menu = query.type == V4L2_CTRL_TYPE_MENU;
       const bool flag = query.type == V4L2_CTRL_TYPE_BOOLEAN;
       if ((query.flags & kUnusable) != 0 || !(menu || flag || query.type == V4L2_CTRL_TYPE_INTEGER))
@@ -145,7 +146,7 @@ class V4l2Connection : public UvcConnection {
       controls.push_back({query.id, LabelOf(query.name), flag, query.minimum, query.maximum});
       for (int index = 0; menu && index <= std::min(query.maximum, kMaxControls); ++index) {
         v4l2_querymenu item = {.id = query.id, .index = static_cast<uint32_t>(index)};
-        if (Ask(VIDIOC_QUERYMENU, &item) == 0) controls.back().menu[index] = LabelOf(item.name);
+        if (Ioctl(VIDIOC_QUERYMENU, &item) == 0) controls.back().menu[index] = LabelOf(item.name);
       }
     }
     return controls;
@@ -153,13 +154,13 @@ class V4l2Connection : public UvcConnection {
 
   absl::StatusOr<int> GetControl(uint32_t id) override {
     v4l2_control control = {.id = id};
-    RETURN_IF_ERROR(Do("read a control of", VIDIOC_G_CTRL, &control));
+    RETURN_IF_ERROR(CheckedIoctl("read a control of", VIDIOC_G_CTRL, &control));
     return control.value;
   }
 
   absl::Status SetControl(uint32_t id, int value) override {
     v4l2_control control = {id, value};
-    return ControlError(Ask(VIDIOC_S_CTRL, &control));
+    return ControlError(Ioctl(VIDIOC_S_CTRL, &control));
   }
 
   absl::Status SetExtension(ExtensionControl control, ByteSpan bytes) override {
@@ -182,7 +183,8 @@ class V4l2Connection : public UvcConnection {
     return buffer;
   }
 
-  // The kernel's monotonic clock is the steady clock. Some drivers fill in nonsense.
+  // The kernel's monotonic clock is the steady clock. Some drivers give invalid timestamps, so one
+  // in the future or over a minute old is rejected.
   static std::optional<Time> StampOf(const v4l2_buffer& buffer) {
     using std::chrono::microseconds;
     using std::chrono::seconds;
@@ -198,21 +200,21 @@ class V4l2Connection : public UvcConnection {
   }
 
   // Returns 0 or an errno.
-  int Ask(uint64_t request, void* argument) const {
+  int Ioctl(uint64_t request, void* argument) const {
     while (ioctl(fd_, request, argument) < 0) {
       if (errno != EINTR) return errno;
     }
     return 0;
   }
 
-  absl::Status Do(std::string_view doing, uint64_t request, void* argument) const {
-    const int error = Ask(request, argument);
+  absl::Status CheckedIoctl(std::string_view doing, uint64_t request, void* argument) const {
+    const int error = Ioctl(request, argument);
     return error == 0 ? absl::OkStatus() : DeviceError(fmt::format("{} {}", doing, path_), error);
   }
 
   absl::Status Enqueue(uint32_t index) const {
     v4l2_buffer buffer = BufferAt(index);
-    return Do("read", VIDIOC_QBUF, &buffer);
+    return CheckedIoctl("read", VIDIOC_QBUF, &buffer);
   }
 
   absl::Status QueryExtension(ExtensionControl control, uint8_t request, Bytes& bytes) const {
@@ -222,7 +224,7 @@ class V4l2Connection : public UvcConnection {
                                   .size = static_cast<uint16_t>(bytes.size()),
                                   .data = bytes.data()};
     // Here ENOENT means that the camera has no such control.
-    const int error = Ask(UVCIOC_CTRL_QUERY, &query);
+    const int error = Ioctl(UVCIOC_CTRL_QUERY, &query);
     if (error == 0) return absl::OkStatus();
     return DeviceError("use the extension unit of " + path_, error == ENOENT ? EOPNOTSUPP : error);
   }
@@ -230,7 +232,7 @@ class V4l2Connection : public UvcConnection {
   int fd_;
   std::string path_;
   std::vector<std::span<uint8_t>> buffers_;
-  std::optional<uint32_t> lent_;
+  std::optional<uint32_t> dequeued_;
 };
 
 std::vector<std::string> VideoNodesOf(UsbId id) {

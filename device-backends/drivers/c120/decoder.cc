@@ -10,10 +10,10 @@
 namespace blinktrack::c120 {
 namespace {
 
-// After a longer gap no pen is still being followed, so its dark frames would tell nothing.
-constexpr int kMaxFilledGap = 40;
+// A longer gap outlasts every pen's track, so filling it with dark frames would be of no use.
+constexpr int kMaxFilledGapFrames = 40;
 
-bool Starts(const WireRecord& record) {
+bool IsVideoOnCommand(const WireRecord& record) {
   return record.channel == Channel::kSent && std::ranges::equal(record.bytes, VideoOn());
 }
 
@@ -26,13 +26,14 @@ class RunDecoder : public Decoder {
     credit_ = 0;
   }
 
-  // A log that shows one start shows every replug, so its stalls cannot pass for them.
+  // Keeps the video-on command for recordings that begin later. A log that has one start marks
+  // every replug, so a stall in it is not mistaken for one.
   std::optional<int> RetainedKey(const WireRecord& record) const override {
-    return Starts(record) ? std::optional(0) : std::nullopt;
+    return IsVideoOnCommand(record) ? std::optional(0) : std::nullopt;
   }
 
   void Decode(const WireRecord& record, Observer& observer) override {
-    if (Starts(record)) {
+    if (IsVideoOnCommand(record)) {
       restarted_ = true;
       last_counter_.reset();
     }
@@ -74,7 +75,7 @@ class RunDecoder : public Decoder {
     if (!last_counter_) return;
     const uint8_t last = *last_counter_;
     const int gap = static_cast<uint8_t>(counter - last);
-    if (gap > kMaxFilledGap) return;
+    if (gap > kMaxFilledGapFrames) return;
     const int stride = configuration_.decimation + 1;
     for (int step = stride; step < gap; step += stride) {
       Report(static_cast<uint8_t>(last + step), {}, arrival, observer);

@@ -1,3 +1,4 @@
+// The C120's decoder, which turns the data endpoint's bytes into frames of runs.
 #pragma once
 
 #include <memory>
@@ -6,7 +7,6 @@
 
 namespace blinktrack::c120 {
 
-// Turns the data endpoint's bytes into frames of runs.
 std::unique_ptr<Decoder> MakeDecoder();
 
 }  // namespace blinktrack::c120

@@ -10,7 +10,7 @@ namespace {
 using namespace std::chrono_literals;
 
 // How long after a frame was due the camera counts as silent.
-constexpr Duration kSilence = 1s;
+constexpr Duration kSilenceTimeout = 1s;
 constexpr Duration kIdentifyBlink = 250ms;
 
 class CameraDriver : public Driver {
@@ -22,7 +22,7 @@ class CameraDriver : public Driver {
     ASSIGN_OR_RETURN(Link link, Link::Open(*bus_, selector_, wire_));
     link_ = std::make_unique<Link>(std::move(link));
     silence_is_normal_ = settings.at("fill_empty_frames").flag();
-    RETURN_IF_ERROR(Run(ConfigurationOf(settings)));
+    RETURN_IF_ERROR(StartVideo(ConfigurationOf(settings)));
     return settings;
   }
 
@@ -39,8 +39,8 @@ class CameraDriver : public Driver {
   absl::StatusOr<Values> Apply(const Values& settings) override {
     silence_is_normal_ = settings.at("fill_empty_frames").flag();
     if (const Configuration wanted = ConfigurationOf(settings); wanted != configuration_) {
-      RETURN_IF_ERROR(Halt());  // The report asks for a stop before any new setting.
-      RETURN_IF_ERROR(Run(wanted));
+      RETURN_IF_ERROR(StopVideo());  // Mohaghegh's report requires a stop before any new setting.
+      RETURN_IF_ERROR(StartVideo(wanted));
     }
     return settings;
   }
@@ -51,21 +51,21 @@ class CameraDriver : public Driver {
   }
 
   void Stop() override {
-    if (link_) Halt().IgnoreError();
+    if (link_) StopVideo().IgnoreError();
     link_.reset();
   }
 
   Condition condition() const override {
     const Seconds interval((configuration_.decimation + 1.0) / configuration_.hardware_rate_hz());
-    if (!silence_is_normal_ && Now() - last_data_ > kSilence + interval) {
+    if (!silence_is_normal_ && Now() - last_data_ > kSilenceTimeout + interval) {
       return {.silent = true, .reason = WhySilent()};
     }
     if (configuration_.greyscale) {
       return {.reason = "greyscale pictures cannot be decoded. Set greyscale to false to track."};
     }
-    if (configuration_.exposure_lines > kMaxCleanExposure) {
+    if (configuration_.exposure_lines > kMaxLeakFreeExposureLines) {
       return {.reason = fmt::format("an exposure above {} lines may let pens leak between slots.",
-                                    kMaxCleanExposure)};
+                                    kMaxLeakFreeExposureLines)};
     }
     return {};
   }
@@ -80,7 +80,7 @@ class CameraDriver : public Driver {
   }
 
  private:
-  absl::Status Run(const Configuration& configuration) {
+  absl::Status StartVideo(const Configuration& configuration) {
     configuration_ = configuration;
     RETURN_IF_ERROR(link_->usb().StartStream(kDataEndpoint));
     RETURN_IF_ERROR(link_->Send(StartSequence(configuration)));
@@ -88,7 +88,7 @@ class CameraDriver : public Driver {
     return absl::OkStatus();
   }
 
-  absl::Status Halt() {
+  absl::Status StopVideo() {
     absl::Status sent = link_->Send(StopSequence());
     link_->usb().StopStream();
     return sent;

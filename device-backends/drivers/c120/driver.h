@@ -1,3 +1,4 @@
+// The C120's driver, which configures the camera and reads its data endpoint.
 #pragma once
 
 #include <memory>

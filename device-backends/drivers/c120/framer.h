@@ -1,3 +1,4 @@
+// Splits the C120's data stream into packets, however the bytes were divided into reads.
 #pragma once
 
 #include <cstdint>
@@ -13,17 +14,15 @@ struct Packet {
   ByteSpan segments;
 };
 
-// Finds the packets in the data endpoint's bytes, however they were split into reads.
-//
-// It works backwards from each place where a packet could end: the length word must lead to a
-// valid header that the trailer repeats. So a packet is out as soon as its last byte is in, and
-// no false header in garbage can hold up the packets behind it.
+// Searches backwards from each possible packet end: the length word must lead to a valid header
+// that matches the trailer. A packet is thus returned as soon as its last byte arrives, and a false
+// header in garbage cannot delay the packets after it.
 class Framer {
  public:
   struct Losses {
     uint64_t damaged_packets = 0;
     uint64_t skipped_bytes = 0;
-    uint64_t trailer_mismatches = 0;  // The trailer's check is inferred, so these are kept.
+    uint64_t trailer_mismatches = 0;  // These packets are kept, as the check is only inferred.
   };
 
   Framer();
@@ -31,7 +30,7 @@ class Framer {
   void Append(ByteSpan bytes);
   // The next whole packet, valid until the next call.
   std::optional<Packet> Next();
-  // Gives up on the bytes that are waiting for the end of their packet.
+  // Discards the bytes of an incomplete packet, and counts them as lost.
   void Flush();
 
   const Losses& losses() const { return losses_; }
@@ -41,7 +40,7 @@ class Framer {
   void SkipTo(size_t position);
 
   Bytes buffer_;
-  size_t start_ = 0;    // Bytes before this are dealt with.
+  size_t start_ = 0;    // The bytes before this offset are consumed.
   size_t scanned_ = 0;  // No further packet ends at or before this.
   std::optional<uint8_t> camera_id_;
   Losses losses_;

@@ -16,8 +16,8 @@ constexpr int kMaxStaleReplies = 8;
 constexpr Duration kReplyTimeout = 60ms;
 constexpr int kQueryAttempts = 3;
 
-// A serial number can be read only from an open camera. Drivers look one at a time, or each could
-// find its own camera held for a moment by another.
+// Serialises the drivers' searches. A serial number can be read only from an open camera, so
+// concurrent searches could each find their own camera briefly claimed by the other.
 std::mutex& SearchMutex() {
   static std::mutex mutex;
   return mutex;
@@ -95,9 +95,9 @@ absl::Status Link::Query() {
     ASSIGN_OR_RETURN(const Bytes stale, ReadReply(kDrainTimeout));
     if (stale.empty()) break;
   }
-  ASSIGN_OR_RETURN(const Bytes information, Ask(kGetInformation, kInformationReply));
+  ASSIGN_OR_RETURN(const Bytes information, Request(kGetInformation, kInformationReply));
   information_ = ReadInformation(information);
-  ASSIGN_OR_RETURN(const Bytes status, Ask(kGetStatus, kStatusReply));
+  ASSIGN_OR_RETURN(const Bytes status, Request(kGetStatus, kStatusReply));
   status_ = ReadStatus(status);
   return absl::OkStatus();
 }
@@ -108,12 +108,12 @@ absl::StatusOr<Bytes> Link::ReadReply(Duration timeout) {
   return reply;
 }
 
-absl::StatusOr<Bytes> Link::Ask(Opcode question, ReplyType answer) {
+absl::StatusOr<Bytes> Link::Request(Opcode opcode, ReplyType reply_type) {
   for (int attempt = 0; attempt < kQueryAttempts; ++attempt) {
-    RETURN_IF_ERROR(Send({Command{question}}));
+    RETURN_IF_ERROR(Send({Command{opcode}}));
     for (const Time deadline = Now() + kReplyTimeout; Now() < deadline;) {
       ASSIGN_OR_RETURN(Bytes reply, ReadReply(deadline - Now()));
-      if (reply.size() > 1 && reply[1] == answer) return reply;
+      if (reply.size() > 1 && reply[1] == reply_type) return reply;
     }
   }
   return Bytes();

@@ -1,3 +1,4 @@
+// Finds and opens one C120, and exchanges commands and replies with it.
 #pragma once
 
 #include <memory>
@@ -8,23 +9,22 @@
 
 namespace blinktrack::c120 {
 
-// Which camera is meant, when there are several.
+// Selects one camera among several.
 struct Selector {
   std::optional<int> serial;
   std::optional<std::string> port;
 };
 
-// Commands and replies to and from one open camera.
 class Link {
  public:
-  // Opens the selected camera, and leaves it quiet.
+  // Opens the selected camera, and leaves its video off.
   static absl::StatusOr<Link> Open(UsbBus& bus, const Selector& selector, WireListener& wire);
 
   absl::Status Send(const Commands& commands);
 
   UsbConnection& usb() { return *usb_; }
   const std::string& port() const { return port_; }
-  // The replies are known only from related cameras, so a C120 that gives none still works.
+  // These replies are known only from related cameras, so a C120 that sends none is still used.
   const std::optional<Information>& information() const { return information_; }
   const std::optional<CameraStatus>& status() const { return status_; }
 
@@ -34,7 +34,7 @@ class Link {
   static absl::StatusOr<Link> OpenPort(UsbBus& bus, const std::string& port, WireListener& wire);
   absl::Status Query();
   absl::StatusOr<Bytes> ReadReply(Duration timeout);
-  absl::StatusOr<Bytes> Ask(Opcode question, ReplyType answer);
+  absl::StatusOr<Bytes> Request(Opcode opcode, ReplyType reply_type);
 
   std::unique_ptr<UsbConnection> usb_;
   std::string port_;

@@ -58,7 +58,7 @@ Commands StartSequence(const Configuration& configuration) {
       {kFlush},
       SetThreshold(c.threshold),
 
-      // The report's sequence leaves these as the last program set them.
+      // Mohaghegh's sequence omits these registers, which would keep the last program's values.
       WriteImager(kExposureLow, Low(c.exposure_lines)),
       WriteImager(kExposureHigh, High(c.exposure_lines)),
       LatchExposure(RateCodeFor(c.frame_rate_hz)),
@@ -82,7 +82,7 @@ Commands StartSequence(const Configuration& configuration) {
       SetLed(kCaseLed, c.case_led),
   };
   if (c.infrared_ring) {
-    // This register is inferred, so it is written only for those who use the ring.
+    // This register is inferred, so it is written only when the ring is on.
     commands.push_back(WriteFpga(kInfraredBrightness, c.infrared_brightness));
     commands.push_back(SetLed(kInfraredRing, true));
   }

@@ -1,4 +1,4 @@
-// The OptiTrack FLEX C120 on the wire, after Navid Mohaghegh's 2010 report and the linuxtrack
+// The OptiTrack FLEX C120's USB protocol, after Navid Mohaghegh's 2010 report and the linuxtrack
 // project's work on related cameras. docs/devices/c120.md says which facts are inferred.
 #pragma once
 
@@ -24,7 +24,7 @@ inline constexpr Duration kLatency = std::chrono::milliseconds(9);
 // The imager reads 290 rows in a frame of 400 lines. A longer exposure than the difference makes
 // the bottom rows see the next slot's pens.
 inline constexpr int kLinesPerFrame = 400;
-inline constexpr int kMaxCleanExposure = kLinesPerFrame - kGrid.height;
+inline constexpr int kMaxLeakFreeExposureLines = kLinesPerFrame - kGrid.height;
 
 // Frames a second, by rate code.
 inline constexpr std::array<int, 10> kRatesHz = {120, 80, 60, 48, 40, 24, 20, 16, 12, 8};
@@ -38,7 +38,7 @@ inline constexpr uint8_t kHeaderCheck = 0xaa;  // What the header's bytes XOR to
 inline constexpr uint8_t kTrailerCheck = 0x0f;
 inline constexpr uint8_t kSegmentFrame = 0;
 
-// The run in a segment, unless its ends are the wrong way round.
+// Returns the run in a segment, or nothing if it ends before it starts.
 std::optional<Run> ReadSegment(std::span<const uint8_t, kWordBytes> segment);
 
 enum Opcode : uint8_t {
@@ -85,7 +85,7 @@ Command SetThreshold(int threshold);
 Command WriteFpga(FpgaRegister address, int value);
 Command WriteImager(ImagerRegister address, int value);
 
-// What the camera is asked to do. Lengths and the window are in wire units.
+// The camera's settings. Lengths and the window are in wire units: half pixels and rows.
 struct Configuration {
   int threshold;
   int exposure_lines;
@@ -109,7 +109,7 @@ struct Configuration {
   bool operator==(const Configuration&) const = default;
 };
 
-// The start sequence up to its queries, after which the camera is quiet.
+// The part of the start sequence before the queries. It leaves the video off.
 Commands QuietSequence();
 // The rest of the start sequence, with every setting written while the video is off.
 Commands StartSequence(const Configuration& configuration);

@@ -1,3 +1,4 @@
+// The C120's table of settings, and its conversion to the camera's Configuration.
 #pragma once
 
 #include "device-backends/core/settings.h"

@@ -24,7 +24,7 @@ std::unique_ptr<Driver> DriverFor(const DriverContext& context) {
   if (!context.emulated) return MakeDriver(SystemUsbBus(), selector, *context.wire);
 
   Emulator::Unit unit;
-  unit.serial = selector.serial.value_or(unit.serial + context.emulated->mounting.place);
+  unit.serial = selector.serial.value_or(unit.serial + context.emulated->mounting.index);
   auto bus = EmulatedUsbBus(
       {{selector.port.value_or("emulated"), std::make_shared<Emulator>(*context.emulated, unit)}});
   return MakeDriver(std::move(bus), selector, *context.wire);

@@ -1,3 +1,4 @@
+// The device type "c120": the OptiTrack FLEX C120 camera.
 #pragma once
 
 #include "device-backends/core/device.h"

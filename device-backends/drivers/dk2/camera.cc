@@ -21,7 +21,7 @@ Camera::Camera(std::unique_ptr<UvcConnection> video, WireListener& wire)
 Camera::~Camera() {
   RegisterWrites writes;
   for (const auto& [address, value] : originals_) writes.push_back({address, value});
-  // A camera found waiting for triggers was left so by a program that died.
+  // A camera that was found in triggered mode was left so by a program that crashed.
   if (originals_.contains(kChipControl) && originals_.at(kChipControl) == kTriggered) {
     std::ranges::copy(FreeRunningSequence(), std::back_inserter(writes));
   }
@@ -32,7 +32,7 @@ absl::Status Camera::Start(const Exposure& exposure) {
   RETURN_IF_ERROR(ChooseFormat());
   RETURN_IF_ERROR(ReadCalibration());
   RETURN_IF_ERROR(video_->Start());  // The sensor answers only while it streams.
-  // Other drivers make these two exchanges. Nobody knows what they do.
+  // Other drivers make these two exchanges. Their purpose is unknown.
   RETURN_IF_ERROR(Exchange(kStartUpControl, {0x80, 0x14, 0x00}, {}).status());
   RETURN_IF_ERROR(Exchange(kStartUpControl, {0xa0, 0xf0, 0x00}, {}).status());
 
@@ -50,7 +50,9 @@ absl::Status Camera::Start(const Exposure& exposure) {
   return Write(writes);
 }
 
-absl::Status Camera::Expose(const Exposure& exposure) { return Write(ExposureSequence(exposure)); }
+absl::Status Camera::SetExposure(const Exposure& exposure) {
+  return Write(ExposureSequence(exposure));
+}
 
 absl::StatusOr<bool> Camera::Poll(Time deadline) {
   ASSIGN_OR_RETURN(const std::optional<UvcFrame> frame, video_->NextFrame(deadline));
@@ -64,7 +66,8 @@ absl::StatusOr<bool> Camera::Poll(Time deadline) {
   return true;
 }
 
-// The camera claims YUYV at half its width, and newer kernels correct that. The bytes are the same.
+// The camera advertises its grey frames as YUYV of half the width. Newer kernels correct that to
+// GREY, and the bytes are the same either way.
 absl::Status Camera::ChooseFormat() {
   UvcFormat got;
   for (const UvcFormat& wanted :
@@ -86,16 +89,16 @@ absl::Status Camera::ReadCalibration() {
     Bytes request = {kReadEeprom, kEepromAddress, static_cast<uint8_t>(address >> 8),
                      static_cast<uint8_t>(address), kEepromChunkBytes};
     request.resize(kEepromExchangeBytes);
-    const std::array<uint8_t, 2> heading = {kReadEeprom, kEepromChunkBytes};
-    ASSIGN_OR_RETURN(const Bytes reply, Exchange(kEepromControl, request, heading));
-    std::copy_n(reply.begin() + heading.size(), kEepromChunkBytes, std::back_inserter(block));
+    const std::array<uint8_t, 2> header = {kReadEeprom, kEepromChunkBytes};
+    ASSIGN_OR_RETURN(const Bytes reply, Exchange(kEepromControl, request, header));
+    std::copy_n(reply.begin() + header.size(), kEepromChunkBytes, std::back_inserter(block));
   }
   wire_.OnRecord({Now(), Channel::kEeprom, block});
   has_own_lens_ = ReadLens(block).has_value();
   return absl::OkStatus();
 }
 
-// The reply must start with `expected`.
+// Sends a request to the extension unit, and polls for a reply that starts with `expected`.
 absl::StatusOr<Bytes> Camera::Exchange(ExtensionControl control, const Bytes& request,
                                        ByteSpan expected) {
   RETURN_IF_ERROR(video_->SetExtension(control, request));

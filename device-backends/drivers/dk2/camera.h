@@ -1,3 +1,4 @@
+// Sets up one open DK2 camera and reads its frames. One thread owns it.
 #pragma once
 
 #include <map>
@@ -7,16 +8,15 @@
 
 namespace blinktrack::dk2 {
 
-// The talk with one open camera. It belongs to one thread.
 class Camera {
  public:
   Camera(std::unique_ptr<UvcConnection> video, WireListener& wire);
-  // Puts the sensor's registers back, as far as the camera still answers.
+  // Restores the sensor's registers, if the camera still responds.
   ~Camera();
 
   absl::Status Start(const Exposure& exposure);
-  absl::Status Expose(const Exposure& exposure);
-  // Passes on one frame, and returns true, if it comes by the deadline.
+  absl::Status SetExposure(const Exposure& exposure);
+  // Waits until the deadline for one frame, and passes it to the listener. True if one came.
   absl::StatusOr<bool> Poll(Time deadline);
 
   bool has_own_lens() const { return has_own_lens_; }

@@ -60,7 +60,7 @@ struct Exposure {
 
 double ShutterMicroseconds(int rows, int clocks);
 
-// Makes the sensor expose when the headset's sync cable says.
+// Puts the sensor in triggered mode, in which the headset's sync cable starts each exposure.
 RegisterWrites SyncSequence(const Exposure& exposure);
 RegisterWrites ExposureSequence(const Exposure& exposure);
 RegisterWrites FreeRunningSequence();
@@ -68,12 +68,12 @@ RegisterWrites FreeRunningSequence();
 inline constexpr uint16_t kCalibrationAddress = 0x2000;
 inline constexpr size_t kCalibrationBytes = 128;
 
-// A fit to Kreylos's calibration of one camera, for when a camera's own cannot be had.
+// A fit to Kreylos's calibration of one camera, used when a camera's own cannot be read.
 inline constexpr Lens kTypicalLens = {657.80,  657.65,  370.52,  236.42, -0.45592,
                                       0.22637, 0.00329, 0.00057, -0.0432};
 
-// The record IDs and the CRC are undocumented, so the values are read by their offsets, and are
-// taken only if they are plausible.
+// Parses the EEPROM's calibration block. Its record IDs and CRC are undocumented, so the values are
+// read by offset, and are returned only if they are plausible.
 std::optional<Lens> ReadLens(ByteSpan calibration);
 
 }  // namespace blinktrack::dk2

@@ -7,10 +7,10 @@
 namespace blinktrack::dk2 {
 namespace {
 
-constexpr std::chrono::milliseconds kFrameWait{40};
-constexpr std::chrono::seconds kCameraRetry{1};
+constexpr std::chrono::milliseconds kFramePollTimeout{40};
+constexpr std::chrono::seconds kReopenInterval{1};
 // Less than the 128 ms of reports that hidraw holds at 500 Hz.
-constexpr std::chrono::milliseconds kExposureWait{100};
+constexpr std::chrono::milliseconds kSetExposureTimeout{100};
 
 }  // namespace
 
@@ -26,10 +26,11 @@ CameraThread::~CameraThread() {
   thread_.join();
 }
 
-void CameraThread::Expose(const Exposure& exposure) {
+void CameraThread::SetExposure(const Exposure& exposure) {
   std::unique_lock lock(mutex_);
   wanted_ = exposure;
-  changed_.wait_for(lock, kExposureWait, [this] { return !state_.running || applied_ == wanted_; });
+  changed_.wait_for(lock, kSetExposureTimeout,
+                    [this] { return !state_.running || applied_ == wanted_; });
 }
 
 CameraThread::State CameraThread::state() const {
@@ -39,15 +40,15 @@ CameraThread::State CameraThread::state() const {
 
 void CameraThread::Run() {
   while (true) {
-    const absl::Status failure = Serve();
+    const absl::Status failure = OpenAndCapture();
     std::unique_lock lock(mutex_);
     state_ = {.failure = MessageOf(failure)};
     changed_.notify_all();
-    if (changed_.wait_for(lock, kCameraRetry, [this] { return stopping_; })) return;
+    if (changed_.wait_for(lock, kReopenInterval, [this] { return stopping_; })) return;
   }
 }
 
-absl::Status CameraThread::Serve() {
+absl::Status CameraThread::OpenAndCapture() {
   const auto wanted = [this]() -> std::optional<Exposure> {
     const std::scoped_lock lock(mutex_);
     return stopping_ ? std::nullopt : std::optional(wanted_);
@@ -57,13 +58,13 @@ absl::Status CameraThread::Serve() {
   Exposure in_force = wanted().value_or(Exposure());
   RETURN_IF_ERROR(camera.Start(in_force));
   for (Time last_frame = Now(); const std::optional<Exposure> exposure = wanted();) {
-    if (*exposure != in_force) RETURN_IF_ERROR(camera.Expose(in_force = *exposure));
+    if (*exposure != in_force) RETURN_IF_ERROR(camera.SetExposure(in_force = *exposure));
     {
       const std::scoped_lock lock(mutex_);
       state_ = {.running = true, .has_own_lens = camera.has_own_lens(), .last_frame = last_frame};
       if (std::exchange(applied_, in_force) != in_force) changed_.notify_all();
     }
-    ASSIGN_OR_RETURN(const bool came, camera.Poll(Now() + kFrameWait));
+    ASSIGN_OR_RETURN(const bool came, camera.Poll(Now() + kFramePollTimeout));
     if (came) last_frame = Now();
   }
   return absl::OkStatus();

@@ -1,3 +1,5 @@
+// Runs the DK2's camera on its own thread, and reopens it after a failure, so that the camera never
+// delays the headset's reports and keep-alives. Any thread may call CameraThread.
 #pragma once
 
 #include <condition_variable>
@@ -10,27 +12,26 @@
 
 namespace blinktrack::dk2 {
 
-// Keeps the camera running on a thread of its own, so that nothing it does, or fails to do, holds
-// up the headset's reports and keep-alives. Any thread may call it.
 class CameraThread {
  public:
   struct State {
     bool running = false;
     bool has_own_lens = false;
-    std::string failure;  // Why it is not running, once it has been tried.
-    Time last_frame;      // Or when it started.
+    std::string failure;  // Why the camera is not running. Empty before the first attempt.
+    Time last_frame;      // The start time, until a frame comes.
   };
 
   CameraThread(UvcOpener open, const Exposure& exposure, WireListener& wire);
   ~CameraThread();
 
-  // Waits briefly for a running camera to take it. Any other takes it when it starts.
-  void Expose(const Exposure& exposure);
+  // Waits briefly for a running camera to apply the exposure. A stopped one applies it at its
+  // start.
+  void SetExposure(const Exposure& exposure);
   State state() const;
 
  private:
   void Run();
-  absl::Status Serve();
+  absl::Status OpenAndCapture();
 
   const UvcOpener open_;
   WireListener& wire_;

@@ -21,7 +21,7 @@ constexpr Duration kFrameLatency = 17ms;
 // The motion in a shorter gap between reports is interpolated.
 constexpr double kMaxBridgedGapS = 0.3;
 // An exposure older than this means that the flashes have stopped.
-constexpr double kStaleExposureS = 0.25;
+constexpr double kMaxExposureAgeS = 0.25;
 
 class HeadsetDecoder : public Decoder {
  public:
@@ -73,9 +73,9 @@ class HeadsetDecoder : public Decoder {
     } else if (kTracking.Matches(report)) {
       tracking_ = Tracking::Read(report);
     } else if (kPosition.Matches(report) || kPattern.Matches(report)) {
-      const bool sound = kPosition.Matches(report) ? model_.Add(Position::Read(report))
+      const bool valid = kPosition.Matches(report) ? model_.Add(Position::Read(report))
                                                    : model_.Add(Pattern::Read(report));
-      if (!sound) ++errors_["damaged_reports"];
+      if (!valid) ++errors_["damaged_reports"];
       if (const std::optional<LedModel> model = model_.model()) observer.OnLedModel(*model);
     }
   }
@@ -116,9 +116,9 @@ class HeadsetDecoder : public Decoder {
     const double gap_s = elapsed_s - covered_s;
     if (gap_s > kSampleS / 2 && !restarted) {
       errors_["lost_samples"] += std::lround(gap_s / kSampleS);
-      Append(Between(last_sample_, first), start_s, start_s + gap_s);
+      Append(MeanOf(last_sample_, first), start_s, start_s + gap_s);
     }
-    // Time stamps jitter a little, so the samples share out the time that really passed.
+    // Timestamps jitter a little, so the measured interval is divided among the samples.
     const double begin_s = restarted || !samples_.empty() ? now_s_ - covered_s : start_s;
     const double split_s =
         input.samples == 1 ? now_s_ : now_s_ - (now_s_ - begin_s) / input.samples;
@@ -150,7 +150,7 @@ class HeadsetDecoder : public Decoder {
     return sample;
   }
 
-  static ImuSample Between(ImuSample before, const ImuSample& after) {
+  static ImuSample MeanOf(ImuSample before, const ImuSample& after) {
     for (size_t axis = 0; axis < 3; ++axis) {
       before.acceleration[axis] = (before.acceleration[axis] + after.acceleration[axis]) / 2;
       before.angular_velocity[axis] =
@@ -173,9 +173,9 @@ class HeadsetDecoder : public Decoder {
       const auto flashes = static_cast<uint16_t>(input.exposure - previous_->exposure);
 
       const double period_s = (input.exposure_start_us - previous_->exposure_start_us) * 1e-6;
-      if (flashes == 1 && period_s >= kSampleS && period_s < kStaleExposureS) period_s_ = period_s;
+      if (flashes == 1 && period_s >= kSampleS && period_s < kMaxExposureAgeS) period_s_ = period_s;
     }
-    if (std::abs(age_s) > kStaleExposureS) return std::nullopt;
+    if (std::abs(age_s) > kMaxExposureAgeS) return std::nullopt;
     Flash flash = {.middle_s = now_s_ - age_s + tracking_.on_time_us * 0.5e-6,
                    .period_s = period_s_};
     if (input.phase < LedModel::kPhases && tracking_.mode != LedMode::kSteady)

@@ -1,3 +1,4 @@
+// The DK2's decoder, for the headset's reports and for the camera's EEPROM and frames.
 #pragma once
 
 #include <memory>
@@ -6,7 +7,6 @@
 
 namespace blinktrack::dk2 {
 
-// Turns the headset's reports, and its camera's EEPROM and frames, into observations.
 std::unique_ptr<Decoder> MakeDecoder();
 
 }  // namespace blinktrack::dk2

@@ -10,7 +10,7 @@
 namespace blinktrack::dk2 {
 namespace {
 
-constexpr std::chrono::seconds kOverdue{1};
+constexpr std::chrono::seconds kSilenceTimeout{1};
 
 class RiftDriver : public Driver {
  public:
@@ -20,7 +20,7 @@ class RiftDriver : public Driver {
   absl::StatusOr<Values> Start(const Values& settings) override {
     ASSIGN_OR_RETURN(std::unique_ptr<HidConnection> hid, open_headset_());
     headset_ = std::make_unique<Headset>(std::move(hid), wire_);
-    RETURN_IF_ERROR(headset_->Survey());
+    RETURN_IF_ERROR(headset_->ReadInitialState());
     ASSIGN_OR_RETURN(Values applied, headset_->Apply(settings));
     if (open_camera_)
       camera_ = std::make_unique<CameraThread>(open_camera_, ExposureOf(settings), wire_);
@@ -30,14 +30,14 @@ class RiftDriver : public Driver {
   absl::Status Poll(Time deadline) override {
     const Time before = headset_->last_report();
     RETURN_IF_ERROR(headset_->Poll(deadline));
-    const bool host_stalled = headset_->last_report() - before > kOverdue / 2.0;
-    if (!Flashing() || host_stalled) excused_at_ = Now();
+    const bool host_stalled = headset_->last_report() - before > kSilenceTimeout / 2.0;
+    if (!Flashing() || host_stalled) frames_expected_since_ = Now();
     return absl::OkStatus();
   }
 
   absl::StatusOr<Values> Apply(const Values& settings) override {
     ASSIGN_OR_RETURN(Values applied, headset_->Apply(settings));
-    if (camera_) camera_->Expose(ExposureOf(settings));
+    if (camera_) camera_->SetExposure(ExposureOf(settings));
     return applied;
   }
 
@@ -47,7 +47,7 @@ class RiftDriver : public Driver {
   }
 
   Condition condition() const override {
-    if (Now() - headset_->last_report() > kOverdue) {
+    if (Now() - headset_->last_report() > kSilenceTimeout) {
       return {.silent = true, .reason = "the headset sends no reports. Switch it off and on."};
     }
     if (!camera_) return {};
@@ -58,7 +58,8 @@ class RiftDriver : public Driver {
                             : "orientation only, since the camera fails: " + camera.failure};
     }
     if (Flashing() &&
-        headset_->last_report() - std::max(camera.last_frame, excused_at_) > kOverdue) {
+        headset_->last_report() - std::max(camera.last_frame, frames_expected_since_) >
+            kSilenceTimeout) {
       return {.reason =
                   "the headset triggers exposures, but no frames come. Check the sync cable "
                   "between it and the camera."};
@@ -74,14 +75,14 @@ class RiftDriver : public Driver {
   Details details() const override { return {{"serial", headset_->serial()}}; }
 
  private:
-  bool Flashing() const { return Now() - headset_->last_flash() < kOverdue / 4.0; }
+  bool Flashing() const { return Now() - headset_->last_flash() < kSilenceTimeout / 4.0; }
 
   const HidOpener open_headset_;
   const UvcOpener open_camera_;
   WireListener& wire_;
   std::unique_ptr<Headset> headset_;
   std::unique_ptr<CameraThread> camera_;
-  Time excused_at_;  // When the camera last had a reason to give no frames.
+  Time frames_expected_since_;  // When the LEDs were last off, or the host stalled.
 };
 
 }  // namespace

@@ -1,3 +1,4 @@
+// The DK2's driver, which runs the headset and its tracking camera.
 #pragma once
 
 #include <memory>
@@ -8,7 +9,7 @@
 
 namespace blinktrack::dk2 {
 
-// With no `camera`, or while it is away, the headset still gives its orientation.
+// With no `camera`, or while the camera is unplugged, the headset still gives its orientation.
 std::unique_ptr<Driver> MakeDriver(HidOpener headset, UvcOpener camera, WireListener& wire);
 
 }  // namespace blinktrack::dk2

@@ -19,7 +19,7 @@ Headset::Headset(std::unique_ptr<HidConnection> hid, WireListener& wire)
 
 Headset::~Headset() {
   if (!originals_) return;
-  // LEDs that another program left on would have gone out without it.
+  // LEDs that were found on stay off: without their program's keep-alives they would have gone out.
   originals_->tracking.mode = LedMode::kOff;
   for (const Bytes& report : {originals_->tracking.Write(), originals_->ranges.Write(),
                               originals_->configuration.Write()}) {
@@ -27,7 +27,7 @@ Headset::~Headset() {
   }
 }
 
-absl::Status Headset::Survey() {
+absl::Status Headset::ReadInitialState() {
   ASSIGN_OR_RETURN(const Bytes configuration, Get(kConfiguration));
   ASSIGN_OR_RETURN(const Bytes ranges, Get(kRanges));
   ASSIGN_OR_RETURN(const Bytes tracking, Get(kTracking));
@@ -38,7 +38,8 @@ absl::Status Headset::Survey() {
   return absl::OkStatus();
 }
 
-// The cursor is wherever it was left. Writing to rewind it would overwrite a factory value.
+// Each read advances a wrapping cursor in the headset, which starts anywhere. Writing the report to
+// rewind the cursor would overwrite a factory value.
 template <typename Entry>
 absl::Status Headset::ReadEveryEntry(ReportKind kind) {
   for (int read = 0, count = 1; read < count; ++read) {
@@ -68,7 +69,7 @@ absl::StatusOr<Values> Headset::Apply(Values settings) {
   ASSIGN_OR_RETURN(report, Get(kRanges));
   ranges = Ranges::Read(report);
 
-  // Writing this starts the codes again from phase 0, so it is written only when it changes.
+  // Writing this report restarts the blink codes at phase 0, so it is written only on a change.
   if (const Tracking tracking = TrackingOf(settings); tracking != tracking_) {
     RETURN_IF_ERROR(Set(tracking.Write()));
     tracking_ = tracking;

@@ -1,3 +1,4 @@
+// Sets up one open DK2 headset and reads its HID reports. One thread owns it.
 #pragma once
 
 #include <memory>
@@ -10,23 +11,22 @@
 
 namespace blinktrack::dk2 {
 
-// The talk with one open headset. It belongs to one thread.
 class Headset {
  public:
   Headset(std::unique_ptr<HidConnection> hid, WireListener& wire);
-  // Puts back what it changed, as far as the headset still answers.
+  // Restores the original settings with the LEDs off, if the headset still responds.
   ~Headset();
 
-  // Reads the calibration, the LEDs, and what will have to be put back.
-  absl::Status Survey();
+  // Reads the IMU calibration, the LED model, and the settings that the destructor restores.
+  absl::Status ReadInitialState();
   // Returns the settings really in force.
   absl::StatusOr<Values> Apply(Values settings);
-  // Keeps the headset alive, and passes on one report if it comes by the deadline.
+  // Sends a keep-alive when due, and passes the listener one report if it comes by the deadline.
   absl::Status Poll(Time deadline);
 
   std::string serial() const { return hid_->serial(); }
   Time last_report() const { return last_report_; }
-  // When its count of exposures last changed.
+  // When the headset's exposure counter last changed.
   Time last_flash() const { return last_flash_; }
 
  private:

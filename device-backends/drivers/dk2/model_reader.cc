@@ -6,7 +6,7 @@
 namespace blinktrack::dk2 {
 namespace {
 
-constexpr double kMaxHeadsetM = 0.5;
+constexpr double kMaxDistanceFromOriginM = 0.5;
 
 double LengthOf(const Vec3& v) { return std::hypot(v[0], v[1], v[2]); }
 
@@ -14,7 +14,7 @@ double LengthOf(const Vec3& v) { return std::hypot(v[0], v[1], v[2]); }
 
 bool ModelReader::Add(const Position& position) {
   if (position.index >= position.count || position.count > LedModel::kMaxLeds ||
-      LengthOf(position.metres) > kMaxHeadsetM ||
+      LengthOf(position.metres) > kMaxDistanceFromOriginM ||
       (!position.is_imu && LengthOf(position.normal) == 0)) {
     return false;
   }
@@ -40,7 +40,7 @@ std::optional<LedModel> ModelReader::model() const {
     if (!codes_.contains(index)) return std::nullopt;
     Vec3 normal = TurnedAboutY(position.normal);
     for (double& part : normal) part /= LengthOf(position.normal);
-    model.leds.resize(index + 1);  // An index that the IMU took gets no normal, and is never seen.
+    model.leds.resize(index + 1);  // The IMU's index gets a zero normal, so is never visible.
     model.leds[index] = {TurnedAboutY(position.metres), normal, codes_.at(index)};
   }
   return model;

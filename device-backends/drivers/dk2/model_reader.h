@@ -1,3 +1,5 @@
+// Assembles the LED model from the headset's position and pattern reports. They are stored by
+// index, because the headset sends them in a cycle that can start anywhere.
 #pragma once
 
 #include <map>
@@ -7,15 +9,13 @@
 
 namespace blinktrack::dk2 {
 
-// Files position and pattern reports by index. Each read moves a cursor that nothing rewinds, so
-// they start anywhere.
 class ModelReader {
  public:
-  // These return false for a report that makes no sense.
+  // Both return false for an invalid report.
   bool Add(const Position& position);
   bool Add(const Pattern& pattern);
 
-  // In the head's axes, once every position and every LED's pattern is in.
+  // The model in the head's axes, once every position and every LED's pattern has been added.
   std::optional<LedModel> model() const;
 
  private:

@@ -35,8 +35,8 @@ inline constexpr int kFrameIntervalUs = 16666;
 uint32_t ReadUnsigned(ByteSpan bytes, size_t offset, size_t size);
 void WriteUnsigned(Bytes& bytes, size_t offset, size_t size, uint32_t value);
 
-// The only reports that can be written are the four below. None of them is persistent, but for the
-// configuration's top bit, which is always written back as it was read.
+// The driver writes only the four reports below. None is persistent, except for the configuration's
+// top bit, which is always written back as it was read.
 
 struct Configuration {
   enum Flag : uint8_t {
@@ -75,7 +75,7 @@ struct Tracking {
   bool operator==(const Tracking&) const = default;
 };
 
-// Also chooses the DK2's own input report.
+// The keep-alive report also selects the DK2's format for input reports, and not the DK1's.
 Bytes KeepAlive(std::chrono::milliseconds timeout);
 
 // Corrected = matrix × (raw - offset).
@@ -130,7 +130,7 @@ struct Input {
   static Input Read(ByteSpan report);
 };
 
-// Turns the LED model's axes into the head's, or back.
+// Converts between the LED model's axes and the head's, by a rotation of 180 degrees about y.
 constexpr Vec3 TurnedAboutY(const Vec3& v) { return {-v[0], v[1], -v[2]}; }
 
 }  // namespace blinktrack::dk2

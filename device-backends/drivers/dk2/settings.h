@@ -1,3 +1,4 @@
+// The DK2's table of settings, and its conversion to the LED and exposure parameters.
 #pragma once
 
 #include "device-backends/core/settings.h"

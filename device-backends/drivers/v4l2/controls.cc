@@ -15,7 +15,7 @@ struct StandardControl {
   bool flag = false;
 };
 
-// The kernel has renamed several, so they are known by their numbers. An automatic mode comes
+// The kernel has renamed several controls, so they are matched by ID. An automatic mode is listed
 // before the controls that it locks.
 constexpr std::array<StandardControl, 21> kStandardControls = {{
     {"auto_exposure", V4L2_CID_EXPOSURE_AUTO},
@@ -45,7 +45,7 @@ ptrdiff_t RankOf(uint32_t id) {
   return std::ranges::find(kStandardControls, id, &StandardControl::id) - kStandardControls.begin();
 }
 
-// Any other control has a prefix, so that it cannot take the name of one of our settings.
+// A non-standard control gets a prefix, so that it cannot take the name of one of our settings.
 std::string NameOf(const UvcControl& control) {
   if (const ptrdiff_t rank = RankOf(control.id); rank < std::ssize(kStandardControls))
     return kStandardControls.at(rank).name;

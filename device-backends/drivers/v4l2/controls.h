@@ -1,3 +1,4 @@
+// Presents a camera's V4L2 controls as settings.
 #pragma once
 
 #include "device-backends/core/settings.h"
@@ -5,11 +6,11 @@
 
 namespace blinktrack::v4l2 {
 
-// UVC's standard controls, named as v4l2-ctl has them. A configuration is checked against these,
-// since it is read before any camera has been asked.
+// UVC's standard controls, named as in v4l2-ctl. The configuration is checked against these,
+// because it is read before any camera is open.
 std::vector<Setting> StandardControls();
 
-// One camera's own controls, as settings. They are put back when it is destroyed.
+// The controls of one open camera. The destructor restores their original values.
 class Controls {
  public:
   explicit Controls(UvcConnection& video);
@@ -17,8 +18,8 @@ class Controls {
 
   std::vector<Setting> rows() const;
 
-  // Writes those that differ from the camera's, where null means the value that it was found with.
-  // It goes on past a control that is refused, and returns the first such error.
+  // Writes the settings that differ from the camera's, where null means the original value.
+  // Continues past a control that is refused, and returns the first such error.
   absl::Status Write(const Values& settings);
   // The values now in force.
   Values Read();
@@ -26,7 +27,7 @@ class Controls {
  private:
   struct Control {
     uint32_t id;
-    Setting row;  // Its initial value is the one that it was found with.
+    Setting row;  // `row.initial` is the control's original value.
     Value last;
   };
 

@@ -14,7 +14,7 @@ namespace {
 
 constexpr Range kFrameRates = {1, 1000};
 // A webcam may take a couple of seconds over its first frame.
-constexpr std::chrono::seconds kSilence{4};
+constexpr std::chrono::seconds kSilenceTimeout{4};
 constexpr std::chrono::milliseconds kActionPoll{50};
 // With auto_tune, the picture is metered this often, and tuned once it has been too bright for this
 // long.
@@ -22,7 +22,7 @@ constexpr std::chrono::milliseconds kMeteringInterval{200};
 constexpr std::chrono::milliseconds kTooBrightTimeout{700};
 constexpr std::array kStreamSettings = {"width", "height", "frame_rate", "pixel_format"};
 
-struct Offer {
+struct CaptureMode {
   UvcFormat format;
   double rate_hz = 0;
 };
@@ -33,27 +33,27 @@ class WebcamDriver : public Driver {
 
   absl::StatusOr<Values> Start(const Values& settings) override {
     ASSIGN_OR_RETURN(video_, open_());
-    RETURN_IF_ERROR(Stream(settings));
+    RETURN_IF_ERROR(StartStream(settings));
     controls_ = std::make_unique<Controls>(*video_);
     table_ = SettingsWith(controls_->rows());
-    // The configuration may have been written for another camera, which is no reason not to track.
+    // The configuration may be for another camera, so a control that fails is only a warning.
     warning_ = MessageOf(controls_->Write(settings));
     for (const auto& [name, value] : settings) {
       if (!value.is_null() && table_->Find(name) == nullptr)
         warning_ = fmt::format("the camera has no {}, so that setting does nothing.", name);
     }
-    fresh_tuning_due_ = true;
-    return Adopt(settings);
+    full_tuning_due_ = true;
+    return ReadBackSettings(settings);
   }
 
   absl::Status Poll(Time deadline) override {
     ASSIGN_OR_RETURN(const std::optional<UvcFrame> frame, video_->NextFrame(deadline));
     if (!frame) return absl::OkStatus();
-    const Image image = unpacker_.Unpack(frame->bytes, offer_.format);
+    const Image image = unpacker_.Unpack(frame->bytes, mode_.format);
     if (image.pixels != nullptr) last_frame_ = frame->arrival;
     wire_.OnRecord({.time = frame->arrival,
                     .channel = Channel::kFrame,
-                    .bytes = offer_.format.pixels == "MJPG" ? frame->bytes : ByteSpan(),
+                    .bytes = mode_.format.pixels == "MJPG" ? frame->bytes : ByteSpan(),
                     .image = image,
                     .stamp = frame->stamp});
     return image.pixels != nullptr ? Tune(image) : absl::OkStatus();
@@ -63,9 +63,9 @@ class WebcamDriver : public Driver {
                    ActionReporter& reporter) override {
     absl::Status status = BeginTuning(/*keep_time=*/false);
     tuning_on_request_ = true;
-    for (double told = -1; status.ok() && !tuning_->done();) {
-      if (std::exchange(told, tuning_->progress()) != told)
-        reporter.Progress(told, "trying exposures");
+    for (double reported = -1; status.ok() && !tuning_->done();) {
+      if (std::exchange(reported, tuning_->progress()) != reported)
+        reporter.Progress(reported, "trying exposures");
       status = reporter.cancelled() ? absl::CancelledError()
                : condition().silent ? absl::FailedPreconditionError(condition().reason)
                                     : Poll(Now() + kActionPoll);
@@ -81,16 +81,15 @@ class WebcamDriver : public Driver {
   absl::StatusOr<Values> Apply(const Values& settings) override {
     const bool restarts = std::ranges::any_of(
         kStreamSettings, [&](const char* name) { return settings.at(name) != settings_.at(name); });
-    // The settings overwrite the trial of a tuning under way, so that starts again.
-    fresh_tuning_due_ |=
-        tuning_ != nullptr || settings.at("auto_tune") != settings_.at("auto_tune");
+    // The new settings overwrite the trial of a running tuning, so the tuning must start again.
+    full_tuning_due_ |= tuning_ != nullptr || settings.at("auto_tune") != settings_.at("auto_tune");
     tuning_.reset();
     absl::Status applied = controls_->Write(settings);
     const bool restarted = applied.ok() && restarts;
-    if (restarted) applied = Stream(settings);
-    if (applied.ok()) return Adopt(settings);
+    if (restarted) applied = StartStream(settings);
+    if (applied.ok()) return ReadBackSettings(settings);
     controls_->Write(settings_).IgnoreError();
-    if (restarted && !Stream(settings_).ok()) return absl::UnavailableError(applied.message());
+    if (restarted && !StartStream(settings_).ok()) return absl::UnavailableError(applied.message());
     return applied;
   }
 
@@ -103,7 +102,7 @@ class WebcamDriver : public Driver {
   }
 
   Condition condition() const override {
-    if (Now() - last_frame_ < kSilence) return {.reason = warning_};
+    if (Now() - last_frame_ < kSilenceTimeout) return {.reason = warning_};
     return {.silent = true,
             .reason =
                 "no whole frames come. Try a smaller picture, another pixel_format or another USB "
@@ -111,14 +110,14 @@ class WebcamDriver : public Driver {
   }
 
   Details details() const override {
-    Details details = {{"format", offer_.format.pixels}};
+    Details details = {{"format", mode_.format.pixels}};
     if (tuned_white_) details["tuned_white"] = std::to_string(*tuned_white_);
     return details;
   }
 
  private:
   absl::Status BeginTuning(bool keep_time) {
-    fresh_tuning_due_ = false;
+    full_tuning_due_ = false;
     tuning_.reset();
     ASSIGN_OR_RETURN(tuning_, Tuning::Begin(*controls_, settings_, keep_time));
     return absl::OkStatus();
@@ -128,21 +127,21 @@ class WebcamDriver : public Driver {
   void EndTuning() {
     const std::unique_ptr<Tuning> tuning = std::move(tuning_);
     if (tuning == nullptr || !tuning->done()) return controls_->Write(settings_).IgnoreError();
-    Adopt(settings_);
+    ReadBackSettings(settings_);
     for (const auto& [name, value] : tuning->Chosen()) changes_[name] = settings_.at(name);
     tuned_white_ = tuning->Report().at("white").integer();
-    // Where tuning cannot help, it is not tried again until the picture has been darker.
-    bright_since_ = *tuned_white_ > ExposureTuner::kTooBright ? Time::max() : Now();
+    // If tuning left the picture too bright, it is not retried until the picture has been darker.
+    bright_since_ = *tuned_white_ > ExposureTuner::kMaxUsableWhite ? Time::max() : Now();
   }
 
   absl::Status Tune(const Image& image) {
-    if (tuning_on_request_) return tuning_->Take(image);
+    if (tuning_on_request_) return tuning_->OnFrame(image);
     if (!settings_.at("auto_tune").flag()) return absl::OkStatus();
     absl::Status status;
     if (tuning_ != nullptr) {
-      status = tuning_->Take(image);
-    } else if (fresh_tuning_due_ || HasBeenTooBright(image)) {
-      status = BeginTuning(/*keep_time=*/!fresh_tuning_due_);
+      status = tuning_->OnFrame(image);
+    } else if (full_tuning_due_ || HasBeenTooBright(image)) {
+      status = BeginTuning(/*keep_time=*/!full_tuning_due_);
     }
     if (!status.ok() || (tuning_ != nullptr && tuning_->done())) EndTuning();
     if (!IsRefusal(status)) return status;
@@ -155,54 +154,54 @@ class WebcamDriver : public Driver {
     const Time now = Now();
     if (now - metered_at_ < kMeteringInterval) return false;
     metered_at_ = now;
-    if (WhiteLevelOf(image, MasksIn(settings_)) <= ExposureTuner::kTooBright) bright_since_ = now;
+    if (WhiteLevelOf(image, MasksIn(settings_)) <= ExposureTuner::kMaxUsableWhite)
+      bright_since_ = now;
     return now - kTooBrightTimeout > bright_since_;
   }
 
-  absl::StatusOr<Offer> Ask(const UvcFormat& format, double rate_hz) {
+  absl::StatusOr<CaptureMode> TryMode(const UvcFormat& format, double rate_hz) {
     ASSIGN_OR_RETURN(UvcFormat got, video_->SetFormat(format));
-    return Offer{std::move(got), std::clamp(video_->SetFrameRate(rate_hz).value_or(rate_hz),
-                                            kFrameRates.min, kFrameRates.max)};
+    return CaptureMode{std::move(got), std::clamp(video_->SetFrameRate(rate_hz).value_or(rate_hz),
+                                                  kFrameRates.min, kFrameRates.max)};
   }
 
-  // Takes the first format that comes nearest in size, and then in rate.
-  absl::Status Stream(const Values& settings) {
+  // Starts streaming in the first format that comes nearest in size, and then in rate.
+  absl::Status StartStream(const Values& settings) {
     video_->Stop();
     const std::string& wanted = settings.at("pixel_format").text();
     const int width = settings.at("width").integer();
     const int height = settings.at("height").integer();
     const double rate_hz = settings.at("frame_rate").number();
-    const auto miss = [&](const Offer& offer) {
-      return std::pair(
-          std::abs(offer.format.width - width) + std::abs(offer.format.height - height),
-          std::round(std::max(0.0, rate_hz - offer.rate_hz)));
+    const auto mismatch = [&](const CaptureMode& mode) {
+      return std::pair(std::abs(mode.format.width - width) + std::abs(mode.format.height - height),
+                       std::round(std::max(0.0, rate_hz - mode.rate_hz)));
     };
-    std::optional<Offer> best;
+    std::optional<CaptureMode> best;
     std::string other;
     for (const std::string pixels : kPixelFormats) {
       if (wanted != "auto" && wanted != pixels) continue;
-      ASSIGN_OR_RETURN(const Offer offer, Ask({pixels, width, height}, rate_hz));
-      const auto [least, most] = std::minmax(offer.format.width, offer.format.height);
-      other = offer.format.pixels;
-      if (other == pixels && least > 0 && most <= kMaxImageSide &&
-          (!best || miss(offer) < miss(*best)))
-        best = offer;
+      ASSIGN_OR_RETURN(const CaptureMode mode, TryMode({pixels, width, height}, rate_hz));
+      const auto [min_side, max_side] = std::minmax(mode.format.width, mode.format.height);
+      other = mode.format.pixels;
+      if (other == pixels && min_side > 0 && max_side <= kMaxImageSide &&
+          (!best || mismatch(mode) < mismatch(*best)))
+        best = mode;
     }
     if (!best) {
       return absl::FailedPreconditionError(
           fmt::format("the camera offers {}, and not {}.", Quoted(other),
                       wanted == "auto" ? "GREY, YUYV, UYVY, NV12 or MJPG" : wanted));
     }
-    ASSIGN_OR_RETURN(offer_, Ask(best->format, rate_hz));
+    ASSIGN_OR_RETURN(mode_, TryMode(best->format, rate_hz));
     last_frame_ = Now();
     return video_->Start();
   }
 
-  Values Adopt(const Values& settings) {
+  Values ReadBackSettings(const Values& settings) {
     settings_ = Overlaid(Overlaid(settings, controls_->Read()),
-                         {{"width", offer_.format.width},
-                          {"height", offer_.format.height},
-                          {"frame_rate", std::round(100 * offer_.rate_hz) / 100}});
+                         {{"width", mode_.format.width},
+                          {"height", mode_.format.height},
+                          {"frame_rate", std::round(100 * mode_.rate_hz) / 100}});
     return settings_;
   }
 
@@ -212,14 +211,14 @@ class WebcamDriver : public Driver {
   std::unique_ptr<Controls> controls_;
   std::optional<SettingsTable> table_;
   FrameUnpacker unpacker_;
-  Offer offer_;
+  CaptureMode mode_;
   Values settings_;
   std::string warning_;
   Time last_frame_;
 
   std::unique_ptr<Tuning> tuning_;
   bool tuning_on_request_ = false;
-  bool fresh_tuning_due_ = false;
+  bool full_tuning_due_ = false;
   Time metered_at_;
   Time bright_since_;
   std::optional<int> tuned_white_;

@@ -1,3 +1,4 @@
+// The webcam driver: format negotiation, controls, capture and exposure tuning.
 #pragma once
 
 #include "device-backends/core/device.h"

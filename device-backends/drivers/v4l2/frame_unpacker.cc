@@ -47,8 +47,8 @@ Image FrameUnpacker::Unpack(ByteSpan bytes, const UvcFormat& format) {
   return image;
 }
 
-// UVC specifies limited range and the kernel reports it, but many webcams send the full range. So
-// the pixels decide, and each frame has some of its rows checked.
+// UVC specifies limited range and the kernel reports it, but many webcams send the full range. The
+// range is therefore detected from the luma, in a different subset of the rows for each frame.
 bool FrameUnpacker::StaysInLimitedRange(const Image& image) {
   first_checked_row_ = (first_checked_row_ + 1) % kCheckedRowSpacing;
   for (int y = first_checked_row_; y < image.height && !seen_full_range_; y += kCheckedRowSpacing) {

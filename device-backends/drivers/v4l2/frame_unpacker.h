@@ -1,3 +1,4 @@
+// Converts a webcam's frames, in any supported pixel format, to Images.
 #pragma once
 
 #include <array>
@@ -7,13 +8,12 @@
 
 namespace blinktrack::v4l2 {
 
-// The formats that can be read, the cheapest and truest first.
+// The supported formats in order of preference: the cheapest and least lossy first.
 inline constexpr std::array kPixelFormats = {"GREY", "YUYV", "UYVY", "NV12", "MJPG"};
 
-// Makes an Image of a frame in any of those formats.
 class FrameUnpacker {
  public:
-  // Valid until the next call, and while the bytes are. A damaged frame gives no pixels.
+  // The image is valid until the next call, and while `bytes` is. A damaged frame gives no pixels.
   Image Unpack(ByteSpan bytes, const UvcFormat& format);
 
  private:

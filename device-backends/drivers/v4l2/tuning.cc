@@ -39,7 +39,7 @@ absl::StatusOr<std::unique_ptr<Tuning>> Tuning::Begin(Controls& controls, const 
       .max_time = static_cast<int>(time->range.max),
       .time_unit_s = absolute != nullptr ? kAbsoluteTimeUnitS : 0,
       .frame_s = 1 / settings.at("frame_rate").number()};
-  // A fresh run may undo an earlier one, so it starts from what the camera was found with.
+  // A full run starts no darker than the camera's original values, so it can undo an earlier run.
   const auto start = [&](const Setting* row) {
     if (row == nullptr || row->type != SettingType::kInteger) return 0;
     const int now = settings.at(row->name).integer();
@@ -52,8 +52,8 @@ absl::StatusOr<std::unique_ptr<Tuning>> Tuning::Begin(Controls& controls, const 
   return tuning;
 }
 
-absl::Status Tuning::Take(const Image& image) {
-  return tuner_.Take(image) ? WriteTrial() : absl::OkStatus();
+absl::Status Tuning::OnFrame(const Image& image) {
+  return tuner_.OnFrame(image) ? WriteTrial() : absl::OkStatus();
 }
 
 Values Tuning::Chosen() const {

@@ -1,3 +1,4 @@
+// The action `tune`: one run of the ExposureTuner on a webcam's controls.
 #pragma once
 
 #include <memory>
@@ -9,7 +10,6 @@ namespace blinktrack::v4l2 {
 
 Action TuneAction();
 
-// One run of the ExposureTuner on a camera's controls.
 class Tuning {
  public:
   // Turns the automatic modes off and sets the first trial. `settings` are those in force. With
@@ -23,13 +23,13 @@ class Tuning {
         time_name_(std::move(time_name)),
         tuner_(std::move(tuner)) {}
 
-  absl::Status Take(const Image& image);
+  absl::Status OnFrame(const Image& image);
   bool done() const { return tuner_.result().has_value(); }
   double progress() const { return tuner_.progress(); }
 
-  // The settings of the present trial, which once it is done are those that it chose.
+  // The settings of the current trial. Once `done()`, they are the tuner's choice.
   Values Chosen() const;
-  // Once it is done: those, with the white and the flicker that they give, and any advice.
+  // Once `done()`: the chosen settings, their white level and flicker, and any advice.
   Values Report() const;
 
  private:

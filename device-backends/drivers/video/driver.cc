@@ -11,11 +11,11 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr Duration kSilenceTimeout = 4s;
-// A film that is further behind or ahead than these goes on from the present.
+// When a frame is later or earlier than this, playback is resynchronised to the current time.
 constexpr Duration kMaxLag = 500ms;
 constexpr Duration kMaxLead = 10s;
-// The pause also keeps a film of one frame from spinning.
-constexpr Duration kPauseBetweenLaps = 33ms;
+// The pause before a film repeats. It also keeps a film of one frame from becoming a busy loop.
+constexpr Duration kLoopPause = 33ms;
 
 class VideoDriver : public Driver {
  public:
@@ -65,7 +65,7 @@ class VideoDriver : public Driver {
   Details details() const override { return {{"source", input_.name}, {"codec", codec_}}; }
 
  private:
-  // What the reading thread tells the device's.
+  // Written by the reading thread, and read by the device's thread.
   struct Progress {
     Time last_frame;
     bool ended = false;
@@ -78,14 +78,14 @@ class VideoDriver : public Driver {
   }
 
   void Run(std::unique_ptr<MediaReader> reader) {
-    const absl::Status failure = PlayLaps(std::move(reader));
+    const absl::Status failure = PlayUntilEnd(std::move(reader));
     const std::scoped_lock lock(mutex_);
     progress_.failure = failure;
     progress_.ended = failure.ok();
     changed_.notify_all();
   }
 
-  absl::Status PlayLaps(std::unique_ptr<MediaReader> reader) {
+  absl::Status PlayUntilEnd(std::unique_ptr<MediaReader> reader) {
     while (true) {
       uint64_t frames = 0;
       absl::Status end = Play(*reader, frames);
@@ -97,7 +97,7 @@ class VideoDriver : public Driver {
         const std::scoped_lock lock(mutex_);
         progress_.damage = MessageOf(end);
       }
-      if (!input_.loop || !WaitUntil(Now() + kPauseBetweenLaps)) return absl::OkStatus();
+      if (!input_.loop || !WaitUntil(Now() + kLoopPause)) return absl::OkStatus();
       ASSIGN_OR_RETURN(reader, Open());
     }
   }
@@ -106,7 +106,7 @@ class VideoDriver : public Driver {
     Time start = Now();
     for (uint64_t damaged = 0; !stopping_; ++frames) {
       ASSIGN_OR_RETURN(const std::optional<MediaFrame> frame, reader.Next());
-      // A record without a picture counts a damaged frame.
+      // The decoder counts a record without a picture as a damaged frame.
       for (; damaged < reader.damaged_frames(); ++damaged) wire_.OnRecord({Now(), Channel::kFrame});
       if (!frame) break;
       std::optional<Time> due;

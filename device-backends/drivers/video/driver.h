@@ -1,3 +1,4 @@
+// The driver for video files and network streams.
 #pragma once
 
 #include "device-backends/core/device.h"
@@ -11,12 +12,12 @@ using MediaOpener =
 struct Input {
   std::string name;  // For the status.
   MediaOpener open;
-  bool is_film = false;  // Its frames are played at their own times, and not as they come.
+  bool is_film = false;  // Frames are paced by their timestamps, and not passed on as they come.
   bool loop = false;
 };
 
-// Reads the input on a thread of its own, because FFmpeg cannot resume a read that was interrupted.
-// When a stream fails so does the driver, and the server's restart of it reconnects.
+// The driver reads on its own thread, because FFmpeg cannot resume an interrupted read. When a
+// stream fails, the driver returns the error, and reconnects when the server restarts it.
 std::unique_ptr<Driver> MakeDriver(Input input, const DriverContext& context);
 
 }  // namespace blinktrack::video

@@ -14,11 +14,11 @@ constexpr const char* kFilmFormats =
     "mov,matroska,avi,mpegts,mpeg,flv,asf,ogg,ivf,h264,hevc,mjpeg,jpeg_pipe,mpjpeg,yuv4mpegpipe";
 constexpr const char* kHttpFormats = "mpjpeg,mjpeg,jpeg_pipe";
 
-// A stream is given up after this long without a byte, or without a whole frame. The second allows
-// for the wait for a key frame.
+// A stream fails after this long without a byte, or without a whole frame. The frame timeout
+// includes the wait for a key frame.
 constexpr std::chrono::microseconds kByteTimeout = std::chrono::seconds(5);
 constexpr std::chrono::seconds kFrameTimeout{15};
-// A film whose packets end this long before its header says is cut off.
+// A film counts as truncated if its packets end more than this before the header's duration.
 constexpr double kMaxShortfallS = 0.5;
 
 class Options {
@@ -105,7 +105,7 @@ absl::Status Demuxer::OpenContainer() {
 absl::Status Demuxer::FindTrack() {
   const auto tracks = [this] { return std::span(format_->streams, format_->nb_streams); };
   if (source_.kind == kFile) {
-    // These containers keep the length in their headers, and the probe below would correct it.
+    // Reads the duration that the header declares, before the probe below corrects it.
     for (const AVStream* track : tracks()) {
       const bool avi = std::string_view(format_->iformat->name) == "avi";
       if (track->codecpar->codec_type != AVMEDIA_TYPE_VIDEO) continue;
@@ -114,7 +114,7 @@ absl::Status Demuxer::FindTrack() {
     }
     if (declared_s_ == 0 && format_->duration > 0)
       declared_s_ = static_cast<double>(format_->duration) / AV_TIME_BASE;
-    // The probe decodes a few frames. A stream is spared its delay.
+    // The probe decodes a few frames, so streams skip it to avoid the delay.
     std::ignore = avformat_find_stream_info(format_.get(), nullptr);
   }
   for (AVStream* track : tracks()) {

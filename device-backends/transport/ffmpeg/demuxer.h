@@ -1,3 +1,6 @@
+// Opens a film or a stream, and reads the packets of its video track. Only one protocol is allowed
+// for each kind of source, and only self-contained formats, so that no playlist can make FFmpeg
+// open another file or host.
 #pragma once
 
 #include <chrono>
@@ -7,9 +10,6 @@
 
 namespace blinktrack::ffmpeg {
 
-// Opens a film or a stream, and reads the packets of its video track. It allows one protocol for
-// each kind of source, and only containers that hold their own data, so that no playlist can make
-// it open another file or host.
 class Demuxer {
  public:
   Demuxer(MediaSource source, MediaInterrupt interrupt);
@@ -18,7 +18,7 @@ class Demuxer {
   absl::Status Open();
   // Returns false at the end of a whole film. A film that is cut off ends with an error.
   absl::StatusOr<bool> Read(AVPacket& packet);
-  // Begins the time within which a stream must give its next whole frame.
+  // Restarts the timeout for a stream's next whole frame.
   void RestartTimeout();
 
   const MediaSource& source() const { return source_; }

@@ -69,7 +69,7 @@ absl::StatusOr<Image> FrameConverter::Convert(const AVFrame& frame) {
                     .bt709 = !rgb && (frame.colorspace == AVCOL_SPC_BT709 ||
                                       frame.colorspace == AVCOL_SPC_BT2020_NCL)};
   }
-  return turns() ? Turn(image) : image;
+  return rotates() ? Rotate(image) : image;
 }
 
 absl::StatusOr<const AVFrame*> FrameConverter::Reformat(const AVFrame& frame,
@@ -91,26 +91,26 @@ absl::StatusOr<const AVFrame*> FrameConverter::Reformat(const AVFrame& frame,
   return &out;
 }
 
-Image FrameConverter::Turn(const Image& image) {
+Image FrameConverter::Rotate(const Image& image) {
   const bool sideways = clockwise_degrees_ % 180 != 0;
-  Image turned = image;
-  if (sideways) std::swap(turned.width, turned.height);
-  turned_.resize(size_t{6} * ChromaSize(image.width) * ChromaSize(image.height));
-  uint8_t* next = turned_.data();
-  const auto turn = [&](const uint8_t* plane, int stride, int width, int height) {
+  Image rotated = image;
+  if (sideways) std::swap(rotated.width, rotated.height);
+  rotated_.resize(size_t{6} * ChromaSize(image.width) * ChromaSize(image.height));
+  uint8_t* next = rotated_.data();
+  const auto rotate = [&](const uint8_t* plane, int stride, int width, int height) {
     // libyuv reads a plane of negative height from the bottom up.
     libyuv::RotatePlane(plane, stride, next, sideways ? height : width, width,
                         flipped_ ? -height : height,
                         static_cast<libyuv::RotationMode>(clockwise_degrees_));
     return std::exchange(next, next + ptrdiff_t{width} * height);
   };
-  turned.pixels = turn(image.pixels, image.stride, image.width, image.height);
-  turned.stride = turned.width;
-  if (!image.has_colour()) return turned;
-  for (const uint8_t** plane : {&turned.chroma.cb, &turned.chroma.cr})
-    *plane = turn(*plane, image.chroma.stride, ChromaSize(image.width), ChromaSize(image.height));
-  turned.chroma.stride = ChromaSize(turned.width);
-  return turned;
+  rotated.pixels = rotate(image.pixels, image.stride, image.width, image.height);
+  rotated.stride = rotated.width;
+  if (!image.has_colour()) return rotated;
+  for (const uint8_t** plane : {&rotated.chroma.cb, &rotated.chroma.cr})
+    *plane = rotate(*plane, image.chroma.stride, ChromaSize(image.width), ChromaSize(image.height));
+  rotated.chroma.stride = ChromaSize(rotated.width);
+  return rotated;
 }
 
 }  // namespace blinktrack::ffmpeg

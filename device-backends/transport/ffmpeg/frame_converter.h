@@ -1,3 +1,5 @@
+// Converts a decoded frame in any pixel format to an upright 8-bit Image. The usual formats need no
+// copy.
 #pragma once
 
 #include "device-backends/base/status.h"
@@ -6,26 +8,24 @@
 
 namespace blinktrack::ffmpeg {
 
-// Makes an upright 8-bit Image of a decoded frame in any pixel format. The usual formats need no
-// copy.
 class FrameConverter {
  public:
-  // A phone stores its frames as the sensor lies, and the track says how to turn them.
+  // Phones store frames in the sensor's orientation, with the rotation in the track's metadata.
   explicit FrameConverter(const AVStream& track);
 
-  // Valid until the next call, and while the frame is.
+  // The image is valid until the next call, and while `frame` is.
   absl::StatusOr<Image> Convert(const AVFrame& frame);
-  bool turns() const { return clockwise_degrees_ != 0 || flipped_; }
+  bool rotates() const { return clockwise_degrees_ != 0 || flipped_; }
 
  private:
   absl::StatusOr<const AVFrame*> Reformat(const AVFrame& frame, AVPixelFormat format);
-  Image Turn(const Image& image);
+  Image Rotate(const Image& image);
 
-  bool flipped_ = false;  // Top to bottom, before it is turned.
+  bool flipped_ = false;  // Top to bottom, before the rotation.
   int clockwise_degrees_ = 0;
   Owned<SwsContext> scaler_;
   Owned<AVFrame> reformatted_{av_frame_alloc()};
-  Bytes turned_;
+  Bytes rotated_;
 };
 
 }  // namespace blinktrack::ffmpeg

@@ -1,4 +1,4 @@
-// The FFmpeg module's entry, and its MediaReader: packets in, timed frames out.
+// The FFmpeg module's entry point, and its MediaReader, which decodes packets to timed frames.
 
 #include <algorithm>
 #include <mutex>
@@ -10,13 +10,14 @@
 namespace blinktrack::ffmpeg {
 namespace {
 
-// No frame of a picture within kMaxImageSide needs more, so neither can a hostile file or server.
+// Enough for any frame within kMaxImageSide. Limits what a hostile file or server can allocate.
 constexpr size_t kMaxAllocationBytes = 256 << 20;
-// The step to a frame whose time is missing, runs backwards, or leaps further than the limit.
+// The frame interval until one is known. A timestamp that is missing, runs backwards or jumps by
+// kMaxFrameS or more is replaced by the last valid interval.
 constexpr double kDefaultFrameS = 1.0 / 30;
 constexpr double kMaxFrameS = 3600;
 constexpr double kMaxFilmS = 1e9;
-// No decoder holds back more frames, so more errors than this after the last packet are endless.
+// No decoder buffers more frames, so more errors than this after the last packet would never end.
 constexpr int kMaxHeldFrames = 64;
 
 class Reader : public MediaReader {
@@ -32,9 +33,9 @@ class Reader : public MediaReader {
     codec_.reset(avcodec_alloc_context3(decoder));
     if (decoder != nullptr && avcodec_parameters_to_context(codec_.get(), track.codecpar) >= 0) {
       codec_->max_pixels = int64_t{kMaxImageSide} * kMaxImageSide;
-      // Decoding on several threads holds frames back, which only a film can afford.
+      // Decoding on several threads adds frames of latency, which is acceptable only for a film.
       codec_->thread_count = demuxer_.source().kind == MediaSource::Kind::kFile ? 0 : 1;
-      // A JPEG stands alone, so a damaged one is better left out than patched up.
+      // No later frame depends on a JPEG, so a damaged one is dropped and not concealed.
       if (IsMjpeg()) codec_->err_recognition |= AV_EF_EXPLODE;
       converter_ = std::make_unique<FrameConverter>(track);
       if (avcodec_open2(codec_.get(), decoder, nullptr) >= 0) return absl::OkStatus();
@@ -80,7 +81,7 @@ class Reader : public MediaReader {
                    height, kMaxImageSide);
   }
 
-  // At the end, or at an error, the decoder is told to give up the frames that it still holds.
+  // Sends the decoder the next packet. At the end of the input, or after an error, flushes it.
   void SendPacket() {
     const absl::StatusOr<bool> read = demuxer_.Read(*packet_);
     if (!read.value_or(false)) end_ = read.status();
@@ -113,7 +114,7 @@ class Reader : public MediaReader {
   // The MJPEG decoder holds no frame back, so its frame is that of the last packet.
   ByteSpan JpegOf(const Image& image) const {
     const bool same_picture =
-        IsMjpeg() && !converter_->turns() && !image.chroma.limited_range && !end_;
+        IsMjpeg() && !converter_->rotates() && !image.chroma.limited_range && !end_;
     return same_picture ? ByteSpan(packet_->data, packet_->size) : ByteSpan();
   }
 
@@ -122,11 +123,11 @@ class Reader : public MediaReader {
   std::unique_ptr<FrameConverter> converter_;
   Owned<AVPacket> packet_{av_packet_alloc()};
   Owned<AVFrame> frame_{av_frame_alloc()};
-  std::optional<absl::Status> end_;  // How the packets ended, once they have.
+  std::optional<absl::Status> end_;  // Set at the end of the input: OK, or the read error.
   int errors_at_end_ = 0;
   uint64_t damaged_frames_ = 0;
 
-  // Of the last frame.
+  // The last frame's playback time and container timestamp, and the interval before it.
   std::optional<double> time_s_;
   std::optional<double> stamp_s_;
   double step_s_ = kDefaultFrameS;

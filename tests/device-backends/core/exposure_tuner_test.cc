@@ -1,3 +1,4 @@
+// Tests ExposureTuner against a simulated camera under flickering light.
 #include "device-backends/core/exposure_tuner.h"
 
 #include <gmock/gmock.h>
@@ -10,8 +11,8 @@
 namespace blinktrack::test {
 namespace {
 
-// A 30 Hz camera with a gamma of 2.2 before a white display, with a window in its top rows.
-struct TunedRoom {
+// A 30 Hz camera with a gamma of 2.2 that films a white display, with a window in its top rows.
+struct SimulatedCamera {
   double light = 1;  // At 1, white is just clipped at 10 ms and no gain.
   double flicker_hz = 100;
   int window_rows = 0;
@@ -20,13 +21,13 @@ struct TunedRoom {
   std::pair<ExposureTuner::Exposure, ExposureTuner::Result> Tune(int gain = 60) const {
     ExposureTuner tuner({{1, 0}, 5000, 100e-6, 1.0 / 30}, {333, gain}, false, masks);
     Bytes pixels(size_t{8} * 60);
-    // The camera obeys three frames late.
+    // The camera applies a trial three frames late.
     std::vector trials(3, tuner.trial());
     for (int frame = 0; frame < 1000 && !tuner.result(); ++frame) {
       trials.push_back(tuner.trial());
       for (int y = 0; y < 60; ++y)
         std::fill_n(&pixels[size_t{8} * y], 8, LevelOf(trials[frame], frame, y));
-      tuner.Take({pixels.data(), 8, 60, 8});
+      tuner.OnFrame({pixels.data(), 8, 60, 8});
     }
     return {tuner.trial(), tuner.result().value_or(ExposureTuner::Result())};
   }
@@ -44,7 +45,7 @@ struct TunedRoom {
 
 TEST(ExposureTuner, KeepsAWholePeriodOfTheFlickerAndLowersTheGain) {
   for (const auto& [flicker_hz, time] : {std::pair(100.0, 100), {119.5, 83}, {120.0, 83}}) {
-    const auto [exposure, result] = TunedRoom{0.3, flicker_hz}.Tune();
+    const auto [exposure, result] = SimulatedCamera{0.3, flicker_hz}.Tune();
     EXPECT_EQ(exposure.time, time) << flicker_hz;
     EXPECT_THAT(result.white, testing::AllOf(testing::Ge(160), testing::Le(208)));
     EXPECT_LT(result.flicker, 0.005);
@@ -53,19 +54,19 @@ TEST(ExposureTuner, KeepsAWholePeriodOfTheFlickerAndLowersTheGain) {
 }
 
 TEST(ExposureTuner, TakesTwoPeriodsInADimRoom) {
-  EXPECT_EQ(TunedRoom{0.08}.Tune(0).first.time, 200);
+  EXPECT_EQ(SimulatedCamera{0.08}.Tune(0).first.time, 200);
 }
 
-TEST(ExposureTuner, GoesBelowOnePeriodOnlyIfItMustAndMeasuresTheFlickerThere) {
-  const auto [exposure, result] = TunedRoom{8}.Tune();
+TEST(ExposureTuner, GoesBelowOnePeriodOnlyAtMinimumGainAndReportsTheFlicker) {
+  const auto [exposure, result] = SimulatedCamera{8}.Tune();
   EXPECT_EQ(exposure.gain, 0);
   EXPECT_THAT(result.white, testing::AllOf(testing::Ge(160), testing::Le(208)));
   EXPECT_GT(result.flicker, 0.05);
 }
 
-TEST(ExposureTuner, SaysThatAWindowDefeatsItUnlessThatIsMasked) {
-  EXPECT_FALSE((TunedRoom{.light = 0.3, .window_rows = 6}.Tune().second.dark_enough));
-  EXPECT_EQ((TunedRoom{0.3, 100, 6, {{0, 0, 8, 6}}}.Tune().first.time), 100);
+TEST(ExposureTuner, FailsOnABrightWindowUnlessItIsMasked) {
+  EXPECT_FALSE((SimulatedCamera{.light = 0.3, .window_rows = 6}.Tune().second.dark_enough));
+  EXPECT_EQ((SimulatedCamera{0.3, 100, 6, {{0, 0, 8, 6}}}.Tune().first.time), 100);
 }
 
 }  // namespace

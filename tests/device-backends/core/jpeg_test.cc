@@ -1,3 +1,4 @@
+// Tests JpegDecoder with each chroma subsampling, and with padded and truncated frames.
 #include "device-backends/core/jpeg.h"
 
 #include <gmock/gmock.h>
@@ -40,7 +41,7 @@ TEST(JpegDecoder, GivesTheColoursOfEverySubsampling) {
   EXPECT_FALSE(JpegDecoder().Decode(RedAndBlueJpeg(TJSAMP_GRAY))->has_colour());
 }
 
-TEST(JpegDecoder, TakesAPaddedFrameUnlessItIsAlsoCutShort) {
+TEST(JpegDecoder, AcceptsAPaddedFrameUnlessItIsAlsoTruncated) {
   Bytes jpeg = RedAndBlueJpeg(TJSAMP_422);
   jpeg.insert(jpeg.begin() + static_cast<ptrdiff_t>(TextOf(jpeg).find("\xff\xda")), 2, 0);
   JpegDecoder decoder;

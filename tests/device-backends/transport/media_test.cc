@@ -1,3 +1,4 @@
+// Tests that MediaSource parses paths and URLs, and never reveals a password.
 #include "device-backends/transport/media.h"
 
 #include <gmock/gmock.h>
@@ -16,7 +17,7 @@ TEST(MediaSource, NamesAStreamByItsHostAlone) {
   }
 }
 
-TEST(MediaSource, TakesWhatFfmpegWouldCallAProtocolForAFile) {
+TEST(MediaSource, TreatsFfmpegProtocolPrefixesAsFilePaths) {
   for (const char* path : {"concat:a.ts|b.ts", "pipe:0", "12:30.mp4"})
     EXPECT_EQ(MediaSource::Parse(path)->kind, MediaSource::Kind::kFile);
 }

@@ -102,11 +102,11 @@ void Emulator::WriteImagerRegister(uint8_t address, uint8_t value, Time now) {
   const scene::ExposureTiming common = {view_.wall->start(), 0, kRatesHz.at(code)};
   timing_ = {common.TimeOf(common.FirstAfter(timing_.TimeOf(next_exposure_))), next_exposure_,
              common.rate_hz};
-  if (view_.mounting.place == 0) view_.wall->cable()->SetTiming(timing_);
+  if (view_.mounting.index == 0) view_.wall->cable()->SetTiming(timing_);
 }
 
 std::optional<Time> Emulator::NextSend(uint8_t endpoint) const {
-  if (endpoint == kReplyEndpoint && !replies_.empty()) return Time();  // Long since.
+  if (endpoint == kReplyEndpoint && !replies_.empty()) return Time();  // Already due.
   if (endpoint == kDataEndpoint && video_on_ && unit_.fpga_loaded) {
     return timing_.TimeOf(next_exposure_) + kLatency;
   }
@@ -131,7 +131,7 @@ std::optional<Bytes> Emulator::Send(uint8_t endpoint, Time now) {
 }
 
 std::vector<Run> Emulator::VisibleRuns(int64_t exposure) const {
-  // The pens follow the master's count, from which this camera's parts if their rates ever differ.
+  // The pens follow the master camera's count, which differs from ours if the rates ever differed.
   const Shot shot = {
       .exposure = view_.wall->cable()->timing().NearestTo(timing_.TimeOf(exposure)),
       .time = timing_.TimeOf(exposure),
@@ -139,7 +139,7 @@ std::vector<Run> Emulator::VisibleRuns(int64_t exposure) const {
       .threshold = threshold_,
       .ring_brightness = (leds_ & kInfraredRing) != 0 ? fpga_[kInfraredBrightness] : 0};
   std::vector<Run> visible;
-  for (Run run : Photograph(view_, shot)) {
+  for (Run run : RenderRuns(view_, shot)) {
     run.first = std::max(run.first, fpga_[kWindowLeft]);
     run.last = std::min(run.last, fpga_[kWindowRight]);
     const int length = run.last - run.first + 1;

@@ -1,3 +1,5 @@
+// An emulated C120 that films a WallScene. Like the real one, it starts in greyscale mode. Its
+// exposure counter keeps running while the video is off. One thread at a time calls it.
 #pragma once
 
 #include <array>
@@ -11,13 +13,11 @@
 
 namespace blinktrack::c120 {
 
-// A C120 that obeys its commands and watches a wall. Like the real one, it wakes in greyscale.
-// Its exposure counter runs on while the video is off. One thread at a time calls it.
 class Emulator : public UsbPeripheral {
  public:
   struct Unit {
     int serial = 12001;
-    bool fpga_loaded = true;  // Without an image it answers queries and sends no frames.
+    bool fpga_loaded = true;  // Without an FPGA image it answers queries but sends no frames.
   };
 
   Emulator(scene::SceneView view, Unit unit);

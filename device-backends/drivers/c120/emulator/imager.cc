@@ -29,8 +29,8 @@ void DrawSpot(double x, double y, double peak, int threshold, std::vector<Run>& 
   }
 }
 
-// The shutter rolls: each row opens one line after the row above, so the end of a long exposure
-// falls in the next slot.
+// Models the rolling shutter: each row opens one line time after the row above, so the end of a
+// long exposure falls in the next slot.
 double LinesLit(const scene::WallScene& wall, int pen, double row, const Shot& shot) {
   const double late =
       std::clamp<double>(row + shot.exposure_lines - kLinesPerFrame, 0, shot.exposure_lines);
@@ -53,7 +53,7 @@ std::vector<Run> WithOverlapsJoined(std::vector<Run> runs) {
 
 }  // namespace
 
-std::vector<Run> Photograph(const scene::SceneView& view, const Shot& shot) {
+std::vector<Run> RenderRuns(const scene::SceneView& view, const Shot& shot) {
   const scene::WallScene& wall = *view.wall;
   std::vector<Run> runs;
   for (int pen = 0; pen < wall.pens(); ++pen) {

@@ -1,4 +1,4 @@
-// The emulated camera's optics and sensor.
+// The emulated C120's optics and sensor.
 #pragma once
 
 #include <cstdint>
@@ -10,7 +10,7 @@
 namespace blinktrack::c120 {
 
 struct Shot {
-  int64_t exposure;  // The count of sync pulses, which tells the pens' slot.
+  int64_t exposure;  // The count of sync pulses, which selects the pens' slot.
   Time time;
   int exposure_lines;
   int threshold;
@@ -18,6 +18,6 @@ struct Shot {
 };
 
 // The runs above the threshold, in wire units and wire order.
-std::vector<Run> Photograph(const scene::SceneView& view, const Shot& shot);
+std::vector<Run> RenderRuns(const scene::SceneView& view, const Shot& shot);
 
 }  // namespace blinktrack::c120

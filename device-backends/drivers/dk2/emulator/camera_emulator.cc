@@ -10,17 +10,17 @@
 namespace blinktrack::dk2 {
 namespace {
 
-constexpr Duration kFreePeriod = std::chrono::microseconds(16667);
-constexpr Duration kFirstByte = std::chrono::microseconds(1100);
-constexpr Duration kLastByte = std::chrono::microseconds(16200);
+constexpr Duration kFreeRunningPeriod = std::chrono::microseconds(16667);
+constexpr Duration kFirstByteDelay = std::chrono::microseconds(1100);
+constexpr Duration kLastByteDelay = std::chrono::microseconds(16200);
 // A host that reads nothing for longer loses frames.
-constexpr Duration kBuffered = 4 * kFreePeriod;
+constexpr Duration kMaxBufferedTime = 4 * kFreeRunningPeriod;
 
 // The peak of a dim LED that faces the camera, at the default settings.
 constexpr double kDimPeak = 300;
 constexpr double kBrightFactor = 2.5;
 
-Bytes Room() {
+Bytes RenderBackground() {
   Bytes picture(size_t{kWidth} * kHeight);
   std::minstd_rand random;
   std::ranges::generate(picture, [&] { return 8 + random() % 6; });
@@ -70,7 +70,7 @@ Bytes CalibrationBlock(const Lens& lens) {
 
 CameraEmulator::CameraEmulator(const scene::HeadScene& head,
                                std::shared_ptr<const HeadsetEmulator> headset, Unit unit)
-    : head_(head), headset_(std::move(headset)), unit_(unit), background_(Room()) {
+    : head_(head), headset_(std::move(headset)), unit_(unit), background_(RenderBackground()) {
   for (const auto& [address, value] : FreeRunningSequence()) registers_.at(address) = value;
   registers_[kChipVersion] = kMt9v034;
   registers_[kReadMode] = 0x0310;
@@ -91,23 +91,23 @@ void CameraEmulator::SetStreaming(bool streaming, Time now) {
 Time CameraEmulator::NextFrame(Time now) const {
   const std::scoped_lock lock(mutex_);
   const std::optional<Pulse> pulse = NextExposure(now);
-  return pulse ? pulse->start + kLastByte : now + kLastByte;
+  return pulse ? pulse->start + kLastByteDelay : now + kLastByteDelay;
 }
 
 std::optional<UvcFrame> CameraEmulator::TakeFrame(Time now) {
   const std::scoped_lock lock(mutex_);
   const std::optional<Pulse> pulse = NextExposure(now);
-  if (!pulse || pulse->start + kLastByte > now) return std::nullopt;
+  if (!pulse || pulse->start + kLastByteDelay > now) return std::nullopt;
   last_exposure_ = pulse->start;
   Render(*pulse);
-  return UvcFrame{now, pulse->start + kFirstByte, picture_};
+  return UvcFrame{now, pulse->start + kFirstByteDelay, picture_};
 }
 
 // A free-running exposure misses the flash.
 std::optional<CameraEmulator::Pulse> CameraEmulator::NextExposure(Time now) const {
   if (!streaming_) return std::nullopt;
-  const Time after = std::max(last_exposure_, now - kBuffered);
-  if (registers_[kChipControl] != kTriggered) return Pulse{.start = after + kFreePeriod};
+  const Time after = std::max(last_exposure_, now - kMaxBufferedTime);
+  if (registers_[kChipControl] != kTriggered) return Pulse{.start = after + kFreeRunningPeriod};
   return unit_.sync_cable ? headset_->PulseAfter(after) : std::nullopt;
 }
 

@@ -1,3 +1,5 @@
+// An emulated DK2 camera that films an emulated headset, a window and a standby light. Until its
+// registers are set it runs free and mirrors the picture. Any thread may call it.
 #pragma once
 
 #include <array>
@@ -11,8 +13,6 @@
 
 namespace blinktrack::dk2 {
 
-// The DK2's camera, looking at an emulated headset in a room with a window and a standby light.
-// Until its registers say otherwise it runs free and mirrors the picture. Any thread may call it.
 class CameraEmulator : public UvcPeripheral {
  public:
   using Registers = std::array<uint16_t, 256>;

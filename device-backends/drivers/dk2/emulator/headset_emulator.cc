@@ -18,11 +18,11 @@ constexpr uint32_t kFirstMicrosecond = 0xffd0'0000;
 constexpr int kFirstSampleCount = 63'000;
 constexpr int kFirstExposureCount = 65'400;
 
-// What the factory's calibration removes, in the report's units: offsets, and a scale on x.
+// The errors that the factory calibration removes, in report units: offsets, and a scale on x.
 constexpr Vec3 kAccelerometerOffset = {2000, -1500, 3000};
 constexpr Vec3 kGyroOffset = {300, -200, 100};
 constexpr double kScaleCorrection = 20971;  // 2 %.
-// What it leaves.
+// The errors that remain after the calibration.
 constexpr Input::Slot kBias = {{0.02, -0.01, 0.015}, {0.004, -0.006, 0.003}};
 constexpr double kAccelerometerNoise = 0.04;
 constexpr double kGyroNoise = 0.003;
@@ -84,7 +84,7 @@ Bytes PatternReport(size_t index) {
   return report;
 }
 
-// The least of `lowest`, its double and so on, four in all, that covers the request.
+// The smallest of 1, 2, 4 and 8 times `lowest` that covers the request, or else the largest.
 uint32_t RoundedUp(uint32_t request, uint32_t lowest) {
   uint32_t range = lowest;
   while (range < request && range < 8 * lowest) range *= 2;
@@ -144,7 +144,7 @@ std::optional<Time> HeadsetEmulator::NextReport() const {
 std::optional<Bytes> HeadsetEmulator::TakeReport(Time now) {
   const std::scoped_lock lock(mutex_);
   if (DueTime().value_or(Time::max()) > now) return std::nullopt;
-  // A host that is late gets all that has gathered in one report.
+  // A host that reads late gets all the pending samples in one report.
   const int64_t last = (std::min(now - kPollDelay, alive_until_) - head_.start) / milliseconds(1);
   const int64_t first = std::max(next_sample_, last + 1 - kMaxSamples);
   next_sample_ = last + 1;
@@ -157,8 +157,8 @@ std::optional<Bytes> HeadsetEmulator::TakeReport(Time now) {
     WriteTriple(report, offset, slot.acceleration, 1e4);
     WriteTriple(report, offset + 8, slot.angular_velocity, 1e4);
   };
-  fill(12, Sense(first, std::max(first, last - 1)));
-  if (last > first) fill(28, Sense(last, last));
+  fill(12, MeanImuSample(first, std::max(first, last - 1)));
+  if (last > first) fill(28, MeanImuSample(last, last));
   const Pulse pulse = LatestPulse(TimeOfSample(last));
   report[57] = pulse.phase;
   WriteUnsigned(report, 58, 2, pulse.count);
@@ -193,7 +193,7 @@ std::optional<Time> HeadsetEmulator::DueTime() const {
 
 bool HeadsetEmulator::Flashing() const { return (features_.at(kTracking.id)[4] & 0x01) != 0; }
 
-// Counted from 1 since the flashing began.
+// `number` counts from 1 at the start of the flashing.
 HeadsetEmulator::Pulse HeadsetEmulator::PulseNumber(int64_t number) const {
   const Bytes& tracking = features_.at(kTracking.id);
   const int64_t steps = (tracking[4] & 0x02) != 0 ? number - 1 : 0;
@@ -211,14 +211,14 @@ HeadsetEmulator::Pulse HeadsetEmulator::LatestPulse(Time time) const {
   return Flashing() && number > 0 ? PulseNumber(number) : base_pulse_;
 }
 
-// The mean of these samples.
-Input::Slot HeadsetEmulator::Sense(int64_t first, int64_t last) {
+// The mean of samples `first` to `last`, both included.
+Input::Slot HeadsetEmulator::MeanImuSample(int64_t first, int64_t last) {
   std::normal_distribution<double> noise;
   Input::Slot slot = kBias;
   const auto count = static_cast<double>(last - first + 1);
   for (int64_t sample = first; sample <= last; ++sample) {
     const auto [acceleration, angular_velocity] =
-        head_.SensedAt(TimeOfSample(sample), EmulatedLeds().imu_position);
+        head_.ImuReadingAt(TimeOfSample(sample), EmulatedLeds().imu_position);
     for (size_t axis = 0; axis < 3; ++axis) {
       slot.acceleration[axis] +=
           (acceleration[axis] + kAccelerometerNoise * noise(random_)) / count;

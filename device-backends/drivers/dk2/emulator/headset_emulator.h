@@ -1,3 +1,5 @@
+// An emulated DK2 headset on a moving head. Its IMU has noise and biases, its counters wrap soon
+// after the start, and its reports stop without keep-alives. Any thread may call it.
 #pragma once
 
 #include <map>
@@ -11,8 +13,6 @@
 
 namespace blinktrack::dk2 {
 
-// A DK2 on a moving head. Its IMU has noise and biases, its counters are about to wrap, and it
-// falls silent without keep-alives. Any thread may call it.
 class HeadsetEmulator : public HidPeripheral {
  public:
   // One flash of the LEDs, and one pulse on the sync cable.
@@ -32,7 +32,7 @@ class HeadsetEmulator : public HidPeripheral {
   std::optional<Bytes> TakeReport(Time now) override;
 
   std::optional<Pulse> PulseAfter(Time time) const;
-  // How often something was written that a real headset would have stored for good.
+  // The number of writes that a real headset would have stored permanently.
   int persistent_writes() const;
 
  private:
@@ -42,7 +42,7 @@ class HeadsetEmulator : public HidPeripheral {
   bool Flashing() const;
   Pulse PulseNumber(int64_t number) const;
   Pulse LatestPulse(Time time) const;
-  Input::Slot Sense(int64_t first, int64_t last);
+  Input::Slot MeanImuSample(int64_t first, int64_t last);
 
   const scene::HeadScene head_;
   mutable std::mutex mutex_;
@@ -53,7 +53,7 @@ class HeadsetEmulator : public HidPeripheral {
 
   Time alive_until_;
   int64_t next_sample_ = 0;
-  Pulse base_pulse_;  // The last before the tracking report was written.
+  Pulse base_pulse_;  // The last pulse before the tracking report was written.
   Time flashing_since_;
   std::minstd_rand random_;
 };

@@ -14,7 +14,7 @@ constexpr std::array<std::pair<int, int>, 3> kSizes = {{{320, 240}, {640, 480}, 
 constexpr double kUsbBytesPerSecond = 24e6;
 constexpr int kUsualExposure = 156;  // In tenths of a millisecond.
 constexpr double kExposureUnitS = 100e-6;
-constexpr uint32_t kLedMode = 0x0a046d05;  // A vendor's own.
+constexpr uint32_t kLedMode = 0x0a046d05;  // A vendor-specific control.
 constexpr int kJpegQuality = 80;
 constexpr Duration kTransfer = std::chrono::milliseconds(10);
 

@@ -1,3 +1,5 @@
+// An emulated webcam that films a wall. Like a real one on USB 2, it offers its largest size at the
+// full rate only in MJPG. Any thread may call it.
 #pragma once
 
 #include <mutex>
@@ -8,14 +10,12 @@
 
 namespace blinktrack::v4l2 {
 
-// A webcam before a wall. Like a real one on USB 2, it has its largest size at full rate only in
-// MJPG. Any thread may call it.
 class Emulator : public UvcPeripheral {
  public:
   explicit Emulator(scene::SceneView view, std::vector<std::string> formats = {"YUYV", "MJPG"});
 
-  // From now on it films a live display in colour. At brightness 1, white is nearly
-  // clipped until the exposure is lowered.
+  // Switches the scene to a live display in colour. At brightness 1, white is nearly clipped until
+  // the exposure is lowered.
   void FilmDisplay(double brightness = 1);
 
   UvcFormat SetFormat(const UvcFormat& wanted) override;

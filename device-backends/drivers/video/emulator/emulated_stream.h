@@ -1,3 +1,5 @@
+// An emulated network camera that films a live display, at 640 by 480 pixels and 30 Hz. It replaces
+// the whole MediaReader, so the FFmpeg module is not needed.
 #pragma once
 
 #include "device-backends/drivers/video/driver.h"
@@ -5,8 +7,6 @@
 
 namespace blinktrack::video {
 
-// Opens a network camera that films a live display, at 640 by 480 pixels and 30 Hz. It stands in
-// for FFmpeg as well, so it needs no module.
 MediaOpener EmulatedStream(scene::SceneView view);
 
 }  // namespace blinktrack::video

@@ -1,3 +1,4 @@
+// Tests the C120's decoder with the packets of Mohaghegh's report, and with damaged streams.
 #include <gmock/gmock.h>
 
 #include <algorithm>
@@ -17,7 +18,7 @@ Bytes Noise(size_t size, std::mt19937& random) {
   return bytes;
 }
 
-TEST(C120Decoder, ReadsTheReportsOwnPackets) {
+TEST(C120Decoder, ReadsTheSamplePacketsOfMohagheghsReport) {
   FrameLog log;
   log.Feed(Hex("3600f76b b7b3b603 3600526b 0000000c"));
   log.Feed(Hex("3600f36f b6b4b503 b7b3b603 3600566f 00000010"));

@@ -1,3 +1,4 @@
+// Tests the C120's driver against emulated cameras.
 #include "device-backends/drivers/c120/driver.h"
 
 #include <gmock/gmock.h>
@@ -86,7 +87,7 @@ TEST_F(C120Driver, StopsTheCameraForASettingAndStartsItAgain) {
   EXPECT_THAT(sent_, testing::IsEmpty()) << "the camera's own settings did not change";
 }
 
-TEST_F(C120Driver, LeavesTheCameraDarkAndQuiet) {
+TEST_F(C120Driver, TurnsTheLedsAndTheVideoOffAtStop) {
   const auto camera = Plug("1-1", {});
   ASSERT_EQ(Start(), absl::OkStatus());
   ASSERT_TRUE(driver_->Apply(C120Settings({{"ir_ring", true}})).ok());

@@ -1,3 +1,4 @@
+// Tests that the emulated C120 applies each setting to its frames.
 #include "device-backends/drivers/c120/emulator/emulator.h"
 
 #include <gmock/gmock.h>

@@ -1,3 +1,4 @@
+// Helpers for the C120's tests: default settings, and a log of decoded frames.
 #pragma once
 
 #include <array>
@@ -20,7 +21,7 @@ struct DecodedFrame {
   bool operator==(const DecodedFrame&) const = default;
 };
 
-// A decoder that keeps its frames.
+// Runs a decoder and stores its frames.
 struct FrameLog : Observer {
   explicit FrameLog(const Values& changes = {}) { decoder->Configure(C120Settings(changes)); }
 

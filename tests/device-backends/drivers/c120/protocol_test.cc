@@ -1,3 +1,4 @@
+// Tests the C120's commands against Mohaghegh's report, and the parsing of its replies.
 #include "device-backends/drivers/c120/protocol.h"
 
 #include <gmock/gmock.h>
@@ -13,23 +14,23 @@ using testing::Contains;
 using testing::ElementsAre;
 using testing::IsSupersetOf;
 
-std::vector<std::string> Spelt(const c120::Commands& commands) {
+std::vector<std::string> HexStrings(const c120::Commands& commands) {
   std::vector<std::string> texts(commands.size());
   std::ranges::transform(commands, texts.begin(), HexOf);
   return texts;
 }
 
 std::vector<std::string> StartWith(const Values& changes) {
-  return Spelt(c120::StartSequence(c120::ConfigurationOf(C120Settings(changes))));
+  return HexStrings(c120::StartSequence(c120::ConfigurationOf(C120Settings(changes))));
 }
 
 TEST(C120Protocol, StopsAsTheReportDoes) {
-  EXPECT_THAT(Spelt(c120::StopSequence()),
+  EXPECT_THAT(HexStrings(c120::StopSequence()),
               ElementsAre("14 01", "12", "10 00 20", "10 00 80", "10 00 10", "10 00 40", "13"));
 }
 
 TEST(C120Protocol, StartsWithTheReportsCommandsInItsOrderAndLeavesTheRingOff) {
-  EXPECT_THAT(Spelt(c120::QuietSequence()),
+  EXPECT_THAT(HexStrings(c120::QuietSequence()),
               ElementsAre("14 01", "12", "10 00 80", "10 00 20", "13"));
   const std::vector<std::string> sent = StartWith({});
   auto next = sent.begin();

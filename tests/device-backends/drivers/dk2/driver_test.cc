@@ -1,3 +1,4 @@
+// Tests the DK2's driver against the emulated headset and camera.
 #include "device-backends/drivers/dk2/driver.h"
 
 #include <gmock/gmock.h>
@@ -51,7 +52,7 @@ class Dk2Driver : public testing::Test, public WireListener {
   std::atomic<int> frames_ = 0;
 };
 
-TEST_F(Dk2Driver, PutsEverythingBackAndWritesNothingPersistent) {
+TEST_F(Dk2Driver, RestoresEverySettingAndWritesNothingPersistent) {
   headset_->SetFeature(Hex("02 0000 a9 13 e803"), Now());  // Power override and raw counts.
   const int persistent_writes = headset_->persistent_writes();
   const std::array before = {Feature(0x02), Feature(0x04), Feature(0x0c)};
@@ -91,7 +92,7 @@ TEST_F(Dk2Driver, NamesTheSyncCableWhenExposuresBringNoFrames) {
   EXPECT_FALSE(driver_->condition().silent);
 }
 
-TEST_F(Dk2Driver, BlamesNoCableForTimeInWhichTheHostHeardNothing) {
+TEST_F(Dk2Driver, DoesNotReportTheSyncCableAfterAHostStall) {
   Start(CameraOf({.sync_cable = false}));
   ASSERT_TRUE(PollsUntil([&] { return reports_ > 20; }));
   SleepUntil(Now() + 1100ms);  // The stall itself, which is longer than frames may be overdue.

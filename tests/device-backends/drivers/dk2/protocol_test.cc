@@ -1,3 +1,4 @@
+// Tests the DK2's HID reports, sensor registers and EEPROM layout.
 #include "device-backends/drivers/dk2/protocol.h"
 
 #include <gmock/gmock.h>

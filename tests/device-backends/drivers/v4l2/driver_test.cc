@@ -1,3 +1,4 @@
+// Tests the webcam driver and FrameUnpacker against the emulated webcam.
 #include "device-backends/drivers/v4l2/driver.h"
 
 #include <gmock/gmock.h>
@@ -118,7 +119,7 @@ TEST(FrameUnpacker, GivesTheColoursOfEachFormat) {
   }
 }
 
-TEST(FrameUnpacker, TakesLimitedRangeUntilAPixelLiesOutsideIt) {
+TEST(FrameUnpacker, AssumesLimitedRangeUntilAPixelLiesOutsideIt) {
   v4l2::FrameUnpacker unpacker;
   Bytes nv12(size_t{16} * 24, 128);
   const auto is_limited = [&] {
