@@ -11,7 +11,7 @@ namespace {
 
 using Results = absl::StatusOr<Values>;
 
-// The transfer of a frame is not reliable.
+// Frames often arrive damaged, so a request is repeated.
 constexpr int kPacketAttempts = 3;
 constexpr size_t kReferenceCells = size_t{kGridCells} * kGridCells;
 
@@ -26,16 +26,16 @@ Values ForOnePacket(const ActionCall& call, const Values& changes) {
                                                      {"mean_mask", 255}});
 }
 
-// Runs the command that a mode would stream, or else another under the same settings.
+// Requests one packet under the changed settings, with their stream command or else with `other`.
 template <typename Wanted>
-absl::StatusOr<Wanted> AskFor(const ActionCall& call, const Values& changes,
-                              const std::optional<Command>& other = std::nullopt,
-                              size_t expected_bytes = 0) {
+absl::StatusOr<Wanted> RequestPacket(const ActionCall& call, const Values& changes,
+                                     const std::optional<Command>& other = std::nullopt,
+                                     size_t expected_bytes = 0) {
   const Values settings = ForOnePacket(call, changes);
   const std::optional<Command> command = StreamCommand(settings);
   if (!command)
     return absl::FailedPreconditionError("the sensor is off. Set sensor_power to true.");
-  const auto watch = [&](size_t bytes) {
+  const auto on_progress = [&](size_t bytes) {
     if (expected_bytes > 0)
       call.reporter.Progress(
           std::min(1.0, static_cast<double>(bytes) / static_cast<double>(expected_bytes)),
@@ -45,11 +45,11 @@ absl::StatusOr<Wanted> AskFor(const ActionCall& call, const Values& changes,
   for (int attempt = 0; attempt < kPacketAttempts; ++attempt) {
     RETURN_IF_ERROR(call.board.Configure(settings));
     ASSIGN_OR_RETURN(const std::vector<Packet> packets,
-                     call.board.link().Run(other.value_or(*command), watch));
+                     call.board.link().Run(other.value_or(*command), on_progress));
     for (const Packet& packet : packets) {
       if (const auto* wanted = std::get_if<Wanted>(&packet)) return *wanted;
     }
-    call.board.link().Distrust();
+    call.board.link().MarkBusy();
   }
   return absl::FailedPreconditionError(
       "the camera's answer was damaged each time. Check its cable.");
@@ -66,7 +66,7 @@ absl::StatusOr<std::vector<int>> Query(const ActionCall& call, const Command& co
       fmt::format("the answer to {} was damaged. Try again.", command.name));
 }
 
-Results Do(const ActionCall& call, const Command& command) {
+Results RunCommand(const ActionCall& call, const Command& command) {
   RETURN_IF_ERROR(call.board.link().Run(command).status());
   return Values();
 }
@@ -76,7 +76,7 @@ int Argument(const ActionCall& call, const char* name) {
   return value.is_flag() ? static_cast<int>(value.flag()) : value.integer();
 }
 
-Results Describe(const ActionCall& call, const absl::StatusOr<TrackPacket>& packet) {
+Results SpotResults(const ActionCall& call, const absl::StatusOr<TrackPacket>& packet) {
   RETURN_IF_ERROR(packet.status());
   const std::optional<SpotFrame::Spot> spot = SpotOf(*packet, call.board.link().modes());
   if (!spot) return Values{{"found", false}};
@@ -94,15 +94,15 @@ Results TakeSnapshot(const ActionCall& call) {
   const Window window = call.board.link().modes().window();
   const size_t bytes =
       size_t{1} * window.width() * window.height() * (channel.text() == "all" ? 3 : 1);
-  ASSIGN_OR_RETURN(
-      const Raster frame,
-      AskFor<Raster>(call, {{"mode", "frames"}, {"frame_channel", channel}}, std::nullopt, bytes));
+  ASSIGN_OR_RETURN(const Raster frame,
+                   RequestPacket<Raster>(call, {{"mode", "frames"}, {"frame_channel", channel}},
+                                         std::nullopt, bytes));
   return Values{
       {"width", frame.width}, {"height", frame.height}, {"damaged_rows", frame.damaged_rows}};
 }
 
 Results Track(const ActionCall& call) {
-  return Describe(call, AskFor<TrackPacket>(call, {{"mode", "track"}}));
+  return SpotResults(call, RequestPacket<TrackPacket>(call, {{"mode", "track"}}));
 }
 
 // GT gives the three minimums first, unlike TC.
@@ -115,8 +115,9 @@ Results GetColour(const ActionCall& call) {
 }
 
 Results TrackWindow(const ActionCall& call) {
-  ASSIGN_OR_RETURN(const Values target,
-                   Describe(call, AskFor<TrackPacket>(call, {{"mode", "track"}}, Command{"TW"})));
+  ASSIGN_OR_RETURN(
+      const Values target,
+      SpotResults(call, RequestPacket<TrackPacket>(call, {{"mode", "track"}}, Command{"TW"})));
   ASSIGN_OR_RETURN(const Values colour, GetColour(call));
   if (!Settings().Changed(call.settings, colour).ok())
     return absl::FailedPreconditionError("the camera gave an empty colour box. Try again.");
@@ -125,7 +126,7 @@ Results TrackWindow(const ActionCall& call) {
 }
 
 Results Mean(const ActionCall& call) {
-  ASSIGN_OR_RETURN(const MeanPacket packet, AskFor<MeanPacket>(call, {{"mode", "mean"}}));
+  ASSIGN_OR_RETURN(const MeanPacket packet, RequestPacket<MeanPacket>(call, {{"mode", "mean"}}));
   Values values;
   for (size_t i = 0; i < packet.fields.size(); ++i)
     values[std::string(MeanPacket::kNames.at(i))] = packet.fields.at(i).value_or(0);
@@ -135,7 +136,7 @@ Results Mean(const ActionCall& call) {
 Results Histogram(const ActionCall& call) {
   ASSIGN_OR_RETURN(
       const HistogramPacket packet,
-      AskFor<HistogramPacket>(
+      RequestPacket<HistogramPacket>(
           call, {{"mode", "histogram"}, {"histogram_channel", call.arguments.at("channel")}}));
   Values values = {{"bins", Value::List(packet.bins.begin(), packet.bins.end())}};
   if (packet.total) values["total"] = *packet.total;
@@ -160,7 +161,7 @@ Results UploadReference(const ActionCall& call) {
     return Invalid("cells must have {} values, not {}.", kReferenceCells, upload.arguments.size());
   if (std::ranges::count(upload.arguments, '\r') > 0)
     return Invalid("a cell cannot be 13, which would cancel the upload. Use 12 or 14.");
-  RETURN_IF_ERROR(Do(call, upload).status());
+  RETURN_IF_ERROR(RunCommand(call, upload).status());
   call.board.NoteReference();
   return Values();
 }
@@ -169,7 +170,7 @@ Results Difference(const ActionCall& call) {
   RETURN_IF_ERROR(call.board.EnsureReference());
   const Command command = {Argument(call, "mask") == 1 ? "MD" : "FD",
                            {call.settings.at("difference_threshold").integer()}};
-  return Describe(call, AskFor<TrackPacket>(call, {{"mode", "difference"}}, command));
+  return SpotResults(call, RequestPacket<TrackPacket>(call, {{"mode", "difference"}}, command));
 }
 
 Results GetWindow(const ActionCall& call) {
@@ -200,7 +201,7 @@ Results GetPins(const ActionCall& call) {
 }
 
 Results GetVersion(const ActionCall& call) {
-  RETURN_IF_ERROR(Do(call, {"GV"}).status());
+  RETURN_IF_ERROR(RunCommand(call, {"GV"}).status());
   return Values{{"version", call.board.link().banner()}};
 }
 
@@ -210,7 +211,7 @@ Results SetRegister(const ActionCall& call) {
                          address) > 0) {
     return Invalid("register {} is kept by a setting. Change that instead.", address);
   }
-  return Do(call, {"CR", {address, Argument(call, "value")}});
+  return RunCommand(call, {"CR", {address, Argument(call, "value")}});
 }
 
 Results Sleep(const ActionCall& call) {
@@ -272,7 +273,7 @@ std::vector<ActionRow> ActionRows() {
         {{Flag("mask", false, "Ignore the cells that differ now from here on.")}}},
        Difference},
       {{"read_frame", "Freezes a new frame, in buffer mode."},
-       [](const ActionCall& call) { return Do(call, {"RF"}); }},
+       [](const ActionCall& call) { return RunCommand(call, {"RF"}); }},
       {{"get_window", "Asks for the window in force."}, GetWindow},
       {{"set_register",
         "Writes a sensor register that no setting keeps, until the next reset.",
@@ -280,19 +281,19 @@ std::vector<ActionRow> ActionRows() {
           Integer("value", {0, 255}, {}, "", "Its new value.")}}},
        SetRegister},
       {{"reset_sensor", "Resets the sensor's registers, and writes the settings' again."},
-       [](const ActionCall& call) { return Do(call, {"CR"}); }},
+       [](const ActionCall& call) { return RunCommand(call, {"CR"}); }},
       {{"set_servo",
         "Moves a servo.",
         {{servo, Integer("position", {46, 210}, 128, "", "128 is the centre.")}}},
        [](const ActionCall& call) {
-         return Do(call, {"SV", {Argument(call, "servo"), Argument(call, "position")}});
+         return RunCommand(call, {"SV", {Argument(call, "servo"), Argument(call, "position")}});
        }},
       {{"get_servo", "Asks where a servo was last sent.", {{servo}}}, GetServo},
       {{"set_pin",
         "Holds a servo's pin low or high.",
         {{servo, Flag("high", false, "The level.")}}},
        [](const ActionCall& call) {
-         return Do(call, {"SO", {Argument(call, "servo"), Argument(call, "high")}});
+         return RunCommand(call, {"SO", {Argument(call, "servo"), Argument(call, "high")}});
        }},
       {{"get_pins", "Reads the four input pins."}, GetPins},
       {{"get_button", "Asks whether the button was pressed since the last time."}, GetButton},

@@ -1,3 +1,4 @@
+// The CMUcam2's actions: one-off commands such as taking a snapshot or moving a servo.
 #pragma once
 
 #include "device-backends/drivers/cmucam2/board.h"
@@ -6,13 +7,13 @@ namespace blinktrack::cmucam2 {
 
 std::vector<Action> Actions();
 
-// What an action works with. It finds the camera at its prompt, and may leave it in any mode.
+// An action's context. The camera starts at its prompt, and may be left in any mode.
 struct ActionCall {
   Board& board;
   const Values& settings;
   const Values& arguments;
   ActionReporter& reporter;
-  Values& changes;  // The settings that it changes.
+  Values& changes;  // Output: the settings that the action changes.
 };
 
 // Returns the action's results.

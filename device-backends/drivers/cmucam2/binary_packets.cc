@@ -1,3 +1,4 @@
+// Parsers for the CMUcam2's binary packets: frames, and the prefixes that line modes add.
 #include <algorithm>
 #include <bit>
 
@@ -13,8 +14,8 @@ constexpr uint8_t kBitmapMark = 0xaa;
 constexpr uint8_t kLinesEnd = 0xfd;
 constexpr size_t kMaxRows = 255;
 
-// The sources disagree on whether the mark comes before or after a row, so any number may stand
-// between two. A row of the wrong length is cut or filled out, and counted.
+// The sources disagree on whether the row mark precedes or follows a row, so any number of marks
+// may separate rows. A row of the wrong length is truncated or padded, and counted as damaged.
 std::optional<Packet> FrameOf(int width, int height, ByteSpan body) {
   const auto samples = std::ssize(body) - std::ranges::count(body, kRowMark);
   Raster frame = {Raster::kFrame, width, height, samples > ptrdiff_t{2} * width * height ? 3 : 1};
@@ -25,7 +26,7 @@ std::optional<Packet> FrameOf(int width, int height, ByteSpan body) {
     const size_t whole = (size + row_bytes / 2) / row_bytes * row_bytes;
     const size_t kept = frame.pixels.size() + whole;
     frame.pixels.insert(frame.pixels.end(), start, end);
-    frame.pixels.resize(kept, kDarkest);
+    frame.pixels.resize(kept, kMinLevel);
     if (size != whole) ++frame.damaged_rows;
     start = end == body.end() ? end : end + 1;
   }
@@ -51,11 +52,11 @@ Parsed ParseFrame(ByteSpan bytes, size_t checked) {
   const int width = bytes[1];
   const int height = bytes[2];
   if (width == 0 || height == 0) return {};
-  const size_t longest = kRasterHeader + size_t{1} * (height + 1) * (3 * width + 2);
+  const size_t max_bytes = kRasterHeader + size_t{1} * (height + 1) * (3 * width + 2);
   for (size_t at = std::max(checked, kRasterHeader); at < bytes.size(); ++at) {
     if (bytes[at] == kFrameEnd)
       return {FrameOf(width, height, bytes.subspan(kRasterHeader, at - kRasterHeader)), at + 1};
-    if (at > longest || (bytes[at] < kDarkest && bytes[at] != kRowMark)) return {};
+    if (at > max_bytes || (bytes[at] < kMinLevel && bytes[at] != kRowMark)) return {};
   }
   return {.unfinished = true};
 }
@@ -89,7 +90,7 @@ Parsed ParseCells(ByteSpan bytes) {
   return {std::move(cells), end + 1};
 }
 
-// By count, since a value may equal the end mark.
+// Finds the end from the row count, since a value may equal the end mark.
 Parsed ParseTrackRows(ByteSpan bytes, const Modes& modes) {
   static const std::array<RowPacket::Column, 5> kColumns = {{{"row_x", "pixels"},
                                                              {"row_left", "pixels"},
@@ -102,7 +103,7 @@ Parsed ParseTrackRows(ByteSpan bytes, const Modes& modes) {
   if (bytes.size() < size + 3) return {.unfinished = true};
   if (bytes[size + 2] != kLinesEnd) return {};
   RowPacket packet = RowsOf(bytes.subspan(2, size), mask, kColumns);
-  // The first three are columns of the picture. A row with nothing in it gives -1.
+  // The first three fields are x coordinates. An empty row gives -1.
   for (RowPacket::Column& column : std::span(packet.columns).first(std::popcount(mask & 0b111))) {
     for (double& x : column.values) x -= modes.origin();
   }
@@ -120,7 +121,7 @@ Parsed ParseMeanRows(ByteSpan bytes, const Modes& modes) {
   const unsigned wanted = modes.Of("OM", kMeanRowMask);
   if (bytes.size() > 1 && bytes[1] == kLinesEnd && (wanted & 0x3f) == 0) return {RowPacket(), 2};
   size_t end = 2;
-  while (end < bytes.size() && bytes[end] <= kBrightest) ++end;
+  while (end < bytes.size() && bytes[end] <= kMaxLevel) ++end;
   if (end > 2 + kMaxRows * kColumns.size()) return {};
   if (end >= bytes.size()) return {.unfinished = true};
   if (bytes[end] != kLinesEnd) return {};

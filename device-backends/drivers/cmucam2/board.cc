@@ -5,33 +5,33 @@
 namespace blinktrack::cmucam2 {
 namespace {
 
-// A prompt that stands for this long in a stream was no stray byte.
-constexpr std::chrono::milliseconds kStoppedAfter{300};
-// A camera that is allowed to be silent is asked this seldom whether it is still there.
-constexpr std::chrono::seconds kSilenceAllowed{5};
+// In a stream, a prompt may be a stray byte. This much silence after it means a real stop.
+constexpr std::chrono::milliseconds kStrayPromptTimeout{300};
+// In modes that may send nothing, the camera is checked after this much extra silence.
+constexpr std::chrono::seconds kSilenceTimeout{5};
 
 }  // namespace
 
 absl::Status Board::Reset() {
-  measured_ = has_reference_ = false;
+  size_known_ = has_reference_ = false;
   return link_.Reset();
 }
 
 absl::Status Board::Ensure(const Command& command) {
-  if (link_.modes().Holds(command)) return absl::OkStatus();
-  if (command.name == "HR" || command.name == "DS" || command.name == "CT") measured_ = false;
+  if (link_.modes().IsInForce(command)) return absl::OkStatus();
+  if (command.name == "HR" || command.name == "DS" || command.name == "CT") size_known_ = false;
   return link_.Run(command).status();
 }
 
 absl::Status Board::Configure(const Values& settings) {
   stream_.reset();
   RETURN_IF_ERROR(link_.Halt());
-  // Only a reset takes back a sensor type.
+  // Only a reset undoes CT, which forces the sensor type.
   if (settings.at("sensor_type").text() == "auto" && !link_.modes().ArgumentsOf("CT").empty())
     RETURN_IF_ERROR(Reset());
   for (const Command& command : ModeCommands(settings)) RETURN_IF_ERROR(Ensure(command));
-  if (!measured_) RETURN_IF_ERROR(link_.Run({"GW"}).status());
-  measured_ = true;
+  if (!size_known_) RETURN_IF_ERROR(link_.Run({"GW"}).status());
+  size_known_ = true;
   ASSIGN_OR_RETURN(const Command window, WindowCommand(settings, link_.modes()));
   return Ensure(window);
 }
@@ -60,26 +60,27 @@ absl::Status Board::Tick(Time deadline) {
   ASSIGN_OR_RETURN(const std::optional<Packet> packet, link_.Next(deadline - Now()));
   const Reply* reply = packet ? std::get_if<Reply>(&*packet) : nullptr;
   if (packet) at_prompt_ = reply != nullptr && reply->kind == Reply::kPrompt;
-  if (packet && reply == nullptr) revivals_ = 0;
-  if (reply != nullptr && reply->kind == Reply::kBanner) {  // Its power was cut.
+  if (packet && reply == nullptr) recoveries_ = 0;
+  if (reply != nullptr && reply->kind == Reply::kBanner) {  // The camera lost power.
     RETURN_IF_ERROR(Reset());
     return Resume(settings_);
   }
   if (stream_ && stream_->name == "SL") return absl::OkStatus();
-  if (stream_ && at_prompt_ && (link_.modes().Of("PM") != 0 || link_.quiet() > kStoppedAfter)) {
+  if (stream_ && at_prompt_ &&
+      (link_.modes().Of("PM") != 0 || link_.since_last_byte() > kStrayPromptTimeout)) {
     at_prompt_ = false;
-    // In poll mode that is as it should be.
-    return link_.modes().Of("PM") != 0 ? link_.Write(*stream_) : Revive();
+    // In poll mode a prompt follows every packet, so ask for the next one.
+    return link_.modes().Of("PM") != 0 ? link_.Write(*stream_) : Recover();
   }
   const Duration allowed =
-      link_.timeout() + (MayBeSilent() || revivals_ > 1 ? kSilenceAllowed : Duration());
-  return link_.senseless() > allowed ? Revive() : absl::OkStatus();
+      link_.timeout() + (MayBeSilent() || recoveries_ > 1 ? kSilenceTimeout : Duration());
+  return link_.since_valid_data() > allowed ? Recover() : absl::OkStatus();
 }
 
-// The stream is started again, and if that does not help the camera is reset, but only once.
-absl::Status Board::Revive() {
+// Restarts the stream. The second attempt in a row, and no later one, resets the camera first.
+absl::Status Board::Recover() {
   if (!stream_) return link_.Run({"GV"}).status();
-  if (!MayBeSilent() && ++revivals_ == 2) RETURN_IF_ERROR(Reset());
+  if (!MayBeSilent() && ++recoveries_ == 2) RETURN_IF_ERROR(Reset());
   return Resume(settings_);
 }
 
@@ -91,7 +92,7 @@ bool Board::MayBeSilent() const {
 }
 
 Condition Board::condition() const {
-  if (revivals_ < 2 || MayBeSilent()) return {};
+  if (recoveries_ < 2 || MayBeSilent()) return {};
   return {.silent = true,
           .reason =
               "the camera answers, but sends no packets, even after a reset. Check that its sensor "

@@ -1,3 +1,5 @@
+// Keeps a CMUcam2 in the modes that its settings ask for, and restarts its stream if that stops.
+// Only the driver's thread may call it.
 #pragma once
 
 #include "device-backends/core/device.h"
@@ -5,8 +7,6 @@
 
 namespace blinktrack::cmucam2 {
 
-// Keeps a camera in the modes that its settings ask for, and its stream going. It belongs to one
-// thread.
 class Board {
  public:
   explicit Board(SerialLine line) : link_(std::move(line)) {}
@@ -16,9 +16,9 @@ class Board {
   absl::Status Reset();
   // Stops the stream, and sends the commands whose modes are not in force already.
   absl::Status Configure(const Values& settings);
-  // Does that, and starts the stream.
+  // Calls Configure, and starts the stream.
   absl::Status Resume(const Values& settings);
-  // Differencing needs a reference, which is the present picture unless it has been given one.
+  // Loads the present picture as the reference for differencing, unless one is already loaded.
   absl::Status EnsureReference();
   void NoteReference() { has_reference_ = true; }
 
@@ -28,16 +28,16 @@ class Board {
 
  private:
   absl::Status Ensure(const Command& command);
-  absl::Status Revive();
+  absl::Status Recover();
   bool MayBeSilent() const;
 
   Link link_;
   Values settings_;
   std::optional<Command> stream_;
-  bool measured_ = false;  // The picture's size has been asked for.
+  bool size_known_ = false;  // GW has reported the picture's size.
   bool has_reference_ = false;
   bool at_prompt_ = false;
-  int revivals_ = 0;  // Since the last packet.
+  int recoveries_ = 0;  // Since the last packet.
 };
 
 }  // namespace blinktrack::cmucam2

@@ -7,7 +7,7 @@
 namespace blinktrack::cmucam2 {
 namespace {
 
-// Any setting as a number of the protocol: a flag is 0 or 1, and a choice is its place in the list.
+// Reads a setting as a protocol number: a flag is 0 or 1, and a choice is its index.
 class Numbers {
  public:
   explicit Numbers(const Values& settings) : settings_(settings) {}

@@ -1,4 +1,4 @@
-// Settings as the commands that carry them out.
+// Translates the CMUcam2's settings into commands.
 #pragma once
 
 #include "device-backends/base/status.h"
@@ -7,12 +7,12 @@
 
 namespace blinktrack::cmucam2 {
 
-// All but the three below.
+// Every command but those for the window, raw mode and the stream.
 std::vector<Command> ModeCommands(const Values& settings);
 // The picture's size must be known first.
 absl::StatusOr<Command> WindowCommand(const Values& settings, const Modes& modes);
 Command RawModeCommand(const Values& settings);
-// What the camera is to do between actions, if anything.
+// The command that runs between actions, if any.
 std::optional<Command> StreamCommand(const Values& settings);
 
 // The slowest rate that the sensor has at or above this one.

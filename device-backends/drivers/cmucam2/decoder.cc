@@ -42,7 +42,7 @@ class BoardDecoder : public Decoder {
   void Configure(const Values& settings) override {
     byte_time_ = ByteTime(settings.at("baud").integer()) * (1 + settings.at("delay").number() / 10);
     for (const Command& command : ModeCommands(settings)) {
-      if (!modes_.Holds(command)) modes_.Apply(command);
+      if (!modes_.IsInForce(command)) modes_.Apply(command);
     }
     modes_.Apply(WindowCommand(settings, modes_).value_or(Command{"VW"}));
     modes_.Apply(RawModeCommand(settings));
@@ -50,7 +50,7 @@ class BoardDecoder : public Decoder {
   }
 
   void Decode(const WireRecord& record, Observer& observer) override {
-    if (record.channel == Channel::kSent) return HearSent(record.bytes);
+    if (record.channel == Channel::kSent) return OnSent(record.bytes);
     if (record.channel != Channel::kSerial) return;
     arrival_ = record.time;
     reader_.Add(record.bytes);
@@ -62,7 +62,7 @@ class BoardDecoder : public Decoder {
   ErrorCounts errors() const override { return errors_; }
 
  private:
-  void HearSent(ByteSpan bytes) {
+  void OnSent(ByteSpan bytes) {
     // A lone CR stops a stream, and cuts its last packet short.
     stopping_ = bytes.size() == 1;
     const bool raw = (modes_.Of("RM") & kRawInput) != 0;
@@ -88,7 +88,7 @@ class BoardDecoder : public Decoder {
     for (const Packet& packet : packets) {
       exposed_ = EndsAFrame(packet) ? timestamper_.Date(arrival_, index++, count) - latency
                                     : arrival_ - latency;
-      std::visit([&](const auto& content) { Pass(content, observer); }, packet);
+      std::visit([&](const auto& content) { OnPacket(content, observer); }, packet);
       if (!EndsAFrame(packet)) continue;
       if (!readings_.readings().empty())
         observer.OnMeasurements({arrival_, exposed_, readings_.readings()});
@@ -96,17 +96,17 @@ class BoardDecoder : public Decoder {
     }
   }
 
-  void Pass(const Reply& reply, Observer& /*observer*/) {
+  void OnPacket(const Reply& reply, Observer& /*observer*/) {
     if (reply.kind == Reply::kNck && !stopping_) ++errors_["refused_commands"];
     if (reply.kind == Reply::kBanner) modes_.NoteBanner(reply.text);
     if (reply.kind == Reply::kNumbers && modes_.last_command() == "GW")
       modes_.NoteWindow(reply.numbers);
   }
 
-  void Pass(const TrackPacket& packet, Observer& observer) {
+  void OnPacket(const TrackPacket& packet, Observer& observer) {
     readings_.Add("pan", "servo steps", packet.pan);
     readings_.Add("tilt", "servo steps", packet.tilt);
-    if (HasPlace(packet)) {
+    if (HasPosition(packet)) {
       const Window full = modes_.full_window();
       return observer.OnSpot(
           {.timing = {.arrival = arrival_, .counter_bits = 0, .exposed = exposed_},
@@ -120,24 +120,24 @@ class BoardDecoder : public Decoder {
       readings_.Add(kNames.at(field), "as sent", packet.fields.at(field));
   }
 
-  void Pass(const MeanPacket& packet, Observer& /*observer*/) {
+  void OnPacket(const MeanPacket& packet, Observer& /*observer*/) {
     for (size_t field = 0; field < packet.fields.size(); ++field)
       readings_.Add(MeanPacket::kNames.at(field), "levels", packet.fields.at(field));
   }
 
-  void Pass(const HistogramPacket& packet, Observer& /*observer*/) {
+  void OnPacket(const HistogramPacket& packet, Observer& /*observer*/) {
     readings_.Add("histogram", "256ths",
                   std::vector<double>(packet.bins.begin(), packet.bins.end()));
     readings_.Add("histogram_total", "pixels", packet.total);
   }
 
-  // These go out with the packet that they come before.
-  void Pass(const RowPacket& packet, Observer& /*observer*/) {
+  // Row statistics are published with the T or S packet that follows them.
+  void OnPacket(const RowPacket& packet, Observer& /*observer*/) {
     readings_ = {};
     for (const auto& [name, unit, values] : packet.columns) readings_.Add(name, unit, values);
   }
 
-  void Pass(const Raster& raster, Observer& observer) {
+  void OnPacket(const Raster& raster, Observer& observer) {
     errors_["damaged_rows"] += raster.damaged_rows;
     // A column is two of the sensor's pixels wide.
     const std::vector<int>& steps = modes_.ArgumentsOf("DS");

@@ -1,10 +1,10 @@
+// Decodes a CMUcam2's output: T packets to spots, pictures to snapshots, the rest to measurements.
 #pragma once
 
 #include "device-backends/core/device.h"
 
 namespace blinktrack::cmucam2 {
 
-// T packets become spots, frames and bitmaps snapshots, and the rest measurements.
 std::unique_ptr<Decoder> MakeDecoder();
 
 }  // namespace blinktrack::cmucam2

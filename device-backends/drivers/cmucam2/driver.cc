@@ -6,7 +6,7 @@
 namespace blinktrack::cmucam2 {
 namespace {
 
-Values AsTheSensorHasThem(const Values& settings) {
+Values WithRoundedFrameRate(const Values& settings) {
   return Overlaid(settings,
                   {{"frame_rate", RoundedFrameRate(settings.at("frame_rate").integer())}});
 }
@@ -19,7 +19,7 @@ class BoardDriver : public Driver {
   absl::StatusOr<Values> Start(const Values& settings) override {
     ASSIGN_OR_RETURN(std::unique_ptr<SerialConnection> port, open_());
     board_ = std::make_unique<Board>(SerialLine(std::move(port), wire_, stop_));
-    settings_ = AsTheSensorHasThem(settings);
+    settings_ = WithRoundedFrameRate(settings);
     RETURN_IF_ERROR(board_->link().SetBaud(settings.at("baud").integer()));
     RETURN_IF_ERROR(board_->Reset());
     RETURN_IF_ERROR(board_->Resume(settings_));
@@ -35,7 +35,7 @@ class BoardDriver : public Driver {
                       "baud after moving them.",
                       settings_.at("baud").integer()));
     }
-    const Values wanted = AsTheSensorHasThem(settings);
+    const Values wanted = WithRoundedFrameRate(settings);
     const absl::Status applied = board_->Resume(wanted);
     if (applied.ok()) return settings_ = wanted;
     return ResumeAfter(applied);
@@ -54,7 +54,7 @@ class BoardDriver : public Driver {
   Values TakeChanges() override { return std::exchange(changes_, {}); }
 
   void Stop() override {
-    if (board_) board_->link().Abandon();
+    if (board_) board_->link().StopWithoutWaiting();
     board_.reset();
   }
 
@@ -63,7 +63,7 @@ class BoardDriver : public Driver {
   Details details() const override { return {{"firmware", board_->link().banner()}}; }
 
  private:
-  // Unless it was the camera that failed, it goes back to what it was doing.
+  // Resumes the previous settings, unless `outcome` is a failure of the camera itself.
   absl::Status ResumeAfter(const absl::Status& outcome) {
     if (!outcome.ok() && !IsRefusal(outcome)) return outcome;
     const absl::Status resumed = board_->Resume(settings_);

@@ -1,3 +1,4 @@
+// The CMUcam2's driver, which configures the camera and runs its actions over a serial port.
 #pragma once
 
 #include "device-backends/core/device.h"

@@ -13,9 +13,9 @@ constexpr int kPromptAttempts = 4;
 // A packet may pause for 63 ms after its first byte, so the line is quiet only after longer.
 constexpr Duration kQuiet = 100ms;
 constexpr Duration kQuietAfterPrompt = 15ms;
-// A frame that is under way may be sent to its end. This is the longest, with some to spare.
-constexpr size_t kMaxLeftovers = 150'000;
-constexpr Duration kMaxDrain = 15s;
+// A frame in progress may be sent to its end. This is the largest frame, plus a margin.
+constexpr size_t kMaxDrainBytes = 150'000;
+constexpr Duration kDrainTimeout = 15s;
 constexpr Duration kReplyTimeout = 1500ms;
 constexpr size_t kMaxPacketsInAnAnswer = 16;
 constexpr std::array<uint8_t, 1> kReturn = {'\r'};
@@ -64,15 +64,16 @@ absl::StatusOr<bool> Link::TryReset(bool raw) {
   return false;
 }
 
-// Raw input may be waiting for up to 255 arguments. Zeros fill them, and then make commands of
-// three bytes each, which the camera answers.
+// Finds the command boundary in raw input mode. The camera may be waiting for up to 255 arguments.
+// Zeros fill those, and then form three-byte commands, which the camera answers.
 absl::Status Link::AlignRawInput() {
-  // The command that they finish may start a stream, so a CR follows, and zeros for it as a count.
+  // The completed command may start a stream, so a CR follows. More zeros follow in case the camera
+  // reads that CR as an argument count.
   Bytes filler(256 + 1 + 16);
   filler[256] = '\r';
-  RETURN_IF_ERROR(Provoke(filler).status());
+  RETURN_IF_ERROR(SendAndDrain(filler).status());
   for (int zeros = 0; zeros < 3; ++zeros) {
-    ASSIGN_OR_RETURN(const std::string answer, Provoke(Bytes(1)));
+    ASSIGN_OR_RETURN(const std::string answer, SendAndDrain(Bytes(1)));
     if (!answer.empty()) break;
   }
   return absl::OkStatus();
@@ -81,21 +82,21 @@ absl::Status Link::AlignRawInput() {
 absl::Status Link::Halt() {
   if (busy_ && (modes_.Of("RM") & kRawInput) != 0) {
     // At the prompt, a CR would be taken for the start of a name.
-    if (modes_.Of("PM") != 0) RETURN_IF_ERROR(Provoke({}).status());
-    ASSIGN_OR_RETURN(const std::string answer, Provoke(kReturn));
+    if (modes_.Of("PM") != 0) RETURN_IF_ERROR(SendAndDrain({}).status());
+    ASSIGN_OR_RETURN(const std::string answer, SendAndDrain(kReturn));
     if (!answer.ends_with(':')) RETURN_IF_ERROR(AlignRawInput());
   } else if (busy_) {
     ASSIGN_OR_RETURN(const bool prompted, ReachPrompt());
     if (!prompted) return Unanswered();
   }
   busy_ = false;
-  // Under raw mode a refusal may look like success, so the proof is a plain ACK.
+  // In raw mode a refusal may look like success, so only a plain ACK confirms that it is off.
   for (int attempt = 0; modes_.Of("RM") != 0; ++attempt) {
     if (attempt == kCommandAttempts) return Unanswered();
     const bool raw = (modes_.Of("RM") & kRawInput) != 0;
-    ASSIGN_OR_RETURN(const std::string reply, Provoke(Command{"RM", {0}}.Encode(raw)));
+    ASSIGN_OR_RETURN(const std::string reply, SendAndDrain(Command{"RM", {0}}.Encode(raw)));
     if (reply.ends_with("NCK\r:")) continue;
-    ASSIGN_OR_RETURN(const std::string answer, Provoke(kReturn));
+    ASSIGN_OR_RETURN(const std::string answer, SendAndDrain(kReturn));
     if (answer.ends_with("ACK\r:")) modes_.Apply({"RM", {0}});
     if (answer.empty() && raw) RETURN_IF_ERROR(AlignRawInput());
   }
@@ -103,32 +104,32 @@ absl::Status Link::Halt() {
   return absl::OkStatus();
 }
 
-void Link::Abandon() {
+void Link::StopWithoutWaiting() {
   if (busy_) line_.Write(kReturn).IgnoreError();
 }
 
-// Binary data may hold a ':', and stopping a stream may give no ACK. So the proof is a second CR.
+// Binary data may hold a ':', and stopping a stream may give no ACK, so a second CR confirms it.
 absl::StatusOr<bool> Link::ReachPrompt() {
   for (int attempt = 0, prompts = 0; attempt < kPromptAttempts; ++attempt) {
-    ASSIGN_OR_RETURN(const std::string answer, Provoke(kReturn));
+    ASSIGN_OR_RETURN(const std::string answer, SendAndDrain(kReturn));
     if (answer == "ACK\r:" || (answer == ":" && ++prompts == 2)) return true;
   }
   return false;
 }
 
 // Sends some bytes, and returns the last few that come before the line is quiet.
-absl::StatusOr<std::string> Link::Provoke(ByteSpan bytes) {
+absl::StatusOr<std::string> Link::SendAndDrain(ByteSpan bytes) {
   if (!bytes.empty()) RETURN_IF_ERROR(line_.Write(bytes));
   const Seconds byte_time = ByteTime(line_.baud()) * (1 + modes_.Of("DM") / 10.0);
   std::string tail;
   size_t count = 0;
   const Duration start = listened();
   last_byte_ = start + FromSeconds(ToSeconds(ByteTime(line_.baud()) * bytes.size()));
-  while (count < kMaxLeftovers && listened() - start < kMaxDrain) {
+  while (count < kMaxDrainBytes && listened() - start < kDrainTimeout) {
     const Duration enough =
         (tail == "ACK\r:" ? kQuietAfterPrompt : kQuiet) + FromSeconds(ToSeconds(3 * byte_time));
-    if (quiet() >= enough) return tail;
-    ASSIGN_OR_RETURN(const ByteSpan came, line_.Read(enough - quiet()));
+    if (since_last_byte() >= enough) return tail;
+    ASSIGN_OR_RETURN(const ByteSpan came, line_.Read(enough - since_last_byte()));
     if (!came.empty()) last_byte_ = std::max(last_byte_, listened());
     count += came.size();
     tail += TextOf(came);
@@ -139,15 +140,16 @@ absl::StatusOr<std::string> Link::Provoke(ByteSpan bytes) {
       "jumpers?");
 }
 
-absl::StatusOr<std::vector<Packet>> Link::Run(const Command& command, const Watcher& watcher) {
+absl::StatusOr<std::vector<Packet>> Link::Run(const Command& command,
+                                              const ProgressCallback& on_progress) {
   std::vector<Packet> packets;
   RETURN_IF_ERROR(Transact(command, [&]() -> absl::StatusOr<Outcome> {
     packets.clear();
     ASSIGN_OR_RETURN(const Outcome outcome, AwaitAcknowledgement());
     if (outcome != Outcome::kAccepted) return outcome;
-    ASSIGN_OR_RETURN(const bool prompted, AwaitPrompt(packets, watcher));
+    ASSIGN_OR_RETURN(const bool prompted, AwaitPrompt(packets, on_progress));
     busy_ = !prompted;
-    // The command that turns acknowledgements off is still refused aloud.
+    // A refused command to turn acknowledgements off still gets an NCK.
     if (prompted && !packets.empty() && Is(packets.front(), Reply::kNck)) return Outcome::kRefused;
     return prompted ? Outcome::kAccepted : Outcome::kUnanswered;
   }));
@@ -182,7 +184,7 @@ absl::Status Link::Write(const Command& command) {
   modes_.Apply(command);
   busy_ = true;
   bytes_since_command_ = 0;
-  last_byte_ = last_sense_ = listened();
+  last_byte_ = last_valid_data_ = listened();
   return absl::OkStatus();
 }
 
@@ -200,13 +202,15 @@ absl::StatusOr<Link::Outcome> Link::AwaitAcknowledgement() {
   return Outcome::kUnanswered;
 }
 
-absl::StatusOr<bool> Link::AwaitPrompt(std::vector<Packet>& packets, const Watcher& watcher) {
-  last_sense_ = listened();
-  while (senseless() < timeout() && packets.size() < kMaxPacketsInAnAnswer) {
+absl::StatusOr<bool> Link::AwaitPrompt(std::vector<Packet>& packets,
+                                       const ProgressCallback& on_progress) {
+  last_valid_data_ = listened();
+  while (since_valid_data() < timeout() && packets.size() < kMaxPacketsInAnAnswer) {
     ASSIGN_OR_RETURN(std::optional<Packet> packet, Next(timeout()));
     if (Is(packet, Reply::kPrompt)) return true;
     if (packet) packets.push_back(*std::move(packet));
-    if (watcher && !watcher(bytes_since_command_)) return absl::CancelledError("it was cancelled.");
+    if (on_progress && !on_progress(bytes_since_command_))
+      return absl::CancelledError("it was cancelled.");
   }
   return false;
 }
@@ -221,12 +225,12 @@ absl::StatusOr<std::optional<Packet>> Link::Next(Duration wait) {
     const uint64_t skipped = reader_.skipped_bytes();
     reader_.Add(bytes);
     packet = reader_.Next(modes_);
-    // A long packet that is still coming counts as sense.
+    // Part of a long packet counts as valid data.
     if (!packet && reader_.mid_packet() && reader_.skipped_bytes() == skipped)
-      last_sense_ = listened();
+      last_valid_data_ = listened();
   }
   const Reply* reply = packet ? std::get_if<Reply>(&*packet) : nullptr;
-  if (packet && reply == nullptr) last_sense_ = listened();
+  if (packet && reply == nullptr) last_valid_data_ = listened();
   if (reply != nullptr && reply->kind == Reply::kBanner) modes_.NoteBanner(banner_ = reply->text);
   if (reply != nullptr && reply->kind == Reply::kNumbers && modes_.last_command() == "GW")
     modes_.NoteWindow(reply->numbers);

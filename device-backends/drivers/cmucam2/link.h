@@ -1,3 +1,5 @@
+// Sends commands to a CMUcam2 one at a time, with retries, and reads its packets. Only the driver's
+// thread may call it.
 #pragma once
 
 #include "device-backends/drivers/cmucam2/packet_reader.h"
@@ -5,42 +7,41 @@
 
 namespace blinktrack::cmucam2 {
 
-// The conversation with a camera, one command at a time. It belongs to one thread.
 class Link {
  public:
-  // Is told how many bytes of a long answer have come, and returns false to give up on it.
-  using Watcher = std::function<bool(size_t bytes)>;
+  // Receives the number of bytes of the answer so far, and returns false to cancel.
+  using ProgressCallback = std::function<bool(size_t bytes)>;
 
   explicit Link(SerialLine line) : line_(std::move(line)) { reader_.TrustModes(); }
 
   absl::Status SetBaud(int baud) { return line_.SetBaud(baud); }
 
-  // Finds a camera in any state, and resets it.
+  // Resets the camera, whatever mode it is in.
   absl::Status Reset();
   // Stops a stream or a sleep, and leaves the camera at its prompt with raw mode off.
   absl::Status Halt();
-  // The prompt may have been a byte of a damaged packet, so the next Halt makes sure.
-  void Distrust() { busy_ = true; }
-  // Stops a stream, and waits for no answer.
-  void Abandon();
+  // Makes the next Halt verify the prompt, which may have been a byte of a damaged packet.
+  void MarkBusy() { busy_ = true; }
+  void StopWithoutWaiting();
 
   // Returns the packets between the acknowledgement and the prompt. FailedPrecondition means that
   // the camera keeps refusing it.
-  absl::StatusOr<std::vector<Packet>> Run(const Command& command, const Watcher& watcher = nullptr);
-  // For a command whose answer goes on until Halt.
+  absl::StatusOr<std::vector<Packet>> Run(const Command& command,
+                                          const ProgressCallback& on_progress = nullptr);
+  // Starts a command whose output continues until Halt.
   absl::Status Begin(const Command& command);
-  // Sends it, and waits for nothing.
+  // Sends a command without waiting for a reply.
   absl::Status Write(const Command& command);
 
-  // The next packet, if one is whole after one wait.
+  // Reads the port at most once, and returns the next packet if it is complete.
   absl::StatusOr<std::optional<Packet>> Next(Duration wait);
 
   const Modes& modes() const { return modes_; }
   const std::string& banner() const { return banner_; }
   Duration listened() const { return line_.listened(); }
-  // How long it has sent nothing at all, and nothing that could be read.
-  Duration quiet() const { return listened() - last_byte_; }
-  Duration senseless() const { return listened() - last_sense_; }
+  // The listening time since any byte, and since valid data, last arrived.
+  Duration since_last_byte() const { return listened() - last_byte_; }
+  Duration since_valid_data() const { return listened() - last_valid_data_; }
   // The longest that a healthy camera takes over one packet.
   Duration timeout() const;
 
@@ -50,8 +51,9 @@ class Link {
   absl::Status Transact(const Command& command,
                         const std::function<absl::StatusOr<Outcome>()>& await);
   absl::StatusOr<Outcome> AwaitAcknowledgement();
-  absl::StatusOr<bool> AwaitPrompt(std::vector<Packet>& packets, const Watcher& watcher = nullptr);
-  absl::StatusOr<std::string> Provoke(ByteSpan bytes);
+  absl::StatusOr<bool> AwaitPrompt(std::vector<Packet>& packets,
+                                   const ProgressCallback& on_progress = nullptr);
+  absl::StatusOr<std::string> SendAndDrain(ByteSpan bytes);
   absl::StatusOr<bool> ReachPrompt();
   absl::StatusOr<bool> TryReset(bool raw);
   absl::Status AlignRawInput();
@@ -60,10 +62,10 @@ class Link {
   Modes modes_;
   PacketReader reader_;
   std::string banner_;
-  bool busy_ = true;  // It may not be at its prompt.
+  bool busy_ = true;  // The camera may not be at its prompt.
   size_t bytes_since_command_ = 0;
   Duration last_byte_{};
-  Duration last_sense_{};
+  Duration last_valid_data_{};
 };
 
 }  // namespace blinktrack::cmucam2

@@ -26,7 +26,7 @@ void PacketReader::Clear() {
 }
 
 Parsed PacketReader::Parse(ByteSpan bytes, const Modes& modes, bool flushing) const {
-  // A false start would hold up the packets behind it until it was found out.
+  // Try only the packet types that the modes allow: a false start byte delays later packets.
   const auto expected = [&](bool by_the_modes) { return by_the_modes || !modes_trusted_; };
   const std::string& command = modes.last_command();
   const int track_lines = modes.Of("LM", kTrackLines);

@@ -1,11 +1,11 @@
+// Splits a CMUcam2's byte stream into packets, whatever the read boundaries and pauses. Unparsable
+// input is skipped a byte at a time, so corruption loses only the packet that it is in.
 #pragma once
 
 #include "device-backends/drivers/cmucam2/packets.h"
 
 namespace blinktrack::cmucam2 {
 
-// Cuts a camera's bytes into packets, however they are split and however long they pause. What is
-// no packet is passed over a byte at a time, so damage costs only the packet that it is in.
 class PacketReader {
  public:
   void Add(ByteSpan bytes) { bytes_.insert(bytes_.end(), bytes.begin(), bytes.end()); }
@@ -14,7 +14,7 @@ class PacketReader {
   // Drops an unfinished packet. A command is sent only to a camera that has stopped.
   void Clear();
 
-  // Whether the modes came from the commands themselves. Otherwise any prefix may turn up.
+  // Declares that the modes come from the commands sent. Until then, any prefix is accepted.
   void TrustModes() { modes_trusted_ = true; }
 
   bool mid_packet() const { return at_ < bytes_.size(); }
@@ -25,7 +25,7 @@ class PacketReader {
 
   Bytes bytes_;
   size_t at_ = 0;
-  size_t checked_ = 0;  // Of the unfinished packet.
+  size_t checked_ = 0;  // Bytes of the unfinished packet that have been scanned.
   bool modes_trusted_ = false;
   uint64_t skipped_bytes_ = 0;
 };

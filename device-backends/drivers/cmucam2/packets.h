@@ -1,4 +1,4 @@
-// Everything that a CMUcam2 says.
+// The replies and packets that a CMUcam2 sends, and their parsers.
 #pragma once
 
 #include <variant>
@@ -15,7 +15,7 @@ struct Reply {
   std::vector<int> numbers;
 };
 
-// T. A field that the output mask leaves out is absent.
+// A T packet. A field that the output mask leaves out is absent.
 struct TrackPacket {
   enum Field : uint8_t { kX, kY, kLeft, kTop, kRight, kBottom, kPixels, kConfidence, kFields };
 
@@ -25,7 +25,7 @@ struct TrackPacket {
   std::optional<int> tilt;
 };
 
-// S: three means, and then three mean absolute deviations.
+// An S packet: three means, and then three mean absolute deviations.
 struct MeanPacket {
   static constexpr std::array<std::string_view, 6> kNames = {
       "red_mean", "green_mean", "blue_mean", "red_deviation", "green_deviation", "blue_deviation"};
@@ -33,13 +33,13 @@ struct MeanPacket {
   std::array<std::optional<int>, kNames.size()> fields;
 };
 
-// H.
+// An H packet.
 struct HistogramPacket {
   std::vector<int> bins;
   std::optional<int> total;
 };
 
-// F, and the line modes that are pictures.
+// A frame (an F packet), or the output of a line mode that is a picture.
 struct Raster {
   enum Kind : uint8_t { kFrame, kBitmap, kCells };
 
@@ -64,7 +64,7 @@ struct RowPacket {
 
 using Packet = std::variant<Reply, TrackPacket, MeanPacket, HistogramPacket, Raster, RowPacket>;
 
-// What the start of some bytes turns out to be. With no packet, it is unfinished or it is nothing.
+// The result of parsing the start of a buffer: a packet, an unfinished one, or neither (no match).
 struct Parsed {
   std::optional<Packet> packet;
   size_t size = 0;
@@ -75,7 +75,8 @@ struct Parsed {
 Parsed ParseText(ByteSpan bytes, const Modes& modes);
 Parsed ParseRaw(ByteSpan bytes, const Modes& modes);
 
-// These start at 01, AA, FC and FE. A frame's first `checked` bytes have been looked at before.
+// Binary packets, whose first bytes are 01, AA, FC, FE and FE. ParseFrame skips the first `checked`
+// bytes, which an earlier call has scanned.
 Parsed ParseFrame(ByteSpan bytes, size_t checked);
 Parsed ParseBitmap(ByteSpan bytes);
 Parsed ParseCells(ByteSpan bytes);

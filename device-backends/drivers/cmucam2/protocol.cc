@@ -98,7 +98,7 @@ void Modes::Apply(const Command& command) {
   for (auto& [key, values] : StoredBy(command)) arguments_[key] = std::move(values);
 }
 
-bool Modes::Holds(const Command& command) const {
+bool Modes::IsInForce(const Command& command) const {
   const ArgumentMap stored = StoredBy(command);
   return !stored.empty() && std::ranges::all_of(stored, [&](const auto& entry) {
     return arguments_.at(entry.first) == entry.second;

@@ -13,9 +13,9 @@
 namespace blinktrack::cmucam2 {
 
 inline constexpr std::array kBaudRates = {115200, 57600, 38400, 19200, 9600, 4800, 2400, 1200};
-inline constexpr int kDarkest = 16;
-inline constexpr int kBrightest = 240;
-inline constexpr int kGridCells = 8;  // Of the reference frame, each way.
+inline constexpr int kMinLevel = 16;
+inline constexpr int kMaxLevel = 240;
+inline constexpr int kGridCells = 8;  // Cells along each side of the reference frame.
 
 enum RawBit : uint8_t { kRawOutput = 1, kNoAcknowledgements = 2, kRawInput = 4 };
 enum ServoBit : uint8_t { kSteerPan = 1, kSteerTilt = 2, kReportPan = 4, kReportTilt = 8 };
@@ -40,7 +40,7 @@ enum Register : uint8_t {
   kAutoGain = 19
 };
 enum ColourBit : uint8_t { kAutoWhiteBalance = 4, kRgb = 8 };
-// By the clock divider's value. No source lists 9.
+// Indexed by the clock divider's value. No source gives the rate for a divider of 9.
 inline constexpr std::array kFrameRatesHz = {50, 26, 17, 13, 11, 9, 8, 7, 6, 5, 5};
 
 struct Command {
@@ -68,16 +68,15 @@ struct Window {
   bool operator==(const Window&) const = default;
 };
 
-// What the commands so far have left in force. Packets do not describe themselves, so they cannot
-// be read without this.
+// The state that the commands so far have set. Packets cannot be parsed without it.
 class Modes {
  public:
   // As after a reset.
   Modes();
 
   void Apply(const Command& command);
-  // Whether it would change nothing.
-  bool Holds(const Command& command) const;
+  // Whether the command's arguments are already in force, so that it need not be sent.
+  bool IsInForce(const Command& command) const;
 
   // The arguments in force for a command. LM, OM and CR have one set for each first argument.
   const std::vector<int>& ArgumentsOf(const std::string& name) const;
@@ -88,7 +87,7 @@ class Modes {
   bool differencing() const { return last_command_ == "FD" || last_command_ == "MD"; }
 
   void NoteBanner(std::string_view banner) { ov7620_ = banner.ends_with("c7"); }
-  // Takes an answer to GW. Boards differ from the manual, and from each other.
+  // Takes the picture's size from GW's answer, since boards differ from the manual and each other.
   void NoteWindow(const std::vector<int>& corners);
 
   // The number that the camera gives its first column and row.

@@ -10,7 +10,7 @@ namespace {
 
 constexpr Range kByte = {0, 255};
 
-Setting StartingAt(const char* initial, Setting choice) {
+Setting WithDefault(const char* initial, Setting choice) {
   choice.initial = initial;
   return choice;
 }
@@ -88,8 +88,8 @@ std::vector<Setting> OutputRows() {
       Integer("mean_mask", kByte, 255, "", "The same for an S packet."),
       Integer("track_row_mask", kByte, 255, "", "The same for the rows of track_lines."),
       Integer("mean_row_mask", kByte, 255, "", "The same for the rows of mean_lines."),
-      StartingAt("full", Choice("no_target_packet", {"none", "short", "full"},
-                                "What is sent when nothing is tracked.")),
+      WithDefault("full", Choice("no_target_packet", {"none", "short", "full"},
+                                 "What is sent when nothing is tracked.")),
       Choice("exact_counts", {"off", "track", "histogram", "both"}, "Add 16-bit counts of pixels."),
   };
 }
@@ -109,7 +109,7 @@ std::vector<Setting> ServoRows() {
          Integer(axis + "_step", kByte, 5, "", "In servo positions of 8.68 µs.")});
   }
   for (const char* led : {"led_0", "led_1"})
-    rows.push_back(StartingAt("auto", Choice(led, {"off", "on", "auto"}, "A status LED.")));
+    rows.push_back(WithDefault("auto", Choice(led, {"off", "on", "auto"}, "A status LED.")));
   return rows;
 }
 
@@ -145,7 +145,7 @@ const SettingsTable& Settings() {
 
 Setting ChannelSetting(std::string name, bool all, std::string help) {
   if (all) return Choice(std::move(name), {"all", "red", "green", "blue"}, std::move(help));
-  return StartingAt("green", Choice(std::move(name), {"red", "green", "blue"}, std::move(help)));
+  return WithDefault("green", Choice(std::move(name), {"red", "green", "blue"}, std::move(help)));
 }
 
 }  // namespace blinktrack::cmucam2

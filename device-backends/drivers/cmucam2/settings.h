@@ -1,3 +1,4 @@
+// The CMUcam2's settings table.
 #pragma once
 
 #include "device-backends/core/settings.h"
@@ -10,7 +11,7 @@ const SettingsTable& Settings();
 inline constexpr std::array kColourBounds = {"red_min",   "red_max",  "green_min",
                                              "green_max", "blue_min", "blue_max"};
 
-// A row that chooses a channel, of which green is the default. `all` comes first if it is allowed.
+// A choice of colour channel. The default is green, or "all" if `all` allows that choice.
 Setting ChannelSetting(std::string name, bool all, std::string help);
 
 }  // namespace blinktrack::cmucam2

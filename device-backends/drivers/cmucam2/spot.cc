@@ -12,7 +12,7 @@ bool HasBox(const TrackPacket& packet) {
          packet.fields[kBottom];
 }
 
-// From a packet's coordinates, which when differencing are cells of a grid over the window.
+// Maps a packet's coordinates to pixels. When differencing, they are cells of a grid on the window.
 struct Axis {
   double scale;
   double offset;
@@ -29,14 +29,14 @@ Axis AxisOf(const Modes& modes, int first, int size) {
 
 }  // namespace
 
-bool HasPlace(const TrackPacket& packet) {
+bool HasPosition(const TrackPacket& packet) {
   return (packet.fields[kX] && packet.fields[kY]) || HasBox(packet);
 }
 
 std::optional<SpotFrame::Spot> SpotOf(const TrackPacket& packet, const Modes& modes) {
   const auto field = [&](TrackPacket::Field which) { return packet.fields.at(which).value_or(0); };
-  // Up to three pixels also count as 0 pixels, but coordinates start at 1.
-  if (!HasPlace(packet) || std::max({field(kX), field(kY), field(kRight), field(kBottom)}) == 0)
+  // Coordinates start at 1, so 0 means no target. The pixel count cannot tell: 1 to 3 round to 0.
+  if (!HasPosition(packet) || std::max({field(kX), field(kY), field(kRight), field(kBottom)}) == 0)
     return std::nullopt;
 
   const Window window = modes.window();
@@ -45,8 +45,7 @@ std::optional<SpotFrame::Spot> SpotOf(const TrackPacket& packet, const Modes& mo
   SpotFrame::Spot spot = {.x = x.Centre(field(kX)), .y = y.Centre(field(kY))};
   if (packet.fields[kConfidence]) spot.confidence = field(kConfidence) / 255.0;
 
-  // The count of pixels comes in eighths, rounded and capped. The confidence is their share of the
-  // box.
+  // The pixel count is divided by 8, rounded and capped. The confidence is the box's fill ratio.
   double count = 8 * field(kPixels);
   if (HasBox(packet)) {
     const Rectangle box = {x.Edge(field(kLeft), -1), y.Edge(field(kTop), -1),

@@ -1,3 +1,4 @@
+// Parsers for the CMUcam2's replies, and for its T, S and H packets in text or raw mode.
 #include <algorithm>
 #include <bit>
 
@@ -7,7 +8,7 @@ namespace blinktrack::cmucam2 {
 namespace {
 
 constexpr size_t kMaxLineBytes = 160;
-constexpr size_t kMaxBanner = 24;
+constexpr size_t kMaxBannerBytes = 24;
 constexpr uint8_t kRawStart = 0xff;
 
 unsigned TrackMaskOf(const Modes& modes) {
@@ -41,7 +42,7 @@ std::optional<Packet> TrackOf(std::span<const int> values, const Modes& modes) {
   TrackPacket packet;
   unsigned servos = ServosOf(modes);
   const size_t expected = FieldsOf('T', modes);
-  // A log may not say that the servos were asked for.
+  // A recording may lack the SM command that turned servo reports on.
   if (expected == TrackPacket::kFields && servos == 0 && values.size() == expected + 2) {
     servos = kReportPan | kReportTilt;
   } else if (values.size() != expected) {
@@ -105,10 +106,10 @@ Parsed ParseWord(std::string_view text, std::string_view word, Reply::Kind kind)
 // A CMUcam3 puts no CR between the banner and the prompt.
 Parsed ParseBanner(std::string_view text) {
   if (Parsed start = ParseWord(text, "CMUcam", Reply::kBanner); !start.packet) return start;
-  text = text.substr(0, kMaxBanner);
+  text = text.substr(0, kMaxBannerBytes);
   const auto* end =
       std::ranges::find_if(text, [](char c) { return c < ' ' || c > '~' || c == ':'; });
-  if (end == text.end()) return {.unfinished = text.size() < kMaxBanner};
+  if (end == text.end()) return {.unfinished = text.size() < kMaxBannerBytes};
   if (*end != '\r' && *end != ':') return {};
   const std::string banner(text.begin(), end);
   return {Reply{Reply::kBanner, banner}, banner.size()};
@@ -139,7 +140,7 @@ Parsed ParseText(ByteSpan bytes, const Modes& modes) {
   return parsed;
 }
 
-// Only the modes tell its length. No value is 255, so one that is starts the next packet.
+// A raw packet's length follows from the modes. No field is 255, so a 255 starts the next packet.
 Parsed ParseRaw(ByteSpan bytes, const Modes& modes) {
   if (bytes.size() < 2) return {.unfinished = true};
   const char letter = TextOf(bytes)[1];

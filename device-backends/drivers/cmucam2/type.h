@@ -1,3 +1,4 @@
+// The device type `cmucam2`: a serial camera that tracks one colour blob on board.
 #pragma once
 
 #include "device-backends/core/device.h"

@@ -7,12 +7,11 @@ namespace blinktrack::grasshopper {
 namespace {
 
 constexpr int kTriggerAttempts = 3;
-// Beyond the exposure and the readout.
+// Allowed on top of the exposure and the readout.
 constexpr std::chrono::milliseconds kTriggerTimeout{500};
-// The wait for an external trigger looks this seldom, and no more than a few can come meanwhile.
-constexpr std::chrono::milliseconds kExternalLook{20};
-// Taking the frames counts as this share of the progress.
-constexpr double kShareForTaking = 0.3;
+// The frame count is polled at this interval, in which only a few external triggers can come.
+constexpr std::chrono::milliseconds kExternalPollInterval{20};
+constexpr double kCaptureShareOfProgress = 0.3;
 
 class Burst {
  public:
@@ -31,7 +30,7 @@ class Burst {
                      ring.capacity, camera_.stream().mode.name(), frames_);
     }
     RETURN_IF_ERROR(WaitForOtherDevices());
-    RETURN_IF_ERROR(camera_.StopListening());
+    RETURN_IF_ERROR(camera_.StopTransmission());
     RETURN_IF_ERROR(WaitForOtherDevices());
     RETURN_IF_ERROR(camera_.allocator().CheckRoom(camera_.id(), camera_.stream()));
     RETURN_IF_ERROR(Arm());
@@ -39,12 +38,12 @@ class Burst {
     RETURN_IF_ERROR(external_ ? AwaitTriggers() : FireTriggers());
     RETURN_IF_ERROR(WaitForOtherDevices());
     RETURN_IF_ERROR(ReadOut());
-    // Nobody goes live again while another still needs the bus.
+    // No camera may go live again while another still needs the bus.
     return WaitForOtherDevices();
   }
 
  private:
-  absl::Status Until(const std::function<absl::StatusOr<bool>()>& done) {
+  absl::Status WaitUntil(const std::function<absl::StatusOr<bool>()>& done) {
     while (true) {
       if (reporter_.cancelled()) return absl::CancelledError("the burst was cancelled.");
       ASSIGN_OR_RETURN(const bool finished, done());
@@ -59,9 +58,9 @@ class Burst {
   }
 
   absl::Status TakeTurn() {
-    return Until([this]() -> absl::StatusOr<bool> {
+    return WaitUntil([this]() -> absl::StatusOr<bool> {
       RETURN_IF_ERROR(camera_.allocator().CheckRoom(camera_.id(), camera_.stream()));
-      return camera_.TryListen(/*in_turn=*/true);
+      return camera_.TryStartTransmission(/*in_turn=*/true);
     });
   }
 
@@ -74,26 +73,26 @@ class Burst {
     return FromSeconds(settings_.at("shutter").number() / 1000 + 1 / camera_.stream().rate_hz());
   }
 
-  // Leaves it holding, with an empty ring. Nothing says that turning hold off empties one, and the
-  // only way to is to send a frame, which needs the bus.
+  // Leaves the camera holding, with an empty ring. No document says that turning hold off empties
+  // the ring, so stale frames are removed by sending one, which needs the bus.
   absl::Status Arm() {
     RETURN_IF_ERROR(camera_.SetTrigger(TriggerWord("software", settings_)));
     RETURN_IF_ERROR(camera_.buffer().Hold());
-    RETURN_IF_ERROR(Until([exposed = Now() + ExposureTime()] { return Now() >= exposed; }));
+    RETURN_IF_ERROR(WaitUntil([exposed = Now() + ExposureTime()] { return Now() >= exposed; }));
     ASSIGN_OR_RETURN(const int stale, Count());
     if (stale == 0) return absl::OkStatus();
     RETURN_IF_ERROR(TakeTurn());
     RETURN_IF_ERROR(camera_.buffer().Send(stale));
-    RETURN_IF_ERROR(
-        Until([sent = Now() + Fetcher::PatienceFor(camera_.stream())] { return Now() >= sent; }));
-    return camera_.StopListening();
+    RETURN_IF_ERROR(WaitUntil(
+        [sent = Now() + Fetcher::FrameTimeout(camera_.stream())] { return Now() >= sent; }));
+    return camera_.StopTransmission();
   }
 
   absl::Status FireTriggers() {
     Time next = Now();
     for (int taken = 0; taken < frames_; ++taken) {
-      reporter_.Progress(kShareForTaking * taken / frames_, "taking frames");
-      RETURN_IF_ERROR(Until([&] { return Now() >= next; }));
+      reporter_.Progress(kCaptureShareOfProgress * taken / frames_, "taking frames");
+      RETURN_IF_ERROR(WaitUntil([&] { return Now() >= next; }));
       RETURN_IF_ERROR(WaitForOtherDevices());
       next = Now() + interval_;
       RETURN_IF_ERROR(TakeOne(taken + 1));
@@ -106,7 +105,7 @@ class Burst {
       const Time limit = Now() + 2 * ExposureTime() + kTriggerTimeout;
       bool fired = false;
       int count = 0;
-      RETURN_IF_ERROR(Until([&]() -> absl::StatusOr<bool> {
+      RETURN_IF_ERROR(WaitUntil([&]() -> absl::StatusOr<bool> {
         const bool late = Now() > limit;
         ASSIGN_OR_RETURN(fired, fired ? true : camera_.Fire());
         ASSIGN_OR_RETURN(count, Count());
@@ -120,12 +119,12 @@ class Burst {
   absl::Status AwaitTriggers() {
     RETURN_IF_ERROR(camera_.SetTrigger(TriggerWord("external", settings_)));
     int shown = -1;
-    RETURN_IF_ERROR(Until([&]() -> absl::StatusOr<bool> {
+    RETURN_IF_ERROR(WaitUntil([&]() -> absl::StatusOr<bool> {
       ASSIGN_OR_RETURN(const int count, Count());
       if (count >= frames_) return true;
       if (std::exchange(shown, count) != count)
-        reporter_.Progress(kShareForTaking * count / frames_, "waiting for triggers");
-      if (count + 1 < frames_ || count == 0) SleepUntil(Now() + kExternalLook);
+        reporter_.Progress(kCaptureShareOfProgress * count / frames_, "waiting for triggers");
+      if (count + 1 < frames_ || count == 0) SleepUntil(Now() + kExternalPollInterval);
       return false;
     }));
     // Further pulses must not push the first frames out of the ring.
@@ -133,7 +132,7 @@ class Burst {
   }
 
   absl::Status ReadOut() {
-    reporter_.Progress(kShareForTaking, "waiting for the bus");
+    reporter_.Progress(kCaptureShareOfProgress, "waiting for the bus");
     RETURN_IF_ERROR(TakeTurn());
     Fetcher fetcher(camera_, settings_);
     std::optional<uint32_t> expected;
@@ -149,15 +148,16 @@ class Burst {
       expected = frame->embedded.counter + 1;
       ASSIGN_OR_RETURN(const uint32_t timer, camera_.link().ReadCycleTimer());
       reporter_.Picture({.arrival = frame->arrival,
-                         .exposed = DateOf(frame->embedded.bus_time,
-                                           BusTimeOf(timer).value_or(Duration()), Now()),
+                         .exposed = HostTimeOf(frame->embedded.bus_time,
+                                               BusTimeOf(timer).value_or(Duration()), Now()),
                          .image = frame->image()});
-      reporter_.Progress(std::lerp(kShareForTaking, 1.0, (index + 1.0) / frames_), "reading out");
+      reporter_.Progress(std::lerp(kCaptureShareOfProgress, 1.0, (index + 1.0) / frames_),
+                         "reading out");
     }
     reporter_.Result({{"frames", frames_},
                       {"resends", fetcher.resends()},
                       {"last_counter", expected.value_or(0) - 1}});
-    return camera_.StopListening();
+    return camera_.StopTransmission();
   }
 
   Camera& camera_;

@@ -6,16 +6,16 @@
 
 namespace blinktrack::grasshopper {
 
-absl::Status BusAllocator::Book(const std::string& camera, const Stream& stream) {
+absl::Status BusAllocator::Reserve(const std::string& camera, const Stream& stream) {
   const std::scoped_lock lock(mutex_);
-  RETURN_IF_ERROR(CheckFits(booked_, camera, stream));
-  booked_.insert_or_assign(camera, stream);
+  RETURN_IF_ERROR(CheckFits(reserved_, camera, stream));
+  reserved_.insert_or_assign(camera, stream);
   return absl::OkStatus();
 }
 
-void BusAllocator::Unbook(const std::string& camera) {
+void BusAllocator::Unreserve(const std::string& camera) {
   const std::scoped_lock lock(mutex_);
-  booked_.erase(camera);
+  reserved_.erase(camera);
 }
 
 bool BusAllocator::TryUse(const std::string& camera, const Stream& stream, bool in_turn) {

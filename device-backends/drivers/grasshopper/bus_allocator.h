@@ -1,3 +1,5 @@
+// Shares one FireWire bus's bandwidth among cameras. A live camera's reservation lasts through a
+// burst, so actual use is tracked separately. Any thread may call it, and no call waits for room.
 #pragma once
 
 #include <map>
@@ -8,18 +10,16 @@
 
 namespace blinktrack::grasshopper {
 
-// Who has how much of one bus. A live camera has a booking, which lasts through a burst; what is in
-// use at any moment may be other. Any thread may call it, and no call waits.
 class BusAllocator {
  public:
-  // Replaces a camera's booking, or refuses with the arithmetic.
-  absl::Status Book(const std::string& camera, const Stream& stream);
-  void Unbook(const std::string& camera);
+  // Replaces a camera's reservation. If it does not fit, the error lists each camera's bandwidth.
+  absl::Status Reserve(const std::string& camera, const Stream& stream);
+  void Unreserve(const std::string& camera);
 
-  // False while there is no room. In turn, it is also false while another camera has its turn.
+  // False while there is no room. With `in_turn`, also false during another camera's burst readout.
   bool TryUse(const std::string& camera, const Stream& stream, bool in_turn);
   void StopUsing(const std::string& camera);
-  // Whether a turn could begin now, with the arithmetic if not.
+  // Whether the stream fits once the current turn ends. The error lists each camera's bandwidth.
   absl::Status CheckRoom(const std::string& camera, const Stream& stream) const;
 
  private:
@@ -28,7 +28,7 @@ class BusAllocator {
   static absl::Status CheckFits(Streams streams, const std::string& camera, const Stream& stream);
 
   mutable std::mutex mutex_;
-  Streams booked_;
+  Streams reserved_;
   Streams in_use_;
   std::string turn_;
 };

@@ -9,7 +9,7 @@
 namespace blinktrack::grasshopper {
 namespace {
 
-constexpr std::chrono::seconds kPowerUp{2};
+constexpr std::chrono::seconds kPowerUpTimeout{2};
 
 bool HasBit(uint32_t word, uint32_t from_the_top) { return (word & kTopBit >> from_the_top) != 0; }
 
@@ -23,20 +23,21 @@ Camera::Camera(std::string id, std::unique_ptr<FirewireCamera> link,
       stop_(std::move(stop)) {}
 
 Camera::~Camera() {
-  if (StopListening().ok() && buffer_.Release().ok()) link_->Write(kTrigger, kTopBit).IgnoreError();
-  allocator_->Unbook(id_);
+  if (StopTransmission().ok() && buffer_.Release().ok())
+    link_->Write(kTrigger, kTopBit).IgnoreError();
+  allocator_->Unreserve(id_);
 }
 
 absl::Status Camera::Prepare() {
   RETURN_IF_ERROR(link_->Write(kPower, kTopBit));
-  for (const Time limit = Now() + kPowerUp;;) {
+  for (const Time limit = Now() + kPowerUpTimeout;;) {
     ASSIGN_OR_RETURN(const uint32_t power, link_->Read(kPower));
     if ((power & kTopBit) != 0) break;
     if (Now() > limit)
       return absl::UnavailableError("the camera does not power up. Check the bus's power.");
     RETURN_IF_ERROR(Pause());
   }
-  RETURN_IF_ERROR(StopListening());
+  RETURN_IF_ERROR(StopTransmission());
   RETURN_IF_ERROR(buffer_.Read().status());
   RETURN_IF_ERROR(buffer_.Release());
   RETURN_IF_ERROR(link_->Write(kFrameInfo, kTopBit | kStampAndCounter));
@@ -91,18 +92,18 @@ absl::StatusOr<Values> Camera::SetExposure(Values settings) {
 
 absl::StatusOr<double> Camera::SetFeature(Register feature, double value) {
   RETURN_IF_ERROR(link_->Write(feature, kTopBit | kAbsoluteControl | kOn));
-  ASSIGN_OR_RETURN(const uint32_t words, link_->Read(feature - kAbsoluteInquiryBelow));
-  const uint32_t place = 4 * words - kCommandBase;
-  ASSIGN_OR_RETURN(const uint32_t least, link_->Read(place));
-  ASSIGN_OR_RETURN(const uint32_t most, link_->Read(place + 4));
-  const float wanted = std::max(std::bit_cast<float>(least),
-                                std::min(static_cast<float>(value), std::bit_cast<float>(most)));
-  RETURN_IF_ERROR(link_->Write(place + 8, std::bit_cast<uint32_t>(wanted)));
-  ASSIGN_OR_RETURN(const uint32_t taken, link_->Read(place + 8));
+  ASSIGN_OR_RETURN(const uint32_t words, link_->Read(feature - kAbsoluteInquiryOffset));
+  const uint32_t address = 4 * words - kCommandBase;
+  ASSIGN_OR_RETURN(const uint32_t minimum, link_->Read(address));
+  ASSIGN_OR_RETURN(const uint32_t maximum, link_->Read(address + 4));
+  const float wanted = std::max(std::bit_cast<float>(minimum),
+                                std::min(static_cast<float>(value), std::bit_cast<float>(maximum)));
+  RETURN_IF_ERROR(link_->Write(address + 8, std::bit_cast<uint32_t>(wanted)));
+  ASSIGN_OR_RETURN(const uint32_t taken, link_->Read(address + 8));
   return std::bit_cast<float>(taken);
 }
 
-// Its other fields can be written only while it is on.
+// The trigger register's other fields can be written only while it is on, hence the two writes.
 absl::Status Camera::SetTrigger(uint32_t word) {
   if ((word & kOn) == 0) return link_->Write(kTrigger, word);
   ASSIGN_OR_RETURN(const uint32_t offered, link_->Read(kTriggerInquiry));
@@ -116,18 +117,18 @@ absl::Status Camera::SetTrigger(uint32_t word) {
   return link_->Write(kTrigger, word);
 }
 
-absl::StatusOr<bool> Camera::TryListen(bool in_turn) {
+absl::StatusOr<bool> Camera::TryStartTransmission(bool in_turn) {
   if (!allocator_->TryUse(id_, stream_, in_turn)) return false;
   RETURN_IF_ERROR(link_->StartCapture());
   RETURN_IF_ERROR(link_->Write(kTransmission, kTopBit));
-  return listening_ = true;
+  return transmitting_ = true;
 }
 
-absl::Status Camera::StopListening() {
+absl::Status Camera::StopTransmission() {
   absl::Status stopped = link_->Write(kTransmission, 0);
   link_->StopCapture();
   allocator_->StopUsing(id_);
-  listening_ = false;
+  transmitting_ = false;
   return stopped;
 }
 

@@ -1,3 +1,5 @@
+// Register-level control of one open Grasshopper, and its share of the bus. The destructor turns
+// off transmission, the trigger and hold. Only the driver's thread may call it.
 #pragma once
 
 #include <stop_token>
@@ -8,35 +10,33 @@
 
 namespace blinktrack::grasshopper {
 
-// One open camera and its share of the bus. It leaves the camera quiet, free-running and not
-// holding. It belongs to one thread.
 class Camera {
  public:
   Camera(std::string id, std::unique_ptr<FirewireCamera> link,
          std::shared_ptr<BusAllocator> allocator, std::stop_token stop);
   ~Camera();
 
-  // Wakes it, whatever another program left, and has it stamp its frames.
+  // Powers the camera up, stops transmission and hold, and turns on the embedded stamp and counter.
   absl::Status Prepare();
-  // Both need it not to be listening. The second returns the settings really in force.
+  // Transmission must be off for these two. SetExposure returns the settings really in force.
   absl::Status SetStream(const Stream& stream);
   absl::StatusOr<Values> SetExposure(Values settings);
   absl::Status SetTrigger(uint32_t word);
 
   // Takes bandwidth and turns transmission on. False means that the bus has no room just now.
-  absl::StatusOr<bool> TryListen(bool in_turn);
-  absl::Status StopListening();
+  absl::StatusOr<bool> TryStartTransmission(bool in_turn);
+  absl::Status StopTransmission();
   // Drops what has been received, and with it any frame that lacks a packet.
   absl::Status Flush();
 
-  // False if it is still busy with the last one.
+  // Fires the software trigger. False means that the camera is still busy with the last one.
   absl::StatusOr<bool> Fire();
-  // A short pause between two looks at something. Cancelled means that the server is stopping.
+  // Sleeps briefly between two polls. Cancelled means that the server is stopping.
   absl::Status Pause() const;
 
   const std::string& id() const { return id_; }
   const Stream& stream() const { return stream_; }
-  bool listening() const { return listening_; }
+  bool transmitting() const { return transmitting_; }
   bool stopping() const { return stop_.stop_requested(); }
   FirewireCamera& link() { return *link_; }
   FrameBuffer& buffer() { return buffer_; }
@@ -52,7 +52,7 @@ class Camera {
   std::stop_token stop_;
   FrameBuffer buffer_{*link_};
   Stream stream_{};
-  bool listening_ = false;
+  bool transmitting_ = false;
 };
 
 }  // namespace blinktrack::grasshopper

@@ -7,12 +7,13 @@
 namespace blinktrack::grasshopper {
 namespace {
 
-// A larger step of the counter is no loss, but another count.
+// A larger step means that the counter has restarted, not that frames were lost.
 constexpr uint32_t kMaxFramesLost = 100'000;
-// With no reading of the bus's clock, a frame that seems later than this moves the estimate of it,
-// and the estimate follows a crystal that is this far off.
-constexpr std::chrono::seconds kMaxFrame{2};
-constexpr int kCrystalOneIn = 5000;
+// These two limit the estimate of the bus's clock, which is used when there is no reading of it. A
+// frame that seems later than kMaxFrameDelay resets the estimate. Otherwise it follows a drift of
+// up to one part in kDriftDivisor.
+constexpr std::chrono::seconds kMaxFrameDelay{2};
+constexpr int kDriftDivisor = 5000;
 
 class StampDecoder : public Decoder {
  public:
@@ -28,7 +29,7 @@ class StampDecoder : public Decoder {
     if (record.channel == Channel::kSent) last_.reset();
     if (record.channel == Channel::kReply && record.bytes.size() == 4) {
       if (const std::optional<Duration> bus_time = BusTimeOf(WordAt(record.bytes.data())))
-        read_ = {record.time, *bus_time};
+        measured_ = {record.time, *bus_time};
     }
     if (record.channel != Channel::kFrame) return;
 
@@ -39,7 +40,7 @@ class StampDecoder : public Decoder {
       if (step > 1 && step <= kMaxFramesLost) errors_["lost_frames"] += step - 1;
       timing.counter = embedded->counter;
       timing.counter_bits = 32;
-      timing.exposed = Date(embedded->bus_time, record.time);
+      timing.exposed = EstimateHostTime(embedded->bus_time, record.time);
     } else {
       ++errors_["bad_stamps"];
     }
@@ -55,30 +56,30 @@ class StampDecoder : public Decoder {
     Duration bus;
   };
 
-  static Time DateBy(const Clocks& clocks, Duration stamp, Time arrival) {
-    return DateOf(
+  static Time HostTimeBy(const Clocks& clocks, Duration stamp, Time arrival) {
+    return HostTimeOf(
         stamp,
         (clocks.bus + (arrival - clocks.host) % kBusClockWrap + kBusClockWrap) % kBusClockWrap,
         arrival);
   }
 
-  // A frame can be late but never early, so without a reading the promptest stands in for one.
-  Time Date(Duration stamp, Time arrival) {
-    if (read_) return DateBy(*read_, stamp, arrival);
+  // Frames can be late but never early, so with no clock reading the least delayed sets the offset.
+  Time EstimateHostTime(Duration stamp, Time arrival) {
+    if (measured_) return HostTimeBy(*measured_, stamp, arrival);
     const Time latest = arrival - latency_;
-    Time date = latest;
-    if (guessed_ && last_ && stamp != last_->bus_time) {
-      const Time counted = DateBy(*guessed_, stamp, arrival);
-      if (latest - counted < kMaxFrame)
-        date = std::min(latest, counted + (counted - guessed_->host) / kCrystalOneIn);
+    Time estimate = latest;
+    if (estimated_ && last_ && stamp != last_->bus_time) {
+      const Time counted = HostTimeBy(*estimated_, stamp, arrival);
+      if (latest - counted < kMaxFrameDelay)
+        estimate = std::min(latest, counted + (counted - estimated_->host) / kDriftDivisor);
     }
-    guessed_ = {date, stamp};
-    return date;
+    estimated_ = {estimate, stamp};
+    return estimate;
   }
 
   Duration latency_{};
-  std::optional<Clocks> read_;
-  std::optional<Clocks> guessed_;
+  std::optional<Clocks> measured_;
+  std::optional<Clocks> estimated_;
   std::optional<Embedded> last_;
   ErrorCounts errors_ = {{"bad_stamps", 0}, {"lost_frames", 0}};
 };

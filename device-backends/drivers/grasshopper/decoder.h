@@ -1,11 +1,11 @@
+// Times and counts Grasshopper frames by the stamps in their first pixels. In the wire log, a
+// `reply` is a reading of the bus's clock, and `sent` is a register's offset and value.
 #pragma once
 
 #include "device-backends/core/device.h"
 
 namespace blinktrack::grasshopper {
 
-// Dates and counts frames by the stamps in their first pixels. A `reply` is a reading of the bus's
-// clock, and `sent` a register's offset and its value.
 std::unique_ptr<Decoder> MakeDecoder();
 
 }  // namespace blinktrack::grasshopper

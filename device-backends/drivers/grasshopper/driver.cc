@@ -9,9 +9,9 @@
 namespace blinktrack::grasshopper {
 namespace {
 
-// The bus's clock is read this often, and the camera asked whether it is still there.
-constexpr std::chrono::seconds kLookInterval{1};
-constexpr std::chrono::seconds kMaxBusy{2};
+// How often the bus's clock is read, and the camera's presence checked.
+constexpr std::chrono::seconds kClockReadInterval{1};
+constexpr std::chrono::seconds kBusyTimeout{2};
 
 bool NeedsRestart(const Values& before, const Values& after) {
   return std::ranges::any_of(
@@ -30,13 +30,13 @@ class GrasshopperDriver : public Driver {
     ASSIGN_OR_RETURN(std::unique_ptr<FirewireCamera> link, open_());
     camera_ = std::make_unique<Camera>(context_.id, std::move(link), allocator_, context_.stop);
     RETURN_IF_ERROR(camera_->Prepare());
-    RETURN_IF_ERROR(Run(settings));
+    RETURN_IF_ERROR(Restart(settings));
     return settings_;
   }
 
   absl::Status Poll(Time deadline) override {
-    if (Now() >= next_look_) RETURN_IF_ERROR(Look());
-    RETURN_IF_ERROR(Listen());
+    if (Now() >= next_clock_read_) RETURN_IF_ERROR(ReadBusClock());
+    RETURN_IF_ERROR(StartFeed());
     if (feed_) return feed_->Poll(deadline);
     SleepUntil(deadline);
     return absl::OkStatus();
@@ -44,16 +44,16 @@ class GrasshopperDriver : public Driver {
 
   absl::StatusOr<Values> Apply(const Values& settings) override {
     if (!NeedsRestart(settings_, settings)) return settings_ = settings;
-    const absl::Status outcome = Run(settings);
+    const absl::Status outcome = Restart(settings);
     if (outcome.ok()) return settings_;
-    return RunAgainAfter(outcome);
+    return RestartAfter(outcome);
   }
 
   absl::Status Act(const std::string& action, const Values& arguments,
                    ActionReporter& reporter) override {
     if (action == "burst") {
       feed_.reset();
-      return RunAgainAfter(RunBurst(*camera_, settings_, arguments, reporter));
+      return RestartAfter(RunBurst(*camera_, settings_, arguments, reporter));
     }
     if (action != "count") {
       if (!feed_)
@@ -88,32 +88,32 @@ class GrasshopperDriver : public Driver {
   }
 
  private:
-  absl::Status Run(const Values& settings) {
+  absl::Status Restart(const Values& settings) {
     const Stream stream = Stream::Of(settings);
-    if (settings.at("live").flag()) RETURN_IF_ERROR(allocator_->Book(context_.id, stream));
-    if (!settings.at("live").flag()) allocator_->Unbook(context_.id);
+    if (settings.at("live").flag()) RETURN_IF_ERROR(allocator_->Reserve(context_.id, stream));
+    if (!settings.at("live").flag()) allocator_->Unreserve(context_.id);
     feed_.reset();
-    RETURN_IF_ERROR(camera_->StopListening());
+    RETURN_IF_ERROR(camera_->StopTransmission());
     RETURN_IF_ERROR(camera_->buffer().Release());
     RETURN_IF_ERROR(camera_->SetStream(stream));
     RETURN_IF_ERROR(camera_->SetTrigger(TriggerWord(settings.at("trigger").text(), settings)));
     ASSIGN_OR_RETURN(settings_, camera_->SetExposure(settings));
-    RETURN_IF_ERROR(Look());
-    return Listen();
+    RETURN_IF_ERROR(ReadBusClock());
+    return StartFeed();
   }
 
-  // Unless it was the camera that failed, it goes back to what it was doing.
-  absl::Status RunAgainAfter(const absl::Status& outcome) {
+  // Restores the previous settings, unless `outcome` is a failure of the camera itself.
+  absl::Status RestartAfter(const absl::Status& outcome) {
     if (!outcome.ok() && !IsRefusal(outcome)) return outcome;
-    const absl::Status running = feed_ ? absl::OkStatus() : Run(settings_);
+    const absl::Status running = feed_ ? absl::OkStatus() : Restart(settings_);
     return running.ok() ? outcome : absl::UnavailableError(running.message());
   }
 
-  // Its booking is safe, but a camera that bursts may be using it for the moment.
-  absl::Status Listen() {
+  // A burst may be using this camera's reserved bandwidth for the moment. Poll then tries again.
+  absl::Status StartFeed() {
     if (feed_ || !settings_.at("live").flag()) return absl::OkStatus();
-    ASSIGN_OR_RETURN(const bool listening, camera_->TryListen(/*in_turn=*/false));
-    if (!listening) return absl::OkStatus();
+    ASSIGN_OR_RETURN(const bool transmitting, camera_->TryStartTransmission(/*in_turn=*/false));
+    if (!transmitting) return absl::OkStatus();
     feed_ = std::make_unique<LiveFeed>(*camera_, settings_, *context_.wire);
     std::array<uint8_t, 8> started{};
     PutWord(kTransmission, started.data());
@@ -122,15 +122,15 @@ class GrasshopperDriver : public Driver {
     return absl::OkStatus();
   }
 
-  absl::Status Look() {
-    next_look_ = Now() + kLookInterval;
+  absl::Status ReadBusClock() {
+    next_clock_read_ = Now() + kClockReadInterval;
     RETURN_IF_ERROR(camera_->link().Read(kPower).status());
     const Time asked = Now();
     ASSIGN_OR_RETURN(const uint32_t timer, camera_->link().ReadCycleTimer());
     const Time answered = Now();
     std::array<uint8_t, 4> bytes{};
     PutWord(timer, bytes.data());
-    // A reading that was interrupted would put every frame off by as much.
+    // A slow reading is dropped, since its delay would offset every frame's time.
     if (answered - asked < std::chrono::milliseconds(1))
       context_.wire->OnRecord({answered, Channel::kReply, bytes});
     return absl::OkStatus();
@@ -140,7 +140,7 @@ class GrasshopperDriver : public Driver {
     if (settings_.at("trigger").text() != "software")
       return absl::FailedPreconditionError(
           "its trigger is not the software one. Set trigger to software.");
-    for (const Time limit = Now() + kMaxBusy; Now() < limit;) {
+    for (const Time limit = Now() + kBusyTimeout; Now() < limit;) {
       ASSIGN_OR_RETURN(const bool fired, feed_->Fire());
       if (fired) return absl::OkStatus();
       RETURN_IF_ERROR(camera_->Pause());
@@ -163,7 +163,7 @@ class GrasshopperDriver : public Driver {
           fmt::format("it holds {} frames, and that needs {}.", ring.count, removed));
     RETURN_IF_ERROR(buffer.Send(removed));
     // The next command must not come while this frame is on its way.
-    for (const Time sent = Now() + Fetcher::PatienceFor(camera_->stream()); Now() < sent;)
+    for (const Time sent = Now() + Fetcher::FrameTimeout(camera_->stream()); Now() < sent;)
       RETURN_IF_ERROR(feed_->Poll(sent));
     return absl::OkStatus();
   }
@@ -172,9 +172,9 @@ class GrasshopperDriver : public Driver {
   const std::shared_ptr<BusAllocator> allocator_;
   const DriverContext context_;
   std::unique_ptr<Camera> camera_;
-  std::unique_ptr<LiveFeed> feed_;  // While it is live.
+  std::unique_ptr<LiveFeed> feed_;  // Null unless the camera is live.
   Values settings_;
-  Time next_look_;
+  Time next_clock_read_;
 };
 
 }  // namespace

@@ -1,3 +1,4 @@
+// The Grasshopper's driver, which runs live capture, bursts and the frame buffer's actions.
 #pragma once
 
 #include "device-backends/core/device.h"
@@ -6,7 +7,7 @@
 
 namespace blinktrack::grasshopper {
 
-// The cameras on one bus share a ledger.
+// The cameras on one bus must share an allocator.
 std::unique_ptr<Driver> MakeDriver(FirewireOpener open, std::shared_ptr<BusAllocator> allocator,
                                    const DriverContext& context);
 

@@ -11,7 +11,7 @@ Frame Frame::CopyOf(const FirewireFrame& received, Embedded embedded) {
   return {received.arrival, embedded, image.width, Bytes(image.pixels, image.row(image.height))};
 }
 
-Duration Fetcher::PatienceFor(const Stream& stream) {
+Duration Fetcher::FrameTimeout(const Stream& stream) {
   return stream.transfer_time() * 5 / 4 + 30ms;
 }
 
@@ -28,13 +28,13 @@ absl::StatusOr<std::optional<Frame>> Fetcher::Next(std::optional<uint32_t> expec
   ASSIGN_OR_RETURN(std::optional<Frame> frame, Receive());
   if (frame && !verify_ && frame->embedded.counter == expected.value_or(frame->embedded.counter))
     return frame;
-  return Again(expected, std::move(frame));
+  return Refetch(expected, std::move(frame));
 }
 
-absl::StatusOr<std::optional<Frame>> Fetcher::Again(std::optional<uint32_t> expected,
-                                                    std::optional<Frame> copy) {
+absl::StatusOr<std::optional<Frame>> Fetcher::Refetch(std::optional<uint32_t> expected,
+                                                      std::optional<Frame> copy) {
   for (int attempt = verify_ ? -1 : 0; attempt < max_resends_; ++attempt) {
-    // Asking again repeats the last frame, whatever became of the write.
+    // A resend is idempotent, so a failed write is only a failed attempt.
     camera_.buffer().Send(0).IgnoreError();
     if (attempt >= 0 || !copy) ++resends_;
     ASSIGN_OR_RETURN(std::optional<Frame> frame, Receive());
@@ -50,7 +50,7 @@ absl::StatusOr<std::optional<Frame>> Fetcher::Again(std::optional<uint32_t> expe
 }
 
 absl::StatusOr<std::optional<Frame>> Fetcher::Receive() {
-  const Time deadline = Now() + PatienceFor(camera_.stream());
+  const Time deadline = Now() + FrameTimeout(camera_.stream());
   for (bool late = false; !late;) {
     if (camera_.stopping()) return absl::CancelledError("the server is stopping.");
     late = Now() >= deadline;
@@ -61,7 +61,7 @@ absl::StatusOr<std::optional<Frame>> Fetcher::Receive() {
       return Frame::CopyOf(*received, *embedded);
     break;
   }
-  // What did come of it would be finished by the next frame's first packets, and pass for whole.
+  // Drop the partial frame, which the next frame's first packets would complete undetected.
   RETURN_IF_ERROR(camera_.Flush());
   return std::nullopt;
 }

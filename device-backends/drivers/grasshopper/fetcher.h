@@ -1,3 +1,6 @@
+// Reads frames from a Grasshopper that is holding and transmitting, and has bad ones resent.
+// libdc1394 cannot detect a damaged frame on Linux, so the checks are a deadline, the time stamp's
+// ranges, the counter, and optionally a second copy.
 #pragma once
 
 #include "device-backends/drivers/grasshopper/camera.h"
@@ -18,9 +21,6 @@ struct Frame {
   Bytes pixels;
 };
 
-// Gets frames out of a camera that is holding and listened to, and asks again for those that do not
-// come right. libdc1394 cannot tell a damaged frame on Linux, so the evidence is a deadline, the
-// time stamp's fields, the counter, and optionally a second copy.
 class Fetcher {
  public:
   Fetcher(Camera& camera, const Values& settings)
@@ -28,17 +28,17 @@ class Fetcher {
         max_resends_(settings.at("resends").integer()),
         verify_(settings.at("verify").flag()) {}
 
-  // These give nothing if it never comes right. A counter other than the one expected is believed
-  // when it has come twice.
+  // Fetches the next frame, or nothing if every attempt fails. An unexpected counter is accepted
+  // once two copies have it.
   absl::StatusOr<std::optional<Frame>> Next(std::optional<uint32_t> expected);
-  // The last frame that was sent, of which there may be a copy already.
-  absl::StatusOr<std::optional<Frame>> Again(std::optional<uint32_t> expected,
-                                             std::optional<Frame> copy);
+  // Like Next, but for the last frame sent. `copy` is an earlier copy of it, if there is one.
+  absl::StatusOr<std::optional<Frame>> Refetch(std::optional<uint32_t> expected,
+                                               std::optional<Frame> copy);
 
   int resends() const { return resends_; }
 
   // The longest that a frame takes to come once it is on its way.
-  static Duration PatienceFor(const Stream& stream);
+  static Duration FrameTimeout(const Stream& stream);
 
  private:
   absl::StatusOr<std::optional<Frame>> Receive();

@@ -1,11 +1,11 @@
+// Controls the Grasshopper's on-board ring of frames. The register reads as a status and is written
+// as a command, so a value read is never written back. Turning hold on twice would send a frame.
 #pragma once
 
 #include "device-backends/transport/firewire.h"
 
 namespace blinktrack::grasshopper {
 
-// The camera's ring of frames. Its register is a status when read and a command when written, so
-// what was read is never written back, and hold is never turned on twice, which would send a frame.
 class FrameBuffer {
  public:
   struct State {
@@ -20,7 +20,7 @@ class FrameBuffer {
   absl::StatusOr<State> Read();
   absl::Status Hold();
   absl::Status Release();
-  // While holding, sends one frame and removes this many. With 0 it sends the last one again.
+  // While holding, removes `removed` frames and sends the last of them. 0 resends the last frame.
   absl::Status Send(int removed);
 
  private:

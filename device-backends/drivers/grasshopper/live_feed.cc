@@ -5,11 +5,11 @@
 namespace blinktrack::grasshopper {
 namespace {
 
-constexpr std::chrono::seconds kStarvedAfter{2};
+constexpr std::chrono::seconds kStarvationTimeout{2};
 constexpr std::chrono::milliseconds kBusyRetry{2};
 // Frames that gather in the ring during a recovery are fetched too, but a fast trigger must not
 // keep that going for ever.
-constexpr int kMaxCaughtUp = 16;
+constexpr int kMaxCatchUpFrames = 16;
 
 }  // namespace
 
@@ -21,7 +21,7 @@ LiveFeed::LiveFeed(Camera& camera, Values settings, WireListener& wire)
       trigger_rate_hz_(trigger_ == "software" ? settings_.at("trigger_rate").number() : 0) {}
 
 absl::Status LiveFeed::Poll(Time deadline) {
-  // Only the last frame can be asked for again, so the next is not taken until it has come.
+  // Only the last frame can be resent, so the next trigger waits until that frame has arrived.
   if (trigger_rate_hz_ > 0 && !due_) {
     if (Now() >= next_trigger_) {
       ASSIGN_OR_RETURN(const bool fired, Fire());
@@ -34,7 +34,7 @@ absl::Status LiveFeed::Poll(Time deadline) {
   const bool late = Now() >= due_.value_or(Time::max());
   ASSIGN_OR_RETURN(const std::optional<FirewireFrame> frame,
                    camera_.link().NextFrame(std::min(deadline, due_.value_or(deadline))));
-  if (frame) return Take(*frame);
+  if (frame) return OnFrame(*frame);
   if (!late) return absl::OkStatus();
   RETURN_IF_ERROR(camera_.Flush());
   return Recover(std::nullopt);
@@ -44,7 +44,7 @@ absl::StatusOr<bool> LiveFeed::Fire() {
   ASSIGN_OR_RETURN(const bool fired, camera_.Fire());
   if (fired && !held_)
     due_ = Now() + FromSeconds(settings_.at("shutter").number() / 1000) +
-           Fetcher::PatienceFor(camera_.stream());
+           Fetcher::FrameTimeout(camera_.stream());
   return fired;
 }
 
@@ -59,16 +59,16 @@ bool LiveFeed::starved() const {
   if (held_ || (trigger_ != "off" && trigger_rate_hz_ == 0)) return false;
   const double interval_s =
       1 / std::min(camera_.stream().rate_hz(), trigger_ == "off" ? HUGE_VAL : trigger_rate_hz_);
-  return ToSeconds(Now() - last_arrival_ - kStarvedAfter) >
+  return ToSeconds(Now() - last_arrival_ - kStarvationTimeout) >
          interval_s + settings_.at("shutter").number() / 1000;
 }
 
-absl::Status LiveFeed::Take(const FirewireFrame& frame) {
+absl::Status LiveFeed::OnFrame(const FirewireFrame& frame) {
   const std::optional<Embedded> embedded = EmbeddedIn(frame.image);
-  const bool right = embedded && embedded->counter == expected().value_or(embedded->counter);
-  if (trigger_ == "off" || held_ || (right && !settings_.at("verify").flag()) ||
+  const bool as_expected = embedded && embedded->counter == expected().value_or(embedded->counter);
+  if (trigger_ == "off" || held_ || (as_expected && !settings_.at("verify").flag()) ||
       settings_.at("resends").integer() == 0) {
-    Pass(frame.arrival, frame.image, embedded);
+    Emit(frame.arrival, frame.image, embedded);
     return absl::OkStatus();
   }
   if (embedded && last_ && embedded->counter == last_->counter)
@@ -82,26 +82,26 @@ absl::Status LiveFeed::Recover(std::optional<Frame> copy) {
   if (!last_ && !copy && trigger_ != "software") return absl::OkStatus();
   RETURN_IF_ERROR(camera_.buffer().Hold());
   Fetcher fetcher(camera_, settings_);
-  ASSIGN_OR_RETURN(std::optional<Frame> frame, fetcher.Again(expected(), std::move(copy)));
-  for (int caught_up = 0; caught_up < kMaxCaughtUp; ++caught_up) {
+  ASSIGN_OR_RETURN(std::optional<Frame> frame, fetcher.Refetch(expected(), std::move(copy)));
+  for (int caught_up = 0; caught_up < kMaxCatchUpFrames; ++caught_up) {
     const auto ahead =
         static_cast<int32_t>(frame && last_ ? frame->embedded.counter - last_->counter : 1);
-    // If it is the one that came last time, there was no trigger. The ring may also hold older
-    // ones, from an earlier hold.
+    // A repeat of the last frame means that there was no trigger. The ring may also hold older
+    // frames from an earlier hold.
     if (frame && (caught_up == 0 ? ahead != 0 : ahead > 0))
-      Pass(frame->arrival, frame->image(), frame->embedded);
+      Emit(frame->arrival, frame->image(), frame->embedded);
     ASSIGN_OR_RETURN(frame, fetcher.Next(expected()));
     if (!frame) break;
   }
   return camera_.buffer().Release();
 }
 
-void LiveFeed::Pass(Time arrival, const Image& image, std::optional<Embedded> embedded) {
+void LiveFeed::Emit(Time arrival, const Image& image, std::optional<Embedded> embedded) {
   wire_.OnRecord({.time = arrival, .channel = Channel::kFrame, .image = image});
   due_.reset();
   last_arrival_ = arrival;
   if (trigger_ == "external" && !held_ && embedded && last_) {
-    // Only their rhythm says when external triggers are due.
+    // The host cannot see external triggers, so it predicts the next from a regular interval.
     const Duration interval =
         (embedded->bus_time - last_->bus_time + kBusClockWrap) % kBusClockWrap;
     const bool regular =

@@ -1,12 +1,11 @@
+// Forwards a live Grasshopper's frames, fires its software trigger, and in trigger mode has late or
+// bad frames resent. New camera settings need a new LiveFeed. Only the driver's thread may call it.
 #pragma once
 
 #include "device-backends/drivers/grasshopper/fetcher.h"
 
 namespace blinktrack::grasshopper {
 
-// Passes a live camera's frames on, fires its software trigger, and in trigger mode asks again for
-// a frame that is late or wrong. It lasts while the camera's settings do, and belongs to one
-// thread.
 class LiveFeed {
  public:
   LiveFeed(Camera& camera, Values settings, WireListener& wire);
@@ -14,7 +13,7 @@ class LiveFeed {
   absl::Status Poll(Time deadline);
   // False if the camera is still busy.
   absl::StatusOr<bool> Fire();
-  // While a person holds the frames, none is due, and each that is sent is passed on as it is.
+  // During the action `hold`, no frame is due, and any that arrives is forwarded unchecked.
   void SetHeld(bool held);
 
   bool held() const { return held_; }
@@ -22,9 +21,9 @@ class LiveFeed {
   bool starved() const;
 
  private:
-  absl::Status Take(const FirewireFrame& frame);
+  absl::Status OnFrame(const FirewireFrame& frame);
   absl::Status Recover(std::optional<Frame> copy);
-  void Pass(Time arrival, const Image& image, std::optional<Embedded> embedded);
+  void Emit(Time arrival, const Image& image, std::optional<Embedded> embedded);
   std::optional<uint32_t> expected() const;
 
   Camera& camera_;

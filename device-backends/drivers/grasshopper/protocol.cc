@@ -21,7 +21,7 @@ std::optional<Embedded> EmbeddedIn(const Image& image) {
   return Embedded{*bus_time, WordAt(image.pixels + 4)};
 }
 
-Time DateOf(Duration stamp, Duration bus_now, Time now) {
+Time HostTimeOf(Duration stamp, Duration bus_now, Time now) {
   constexpr Duration kAhead = std::chrono::seconds(1);
   return now + kAhead - (bus_now + kAhead - stamp + kBusClockWrap) % kBusClockWrap;
 }

@@ -11,7 +11,7 @@
 namespace blinktrack::grasshopper {
 
 enum Register : uint16_t {
-  kFormats = 0x100,  // These three have a bit for each that there is, from the top.
+  kFormats = 0x100,  // These three have a bit for each supported value, from the top bit.
   kModes = 0x180,
   kRates = 0x200,
   kTriggerInquiry = 0x530,
@@ -20,7 +20,7 @@ enum Register : uint16_t {
   kFormat = 0x608,
   kPower = 0x610,
   kTransmission = 0x614,
-  kSoftwareTrigger = 0x62c,  // Reads as busy until it can take another.
+  kSoftwareTrigger = 0x62c,  // Reads as busy until the camera can take another trigger.
   kShutter = 0x81c,
   kGain = 0x820,
   kTrigger = 0x830,
@@ -31,10 +31,10 @@ enum Register : uint16_t {
 inline constexpr uint32_t kTopBit = 0x80000000;  // Present, on or busy.
 inline constexpr uint32_t kOn = 0x02000000;      // Of a feature, the trigger, or the buffer's hold.
 
-// A feature's inquiry for the place of its minimum, maximum and value, which are floats, lies this
-// far below its control register. That place is counted in words, from further down than our
-// offsets.
-inline constexpr uint32_t kAbsoluteInquiryBelow = 0x100;
+// A feature's absolute inquiry register lies this far below its control register. It holds the
+// address, in words, of three floats: the minimum, the maximum and the value. That address is
+// kCommandBase bytes higher than the same register's offset here.
+inline constexpr uint32_t kAbsoluteInquiryOffset = 0x100;
 inline constexpr uint32_t kCommandBase = 0xf00000;
 inline constexpr uint32_t kAbsoluteControl = 0x40000000;
 inline constexpr uint32_t kAutomatic = 0x01000000;
@@ -46,7 +46,7 @@ inline constexpr uint32_t kSoftwareSource = 7;
 inline constexpr int kTriggerModeShift = 16;
 inline constexpr uint32_t kOverlappedMode = 14;
 
-// The time stamp and the frame counter, which then overwrite a frame's first eight pixels.
+// The kFrameInfo bits that put a time stamp and a counter in a frame's first eight pixels.
 inline constexpr uint32_t kStampAndCounter = 0x41;
 inline constexpr int kEmbeddedBytes = 8;
 
@@ -73,7 +73,7 @@ inline constexpr std::array<VideoMode, 5> kVideoModes = {{{640, 480, 0, 5, 7200}
 inline constexpr int kRateCodes = 8;
 constexpr double RateOf(uint32_t code) { return 1.875 * (1 << code); }
 
-// A reading of the bus's clock, which wraps.
+// Converts a reading of the bus's cycle timer. Nothing if its fields are out of range.
 inline constexpr Duration kBusClockWrap = std::chrono::seconds(128);
 std::optional<Duration> BusTimeOf(uint32_t cycle_timer);
 
@@ -82,11 +82,11 @@ struct Embedded {
   uint32_t counter;
 };
 
-// Nothing if the time stamp's fields are out of range, as in a frame that is out of step.
+// Nothing if the time stamp's fields are out of range, as in a misaligned frame.
 std::optional<Embedded> EmbeddedIn(const Image& image);
 
-// When a stamp was made, from one reading of both clocks that is less than 127 s later.
-Time DateOf(Duration stamp, Duration bus_now, Time now);
+// Converts a stamp to host time, given one reading of both clocks less than 127 s after it.
+Time HostTimeOf(Duration stamp, Duration bus_now, Time now);
 
 uint32_t WordAt(const uint8_t* bytes);
 void PutWord(uint32_t word, uint8_t* bytes);

@@ -12,10 +12,10 @@ absl::Status CheckStream(const Values& settings) {
   const Stream stream = Stream::Of(settings);
   if (stream.speed_mbps != 400 && stream.speed_mbps != 800)
     return Invalid("speed must be 400 or 800, not {}.", stream.speed_mbps);
-  const int longest = stream.speed_mbps * 4096 / 400;
-  if (const int bytes = stream.mode.PacketBytes(stream.rate_hz()); bytes > longest) {
+  const int max_bytes = stream.speed_mbps * 4096 / 400;
+  if (const int bytes = stream.mode.PacketBytes(stream.rate_hz()); bytes > max_bytes) {
     return Invalid("{} needs packets of {} bytes, and {} Mbit/s allows {}. Lower frame_rate.",
-                   stream.ToString(), bytes, stream.speed_mbps, longest);
+                   stream.ToString(), bytes, stream.speed_mbps, max_bytes);
   }
   return CheckBlobSettings(settings);
 }

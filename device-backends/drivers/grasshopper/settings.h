@@ -1,3 +1,4 @@
+// The Grasshopper's settings and actions, and the register values that follow from them.
 #pragma once
 
 #include "device-backends/core/action.h"
@@ -18,7 +19,7 @@ struct Stream {
 
   double rate_hz() const { return RateOf(rate_code); }
   int units() const;
-  // Each packet has a cycle of its own.
+  // The bus carries one packet in each of its 8000 cycles a second.
   Duration transfer_time() const { return FromSeconds(mode.packets_at_1_hz / rate_hz() / 8000); }
   // Such as "1600x1200 at 15 Hz".
   std::string ToString() const;

@@ -51,7 +51,7 @@ Bus& BusOf(const DriverContext& context) {
 
 absl::Status Admit(const DriverContext& context, const Values& settings) {
   return settings.at("live").flag()
-             ? BusOf(context).allocator->Book(context.id, Stream::Of(settings))
+             ? BusOf(context).allocator->Reserve(context.id, Stream::Of(settings))
              : absl::OkStatus();
 }
 

@@ -1,3 +1,4 @@
+// The device type `grasshopper`: Point Grey's FireWire camera with an on-board frame buffer.
 #pragma once
 
 #include "device-backends/core/device.h"

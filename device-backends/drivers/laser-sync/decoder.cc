@@ -20,7 +20,7 @@ class ReportDecoder : public Decoder {
     if (record.channel != Channel::kSerial) return;
     for (const uint8_t byte : record.bytes) {
       const uint16_t skipped = reader_.skipped();
-      const Message* message = reader_.Take(byte);
+      const Message* message = reader_.Push(byte);
       skipped_bytes_ += static_cast<uint16_t>(reader_.skipped() - skipped);
       if (Report report; message != nullptr && report.Read(*message))
         observer.OnSyncCount(Interpret(report, record.time));
@@ -36,7 +36,7 @@ class ReportDecoder : public Decoder {
  private:
   SyncCount Interpret(const Report& report, Time arrival) {
     const Report last = std::exchange(last_, report);
-    // Its tallies start again when it does, and it is then not ready.
+    // A restart clears the base station's counters, and also its `ready` flag.
     const bool unbroken = last.ready && report.ready;
     if (unbroken) {
       slips_ += static_cast<uint8_t>(report.slips - last.slips);

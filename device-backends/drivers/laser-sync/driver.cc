@@ -11,27 +11,28 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// Four in a row may be lost before the lasers go off.
+// Four orders messages in a row may be lost before the lasers go off.
 constexpr Duration kOrdersInterval = 200ms;
 // Opening the port resets an Arduino, whose boot loader then waits for up to 2 s.
 constexpr Duration kBootTimeout = 4s;
-// It reports every 0.5 s even at a camera's slowest rate.
+// The base station reports every 0.5 s even at a camera's slowest rate.
 constexpr Duration kReportTimeout = 2s;
-// The longest upload, and a report after it.
+// Long enough for the largest upload of codes, and a report after it.
 constexpr Duration kUploadInterval = 800ms;
 
-class BaseDriver : public Driver {
+class BaseStationDriver : public Driver {
  public:
-  BaseDriver(SerialOpener open, WireListener& wire, std::stop_token stop)
+  BaseStationDriver(SerialOpener open, WireListener& wire, std::stop_token stop)
       : open_(std::move(open)), wire_(wire), stop_(std::move(stop)) {}
 
-  // It listens first: a boot loader, or some other device, is sent nothing.
+  // Waits for a report first, so that nothing is sent to a boot loader or to some other device.
   absl::StatusOr<Values> Start(const Values& settings) override {
     ASSIGN_OR_RETURN(std::unique_ptr<SerialConnection> port, open_());
     line_ = std::make_unique<SerialLine>(std::move(port), wire_, stop_);
     RETURN_IF_ERROR(line_->SetBaud(kHostBaud));
-    while (!heard_at_ && line_->listened() < kBootTimeout) RETURN_IF_ERROR(Listen(kBootTimeout));
-    if (!heard_at_)
+    while (!last_report_at_ && line_->listened() < kBootTimeout)
+      RETURN_IF_ERROR(ReadReports(kBootTimeout));
+    if (!last_report_at_)
       return absl::UnavailableError(
           "no base station reports on that port. Check the port, and flash base.hex.");
     settings_ = settings;
@@ -40,28 +41,28 @@ class BaseDriver : public Driver {
   }
 
   absl::Status Poll(Time deadline) override {
-    RETURN_IF_ERROR(Listen(deadline - Now()));
-    if (line_->listened() - heard_at_.value_or(Duration()) > kReportTimeout)
+    RETURN_IF_ERROR(ReadReports(deadline - Now()));
+    if (line_->listened() - last_report_at_.value_or(Duration()) > kReportTimeout)
       return absl::UnavailableError("the base station has stopped reporting. Check its cable.");
-    // It forgets its codes when it restarts.
+    // The base station loses its codes when it restarts.
     if (!report_.ready && Now() - uploaded_at_ > kUploadInterval) return Upload();
-    return Now() - ordered_at_ > kOrdersInterval ? Order() : absl::OkStatus();
+    return Now() - ordered_at_ > kOrdersInterval ? SendOrders() : absl::OkStatus();
   }
 
   absl::StatusOr<Values> Apply(const Values& settings) override {
     const bool new_codes = settings.at("codes") != settings_.at("codes");
     settings_ = settings;
-    RETURN_IF_ERROR(new_codes ? Upload() : Order());
+    RETURN_IF_ERROR(new_codes ? Upload() : SendOrders());
     return settings_;
   }
 
   void Stop() override {
-    if (heard_at_ && !settings_.empty()) {
+    if (last_report_at_ && !settings_.empty()) {
       settings_["lasers"] = false;
-      Order().IgnoreError();
+      SendOrders().IgnoreError();
     }
     line_.reset();
-    heard_at_.reset();
+    last_report_at_.reset();
   }
 
   Condition condition() const override {
@@ -75,10 +76,10 @@ class BaseDriver : public Driver {
   Details details() const override { return {}; }
 
  private:
-  absl::Status Listen(Duration wait) {
+  absl::Status ReadReports(Duration wait) {
     ASSIGN_OR_RETURN(const ByteSpan bytes, line_->Read(wait));
     for (const uint8_t byte : bytes) {
-      const Message* message = reader_.Take(byte);
+      const Message* message = reader_.Push(byte);
       if (message != nullptr && message->version() != kProtocolVersion) {
         return absl::UnavailableError(
             fmt::format("its firmware speaks protocol {}, and this server speaks {}. Flash this "
@@ -86,8 +87,8 @@ class BaseDriver : public Driver {
                         message->version(), kProtocolVersion));
       }
       if (message == nullptr || !report_.Read(*message)) continue;
-      if (report_.in_sync || !heard_at_) synced_at_ = line_->listened();
-      heard_at_ = line_->listened();
+      if (report_.in_sync || !last_report_at_) synced_at_ = line_->listened();
+      last_report_at_ = line_->listened();
     }
     return absl::OkStatus();
   }
@@ -99,10 +100,10 @@ class BaseDriver : public Driver {
   absl::Status Upload() {
     for (const Message& message : CodeMessagesFor(settings_)) RETURN_IF_ERROR(Send(message));
     uploaded_at_ = Now();
-    return Order();
+    return SendOrders();
   }
 
-  absl::Status Order() {
+  absl::Status SendOrders() {
     ordered_at_ = Now();
     return Send(OrdersFor(settings_).Write());
   }
@@ -114,8 +115,8 @@ class BaseDriver : public Driver {
   Values settings_;
   MessageReader reader_;
   Report report_;
-  // These two are by the line's clock.
-  std::optional<Duration> heard_at_;
+  // These two are readings of SerialLine::listened.
+  std::optional<Duration> last_report_at_;
   Duration synced_at_{};
   Time ordered_at_;
   Time uploaded_at_;
@@ -124,7 +125,7 @@ class BaseDriver : public Driver {
 }  // namespace
 
 std::unique_ptr<Driver> MakeDriver(SerialOpener open, WireListener& wire, std::stop_token stop) {
-  return std::make_unique<BaseDriver>(std::move(open), wire, std::move(stop));
+  return std::make_unique<BaseStationDriver>(std::move(open), wire, std::move(stop));
 }
 
 }  // namespace blinktrack::laser_sync

@@ -1,3 +1,4 @@
+// The laser base station's driver, which uploads the pens' codes and repeats the orders message.
 #pragma once
 
 #include "device-backends/core/device.h"

@@ -18,9 +18,9 @@ absl::Status CheckCodes(const Values& settings) {
           "the codes must all be the same number of zeros and ones, from 1 to 256, and {} is not.",
           code.ToString());
   }
-  const size_t most = std::min<size_t>(kMaxPens, kMaxCodeBytes / ((slots + 7) / 8));
-  if (codes.size() <= most) return absl::OkStatus();
-  return Invalid("the controller has room for {} codes of {} slots, not {}.", most, slots,
+  const size_t max_codes = std::min<size_t>(kMaxPens, kMaxCodeBytes / ((slots + 7) / 8));
+  if (codes.size() <= max_codes) return absl::OkStatus();
+  return Invalid("the controller has room for {} codes of {} slots, not {}.", max_codes, slots,
                  codes.size());
 }
 
@@ -81,9 +81,9 @@ std::vector<Message> CodeMessagesFor(const Values& settings) {
   const CodeTable table = TableOf(codes);
   const int size = table.StartOf(codes.size());
   std::vector<Message> messages;
-  for (int start = 0; start < size; start += kMaxCodesAtOnce)
-    messages.push_back(
-        CodesMessage(start, table.bytes + start, std::min<int>(kMaxCodesAtOnce, size - start)));
+  for (int start = 0; start < size; start += kMaxCodeBytesPerMessage)
+    messages.push_back(CodesMessage(start, table.bytes + start,
+                                    std::min<int>(kMaxCodeBytesPerMessage, size - start)));
   return messages;
 }
 

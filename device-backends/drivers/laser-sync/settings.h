@@ -1,3 +1,4 @@
+// The laser controller's settings, and the messages that send them to the base station.
 #pragma once
 
 #include <vector>
@@ -9,7 +10,7 @@ namespace blinktrack::laser_sync {
 
 SettingsTable Settings();
 
-// These take a whole set of valid settings.
+// `settings` must be complete and valid.
 Orders OrdersFor(const Values& settings);
 std::vector<Message> CodeMessagesFor(const Values& settings);
 

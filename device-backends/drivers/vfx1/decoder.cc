@@ -27,14 +27,14 @@ class LinkboxDecoder : public Decoder {
   }
 
   void Decode(const WireRecord& record, Observer& observer) override {
-    if (record.channel == Channel::kSerial) Pass(framer_.Add(record.bytes, record.time), observer);
+    if (record.channel == Channel::kSerial) Emit(framer_.Add(record.bytes, record.time), observer);
     if (record.channel != Channel::kSent) return;
     const std::string_view command = TextOf(record.bytes);
     if (command.starts_with("INT")) framer_.SetFormat(Format::kRaw, signed_words_);
     if (command.starts_with("FLOAT")) framer_.SetFormat(float_format_, signed_words_);
   }
 
-  void Finish(Observer& observer) override { Pass(framer_.Flush(), observer); }
+  void Finish(Observer& observer) override { Emit(framer_.Flush(), observer); }
 
   ErrorCounts errors() const override {
     return {{"damaged_reports", framer_.losses().damaged_reports},
@@ -42,7 +42,7 @@ class LinkboxDecoder : public Decoder {
   }
 
  private:
-  void Pass(std::span<const Framer::Found> reports, Observer& observer) {
+  void Emit(std::span<const Framer::Found> reports, Observer& observer) {
     std::array<int, kParts.size()> counts{};
     std::array<int, kParts.size()> passed{};
     for (const Framer::Found& found : reports) ++counts.at(found.report.part);
@@ -51,7 +51,7 @@ class LinkboxDecoder : public Decoder {
       TiltReport tilt = {
           .arrival = arrival,
           .measured =
-              cadences_.at(part).Date(arrival, passed.at(part)++, counts.at(part)) - latency_,
+              timestampers_.at(part).Date(arrival, passed.at(part)++, counts.at(part)) - latency_,
           .part = part,
           .pitch = report.pitch,
           .roll = report.roll};
@@ -71,8 +71,8 @@ class LinkboxDecoder : public Decoder {
   double yaw_sign_ = 1;
   Duration latency_{};
   Framer framer_;
-  std::array<ReportTimestamper, kParts.size()> cadences_ = {ReportTimestamper(kReportPeriod),
-                                                            ReportTimestamper(kReportPeriod)};
+  std::array<ReportTimestamper, kParts.size()> timestampers_ = {ReportTimestamper(kReportPeriod),
+                                                                ReportTimestamper(kReportPeriod)};
 };
 
 }  // namespace

@@ -13,14 +13,14 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// A Wiring board's boot loader may hold it for a couple of seconds after the port is opened.
+// A Wiring board's boot loader may run for a couple of seconds after the port is opened.
 constexpr Duration kBootTimeout = 3s;
 constexpr Duration kTestTimeout = 1s;
 constexpr Duration kProbeTimeout = 200ms;
 // For the devices to announce themselves and be given their addresses.
-constexpr Duration kBusStart = 200ms;
+constexpr Duration kBusStartDelay = 200ms;
 // A part that should report, and has not for this long, is enabled again.
-constexpr Duration kOverdue = 2s;
+constexpr Duration kReportTimeout = 2s;
 
 // The reply's form is unknown. Two hex digits at its end are the likeliest, and then a bare byte.
 std::optional<int> EepromValueIn(const Bytes& reply) {
@@ -42,7 +42,7 @@ class LinkboxDriver : public Driver {
     ASSIGN_OR_RETURN(std::unique_ptr<SerialConnection> port, open_());
     link_ = std::make_unique<Link>(SerialLine(std::move(port), wire_, stop_));
     settings_ = settings;
-    RETURN_IF_ERROR(Find());
+    RETURN_IF_ERROR(FindBaudRate());
     RETURN_IF_ERROR(StartBus());
     return settings_;
   }
@@ -58,7 +58,7 @@ class LinkboxDriver : public Driver {
       deadline = std::min(deadline, next_poll_);
     }
     RETURN_IF_ERROR(link_->Listen(deadline - Now()));
-    return link_->listened() - checked_at_ > kOverdue ? CheckParts() : absl::OkStatus();
+    return link_->listened() - checked_at_ > kReportTimeout ? CheckParts() : absl::OkStatus();
   }
 
   absl::StatusOr<Values> Apply(const Values& settings) override {
@@ -114,7 +114,7 @@ class LinkboxDriver : public Driver {
 
   Condition condition() const override {
     if (!Missing(kHelmet)) return {};
-    if (Due(kPuck) && !Missing(kPuck))
+    if (ShouldReport(kPuck) && !Missing(kPuck))
       return {.reason = "the puck reports, but not the helmet. Run the action reset_bus."};
     return {
         .silent = true,
@@ -128,16 +128,17 @@ class LinkboxDriver : public Driver {
 
  private:
   bool Polling() const { return settings_.at("mode").text() == "poll"; }
-  bool Due(Part part) const {
+  bool ShouldReport(Part part) const {
     return ReportsOn(settings_, part) && (!Polling() || settings_.at("poll_rate").integer() > 0);
   }
   bool Missing(Part part) const {
-    return Due(part) && link_->listened() - std::max(link_->last_heard(part).value_or(Duration()),
-                                                     expected_since_) >
-                            kOverdue;
+    return ShouldReport(part) &&
+           link_->listened() -
+                   std::max(link_->last_report_at(part).value_or(Duration()), expected_since_) >
+               kReportTimeout;
   }
 
-  absl::Status Find() {
+  absl::Status FindBaudRate() {
     const int configured = settings_.at("baud").integer();
     std::vector<int> rates = {configured};
     std::ranges::remove_copy(kBaudRates, std::back_inserter(rates), configured);
@@ -146,8 +147,8 @@ class LinkboxDriver : public Driver {
       RETURN_IF_ERROR(link_->Configure(settings_));
       ASSIGN_OR_RETURN(const bool answers,
                        link_->Test(baud == configured ? kBootTimeout : kProbeTimeout));
-      // One that streams is there, even if it is too busy to answer.
-      if (answers || link_->last_heard(kHelmet)) return absl::OkStatus();
+      // Reports show that the rate is right, even if the linkbox is too busy to answer.
+      if (answers || link_->last_report_at(kHelmet)) return absl::OkStatus();
     }
     return absl::UnavailableError(
         "nothing answers TEST at any baud rate. Check the linkbox's power and the port, or try "
@@ -158,9 +159,9 @@ class LinkboxDriver : public Driver {
     RETURN_IF_ERROR(link_->Send("POLL"));
     RETURN_IF_ERROR(link_->Send(PowerCommand()));
     if (settings_.at("power").flag()) {
-      RETURN_IF_ERROR(link_->Pause(kBusStart));
+      RETURN_IF_ERROR(link_->Pause(kBusStartDelay));
       RETURN_IF_ERROR(link_->Send("AB_RST"));
-      RETURN_IF_ERROR(link_->Pause(kBusStart));
+      RETURN_IF_ERROR(link_->Pause(kBusStartDelay));
     }
     RETURN_IF_ERROR(SendModes({}));
     checked_at_ = expected_since_ = link_->listened();
@@ -176,22 +177,22 @@ class LinkboxDriver : public Driver {
     return absl::OkStatus();
   }
 
-  // A part that is plugged in again waits to be enabled, and a linkbox that has restarted has lost
-  // its modes. Saying them again does no harm, so nothing is reset.
+  // A replugged part needs enabling, and a restarted linkbox has lost its modes. Resending the
+  // modes is harmless, so nothing is reset.
   absl::Status CheckParts() {
     const Duration since = std::exchange(checked_at_, link_->listened());
-    const auto heard = [&](Part part) { return link_->last_heard(part) > since; };
-    if (!heard(kHelmet) && !heard(kPuck)) {
+    const auto reported = [&](Part part) { return link_->last_report_at(part) > since; };
+    if (!reported(kHelmet) && !reported(kPuck)) {
       ASSIGN_OR_RETURN(const bool answers, link_->Test(kTestTimeout));
       if (!answers)
         return absl::UnavailableError("the linkbox has stopped answering. Check its power.");
     }
-    if (!heard(kHelmet) && !(heard(kPuck) && !Due(kHelmet))) {
+    if (!reported(kHelmet) && !(reported(kPuck) && !ShouldReport(kHelmet))) {
       RETURN_IF_ERROR(link_->Send(PowerCommand()));
       return SendModes({});
     }
-    return Due(kPuck) && !heard(kPuck) ? link_->Send(ReportsCommand(kPuck, true))
-                                       : absl::OkStatus();
+    return ShouldReport(kPuck) && !reported(kPuck) ? link_->Send(ReportsCommand(kPuck, true))
+                                                   : absl::OkStatus();
   }
 
   absl::Status Press(const std::string& side, const std::string& key) {
@@ -217,7 +218,7 @@ class LinkboxDriver : public Driver {
     const int address = arguments.at("address").integer();
     if (arguments.contains("value"))
       RETURN_IF_ERROR(link_->Send(WriteEepromCommand(address, arguments.at("value").integer())));
-    ASSIGN_OR_RETURN(const Bytes reply, link_->Ask(ReadEepromCommand(address)));
+    ASSIGN_OR_RETURN(const Bytes reply, link_->Query(ReadEepromCommand(address)));
     const std::optional<int> value = EepromValueIn(reply);
     return Values{{"value", value ? Value(*value) : Value()},
                   {"reply_hex", fmt::format("{:02x}", fmt::join(reply, " "))}};
@@ -230,7 +231,7 @@ class LinkboxDriver : public Driver {
   Values settings_;
   Time next_poll_;
   Part polled_ = kPuck;
-  // In listening time.
+  // These two are readings of Link::listened.
   Duration checked_at_{};
   Duration expected_since_{};
 };

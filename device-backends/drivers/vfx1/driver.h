@@ -1,3 +1,4 @@
+// The VFX1's driver, which starts the linkbox, sets its modes and re-enables parts that go silent.
 #pragma once
 
 #include "device-backends/core/device.h"

@@ -9,11 +9,12 @@ namespace {
 
 // Longer than a report takes on the wire, and shorter than the pause between two.
 constexpr Duration kIdleGap = std::chrono::milliseconds(3);
-// A report in step whose words have moved by less than this, in all, is taken at once.
+// While in sync, a report whose words have changed by less than this in total is taken at once.
 constexpr int kSmallChange = 64;
-// The firmware may compute the checksum anew. This many in a row settle that.
+// The firmware may recompute the checksum without the host's address. This many such reports in a
+// row switch the expected residue.
 constexpr int kResiduesToSwitch = 4;
-constexpr size_t kMaxTextLine = 80;
+constexpr size_t kMaxLineBytes = 80;
 
 }  // namespace
 
@@ -21,8 +22,8 @@ void Framer::SetFormat(Format format, bool signed_words) {
   signed_words_ = signed_words;
   if (std::exchange(format_, format) == format) return;
   at_ = bytes_.size();
-  Forget(at_);
-  in_step_ = false;
+  Discard(at_);
+  in_sync_ = false;
   last_ = {};
 }
 
@@ -43,30 +44,30 @@ std::span<const Framer::Found> Framer::Flush() {
   return found_;
 }
 
-// The end of a line may read as a whole one, so a line must follow a line end or a gap.
+// The tail of a line may parse as a whole line, so a line must follow a line end or an idle gap.
 void Framer::ScanText() {
   size_t start = 0;
   for (; at_ < bytes_.size(); ++at_) {
     const bool ends = bytes_[at_] == '\r' || bytes_[at_] == '\n';
-    if (!ends && at_ - start < kMaxTextLine) continue;
+    if (!ends && at_ - start < kMaxLineBytes) continue;
     const std::string line(&bytes_[start], &bytes_[at_]);
-    const bool whole = ends && (in_step_ || arrivals_[start].after_gap);
+    const bool whole = ends && (in_sync_ || arrivals_[start].after_gap);
     if (const std::optional<Report> report = whole ? ReadText(line) : std::nullopt) {
       found_.push_back({*report, arrivals_[at_].time});
     } else {
       losses_.skipped_bytes += line.size();
     }
-    in_step_ = ends;
+    in_sync_ = ends;
     start = at_ + 1;
   }
-  Forget(start);
+  Discard(start);
 }
 
 void Framer::ScanBinary(bool flushing) {
   while (at_ < bytes_.size()) {
     const Match match = MatchAt(at_);
     Verdict verdict = match == Match::kUnfinished && !flushing ? Verdict::kWait : Verdict::kSkip;
-    if (match == Match::kWhole) verdict = Judge(at_, flushing);
+    if (match == Match::kWhole) verdict = ResolveOverlap(at_, flushing);
     if (verdict == Verdict::kWait) break;
     if (verdict == Verdict::kTake) {
       const ByteSpan bytes = ReportAt(at_);
@@ -75,23 +76,23 @@ void Framer::ScanBinary(bool flushing) {
         last_.at(report->part).assign(bytes.begin(), bytes.end());
         found_.push_back({*report, arrivals_[at_ - 1].time});
       }
-      in_step_ = true;
+      in_sync_ = true;
       other_residues_ = 0;
       continue;
     }
     if (match == Match::kDamaged) NoteDamage(at_);
-    // A report that lost a byte may have passed with the first of the next for its checksum.
-    if (std::exchange(in_step_, false) && match == Match::kNone &&
+    // If the last report lost a byte, this one's first byte may have passed for its checksum.
+    if (std::exchange(in_sync_, false) && match == Match::kNone &&
         MatchAt(at_ - 1) != Match::kNone) {
       --at_;
     } else {
-      // Replies to commands are text, and no loss.
+      // Text is a reply to a command, and does not count as lost.
       if (!absl::ascii_isprint(bytes_[at_]) && !absl::ascii_isspace(bytes_[at_]))
         ++losses_.skipped_bytes;
       ++at_;
     }
   }
-  Forget(at_ - std::min<size_t>(at_, 1));
+  Discard(at_ - std::min<size_t>(at_, 1));
 }
 
 Framer::Match Framer::MatchAt(size_t at) const {
@@ -110,9 +111,9 @@ ByteSpan Framer::ReportAt(size_t at) const {
   return ByteSpan(bytes_).subspan(at, bytes_[at + 1] + 3);
 }
 
-Framer::Verdict Framer::Judge(size_t at, bool flushing) const {
+Framer::Verdict Framer::ResolveOverlap(size_t at, bool flushing) const {
   const std::optional<int> change = ChangeAt(at);
-  if (in_step_ && change.value_or(0) < kSmallChange) return Verdict::kTake;
+  if (in_sync_ && change.value_or(0) < kSmallChange) return Verdict::kTake;
   for (size_t rival = at + 1; rival < at + ReportAt(at).size(); ++rival) {
     const Match match = MatchAt(rival);
     if (match == Match::kUnfinished && !flushing) return Verdict::kWait;
@@ -126,7 +127,7 @@ Framer::Verdict Framer::Judge(size_t at, bool flushing) const {
   return Verdict::kTake;
 }
 
-// How far its words are from those of its part's last report.
+// The sum of absolute differences between a candidate's words and its part's last report.
 std::optional<int> Framer::ChangeAt(size_t at) const {
   const ByteSpan report = ReportAt(at);
   const Bytes& last = last_.at(report[0] == kAddresses[kHelmet] ? kHelmet : kPuck);
@@ -147,7 +148,7 @@ void Framer::NoteDamage(size_t at) {
   other_residues_ = 0;
 }
 
-void Framer::Forget(size_t count) {
+void Framer::Discard(size_t count) {
   const auto distance = static_cast<ptrdiff_t>(count);
   bytes_.erase(bytes_.begin(), bytes_.begin() + distance);
   arrivals_.erase(arrivals_.begin(), arrivals_.begin() + distance);

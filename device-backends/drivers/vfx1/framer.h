@@ -1,3 +1,7 @@
+// Splits the linkbox's byte stream into reports. There is no start byte, and an XOR checksum does
+// not change when the bytes are rotated, so steady readings that contain a header form a false
+// report with a valid checksum. Of two overlapping candidates, the one closer to the last report is
+// taken, or else the one that follows an idle gap.
 #pragma once
 
 #include <deque>
@@ -7,11 +11,6 @@
 
 namespace blinktrack::vfx1 {
 
-// Cuts the linkbox's bytes into reports.
-//
-// There is no start byte, and XOR is blind to rotation, so a steady sensor whose words hold a
-// header gives a false report that passes the check. A report that overlaps another is therefore
-// weighed against it, by its likeness to the last and by the idle gap before it.
 class Framer {
  public:
   struct Found {
@@ -29,7 +28,7 @@ class Framer {
 
   // These return the reports that are now whole, valid until the next call.
   std::span<const Found> Add(ByteSpan bytes, Time arrival);
-  // No more bytes are coming to settle a doubt.
+  // Decides on pending candidates without waiting for more bytes.
   std::span<const Found> Flush();
 
   const Losses& losses() const { return losses_; }
@@ -47,10 +46,10 @@ class Framer {
   void ScanBinary(bool flushing);
   Match MatchAt(size_t at) const;
   ByteSpan ReportAt(size_t at) const;
-  Verdict Judge(size_t at, bool flushing) const;
+  Verdict ResolveOverlap(size_t at, bool flushing) const;
   std::optional<int> ChangeAt(size_t at) const;
   void NoteDamage(size_t at);
-  void Forget(size_t count);
+  void Discard(size_t count);
 
   Format format_ = Format::kRaw;
   bool signed_words_ = false;
@@ -60,7 +59,7 @@ class Framer {
   Bytes bytes_;
   std::deque<Arrival> arrivals_;  // One for each byte.
   size_t at_ = 0;
-  bool in_step_ = false;
+  bool in_sync_ = false;
   std::optional<Time> last_arrival_;
   std::array<Bytes, kParts.size()> last_;
   std::vector<Found> found_;

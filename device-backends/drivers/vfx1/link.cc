@@ -7,10 +7,10 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// It also parts commands that have no terminator.
+// The pause after a command, which also separates commands that have no terminator.
 constexpr Duration kCommandGap = 15ms;
 constexpr Duration kTestInterval = 250ms;
-constexpr Duration kReplyWait = 200ms;
+constexpr Duration kReplyTimeout = 200ms;
 constexpr size_t kRecentBytes = 4096;
 
 }  // namespace
@@ -35,7 +35,7 @@ absl::Status Link::Listen(Duration wait) {
   ASSIGN_OR_RETURN(const ByteSpan bytes, line_.Read(wait));
   if (recent_.size() > 2 * kRecentBytes) recent_.erase(0, recent_.size() - kRecentBytes);
   recent_ += TextOf(bytes);
-  Note(framer_.Add(bytes, Now()));
+  OnReports(framer_.Add(bytes, Now()));
   return absl::OkStatus();
 }
 
@@ -45,7 +45,7 @@ absl::Status Link::Pause(Duration length) {
   return absl::OkStatus();
 }
 
-// The board may be restarting, so the question is repeated.
+// The board may be restarting, so TEST is repeated.
 absl::StatusOr<bool> Link::Test(Duration timeout) {
   recent_.clear();
   const Duration end = listened() + timeout;
@@ -63,25 +63,25 @@ absl::StatusOr<bool> Link::Test(Duration timeout) {
 absl::StatusOr<std::optional<Report>> Link::Poll(Part part) {
   latest_.at(part).reset();
   RETURN_IF_ERROR(Write(PollCommand(part)));
-  for (const Duration end = listened() + kReplyWait; !latest_.at(part) && listened() < end;) {
+  for (const Duration end = listened() + kReplyTimeout; !latest_.at(part) && listened() < end;) {
     RETURN_IF_ERROR(Listen(end - listened()));
   }
-  Note(framer_.Flush());
+  OnReports(framer_.Flush());
   return latest_.at(part);
 }
 
-absl::StatusOr<Bytes> Link::Ask(const std::string& command) {
-  RETURN_IF_ERROR(Pause(kReplyWait / 4));
+absl::StatusOr<Bytes> Link::Query(const std::string& command) {
+  RETURN_IF_ERROR(Pause(kReplyTimeout / 4));
   recent_.clear();
   RETURN_IF_ERROR(Write(command));
-  RETURN_IF_ERROR(Pause(kReplyWait));
+  RETURN_IF_ERROR(Pause(kReplyTimeout));
   return Bytes(recent_.begin(), recent_.end());
 }
 
-void Link::Note(std::span<const Framer::Found> reports) {
+void Link::OnReports(std::span<const Framer::Found> reports) {
   for (const Framer::Found& found : reports) {
     latest_.at(found.report.part) = found.report;
-    last_heard_.at(found.report.part) = listened();
+    last_report_at_.at(found.report.part) = listened();
   }
 }
 

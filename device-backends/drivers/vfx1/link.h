@@ -1,3 +1,5 @@
+// Sends commands to a VFX1 linkbox, which acknowledges only TEST, and reads its output. Only the
+// driver's thread may call it.
 #pragma once
 
 #include "device-backends/base/value.h"
@@ -6,40 +8,39 @@
 
 namespace blinktrack::vfx1 {
 
-// The conversation with a linkbox, which acknowledges nothing but TEST. It belongs to one thread.
 class Link {
  public:
   explicit Link(SerialLine line) : line_(std::move(line)) {}
 
-  // Takes the baud rate, the terminator and the format.
+  // Applies the baud rate, the terminator and the format.
   absl::Status Configure(const Values& settings);
 
   absl::Status Write(const std::string& command);
-  // The same, and then gives the firmware a moment for it.
+  // Writes a command, and gives the firmware time to process it.
   absl::Status Send(const std::string& command);
-  // Takes what comes next, within this time.
+  // Reads the port once, waiting at most `wait`.
   absl::Status Listen(Duration wait);
-  // Goes on listening for all this time.
+  // Keeps reading the port for `length`.
   absl::Status Pause(Duration length);
 
-  // Whether it names itself within this time.
+  // Whether the linkbox answers TEST with its banner in time.
   absl::StatusOr<bool> Test(Duration timeout);
   // These need the linkbox in poll mode.
   absl::StatusOr<std::optional<Report>> Poll(Part part);
-  absl::StatusOr<Bytes> Ask(const std::string& command);
+  absl::StatusOr<Bytes> Query(const std::string& command);
 
   Duration listened() const { return line_.listened(); }
   // The listening time at a part's last report, if there was any.
-  std::optional<Duration> last_heard(Part part) const { return last_heard_.at(part); }
+  std::optional<Duration> last_report_at(Part part) const { return last_report_at_.at(part); }
 
  private:
-  void Note(std::span<const Framer::Found> reports);
+  void OnReports(std::span<const Framer::Found> reports);
 
   SerialLine line_;
   std::string terminator_;
   Framer framer_;
   std::string recent_;  // The last bytes that came.
-  std::array<std::optional<Duration>, kParts.size()> last_heard_;
+  std::array<std::optional<Duration>, kParts.size()> last_report_at_;
   std::array<std::optional<Report>, kParts.size()> latest_;
 };
 

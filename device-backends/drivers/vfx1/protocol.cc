@@ -14,10 +14,10 @@ namespace {
 
 constexpr std::array<const char*, 2> kTags = {"VF", "CP"};
 
-std::optional<Report> IfPossible(const Report& report) {
-  const bool possible =
+std::optional<Report> IfInRange(const Report& report) {
+  const bool in_range =
       std::abs(report.yaw) <= 360 && std::abs(report.pitch) <= 90 && std::abs(report.roll) <= 90;
-  return possible ? std::optional(report) : std::nullopt;
+  return in_range ? std::optional(report) : std::nullopt;
 }
 
 }  // namespace
@@ -62,12 +62,12 @@ std::optional<Report> ReadBinary(ByteSpan report, Format format, bool signed_wor
     const ByteSpan bytes = report.subspan((part == kPuck ? 4 : 2) + 4 * index);
     return std::bit_cast<float>(bytes[0] | bytes[1] << 8 | bytes[2] << 16 | bytes[3] << 24);
   };
-  return IfPossible({.part = part,
-                     .calibrated = true,
-                     .yaw = angle(0),
-                     .pitch = angle(1),
-                     .roll = angle(2),
-                     .buttons = buttons});
+  return IfInRange({.part = part,
+                    .calibrated = true,
+                    .yaw = angle(0),
+                    .pitch = angle(1),
+                    .roll = angle(2),
+                    .buttons = buttons});
 }
 
 std::optional<Report> ReadText(std::string_view line) {
@@ -87,7 +87,7 @@ std::optional<Report> ReadText(std::string_view line) {
   const bool read = words.size() == 3 && absl::SimpleAtod(words[0], &report.yaw) &&
                     absl::SimpleAtod(words[1], &report.pitch) &&
                     absl::SimpleAtod(words[2], &report.roll);
-  return read ? IfPossible(report) : std::nullopt;
+  return read ? IfInRange(report) : std::nullopt;
 }
 
 }  // namespace blinktrack::vfx1

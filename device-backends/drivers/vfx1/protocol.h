@@ -25,7 +25,6 @@ inline constexpr std::array<uint8_t, 2> kAddresses = {0x02, 0x04};
 
 enum class Format : uint8_t { kRaw, kFloatText, kFloatBinary };
 
-// The commands that name a part.
 std::string PollCommand(Part part);
 std::string ReportsCommand(Part part, bool on);
 std::string ReadEepromCommand(int address);
@@ -33,7 +32,7 @@ std::string WriteEepromCommand(int address, int value);
 
 struct Report {
   Part part = kHelmet;
-  bool calibrated = false;  // Degrees, with a yaw. Otherwise words, with a sine and a cosine.
+  bool calibrated = false;  // True: degrees, with a yaw. False: raw words, with sine and cosine.
   double sine = 0;
   double cosine = 0;
   double yaw = 0;
@@ -44,11 +43,11 @@ struct Report {
 
 // What a part's binary reports start with: its address, the body's length, and for the puck a zero.
 ByteSpan HeaderOf(Part part, Format format);
-// The two bytes before the body, and the checksum, are not in its length.
+// A report's size in bytes. Its length field leaves out the two header bytes and the checksum.
 inline size_t SizeOf(Part part, Format format) { return HeaderOf(part, format)[1] + 3; }
 uint8_t XorOf(ByteSpan bytes);
 
-// These give nothing for angles that no head can have.
+// Both parsers give nothing for angles that are out of range.
 std::optional<Report> ReadBinary(ByteSpan report, Format format, bool signed_words);
 // An optional VF or CP, then yaw, pitch, roll and optionally buttons, between blanks or commas.
 std::optional<Report> ReadText(std::string_view line);

@@ -1,3 +1,4 @@
+// The VFX1's settings and actions, and the commands that apply the settings.
 #pragma once
 
 #include "device-backends/core/action.h"
@@ -8,7 +9,7 @@ namespace blinktrack::vfx1 {
 SettingsTable Settings();
 std::vector<Action> Actions();
 
-// The layout that FLOAT would give, and the format that is asked for.
+// The format of reports after the command FLOAT, and the format that the settings select.
 Format FloatFormatOf(const Values& settings);
 Format FormatOf(const Values& settings);
 std::string TerminatorOf(const Values& settings);

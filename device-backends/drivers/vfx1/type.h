@@ -1,3 +1,4 @@
+// The device type `vfx1`: the Forte VFX1 helmet's tilt and compass tracker, and its Cyberpuck.
 #pragma once
 
 #include "device-backends/core/device.h"

@@ -1,3 +1,4 @@
+// Emulates a CMUcam2's serial protocol and timing, with the quirks reported of real boards.
 #pragma once
 
 #include "device-backends/drivers/cmucam2/emulator/processor.h"
@@ -5,14 +6,13 @@
 
 namespace blinktrack::cmucam2 {
 
-// A CMUcam2's serial port, with the habits that owners of real boards report.
 class Emulator : public SerialPeripheral {
  public:
   struct Unit {
     int baud = 115200;
     int refuses_every = 0;           // One good command in this many gets NCK, unless it is 0.
-    bool acknowledges_stop = false;  // The manual says that it does.
-    bool mark_after_row = true;      // The manual says before.
+    bool acknowledges_stop = false;  // Sends ACK when a stream stops, as in the manual.
+    bool mark_after_row = true;      // The manual puts a frame's row mark before the row.
   };
 
   Emulator(Scenery scenery, Unit unit) : scenery_(std::move(scenery)), unit_(unit) {}
@@ -30,12 +30,12 @@ class Emulator : public SerialPeripheral {
   int resets() const { return resets_; }
 
  private:
-  void Take(uint8_t byte, Time now);
+  void OnByte(uint8_t byte, Time now);
   void Execute(const std::optional<Command>& command, Time now);
   void RunUntil(Time now);
   void SendFrame(const Command& command, Time time);
   void Acknowledge(std::string_view word, Time time);
-  void Say(ByteSpan bytes, Time time);
+  void Transmit(ByteSpan bytes, Time time);
 
   Scenery scenery_;
   Unit unit_;
@@ -49,7 +49,7 @@ class Emulator : public SerialPeripheral {
   std::optional<Command> stream_;
   Time next_frame_;
   int frames_ = 0;
-  bool was_empty_handed_ = false;
+  bool had_no_target_ = false;
 };
 
 }  // namespace blinktrack::cmucam2

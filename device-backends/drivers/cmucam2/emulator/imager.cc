@@ -11,7 +11,7 @@ constexpr double kViewAspect = 2.0 * 87 / 143;
 constexpr double kViewsPerServoStep = 0.016;
 
 uint8_t Level(double value) {
-  return static_cast<uint8_t>(std::clamp<double>(value + 0.5, kDarkest, kBrightest));
+  return static_cast<uint8_t>(std::clamp<double>(value + 0.5, kMinLevel, kMaxLevel));
 }
 
 Colour CrYCbOf(const Colour& colour) {
@@ -42,7 +42,7 @@ Picture Expose(const View& view, const Window& window, const Modes& modes, int p
   const int lift = modes.Of("CR", kBrightness) - 127;
   const bool powered = modes.Of("CP") != 0;
   for (int level = 0; level < 256; ++level)
-    response.at(level) = powered ? Level(128 + (level - 128) * gain + lift) : kDarkest;
+    response.at(level) = powered ? Level(128 + (level - 128) * gain + lift) : kMinLevel;
 
   const Window full = modes.full_window();
   const bool rgb = (modes.Of("CR", kColourMode) & kRgb) != 0;

@@ -9,11 +9,11 @@
 namespace blinktrack::cmucam2 {
 
 using Colour = std::array<uint8_t, 3>;
-// The colour at a place of the view, from 0, 0 at its top left to 1, 1.
+// Gives the colour at a point, from (0, 0) at the top left to (1, 1) at the bottom right.
 using View = std::function<Colour(double x, double y)>;
 using Scenery = std::function<View(Time)>;
 
-// A red ball before a blue-grey wall, on the path of the wall's first pen.
+// A red ball in front of a blue-grey wall. It follows the path of the scene's first pen.
 Scenery RedBall(scene::SceneView view);
 
 // The pixels of a window.

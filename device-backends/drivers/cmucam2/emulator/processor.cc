@@ -67,7 +67,7 @@ const std::map<std::string, Syntax>& Syntaxes() {
   return kSyntaxes;
 }
 
-// Takes far, near and step.
+// `rule` is SP's far, near and step for one axis.
 int ServoMove(int offset, std::span<const int> rule) {
   const int step = std::abs(offset) > rule[0]   ? rule[2]
                    : std::abs(offset) > rule[1] ? rule[2] / 2
@@ -96,7 +96,7 @@ bool Processor::Accepts(const Command& command) const {
          arguments[3] <= full.height();
 }
 
-Bytes Processor::Obey(const Command& command, Time now) {
+Bytes Processor::Execute(const Command& command, Time now) {
   const auto& [name, arguments] = command;
   const Window window = modes_.window();
   modes_.Apply(command);
@@ -107,7 +107,7 @@ Bytes Processor::Obey(const Command& command, Time now) {
   if (name == "UD") reference_.assign(arguments.begin(), arguments.end());
   masks_next_ = name == "MD";
   if (name == "LF") {
-    reference_ = CellMeans(Look(window, now), modes_.Of("DC"), kGridCells);
+    reference_ = CellMeans(Capture(window, now), modes_.Of("DC"), kGridCells);
     return modes_.Of("LM", kDifferenceLines) == 3 ? WriteCells(reference_, kGridCells) : Bytes();
   }
   std::string text = name == "RS" ? "\r" : "";
@@ -120,7 +120,7 @@ Bytes Processor::Obey(const Command& command, Time now) {
 std::vector<int> Processor::Answer(const Command& query) {
   if (query.name == "GS") return {servos_.at(query.arguments[0])};
   if (query.name == "GB") return {std::exchange(button_pressed_, false) ? 1 : 0};
-  if (query.name == "GI") return {0b1111};  // They are pulled high.
+  if (query.name == "GI") return {0b1111};  // The input pins are pulled high.
   if (const Window w = modes_.window(); query.name == "GW")
     return {w.left + 1, w.top + 1, w.right + 1, w.bottom + 1};
   if (query.name != "GT") return {};
@@ -129,7 +129,7 @@ std::vector<int> Processor::Answer(const Command& query) {
   return {box[0], box[2], box[4], box[1], box[3], box[5]};
 }
 
-Picture Processor::Look(const Window& window, Time now) const {
+Picture Processor::Capture(const Window& window, Time now) const {
   return Expose(scenery_(modes_.Of("BM") != 0 ? frozen_at_ : now), window, modes_, servos_[0],
                 servos_[1]);
 }
@@ -139,7 +139,7 @@ void Processor::TakeColourFromWindow(const Window& window, Time now) {
   const int down = window.height() / 4;
   const Window middle = {window.left + across, window.top + down, window.right - across,
                          window.bottom - down};
-  const std::array<int, 6> fields = Statistics(Look(middle, now), middle.top, middle.bottom);
+  const std::array<int, 6> fields = Statistics(Capture(middle, now), middle.top, middle.bottom);
   Command store = {"ST"};
   for (const int mean : std::span(fields).first(3)) {
     store.arguments.insert(store.arguments.end(), {std::max(0, mean - kColourMargin),
@@ -150,7 +150,7 @@ void Processor::TakeColourFromWindow(const Window& window, Time now) {
 
 Processor::Output Processor::Process(const Command& command, Time now) {
   const auto& [name, arguments] = command;
-  const Picture picture = Look(modes_.window(), now);
+  const Picture picture = Capture(modes_.window(), now);
   if (name == "GM") return {.packet = WriteMeans(picture, modes_)};
   if (name == "GH") return {.packet = WriteHistogram(picture, modes_)};
   if (name == "SF")
@@ -177,7 +177,7 @@ Processor::Output Processor::TrackColour(const Picture& picture) {
           target.count == 0};
 }
 
-// The reference is always 8 by 8. The finer grid compares four cells with each of its.
+// The reference is always 8 by 8. The 16 by 16 grid compares four cells with each reference cell.
 Processor::Output Processor::Difference(const Picture& picture, int threshold) {
   const int fine = modes_.Of("HD");
   const int side = kGridCells << fine;
@@ -190,7 +190,7 @@ Processor::Output Processor::Difference(const Picture& picture, int threshold) {
     const bool changed = std::abs(delta) > threshold;
     if (changed && masks_next_) stored = 0;
     matches.marks.push_back(changed && !masks_next_);
-    deltas.push_back(std::clamp(128 + delta, kDarkest, kBrightest));
+    deltas.push_back(std::clamp(128 + delta, kMinLevel, kMaxLevel));
   }
   masks_next_ = false;
   const Target target = FindTarget(matches, 0, side - 1);

@@ -1,34 +1,33 @@
+// Executes the emulated CMUcam2's commands. Holds its modes, frame buffer, reference and servos.
 #pragma once
 
 #include "device-backends/drivers/cmucam2/emulator/vision.h"
 
 namespace blinktrack::cmucam2 {
 
-// The emulated board behind its serial port: its modes, its frame buffer, its reference frame and
-// its servos.
 class Processor {
  public:
   struct Output {
     Bytes prefix;
     Bytes packet;
-    bool empty_handed = false;  // It looked for a target, and found none.
+    bool no_target = false;  // Tracking or differencing found nothing.
   };
 
   Processor(Scenery scenery, bool mark_after_row)
       : scenery_(std::move(scenery)), mark_after_row_(mark_after_row) {}
 
-  // Whether it knows the command, and its arguments are within bounds.
+  // Whether the command exists, and its arguments are within bounds.
   bool Accepts(const Command& command) const;
   // Returns what follows the acknowledgement.
-  Bytes Obey(const Command& command, Time now);
-  // One frame's worth of an image command that has been obeyed.
+  Bytes Execute(const Command& command, Time now);
+  // Processes one frame for an image command that Execute has started.
   Output Process(const Command& command, Time now);
 
   void PressButton() { button_pressed_ = true; }
   const Modes& modes() const { return modes_; }
 
  private:
-  Picture Look(const Window& window, Time now) const;
+  Picture Capture(const Window& window, Time now) const;
   void TakeColourFromWindow(const Window& window, Time now);
   Output TrackColour(const Picture& picture);
   Output Difference(const Picture& picture, int threshold);

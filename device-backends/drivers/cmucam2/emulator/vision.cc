@@ -64,8 +64,8 @@ std::vector<int> CountLevels(const Picture& picture, const Modes& modes) {
   std::vector<int> counts(bins);
   for (size_t i = 0; i < picture.pixels.size(); ++i) {
     if (matches && !matches->marks[i]) continue;
-    ++counts[std::min(bins - 1,
-                      (picture.pixels[i].at(channel) - kDarkest) * bins / (kBrightest - kDarkest))];
+    ++counts[std::min(
+        bins - 1, (picture.pixels[i].at(channel) - kMinLevel) * bins / (kMaxLevel - kMinLevel))];
   }
   return counts;
 }
@@ -81,7 +81,7 @@ Bytes CellMeans(const Picture& picture, int channel, int cells) {
     }
   }
   Bytes means;
-  for (const auto& [sum, count] : sums) means.push_back(count > 0 ? sum / count : kDarkest);
+  for (const auto& [sum, count] : sums) means.push_back(count > 0 ? sum / count : kMinLevel);
   return means;
 }
 

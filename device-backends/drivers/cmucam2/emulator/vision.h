@@ -5,7 +5,7 @@
 
 namespace blinktrack::cmucam2 {
 
-// Which of a window's pixels, or of a grid's cells, count.
+// A binary mask over a window's pixels or a grid's cells.
 struct Matches {
   Window window;
   std::vector<bool> marks;
@@ -13,7 +13,7 @@ struct Matches {
   bool at(int x, int y) const { return marks[(y - window.top) * window.width() + x - window.left]; }
 };
 
-// By the colour box, its inversion and the noise filter.
+// Thresholds by the colour box (ST), then applies inversion (TI) and the noise filter (NF).
 Matches MatchColour(const Picture& picture, const Modes& modes);
 
 struct Target {
@@ -27,7 +27,7 @@ Target FindTarget(const Matches& matches, int top_row, int bottom_row);
 // Three means, and three mean absolute deviations.
 std::array<int, 6> Statistics(const Picture& picture, int top_row, int bottom_row);
 
-// How many pixels fall in each bin.
+// The histogram: how many pixels fall in each bin.
 std::vector<int> CountLevels(const Picture& picture, const Modes& modes);
 
 // The mean of one channel in each cell of a square grid, row by row.

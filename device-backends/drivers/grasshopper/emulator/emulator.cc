@@ -11,7 +11,7 @@ constexpr uint32_t kShutterValues = 0x910;
 constexpr uint32_t kGainValues = 0x920;
 constexpr uint32_t kAllEmbedded = 0x3ff;
 constexpr Duration kPulsePeriod = std::chrono::milliseconds(100);
-// The host's buffers hold this many for a reader that is late.
+// How many frames the host's buffers hold for a late reader.
 constexpr size_t kFramesInFlight = 4;
 constexpr double kWellExposedS = 0.005;
 
@@ -36,12 +36,12 @@ Emulator::Emulator(scene::SceneView view, Unit unit)
       registers_[kRates + 32 * mode.format + 4 * mode.mode] |= kTopBit >> code;
     }
   }
-  for (const auto& [feature, place, least, most] :
+  for (const auto& [feature, address, minimum, maximum] :
        {std::tuple(kShutter, kShutterValues, 2e-5F, 0.5F), {kGain, kGainValues, -3.0F, 24.0F}}) {
     registers_[feature] = kTopBit | kOn | kAutomatic;
-    registers_[feature - kAbsoluteInquiryBelow] = (kCommandBase + place) / 4;
-    registers_[place] = registers_[place + 8] = std::bit_cast<uint32_t>(least);
-    registers_[place + 4] = std::bit_cast<uint32_t>(most);
+    registers_[feature - kAbsoluteInquiryOffset] = (kCommandBase + address) / 4;
+    registers_[address] = registers_[address + 8] = std::bit_cast<uint32_t>(minimum);
+    registers_[address + 4] = std::bit_cast<uint32_t>(maximum);
   }
 }
 
@@ -77,7 +77,7 @@ bool Emulator::Write(uint32_t offset, uint32_t value, Time now) {
   return true;
 }
 
-// The ring is not emptied when hold is turned off, since nothing says that it is.
+// Turning hold off does not empty the ring, since no document says that it does.
 void Emulator::CommandBuffer(uint32_t value, Time now) {
   const bool was_holding =
       (std::exchange(registers_[kFrameBuffer], kTopBit | (value & kOn)) & kOn) != 0;
@@ -103,8 +103,8 @@ std::optional<FirewirePeripheral::Transmission> Emulator::TakeFrame(Time now) {
   const auto [time, counter] = sending_.front().exposure;
   sending_.pop_front();
   std::uniform_real_distribution<double> chance;
-  const double luck = chance(random_);
-  if (luck < unit_.loss / 2) return std::nullopt;
+  const double draw = chance(random_);
+  if (draw < unit_.loss / 2) return std::nullopt;
 
   const double brightness =
       Absolute(kShutterValues + 8) / kWellExposedS * std::pow(10, Absolute(kGainValues + 8) / 20);
@@ -117,7 +117,7 @@ std::optional<FirewirePeripheral::Transmission> Emulator::TakeFrame(Time now) {
   }
   if (chance(random_) < unit_.damage) pixels[pixels.size() / 2 + random_() % 1000] ^= 0xff;
   return Transmission{{pixels.data(), mode().width, mode().height, mode().width},
-                      luck < unit_.loss};
+                      draw < unit_.loss};
 }
 
 const VideoMode& Emulator::mode() const {
@@ -127,8 +127,8 @@ const VideoMode& Emulator::mode() const {
   return found == kVideoModes.end() ? kVideoModes[0] : *found;
 }
 
-float Emulator::Absolute(uint32_t place) const {
-  return std::bit_cast<float>(registers_.at(place));
+float Emulator::Absolute(uint32_t address) const {
+  return std::bit_cast<float>(registers_.at(address));
 }
 
 size_t Emulator::capacity() const {

@@ -1,3 +1,5 @@
+// Emulates a two-megapixel Grasshopper at register level, facing a simulated wall. Trigger pin 0
+// pulses at 10 Hz. One thread at a time may call it.
 #pragma once
 
 #include <deque>
@@ -10,8 +12,6 @@
 
 namespace blinktrack::grasshopper {
 
-// A two-megapixel Grasshopper at register level, before a wall. Pin 0 has a pulse ten times a
-// second. One thread at a time calls it.
 class Emulator : public FirewirePeripheral {
  public:
   struct Unit {
@@ -45,7 +45,7 @@ class Emulator : public FirewirePeripheral {
   const VideoMode& mode() const;
   double rate_hz() const { return RateOf(registers_.at(kRate) >> 29); }
   bool IsOn(uint32_t offset, uint32_t bit) const { return (registers_.at(offset) & bit) != 0; }
-  float Absolute(uint32_t place) const;
+  float Absolute(uint32_t address) const;
   size_t capacity() const;
   Time NextExposure() const;
   void RunUntil(Time now);

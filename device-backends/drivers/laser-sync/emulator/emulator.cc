@@ -16,16 +16,16 @@ Emulator::Emulator(std::shared_ptr<scene::SyncCable> cable, Time now) : cable_(s
 }
 
 void Emulator::Reset(Time now) {
-  base_ = Base();
+  base_ = BaseStation();
   count_ = 0;
   next_exposure_ = cable_->timing().FirstAfter(now);
-  Blink();
+  UpdateLasers();
 }
 
 void Emulator::Receive(ByteSpan bytes, Time now) {
   RunUntil(now);
-  for (const uint8_t byte : bytes) base_.OnMessage(byte, TicksAt(now));
-  Blink();
+  for (const uint8_t byte : bytes) base_.OnByte(byte, TicksAt(now));
+  UpdateLasers();
 }
 
 Time Emulator::NextSend() const {
@@ -47,11 +47,11 @@ void Emulator::RunUntil(Time now) {
     base_.Advance(TicksAt(edge));
     if (Message report; base_.TakeReport(report))
       transmitter_.Queue({report.bytes, report.size()}, edge, ByteTime(kHostBaud));
-    if (missed || was_ready != base_.ready()) Blink();
+    if (missed || was_ready != base_.ready()) UpdateLasers();
   }
 }
 
-void Emulator::Blink() {
+void Emulator::UpdateLasers() {
   scene::SyncCable::Lasers lasers{};
   for (int ahead = 0; ahead < std::ssize(lasers); ++ahead) {
     for (uint8_t pen = 0; pen < kMaxPens; ++pen) {

@@ -1,12 +1,12 @@
+// Runs the base station's firmware logic on a scene's sync cable. The radio is lossless.
 #pragma once
 
-#include "device-backends/drivers/laser-sync/logic/base.h"
+#include "device-backends/drivers/laser-sync/logic/base_station.h"
 #include "device-backends/simulation/emulated_serial.h"
 #include "device-backends/simulation/sync_cable.h"
 
 namespace blinktrack::laser_sync {
 
-// The firmware's own logic, on a scene's sync cable. Every pen hears it perfectly.
 class Emulator : public SerialPeripheral {
  public:
   Emulator(std::shared_ptr<scene::SyncCable> cable, Time now);
@@ -21,10 +21,10 @@ class Emulator : public SerialPeripheral {
 
  private:
   void RunUntil(Time now);
-  void Blink();
+  void UpdateLasers();
 
   std::shared_ptr<scene::SyncCable> cable_;
-  Base base_;
+  BaseStation base_;
   int64_t next_exposure_ = 0;
   uint8_t count_ = 0;
   bool misses_next_ = false;

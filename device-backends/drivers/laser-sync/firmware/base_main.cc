@@ -1,8 +1,8 @@
-// The base station's pins: D2 takes the sync signal, D3 feeds the radio, D4 to D11 drive lasers 1
-// to 8, and D0 and D1 are the host's serial port.
+// The base station's firmware. D2 takes the sync signal, D3 feeds the radio, D4 to D11 drive lasers
+// 1 to 8, and D0 and D1 are the host's serial port.
 
 #include "device-backends/drivers/laser-sync/firmware/board.h"
-#include "device-backends/drivers/laser-sync/logic/base.h"
+#include "device-backends/drivers/laser-sync/logic/base_station.h"
 
 namespace blinktrack {
 namespace laser_sync {
@@ -19,11 +19,11 @@ volatile uint8_t radio_bytes[kBeaconBytes];
 volatile uint8_t radio_byte = 0;
 volatile uint8_t radio_bit = 0;
 
-Base base;
+BaseStation base;
 Clock clock;
 
 // Only with interrupts off.
-inline __attribute__((always_inline)) void Light(uint8_t lasers) {
+inline __attribute__((always_inline)) void SetLasers(uint8_t lasers) {
   PORTD = (PORTD & 0x0f) | lasers << 4;
   PORTB = lasers >> 4;
 }
@@ -40,7 +40,7 @@ void SetUp() {
   EIMSK = _BV(INT0);
 }
 
-// A beacon that cannot start on time is left out, since its time is what it says.
+// A beacon that cannot start on time is dropped, since pens take the edge's time from its start.
 void Broadcast(const Beacon& beacon, uint16_t edge) {
   if ((TIMSK1 & _BV(OCIE1A)) != 0) return;
   uint8_t bytes[kBeaconBytes];
@@ -58,14 +58,14 @@ void Broadcast(const Beacon& beacon, uint16_t edge) {
 }
 
 // Sends a report a byte at a time, between other work.
-void Talk() {
+void SendReportByte() {
   static Message message;
   static uint8_t left = 0;
   if (left == 0 && base.TakeReport(message)) left = message.size();
   if (left > 0 && (UCSR0A & _BV(UDRE0)) != 0) UDR0 = message.bytes[message.size() - left--];
 }
 
-void Turn() {
+void Loop() {
   static uint8_t known_count = 0;
   cli();
   const uint8_t count = edge_count;
@@ -76,12 +76,13 @@ void Turn() {
   if (count != known_count) base.OnEdge(known_count = count, clock.TimeOf(edge));
   base.Advance(now);
 
-  const bool settled = static_cast<uint16_t>(timer - edge) > Base::kMinFrame / kTimerStep;
+  const bool settled =
+      static_cast<uint16_t>(timer - edge) > BaseStation::kMinFramePeriod / kTimerStep;
   const uint8_t lasers = base.lasers();
   cli();
-  // Unless an edge has come meanwhile, and made all this out of date.
+  // Skip the update if a new edge has made these values stale.
   if (edge_count == count) {
-    Light(lasers);
+    SetLasers(lasers);
     lasers_at_edge = base.lasers_at_next_edge();
     if (settled) armed = true;
   }
@@ -89,8 +90,8 @@ void Turn() {
 
   Beacon beacon;
   if (base.TakeBeacon(beacon)) Broadcast(beacon, edge);
-  if ((UCSR0A & _BV(RXC0)) != 0) base.OnMessage(UDR0, now);
-  Talk();
+  if ((UCSR0A & _BV(RXC0)) != 0) base.OnByte(UDR0, now);
+  SendReportByte();
   EICRA = base.falling_edge() ? _BV(ISC01) : _BV(ISC01) | _BV(ISC00);
   FeedWatchdog();
 }
@@ -99,7 +100,7 @@ void Turn() {
 
 ISR(INT0_vect) {
   if (!armed) return;
-  Light(lasers_at_edge);
+  SetLasers(lasers_at_edge);
   edge_timer = TCNT1;
   edge_count = edge_count + 1;
   armed = false;
@@ -126,5 +127,5 @@ ISR(TIMER1_COMPA_vect) {
 
 int main() {
   blinktrack::laser_sync::SetUp();
-  while (true) blinktrack::laser_sync::Turn();
+  while (true) blinktrack::laser_sync::Loop();
 }

@@ -1,4 +1,4 @@
-// What both programs need of an ATmega328P at 16 MHz.
+// The ATmega328P (16 MHz) timer and watchdog, as the base station and the pen both use them.
 #pragma once
 
 #include <avr/interrupt.h>
@@ -24,7 +24,7 @@ inline void StartBoard() {
 
 inline void FeedWatchdog() { __asm__ __volatile__("wdr"); }
 
-// Widens timer 1, which it must be shown more often than that wraps.
+// Extends the 16-bit timer 1 to Ticks. Advance must be called at least once for each timer wrap.
 class Clock {
  public:
   Ticks Advance(uint16_t timer) {
@@ -33,7 +33,7 @@ class Clock {
     return now_;
   }
 
-  // Of an earlier reading.
+  // The time of a timer reading made before the last Advance.
   Ticks TimeOf(uint16_t timer) const {
     return now_ - static_cast<Ticks>(timer_ - timer) * kTimerStep;
   }

@@ -1,5 +1,5 @@
-// A pen's pins: D2 takes the radio's output, D3 is the button to ground, D4 drives the laser, and
-// D13 shows that it is ready. A0 to A5 to ground add 1, 2, 4, 8, 16 and 32 to its ID of 1.
+// The pen's firmware. D2 takes the radio's output, D3 is the button to ground, D4 drives the laser,
+// and D13 shows that it is ready. Grounding A0 to A5 adds 1, 2, 4, 8, 16 and 32 to its ID of 1.
 
 #include <util/delay.h>
 
@@ -18,7 +18,7 @@ uint8_t ReadJumpers() {
   PORTC = kJumperPins;
   _delay_ms(1);
   const uint8_t index = ~PINC & kJumperPins;
-  // A jumper would otherwise draw on the battery.
+  // Turn off the pull-ups of grounded pins, which would drain the battery.
   PORTC = kJumperPins & ~index;
   return index;
 }

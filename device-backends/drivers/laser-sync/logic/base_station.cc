@@ -1,4 +1,4 @@
-#include "device-backends/drivers/laser-sync/logic/base.h"
+#include "device-backends/drivers/laser-sync/logic/base_station.h"
 
 #include <string.h>
 
@@ -8,20 +8,20 @@ namespace {
 
 constexpr uint8_t kEdgesForEachReport = 4;
 constexpr TickSpan kIdleReportInterval = Millis(100);
-// Filling keeps this far from the exposures on either side, for the lasers' own delay.
+// Fill light stays this far from the exposures on either side, for the lasers' switching delay.
 constexpr TickSpan kFillMargin = Micros(100);
 
 }  // namespace
 
-void Base::OnMessage(uint8_t byte, Ticks now) {
-  const Message* message = reader_.Take(byte);
+void BaseStation::OnByte(uint8_t byte, Ticks now) {
+  const Message* message = reader_.Push(byte);
   if (message == nullptr || message->version() != kProtocolVersion) return;
   Orders orders;
-  if (orders.Read(*message)) TakeOrders(orders, now);
-  if (message->type() == kCodesMessage && message->payload_size() >= 2) TakeCodes(*message);
+  if (orders.Read(*message)) OnOrders(orders, now);
+  if (message->type() == kCodesMessage && message->payload_size() >= 2) OnCodes(*message);
 }
 
-void Base::TakeCodes(const Message& message) {
+void BaseStation::OnCodes(const Message& message) {
   const uint16_t start = WordAt(message.payload());
   const uint8_t size = message.payload_size() - 2;
   if (start > kMaxCodeBytes - size) return;
@@ -30,7 +30,7 @@ void Base::TakeCodes(const Message& message) {
   lasers_in_frame_ = lasers_next_ = 0;
 }
 
-void Base::TakeOrders(const Orders& orders, Ticks now) {
+void BaseStation::OnOrders(const Orders& orders, Ticks now) {
   const bool same_codes = codes_match_ && orders.pens == orders_.pens &&
                           orders.last_slot == orders_.last_slot &&
                           orders.codes_crc == orders_.codes_crc;
@@ -44,8 +44,8 @@ void Base::TakeOrders(const Orders& orders, Ticks now) {
   if (!same_codes) {
     codes_.last_slot = orders.last_slot;
     codes_match_ = Crc(codes_.bytes, code_bytes()) == orders.codes_crc;
-    if (codes_match_ && aired_crc_ != orders.codes_crc) edition_ = (edition_ + 1) % 8;
-    if (codes_match_) aired_crc_ = orders.codes_crc;
+    if (codes_match_ && broadcast_crc_ != orders.codes_crc) edition_ = (edition_ + 1) % 8;
+    if (codes_match_) broadcast_crc_ = orders.codes_crc;
     lasers_in_frame_ = lasers_next_ = 0;
   }
   // A laser goes off at once, and comes on only with a frame.
@@ -53,7 +53,7 @@ void Base::TakeOrders(const Orders& orders, Ticks now) {
   lasers_next_ &= wired_enabled();
 }
 
-void Base::OnEdge(uint8_t count, Ticks time) {
+void BaseStation::OnEdge(uint8_t count, Ticks time) {
   const TickSpan interval = had_edge_ ? Since(edge_, time) : 0;
   const TickSpan change = interval > period_ ? interval - period_ : period_ - interval;
   const bool slipped = in_sync_ && change > period_ / 4;
@@ -71,7 +71,7 @@ void Base::OnEdge(uint8_t count, Ticks time) {
   if (slipped) window_ = kWholeFrame;
 }
 
-void Base::Plan() {
+void BaseStation::Plan() {
   filling_ = false;
   lasers_in_frame_ = lasers_next_;
   lasers_next_ = in_sync_ ? WiredLasersAt(count_ + 1) : 0;
@@ -82,7 +82,7 @@ void Base::Plan() {
   if (fill_from_ < period_ - kFillMargin) window_ = fill_from_ / step;
 }
 
-void Base::Advance(Ticks now) {
+void BaseStation::Advance(Ticks now) {
   const TickSpan in_frame = Since(edge_, now);
   if (had_edge_ && in_frame > kSyncTimeout) had_edge_ = in_sync_ = false;
   if (ordered_ && Since(ordered_at_, now) > kHostTimeout) ordered_ = false;
@@ -93,18 +93,18 @@ void Base::Advance(Ticks now) {
   if (report_due_) reported_at_ = now;
 }
 
-bool Base::Lit(uint8_t pen, uint8_t count) const {
+bool BaseStation::Lit(uint8_t pen, uint8_t count) const {
   return ready() && BitOf(orders_.enabled[pen / 8], pen % 8) &&
          codes_.Lit(pen, count, orders_.probe);
 }
 
-uint8_t Base::WiredLasersAt(uint8_t count) const {
+uint8_t BaseStation::WiredLasersAt(uint8_t count) const {
   uint8_t lasers = 0;
   for (uint8_t pen = 0; pen < kWiredLasers; ++pen) lasers |= Lit(pen, count) ? 1 << pen : 0;
   return lasers;
 }
 
-bool Base::TakeReport(Message& message) {
+bool BaseStation::TakeReport(Message& message) {
   if (!report_due_) return false;
   report_due_ = false;
   Report report;
@@ -119,8 +119,8 @@ bool Base::TakeReport(Message& message) {
   return true;
 }
 
-// Without a host it goes on, to tell the pens at once that none is enabled.
-bool Base::TakeBeacon(Beacon& beacon) {
+// Beacons continue without a host, to tell the pens at once that none is enabled.
+bool BaseStation::TakeBeacon(Beacon& beacon) {
   if (!beacon_due_) return false;
   beacon_due_ = false;
   beacon_edge_ = edge_;
@@ -135,7 +135,7 @@ bool Base::TakeBeacon(Beacon& beacon) {
     beacon.word_index = next_word_ & 0xff;
     beacon.word = WordAt(&codes_.bytes[static_cast<uint16_t>(2 * next_word_++)]);
   } else {
-    // Before any orders, it cannot know how many pens there are.
+    // Until the base station is ready, the number of pens is unknown.
     if (8 * next_group_ >= (ready() ? orders_.pens : kMaxPens)) next_group_ = 0;
     beacon.enabled = ready() ? orders_.enabled[next_group_] : 0;
     beacon.group = next_group_++;

@@ -1,3 +1,5 @@
+// The base station's hardware-independent logic. The caller counts sync edges, and switches the
+// lasers to `lasers_at_next_edge` as soon as one comes.
 #pragma once
 
 #include "device-backends/drivers/laser-sync/logic/beacon.h"
@@ -6,19 +8,17 @@
 namespace blinktrack {
 namespace laser_sync {
 
-// The base station, without its pins and timers. Its owner counts the sync edges, and lights
-// `lasers_at_next_edge` the moment that one comes.
-class Base {
+class BaseStation {
  public:
   // An edge sooner than this after the last is ringing, and is not to be counted.
-  static constexpr TickSpan kMinFrame = Millis(2);
+  static constexpr TickSpan kMinFramePeriod = Millis(2);
   // Lasers go off after this long without an edge, or without orders.
   static constexpr TickSpan kSyncTimeout = Millis(250);
   static constexpr TickSpan kHostTimeout = Millis(1000);
 
-  void OnMessage(uint8_t byte, Ticks now);
+  void OnByte(uint8_t byte, Ticks now);
   void OnEdge(uint8_t count, Ticks time);
-  // To be called all the time.
+  // Call on every pass of the main loop.
   void Advance(Ticks now);
 
   bool ready() const { return ordered_ && codes_match_; }
@@ -29,14 +29,14 @@ class Base {
   // Whether any pen, wired or not, is due to be lit in an exposure.
   bool Lit(uint8_t pen, uint8_t count) const;
 
-  // These say whether one is due, and if so fill it in. A beacon is to start kBeaconDelay after the
-  // latest edge.
+  // Each returns whether its message is due, and if so fills it in. A beacon must start
+  // kBeaconDelay after the latest edge.
   bool TakeReport(Message& message);
   bool TakeBeacon(Beacon& beacon);
 
  private:
-  void TakeCodes(const Message& message);
-  void TakeOrders(const Orders& orders, Ticks now);
+  void OnCodes(const Message& message);
+  void OnOrders(const Orders& orders, Ticks now);
   void Plan();
   uint8_t WiredLasersAt(uint8_t count) const;
 
@@ -50,7 +50,7 @@ class Base {
 
   CodeTable codes_;
   bool codes_match_ = false;
-  uint16_t aired_crc_ = 0;
+  uint16_t broadcast_crc_ = 0;
   uint8_t edition_ = 0;
 
   uint8_t count_ = 0;

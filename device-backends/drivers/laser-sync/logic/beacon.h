@@ -1,4 +1,4 @@
-// What the base station sends to the pens, as docs/protocols/laser-sync-protocol.md has it.
+// The radio message from the base station to the pens. See docs/protocols/laser-sync-protocol.md.
 #pragma once
 
 #include "device-backends/drivers/laser-sync/logic/sync_types.h"
@@ -7,20 +7,20 @@ namespace blinktrack {
 namespace laser_sync {
 
 constexpr TickSpan kRadioBit = Micros(208);  // 4800 bit/s, 8N1.
-// From a sync edge to the start bit of the beacon that names its count. The radio rests
+// From a sync edge to the start bit of the beacon that carries its count. The radio is idle
 // meanwhile, which is how a pen finds the start.
 constexpr TickSpan kBeaconDelay = Micros(1000);
 constexpr uint8_t kBeaconBytes = 7;
 constexpr TickSpan kBeaconLength = kRadioBit * 10 * kBeaconBytes;
 
-// The dark window of a wall that does not fill: the whole frame.
+// The `window` when fill is off: a dark slot lasts the whole frame.
 constexpr uint8_t kWholeFrame = 255;
 
-// Each gives the time, and in turn either the status of a group of eight pens or a word of the
-// codes.
+// Every beacon gives the frame count. Beacons alternate between the status of a group of eight pens
+// and one word of the code table.
 struct Beacon {
   uint8_t count = 0;
-  uint8_t edition = 0;  // Of the codes, from 0 to 7.
+  uint8_t edition = 0;  // The code table's version, from 0 to 7.
   bool probe = false;
   bool has_codes = false;
 

@@ -20,7 +20,7 @@ bool Is(const Message& message, MessageType type, uint8_t size) {
 
 }  // namespace
 
-void Message::Seal(MessageType type, uint8_t payload_size) {
+void Message::Finalize(MessageType type, uint8_t payload_size) {
   bytes[0] = kMessageStart;
   bytes[1] = kProtocolVersion;
   bytes[2] = type;
@@ -28,22 +28,23 @@ void Message::Seal(MessageType type, uint8_t payload_size) {
   PutWord(Crc(bytes, size() - 2), bytes + size() - 2);
 }
 
-const Message* MessageReader::Take(uint8_t byte) {
-  message_.bytes[held_++] = byte;
-  while (held_ > 0) {
-    const bool plausible = message_.bytes[0] == kMessageStart &&
-                           (held_ < 4 || message_.payload_size() <= Message::kMaxPayloadBytes);
-    if (plausible && (held_ < 4 || held_ < message_.size())) return nullptr;
-    // One that ended before this byte is out of date.
-    if (plausible && held_ == message_.size() && Crc(message_.bytes, held_) == 0) {
-      held_ = 0;
+const Message* MessageReader::Push(uint8_t byte) {
+  message_.bytes[byte_count_++] = byte;
+  while (byte_count_ > 0) {
+    const bool plausible =
+        message_.bytes[0] == kMessageStart &&
+        (byte_count_ < 4 || message_.payload_size() <= Message::kMaxPayloadBytes);
+    if (plausible && (byte_count_ < 4 || byte_count_ < message_.size())) return nullptr;
+    // A message that ended before this byte is stale, and is skipped.
+    if (plausible && byte_count_ == message_.size() && Crc(message_.bytes, byte_count_) == 0) {
+      byte_count_ = 0;
       return &message_;
     }
     uint8_t junk = 1;
-    while (junk < held_ && message_.bytes[junk] != kMessageStart) ++junk;
-    held_ -= junk;
+    while (junk < byte_count_ && message_.bytes[junk] != kMessageStart) ++junk;
+    byte_count_ -= junk;
     skipped_ += junk;
-    memmove(message_.bytes, message_.bytes + junk, held_);
+    memmove(message_.bytes, message_.bytes + junk, byte_count_);
   }
   return nullptr;
 }
@@ -58,7 +59,7 @@ Message Orders::Write() const {
   out[12] = Flags(probe, fill, falling_edge);
   PutWord(exposure_us, out + 13);
   out[15] = guard;
-  message.Seal(kOrdersMessage, kOrdersSize);
+  message.Finalize(kOrdersMessage, kOrdersSize);
   return message;
 }
 
@@ -87,7 +88,7 @@ Message Report::Write() const {
   out[2] = slips;
   out[3] = skipped;
   PutWord(period_4us, out + 4);
-  message.Seal(kReportMessage, kReportSize);
+  message.Finalize(kReportMessage, kReportSize);
   return message;
 }
 
@@ -108,7 +109,7 @@ Message CodesMessage(uint16_t start, const uint8_t* codes, uint8_t size) {
   Message message;
   PutWord(start, message.payload());
   memcpy(message.payload() + 2, codes, size);
-  message.Seal(kCodesMessage, 2 + size);
+  message.Finalize(kCodesMessage, 2 + size);
   return message;
 }
 

@@ -11,14 +11,14 @@ namespace laser_sync {
 constexpr uint16_t kHostBaud = 38400;
 constexpr uint8_t kMessageStart = 0xb7;
 constexpr uint8_t kProtocolVersion = 1;
-constexpr uint8_t kMaxCodesAtOnce = 32;
+constexpr uint8_t kMaxCodeBytesPerMessage = 32;
 
 enum MessageType : uint8_t { kCodesMessage = 'C', kOrdersMessage = 'O', kReportMessage = 'R' };
 
 // Start, version, type, payload size, payload, CRC.
 struct Message {
   static constexpr uint8_t kOverhead = 6;
-  static constexpr uint8_t kMaxPayloadBytes = 2 + kMaxCodesAtOnce;
+  static constexpr uint8_t kMaxPayloadBytes = 2 + kMaxCodeBytesPerMessage;
 
   uint8_t bytes[kOverhead + kMaxPayloadBytes] = {};
 
@@ -29,29 +29,29 @@ struct Message {
   uint8_t* payload() { return bytes + 4; }
   const uint8_t* payload() const { return bytes + 4; }
 
-  // Once the payload is there.
-  void Seal(MessageType type, uint8_t payload_size);
+  // Writes the header and the CRC. Call it after writing the payload.
+  void Finalize(MessageType type, uint8_t payload_size);
 };
 
 // Finds messages of any version in a stream.
 class MessageReader {
  public:
   // The message that this byte completes, valid until the next call, or null.
-  const Message* Take(uint8_t byte);
-  // Of bytes that were in no message. It wraps.
+  const Message* Push(uint8_t byte);
+  // The number of bytes that were in no message. It wraps.
   uint16_t skipped() const { return skipped_; }
 
  private:
   Message message_;
-  uint8_t held_ = 0;
+  uint8_t byte_count_ = 0;
   uint16_t skipped_ = 0;
 };
 
-// All that the host wants but the codes. It is repeated, as a sign of life.
+// All of the host's settings but the codes. The host repeats this message as a heartbeat.
 struct Orders {
   uint8_t pens = 0;
   uint8_t last_slot = 0;
-  uint16_t codes_crc = 0;  // Nothing is lit unless the base's codes have it.
+  uint16_t codes_crc = 0;  // Nothing is lit unless the base station's code table has this CRC.
   uint8_t enabled[kPenGroups] = {};
   bool probe = false;
   bool fill = false;
@@ -60,19 +60,19 @@ struct Orders {
   uint8_t guard = 0;  // In 256ths of a frame.
 
   Message Write() const;
-  // Whether it was a valid one.
+  // Returns whether `message` is a valid orders message.
   bool Read(const Message& message);
 };
 
-// It follows a sync edge at once, or if there is none, comes by itself.
+// The base station's status, sent right after a sync edge, or on a timer if there are no edges.
 struct Report {
   static constexpr uint8_t kMessageBytes = Message::kOverhead + 6;
 
   uint8_t count = 0;
   bool in_sync = false;
-  bool ready = false;  // It has orders, and the codes for them.
+  bool ready = false;  // The base station has orders, and the codes that match them.
   bool probe = false;
-  uint8_t slips = 0;    // Edges that came out of rhythm. It wraps.
+  uint8_t slips = 0;    // Counts edges whose interval changed abruptly. It wraps.
   uint8_t skipped = 0;  // Bytes from the host that were in no message. It wraps.
   uint16_t period_4us = 0;
 

@@ -6,13 +6,13 @@ namespace blinktrack {
 namespace laser_sync {
 
 bool Pen::Step(bool radio_high, Ticks now) {
-  const bool heard = receiver_.Sample(radio_high, now);
-  if (heard) {
-    if (!clock_.hears() || receiver_.beacon().edition != edition_) ForgetCodes();
+  const bool received = receiver_.Sample(radio_high, now);
+  if (received) {
+    if (!clock_.has_signal() || receiver_.beacon().edition != edition_) ForgetCodes();
     clock_.Correct(receiver_.beacon().count, receiver_.edge());
-    Learn(receiver_.beacon());
+    OnBeacon(receiver_.beacon());
   }
-  if (clock_.Advance(now) || heard) PlanFrame();
+  if (clock_.Advance(now) || received) PlanFrame();
   const TickSpan in_frame = Since(clock_.edge(), now);
   return in_frame >= lit_from_ && in_frame < lit_until_;
 }
@@ -22,7 +22,7 @@ void Pen::ForgetCodes() {
   enabled_ = false;
 }
 
-void Pen::Learn(const Beacon& beacon) {
+void Pen::OnBeacon(const Beacon& beacon) {
   edition_ = beacon.edition;
   probe_ = beacon.probe;
   if (beacon.has_codes) {
@@ -39,7 +39,7 @@ void Pen::Learn(const Beacon& beacon) {
     has_code_ = BitOf(has_word_[word / 8], word % 8);
 }
 
-// A dark slot's exposure is widened by the doubt on both sides, into the frames beside it.
+// A dark slot's exposure is widened by the clock's uncertainty, into the frames on both sides.
 void Pen::PlanFrame() {
   lit_from_ = lit_until_ = 0;
   if (!ready()) return;
@@ -49,7 +49,7 @@ void Pen::PlanFrame() {
   const TickSpan period = clock_.period();
   const TickSpan dark_until = (period / 256 + 1) * (window_ + 1) + clock_.uncertainty();
   lit_from_ = dark(0) ? dark_until : dark(-1) ? dark_until - period : 0;
-  lit_until_ = dark(1) ? period - clock_.uncertainty() - kMaxStep : period;
+  lit_until_ = dark(1) ? period - clock_.uncertainty() - kMaxStepInterval : period;
 }
 
 }  // namespace laser_sync

@@ -1,3 +1,5 @@
+// A wireless pen's hardware-independent logic. The laser stays off until the pen has frame lock and
+// its code. Dark slots widen by the timing error bound.
 #pragma once
 
 #include "device-backends/drivers/laser-sync/logic/holdover_clock.h"
@@ -6,23 +8,20 @@
 namespace blinktrack {
 namespace laser_sync {
 
-// A wireless pen, without its pins and timer. Whatever it is unsure of, it spends dark.
 class Pen {
  public:
-  // The most that may pass from one Step to the next. It goes dark this much early.
-  static constexpr TickSpan kMaxStep = Micros(200);
+  // The longest time between two calls of Step. The laser goes off this much early.
+  static constexpr TickSpan kMaxStepInterval = Micros(200);
 
   // Index 0 has ID 1.
   explicit Pen(uint8_t index) : index_(index) {}
 
-  // To be called all the time, with the level of the radio's output. Returns whether the laser may
-  // be lit.
+  // Call continually with the radio's output level. Returns whether the laser may be lit.
   bool Step(bool radio_high, Ticks now);
-  // It has the time and its code, and is enabled.
   bool ready() const { return clock_.locked() && enabled_ && has_code_; }
 
  private:
-  void Learn(const Beacon& beacon);
+  void OnBeacon(const Beacon& beacon);
   void ForgetCodes();
   void PlanFrame();
 
@@ -32,7 +31,7 @@ class Pen {
 
   uint8_t edition_ = 0;
   CodeTable codes_;
-  uint8_t has_word_[kMaxCodeBytes / 16] = {};  // A bit for each.
+  uint8_t has_word_[kMaxCodeBytes / 16] = {};  // A bit for each word of the codes received.
   bool has_code_ = false;
   bool enabled_ = false;
   bool probe_ = false;

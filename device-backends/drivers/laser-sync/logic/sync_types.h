@@ -1,5 +1,5 @@
-// What the base station, the pens and the host all agree on. This folder is C++14 without a
-// library, as avr-g++ 5 has it, and an int may have 16 bits.
+// The ticks, CRC and code table that the base station, the pens and the host share. This folder is
+// C++14 with no C++ library, for avr-g++ 5, and an int may have 16 bits.
 #pragma once
 
 #include <stdint.h>
@@ -42,8 +42,8 @@ inline uint16_t Crc(const uint8_t* bytes, uint16_t size) {
   return crc;
 }
 
-// While the host probes, every laser is dark at the counts that leave this remainder. The spacing
-// never divides the number of slots, so those counts walk through the slots.
+// While the host probes, every laser is dark when count % ProbeSpacing is kFirstProbe. The spacing
+// never divides the number of slots, so the dark frames visit every slot.
 constexpr uint8_t kFirstProbe = 8;
 constexpr uint8_t ProbeSpacing(uint8_t last_slot) { return last_slot % 17 == 16 ? 19 : 17; }
 

@@ -11,13 +11,13 @@ namespace {
 
 // From power-up or a reset, through attention and identification, to an assigned address. The two
 // devices share the default address, so one waits for the other.
-constexpr std::chrono::milliseconds kAddressing{60};
-// What the host's buffers hold for a reader that has stalled.
-constexpr std::chrono::seconds kBuffered{10};
-constexpr size_t kMaxCommand = 32;
-constexpr size_t kCommandsRemembered = 256;
+constexpr std::chrono::milliseconds kAddressingTime{60};
+// How much output the host's buffers hold for a stalled reader.
+constexpr std::chrono::seconds kMaxBacklogTime{10};
+constexpr size_t kMaxCommandBytes = 32;
+constexpr size_t kMaxLoggedCommands = 256;
 
-// These only switch something that cannot be seen from the serial port.
+// Commands whose effect cannot be seen from the serial port.
 constexpr std::array kSwitches = {"LCD_ON",  "LCD_OFF", "STEREO_0", "STEREO_1", "VIDEO_0",
                                   "VIDEO_1", "R_INC",   "R_DEC",    "R_SEL",    "R_MAN",
                                   "L_INC",   "L_DEC",   "L_SEL",    "L_MAN"};
@@ -28,7 +28,7 @@ std::optional<size_t> HexIn(std::string_view digits) {
   return end == digits.end() ? std::optional(value) : std::nullopt;
 }
 
-// As it is on the bus: destination, source, length, body and checksum.
+// A report as an ACCESS.bus message: destination, source, length, body and checksum.
 Bytes BusMessage(const Report& report, Format format) {
   Bytes message = {kHostAddress, kAddresses.at(report.part), 0};
   if (report.part == kPuck) message.insert(message.end(), {0, report.buttons});
@@ -56,11 +56,11 @@ void Emulator::Receive(ByteSpan bytes, Time now) {
   RunUntil(now);
   for (const char letter : TextOf(bytes)) {
     const bool ends = letter == unit_.terminator;
-    if (!ends && line_.size() < kMaxCommand) line_ += letter;
+    if (!ends && line_.size() < kMaxCommandBytes) line_ += letter;
     if (!ends && unit_.terminator) continue;
-    if (Obey(line_, now)) {
-      if (obeyed_.size() == kCommandsRemembered) obeyed_.pop_front();
-      obeyed_.push_back(line_);
+    if (Execute(line_, now)) {
+      if (executed_.size() == kMaxLoggedCommands) executed_.pop_front();
+      executed_.push_back(line_);
       line_.clear();
     }
     if (ends) line_.clear();
@@ -83,9 +83,9 @@ void Emulator::SetPluggedIn(Part part, bool plugged_in, Time now) {
   Reset(part, now);
 }
 
-bool Emulator::Obey(const std::string& command, Time now) {
+bool Emulator::Execute(const std::string& command, Time now) {
   if (command == "TEST") {
-    Say(BytesOf(std::string(kBanner) + "\r\n"), now);
+    Transmit(BytesOf(std::string(kBanner) + "\r\n"), now);
   } else if (command == "POLL" || command == "CONT") {
     continuous_ = command == "CONT";
   } else if (command == "INT" || command == "FLOAT") {
@@ -96,13 +96,13 @@ bool Emulator::Obey(const std::string& command, Time now) {
     if (command == "HMD_ON" && was_powered) return true;
     for (const Part part : kParts) Reset(part, now);
   } else {
-    return ObeyForPart(command, kHelmet, now) || ObeyForPart(command, kPuck, now) ||
-           ObeyEeprom(command, now) || std::ranges::count(kSwitches, command) > 0;
+    return ExecuteForPart(command, kHelmet, now) || ExecuteForPart(command, kPuck, now) ||
+           ExecuteEeprom(command, now) || std::ranges::count(kSwitches, command) > 0;
   }
   return true;
 }
 
-bool Emulator::ObeyForPart(const std::string& command, Part part, Time now) {
+bool Emulator::ExecuteForPart(const std::string& command, Part part, Time now) {
   const std::string tag = part == kHelmet ? "VF" : "CP";
   if (command == "P_" + tag) {
     if (!continuous_) Forward(part, now);
@@ -114,7 +114,7 @@ bool Emulator::ObeyForPart(const std::string& command, Part part, Time now) {
   return true;
 }
 
-bool Emulator::ObeyEeprom(const std::string& command, Time now) {
+bool Emulator::ExecuteEeprom(const std::string& command, Time now) {
   const bool reads = command.starts_with("RD_EE_") && command.size() == 10;
   const bool writes = command.starts_with("WR_EE_") && command.size() == 13;
   const std::optional<size_t> address =
@@ -122,7 +122,7 @@ bool Emulator::ObeyEeprom(const std::string& command, Time now) {
   if (!address || *address >= eeprom_.size()) return false;
   uint8_t& byte = eeprom_.at(*address);
   if (writes) byte = HexIn(command.substr(11)).value_or(byte);
-  if (reads) Say(BytesOf(fmt::format("{:02X}\r\n", byte)), now);
+  if (reads) Transmit(BytesOf(fmt::format("{:02X}\r\n", byte)), now);
   return true;
 }
 
@@ -130,11 +130,11 @@ void Emulator::Reset(Part part, Time now) {
   BusDevice& device = devices_.at(part);
   device.enabled = false;
   device.addressed_at =
-      powered_ && device.plugged_in ? now + kAddressing * (part + 1) : Time::max();
+      powered_ && device.plugged_in ? now + kAddressingTime * (part + 1) : Time::max();
 }
 
 void Emulator::RunUntil(Time now) {
-  next_report_ = std::max(next_report_, continuous_ ? now - kBuffered : now);
+  next_report_ = std::max(next_report_, continuous_ ? now - kMaxBacklogTime : now);
   for (; continuous_ && next_report_ <= now;
        next_report_ += FromSeconds(kReportPeriod.count() / 2)) {
     Forward(next_part_, next_report_);
@@ -147,15 +147,15 @@ void Emulator::Forward(Part part, Time time) {
   const Format format = floats_ ? unit_.float_format : Format::kRaw;
   const Report report = sensors_.Sense(part, time, format);
   if (format != Format::kFloatText)
-    return Say(ByteSpan(BusMessage(report, format)).subspan(1), time);
+    return Transmit(ByteSpan(BusMessage(report, format)).subspan(1), time);
   const std::string angles =
       fmt::format("{:.2f},{:.2f},{:.2f}", report.yaw, report.pitch, report.roll);
-  Say(BytesOf(part == kHelmet ? fmt::format("VF,{}\r\n", angles)
-                              : fmt::format("CP,{},{}\r\n", angles, report.buttons)),
-      time);
+  Transmit(BytesOf(part == kHelmet ? fmt::format("VF,{}\r\n", angles)
+                                   : fmt::format("CP,{},{}\r\n", angles, report.buttons)),
+           time);
 }
 
-void Emulator::Say(ByteSpan bytes, Time time) {
+void Emulator::Transmit(ByteSpan bytes, Time time) {
   transmitter_.Queue(bytes, time, ByteTime(unit_.baud));
 }
 

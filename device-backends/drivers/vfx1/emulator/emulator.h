@@ -1,3 +1,4 @@
+// Emulates a linkbox with a helmet and a puck on its ACCESS.bus. The helmet starts powered off.
 #pragma once
 
 #include "device-backends/drivers/vfx1/emulator/sensors.h"
@@ -5,10 +6,9 @@
 
 namespace blinktrack::vfx1 {
 
-// A linkbox with a helmet and a puck on its ACCESS.bus. It starts with the helmet off.
 class Emulator : public SerialPeripheral {
  public:
-  // What no source gives.
+  // Properties of the linkbox that no source documents.
   struct Unit {
     int baud = 115200;
     std::optional<char> terminator = '\r';
@@ -25,31 +25,31 @@ class Emulator : public SerialPeripheral {
   Bytes Send(Time now) override;
 
   void SetPluggedIn(Part part, bool plugged_in, Time now);
-  // The commands that it understood, oldest first, up to a limit.
-  const std::deque<std::string>& obeyed() const { return obeyed_; }
+  // The latest valid commands, oldest first.
+  const std::deque<std::string>& executed() const { return executed_; }
 
  private:
-  // After power-up or a reset a device waits at the default address and asks for attention. The
-  // linkbox identifies it and assigns its address. Only then does it hear that it is to report.
+  // After power-up or a reset, a device sends Attention from the default address. The linkbox
+  // identifies it and assigns an address. A command to enable reports is lost until then.
   struct BusDevice {
     bool plugged_in = true;
     Time addressed_at = Time::max();
     bool enabled = false;
   };
 
-  bool Obey(const std::string& command, Time now);
-  bool ObeyForPart(const std::string& command, Part part, Time now);
-  bool ObeyEeprom(const std::string& command, Time now);
+  bool Execute(const std::string& command, Time now);
+  bool ExecuteForPart(const std::string& command, Part part, Time now);
+  bool ExecuteEeprom(const std::string& command, Time now);
   void Reset(Part part, Time now);
   void RunUntil(Time now);
   void Forward(Part part, Time time);
-  void Say(ByteSpan bytes, Time time);
+  void Transmit(ByteSpan bytes, Time time);
 
   Sensors sensors_;
   Unit unit_;
   Transmitter transmitter_;
   std::string line_;
-  std::deque<std::string> obeyed_;
+  std::deque<std::string> executed_;
 
   bool powered_ = false;
   bool continuous_ = false;

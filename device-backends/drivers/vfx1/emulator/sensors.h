@@ -1,3 +1,5 @@
+// The emulated helmet's and puck's sensors, with the errors that calibration corrects: tilt words
+// linear in the angle's tangent, and a compass with hard and soft iron, noise and spikes.
 #pragma once
 
 #include <random>
@@ -7,15 +9,13 @@
 
 namespace blinktrack::vfx1 {
 
-// The emulated helmet's and puck's sensors, with the faults that a calibration is there to correct:
-// tilts that go as a tangent, and a compass with hard and soft iron, noise and spikes.
 class Sensors {
  public:
   static constexpr double kDipDegrees = 66;
 
   explicit Sensors(scene::SceneView view) : view_(std::move(view)) {}
 
-  // The words for the raw format, and otherwise the true angles.
+  // Gives sensor words in the raw format, and the true angles in the others.
   Report Sense(Part part, Time time, Format format);
 
  private:

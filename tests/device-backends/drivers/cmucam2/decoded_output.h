@@ -1,3 +1,4 @@
+// Keeps copies of a CMUcam2 decoder's output for tests to inspect.
 #pragma once
 
 #include <map>
@@ -6,8 +7,7 @@
 
 namespace blinktrack::test {
 
-// Copies of what a CMUcam2's decoder gives.
-struct Sightings {
+struct DecodedOutput {
   struct Picture {
     std::string content;
     PixelFormat format;

@@ -1,10 +1,11 @@
+// Tests the CMUcam2's driver against the emulator.
 #include "device-backends/drivers/cmucam2/driver.h"
 
 #include <gmock/gmock.h>
 
 #include "device-backends/drivers/cmucam2/emulator/emulator.h"
 #include "device-backends/drivers/cmucam2/type.h"
-#include "tests/device-backends/drivers/cmucam2/sightings.h"
+#include "tests/device-backends/drivers/cmucam2/decoded_output.h"
 #include "tests/support/driver_rig.h"
 
 namespace blinktrack::test {
@@ -43,7 +44,7 @@ class Cmucam2Driver : public testing::Test, public DriverRig {
 
   int patch_left_ = 20;
   std::shared_ptr<cmucam2::Emulator> camera_;
-  Sightings seen_;
+  DecodedOutput seen_;
 };
 
 TEST_F(Cmucam2Driver, StartsInColourTrackingAndLeavesTheCameraIdle) {

@@ -1,3 +1,4 @@
+// A test fixture that runs a Grasshopper's driver and decoder, and keeps each frame's timing.
 #pragma once
 
 #include <gtest/gtest.h>
@@ -16,7 +17,6 @@ inline std::shared_ptr<grasshopper::Emulator> EmulatedGrasshopper(
       unit);
 }
 
-// A Grasshopper's driver and decoder, and the frames that come of them.
 class GrasshopperRig : public testing::Test, public DriverRig {
  protected:
   GrasshopperRig() : DriverRig(grasshopper::Type()) {}
@@ -28,7 +28,7 @@ class GrasshopperRig : public testing::Test, public DriverRig {
 
   void OnImage(const ImageFrame& frame) override { frames_.push_back(frame.timing); }
 
-  bool Gives(size_t frames) {
+  bool DeliversFrames(size_t frames) {
     frames_.clear();
     return PollsUntil([&] { return frames_.size() >= frames; });
   }

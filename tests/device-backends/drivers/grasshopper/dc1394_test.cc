@@ -1,8 +1,8 @@
-// The real transport, over a stand-in for libdc1394.
+// Tests the real FireWire transport against a fake libdc1394.
 #include <gmock/gmock.h>
 
 #include "tests/device-backends/drivers/grasshopper/camera_rig.h"
-#include "tests/device-backends/drivers/grasshopper/dc1394_stand_in.h"
+#include "tests/device-backends/drivers/grasshopper/fake_dc1394.h"
 
 namespace blinktrack::test {
 namespace {
@@ -26,10 +26,10 @@ TEST_F(Dc1394, StreamsAndBurstsAt800FromALegacyStart) {
   ASSERT_EQ(Connect(SystemFirewire(0xb09d01000000bb), {}), absl::OkStatus());
   EXPECT_EQ(driver().details().at("guid"), "00b09d01000000bb");
   EXPECT_EQ(Machine().bus->units_taken, (2560 / 4 + 3) * 1600 / 800);
-  EXPECT_TRUE(Gives(5));
+  EXPECT_TRUE(DeliversFrames(5));
   EXPECT_EQ(Act("burst", {{"frames", 20}}).status(), absl::OkStatus());
   EXPECT_EQ(pictures.size(), 20);
-  EXPECT_TRUE(Gives(5));
+  EXPECT_TRUE(DeliversFrames(5));
 }
 
 TEST_F(Dc1394, ListsTheCamerasWhenItIsNotToldWhich) {

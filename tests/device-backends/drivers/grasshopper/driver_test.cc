@@ -1,3 +1,4 @@
+// Tests the Grasshopper's driver, decoder and frame buffer against the emulator.
 #include <gmock/gmock.h>
 
 #include "device-backends/drivers/grasshopper/frame_buffer.h"
@@ -133,20 +134,20 @@ TEST_F(GrasshopperDriver, SetsItsRegistersAndAnswersWithWhatTheCameraTook) {
             std::pair(std::optional(0U), std::optional(0x80000000)));
 }
 
-TEST_F(GrasshopperDriver, RefusesMoreThanTheBusCarriesWithTheArithmeticAndStaysLive) {
+TEST_F(GrasshopperDriver, RefusesMoreThanTheBusCarriesListsTheBandwidthsAndStaysLive) {
   ASSERT_TRUE(Open({}, {}).ok());
   const auto large = grasshopper::Stream::Of(
       Overlaid(settings(), {{"video_mode", "1600x1200"}, {"frame_rate", 15}}));
-  ASSERT_TRUE(allocator_->Book("west", large).ok());
+  ASSERT_TRUE(allocator_->Reserve("west", large).ok());
   EXPECT_THAT(MessageOf(Set({{"video_mode", "1600x1200"}, {"frame_rate", 30}})),
               HasSubstr("4006 for east (1600x1200 at 30 Hz) + 2006 for west (1600x1200 at 15 Hz) = "
                         "6012 units of bandwidth, and there are 4915"));
-  EXPECT_TRUE(Gives(2));
+  EXPECT_TRUE(DeliversFrames(2));
 }
 
-TEST_F(GrasshopperDriver, DatesFramesByTheirStampsAndCountsThoseThatAreLost) {
+TEST_F(GrasshopperDriver, TimesFramesByTheirStampsAndCountsLostOnes) {
   ASSERT_TRUE(Open({.loss = 0.3}, {}).ok());
-  ASSERT_TRUE(Gives(20));
+  ASSERT_TRUE(DeliversFrames(20));
   const uint32_t steps = frames_.back().counter - frames_[0].counter;
   EXPECT_GT(steps, 19);
   EXPECT_EQ(errors().at("lost_frames"), steps - 19);
@@ -157,14 +158,14 @@ TEST_F(GrasshopperDriver, DatesFramesByTheirStampsAndCountsThoseThatAreLost) {
 
 TEST_F(GrasshopperDriver, AsksAgainForEverySoftwareTriggeredFrameThatIsLost) {
   ASSERT_TRUE(Open({.loss = 0.25}, {{"trigger", "software"}, {"trigger_rate", 60}}).ok());
-  ASSERT_TRUE(Gives(30));
+  ASSERT_TRUE(DeliversFrames(30));
   ExpectConsecutive();
 }
 
 TEST_F(GrasshopperDriver, AsksAgainWhenARegularExternalTriggerBringsNothing) {
   ASSERT_TRUE(Open({.loss = 0.2}, {{"trigger", "external"}}).ok());
-  // Without that, a fifth would be lost. Some are all the same: before the rhythm is heard, and
-  // when the host is late.
+  // Without resends a fifth would be lost. Some still are: before the trigger's interval is known,
+  // and when the host is late.
   constexpr uint32_t kRun = 25;
   EXPECT_TRUE(PollsUntil([&] {
     return frames_.size() > kRun && frames_.back().counter - frames_.rbegin()[kRun].counter == kRun;
@@ -176,7 +177,7 @@ TEST_F(GrasshopperDriver, PassesOnNoOldFrameThatWasLeftInTheRing) {
   ASSERT_TRUE(Act("hold").ok());
   ASSERT_TRUE(PollsUntil([&] { return Act("count").value().at("count").integer() >= 3; }));
   ASSERT_TRUE(Act("release").ok());
-  ASSERT_TRUE(Gives(40));
+  ASSERT_TRUE(DeliversFrames(40));
   ExpectConsecutive();
 }
 
@@ -184,11 +185,11 @@ TEST_F(GrasshopperDriver, CatchesDamageInMidPictureByFetchingTwice) {
   ASSERT_TRUE(
       Open({.damage = 0.3}, {{"trigger", "software"}, {"trigger_rate", 60}, {"verify", true}})
           .ok());
-  ASSERT_TRUE(Gives(20));
+  ASSERT_TRUE(DeliversFrames(20));
   ExpectConsecutive();
 }
 
-TEST_F(GrasshopperDriver, HoldsCountsSkipsAndResendsByHand) {
+TEST_F(GrasshopperDriver, HoldsCountsSkipsAndResendsThroughActions) {
   ASSERT_TRUE(Open({}, {{"trigger", "software"}, {"trigger_rate", 0}}).ok());
   EXPECT_THAT(MessageOf(Act("send").status()), HasSubstr("not holding"));
   ASSERT_TRUE(Act("hold").ok());
@@ -208,7 +209,7 @@ TEST_F(GrasshopperDriver, BurstsOnExternalTriggersAfterOneThatWasCancelled) {
               HasSubstr("its ring holds 7 frames"));
   cancel_at = 0.2;
   EXPECT_TRUE(absl::IsCancelled(Act("burst", {{"frames", 7}}).status()));
-  EXPECT_TRUE(Gives(2));
+  EXPECT_TRUE(DeliversFrames(2));
 
   cancel_at = 2;
   const Time start = Now();
@@ -216,10 +217,10 @@ TEST_F(GrasshopperDriver, BurstsOnExternalTriggersAfterOneThatWasCancelled) {
   ASSERT_EQ(pictures.size(), 4);
   EXPECT_GT(pictures[0], start);
   EXPECT_NEAR(ToSeconds(pictures[3] - pictures[0]), 0.3, 0.02);
-  EXPECT_TRUE(Gives(2));
+  EXPECT_TRUE(DeliversFrames(2));
 }
 
-TEST_F(GrasshopperDriver, DatesALogWithoutTheBussClockThroughTheWrapOfItsStamps) {
+TEST_F(GrasshopperDriver, TimesFramesAcrossAStampWrapWithNoBusClockReading) {
   for (int i = 0; i < 10; ++i) {
     Bytes pixels(16);
     grasshopper::PutWord((123U + i) % 128 << 25 | 4000 << 12, pixels.data());

@@ -1,4 +1,4 @@
-#include "tests/device-backends/drivers/grasshopper/dc1394_stand_in.h"
+#include "tests/device-backends/drivers/grasshopper/fake_dc1394.h"
 
 #include <dc1394/dc1394.h>
 #include <sys/timerfd.h>
@@ -15,7 +15,7 @@ FirewireMachine& Machine() {
 
 namespace {
 
-struct StandInCamera : dc1394camera_t {
+struct FakeCamera : dc1394camera_t {
   std::shared_ptr<FirewirePeripheral> peripheral;
   std::unique_ptr<FirewireCamera> link;
   std::string model_name;
@@ -25,7 +25,7 @@ struct StandInCamera : dc1394camera_t {
   bool lent = false;
 };
 
-StandInCamera& Of(dc1394camera_t* camera) { return *static_cast<StandInCamera*>(camera); }
+FakeCamera& Of(dc1394camera_t* camera) { return *static_cast<FakeCamera*>(camera); }
 
 dc1394error_t Outcome(dc1394camera_t* camera, bool ok) {
   return ok && Machine().cameras.contains(camera->guid) ? DC1394_SUCCESS : DC1394_FAILURE;
@@ -57,7 +57,7 @@ void dc1394_camera_free_list(dc1394camera_list_t* list) {
 
 dc1394camera_t* dc1394_camera_new(dc1394_t* /*dc1394*/, uint64_t guid) {
   ++Machine().handles;
-  auto* camera = new StandInCamera{};  // NOLINT(bugprone-invalid-enum-*): zeroed, as by calloc.
+  auto* camera = new FakeCamera{};  // NOLINT(bugprone-invalid-enum-*): zeroed, as by calloc.
   camera->peripheral = Machine().cameras.at(guid);
   camera->link = EmulatedFirewire(camera->peripheral, Machine().bus)().value();
   camera->model_name = camera->link->model();
@@ -129,7 +129,7 @@ int dc1394_capture_get_fileno(dc1394camera_t* camera) {
 
 dc1394error_t dc1394_capture_dequeue(dc1394camera_t* camera, dc1394capture_policy_t policy,
                                      dc1394video_frame_t** frame) {
-  StandInCamera& own = Of(camera);
+  FakeCamera& own = Of(camera);
   if (policy != DC1394_CAPTURE_POLICY_POLL || own.lent || own.timer < 0) ++Machine().misuses;
   *frame = nullptr;
   // A camera that has gone sends nothing, and that is no error.

@@ -1,3 +1,4 @@
+// A fake libdc1394, which replaces the real one at link time and counts misuses of its API.
 #pragma once
 
 #include <map>
@@ -6,12 +7,11 @@
 
 namespace blinktrack::test {
 
-// The machine that the stand-in for libdc1394 shows. Its functions take the library's place when
-// this is linked, and keep its rules.
+// The state that the fake library exposes.
 struct FirewireMachine {
   std::map<uint64_t, std::shared_ptr<FirewirePeripheral>> cameras;
   std::shared_ptr<EmulatedFirewireBus> bus = std::make_shared<EmulatedFirewireBus>();
-  int handles = 0;  // Of any kind, that have not been freed.
+  int handles = 0;  // Handles of any kind that have not been freed.
   int misuses = 0;  // Such as a wait without a limit, or a buffer that is not given back.
 };
 

@@ -1,4 +1,4 @@
-// The real images, in simavr.
+// Runs the real firmware images of the base station and the pen in simavr.
 
 #include <gmock/gmock.h>
 
@@ -56,8 +56,8 @@ class Firmware : public testing::Test {
     base_.RunUntil(EdgeS(edge_));
   }
 
-  // A pen that hears what the base has sent so far, but for a fifth of the bytes.
-  Trace PenTrace(int id, double clock_error, double deaf_from_s = HUGE_VAL,
+  // Runs a pen on the base station's radio output so far, with a fifth of the bytes lost.
+  Trace PenTrace(int id, double clock_error, double radio_off_from_s = HUGE_VAL,
                  double released_from_s = HUGE_VAL) {
     Chip pen("pen", clock_error);
     for (int bit = 0; bit < 6; ++bit) pen.Drive(14 + bit, ((id - 1) >> bit & 1) == 0);
@@ -68,7 +68,7 @@ class Firmware : public testing::Test {
       const bool high = (pins >> kRadioOutPin & 1) != 0;
       if (!high && time_s > byte_ends_s) {
         byte_ends_s = time_s + 9.5 / 4800;
-        lost = random() % 5 == 0 || time_s > deaf_from_s;
+        lost = random() % 5 == 0 || time_s > radio_off_from_s;
       }
       pen.RunUntil(time_s);
       pen.Drive(kRadioInPin, high || lost);

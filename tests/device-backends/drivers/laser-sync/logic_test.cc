@@ -1,8 +1,9 @@
+// Tests the laser controller's protocol and the pen's logic, compiled for the host.
 #include <gmock/gmock.h>
 
 #include <random>
 
-#include "device-backends/drivers/laser-sync/logic/base.h"
+#include "device-backends/drivers/laser-sync/logic/base_station.h"
 #include "device-backends/drivers/laser-sync/logic/pen.h"
 #include "device-backends/drivers/laser-sync/settings.h"
 #include "tests/support/fixtures.h"
@@ -34,13 +35,14 @@ TEST(LaserSyncProtocol, FindsMessagesAgainAfterNoise) {
   MessageReader reader;
   for (int round = 0; round < 500; ++round) {
     for (unsigned i = random() % 60; i > 0; --i)
-      ASSERT_EQ(reader.Take(i % 7 == 0 ? kMessageStart : random() % 64), nullptr);
+      ASSERT_EQ(reader.Push(i % 7 == 0 ? kMessageStart : random() % 64), nullptr);
     const Message sent = Report{.count = 42}.Write();
-    Report heard;
+    Report received;
     for (int i = 0; i < 5 * sent.size(); ++i) {
-      if (const Message* message = reader.Take(sent.bytes[i % sent.size()])) heard.Read(*message);
+      if (const Message* message = reader.Push(sent.bytes[i % sent.size()]))
+        received.Read(*message);
     }
-    ASSERT_EQ(heard.count, 42);
+    ASSERT_EQ(received.count, 42);
   }
 }
 
@@ -58,10 +60,10 @@ TEST(LaserSyncSettings, RefuseCodesThatTheChipCannotHold) {
 TEST(PenLogic, FollowsItsBaseThroughNoiseAndSlips) {
   const Values settings = Overlaid(Settings().Defaults(), {{"codes", Value::List{"0111", "1011"}}});
   std::mt19937 random(3);
-  Base base;
+  BaseStation base;
   Pen pen(1);
-  std::array<uint8_t, kBeaconBytes> aired{};
-  int64_t aired_from_us = -1'000'000;
+  std::array<uint8_t, kBeaconBytes> broadcast{};
+  int64_t broadcast_from_us = -1'000'000;
   const auto ticks = [](double us) {
     return static_cast<Ticks>(0xc0000000 + std::llround(64 * us));
   };
@@ -72,23 +74,23 @@ TEST(PenLogic, FollowsItsBaseThroughNoiseAndSlips) {
     for (const Message& message : {CodeMessagesFor(settings)[0], OrdersFor(settings).Write()}) {
       if (frame > 0 && message.type() == kCodesMessage) continue;
       for (int i = 0; i < message.size(); ++i)
-        base.OnMessage(message.bytes[i], ticks(static_cast<double>(edge_us)));
+        base.OnByte(message.bytes[i], ticks(static_cast<double>(edge_us)));
     }
     if (frame % 1500 != 1499) base.OnEdge(++count, ticks(static_cast<double>(edge_us)));
     if (Beacon beacon; base.TakeBeacon(beacon)) {
-      beacon.Write(aired.data());
-      aired_from_us = edge_us + 1000;
-      for (uint8_t& byte : aired) byte ^= random() % 5 == 0 ? random() : 0;
+      beacon.Write(broadcast.data());
+      broadcast_from_us = edge_us + 1000;
+      for (uint8_t& byte : broadcast) byte ^= random() % 5 == 0 ? random() : 0;
     }
     bool lit = false;
     for (int64_t us = edge_us; us < edge_us + 8333;
          us += 20 + static_cast<int64_t>(random() % 30)) {
-      const auto [byte, bit] = std::div(static_cast<int>(us - aired_from_us + 2080) / 208, 10);
+      const auto [byte, bit] = std::div(static_cast<int>(us - broadcast_from_us + 2080) / 208, 10);
       const bool high = byte < 1 || byte > kBeaconBytes || bit == 9 ||
-                        (bit > 0 && BitOf(aired.at(byte - 1), bit - 1));
+                        (bit > 0 && BitOf(broadcast.at(byte - 1), bit - 1));
       lit |= pen.Step(high, ticks(1.005 * static_cast<double>(us)));
     }
-    // Until it hears of a slip, it keeps the old count.
+    // The pen keeps its old count until a beacon corrects the slip.
     if (frame % 1500 > 100 && frame % 1500 != 1499) {
       ASSERT_FALSE(lit && count % 4 == 1) << frame;
     }

@@ -1,3 +1,4 @@
+// Tests the VFX1's decoder on literal reports and on damaged streams.
 #include "device-backends/drivers/vfx1/decoder.h"
 
 #include <gmock/gmock.h>
@@ -28,7 +29,7 @@ class Vfx1Decoder : public testing::Test, public Observer {
     decoder_ = vfx1::MakeDecoder();
     decoder_->Configure(Overlaid(vfx1::Settings().Defaults(), changes));
   }
-  void OnRecord(double seconds, ByteSpan bytes) {
+  void Receive(double seconds, ByteSpan bytes) {
     decoder_->Decode({At(seconds), Channel::kSerial, bytes}, *this);
   }
   void OnTilt(const TiltReport& report) override { reports_.push_back(report); }
@@ -49,8 +50,8 @@ class Vfx1Decoder : public testing::Test, public Observer {
 };
 
 TEST_F(Vfx1Decoder, ReadsPitchFirstFromTheHelmetAndRollFirstFromThePuck) {
-  OnRecord(1, BytesOf("****VFX1 Linkbox****\r\n"));
-  OnRecord(1.1, Hex("02 08 01 23 04 56 02 00 01 F0 D9  04 06 00 01 02 10 01 E0 A0"));
+  Receive(1, BytesOf("****VFX1 Linkbox****\r\n"));
+  Receive(1.1, Hex("02 08 01 23 04 56 02 00 01 F0 D9  04 06 00 01 02 10 01 E0 A0"));
   EXPECT_THAT(HelmetWords(), testing::ElementsAre(std::array{0x123, 0x456, 0x200, 0x1f0},
                                                   std::array{-1, -1, 0x1e0, 0x210}));
   EXPECT_EQ(reports_.at(1).part, 1);
@@ -60,14 +61,14 @@ TEST_F(Vfx1Decoder, ReadsPitchFirstFromTheHelmetAndRollFirstFromThePuck) {
 
 TEST_F(Vfx1Decoder, TakesSignedWordsAndInvertedButtons) {
   Restart({{"signed_words", true}, {"invert_buttons", true}});
-  OnRecord(1, HelmetBytes({0xffff, 0x8000, 0x7fff, 0}));
-  OnRecord(2, Hex("04 06 00 01 02 10 01 E0 A0"));
+  Receive(1, HelmetBytes({0xffff, 0x8000, 0x7fff, 0}));
+  Receive(2, Hex("04 06 00 01 02 10 01 E0 A0"));
   EXPECT_EQ(HelmetWords().at(0), (std::array{-1, -32768, 32767, 0}));
   EXPECT_EQ(reports_.at(1).buttons, 0b110);
 }
 
 TEST_F(Vfx1Decoder, LocksOnToAChecksumThatTheFirmwareHasRecomputed) {
-  for (int i = 0; i < 20; ++i) OnRecord(i / 60.0, HelmetBytes({1000 + i, 2000, 3000, 4000}, 0));
+  for (int i = 0; i < 20; ++i) Receive(i / 60.0, HelmetBytes({1000 + i, 2000, 3000, 4000}, 0));
   EXPECT_GE(HelmetWords().size(), 16);
 }
 
@@ -76,11 +77,11 @@ TEST_F(Vfx1Decoder, NeverTakesTheHeaderInASteadySensorsWordsForAReport) {
   const Bytes whole = HelmetBytes(words);
   for (size_t cut = 1; cut < whole.size(); ++cut) {
     Restart({});
-    OnRecord(0, ByteSpan(whole).subspan(cut == 4 ? 3 : cut));
+    Receive(0, ByteSpan(whole).subspan(cut == 4 ? 3 : cut));
     for (int i = 1; i <= 10; ++i) {
       Bytes bytes = whole;
       if (i == 5) bytes[cut] ^= 0x40;
-      OnRecord(i / 60.0, bytes);
+      Receive(i / 60.0, bytes);
     }
     EXPECT_EQ(HelmetWords(), std::vector(9, words)) << cut;
   }
@@ -100,8 +101,8 @@ TEST_F(Vfx1Decoder, LosesOnlyTheDamagedReportHoweverTheBytesAreSplit) {
     if (i % 30 == 29) bytes.erase(place, bytes.end());
     if (i % 10 != 9) intact.push_back(words);
     const size_t split = random() % bytes.size();
-    OnRecord(seconds += 0.016, ByteSpan(bytes).first(split));
-    OnRecord(seconds += 0.0005, ByteSpan(bytes).subspan(split));
+    Receive(seconds += 0.016, ByteSpan(bytes).first(split));
+    Receive(seconds += 0.0005, ByteSpan(bytes).subspan(split));
   }
   // An 8-bit check lets one damaged report in 256 through.
   const auto found = HelmetWords();
@@ -112,11 +113,11 @@ TEST_F(Vfx1Decoder, LosesOnlyTheDamagedReportHoweverTheBytesAreSplit) {
 }
 
 TEST_F(Vfx1Decoder, SpreadsABacklogOverTheTimeInWhichItWasMeasured) {
-  OnRecord(10, HelmetBytes({1, 1, 1, 1}));
+  Receive(10, HelmetBytes({1, 1, 1, 1}));
   Bytes backlog;
   for (int i = 0; i < 120; ++i)
     std::ranges::copy(HelmetBytes({1, 1, 1, 1}), std::back_inserter(backlog));
-  OnRecord(15, backlog);  // The last three seconds of it overflowed.
+  Receive(15, backlog);  // The last three seconds of it overflowed.
   ASSERT_EQ(reports_.size(), 121);
   for (int i = 0; i <= 120; ++i)
     EXPECT_NEAR(ToSeconds(reports_[i].measured - At(10)), i / 60.0, 0.005);
@@ -124,7 +125,7 @@ TEST_F(Vfx1Decoder, SpreadsABacklogOverTheTimeInWhichItWasMeasured) {
 
 TEST_F(Vfx1Decoder, ReadsBothFloatLayouts) {
   Restart({{"format", "float"}});
-  OnRecord(1, BytesOf("12.5, -3, 4\r\nnan 1 2\r\nCP,0,10,-20,5\r\n"));
+  Receive(1, BytesOf("12.5, -3, 4\r\nnan 1 2\r\nCP,0,10,-20,5\r\n"));
   ASSERT_EQ(reports_.size(), 2);
   EXPECT_EQ(reports_[0].heading_degrees, -12.5);
   EXPECT_EQ(std::tuple(reports_[1].part, reports_[1].pitch, reports_[1].roll, reports_[1].buttons),
@@ -132,7 +133,7 @@ TEST_F(Vfx1Decoder, ReadsBothFloatLayouts) {
 
   Restart({{"float_layout", "binary"}, {"invert_yaw", true}});
   decoder_->Decode({At(0), Channel::kSent, BytesOf("FLOAT\r")}, *this);
-  OnRecord(1, Hex("02 0c 0000803f 00000040 000040c0 21"));
+  Receive(1, Hex("02 0c 0000803f 00000040 000040c0 21"));
   ASSERT_EQ(reports_.size(), 1);
   EXPECT_EQ(std::tuple(reports_[0].heading_degrees, reports_[0].pitch, reports_[0].roll),
             std::tuple(1, 2, -3));

@@ -1,3 +1,4 @@
+// Tests the VFX1's driver against the emulator.
 #include "device-backends/drivers/vfx1/driver.h"
 
 #include <gmock/gmock.h>
@@ -65,7 +66,7 @@ TEST_F(Vfx1Driver, SendsOnlyWhatChangesAndEveryKey) {
             "SEL\rR_MAN\r");
 }
 
-TEST_F(Vfx1Driver, PollsAndReadsFloatsAndOutlivesAPowerCycle) {
+TEST_F(Vfx1Driver, PollsReadsFloatsAndRecoversFromAPowerCycle) {
   ASSERT_TRUE(Connect({}, {{"mode", "poll"}, {"format", "float"}}).ok());
   EXPECT_TRUE(BothReport());
   EXPECT_TRUE(last_.heading_degrees);
@@ -77,13 +78,13 @@ TEST_F(Vfx1Driver, PollsAndReadsFloatsAndOutlivesAPowerCycle) {
   EXPECT_FALSE(last_.heading_degrees);
 }
 
-TEST_F(Vfx1Driver, WritesTheEepromOnlyWhenToldTwice) {
+TEST_F(Vfx1Driver, WritesTheEepromOnlyWhenConfirmed) {
   ASSERT_TRUE(Connect().ok());
   EXPECT_TRUE(
       absl::IsInvalidArgument(Act("write_eeprom", {{"address", 0x1ab}, {"value", 0x2c}}).status()));
   EXPECT_THAT(sent, Not(HasSubstr("WR_EE")));
   ASSERT_TRUE(Act("write_eeprom", {{"address", 0x1ab}, {"value", 0x2c}, {"confirm", true}}).ok());
-  EXPECT_THAT(linkbox_->obeyed(), Contains("WR_EE_01AB_2C"));
+  EXPECT_THAT(linkbox_->executed(), Contains("WR_EE_01AB_2C"));
   EXPECT_EQ(Act("read_eeprom", {{"address", 0x1ab}}).value().at("value"), 0x2c);
   EXPECT_TRUE(BothReport());
 }
@@ -102,7 +103,7 @@ TEST_F(Vfx1Driver, NamesAMissingHelmetAndEnablesItWhenItIsBackWithNoFurtherReset
   EXPECT_THAT(driver().condition().reason, HasSubstr("the helmet sends nothing"));
   for (const vfx1::Part part : vfx1::kParts) linkbox_->SetPluggedIn(part, true, Now());
   EXPECT_TRUE(BothReport());
-  EXPECT_EQ(std::ranges::count(linkbox_->obeyed(), "AB_RST"), 1);
+  EXPECT_EQ(std::ranges::count(linkbox_->executed(), "AB_RST"), 1);
 }
 
 TEST_F(Vfx1Driver, GivesUpWaitingWhenTheServerStops) {
