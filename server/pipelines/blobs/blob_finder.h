@@ -1,3 +1,4 @@
+// Finds a frame's blobs, with sub-pixel centroids. The blobs are valid until the next frame.
 #pragma once
 
 #include <span>
@@ -10,10 +11,9 @@
 
 namespace blinktrack {
 
-// Finds a frame's blobs, with sub-pixel centres. They are valid until the next frame.
 class BlobFinder {
  public:
-  // A frame with more keeps its largest.
+  // In a frame with more blobs, only the largest are kept.
   static constexpr size_t kMaxBlobs = 512;
 
   BlobFinder();

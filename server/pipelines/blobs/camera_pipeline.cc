@@ -62,7 +62,7 @@ void CameraPipeline::Publish(const ImageFrame& frame, std::span<const Blob> blob
 
 Header CameraPipeline::PublishBlobs(const FrameTiming& timing, std::span<const Blob> blobs,
                                     int width, int height) {
-  const FrameClock::Exposure exposure = clock_.Place(timing);
+  const FrameClock::Exposure exposure = clock_.OnFrame(timing);
   const Header header = stamper_.Next(exposure.capture_time, timing.arrival);
   sink_.Publish(BlobFrame{.header = header,
                           .blobs = blobs,

@@ -1,3 +1,4 @@
+// A camera's pipeline: publishes a BlobFrame for each frame, and its pictures and readings.
 #pragma once
 
 #include <string>
@@ -9,7 +10,6 @@
 
 namespace blinktrack {
 
-// Makes a BlobFrame of each frame of a camera, and passes its pictures and readings on.
 class CameraPipeline : public Pipeline {
  public:
   enum class Input : uint8_t { kRuns, kImages, kSpots };

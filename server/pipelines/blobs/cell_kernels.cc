@@ -6,7 +6,7 @@
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "server/pipelines/blobs/cell_kernels.cc"
 #include <hwy/foreach_target.h>
-// It must come after foreach_target.h.
+// highway.h must come after foreach_target.h.
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -54,7 +54,7 @@ HWY_INLINE Words Scaled(Words levels, int factor) {
   return hn::MulFixedPoint15(hn::ShiftLeft<5>(levels), Splat(factor));
 }
 
-// Each word has a cell's two pixels of one row.
+// Each 16-bit lane holds a cell's two pixels of one row.
 HWY_INLINE Words LoadPairs(const uint8_t* pixels) {
   return hn::LoadU(WordLanes(), reinterpret_cast<const int16_t*>(pixels));
 }
@@ -133,7 +133,7 @@ void ReduceRows(const Image& image, CellPlanes& planes) {
     ReduceCells<kColour>(from, conversion, whole, to);
     if (rest == 0) continue;
 
-    // The row's end is copied to where it is safe to read past it, with black after it.
+    // Copies the row's end to a buffer padded with black, so that vector loads stay in bounds.
     std::array<std::array<uint8_t, size_t{kCellPixels} * kRun>, 4> ends{};
     const ptrdiff_t first = ptrdiff_t{kCellPixels} * whole;
     std::copy(from.upper + first, from.upper + image.width, ends[0].begin());
@@ -165,7 +165,7 @@ HWY_INLINE void ReduceColumns(auto level, auto under, auto rise, auto fall, int 
            std::max(block.background, hn::GetLane(under)), std::max(block.rise, hn::GetLane(rise)),
            std::max(block.fall, hn::GetLane(fall))};
 #else
-  // Each 64-bit lane has one block's columns. Their largest ends up in its low byte.
+  // Each 64-bit lane holds one block's columns. Their maximum ends up in the lane's low byte.
   const ByteLanes d;
   const hn::Repartition<uint64_t, ByteLanes> lanes;
   const auto largest = [&](auto bytes) HWY_ATTR {
@@ -215,8 +215,8 @@ HWY_INLINE auto Towards(auto level, auto goal, auto max_rise, auto max_fall) {
                  hn::SaturatedAdd(level, max_rise));
 }
 
-// One mean rounds up and the other down, so that the background has no bias. A first step of one
-// level closes the last small difference, which the means would round away.
+// One average rounds up and the other down, so that the background has no bias. A first step of one
+// level closes the last small difference, which the averages would round away.
 void Blend(Plane& background, const Plane& now) {
   const ByteLanes d;
   const auto one = hn::Set(d, uint8_t{1});

@@ -1,4 +1,4 @@
-// The dot detector's passes over whole pictures, with the widest vectors that the processor has.
+// The dot detector's whole-image passes, in SIMD with Highway's run-time dispatch.
 #pragma once
 
 #include <span>
@@ -7,10 +7,10 @@
 
 namespace blinktrack {
 
-// Fills planes of the right size from a picture: all four if it has colour, and otherwise luma.
+// Downsamples a picture into planes of the right size: all four for colour, and otherwise luma.
 void ReduceToCells(const Image& image, CellPlanes& planes);
 
-// The largest of each within one block.
+// The maximum of each quantity over one block's cells.
 struct alignas(4) BlockExtremes {
   uint8_t level;
   uint8_t background;
@@ -18,7 +18,7 @@ struct alignas(4) BlockExtremes {
   uint8_t fall;
 };
 
-// Measures each block, row by row. `blocks` must have this many spare after them.
+// MeasureBlocks fills `blocks` row by row, and needs this many spare elements after the last.
 inline constexpr int kSpareBlocks = kCellRowAlignment / kBlockCells;
 void MeasureBlocks(const Plane& now, const Plane& background, std::span<BlockExtremes> blocks);
 

@@ -17,16 +17,16 @@ inline constexpr int kCellRowAlignment = 64;
 
 // What a plane holds for each cell, in full range.
 enum PlaneKind : uint8_t {
-  kLuma,   // That of its brightest pixel.
+  kLuma,   // The luma of the cell's brightest pixel.
   kValue,  // The largest of its red, green and blue, as in HSV.
   kCb,
   kCr,
 };
-// Dots are sought in the first two. A strong dot stands out in luma. A weak red or blue one adds
-// little luma, but fills one of the three colours.
+// Dots are sought in kLuma and kValue. A strong dot stands out in luma. A weak red or blue dot adds
+// little luma, but raises one RGB channel.
 inline constexpr int kBrightnessPlanes = 2;
 
-// One byte for each cell. It is padded with zeros to whole blocks.
+// One byte for each cell, padded with zeros to whole blocks.
 class Plane {
  public:
   void Resize(int width, int height) {
@@ -56,17 +56,17 @@ class Plane {
   std::vector<uint8_t> cells_;
 };
 
-// By PlaneKind. A grey picture has only the first.
+// Indexed by PlaneKind. A grey picture has only kLuma.
 using CellPlanes = std::array<Plane, 4>;
 
-// Calls `visit` with the column and the row of each place in a box.
+// Calls `visit(x, y)` for each position in a box.
 void ForEachIn(const PixelBox& box, const auto& visit) {
   for (int y = box.top; y <= box.bottom; ++y) {
     for (int x = box.left; x <= box.right; ++x) visit(x, y);
   }
 }
 
-// The same for the cells on a box's edge, as far as they lie within the plane.
+// Calls `visit(x, y)` for each cell on a box's edge that lies within the plane.
 void ForEachOnEdge(const PixelBox& box, const Plane& plane, const auto& visit) {
   const PixelBox seen = plane.Clip(box);
   for (int y = seen.top; y <= seen.bottom; ++y) {
@@ -85,7 +85,7 @@ class LevelHistogram {
     ++total_;
   }
 
-  // The highest level that `count` of them reach, or 0.
+  // The highest level that at least `count` samples reach, or 0.
   int ReachedBy(int count) const {
     int level = 255;
     for (int seen = counts_[level]; seen < count && level > 0;) seen += counts_[--level];

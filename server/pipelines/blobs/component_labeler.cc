@@ -27,7 +27,7 @@ void ComponentLabeler::Clear() {
 }
 
 void ComponentLabeler::Add(const Run& run) {
-  // Each cell weighs 2, which keeps the moment of a run of even length whole.
+  // Each cell weighs 2, so that the moment of a run of even length is an integer.
   const int64_t cells = run.last - run.first + 1;
   Add(run, 2 * cells, cells * (run.first + run.last));
 }

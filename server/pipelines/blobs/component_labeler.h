@@ -1,15 +1,17 @@
+// Connected-component labelling of pixel runs, by union-find with 8-connectivity. Buffers are
+// reused from frame to frame.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <vector>
 
-#include <algorithm>
 #include "device-backends/core/observations.h"
 
 namespace blinktrack {
 
-// With its edges included.
+// A rectangle with inclusive bounds.
 struct PixelBox {
   int left = 0;
   int top = 0;
@@ -25,16 +27,14 @@ struct PixelBox {
     return {std::min(left, other.left), std::min(top, other.top), std::max(right, other.right),
             std::max(bottom, other.bottom)};
   }
-  bool Meets(const PixelBox& other) const {
+  bool Intersects(const PixelBox& other) const {
     return left <= other.right && other.left <= right && top <= other.bottom && other.top <= bottom;
   }
 };
 
-// Joins runs that touch, even diagonally, into connected areas. It keeps its memory from frame to
-// frame.
 class ComponentLabeler {
  public:
-  // An area's size, and the sums that give its weighted centre.
+  // A component's size, and the moments that give its weighted centroid.
   struct Area {
     int64_t cells = 0;
     int64_t weight = 0;
@@ -64,7 +64,7 @@ class ComponentLabeler {
   void Add(const Run& run, int64_t weight, int64_t column_moment);
   // For a run whose cells all weigh the same.
   void Add(const Run& run);
-  // The areas, by their top left runs. Valid until Clear.
+  // The components, in the order of their first runs. Valid until Clear.
   std::span<const Area> Finish();
 
  private:
@@ -80,7 +80,7 @@ class ComponentLabeler {
   int row_ = 0;
   std::vector<LabelledRun> above_;
   std::vector<LabelledRun> current_;
-  size_t next_above_ = 0;  // Runs before this end to the left of all that can still come.
+  size_t next_above_ = 0;  // Earlier runs of `above_` end too far left to touch a new run.
   std::vector<uint32_t> parents_;
   std::vector<Area> areas_;
 };

@@ -10,7 +10,7 @@ namespace {
 // A thinner spot may lose its colour to the camera's chroma filter.
 constexpr double kMinColouredThicknessPx = 2.5;
 
-// A wall draws its ink and its cursor within this time, and nearly as bright as its white.
+// A wall's application draws its ink and cursor within this time, and nearly as bright as white.
 constexpr double kMaxFeedbackDelayS = 0.5;
 constexpr double kMinFeedbackWhiteShare = 0.7;
 
@@ -19,26 +19,26 @@ constexpr int kKnockCells = 3;
 // At most this share of what lies around a highlight is bright too.
 constexpr double kMaxBrightSurroundShare = 0.15;
 
-// Beside something that is being uncovered, at least this share has risen too.
+// Around something that is being uncovered, at least this share of the cells has risen too.
 constexpr double kUncoveredShare = 0.15;
 
 constexpr double kMinEnteringLengthPx = 12;
 
-// A faint dot needs calm within this distance of its halo, and for this time before.
-constexpr double kCalmDistancePx = 24;
-constexpr double kCalmS = 0.3;
+// A faint dot needs a static picture within this distance of its halo, and for this time before.
+constexpr double kStaticDistancePx = 24;
+constexpr double kMinStaticS = 0.3;
 
 // Whether any change near the spot is more than noise, and more than this many levels.
 bool ChangesAroundBy(const Spot& spot, const SceneModel& scene, int levels) {
   const auto margin =
-      static_cast<int>(kCalmDistancePx * scene.scale() / (kCellPixels * kBlockCells));
+      static_cast<int>(kStaticDistancePx * scene.scale() / (kCellPixels * kBlockCells));
   bool changes = false;
   ForEachIn(scene.BlocksOf(spot.halo, margin), [&](int column, int row) {
     const int index = scene.IndexOf(column, row);
     const SceneModel::Block& block = scene.block(index);
     if (!block.changed || block.masked || block.has_dot) return;
     const BlockExtremes& luma = scene.extremes(kLuma, index);
-    const bool in_halo = spot.halo.Meets(scene.CellsOf(index));
+    const bool in_halo = spot.halo.Intersects(scene.CellsOf(index));
     const int change = in_halo ? luma.fall : std::max(luma.rise, luma.fall);
     changes |= change > std::max(levels, scene.Threshold(kLuma, index));
   });
@@ -56,7 +56,7 @@ bool IsWallFeedback(const Spot& spot, const SceneModel& scene) {
   if (spot.peak_value >= kClippedLevel ||
       spot.peak < kMinFeedbackWhiteShare * scene.white(spot.plane) || 2 * spot.rise < spot.peak)
     return false;
-  // What is brighter than white is another pen, unless the display has yet to show its white.
+  // A spot brighter than white is another pen, unless the display has not shown its white yet.
   const bool white_unknown = scene.white(spot.plane) < kMinFeedbackWhiteShare * spot.peak;
   if (spot.clear_of_white && (!white_unknown || spot.peak >= kNearlyClippedLevel)) return false;
   bool on_trail = false;
@@ -80,10 +80,10 @@ bool IsKnownHighlight(const Spot& spot, const SceneModel& scene) {
   ForEachIn(highlights.Clip(spot.core.Grown(kKnockCells)), [&](int x, int y) {
     found |= highlights.at(x, y) >= min_level && std::min(now.at(x, y), under.at(x, y)) < dark;
   });
-  // With all calm around it, it was neither uncovered nor knocked, but switched on again.
+  // If nothing around has changed, the spot was switched on again, and not uncovered or moved.
   found = found && (ChangesAroundBy(spot, scene, 0) || ChangedLately(spot, scene));
   if (!found && !spot.IsShallow()) return false;
-  // An earlier slide's white, or its text, is no highlight.
+  // A highlight has dark surroundings, unlike an earlier slide's white or its text.
   LevelHistogram around;
   ForEachOnEdge(spot.core.Grown(2 * kKnockCells), highlights,
                 [&](int x, int y) { around.Add(highlights.at(x, y)); });
@@ -93,7 +93,7 @@ bool IsKnownHighlight(const Spot& spot, const SceneModel& scene) {
   return found && surround < (lamp ? min_level : dark);
 }
 
-bool IsLiftedWithSurroundings(const Spot& spot, const SceneModel& scene) {
+bool RoseWithSurroundings(const Spot& spot, const SceneModel& scene) {
   const bool shallow = spot.IsShallow();
   if (!shallow && spot.clear_of_white) return false;
   const Plane& now = scene.now()[spot.plane];
@@ -128,7 +128,7 @@ bool ChangesAround(const Spot& spot, const SceneModel& scene) {
 bool ChangedLately(const Spot& spot, const SceneModel& scene) {
   bool changed = false;
   ForEachIn(scene.BlocksOf(spot.core, 1), [&](int column, int row) {
-    changed |= scene.now_s() - scene.block(scene.IndexOf(column, row)).changed_s < kCalmS;
+    changed |= scene.now_s() - scene.block(scene.IndexOf(column, row)).changed_s < kMinStaticS;
   });
   return changed;
 }

@@ -9,29 +9,29 @@
 namespace blinktrack {
 namespace {
 
-// A frame counts as at least and at most this long, whatever its time says.
+// The interval between frames is clamped to this range, whatever their timestamps.
 constexpr double kMinFrameS = 1.0 / 240;
 constexpr double kMaxFrameS = 0.25;
 
-// A spot continues a dot within this distance of where that was due, plus its last step.
-constexpr double kTrackReachPx = 30;
+// The association gate around a track's predicted position. It is widened by the last step.
+constexpr double kDotGatePx = 30;
 // A track lasts through the dark slots of a blinking pen.
-constexpr double kTrackMemoryS = 0.3;
-// A spot that is at most this much fainter than a track's last is as bright.
+constexpr double kTrackTimeoutS = 0.3;
+// A spot at most this many levels fainter than its track's last counts as equally bright.
 constexpr int kMaxFading = 8;
-// Amid changes, a faint spot continues a dot only if it comes this soon and is no larger than twice
-// the dot or this many cells, and for at most this long. Otherwise a track could pass from a dot to
-// the content, and stay there.
+// Where the picture is changing, a faint spot continues a track only if it comes this soon, is no
+// larger than twice the dot or this many cells, and for at most this long. Otherwise a track could
+// drift from a dot to the content, and stay there.
 constexpr double kMaxUnsureGapS = 0.1;
 constexpr int kSmallSpotCells = 24;
 constexpr double kMaxUnsureS = 1;
-// A faint spot that has never travelled is content once it has not even trembled for this time. No
-// hand is so still.
+// A faint spot that has never travelled is content once it has shown no tremor for this time, since
+// a hand-held dot always trembles.
 constexpr double kMinTravelPx = 3;
 constexpr double kMinTremorPx = 0.25;
 constexpr double kMaxStillS = 2;
 
-// In multiples of the threshold: a spot must rise by the first, and unless it rises by the second
+// In multiples of the threshold. A spot must rise by kMinSignificance, and below kSureSignificance
 // it must be seen in several frames.
 constexpr double kMinSignificance = 1.5;
 constexpr double kSureSignificance = 2;
@@ -42,10 +42,10 @@ constexpr double kMovingContentS = 0.7;
 
 constexpr double kMaxFaintThicknessPx = 16;
 constexpr int kMaxFaintPieces = 5;
-// Where white is nearly clipped, a larger spot may be a hand in the beam, or text that rings.
+// Where white is nearly clipped, a larger spot may be a hand in the beam, or ringing around text.
 constexpr double kMaxCompactThicknessPx = 6;
 constexpr int kMaxCompactPieces = 2;
-// There, a dot on a live display may be this much below white.
+// Where white is nearly clipped, a dot on a live display may be this many levels below white.
 constexpr int kMaxShortfallFromWhite = 15;
 
 Vec2 CentreOf(const Spot& spot) { return {spot.pixels.column(), spot.pixels.row()}; }
@@ -61,18 +61,18 @@ std::span<const Blob> DotDetector::Find(const ImageFrame& frame, const BlobRules
   const Time taken = frame.timing.exposed.value_or(frame.timing.arrival);
   const double seconds =
       std::clamp(ToSeconds(taken - std::exchange(taken_at_, taken)), kMinFrameS, kMaxFrameS);
-  if (!scene_.Suits(frame.image)) tracks_.clear();
+  if (!scene_.IsCompatible(frame.image)) tracks_.clear();
   scene_.Observe(frame, seconds, rules.threshold);
   std::erase_if(tracks_,
-                [&](const Track& track) { return scene_.now_s() - track.seen_s > kTrackMemoryS; });
+                [&](const Track& track) { return scene_.now_s() - track.seen_s > kTrackTimeoutS; });
 
   dots_.clear();
   for (const Spot& spot : finder_.Find(frame.image, scene_, rules.merge_distance)) {
     if (IsNearADot(spot, rules.merge_distance)) continue;
-    Track* track = TrackOf(spot);
+    Track* track = Associate(spot);
     const Verdict verdict = Judge(spot, track);
     if (verdict == Verdict::kWallFeedback) scene_.MarkContent(spot.peak);
-    if (verdict >= Verdict::kUnconfirmed) Follow(spot, track, verdict);
+    if (verdict >= Verdict::kUnconfirmed) UpdateTrack(spot, track, verdict);
     if (verdict < Verdict::kProbableDot) continue;
     scene_.MarkDot(spot.core, spot.halo,
                    spot.clear_of_white && spot.peak_value >= kNearlyClippedLevel);
@@ -84,33 +84,33 @@ std::span<const Blob> DotDetector::Find(const ImageFrame& frame, const BlobRules
          .colour = scene_.shows_colour() ? std::optional(ColourOf(spot, scene_)) : std::nullopt,
          .length = spot.Length()});
   }
-  // A shallow dot that is missed for a moment must not be learnt meanwhile.
+  // Keeps a shallow dot that is missed for a moment out of the background update.
   for (const Track& track : tracks_) {
     const double unseen_s = scene_.now_s() - track.seen_s;
     if (track.reported && track.sure.IsShallow() && unseen_s > 0 && unseen_s < kMaxUnsureGapS)
       scene_.MarkDot(track.sure.core, track.sure.halo, /*strong=*/false);
   }
-  scene_.Learn();
+  scene_.Update();
   return dots_;
 }
 
-// Such a spot is a speckle of that dot, too faint to count towards its centre.
+// A spot near a dot is a speckle of that dot, too faint to count towards its centroid.
 bool DotDetector::IsNearADot(const Spot& spot, double distance) const {
   return std::ranges::any_of(dots_, [&](const Blob& dot) {
     return (CentreOf(spot) - Vec2{dot.x, dot.y}).SquaredLength() <= distance * distance;
   });
 }
 
-// The nearest that a brighter spot of this frame has not taken.
-DotDetector::Track* DotDetector::TrackOf(const Spot& spot) {
+// The nearest track within the gate that no brighter spot of this frame has taken.
+DotDetector::Track* DotDetector::Associate(const Spot& spot) {
   Track* nearest = nullptr;
-  double least = HUGE_VAL;
+  double min_distance = HUGE_VAL;
   for (Track& track : tracks_) {
-    const double miss = std::min((CentreOf(spot) - track.place - track.step).Length(),
-                                 Distance(CentreOf(spot), track.place));
-    const double reach = kTrackReachPx * scene_.scale() + track.step.Length() + spot.Length();
-    if (track.seen_s == scene_.now_s() || miss > std::min(reach, least)) continue;
-    least = miss;
+    const double distance = std::min((CentreOf(spot) - track.position - track.step).Length(),
+                                     Distance(CentreOf(spot), track.position));
+    const double gate = kDotGatePx * scene_.scale() + track.step.Length() + spot.Length();
+    if (track.seen_s == scene_.now_s() || distance > std::min(gate, min_distance)) continue;
+    min_distance = distance;
     nearest = &track;
   }
   return nearest;
@@ -122,7 +122,7 @@ DotDetector::Verdict DotDetector::Judge(const Spot& spot, const Track* track) co
   const bool bright = spot.exceeds_white || spot.peak_luma > kMaxRingingLevel;
   if (spot.significance < (continues && bright ? 1 : kMinSignificance)) return kNoDot;
   if ((!continues || (spot.IsShallow() && !spot.exceeds_white)) &&
-      IsLiftedWithSurroundings(spot, scene_))
+      RoseWithSurroundings(spot, scene_))
     return kNoDot;
   if (!continues && IsWallFeedback(spot, scene_)) return kWallFeedback;
 
@@ -143,7 +143,7 @@ DotDetector::Verdict DotDetector::Judge(const Spot& spot, const Track* track) co
 // A dot fades or streaks only when it moves. What fades in place is a codec's residue of the dot,
 // and a streak that stays at the level of a nearly clipped white is a bright edge.
 bool DotDetector::IsStationaryArtefact(const Spot& spot, const Track& track) const {
-  const double step = Distance(CentreOf(spot), track.place);
+  const double step = Distance(CentreOf(spot), track.position);
   const bool faded =
       !spot.exceeds_white && spot.peak_value < kClippedLevel && 2 * spot.rise < track.sure.rise;
   const bool edge =
@@ -205,15 +205,15 @@ DotDetector::Verdict DotDetector::JudgeNewFaintSpot(const Spot& spot,
   return confirmed || spot.significance >= kSureSignificance ? kDot : kUnconfirmed;
 }
 
-void DotDetector::Follow(const Spot& spot, Track* track, Verdict verdict) {
+void DotDetector::UpdateTrack(const Spot& spot, Track* track, Verdict verdict) {
   const Vec2 centre = CentreOf(spot);
   const double now_s = scene_.now_s();
   const bool fresh = track == nullptr;
   if (fresh && tracks_.size() == SpotFinder::kMaxSpots) return;
   if (fresh)
-    track = &tracks_.emplace_back(Track{.place = centre, .began_faint = !spot.exceeds_white});
-  track->step = centre - track->place;
-  track->place = centre;
+    track = &tracks_.emplace_back(Track{.position = centre, .began_faint = !spot.exceeds_white});
+  track->step = centre - track->position;
+  track->position = centre;
   const bool blinked = now_s - std::exchange(track->seen_s, now_s) > kMaxUnsureGapS;
   track->sightings = std::min(track->sightings + 1, kSightingsToConfirm);
   track->reported |= verdict != Verdict::kUnconfirmed;
@@ -221,7 +221,7 @@ void DotDetector::Follow(const Spot& spot, Track* track, Verdict verdict) {
     track->sure = spot;
     track->sure_s = now_s;
   }
-  // A track may have passed to content or to ringing, and must then prove itself again.
+  // The track may have drifted to content or to ringing, so it must be proven again.
   const bool ringing = spot.IsShallow() && spot.clipped_squares == 0;
   if (fresh || ((verdict == Verdict::kProbableDot || ringing) && track->proven)) {
     track->proven = false;

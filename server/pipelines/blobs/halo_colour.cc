@@ -19,7 +19,7 @@ struct Tint {
 
 struct LaserTint {
   Tint direction;
-  double min_per_luma;  // The least that it adds along that, for each level of luma.
+  double min_per_luma;  // The least tint along `direction` for each level of added luma.
 };
 
 // By LaserColour. At 532 nm a sensor's blue pixels respond more than its red ones. Both respond so
@@ -32,22 +32,22 @@ constexpr int kColourMarginCells = 2;
 constexpr double kMinChromaNoise = 0.4;
 // Larger errors than this come from content, and do not average out as noise does.
 constexpr double kMaxRandomChromaNoise = 2.5;
-constexpr double kMaxStillLumaMisfit = 10;
-// In real films, a sum over neighbouring cells errs by this share of what independent cells would.
+constexpr double kMaxStillLumaError = 10;
+// In real footage, a sum over neighbouring cells has this share of the error of independent cells.
 constexpr double kSumNoiseShare = 0.25;
-// Cameras differ in the hue that they give a laser, by about this many radians. The bleaching is
-// known only to about this share, since it depends on which colours clip.
+// Cameras differ in the hue that they give a laser, by about this many radians. The desaturation is
+// known only to about this share, since it depends on which channels clip.
 constexpr double kHueError = 0.2;
-constexpr double kBleachingError = 0.15;
-// No single frame is surer than this.
+constexpr double kDesaturationError = 0.15;
+// Caps the evidence from a single frame.
 constexpr double kMaxLogOdds = 7;
-// A cell that is this much darker than what should lie under it shows other content, and no halo.
+// A cell this much darker than the estimated underlay shows other content, and not the halo.
 constexpr int kMaxHaloFall = 12;
 
 constexpr double kMaxNeutralChromaPerLuma = 0.08;
 constexpr double kMinHaloTint = 4;
 
-// A cell's mean luma, which goes with its chroma. Its luma plane has that of its brightest pixel.
+// A cell's mean luma, to match its chroma. The luma plane holds the brightest pixel's instead.
 int MeanLuma(const CellPlanes& planes, int x, int y) {
   const int value = planes[kValue].at(x, y);
   if (value == 255) return planes[kLuma].at(x, y);
@@ -60,8 +60,8 @@ int LevelOf(const CellPlanes& planes, PlaneKind kind, int x, int y) {
   return kind == kLuma ? MeanLuma(planes, x, y) : planes[kind].at(x, y);
 }
 
-// What lies under a dot. That is the background, unless content is moving there and the one colour
-// that prevails around the dot explains its surroundings better.
+// Estimates the picture under a dot. That is the background, unless content is moving there and a
+// flat colour, the median around the dot, fits the surroundings better.
 class Underlay {
  public:
   Underlay(const Spot& spot, const SceneModel& scene) : scene_(scene) {
@@ -71,40 +71,39 @@ class Underlay {
       for (const PlaneKind kind : {kLuma, kCb, kCr})
         levels[kind].Add(LevelOf(scene.now(), kind, x, y));
     });
-    const Misfit of_background = MisfitOn(ring);
+    const RmsError of_background = RmsErrorOn(ring);
     flat_.emplace();
     std::ranges::transform(levels, flat_->begin(), &LevelHistogram::Median);
-    const Misfit of_flat = MisfitOn(ring);
+    const RmsError of_flat = RmsErrorOn(ring);
     const bool moving =
-        of_background.luma > kMaxStillLumaMisfit || of_background.chroma > kMaxRandomChromaNoise;
+        of_background.luma > kMaxStillLumaError || of_background.chroma > kMaxRandomChromaNoise;
     const bool use_flat = moving && of_flat.chroma < of_background.chroma + 1;
     noise_ = (use_flat ? of_flat : of_background).chroma;
     if (!use_flat) flat_.reset();
   }
 
-  // The RMS of the tint that cells outside the halo seem to have.
+  // The RMS chroma residual of the cells just outside the halo.
   double noise() const { return noise_; }
 
   int AddedLuma(int x, int y) const { return MeanLuma(scene_.now(), x, y) - At(kLuma, x, y); }
 
-  // What white light of the same luma would have done to a cell's chroma.
-  Tint Bleaching(int x, int y) const {
+  // The change in a cell's chroma that white light of the same luma would have caused.
+  Tint Desaturation(int x, int y) const {
     const double luma = MeanLuma(scene_.now(), x, y);
     const double under = At(kLuma, x, y);
     const double kept = luma <= under ? 1 : std::min(under / luma, (255 - luma) / (255 - under));
     return {(kept - 1) * (At(kCb, x, y) - 128), (kept - 1) * (At(kCr, x, y) - 128)};
   }
 
-  // How its chroma has changed beyond that.
+  // The change in a cell's chroma beyond its desaturation.
   Tint AddedTint(int x, int y) const {
-    const Tint bleaching = Bleaching(x, y);
-    return {scene_.now()[kCb].at(x, y) - At(kCb, x, y) - bleaching.cb,
-            scene_.now()[kCr].at(x, y) - At(kCr, x, y) - bleaching.cr};
+    const Tint desaturation = Desaturation(x, y);
+    return {scene_.now()[kCb].at(x, y) - At(kCb, x, y) - desaturation.cb,
+            scene_.now()[kCr].at(x, y) - At(kCr, x, y) - desaturation.cr};
   }
 
  private:
-  // RMS errors.
-  struct Misfit {
+  struct RmsError {
     double luma = 0;
     double chroma = 0;
   };
@@ -113,8 +112,8 @@ class Underlay {
     return flat_ ? (*flat_)[kind] : LevelOf(scene_.background(), kind, x, y);
   }
 
-  Misfit MisfitOn(const PixelBox& ring) const {
-    Misfit squares;
+  RmsError RmsErrorOn(const PixelBox& ring) const {
+    RmsError squares;
     int cells = 0;
     ForEachOnEdge(ring, scene_.now()[kLuma], [&](int x, int y) {
       const Tint tint = AddedTint(x, y);
@@ -136,13 +135,13 @@ class Underlay {
 ColourLikelihoods ColourOf(const Spot& spot, const SceneModel& scene) {
   const Underlay under(spot, scene);
   Tint sum;
-  Tint bleaching;
+  Tint desaturation;
   double added_luma = 0;
   int cells = 0;
   ForEachIn(scene.now()[kLuma].Clip(spot.core.Grown(kColourMarginCells)), [&](int x, int y) {
     if (under.AddedLuma(x, y) < -kMaxHaloFall) return;
     sum = sum + under.AddedTint(x, y);
-    bleaching = bleaching + under.Bleaching(x, y);
+    desaturation = desaturation + under.Desaturation(x, y);
     added_luma += std::max(0, under.AddedLuma(x, y));
     ++cells;
   });
@@ -150,7 +149,7 @@ ColourLikelihoods ColourOf(const Spot& spot, const SceneModel& scene) {
   const double sum_noise = kSumNoiseShare * noise * std::sqrt(std::max(1, cells)) *
                            std::max(1.0, noise / kMaxRandomChromaNoise);
   const double sigma =
-      std::hypot(sum_noise, kHueError * sum.Length(), kBleachingError * bleaching.Length());
+      std::hypot(sum_noise, kHueError * sum.Length(), kDesaturationError * desaturation.Length());
 
   // Each laser's tints lie on a ray, and the likelihood is Gaussian in the distance from it.
   std::array<double, kLaserTints.size()> log_odds{};

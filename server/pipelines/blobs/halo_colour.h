@@ -1,3 +1,4 @@
+// Estimates a laser's colour from the halo around its dot.
 #pragma once
 
 #include "server/pipelines/blobs/spot_finder.h"
@@ -5,8 +6,8 @@
 
 namespace blinktrack {
 
-// Which laser gave a spot in a colour picture. A dot's middle is clipped to white, so this compares
-// the chroma in and around it with that of the background under it.
+// The likelihood of each laser colour, for a spot in a colour picture. A dot's middle is clipped to
+// white, so this compares the chroma in and around the spot with the background's.
 ColourLikelihoods ColourOf(const Spot& spot, const SceneModel& scene);
 
 // Whether a spot's core is white or grey, with no coloured halo.

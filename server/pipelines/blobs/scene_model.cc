@@ -9,16 +9,16 @@ namespace {
 // The background moves a quarter of the way to the picture at most this often. So it shows a new
 // slide within half a second, and a dot that is missed in one frame still stands out in the next.
 constexpr double kBlendIntervalS = 0.025;
-// A larger change around a dot is new content, and no drift of the light.
+// A larger change around a dot is new content, and not a drift in the lighting.
 constexpr int kMaxDrift = 24;
-// A smaller one is noise, and would add up under a dot that is held.
+// A smaller change is noise, which would accumulate under a dot that is held still.
 constexpr int kMinDrift = 2;
 constexpr double kHighlightIntervalS = 0.5;
 constexpr int kHighlightRise = 48;
 constexpr int kHighlightFall = 1;
 
-// Noise is a running mean over about this time. A frame counts for at most a few levels above the
-// mean, so that moving content teaches little.
+// Noise is a running mean over about this time. Each sample is capped a few levels above the mean,
+// so that moving content barely raises it.
 constexpr double kNoiseMemoryS = 1;
 constexpr float kMaxNoiseExcess = 3;
 constexpr float kMaxNoise = 16;
@@ -27,7 +27,7 @@ constexpr int kFramesToLearnNoise = 8;
 constexpr int kNoiseInterleave = 7;
 // What a change must exceed the noise by where clipping leaves no room for the full threshold.
 constexpr int kClippedThreshold = 3;
-// By plane. Value takes in the noise of chroma, which cameras and codecs treat with less care.
+// By plane. Value includes chroma noise, which cameras and codecs make larger than luma noise.
 constexpr std::array kThresholdFactors = {1, 2};
 
 // White is the level that this share of the blocks reach. A few lamps are fewer than that.
@@ -45,9 +45,9 @@ constexpr int kMaxNewContentChecks = 256;
 
 constexpr int kOverexposedLevel = 246;
 constexpr double kOverexposedShare = 0.04;
-constexpr double kExposureVerdictS = 0.9;
+constexpr double kOverexposureDebounceS = 0.9;
 
-// A grey picture's chroma stays this near to neutral. A halo spans more rows than are passed over.
+// A grey picture's chroma stays this near to neutral. The row spacing is less than a halo's size.
 constexpr int kMaxGreyChroma = 8;
 constexpr int kTintRowSpacing = 4;
 constexpr size_t kUsualMarkedDots = 256;
@@ -63,7 +63,7 @@ bool HasTint(const Plane& chroma) {
 
 }  // namespace
 
-bool SceneModel::Suits(const Image& image) const {
+bool SceneModel::IsCompatible(const Image& image) const {
   return image.width == width_ && image.height == height_ && image.has_colour() == (planes_ > 1);
 }
 
@@ -78,7 +78,7 @@ void SceneModel::SetMasks(std::span<const Rectangle> masks) {
   }
 }
 
-void SceneModel::ForgetWhite() {
+void SceneModel::ResetWhite() {
   held_white_ = {};
   recent_whites_ = {};
 }
@@ -102,13 +102,13 @@ void SceneModel::Start(const Image& image) {
   dots_.reserve(kUsualMarkedDots);
   SetMasks(std::vector(masks_));
   frames_ = 0;
-  ForgetWhite();
+  ResetWhite();
   new_content_s_ = kLongAgoS;
   shows_colour_ = false;
 }
 
 void SceneModel::Observe(const ImageFrame& frame, double seconds, int threshold) {
-  const bool first = !Suits(frame.image);
+  const bool first = !IsCompatible(frame.image);
   if (first) Start(frame.image);
   now_s_ += frame_s_ = seconds;
   threshold_ = threshold;
@@ -134,7 +134,7 @@ void SceneModel::ClassifyBlocks() {
   changed_.clear();
   risen_.clear();
   const int planes = brightness_planes();
-  // Nearly every block is within its noise, and is passed over quickly.
+  // Fast path: nearly every block changes by less than the base threshold.
   const int least = std::min(threshold_, kClippedThreshold);
   for (int index = 0, count = static_cast<int>(blocks_.size()); index < count; ++index) {
     Block& block = blocks_[index];
@@ -161,8 +161,8 @@ void SceneModel::ClassifyBlocks() {
   }
 }
 
-// Only a level above the remembered white matters, and any other is given as 0. Windows and lamps
-// are clipped and stand still, and say nothing of the display.
+// Returns 0 for a level below the held white, since only a higher one matters. Blocks near a
+// clipped background are skipped, because they show windows and lamps, and not the display.
 int SceneModel::MeasureWhite(int plane) const {
   LevelHistogram levels;
   const BlockExtremes* extremes = extremes_[plane].data();
@@ -221,28 +221,28 @@ void SceneModel::MarkContent(int level) {
   new_content_s_ = now_s_;
 }
 
-void SceneModel::Learn() {
-  LearnWhite();
-  LearnNoise();
-  LearnActivity();
+void SceneModel::Update() {
+  UpdateWhite();
+  UpdateNoise();
+  UpdateActivity();
   if (now_s_ - blended_s_ >= kBlendIntervalS) {
     blended_s_ = now_s_;
-    LearnBackground();
+    UpdateBackground();
   }
   if (now_s_ - highlights_stepped_s_ >= kHighlightIntervalS) {
     highlights_stepped_s_ = now_s_;
-    JudgeExposure();
+    UpdateOverexposure();
     StepTowards(highlights_, background_[kLuma], kHighlightRise, kHighlightFall);
   }
 }
 
-// White is remembered through dark slides. A level must last three frames to be remembered, so that
-// a streak that was not recognised is not taken for white. Nor is a clipped flash, above which no
-// dot could be.
-void SceneModel::LearnWhite() {
+// White is held through dark slides. A level must last three frames to be held, so that an
+// undetected streak is not taken for white. A clipped flash is never held, since no dot could then
+// exceed white.
+void SceneModel::UpdateWhite() {
   for (int plane = 0; plane < brightness_planes(); ++plane) {
     auto& recent = recent_whites_[plane];
-    // New dots may have raised this frame's first measure.
+    // This frame's dots may have raised the first measurement, so measure again without them.
     const bool raised = white_[plane] > held_white_[plane] && !dots_.empty();
     recent = {raised ? MeasureWhite(plane) : measured_white_[plane], recent[0], recent[1]};
     const int lasting = std::ranges::min(recent);
@@ -251,7 +251,7 @@ void SceneModel::LearnWhite() {
   }
 }
 
-void SceneModel::JudgeExposure() {
+void SceneModel::UpdateOverexposure() {
   int bright = 0;
   for (int index = 0; index < std::ssize(blocks_); ++index) {
     const Block& block = blocks_[index];
@@ -259,12 +259,12 @@ void SceneModel::JudgeExposure() {
                                !block.masked && !block.has_dot);
   }
   const bool overexposed = bright > kOverexposedShare * static_cast<double>(blocks_.size());
-  if (now_s_ - exposure_agreed_s_ > kExposureVerdictS) overexposed_ = overexposed;
+  if (now_s_ - exposure_agreed_s_ > kOverexposureDebounceS) overexposed_ = overexposed;
   if (overexposed == overexposed_) exposure_agreed_s_ = now_s_;
 }
 
-// Once the noise is known, each frame teaches only some of the blocks.
-void SceneModel::LearnNoise() {
+// Once the noise has settled, each frame updates only one block in kNoiseInterleave.
+void SceneModel::UpdateNoise() {
   const bool settling = frames_ < kFramesToLearnNoise;
   const int step = settling ? 1 : kNoiseInterleave;
   ++frames_;
@@ -283,7 +283,7 @@ void SceneModel::LearnNoise() {
   }
 }
 
-void SceneModel::LearnActivity() {
+void SceneModel::UpdateActivity() {
   for (const MarkedDot& dot : dots_) {
     ForEachBlockOf(dot.halo, 0, [&](Block& block) {
       block.changed_s = now_s_;
@@ -296,7 +296,7 @@ void SceneModel::LearnActivity() {
     Block& block = blocks_[index];
     const BlockExtremes& luma = extremes_[kLuma][index];
     if (block.masked || block.has_dot) continue;
-    // A change that is too faint to be a dot must not keep out the dot that it grows into.
+    // A change too faint to be a dot is not recorded, or it would veto the dot that it grows into.
     if (std::max(luma.rise, luma.fall) > 2 * Threshold(kLuma, index)) block.changed_s = now_s_;
     if (luma.level > kNearWhite * white_[kLuma] && ++checks <= kMaxNewContentChecks)
       new_content += static_cast<int>(RisesAboveHighlights(index));
@@ -315,17 +315,17 @@ bool SceneModel::RisesAboveHighlights(int index) const {
   return rise > 3 * Threshold(kLuma, index);
 }
 
-void SceneModel::LearnBackground() {
+void SceneModel::UpdateBackground() {
   for (int plane = 0; plane < planes_; ++plane) {
-    for (const MarkedDot& dot : dots_) HoldBackgroundUnder(dot, plane);
+    for (const MarkedDot& dot : dots_) InpaintDot(dot, plane);
     BlendInto(background_[plane], now_[plane]);
   }
 }
 
-// Puts what must lie under a dot in its place in the picture, so that the dot is not learnt. That
-// is the old background, with the drift of the light around it. If the content there has changed,
-// the halo is learnt with it, and the core takes the level around it.
-void SceneModel::HoldBackgroundUnder(const MarkedDot& dot, int plane) {
+// Inpaints a dot in the current picture, so that the dot stays out of the background. The fill is
+// the old background plus the lighting drift around the dot. If the content there has changed, the
+// halo is left as it is, and the core is filled with the surrounding level.
+void SceneModel::InpaintDot(const MarkedDot& dot, int plane) {
   Plane& picture = now_[plane];
   const Plane& under = background_[plane];
   LevelHistogram levels;

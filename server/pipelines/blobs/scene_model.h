@@ -1,3 +1,7 @@
+// The model of what a fixed camera sees apart from laser dots: the recent background, where the
+// picture has been changing, its noise, and the level of the display's white.
+//
+// For each frame call Observe, then MarkDot and MarkContent, then Update. Boxes are in cells.
 #pragma once
 
 #include <span>
@@ -12,42 +16,38 @@ inline constexpr int kClippedLevel = 250;
 inline constexpr int kFullyClippedLevel = 254;
 // A strong dot has at least this luma, and a white of this level leaves it little room.
 inline constexpr int kNearlyClippedLevel = 226;
-// Such a white can ring up to this level, beyond the margin that is left for it.
+// Ringing around a nearly clipped white can reach this level, which is beyond WhiteMargin.
 inline constexpr int kMaxRingingLevel = 252;
 
-// What a fixed camera sees apart from laser dots: the background of the last moments, where the
-// picture has been changing, how noisy it is, and how bright the display's white is.
-//
-// Each frame goes through Observe, MarkDot and MarkContent, and then Learn. Boxes are in cells.
 class SceneModel {
  public:
   static constexpr double kLongAgoS = -1e9;
 
   struct Block {
-    std::array<float, kBrightnessPlanes> noise{};  // Its usual largest change.
+    std::array<float, kBrightnessPlanes> noise{};  // Running mean of the block's largest change.
     double changed_s = kLongAgoS;  // When its content last changed, or a dot was in it.
     double dot_s = kLongAgoS;      // When a strong dot was last in it.
     bool masked = false;
-    bool near_clipped = false;   // The background is clipped in it or beside it.
-    bool near_last_dot = false;  // Likewise for a dot in the frame before.
+    bool near_clipped = false;   // The background is clipped in or beside this block.
+    bool near_last_dot = false;  // The previous frame had a dot in or beside this block.
     bool changed = false;        // In this frame, by more than noise.
     bool has_dot = false;
   };
 
-  // Whether it was learnt from pictures of this size and kind.
-  bool Suits(const Image& image) const;
-  void Forget() { width_ = 0; }
+  // Whether the model was built from pictures of this size and format (colour or grey).
+  bool IsCompatible(const Image& image) const;
+  void Reset() { width_ = 0; }
   // For when the exposure may have changed.
-  void ForgetWhite();
+  void ResetWhite();
   void SetMasks(std::span<const Rectangle> masks);
 
-  // Takes a frame, `seconds` after the last. One that does not suit becomes the background.
+  // Takes a frame, `seconds` after the last. An incompatible frame becomes the new background.
   void Observe(const ImageFrame& frame, double seconds, int threshold);
-  // Keeps a dot and its halo out of all that is learnt.
+  // Excludes a dot and its halo from this frame's Update.
   void MarkDot(const PixelBox& core, const PixelBox& halo, bool strong);
-  // Takes note of new content that has this level.
+  // Records new content of this level, and raises white to it.
   void MarkContent(int level);
-  void Learn();
+  void Update();
 
   // 1 for a grey picture, and otherwise kBrightnessPlanes.
   int brightness_planes() const { return planes_ == 1 ? 1 : kBrightnessPlanes; }
@@ -73,18 +73,18 @@ class SceneModel {
   const BlockExtremes& extremes(int plane, int index) const { return extremes_[plane][index]; }
   // The largest change in a block that may be noise.
   int Threshold(int plane, int index) const;
-  // The same for a rise to this level. Clipping leaves no room for the whole threshold.
+  // Threshold for a rise to `level`. It is lower where clipping leaves no room for the full one.
   int RiseThreshold(int plane, int index, int level) const;
   // Whether enough frames have passed to know the noise.
   bool settled() const;
 
   int white(int plane) const { return white_[plane]; }
-  // How far ringing and noise can take content past that. Near clipping it is less than they can,
-  // down to where no level is left.
+  // How far ringing and noise can take content above white. Near clipping the margin shrinks below
+  // that, since few levels are left.
   int WhiteMargin(int plane) const;
-  // The time since bright content last came up, as it does on a display that is in use.
+  // The time since new bright content last appeared, as it does on a display that is in use.
   double content_age_s() const { return mostly_new_ ? 0 : now_s_ - new_content_s_; }
-  // Whether that was lately. Otherwise the camera may be looking at a plain surface.
+  // Whether new content appeared recently. If not, the camera may be facing a plain surface.
   bool live() const;
   bool overexposed() const { return overexposed_; }
 
@@ -99,13 +99,13 @@ class SceneModel {
   void Start(const Image& image);
   void ClassifyBlocks();
   int MeasureWhite(int plane) const;
-  void LearnWhite();
-  void JudgeExposure();
-  void LearnNoise();
-  void LearnActivity();
+  void UpdateWhite();
+  void UpdateOverexposure();
+  void UpdateNoise();
+  void UpdateActivity();
   bool RisesAboveHighlights(int index) const;
-  void LearnBackground();
-  void HoldBackgroundUnder(const MarkedDot& dot, int plane);
+  void UpdateBackground();
+  void InpaintDot(const MarkedDot& dot, int plane);
 
   int width_ = 0;
   int height_ = 0;

@@ -11,25 +11,25 @@ namespace {
 constexpr size_t kMaxSeeds = 192;
 constexpr size_t kMaxVisitedCells = 16'000;
 constexpr size_t kMaxCoreCells = 6'000;
-// Seeds that are no brighter than white get less, since most of them are content.
+// Seeds no brighter than white get a smaller budget, since most of them are content.
 constexpr size_t kMaxFaintCells = 4'000;
 constexpr size_t kMaxFaintCoreCells = 1'500;
 constexpr int kMaxSpotsInABlock = 3;
 
 // A core is the cells that have risen by this share of its greatest rise.
 constexpr double kCoreShare = 0.4;
-// A nearly clipped core ends this far below its peak, which parts it from content even before the
-// display has shown its white.
+// A nearly clipped core ends this far below its peak, which separates it from content even before
+// the display has shown its white.
 constexpr int kClippedCoreDepth = 35;
-// Ringing takes single cells above white. A dot exceeds it by this much over all its cells,
-// or clips two of them.
+// Ringing takes single cells above white. A dot's excess over white, summed over its cells, must
+// reach this or that of two clipped cells.
 constexpr int kMinExcessOverWhite = 30;
-// What a tiny spot's rise counts for.
+// Scales the significance of a tiny spot.
 constexpr double kTinySpotSignificance = 0.7;
 constexpr int kMinDiscSquares = 2;
 // The thickest dot, in picture widths, and in pixels for a small picture.
-constexpr double kMaxThickness = 0.08;
-constexpr double kMinMaxThicknessPx = 24;
+constexpr double kMaxThicknessShare = 0.08;
+constexpr double kThicknessLimitFloorPx = 24;
 // A halo reaches this many cells beyond the core, and further for a thick one.
 constexpr int kMinHaloCells = 3;
 constexpr double kHaloThicknesses = 1;
@@ -39,7 +39,7 @@ constexpr double kHaloThicknesses = 1;
 constexpr double kMaxAlikeShare = 0.4;
 constexpr double kAlikeRiseShare = 0.25;
 
-// A piece that is this much fainter than its neighbour, or this elongated, is no dot of its own.
+// A piece this many times fainter than its neighbour, or this elongated, is merged with it.
 constexpr int kFragmentWeightRatio = 4;
 constexpr double kStreakElongation = 4;
 
@@ -66,14 +66,14 @@ bool StartsClippedSquare(const Plane& plane, int x, int y) {
 
 double SignificanceOf(const Spot& spot, int threshold) {
   const double rise = static_cast<double>(spot.rise) / std::max(1, threshold);
-  // Clipping hides how far a dot has risen, but a strong one clips a solid disc. In value, so
-  // can the noise of chroma.
+  // Clipping hides a dot's true rise, so a solid clipped disc earns a bonus. The value plane gets
+  // none, because chroma noise can clip a disc there too.
   if (spot.peak >= kFullyClippedLevel)
     return rise * std::min(spot.plane == kLuma ? 2.0 : 1.0, 0.5 + 0.75 * spot.clipped_squares);
   return spot.cells <= kMaxTinyCells ? kTinySpotSignificance * rise : rise;
 }
 
-// Adds a cell's pixels to a centroid. `excess` is how far its brightest is above the core's limit.
+// Adds a cell's pixels to a centroid. `excess` is the brightest one's height above the core's cut.
 void AddPixels(const Image& image, int cell_x, int cell_y, int excess,
                ComponentLabeler::Area& sums) {
   const int left = kCellPixels * cell_x;
@@ -137,8 +137,7 @@ std::span<const Spot> SpotFinder::Find(const Image& image, const SceneModel& sce
   return spots_;
 }
 
-// What is brighter than white comes first, then what is clipped or near a dot, and then what has
-// only risen.
+// Ranks blocks brighter than white first, then those clipped or near a dot, then the rest.
 void SpotFinder::ListSeeds(const SceneModel& scene) {
   constexpr int kRank = 256;
   seeds_.clear();
@@ -186,7 +185,7 @@ std::optional<SpotFinder::Cell> SpotFinder::StrongestCell(const SceneModel& scen
 
 bool SpotFinder::IsInHalo(Cell cell, int rise) const {
   return std::ranges::any_of(spots_, [&](const Spot& spot) {
-    return 2 * rise < spot.rise && spot.halo.Meets({cell.x, cell.y, cell.x, cell.y});
+    return 2 * rise < spot.rise && spot.halo.Intersects({cell.x, cell.y, cell.x, cell.y});
   });
 }
 
@@ -208,8 +207,8 @@ void SpotFinder::Expand(size_t first, size_t end, const auto& passes) {
   }
 }
 
-// A dot that is brighter than white is cut out by its level, which parts it from any content. On a
-// plain surface a dim one is cut out by its rise, which keeps a streak whole under uneven light.
+// A dot brighter than white is segmented by level, which separates it from any content. Returns 0
+// to segment by rise, which keeps a dim streak on a plain surface whole under uneven light.
 int SpotFinder::CutLevel(const SceneModel& scene, const Seed& seed, int level, int rise) {
   // On a white that is all but clipped, only the clipped cells stand out from the noise.
   if (level >= kFullyClippedLevel && rise < kClippedCoreDepth / 2) return kMaxRingingLevel - 1;
@@ -256,14 +255,14 @@ void SpotFinder::GrowSpot(const Image& image, const SceneModel& scene, const See
   }
   spot.clear_of_white =
       spot.exceeds_white && IsClearOfWhite(scene, std::span(region_).subspan(begin));
-  // However little room is left above white, content that is not clipped clips no solid disc.
+  // Unclipped content never clips a solid disc, however little headroom there is above white.
   if (spot.clipped_squares >= kMinDiscSquares && seed.plane == kLuma &&
       scene.white(kLuma) <= kMaxRingingLevel && !scene.block(seed.block).near_clipped)
     spot.exceeds_white = spot.clear_of_white = true;
   spot.significance = SignificanceOf(spot, scene.RiseThreshold(seed.plane, seed.block, spot.peak));
   spot.halo =
       spot.core.Grown(kMinHaloCells + static_cast<int>(kHaloThicknesses * spot.Thickness()));
-  if (spot.Thickness() <= std::max(kMinMaxThicknessPx, kMaxThickness * image.width) &&
+  if (spot.Thickness() <= std::max(kThicknessLimitFloorPx, kMaxThicknessShare * image.width) &&
       StandsOut(scene, spot, begin))
     spots_.push_back(spot);
 }
@@ -292,7 +291,7 @@ bool SpotFinder::StandsOut(const SceneModel& scene, const Spot& spot, size_t cor
                          : spot.peak - std::max(2, static_cast<int>(kAlikeRiseShare * spot.rise));
   const size_t core_end = region_.size();
   Expand(core_begin, core_end, [](int /*x*/, int /*y*/) { return true; });
-  // The ring is only looked at, and stays free to be part of a neighbouring spot.
+  // The outer ring is unmarked afterwards, so that it can still be part of a neighbouring spot.
   const size_t rim_end = region_.size();
   Expand(core_end, rim_end, [](int /*x*/, int /*y*/) { return true; });
   int alike = 0;
@@ -317,7 +316,7 @@ void SpotFinder::MergePieces(int merge_distance) {
       spot.cells += piece.cells;
       ++spot.pieces;
       spots_.erase(spots_.begin() + static_cast<ptrdiff_t>(part));
-      part = whole;  // It has grown, and may now reach a piece that it did not.
+      part = whole;  // The spot has grown, so check the earlier pieces again.
     }
   }
 }

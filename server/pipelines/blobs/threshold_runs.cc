@@ -8,7 +8,7 @@
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "server/pipelines/blobs/threshold_runs.cc"
 #include <hwy/foreach_target.h>
-// It must come after foreach_target.h.
+// highway.h must come after foreach_target.h.
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -19,12 +19,12 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 // A lit row is read in blocks, with a bit for each pixel.
 constexpr int kBlock = 64;
-// A longer run is given to the joiner in pieces, so that its moment fits in 32 bits.
+// A longer run is added in pieces, so that its moment fits in 32 bits.
 constexpr int kMaxRun = 4096;
 using Pixels = hn::CappedTag<uint8_t, kBlock>;
 
 // The search looks at this many bytes between branches, and may read as far past its end.
-constexpr int kLeap = 2 * kBlock;
+constexpr int kScanBytes = 2 * kBlock;
 
 // Bit i is set if pixel i of the block is lit.
 HWY_INLINE uint64_t LitBits(const uint8_t* block, uint8_t threshold) {
@@ -65,10 +65,10 @@ HWY_INLINE int AddRun(const uint8_t* row, int first, int width, int y, uint8_t t
   return end;
 }
 
-HWY_INLINE bool AnyLitInLeap(const uint8_t* at, uint8_t threshold) {
+HWY_INLINE bool AnyLitInScan(const uint8_t* at, uint8_t threshold) {
   const Pixels d;
   auto most = hn::Load(d, at);
-  for (size_t x = hn::Lanes(d); x < kLeap; x += hn::Lanes(d))
+  for (size_t x = hn::Lanes(d); x < kScanBytes; x += hn::Lanes(d))
     most = hn::Max(most, hn::Load(d, at + x));
   return !hn::AllFalse(d, hn::Gt(most, hn::Set(d, threshold)));
 }
@@ -76,15 +76,15 @@ HWY_INLINE bool AnyLitInLeap(const uint8_t* at, uint8_t threshold) {
 // The first lit byte from `at` on, or one at or after `end`.
 HWY_INLINE const uint8_t* NextLit(const uint8_t* at, const uint8_t* end, uint8_t threshold) {
   if (const uint64_t bits = LitBits(at, threshold); bits != 0) return at + std::countr_zero(bits);
-  for (at += kBlock - reinterpret_cast<uintptr_t>(at) % kBlock; at < end; at += kLeap) {
-    if (HWY_LIKELY(!AnyLitInLeap(at, threshold))) continue;
+  for (at += kBlock - reinterpret_cast<uintptr_t>(at) % kBlock; at < end; at += kScanBytes) {
+    if (HWY_LIKELY(!AnyLitInScan(at, threshold))) continue;
     const int lit = std::countr_zero(LitBits(at, threshold));
     return at + lit + (lit < kBlock ? 0 : std::countr_zero(LitBits(at + kBlock, threshold)));
   }
   return end;
 }
 
-// Nearly every pixel is dark, so the rows are searched as one stretch of memory.
+// Nearly every pixel is dark, so the rows are scanned as one contiguous range of memory.
 void AddRows(const Image& rows, int top, int skipped, uint8_t threshold,
              ComponentLabeler& labeler) {
   if (rows.height == 0) return;
@@ -101,11 +101,11 @@ void AddRows(const Image& rows, int top, int skipped, uint8_t threshold,
 
 void AddRuns(const Image& image, uint8_t threshold, int skipped, ComponentLabeler& labeler) {
   if (image.width == 0) return;
-  // The last rows are copied to where it is safe to read past them.
-  const int safe = std::max(0, image.height - (kLeap + image.stride - 1) / image.stride);
+  // The last rows are copied to a padded buffer, so that vector loads stay in bounds.
+  const int safe = std::max(0, image.height - (kScanBytes + image.stride - 1) / image.stride);
   AddRows({image.pixels, image.width, safe, image.stride}, 0, skipped, threshold, labeler);
   thread_local std::vector<uint8_t> copy;
-  copy.resize(image.width + kLeap);
+  copy.resize(image.width + kScanBytes);
   for (int y = safe; y < image.height; ++y) {
     std::copy_n(image.row(y), image.width, copy.begin());
     AddRows({copy.data(), image.width, 1, image.width}, y, y == 0 ? skipped : 0, threshold,

@@ -1,3 +1,4 @@
+// Thresholds a picture into horizontal runs of bright pixels, in one SIMD pass.
 #pragma once
 
 #include <cstdint>
@@ -6,8 +7,7 @@
 
 namespace blinktrack {
 
-// Gives the joiner every run of pixels above the threshold, each pixel weighted by how far above
-// it is. One pass, with the widest vectors that this processor has.
+// Adds to the labeler every run of pixels above the threshold, each pixel weighted by its excess.
 // The first `skipped` pixels of the top row are left out.
 void AddThresholdRuns(const Image& image, uint8_t threshold, int skipped,
                       ComponentLabeler& labeler);

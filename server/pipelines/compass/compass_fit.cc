@@ -16,25 +16,25 @@ constexpr size_t kMinReadings = 8;
 constexpr int kSectors = 36;
 // An arc with a wider gap than this fits many ellipses.
 constexpr double kMaxGapDegrees = 75;
-// No soft iron stretches the circle by more.
-constexpr double kMaxEllipse = 5;
+// Soft iron never distorts the circle by more than this.
+constexpr double kMaxAxisRatio = 5;
 
-// These are shares of the ellipse's radius. A reading counts towards a guess within the first. A
-// spike is beyond some deviations, and beyond the second, and always beyond the third.
-constexpr double kGuessBand = 0.08;
+// The bands are shares of the ellipse's radius. A reading within kRansacBand supports a hypothesis.
+// A spike is beyond kSpikeDeviations robust deviations, clamped to kMinBand and kMaxBand.
+constexpr double kRansacBand = 0.08;
 constexpr double kMinBand = 0.03;
 constexpr double kMaxBand = 0.2;
 constexpr double kSpikeDeviations = 3.5;
 constexpr double kMinShareOnEllipse = 0.7;
 
-// Guesses come from readings thinned to grids this fine and coarser, so that neither a long rest at
-// one heading nor a far spike can crowd out the turn.
+// RANSAC samples from readings thinned to grids this fine and coarser, so that neither a long rest
+// at one heading nor a far spike dominates the samples.
 constexpr int kFinestGrid = 1024;
-constexpr int kGuessesForEachGrid = 40;
-constexpr size_t kMaxScored = 1000;
+constexpr int kTrialsForEachGrid = 40;
+constexpr size_t kMaxScoredReadings = 1000;
 constexpr int kRefinements = 4;
 
-double OffCircle(const Compass& compass, Vec2 reading) {
+double RadialError(const Compass& compass, Vec2 reading) {
   return std::abs(compass.Corrected(reading).Length() - 1);
 }
 
@@ -73,7 +73,7 @@ std::optional<Compass> EllipseThrough(std::span<const Vec2> points, const auto& 
   const double b = conic[1];
   const double c = conic[2];
   const double determinant = a * c - b * b;
-  if (!(a > 0 && (a + c) / std::sqrt(determinant) < kMaxEllipse + 1 / kMaxEllipse))
+  if (!(a > 0 && (a + c) / std::sqrt(determinant) < kMaxAxisRatio + 1 / kMaxAxisRatio))
     return std::nullopt;
 
   const Vec2 centre =
@@ -102,12 +102,12 @@ std::vector<Vec2> Thinned(std::span<const Vec2> readings, int cells) {
   return thinned;
 }
 
-// A good guess has many readings near it, all the way round.
+// A good hypothesis has many inliers, spread all the way round.
 double ScoreOf(const Compass& guess, std::span<const Vec2> readings) {
   std::bitset<kSectors> covered;
   double support = 0;
-  for (size_t i = 0; i < readings.size(); i += 1 + readings.size() / kMaxScored) {
-    const double off = OffCircle(guess, readings[i]) / kGuessBand;
+  for (size_t i = 0; i < readings.size(); i += 1 + readings.size() / kMaxScoredReadings) {
+    const double off = RadialError(guess, readings[i]) / kRansacBand;
     if (!(off < 1)) continue;
     support += 1 - off * off;
     covered.set(SectorOf(guess, readings[i]));
@@ -115,13 +115,13 @@ double ScoreOf(const Compass& guess, std::span<const Vec2> readings) {
   return support * support * static_cast<double>(covered.count());
 }
 
-std::optional<Compass> BestGuess(std::span<const Vec2> readings) {
+std::optional<Compass> RansacEllipse(std::span<const Vec2> readings) {
   std::minstd_rand random;
   std::optional<Compass> best;
   double best_score = 0;
   for (int cells = kFinestGrid; cells >= 16; cells /= 4) {
     const std::vector<Vec2> pool = Thinned(readings, cells);
-    for (int guess = 0; guess < kGuessesForEachGrid && pool.size() >= kMinReadings; ++guess) {
+    for (int guess = 0; guess < kTrialsForEachGrid && pool.size() >= kMinReadings; ++guess) {
       std::array<Vec2, 6> some;
       for (Vec2& reading : some) reading = pool[random() % pool.size()];
       const std::optional<Compass> ellipse = EllipseThrough(some, [](Vec2) { return 1.0; });
@@ -135,23 +135,23 @@ std::optional<Compass> BestGuess(std::span<const Vec2> readings) {
 }
 
 std::vector<Vec2> WithoutSpikes(const Compass& compass, std::span<const Vec2> readings) {
-  std::vector<double> offs;
-  for (const Vec2& reading : readings) offs.push_back(OffCircle(compass, reading));
+  std::vector<double> errors;
+  for (const Vec2& reading : readings) errors.push_back(RadialError(compass, reading));
   const double band =
-      std::clamp(kSpikeDeviations * 1.4826 * MedianInPlace(offs), kMinBand, kMaxBand);
+      std::clamp(kSpikeDeviations * 1.4826 * MedianInPlace(errors), kMinBand, kMaxBand);
   std::vector<Vec2> kept;
   std::ranges::copy_if(readings, std::back_inserter(kept),
-                       [&](Vec2 reading) { return OffCircle(compass, reading) < band; });
+                       [&](Vec2 reading) { return RadialError(compass, reading) < band; });
   return kept;
 }
 
-CompassFit Appraised(const Compass& compass, std::span<const Vec2> kept) {
+CompassFit WithStatistics(const Compass& compass, std::span<const Vec2> kept) {
   CompassFit fit = {compass};
   std::vector<double> bearings;
   for (const Vec2& reading : kept) {
     bearings.push_back(BearingOf(compass, reading));
     fit.error_degrees +=
-        Squared(OffCircle(compass, reading) / kDegree) / static_cast<double>(kept.size());
+        Squared(RadialError(compass, reading) / kDegree) / static_cast<double>(kept.size());
   }
   fit.error_degrees = std::sqrt(fit.error_degrees);
   std::ranges::sort(bearings);
@@ -169,7 +169,7 @@ CompassFit Appraised(const Compass& compass, std::span<const Vec2> kept) {
 absl::StatusOr<CompassFit> FitCompass(std::span<const Vec2> readings) {
   if (readings.size() < kMinReadings)
     return Invalid("a turn needs {} readings or more, not {}.", kMinReadings, readings.size());
-  std::optional<Compass> compass = BestGuess(readings);
+  std::optional<Compass> compass = RansacEllipse(readings);
   std::vector<Vec2> kept;
   for (int round = 0; compass && round < kRefinements; ++round) {
     kept = WithoutSpikes(*compass, readings);
@@ -188,7 +188,7 @@ absl::StatusOr<CompassFit> FitCompass(std::span<const Vec2> readings) {
         "the readings lie on no ellipse, or cover too little of one. Keep the helmet level, and "
         "turn it all the way round.");
   }
-  CompassFit fit = Appraised(*compass, kept);
+  CompassFit fit = WithStatistics(*compass, kept);
   fit.spikes = static_cast<int>(readings.size() - kept.size());
   return fit;
 }

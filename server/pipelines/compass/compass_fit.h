@@ -1,3 +1,4 @@
+// Calibrates a two-axis compass by fitting an ellipse to the readings of a level turn.
 #pragma once
 
 #include <span>
@@ -15,11 +16,11 @@ struct CompassFit {
   int spikes = 0;
 };
 
-// Fits an ellipse to the readings of a level turn, however unevenly they are spread, and ignores
-// spikes. It says so if they lie on no ellipse.
+// Fits by RANSAC and then weighted least squares, so spikes and unevenly spread readings do no
+// harm. Fails if the readings lie on no ellipse.
 absl::StatusOr<CompassFit> FitCompass(std::span<const Vec2> readings);
 
-// The same, but it also refuses a turn that leaves too much of the circle out.
+// Like FitCompass, but also fails if the readings leave too much of the circle uncovered.
 absl::StatusOr<CompassFit> FitWholeTurn(std::span<const Vec2> readings);
 
 }  // namespace blinktrack

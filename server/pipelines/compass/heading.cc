@@ -10,7 +10,7 @@ namespace {
 constexpr double kMaxDipDegrees = 88;
 // The solution divides by the cosine of each tilt.
 constexpr double kMaxSlopeRollDegrees = 89;
-// A reading further than this from length 1 is a spike, and counts no more.
+// Caps each reading's error, to limit the effect of spikes.
 constexpr double kMaxLengthError = 0.3;
 
 }  // namespace
@@ -40,8 +40,8 @@ Vec2 FieldOf(Vec2 raw, const Compass& compass, const TiltConventions& convention
   return {field.x * conventions.sine_sign, field.y * conventions.cosine_sign};
 }
 
-// The forward axis is that of Travers and Yee's patent. The sideways axis also sees, through the
-// roll, what the pitch has turned downwards: the cross term.
+// The forward axis follows Travers and Yee's patent. The sideways axis adds a cross term: roll
+// couples in the part of the field that pitch has rotated downwards.
 Vec2 Levelled(const TiltedField& reading, double dip_degrees) {
   const double down = std::tan(dip_degrees * kDegree);
   const double p = reading.tilt.pitch * kDegree;
@@ -53,7 +53,7 @@ Vec2 Levelled(const TiltedField& reading, double dip_degrees) {
 }
 
 DipFit FitDip(std::span<const TiltedField> readings) {
-  const auto misfit = [&](double dip_degrees) {
+  const auto rms_error = [&](double dip_degrees) {
     double sum = 0;
     for (const TiltedField& reading : readings) {
       sum +=
@@ -61,13 +61,13 @@ DipFit FitDip(std::span<const TiltedField> readings) {
     }
     return std::sqrt(sum / static_cast<double>(std::max<size_t>(1, readings.size()))) / kDegree;
   };
-  // The misfit has more than one hollow, so every degree is tried, and then ever finer steps.
+  // The error has several local minima, so this is a coarse-to-fine grid search.
   DipFit best = {0, HUGE_VAL};
   for (const double step : {1.0, 0.1, 0.01}) {
     const double centre = best.dip_degrees;
     const int reach = step == 1 ? static_cast<int>(kMaxDipDegrees) : 9;
     for (int i = -reach; i <= reach; ++i) {
-      const DipFit fit = {centre + i * step, misfit(centre + i * step)};
+      const DipFit fit = {centre + i * step, rms_error(centre + i * step)};
       if (fit.error_degrees < best.error_degrees) best = fit;
     }
   }

@@ -20,14 +20,14 @@ struct TiltedField {
   Vec2 field;
 };
 
-// From degrees as measured.
+// Converts measured degrees to Euler pitch and roll.
 Tilt EulerTilt(Tilt measured, const TiltConventions& conventions);
-// From a part's words, if it has both its curves.
+// The tilt from a part's raw readings, or nothing unless both its axes are calibrated.
 std::optional<Tilt> TiltOf(double pitch, double roll, const std::string& part,
                            const Calibration& calibration, const TiltConventions& conventions);
 Vec2 FieldOf(Vec2 raw, const Compass& compass, const TiltConventions& conventions);
 
-// The sine and cosine of the heading. Undisturbed, its length is 1.
+// Tilt compensation: the sine and cosine of the heading. An undisturbed field gives length 1.
 Vec2 Levelled(const TiltedField& reading, double dip_degrees);
 
 struct DipFit {
@@ -35,7 +35,8 @@ struct DipFit {
   double error_degrees = 0;  // How far the levelled fields are from length 1, as a heading.
 };
 
-// The dip that makes the levelled fields nearest to length 1. It needs readings that lean each way.
+// The magnetic dip that brings the levelled fields nearest to length 1. The readings must include
+// tilts in each direction.
 DipFit FitDip(std::span<const TiltedField> readings);
 
 }  // namespace blinktrack

@@ -4,6 +4,7 @@
 
 #include "device-backends/base/text.h"
 #include "server/pipelines/compass/heading.h"
+#include "server/pipelines/geometry/transform.h"
 #include "server/pipelines/pose/pose_filters.h"
 
 namespace blinktrack {
@@ -12,16 +13,16 @@ namespace {
 // The field is disturbed when its mean strength over about five reports is off by this share. Tilt
 // magnifies the compass's noise, and the allowance with it.
 constexpr double kDisturbance = 0.15;
-constexpr double kStrengthFollowing = 0.2;
-// The status tells of it after this many reports, and forgets it after as many.
+constexpr double kStrengthGain = 0.2;
+// The warning appears after this many disturbed reports, and clears after as many good ones.
 constexpr int kReportsToWarn = 90;
 // Without the dip, the heading is right only this near to level.
 constexpr double kLevelDegrees = 1;
-// The angular velocity is a mean over about the first time, and starts again after the second.
-constexpr double kSpinMemoryS = 0.06;
-constexpr double kMaxSpinGapS = 0.25;
+// The angular velocity is a mean over about the first time, reset by a gap longer than the second.
+constexpr double kAngularVelocityMemoryS = 0.06;
+constexpr double kMaxReportGapS = 0.25;
 
-// One of a device's sources.
+// Publishes the samples of one part of a device, such as its helmet or its puck.
 class TiltedPart {
  public:
   TiltedPart(const std::string& device, const std::string& name)
@@ -37,20 +38,22 @@ class TiltedPart {
                    SampleSink& sink) {
     pose.header = pose_stamper_.Next(report.measured, report.arrival);
     pose.buttons = report.buttons;
-    const Quaterniond turn = RotationOf(Vector3d::UnitY() * (-heading_degrees * kDegree)) *
-                             RotationOf(Vector3d::UnitX() * (tilt.pitch * kDegree)) *
-                             RotationOf(Vector3d::UnitZ() * (-tilt.roll * kDegree));
-    const double seconds = ToSeconds(pose.header.capture_time - turned_at_);
-    if (!pose.orientation_valid || !turn_ || seconds > kMaxSpinGapS) {
-      spin_.setZero();
+    const Quaterniond orientation = RotationOf(Vector3d::UnitY() * (-heading_degrees * kDegree)) *
+                                    RotationOf(Vector3d::UnitX() * (tilt.pitch * kDegree)) *
+                                    RotationOf(Vector3d::UnitZ() * (-tilt.roll * kDegree));
+    const double seconds = ToSeconds(pose.header.capture_time - orientation_time_);
+    if (!pose.orientation_valid || !orientation_ || seconds > kMaxReportGapS) {
+      angular_velocity_.setZero();
     } else {
-      // Written so that two reports at one time divide by nothing.
-      spin_ = (spin_ * kSpinMemoryS + TurnOf(turn * turn_->conjugate())) / (kSpinMemoryS + seconds);
+      // This form does not divide by zero when two reports have the same time.
+      angular_velocity_ = (angular_velocity_ * kAngularVelocityMemoryS +
+                           RotationVectorOf(orientation * orientation_->conjugate())) /
+                          (kAngularVelocityMemoryS + seconds);
     }
-    turn_ = pose.orientation_valid ? std::optional(turn) : std::nullopt;
-    turned_at_ = pose.header.capture_time;
-    pose.orientation = {turn.w(), turn.x(), turn.y(), turn.z()};
-    pose.angular_velocity = Vec3Of(spin_);
+    orientation_ = pose.orientation_valid ? std::optional(orientation) : std::nullopt;
+    orientation_time_ = pose.header.capture_time;
+    pose.orientation = {orientation.w(), orientation.x(), orientation.y(), orientation.z()};
+    pose.angular_velocity = Vec3Of(angular_velocity_);
     recentring_.Apply(pose);
     sink.Publish(pose);
   }
@@ -79,9 +82,9 @@ class TiltedPart {
   HeaderStamper pose_stamper_;
   HeaderStamper reading_stamper_;
   Recentring recentring_;
-  std::optional<Quaterniond> turn_;
-  Time turned_at_;
-  Vector3d spin_ = Vector3d::Zero();
+  std::optional<Quaterniond> orientation_;
+  Time orientation_time_;
+  Vector3d angular_velocity_ = Vector3d::Zero();
 };
 
 class TiltPipeline : public Pipeline {
@@ -156,7 +159,7 @@ class TiltPipeline : public Pipeline {
 
  private:
   bool Disturbed(double strength, Tilt tilt) {
-    strength_ += kStrengthFollowing * (std::min(strength, 3.0) - strength_);
+    strength_ += kStrengthGain * (std::min(strength, 3.0) - strength_);
     const bool disturbed =
         std::abs(strength_ - 1) * std::cos(tilt.pitch * kDegree) * std::cos(tilt.roll * kDegree) >
         kDisturbance;

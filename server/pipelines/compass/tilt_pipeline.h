@@ -1,3 +1,5 @@
+// The pipeline for a device with a tilt sensor and a compass, and further parts with only a tilt
+// sensor. Publishes a pose and the raw readings for each report.
 #pragma once
 
 #include <memory>
@@ -6,8 +8,6 @@
 
 namespace blinktrack {
 
-// For a device with a tilt sensor and a compass, and further parts with a tilt sensor alone: a pose
-// and the raw readings for each report.
 std::unique_ptr<Pipeline> MakeTiltPipeline(const std::string& source,
                                            std::span<const std::string> parts, SampleSink& sink);
 

@@ -8,28 +8,28 @@ namespace blinktrack {
 namespace {
 
 constexpr int kNoTrack = -1;
-// A blob continues a track within this distance of where it is expected, or its own radius.
+// The association gate around a track's predicted position. A blob's radius is used if larger.
 constexpr double kTrackGatePx = 5;
 constexpr double kMaxShiftPx = 80;
 constexpr size_t kShiftSeeds = 4;
-// No other light stays with an LED over this distance.
+// A stray light does not coincide with an LED's projection over this distance.
 constexpr double kTravelPx = 12;
-constexpr int kForgetFrames = 12;
+constexpr int kMaxUnseenFrames = 12;
 constexpr size_t kMaxTracks = 256;
 
 // Real LEDs are at least 1.7 times as large when bright. A steady light's noise is far less.
 constexpr float kMinContrast = 1.4F;
-constexpr float kLevelContrast = 1.15F;
+constexpr float kMaxSteadyContrast = 1.15F;
 
 constexpr int kPhasesToGuess = 5;
 constexpr int kPhasesToCheck = 8;
 constexpr int kWrongBitsToDisagree = 3;
-// A random word passes for a code 43 % of the time. So without a pose, a name must be one of
-// several, or last for a whole cycle.
-constexpr int kNamesToBelieve = 4;
+// A random word decodes as some code 43 % of the time. So without a pose, an ID is accepted only if
+// this many codes match exactly, or if it lasts for a whole cycle.
+constexpr int kMinExactCodes = 4;
 
-// Three clean LEDs always tell the phase. A vote changes it if another has this many fewer wrong
-// bits, and at most half as many.
+// Three cleanly read LEDs always determine the phase. The slip changes if another value gives
+// kVoteMargin fewer wrong bits, and at most half as many.
 constexpr int kMinVoters = 3;
 constexpr int kVoteMargin = 3;
 
@@ -40,7 +40,7 @@ uint16_t Rotated(uint16_t bits, int by) {
 
 int BitsIn(unsigned bits) { return std::popcount(bits); }
 
-Vector2d PlaceOf(const Blob& blob) { return {blob.x, blob.y}; }
+Vector2d PositionOf(const Blob& blob) { return {blob.x, blob.y}; }
 
 }  // namespace
 
@@ -54,12 +54,12 @@ void BlinkReader::SetModel(const LedModel& model) {
   tracks_.clear();
 }
 
-void BlinkReader::Read(std::span<const Blob> blobs, std::span<const int> names,
+void BlinkReader::Read(std::span<const Blob> blobs, std::span<const int> ids,
                        std::optional<int> phase) {
   std::erase_if(tracks_, [&](const Track& track) {
-    return track.unseen_frames > (tracks_.size() > kMaxTracks ? 0 : kForgetFrames);
+    return track.unseen_frames > (tracks_.size() > kMaxTracks ? 0 : kMaxUnseenFrames);
   });
-  Associate(blobs, names);
+  Associate(blobs, ids);
   for (Track& track : tracks_) {
     if (phase) track.levels.at(*phase) = 0;
     if (!phase) track.levels.fill(0);
@@ -69,7 +69,7 @@ void BlinkReader::Read(std::span<const Blob> blobs, std::span<const int> names,
     if (phase) track.levels.at(*phase) = static_cast<float>(blobs[blob].brightness);
     Classify(track);
   }
-  Rename(names);
+  SetIds(ids);
   Vote();
   for (const int index : track_of_) {
     Track& track = tracks_[index];
@@ -80,39 +80,40 @@ void BlinkReader::Read(std::span<const Blob> blobs, std::span<const int> names,
   }
 }
 
-void BlinkReader::Rename(std::span<const int> names) {
-  for (size_t blob = 0; blob < names.size(); ++blob) {
+void BlinkReader::SetIds(std::span<const int> ids) {
+  for (size_t blob = 0; blob < ids.size(); ++blob) {
     Track& track = tracks_[track_of_[blob]];
-    if (std::exchange(track.led, names[blob]) != names[blob]) track.named_at = track.place;
-    track.travelled = track.led != kNoLed &&
-                      (track.travelled || (track.place - track.named_at).norm() > kTravelPx);
+    if (std::exchange(track.led, ids[blob]) != ids[blob]) track.identified_at = track.position;
+    track.travelled =
+        track.led != kNoLed &&
+        (track.travelled || (track.position - track.identified_at).norm() > kTravelPx);
   }
 }
 
-void BlinkReader::Associate(std::span<const Blob> blobs, std::span<const int> names) {
-  const bool any_named = std::ranges::any_of(names, [](int led) { return led != kNoLed; });
-  const Vector2d shift = any_named ? Vector2d::Zero() : CommonShift(blobs);
+void BlinkReader::Associate(std::span<const Blob> blobs, std::span<const int> ids) {
+  const bool any_identified = std::ranges::any_of(ids, [](int led) { return led != kNoLed; });
+  const Vector2d shift = any_identified ? Vector2d::Zero() : CommonShift(blobs);
   for (Track& track : tracks_) ++track.unseen_frames;
   track_of_.assign(blobs.size(), kNoTrack);
   const auto give = [&](size_t blob, std::vector<Track>::iterator track) {
-    track->step = (PlaceOf(blobs[blob]) - track->place) / track->unseen_frames;
-    track->place = PlaceOf(blobs[blob]);
+    track->step = (PositionOf(blobs[blob]) - track->position) / track->unseen_frames;
+    track->position = PositionOf(blobs[blob]);
     track->unseen_frames = 0;
     track_of_[blob] = static_cast<int>(track - tracks_.begin());
   };
   for (size_t blob = 0; blob < blobs.size(); ++blob) {
-    if (names[blob] == kNoLed) continue;
-    const auto track = std::ranges::find(tracks_, names[blob], &Track::led);
+    if (ids[blob] == kNoLed) continue;
+    const auto track = std::ranges::find(tracks_, ids[blob], &Track::led);
     if (track != tracks_.end() && track->unseen_frames > 0) give(blob, track);
   }
   for (size_t blob = 0; blob < blobs.size(); ++blob) {
     if (track_of_[blob] != kNoTrack) continue;
-    const Vector2d place = PlaceOf(blobs[blob]);
-    // It may have kept its speed, or moved with the rest.
+    const Vector2d position = PositionOf(blobs[blob]);
+    // Two predictions: the track kept its velocity, or it moved by the common shift.
     const auto distance = [&](const Track& track) {
       if (track.unseen_frames == 0) return HUGE_VAL;
-      return std::min((track.place + track.step * track.unseen_frames - place).squaredNorm(),
-                      (track.place + shift - place).squaredNorm());
+      return std::min((track.position + track.step * track.unseen_frames - position).squaredNorm(),
+                      (track.position + shift - position).squaredNorm());
     };
     const auto track = std::ranges::min_element(tracks_, {}, distance);
     if (track != tracks_.end() &&
@@ -120,7 +121,7 @@ void BlinkReader::Associate(std::span<const Blob> blobs, std::span<const int> na
       give(blob, track);
     } else {
       track_of_[blob] = static_cast<int>(tracks_.size());
-      tracks_.push_back({.place = place});
+      tracks_.push_back({.position = position});
     }
   }
 }
@@ -130,7 +131,7 @@ Vector2d BlinkReader::CommonShift(std::span<const Blob> blobs) const {
   const auto support = [&](const Vector2d& shift) {
     return std::ranges::count_if(tracks_, [&](const Track& track) {
       return track.unseen_frames == 0 && std::ranges::any_of(blobs, [&](const Blob& blob) {
-               return (track.place + shift - PlaceOf(blob)).squaredNorm() <
+               return (track.position + shift - PositionOf(blob)).squaredNorm() <
                       Squared(kTrackGatePx / 2);
              });
     });
@@ -138,9 +139,9 @@ Vector2d BlinkReader::CommonShift(std::span<const Blob> blobs) const {
   Vector2d best = Vector2d::Zero();
   auto most = support(best);
   for (size_t seed = 0; seed < kShiftSeeds && 4 * most < 3 * std::ssize(blobs); ++seed) {
-    const Vector2d place = PlaceOf(blobs[blobs.size() * (seed + 1) / (kShiftSeeds + 1)]);
+    const Vector2d position = PositionOf(blobs[blobs.size() * (seed + 1) / (kShiftSeeds + 1)]);
     for (const Track& track : tracks_) {
-      const Vector2d shift = place - track.place;
+      const Vector2d shift = position - track.position;
       if (track.unseen_frames > 0 || shift.squaredNorm() > Squared(kMaxShiftPx)) continue;
       if (const auto count = support(shift); count > most) {
         best = shift;
@@ -158,7 +159,7 @@ void BlinkReader::Classify(Track& track) {
     if (level > 0) sorted[count++] = level;
   }
   std::ranges::sort(std::span(sorted).first(count));
-  // The cut is in the widest gap between the levels.
+  // The threshold is at the largest ratio between consecutive sorted levels.
   float contrast = 1;
   float cut = HUGE_VALF;
   for (int i = 1; i < count; ++i) {
@@ -171,10 +172,10 @@ void BlinkReader::Classify(Track& track) {
     if (track.levels[phase] > 0) track.known |= 1 << phase;
     if (contrast >= kMinContrast && track.levels[phase] >= cut) track.bright |= 1 << phase;
   }
-  track.level = contrast < kLevelContrast;
+  track.steady = contrast < kMaxSteadyContrast;
 }
 
-// At a wrong phase about half the codes still pass for others, so only all of them can tell.
+// At a wrong phase about half the codes still decode as others, so all tracks vote on the slip.
 void BlinkReader::Vote() {
   std::array<int, kPhases> wrong_bits{};
   int voters = 0;
@@ -216,10 +217,10 @@ std::span<const int> BlinkReader::Guesses() {
         BitsIn(track.known) >= kPhasesToGuess ? Decode(track, slip_) : Nearest();
     result_.push_back(nearest.distance == 0 ? nearest.led : track.decoded);
   }
-  return WithoutTwins();
+  return WithoutDuplicates();
 }
 
-std::span<const int> BlinkReader::SureNames() {
+std::span<const int> BlinkReader::ConfirmedIds() {
   int exact = 0;
   int read = 0;
   for (const int index : track_of_) {
@@ -228,8 +229,8 @@ std::span<const int> BlinkReader::SureNames() {
     ++read;
     if (Decode(track, slip_).distance == 0) ++exact;
   }
-  // While a slip works through the phases, few codes are exact.
-  const bool several = exact >= kNamesToBelieve && 3 * exact >= 2 * read;
+  // Few codes match exactly during the cycle that follows a phase slip.
+  const bool several = exact >= kMinExactCodes && 3 * exact >= 2 * read;
   result_.clear();
   for (const int index : track_of_) {
     const Track& track = tracks_[index];
@@ -237,11 +238,11 @@ std::span<const int> BlinkReader::SureNames() {
     result_.push_back(lasting || (several && Decode(track, slip_).distance == 0) ? track.decoded
                                                                                  : kNoLed);
   }
-  return WithoutTwins();
+  return WithoutDuplicates();
 }
 
 // Two blobs with one code are an LED and its reflection, and only geometry can say which is which.
-std::span<const int> BlinkReader::WithoutTwins() {
+std::span<const int> BlinkReader::WithoutDuplicates() {
   for (const int led : result_) {
     if (led != kNoLed && std::ranges::count(result_, led) > 1)
       std::ranges::replace(result_, led, kNoLed);
@@ -251,8 +252,8 @@ std::span<const int> BlinkReader::WithoutTwins() {
 
 BlinkReader::Verdict BlinkReader::Check(int blob, int led) const {
   const Track& track = tracks_[track_of_[blob]];
-  // Every code has both levels.
-  if (track.known == kAllPhases && track.level) return Verdict::kDisagrees;
+  // Every code has both bright and dim bits, so a steady light is not an LED.
+  if (track.known == kAllPhases && track.steady) return Verdict::kDisagrees;
   if (BitsIn(track.known) < kPhasesToCheck || track.bright == 0) return Verdict::kUnsure;
   const int wrong =
       BitsIn((Rotated(track.bright, slip_) ^ codes_[led]) & Rotated(track.known, slip_));

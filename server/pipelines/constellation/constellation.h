@@ -1,3 +1,5 @@
+// Associates one frame's blobs with a headset's LEDs by geometry. Follow, Search and Identify each
+// return a pose with enough inliers, or nothing.
 #pragma once
 
 #include <optional>
@@ -11,25 +13,23 @@ namespace blinktrack {
 
 inline constexpr int kNoLed = -1;
 
-// Finds a headset's LEDs among one frame's blobs by their geometry. Each way of looking gives a
-// fit that enough LEDs bear out, or nothing.
 class Constellation {
  public:
   void SetModel(const LedModel& model);
   void SetLens(const Lens& lens) { lens_ = lens; }
 
   // Starts a frame.
-  void Look(std::span<const Blob> blobs);
+  void SetBlobs(std::span<const Blob> blobs);
 
-  // From a pose that is right to within about half the LEDs' spacing.
+  // Starts from a pose that is right to within about half the LEDs' spacing.
   std::optional<PnpResult> Follow(const RigidTransform& expected);
-  // From the orientation alone, wherever the head is.
+  // Starts from the orientation alone, and searches for the position.
   std::optional<PnpResult> Search(const Quaterniond& orientation);
-  // From a guess of some blobs' LEDs, which may be partly wrong.
+  // Starts from guesses of some blobs' LEDs, which may be partly wrong.
   std::optional<PnpResult> Identify(std::span<const int> guesses);
 
   // Each blob's LED in the latest fit. No two are the same.
-  std::span<const int> names() const { return names_; }
+  std::span<const int> ids() const { return ids_; }
 
  private:
   struct ModelLed {
@@ -39,9 +39,9 @@ class Constellation {
   struct Projection {
     int led;
     Vector2d ray;
-    bool clear;  // It faces the camera so well that it should be seen.
+    bool clear;  // The LED faces the camera squarely enough that it should be seen.
   };
-  struct Seen {
+  struct BlobRay {
     int blob;
     Vector2d ray;
   };
@@ -51,19 +51,19 @@ class Constellation {
   };
 
   void Project(const RigidTransform& pose);
-  int Pair(const RigidTransform& pose, double gate_m);
-  std::optional<PnpResult> Settle(RigidTransform pose, int fewest);
-  void TryPair(const Seen& a, const Seen& b, const Quaterniond& orientation, Candidate& best);
+  int Associate(const RigidTransform& pose, double gate_m);
+  std::optional<PnpResult> AssociateAndFit(RigidTransform pose, int min_inliers);
+  void TryPair(const BlobRay& a, const BlobRay& b, const Quaterniond& orientation, Candidate& best);
 
   std::vector<ModelLed> leds_;
   Lens lens_;
-  std::vector<Seen> seen_;
-  std::vector<int> names_;
+  std::vector<BlobRay> rays_;
+  std::vector<int> ids_;
 
-  // Members only so that a frame allocates nothing.
+  // Scratch buffers, kept so that a frame allocates nothing.
   std::vector<Projection> projections_;
   std::vector<Match> matches_;
-  std::vector<Vector3d> turned_;
+  std::vector<Vector3d> rotated_;
 };
 
 }  // namespace blinktrack

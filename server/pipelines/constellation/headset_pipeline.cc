@@ -13,10 +13,10 @@
 namespace blinktrack {
 namespace {
 
-// Flashes are counted on from the last one reported, but no further than this.
+// Flash times are extrapolated from the last one reported, but no further than this.
 constexpr double kMaxFlashExtrapolationS = 1;
-// A head can move so far in a longer gap that other LEDs fit where its own were expected.
-constexpr double kMaxGuessS = 0.1;
+// In a longer gap a head can move so far that the wrong LEDs match the predicted positions.
+constexpr double kMaxPredictionGapS = 0.1;
 
 class HeadsetPipeline : public Pipeline {
  public:
@@ -62,7 +62,7 @@ class HeadsetPipeline : public Pipeline {
       clock_.Reset();
       fusion_.Restart();
     }
-    if (report.lost_s > kMaxGuessS) fusion_.Doubt(report.samples.back().end_s);
+    if (report.lost_s > kMaxPredictionGapS) fusion_.MarkImuGap(report.samples.back().end_s);
     for (const ImuSample& sample : report.samples) {
       fusion_.Add(sample);
       gyro_check_.Add(sample);
@@ -74,7 +74,7 @@ class HeadsetPipeline : public Pipeline {
         clock_.Observe(report.samples.back().end_s, report.arrival) - report.latency;
 
     const Fusion::Estimate& estimate = fusion_.estimate();
-    const Quaterniond& into_world = world_.from_frame();
+    const Quaterniond& into_world = world_.world_from_filter();
     const Quaterniond turn = into_world * estimate.head.rotation;
     Pose pose = {.header = pose_stamper_.Next(captured, report.arrival),
                  .orientation = {turn.w(), turn.x(), turn.y(), turn.z()},
@@ -82,7 +82,7 @@ class HeadsetPipeline : public Pipeline {
                  .velocity = Vec3Of(into_world * estimate.velocity),
                  .angular_velocity = Vec3Of(into_world * estimate.angular_velocity),
                  .orientation_valid = true,
-                 .position_valid = estimate.anchoring > 0,
+                 .position_valid = estimate.anchor_count > 0,
                  .position_tracked = estimate.tracked};
     recentring_.Apply(pose);
     sink_.Publish(pose);
@@ -91,10 +91,11 @@ class HeadsetPipeline : public Pipeline {
   void OnImage(const ImageFrame& frame) override {
     const std::span<const Blob> blobs = camera_.FindBlobs(frame);
     Time captured = frame.timing.exposed.value_or(frame.timing.arrival - frame.timing.latency);
-    if (ToSeconds(captured - std::exchange(last_frame_, captured)) > kMaxGuessS) tracker_.Forget();
+    if (ToSeconds(captured - std::exchange(last_frame_, captured)) > kMaxPredictionGapS)
+      tracker_.Reset();
     if (const std::optional<Flash> flash = FlashNear(captured)) {
       const double exposed_s = flash->middle_s - gyro_check_.lag() * flash->period_s;
-      if (const auto fit = tracker_.Track(blobs, flash->phase, fusion_.Expect(exposed_s))) {
+      if (const auto fit = tracker_.Track(blobs, flash->phase, fusion_.Predict(exposed_s))) {
         fusion_.Add(*fit, exposed_s);
         gyro_check_.Add(fit->camera_from_head.rotation, flash->middle_s, flash->period_s);
       }

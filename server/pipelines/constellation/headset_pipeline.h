@@ -1,3 +1,5 @@
+// The pipeline for a headset with an IMU and blinking LEDs. Publishes a pose for each IMU report,
+// and the LEDs, the blobs and the picture of each frame.
 #pragma once
 
 #include <memory>
@@ -7,8 +9,6 @@
 
 namespace blinktrack {
 
-// For a headset with an IMU and blinking LEDs: a pose for each IMU report, and the LEDs, the blobs
-// and the picture of each frame.
 std::unique_ptr<Pipeline> MakeHeadsetPipeline(const std::string& source, SampleSink& sink);
 
 }  // namespace blinktrack

@@ -7,12 +7,12 @@
 namespace blinktrack {
 namespace {
 
-// Only the brightest are looked at, which bounds the time that a frame of noise takes.
+// Only the brightest blobs are processed, which bounds the time that a frame of noise takes.
 constexpr size_t kMaxCandidates = 96;
-// A slipped phase contradicts every code for up to a cycle. Beyond two, the pose itself is wrong.
+// A phase slip contradicts every code for up to a cycle. After two cycles, the pose is wrong.
 constexpr int kMaxContradictedFrames = 22;
 constexpr int kUnfittedFramesToWarn = 60;
-constexpr int kNamesThatShouldFit = 8;
+constexpr int kIdsThatShouldFit = 8;
 
 }  // namespace
 
@@ -24,39 +24,39 @@ void LedTracker::SetModel(const LedModel& model) {
 std::optional<PnpResult> LedTracker::Track(std::span<const Blob> blobs, std::optional<int> phase,
                                            const std::optional<RigidTransform>& expected) {
   ChooseBlobs(blobs);
-  constellation_.Look(blobs_);
+  constellation_.SetBlobs(blobs_);
   std::optional<PnpResult> fit;
   if (contradicted_frames_ <= kMaxContradictedFrames) fit = FindByGeometry(expected);
-  reader_.Read(blobs_, constellation_.names(), phase);
+  reader_.Read(blobs_, constellation_.ids(), phase);
   const bool lost = !fit;
   if (lost) fit = constellation_.Identify(reader_.Guesses());
   if (lost && fit) {
-    reader_.Rename(constellation_.names());
+    reader_.SetIds(constellation_.ids());
     contradicted_frames_ = 0;
   }
 
   previous_.reset();
   if (fit) {
-    contradicted_frames_ = NameByFit() ? 0 : contradicted_frames_ + 1;
+    contradicted_frames_ = AssignIdsFromFit() ? 0 : contradicted_frames_ + 1;
     previous_ = fit->camera_from_head;
     unfitted_frames_ = 0;
     return fit;
   }
-  const std::span<const int> names = reader_.SureNames();
-  int named = 0;
-  for (size_t blob = 0; blob < names.size(); ++blob) {
-    if (names[blob] == kNoLed) continue;
-    leds_[chosen_[blob]].id = names[blob];
-    ++named;
+  const std::span<const int> ids = reader_.ConfirmedIds();
+  int identified = 0;
+  for (size_t blob = 0; blob < ids.size(); ++blob) {
+    if (ids[blob] == kNoLed) continue;
+    leds_[chosen_[blob]].id = ids[blob];
+    ++identified;
   }
-  if (named >= kNamesThatShouldFit)
+  if (identified >= kIdsThatShouldFit)
     unfitted_frames_ = std::min(unfitted_frames_ + 1, kUnfittedFramesToWarn);
   return std::nullopt;
 }
 
-void LedTracker::Forget() {
+void LedTracker::Reset() {
   previous_.reset();
-  reader_.Forget();
+  reader_.Reset();
 }
 
 bool LedTracker::codes_fit_no_pose() const { return unfitted_frames_ >= kUnfittedFramesToWarn; }
@@ -86,27 +86,26 @@ std::optional<PnpResult> LedTracker::FindByGeometry(const std::optional<RigidTra
 }
 
 // Returns false if the codes as a whole contradict the fit.
-bool LedTracker::NameByFit() {
+bool LedTracker::AssignIdsFromFit() {
   using enum BlinkReader::Verdict;
-  const std::span<const int> names = constellation_.names();
+  const std::span<const int> ids = constellation_.ids();
   const auto verdict = [&](int blob) {
-    return names[blob] == kNoLed ? kUnsure : reader_.Check(blob, names[blob]);
+    return ids[blob] == kNoLed ? kUnsure : reader_.Check(blob, ids[blob]);
   };
   int agreeing = 0;
   int disagreeing = 0;
-  for (int blob = 0; blob < std::ssize(names); ++blob) {
+  for (int blob = 0; blob < std::ssize(ids); ++blob) {
     const BlinkReader::Verdict each = verdict(blob);
     agreeing += each == kAgrees ? 1 : 0;
     disagreeing += each == kDisagrees ? 1 : 0;
   }
-  // A lone dissenter is some other light, where an LED would be. If it has moved with the head, it
-  // is that LED turning away too fast for its code to be read.
-  const bool dissent_is_rare = 3 * disagreeing <= agreeing;
-  for (int blob = 0; blob < std::ssize(names); ++blob) {
-    const bool stranger =
-        dissent_is_rare && verdict(blob) == kDisagrees && !reader_.Travelled(blob);
-    if (names[blob] == kNoLed || stranger) continue;
-    leds_[chosen_[blob]].id = names[blob];
+  // A rare blob with the wrong code is a stray light where an LED would be. But if it has moved
+  // with the head, it is that LED, turning away too fast for its code to be read.
+  const bool few_disagree = 3 * disagreeing <= agreeing;
+  for (int blob = 0; blob < std::ssize(ids); ++blob) {
+    const bool stray = few_disagree && verdict(blob) == kDisagrees && !reader_.Travelled(blob);
+    if (ids[blob] == kNoLed || stray) continue;
+    leds_[chosen_[blob]].id = ids[blob];
   }
   return disagreeing <= agreeing;
 }

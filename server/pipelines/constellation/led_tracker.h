@@ -1,3 +1,5 @@
+// Identifies the LEDs in each frame and fits a pose to them. IDs are acquired from the blink codes,
+// tracked by projecting the LED model, and verified against the codes.
 #pragma once
 
 #include <optional>
@@ -9,30 +11,28 @@
 
 namespace blinktrack {
 
-// Names the LEDs in each frame and fits a pose to them. They are found by their codes, kept by
-// projection, and checked by their codes.
 class LedTracker {
  public:
   void SetModel(const LedModel& model);
   void SetLens(const Lens& lens) { constellation_.SetLens(lens); }
 
-  // `expected` is where the IMU puts the head, if that is known.
+  // `expected` is the pose that the IMU predicts, if any.
   std::optional<PnpResult> Track(std::span<const Blob> blobs, std::optional<int> phase,
                                  const std::optional<RigidTransform>& expected);
 
-  // The next frame has nothing to do with the last.
-  void Forget();
+  // Drops the tracks and the last pose, as after a gap in the frames.
+  void Reset();
 
   // One for each blob of the latest frame.
   std::span<const Led> leds() const { return leds_; }
 
-  // The codes are read well, and yet no pose fits them.
+  // Whether many codes are decoded and yet no pose fits them.
   bool codes_fit_no_pose() const;
 
  private:
   void ChooseBlobs(std::span<const Blob> blobs);
   std::optional<PnpResult> FindByGeometry(const std::optional<RigidTransform>& expected);
-  bool NameByFit();
+  bool AssignIdsFromFit();
 
   Constellation constellation_;
   BlinkReader reader_;
@@ -41,7 +41,7 @@ class LedTracker {
   int unfitted_frames_ = 0;
 
   std::vector<Led> leds_;
-  std::vector<int> chosen_;  // The blobs that are looked at, as places in `leds_`.
+  std::vector<int> chosen_;  // The blobs that are processed, as indices into `leds_`.
   std::vector<Blob> blobs_;
 };
 

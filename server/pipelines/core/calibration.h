@@ -1,3 +1,4 @@
+// The calibration of one device or wall. Any part may be missing.
 #pragma once
 
 #include <map>
@@ -10,7 +11,6 @@
 
 namespace blinktrack {
 
-// All that has been measured of one device or wall. Any part may be missing.
 struct Calibration {
   std::map<std::string, TiltCurve> tilt_curves;  // By axis: "pitch" and "roll", or "PART_pitch".
   std::optional<Compass> compass;
@@ -18,10 +18,10 @@ struct Calibration {
   std::map<std::string, WallProjectionFit> views;  // A wall's, by camera.
   // The width and height that a camera had when it was measured, if that is known.
   std::map<std::string, std::pair<int, int>> sizes;
-  std::string stray_row;  // What is wrong with the first row of a camera that the wall lacks.
+  std::string stray_row;  // The error for the first row that names a camera not on the wall.
 };
 
-// The name of a part's axis. The device's own part has no name.
+// The key of a part's axis in `tilt_curves`. `part` is empty for the device itself.
 inline std::string AxisName(const std::string& part, const std::string& axis) {
   return part.empty() ? axis : part + "_" + axis;
 }

@@ -1,3 +1,5 @@
+// Corrects a two-axis compass for hard iron, soft iron and gain. In a reading, x is the sine
+// channel and y the cosine channel.
 #pragma once
 
 #include <array>
@@ -6,11 +8,9 @@
 
 namespace blinktrack {
 
-// Corrects a two-axis compass for hard iron, soft iron and gain. In its points, x is the sine and y
-// the cosine.
 struct Compass {
   Vec2 centre;
-  // Takes the ellipse of a level turn to the unit circle. It is symmetric, so it adds no rotation.
+  // Maps a level turn's ellipse to the unit circle. A symmetric matrix adds no rotation.
   double xx = 1;
   double xy = 0;
   double yy = 1;

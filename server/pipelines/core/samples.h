@@ -1,4 +1,4 @@
-// What pipelines produce. A sample borrows its lists for the length of a call.
+// The samples that pipelines publish. Their spans and pointers are valid only during Publish.
 #pragma once
 
 #include <algorithm>
@@ -40,7 +40,7 @@ struct PointerFrame {
   std::span<const Pointer> pointers;
 };
 
-// How well a dot fits each LaserColour. They add up to 1.
+// The likelihood of each LaserColour for one dot, normalised to sum to 1.
 using ColourLikelihoods = std::array<float, kLaserColourNames.size()>;
 
 struct Blob {
@@ -103,7 +103,7 @@ struct Picture {
   Header header;
   Image image;
   PictureStyle style;
-  const RunFrame* runs = nullptr;  // If set, the image has no pixels, and these are to be drawn.
+  const RunFrame* runs = nullptr;  // If set, the image has no pixels and is drawn from these.
 };
 
 using Sample = std::variant<PointerFrame, BlobFrame, LedFrame, Pose, Readings, Picture>;

@@ -48,7 +48,7 @@ absl::StatusOr<TiltCurve> TiltCurve::Through(std::vector<Point> measured) {
           "{}. Measure those again.",
           last.degrees, last.raw, point.degrees, point.raw);
     }
-    // Where the sensor has saturated, the word stands for the angle nearest to level.
+    // Where the sensor has saturated, the reading maps to the angle nearest to level.
     if (std::abs(point.degrees) < std::abs(last.degrees)) last = point;
   }
   if (direction < 0) std::ranges::reverse(curve.knots_);
@@ -64,7 +64,7 @@ double TiltCurve::DegreesAt(double raw) const {
   return std::clamp(DegreesBetween(*(after - 1), *after, raw), -limit, limit);
 }
 
-// A line over two steps is off by four times as much as a line over one.
+// Interpolating over two steps, without the middle knot, has four times the error of one step.
 double TiltCurve::error_degrees() const {
   double worst = 0;
   for (size_t i = 1; i + 1 < knots_.size(); ++i) {

@@ -1,3 +1,4 @@
+// Converts a tilt sensor's raw reading to degrees, by linear interpolation in a measured table.
 #pragma once
 
 #include <span>
@@ -7,7 +8,6 @@
 
 namespace blinktrack {
 
-// Turns a tilt sensor's word into degrees, along straight lines between measured points.
 class TiltCurve {
  public:
   struct Point {
@@ -15,20 +15,20 @@ class TiltCurve {
     double raw;
   };
 
-  // The points may come in any order, and an angle more than once. The words must only rise, or
-  // only fall, with the angle.
+  // The points may come in any order, and an angle more than once. The raw readings must be
+  // monotonic in the angle.
   static absl::StatusOr<TiltCurve> Through(std::vector<Point> measured);
 
-  // Past the table it goes straight on, as far as a sensor can.
+  // Extrapolates beyond the table, up to the sensor's range.
   double DegreesAt(double raw) const;
-  // The worst that the straight lines may be off by, as far as the table's bends show.
+  // The worst interpolation error, as estimated from the table's curvature.
   double error_degrees() const;
 
   std::span<const Point> measured() const { return measured_; }
 
  private:
   std::vector<Point> measured_;
-  std::vector<Point> knots_;  // By rising word.
+  std::vector<Point> knots_;  // Sorted by raw reading.
 };
 
 }  // namespace blinktrack

@@ -1,3 +1,6 @@
+// The One Euro filter (Casiez, Roussel and Vogel, 2012): a low-pass whose cut-off rises with speed,
+// so that it hides jitter at rest and does not lag in motion. The class computes only the gain, and
+// the caller applies it to a position or a rotation.
 #pragma once
 
 #include <array>
@@ -8,19 +11,16 @@ namespace blinktrack {
 
 struct Smoothing {
   double min_cutoff_hz = 0;
-  double beta = 0;  // Hertz more for each unit a second.
+  double beta = 0;  // The cut-off's rise in hertz, for each unit a second of speed.
 };
 
-// The One Euro filter (Casiez, Roussel and Vogel, 2012): a low-pass whose cut-off rises with speed,
-// so that it hides jitter at rest and does not lag in motion. This is the part that does not depend
-// on what is filtered.
 class OneEuroFilter {
  public:
   using Step = std::array<double, 3>;
 
   explicit OneEuroFilter(const Smoothing& smoothing) : smoothing_(smoothing) {}
 
-  // Takes the step from the smoothed value to a new one, and returns the share of it to go.
+  // Takes the step from the smoothed value to a new one, and returns the share of it to apply.
   double Share(const Step& step, double seconds) {
     if (!(seconds > 0)) return 0;
     for (size_t i = 0; i < step.size(); ++i)

@@ -18,27 +18,28 @@ constexpr double kMinFacing = -0.15;
 
 // A match is an outlier beyond this many times the median error, kept within these limits.
 constexpr double kOutlierMedians = 4;
-constexpr double kTightestPx = 0.3;
-constexpr double kLoosestPx = 2;
-// No centre is trusted to be better than this.
+constexpr double kMinInlierLimitPx = 0.3;
+constexpr double kMaxInlierLimitPx = 2;
+// A floor on the centroids' noise, for the covariance.
 constexpr double kMinNoisePx = 0.04;
 
 constexpr int kMaxIterations = 12;
 constexpr double kConvergedStep = 2e-4;  // In radians and metres. The next would be far smaller.
 constexpr int kTrials = 40;
 constexpr size_t kTrialMatches = 5;
-// LEDs that lie in a plane fit two tilts, so trials start from several.
+// Coplanar LEDs have two ambiguous poses, so trials start from several tilts.
 constexpr double kTrialTilt = 35 * kDegree;
 
-struct Normals {
+struct NormalEquations {
   Matrix6d hessian = Matrix6d::Zero();
   Vector6d gradient = Vector6d::Zero();
 };
 
-// Errors beyond `scale` weigh ever less, as in Cauchy's distribution.
-Normals NormalsAt(const RigidTransform& pose, std::span<const Match> matches, double scale) {
+// The normal equations over the inliers, with Cauchy weights of this `scale`.
+NormalEquations NormalEquationsAt(const RigidTransform& pose, std::span<const Match> matches,
+                                  double scale) {
   const Matrix3d rotation = pose.rotation.toRotationMatrix();
-  Normals normals;
+  NormalEquations equations;
   for (const Match& match : matches) {
     if (!match.inlier) continue;
     const Vector3d arm = rotation * match.point;
@@ -52,18 +53,17 @@ Normals NormalsAt(const RigidTransform& pose, std::span<const Match> matches, do
           (Vector3d::Unit(axis) - ray[axis] * Vector3d::UnitZ()) * inverse_depth;
       Vector6d row;
       row << arm.cross(by_point), by_point;
-      normals.hessian.noalias() += (weight * row) * row.transpose();
-      normals.gradient += weight * error[axis] * row;
+      equations.hessian.noalias() += (weight * row) * row.transpose();
+      equations.gradient += weight * error[axis] * row;
     }
   }
-  return normals;
+  return equations;
 }
 
-// Gauss-Newton over the inliers.
-bool Descend(RigidTransform& pose, std::span<const Match> matches, double scale) {
+bool GaussNewton(RigidTransform& pose, std::span<const Match> matches, double scale) {
   for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
-    const Normals normals = NormalsAt(pose, matches, scale);
-    Vector6d step = normals.hessian.llt().solve(normals.gradient);
+    const NormalEquations equations = NormalEquationsAt(pose, matches, scale);
+    Vector6d step = equations.hessian.llt().solve(equations.gradient);
     if (!step.allFinite()) return false;
     step /= std::max(1.0, 2 * step.head<3>().norm());  // Half a radian at most.
     pose = {(RotationOf(step.head<3>()) * pose.rotation).normalized(),
@@ -73,7 +73,7 @@ bool Descend(RigidTransform& pose, std::span<const Match> matches, double scale)
   return pose.origin.z() > kMinDepthM && pose.origin.z() < kMaxDistanceM;
 }
 
-// Infinite for an LED that faces away.
+// The reprojection error at z = 1. Infinite for an LED that faces away.
 double ErrorOf(const RigidTransform& pose, const Match& match) {
   const Vector3d point = pose.rotation * match.point + pose.origin;
   const double facing = -(pose.rotation * match.normal).dot(point.normalized());
@@ -93,8 +93,8 @@ double MedianError(const RigidTransform& pose, std::span<const Match> matches) {
   return MedianInPlace(errors);
 }
 
-// Turns the LEDs' mean normal to the camera, then rolls and scales them on to their rays.
-RigidTransform RoughPose(std::span<const Match> matches, const Vector3d& tilt) {
+// A weak-perspective guess: turns the LEDs' mean normal to the camera, then fits roll and scale.
+RigidTransform InitialPose(std::span<const Match> matches, const Vector3d& tilt) {
   Vector3d centre = Vector3d::Zero();
   Vector3d normal = Vector3d::Zero();
   Vector2d mean_ray = Vector2d::Zero();
@@ -125,7 +125,7 @@ RigidTransform RoughPose(std::span<const Match> matches, const Vector3d& tilt) {
 }  // namespace
 
 std::optional<Vector2d> RayOf(const Lens& lens, double x, double y) {
-  // Newton's method, with the small tangential terms left out of the slope.
+  // Newton's method, with the small tangential terms left out of the Jacobian.
   Vector2d ray((x - lens.cx) / lens.fx, (y - lens.cy) / lens.fy);
   for (int iteration = 0; iteration < 20; ++iteration) {
     const auto [u, v] = lens.PixelOf(ray.x(), ray.y());
@@ -143,21 +143,21 @@ std::optional<Vector2d> RayOf(const Lens& lens, double x, double y) {
 std::optional<PnpResult> RefinePose(const RigidTransform& guess, std::span<Match> matches,
                                     double focal_px) {
   const double pixel = 1 / focal_px;
-  const auto starters = std::ranges::count(matches, true, &Match::inlier);
+  const auto initial_inliers = std::ranges::count(matches, true, &Match::inlier);
   PnpResult fit = {.camera_from_head = guess};
   RigidTransform& pose = fit.camera_from_head;
-  if (starters < kMinInliers || !Descend(pose, matches, kLoosestPx / 2 * pixel))
+  if (initial_inliers < kMinInliers || !GaussNewton(pose, matches, kMaxInlierLimitPx / 2 * pixel))
     return std::nullopt;
-  const double limit = std::clamp(kOutlierMedians * MedianError(pose, matches), kTightestPx * pixel,
-                                  kLoosestPx * pixel);
+  const double limit = std::clamp(kOutlierMedians * MedianError(pose, matches),
+                                  kMinInlierLimitPx * pixel, kMaxInlierLimitPx * pixel);
   fit.inliers = MarkInliers(pose, matches, limit);
-  if (fit.inliers < kMinInliers || !Descend(pose, matches, limit)) return std::nullopt;
+  if (fit.inliers < kMinInliers || !GaussNewton(pose, matches, limit)) return std::nullopt;
 
   double squares = 0;
   for (const Match& match : matches) squares += match.inlier ? Squared(ErrorOf(pose, match)) : 0;
   fit.error_px = std::sqrt(squares / fit.inliers) * focal_px;
   const double variance = squares / (2 * fit.inliers - 6) + Squared(kMinNoisePx * pixel);
-  const Eigen::LLT<Matrix6d> hessian(NormalsAt(pose, matches, limit).hessian);
+  const Eigen::LLT<Matrix6d> hessian(NormalEquationsAt(pose, matches, limit).hessian);
   fit.covariance = variance * hessian.solve(Matrix6d::Identity());
   if (hessian.info() != Eigen::Success || !fit.covariance.allFinite()) return std::nullopt;
   return fit;
@@ -165,7 +165,7 @@ std::optional<PnpResult> RefinePose(const RigidTransform& guess, std::span<Match
 
 std::optional<PnpResult> SolvePose(std::span<Match> matches, double focal_px) {
   if (matches.size() < kMinInliers) return std::nullopt;
-  const double limit = kLoosestPx / focal_px;
+  const double limit = kMaxInlierLimitPx / focal_px;
   std::minstd_rand random;  // NOLINT(*-msc51-cpp): the same input must give the same answer.
   std::optional<RigidTransform> best;
   double min_cost = HUGE_VAL;
@@ -178,8 +178,8 @@ std::optional<PnpResult> SolvePose(std::span<Match> matches, double focal_px) {
         matches.first(trial == 0 ? matches.size() : std::min(matches.size(), kTrialMatches));
     for (Match& match : chosen) match.inlier = true;
     const Vector3d tilt = kTrialTilt * (trial % 2) * Vector3d(std::cos(trial), std::sin(trial), 0);
-    RigidTransform pose = RoughPose(chosen, tilt);
-    if (!Descend(pose, chosen, HUGE_VAL)) continue;
+    RigidTransform pose = InitialPose(chosen, tilt);
+    if (!GaussNewton(pose, chosen, HUGE_VAL)) continue;
     double cost = 0;
     for (const Match& match : matches) cost += Squared(std::min(ErrorOf(pose, match) / limit, 1.0));
     if (cost >= min_cost) continue;

@@ -1,4 +1,4 @@
-// Perspective-n-point: where a head must be for its LEDs to be seen where they are.
+// Perspective-n-point: a head's pose from the rays on which a camera sees its LEDs.
 #pragma once
 
 #include <optional>
@@ -9,10 +9,10 @@
 
 namespace blinktrack {
 
-// Undoes the lens's distortion. There is no ray for a pixel that the lens cannot have lit.
+// Undistorts a pixel to a ray at z = 1. Returns nothing outside the lens model's valid range.
 std::optional<Vector2d> RayOf(const Lens& lens, double x, double y);
 
-// An LED, and the ray on which it is thought to have been seen.
+// A 3D to 2D correspondence: an LED, and the ray of the blob associated with it.
 struct Match {
   Vector3d point;
   Vector3d normal;
@@ -24,19 +24,19 @@ struct Match {
 
 struct PnpResult {
   RigidTransform camera_from_head;
-  // Of a small turn about the camera's axes through the head's origin, and then of that origin.
+  // Of a small rotation about the camera's axes through the head's origin, and then of that origin.
   Matrix6d covariance = Matrix6d::Zero();
   int inliers = 0;
   double error_px = 0;  // RMS over the inliers.
 };
 
-// Both mark the outliers among the matches. A fit needs four inliers that face the camera, so the
-// fit to a mirrored picture, which has its back turned, is refused.
+// RefinePose and SolvePose mark the outliers among the matches. A fit needs four inliers that face
+// the camera, which rejects a mirrored picture, since its best fit faces away.
 
-// Improves a good guess.
+// Refines a good guess by robust Gauss-Newton.
 std::optional<PnpResult> RefinePose(const RigidTransform& guess, std::span<Match> matches,
                                     double focal_px);
-// Needs no guess, and bears many wrong matches.
+// Solves by RANSAC, which needs no guess and tolerates many wrong matches.
 std::optional<PnpResult> SolvePose(std::span<Match> matches, double focal_px);
 
 }  // namespace blinktrack

@@ -1,3 +1,4 @@
+// Eigen's 3D types, rotation vectors and rigid transforms.
 #pragma once
 
 #include <Eigen/Geometry>
@@ -22,25 +23,25 @@ constexpr double Squared(double value) { return value * value; }
 inline Vector3d VectorOf(const Vec3& triple) { return {triple[0], triple[1], triple[2]}; }
 inline Vec3 Vec3Of(const Vector3d& vector) { return {vector.x(), vector.y(), vector.z()}; }
 
-// The matrix that takes the cross product with `v` from the left.
+// The skew-symmetric matrix for which Cross(v) * w is the cross product of v and w.
 inline Matrix3d Cross(const Vector3d& v) {
   Matrix3d matrix;
   matrix << 0, -v.z(), v.y(), v.z(), 0, -v.x(), -v.y(), v.x(), 0;
   return matrix;
 }
 
-// The rotation about a vector by its length, and back.
+// The exponential and logarithmic maps, between a rotation vector and a quaternion.
 inline Quaterniond RotationOf(const Vector3d& turn) {
   const double angle = turn.norm();
   const Vector3d part = turn * (angle > 1e-9 ? std::sin(angle / 2) / angle : 0.5);
   return {std::cos(angle / 2), part.x(), part.y(), part.z()};
 }
-inline Vector3d TurnOf(const Quaterniond& rotation) {
+inline Vector3d RotationVectorOf(const Quaterniond& rotation) {
   const Eigen::AngleAxisd turn(rotation);
   return turn.axis() * turn.angle();
 }
 
-// Takes points of the head into another frame.
+// Maps a point p in the head's frame to rotation * p + origin in another frame.
 struct RigidTransform {
   Quaterniond rotation = Quaterniond::Identity();
   Vector3d origin = Vector3d::Zero();

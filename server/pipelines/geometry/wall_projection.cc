@@ -6,11 +6,11 @@ namespace blinktrack {
 namespace {
 
 constexpr int kUndistortionSteps = 8;
-constexpr double kUndistortedTo = 1e-7;
-// Where the radius grows more slowly than this, the model is about to turn back.
+constexpr double kUndistortionTolerance = 1e-7;
+// Where the distorted radius has a smaller derivative, the model is about to fold back.
 constexpr double kMinStretch = 0.1;
 
-std::optional<Vec2> Through(const WallProjection::Matrix& m, Vec2 p) {
+std::optional<Vec2> ApplyHomography(const WallProjection::Matrix& m, Vec2 p) {
   const double w = m[6] * p.x + m[7] * p.y + m[8];
   if (!(w > 0)) return std::nullopt;
   return Vec2{m[0] * p.x + m[1] * p.y + m[2], m[3] * p.x + m[4] * p.y + m[5]} * (1 / w);
@@ -19,25 +19,26 @@ std::optional<Vec2> Through(const WallProjection::Matrix& m, Vec2 p) {
 }  // namespace
 
 std::optional<Vec2> WallProjection::PixelOf(Vec2 wall) const {
-  const std::optional<Vec2> ideal = Through(from_wall, wall);
+  const std::optional<Vec2> ideal = ApplyHomography(from_wall, wall);
   if (!ideal) return std::nullopt;
   const double r2 = ideal->SquaredLength();
-  const double bend = 1 + r2 * (k1 + r2 * k2);
-  if (1 + r2 * (3 * k1 + 5 * r2 * k2) < kMinStretch || bend < 0.5) return std::nullopt;
-  return centre + *ideal * (bend * unit_px);
+  const double radial = 1 + r2 * (k1 + r2 * k2);
+  if (1 + r2 * (3 * k1 + 5 * r2 * k2) < kMinStretch || radial < 0.5) return std::nullopt;
+  return centre + *ideal * (radial * unit_px);
 }
 
-// Newton's method, on the factor from the bent radius to the ideal one.
+// Newton's method, on the ratio of the undistorted radius to the distorted one.
 std::optional<Vec2> WallProjection::WallOf(Vec2 pixel) const {
-  const Vec2 bent = (pixel - centre) * (1 / unit_px);
+  const Vec2 distorted = (pixel - centre) * (1 / unit_px);
   double factor = 1;
   for (int step = 0; step < kUndistortionSteps; ++step) {
-    const double r2 = bent.SquaredLength() * factor * factor;
+    const double r2 = distorted.SquaredLength() * factor * factor;
     const double stretch = 1 + r2 * (3 * k1 + 5 * r2 * k2);
     if (stretch < kMinStretch) break;
     const double change = (factor * (1 + r2 * (k1 + r2 * k2)) - 1) / stretch;
     factor -= change;
-    if (std::abs(change) < kUndistortedTo) return Through(to_wall, bent * factor);
+    if (std::abs(change) < kUndistortionTolerance)
+      return ApplyHomography(to_wall, distorted * factor);
   }
   return std::nullopt;
 }
@@ -48,7 +49,7 @@ bool WallProjection::Sees(Vec2 wall, int width, int height) const {
 }
 
 Vec2 WallProjection::PixelsAcross() const {
-  const Vec2 middle = Through(to_wall, {}).value_or(Vec2());
+  const Vec2 middle = ApplyHomography(to_wall, {}).value_or(Vec2());
   const Matrix& m = from_wall;
   const double scale = unit_px / (m[6] * middle.x + m[7] * middle.y + m[8]);
   return Vec2{std::hypot(m[0], m[3]), std::hypot(m[1], m[4])} * std::abs(scale);

@@ -1,3 +1,4 @@
+// The camera model for a flat wall: a homography, and then radial distortion about a fitted centre.
 #pragma once
 
 #include <array>
@@ -8,12 +9,11 @@
 
 namespace blinktrack {
 
-// How a camera sees a wall: a homography, and then radial distortion about a centre of its own.
 struct WallProjection {
   using Matrix = std::array<double, 9>;  // Row by row.
 
-  // Between the wall and the ideal picture, which is about the centre in lengths of `unit_px`. Both
-  // give a positive third coordinate in front of the camera.
+  // Between the wall and the undistorted picture, whose origin is `centre` and whose unit is
+  // `unit_px`. Both give a positive third coordinate in front of the camera.
   Matrix from_wall{};
   Matrix to_wall{};
   Vec2 centre;
@@ -21,12 +21,12 @@ struct WallProjection {
   double k1 = 0;
   double k2 = 0;
 
-  // These give nothing behind the camera, or so far out that the distortion turns back.
+  // Both return nothing behind the camera, or so far out that the distortion is not monotonic.
   std::optional<Vec2> PixelOf(Vec2 wall) const;
   std::optional<Vec2> WallOf(Vec2 pixel) const;
 
   bool Sees(Vec2 wall, int width, int height) const;
-  // How many pixels a step of 1 along each of the wall's axes would be, at the centre.
+  // The wall's width and height in pixels, at the scale of the distortion's centre.
   Vec2 PixelsAcross() const;
 };
 
@@ -37,7 +37,7 @@ struct CalibrationPoint {
 
 struct WallProjectionFit {
   WallProjection view;
-  double error_px = 0;  // RMS over the points that were kept.
+  double error_px = 0;  // RMS over the inliers.
   std::vector<CalibrationPoint> slipped;
 };
 

@@ -20,17 +20,18 @@ constexpr double kLineThickness = 0.02;
 constexpr double kMaxFitError = 0.05;
 
 // A homography alone comes this near to every good point, whatever the lens.
-constexpr double kRoughly = 0.25;
-constexpr int kGuesses = 200;
+constexpr double kRansacThreshold = 0.25;
+constexpr int kRansacTrials = 200;
 
-// A point has slipped if it is off by this many deviations and this far. Fewer points cannot tell.
-constexpr double kSlipDeviations = 5;
-constexpr double kMinSlip = 0.012;
-constexpr size_t kMinToJudge = 7;
+// An outlier is off by both this many deviations and this distance. With fewer than
+// kMinPointsToReject points, none is rejected.
+constexpr double kOutlierDeviations = 5;
+constexpr double kMinOutlierError = 0.012;
+constexpr size_t kMinPointsToReject = 7;
 
-// Eight of the homography, k1, k2 and the distortion's centre. The last four are drawn towards 0 as
-// if these were their deviations, and a point's the first, so that a few points give a plain
-// homography.
+// The parameters are eight of the homography, k1, k2 and the distortion's centre. The last four
+// have zero-mean priors with kLensDeviations, against a point's noise of kPointDeviation, so that a
+// few points give a plain homography.
 constexpr int kParameters = 12;
 constexpr double kPointDeviation = 0.003;
 constexpr std::array kLensDeviations = {0.05, 0.002, 0.3, 0.3};
@@ -50,9 +51,9 @@ struct Scaling {
   Vector2d unit = Vector2d::Zero();
 };
 
-// A wall's two axes have units of their own, and a picture's have one.
+// A wall's two axes are normalised separately, and a picture's isotropically.
 Scaling ScalingOf(std::span<const CalibrationPoint> points, Vec2 CalibrationPoint::* place,
-                  bool alike) {
+                  bool isotropic) {
   Scaling scaling;
   const auto count = static_cast<double>(points.size());
   for (const CalibrationPoint& point : points)
@@ -60,7 +61,7 @@ Scaling ScalingOf(std::span<const CalibrationPoint> points, Vec2 CalibrationPoin
   for (const CalibrationPoint& point : points)
     scaling.unit +=
         (Vector2d((point.*place).x, (point.*place).y) - scaling.centre).cwiseAbs2() / count;
-  scaling.unit = (alike ? Vector2d::Constant(scaling.unit.sum()) : Vector2d(2 * scaling.unit))
+  scaling.unit = (isotropic ? Vector2d::Constant(scaling.unit.sum()) : Vector2d(2 * scaling.unit))
                      .cwiseSqrt()
                      .cwiseMax(1e-6);
   return scaling;
@@ -108,18 +109,18 @@ Vector2d Predict(const Parameters& p, const Vector2d& wall, Jacobian* jacobian =
       Vector2d(p.head<3>().dot(wall.homogeneous()), p.segment<3>(3).dot(wall.homogeneous())) / w;
   const Vector2d off = ideal - p.tail<2>();
   const double r2 = off.squaredNorm();
-  const double bend = 1 + r2 * (p[8] + r2 * p[9]);
+  const double radial = 1 + r2 * (p[8] + r2 * p[9]);
   if (jacobian != nullptr) {
     const Eigen::Matrix2d lens =
-        bend * Eigen::Matrix2d::Identity() + (2 * p[8] + 4 * r2 * p[9]) * off * off.transpose();
+        radial * Eigen::Matrix2d::Identity() + (2 * p[8] + 4 * r2 * p[9]) * off * off.transpose();
     const Eigen::RowVector3d along = wall.homogeneous().transpose() / w;
     *jacobian << lens.col(0) * along, lens.col(1) * along, -lens * ideal * along.head<2>(),
         off * r2, off * r2 * r2, Eigen::Matrix2d::Identity() - lens;
   }
-  return p.tail<2>() + off * bend;
+  return p.tail<2>() + off * radial;
 }
 
-// The points' centre is in view, so the homography's last element can be 1.
+// The inhomogeneous DLT. The points' centre is in view, so the last element can be fixed at 1.
 Parameters HomographyThrough(std::span<const Pair> pairs) {
   Normal normal = Normal::Zero();
   Parameters sums = Parameters::Zero();
@@ -144,15 +145,15 @@ std::vector<Pair> Near(const Parameters& p, std::span<const Pair> pairs, double 
   return near;
 }
 
-// Leaves out points that are nowhere near, such as a reflection that was taken for the pen.
-std::vector<Pair> RoughlyRight(const std::vector<Pair>& pairs) {
-  if (pairs.size() < kMinToJudge) return pairs;
+// Removes gross outliers, such as a reflection that was taken for the pen.
+std::vector<Pair> RansacInliers(const std::vector<Pair>& pairs) {
+  if (pairs.size() < kMinPointsToReject) return pairs;
   std::minstd_rand random;
   std::vector<Pair> best;
-  for (int guess = 0; guess < kGuesses && best.size() < pairs.size(); ++guess) {
+  for (int guess = 0; guess < kRansacTrials && best.size() < pairs.size(); ++guess) {
     std::vector<Pair> some;
     std::ranges::sample(pairs, std::back_inserter(some), 5, random);
-    std::vector<Pair> near = Near(HomographyThrough(some), pairs, kRoughly);
+    std::vector<Pair> near = Near(HomographyThrough(some), pairs, kRansacThreshold);
     if (near.size() > best.size()) best = std::move(near);
   }
   return best;
@@ -165,28 +166,28 @@ struct Solution {
   double cost = 0;
 };
 
-Solution Appraise(const Parameters& p, std::span<const Pair> pairs) {
-  Parameters stiffness = Parameters::Zero();
-  stiffness.tail<4>() = (kPointDeviation / Eigen::Array4d(kLensDeviations.data())).square();
-  Solution solution = {p, stiffness.asDiagonal(), -stiffness.cwiseProduct(p),
-                       p.dot(stiffness.cwiseProduct(p))};
+Solution Linearise(const Parameters& p, std::span<const Pair> pairs) {
+  Parameters prior_weights = Parameters::Zero();
+  prior_weights.tail<4>() = (kPointDeviation / Eigen::Array4d(kLensDeviations.data())).square();
+  Solution solution = {p, prior_weights.asDiagonal(), -prior_weights.cwiseProduct(p),
+                       p.dot(prior_weights.cwiseProduct(p))};
   for (const Pair& pair : pairs) {
     Jacobian jacobian;
-    const Vector2d miss = pair.image - Predict(p, pair.wall, &jacobian);
+    const Vector2d residual = pair.image - Predict(p, pair.wall, &jacobian);
     solution.normal += jacobian.transpose().lazyProduct(jacobian);
-    solution.gradient += jacobian.transpose() * miss;
-    solution.cost += miss.squaredNorm();
+    solution.gradient += jacobian.transpose() * residual;
+    solution.cost += residual.squaredNorm();
   }
   return solution;
 }
 
 // Levenberg-Marquardt.
 Solution Solve(std::span<const Pair> pairs) {
-  Solution best = Appraise(HomographyThrough(pairs), pairs);
+  Solution best = Linearise(HomographyThrough(pairs), pairs);
   double damping = 1e-4;
   for (int step = 0; step < 60 && damping < 1e4; ++step) {
     const Normal damped = best.normal + Normal(damping * best.normal.diagonal().asDiagonal());
-    const Solution tried = Appraise(best.parameters + damped.ldlt().solve(best.gradient), pairs);
+    const Solution tried = Linearise(best.parameters + damped.ldlt().solve(best.gradient), pairs);
     const double gain = best.cost - tried.cost;
     damping *= gain > 0 ? 0.1 : 10;
     if (gain > 0) best = tried;
@@ -195,19 +196,19 @@ Solution Solve(std::span<const Pair> pairs) {
   return best;
 }
 
-// A point pulls the fit towards itself, a corner most of all, so each is judged by what the cost
-// would fall by without it. Returns whether any was dropped.
-bool DropSlipped(const Solution& solution, std::vector<Pair>& pairs) {
-  if (pairs.size() < kMinToJudge) return false;
+// A point pulls the fit towards itself, a corner most of all, so each is judged by the
+// leave-one-out fall in cost. Returns whether the worst point was dropped.
+bool DropWorstOutlier(const Solution& solution, std::vector<Pair>& pairs) {
+  if (pairs.size() < kMinPointsToReject) return false;
   const Normal covariance = solution.normal.ldlt().solve(Normal::Identity());
   std::vector<double> gains;
   for (const Pair& pair : pairs) {
     Jacobian jacobian;
-    const Vector2d miss = pair.image - Predict(solution.parameters, pair.wall, &jacobian);
+    const Vector2d residual = pair.image - Predict(solution.parameters, pair.wall, &jacobian);
     const Eigen::Matrix2d freedom =
         Eigen::Matrix2d::Identity() -
         jacobian.lazyProduct(covariance).lazyProduct(jacobian.transpose());
-    const double gain = miss.dot(freedom.inverse() * miss);
+    const double gain = residual.dot(freedom.inverse() * residual);
     gains.push_back(freedom.determinant() > 1e-4 ? gain : 0);
   }
   const auto worst = std::ranges::max_element(gains) - gains.begin();
@@ -216,13 +217,14 @@ bool DropSlipped(const Solution& solution, std::vector<Pair>& pairs) {
   const double variance =
       std::min(sorted[sorted.size() / 2] / 1.39,
                (solution.cost - gains[worst]) / (2.0 * static_cast<double>(pairs.size()) - 11));
-  const double limit = std::max(kSlipDeviations * kSlipDeviations * variance, kMinSlip * kMinSlip);
+  const double limit = std::max(kOutlierDeviations * kOutlierDeviations * variance,
+                                kMinOutlierError * kMinOutlierError);
   if (!(gains[worst] > limit)) return false;
   pairs.erase(pairs.begin() + worst);
   return true;
 }
 
-WallProjection ViewOf(const Parameters& p, const Scaling& wall, const Scaling& image) {
+WallProjection ProjectionOf(const Parameters& p, const Scaling& wall, const Scaling& image) {
   Matrix3d homography;
   homography << p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7], 1;
   homography.topRows<2>() -= p.tail<2>() * homography.row(2);
@@ -245,8 +247,8 @@ absl::StatusOr<WallProjectionFit> FitWallProjection(std::span<const CalibrationP
                    kMinPoints);
   if (points.size() > kMaxPoints)
     return Invalid("it has {} points, and the most is {}.", points.size(), kMaxPoints);
-  const Scaling wall = ScalingOf(points, &CalibrationPoint::wall, /*alike=*/false);
-  const Scaling image = ScalingOf(points, &CalibrationPoint::pixel, /*alike=*/true);
+  const Scaling wall = ScalingOf(points, &CalibrationPoint::wall, /*isotropic=*/false);
+  const Scaling image = ScalingOf(points, &CalibrationPoint::pixel, /*isotropic=*/true);
   std::vector<Pair> all;
   for (const auto& [pixel, place] : points) {
     all.push_back({(Vector2d(place.x, place.y) - wall.centre).cwiseQuotient(wall.unit),
@@ -255,32 +257,32 @@ absl::StatusOr<WallProjectionFit> FitWallProjection(std::span<const CalibrationP
   RETURN_IF_ERROR(CheckSpread(all, &Pair::wall, "on the wall"));
   RETURN_IF_ERROR(CheckSpread(all, &Pair::image, "in its picture"));
 
-  absl::Status misfit =
+  absl::Status no_fit =
       Invalid("its points fit no view of a flat wall. Were some taken for other targets?");
   const auto enough = [&](const std::vector<Pair>& kept) {
     return 3 * kept.size() >= 2 * all.size();
   };
-  std::vector<Pair> kept = RoughlyRight(all);
-  if (!enough(kept)) return misfit;
-  // With its lens, the view may reach points that a homography did not.
-  if (kept.size() < all.size()) kept = Near(Solve(kept).parameters, all, kRoughly);
+  std::vector<Pair> kept = RansacInliers(all);
+  if (!enough(kept)) return no_fit;
+  // With distortion, the model may fit points that a homography alone rejected.
+  if (kept.size() < all.size()) kept = Near(Solve(kept).parameters, all, kRansacThreshold);
   Solution solution = Solve(kept);
-  while (enough(kept) && DropSlipped(solution, kept)) solution = Solve(kept);
-  if (!enough(kept) || !CheckSpread(kept, &Pair::wall, "").ok()) return misfit;
+  while (enough(kept) && DropWorstOutlier(solution, kept)) solution = Solve(kept);
+  if (!enough(kept) || !CheckSpread(kept, &Pair::wall, "").ok()) return no_fit;
 
-  WallProjectionFit fit = {ViewOf(solution.parameters, wall, image)};
+  WallProjectionFit fit = {ProjectionOf(solution.parameters, wall, image)};
   for (size_t index = 0; index < points.size(); ++index) {
     if (!std::ranges::binary_search(kept, index, {}, &Pair::index)) {
       fit.slipped.push_back(points[index]);
       continue;
     }
     const std::optional<Vec2> pixel = fit.view.PixelOf(points[index].wall);
-    if (!pixel) return misfit;
+    if (!pixel) return no_fit;
     fit.error_px +=
         (*pixel - points[index].pixel).SquaredLength() / static_cast<double>(kept.size());
   }
   fit.error_px = std::sqrt(fit.error_px);
-  if (!(fit.error_px < kMaxFitError * image.unit.x())) return misfit;
+  if (!(fit.error_px < kMaxFitError * image.unit.x())) return no_fit;
   return fit;
 }
 

@@ -1,3 +1,4 @@
+// Fits a WallProjection to calibration points, by RANSAC and then Levenberg-Marquardt.
 #pragma once
 
 #include <span>
@@ -7,8 +8,8 @@
 
 namespace blinktrack {
 
-// Fits a camera's view to measured points, however it is turned or mirrored. Points that the rest
-// contradict are set aside. It says why if they are too few, or all in a line, or fit no view.
+// The camera may be rotated or mirrored. Outliers are excluded from the fit, and listed. Fails with
+// the reason if the points are too few, are collinear, or fit no projection.
 absl::StatusOr<WallProjectionFit> FitWallProjection(std::span<const CalibrationPoint> points);
 
 }  // namespace blinktrack

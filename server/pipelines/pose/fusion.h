@@ -1,3 +1,8 @@
+// Fuses IMU samples with camera poses, which arrive later than the samples of the same time.
+//
+// The Kalman filter stays at the last exposure, and newer samples are queued. A camera pose is
+// applied at its own exposure time, and the queue is then integrated to reach the present. All
+// times are the device's, and all poses are in the filter's frame.
 #pragma once
 
 #include <optional>
@@ -8,11 +13,6 @@
 
 namespace blinktrack {
 
-// Fuses an IMU with a camera's fits, which come late.
-//
-// The filter stays behind at the last exposure, and the samples since then wait. A fit is applied
-// at its own exposure, and the waiting samples then carry the result on to the present. All times
-// are the device's, and all poses are in the filter's frame.
 class Fusion {
  public:
   struct Estimate {
@@ -20,7 +20,7 @@ class Fusion {
     Vector3d velocity = Vector3d::Zero();
     Vector3d angular_velocity = Vector3d::Zero();
     Vector3d up = Vector3d::UnitY();
-    int anchoring = 0;  // Counts the times that the frame was set by the camera.
+    int anchor_count = 0;  // How many times the camera has set the filter's frame.
     bool tracked = false;
   };
 
@@ -28,12 +28,12 @@ class Fusion {
 
   // The motion before the next sample is unknown.
   void Restart() { started_ = false; }
-  // The motion up to this time is a guess, so the camera must find the head afresh.
-  void Doubt(double until_s) { doubted_s_ = until_s; }
+  // Marks IMU samples as lost up to this time, so that the camera must reacquire the head.
+  void MarkImuGap(double until_s) { imu_gap_end_s_ = until_s; }
   void Add(const ImuSample& sample);
 
-  // Where the camera should see the head at this time, if the IMU can tell.
-  std::optional<RigidTransform> Expect(double time_s) const;
+  // The predicted pose in the camera's frame at this time, if the IMU can give one.
+  std::optional<RigidTransform> Predict(double time_s) const;
   void Add(const PnpResult& fit, double time_s);
 
   const Estimate& estimate() const { return estimate_; }
@@ -45,26 +45,26 @@ class Fusion {
   };
 
   void AdvanceFilter(double time_s);
-  void Steady(double seconds, const Vector3d& mean_angular_velocity);
+  void UpdateWithoutCamera(double seconds, const Vector3d& mean_angular_velocity);
   void Apply(const PnpResult& fit, double time_s);
-  Kinematics CarriedTo(double time_s) const;
-  void Report(double seconds);
+  Kinematics IntegratedTo(double time_s) const;
+  void UpdateEstimate(double seconds);
 
   Vector3d imu_ = Vector3d::Zero();
   InertialFilter filter_;
   RestDetector rest_;
   bool started_ = false;
   double filter_s_ = 0;
-  std::vector<ImuSample> waiting_;  // Those that end after `filter_s_`.
+  std::vector<ImuSample> queue_;  // The samples that end after `filter_s_`.
   ImuSample newest_;
   Kinematics present_;
-  std::optional<TimedFit> early_fit_;  // Its frame came before the samples of its time.
-  std::optional<double> doubted_s_;    // Until a later fit.
+  std::optional<TimedFit> early_fit_;    // A fit that came before the IMU samples of its time.
+  std::optional<double> imu_gap_end_s_;  // Cleared by the first fit after this time.
 
   double found_s_ = 0;              // When the position was last taken from a fit alone.
-  double fit_s_ = -HUGE_VAL;        // The exposure of the last fit,
-  double confirmed_s_ = -HUGE_VAL;  // and when it was applied.
-  int surprises_ = 0;
+  double fit_s_ = -HUGE_VAL;        // The exposure time of the last fit.
+  double confirmed_s_ = -HUGE_VAL;  // When the last fit was applied.
+  int outliers_ = 0;
   double squared_speed_ = 0;
   Estimate estimate_;
 };

@@ -1,50 +1,50 @@
+// An error-state Kalman filter of an IMU's motion, its two biases, and gravity.
+//
+// Working in the camera's frame keeps the filter nearly linear: a fit measures the pose directly,
+// and the camera's tilt is only the direction of gravity.
 #pragma once
 
 #include "server/pipelines/geometry/pnp.h"
 
 namespace blinktrack {
 
-// Where an IMU is, in a frame that does not move: the camera's, once that is known.
+// An IMU's state in a fixed frame, which is the camera's once that is known.
 struct Kinematics {
   Quaterniond rotation = Quaterniond::Identity();
   Vector3d velocity = Vector3d::Zero();
   Vector3d position = Vector3d::Zero();
 
-  // Of the head that has the IMU at this point.
-  RigidTransform HeadAround(const Vector3d& imu) const {
+  // The head's pose, given the IMU's position in the head's frame.
+  RigidTransform HeadPose(const Vector3d& imu) const {
     return {rotation, position - rotation * imu};
   }
 };
 
-// An error-state Kalman filter of an IMU's motion, its two biases, and gravity.
-//
-// Working in the camera's frame keeps it nearly linear: a fit measures the pose directly, and the
-// camera's tilt is only the direction of gravity.
 class InertialFilter {
  public:
   InertialFilter();
 
-  // Starts the motion afresh, with this reading of the accelerometer for up. The biases stay.
+  // Resets the motion, taking this accelerometer reading as up. The biases are kept.
   void Level(const Vector3d& acceleration);
 
-  // Carries a state on through a sample with the present biases and gravity.
-  void Carry(Kinematics& state, const ImuSample& sample, double seconds) const;
-  // Does that to the filter's own.
+  // Strapdown integration of one sample into `state`, with the current biases and gravity.
+  void Integrate(Kinematics& state, const ImuSample& sample, double seconds) const;
+  // The prediction step: integrates one sample into the filter's own state.
   void Advance(const ImuSample& sample, double seconds);
 
-  // Moves into the frame of a camera that sees the head here, with little trust in the motion.
+  // Changes to the frame of a camera that sees the head at this pose, with a wide covariance.
   void Anchor(const RigidTransform& camera_from_head, const Vector3d& imu);
-  // Takes only the orientation from it. Gravity stays, but is open to change.
+  // Resets only the orientation. Gravity keeps its value, but gets a wide covariance.
   void Reorient(const Quaterniond& camera_from_head);
-  // Takes only the position from it, and gives up what is known of the velocity.
+  // Resets the position, and makes the velocity zero with a wide covariance.
   void Relocate(const RigidTransform& camera_from_head, const Vector3d& imu);
 
-  // Returns the fit's squared Mahalanobis distance. Beyond `limit` it is weakened to lie on it.
+  // Returns the squared Mahalanobis distance. A fit beyond `limit` is down-weighted to lie on it.
   double MeasurePose(const PnpResult& fit, const Vector3d& imu, double limit);
   void MeasureGyroBias(const Vector3d& mean_angular_velocity, double variance);
-  void MeasureStillness(double speed_variance);
+  void MeasureZeroVelocity(double speed_variance);
 
-  // Whether a reading is further from the bias than `margin` and the doubt about the bias allow.
+  // Whether a reading differs from the gyro bias by more than `margin` plus five deviations.
   bool ContradictsBias(const Vector3d& angular_velocity, double margin) const;
   const Kinematics& state() const { return state_; }
   const Vector3d& gyro_bias() const { return gyro_bias_; }
@@ -52,9 +52,9 @@ class InertialFilter {
 
  private:
   static constexpr int kStates = 18;
-  // Where each error starts. A turn is about the frame's axes.
+  // Offsets in the error state. The rotation error is about the fixed frame's axes.
   enum Block : uint8_t {
-    kTurn = 0,
+    kRotation = 0,
     kVelocity = 3,
     kPosition = 6,
     kGyro = 9,
@@ -68,15 +68,15 @@ class InertialFilter {
     Matrix3d rotation = Matrix3d::Zero();  // These are integrals over that time.
     Vector3d force = Vector3d::Zero();
     double squared_angular_velocity = 0;
-    double squared_jolt = 0;
+    double squared_acceleration = 0;
   };
 
   void Propagate();
-  void Loosen();
-  void Forget(Block block, const Matrix3d& covariance);
+  void ResetTranslation();
+  void ResetCovariance(Block block, const Matrix3d& covariance);
   template <int kSize>
-  double Measure(const Eigen::Matrix<double, kSize, kStates>& observed,
-                 const Eigen::Matrix<double, kSize, 1>& residual,
+  double Measure(const Eigen::Matrix<double, kSize, kStates>& jacobian,
+                 const Eigen::Matrix<double, kSize, 1>& innovation,
                  const Eigen::Matrix<double, kSize, kSize>& noise, double limit = HUGE_VAL);
 
   Kinematics state_;

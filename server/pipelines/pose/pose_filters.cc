@@ -24,7 +24,7 @@ void Turn(Pose& pose, const Quaterniond& by) {
 
 void FillAngles(Pose& pose) {
   const Matrix3d m = OrientationOf(pose).toRotationMatrix();
-  // Looking straight up or down, yaw and roll are one turn, which is given as yaw.
+  // In gimbal lock, looking straight up or down, yaw and roll coincide and are reported as yaw.
   const bool vertical = std::abs(m(1, 2)) > 1 - 1e-12;
   pose.yaw_degrees =
       (vertical ? std::atan2(-m(2, 0), m(0, 0)) : std::atan2(m(0, 2), m(2, 2))) / kDegree;
@@ -41,7 +41,7 @@ Pose Predicted(Pose pose, double seconds) {
 void PoseSmoother::Apply(Pose& pose) {
   const double seconds = ToSeconds(pose.header.capture_time - last_.header.capture_time);
   if (seconds < kMaxSmoothedGapS && pose.orientation_valid && last_.orientation_valid) {
-    const Vector3d step = TurnOf(OrientationOf(pose) * OrientationOf(last_).conjugate());
+    const Vector3d step = RotationVectorOf(OrientationOf(pose) * OrientationOf(last_).conjugate());
     Turn(pose, RotationOf(step * (turning_.Share(Vec3Of(step), seconds) - 1)));
   }
   if (seconds < kMaxSmoothedGapS && pose.position_valid && last_.position_valid) {

@@ -1,4 +1,4 @@
-// What is done to a pose from any device.
+// Post-processing for any device's poses: Euler angles, prediction, smoothing and recentring.
 #pragma once
 
 #include "server/pipelines/core/samples.h"
@@ -9,7 +9,7 @@ namespace blinktrack {
 // Works out yaw, pitch and roll from the orientation.
 void FillAngles(Pose& pose);
 
-// Carried on at its velocities.
+// Extrapolates a pose at constant linear and angular velocity.
 Pose Predicted(Pose pose, double seconds);
 
 // Smooths one source's orientation and position, and starts again after a gap or an invalid pose.
@@ -25,14 +25,14 @@ class PoseSmoother {
   Pose last_;
 };
 
-// A space whose origin and heading are those that a head once had. Up stays up.
+// Expresses poses relative to the position and heading of one earlier pose. Up is unchanged.
 class Recentring {
  public:
   // The next pose becomes the centre.
   void Request() { requested_ = true; }
   void Reset() { *this = {}; }
 
-  // Takes a pose from the device's own space into this one, and fills in its angles.
+  // Transforms a pose from the device's frame to the recentred one, and fills in its angles.
   void Apply(Pose& pose);
 
  private:

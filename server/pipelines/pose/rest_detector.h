@@ -1,16 +1,15 @@
+// Detects that an IMU is at rest: its readings stay near their means, and the gyro's mean is small
+// enough to be a bias.
 #pragma once
 
 #include "server/pipelines/geometry/transform.h"
 
 namespace blinktrack {
 
-// Tells when an IMU lies still: its readings stay by their means, and the gyro's is small enough
-// to be a bias.
 class RestDetector {
  public:
   void Add(const ImuSample& sample);
 
-  // How long it has been still.
   double still_s() const { return still_s_; }
   // The gyro's mean over about the last half second.
   const Vector3d& mean_angular_velocity() const { return slow_.angular_velocity; }
@@ -23,7 +22,7 @@ class RestDetector {
     void Add(const ImuSample& sample, double memory_s);
   };
 
-  Mean quick_;  // Free of noise and hum, but not of motion.
+  Mean quick_;  // Filters out noise and vibration, but not motion.
   Mean slow_;
   double known_s_ = 0;
   double still_s_ = 0;

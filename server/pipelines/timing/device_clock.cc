@@ -10,10 +10,10 @@ namespace blinktrack {
 namespace {
 
 // Long enough to hold one prompt arrival even on a busy host.
-constexpr Duration kStretch = std::chrono::milliseconds(500);
-// A silence adds no more than this to a stretch, which might otherwise hold only backlog.
-constexpr Duration kMaxCounted = kStretch / 4;
-// Their median ignores one stretch that holds a pause.
+constexpr Duration kWindow = std::chrono::milliseconds(500);
+// A silence adds no more than this to a window, which might otherwise hold only backlog.
+constexpr Duration kMaxCountedSilence = kWindow / 4;
+// The median of this many slopes rejects one window that holds a pause.
 constexpr size_t kMinSlopes = 3;
 // A device may run at another rate than it was told, but not by more than this factor.
 constexpr double kMaxSlope = 200;
@@ -24,16 +24,16 @@ constexpr double kMaxGapS = 1e8;
 
 Time DeviceClock::Observe(double device_s, Time arrival) {
   const Duration silence = arrival - std::exchange(last_arrival_, arrival);
-  if (stretch_) *stretch_ += std::min(silence, kMaxCounted);
-  if (stretch_ >= kStretch) CloseStretch();
+  if (window_) *window_ += std::min(silence, kMaxCountedSilence);
+  if (window_ >= kWindow) CloseWindow();
   const Point point = {device_s, arrival};
   const Duration delay = anchor_ ? arrival - ToHost(device_s) : Duration::zero();
-  if (!stretch_) {
-    stretch_ = Duration::zero();
+  if (!window_) {
+    window_ = Duration::zero();
     min_delay_ = Duration::max();
   }
   if (delay <= min_delay_ || delay <= Duration::zero()) {
-    promptest_ = point;
+    least_delayed_ = point;
     min_delay_ = std::max(delay, Duration::zero());
   }
   if (delay > Duration::zero()) return arrival - delay;
@@ -54,22 +54,23 @@ double DeviceClock::ToDevice(Time time) const {
 
 void DeviceClock::Reset() {
   anchor_.reset();
-  previous_promptest_.reset();
-  stretch_.reset();
+  previous_least_delayed_.reset();
+  window_.reset();
 }
 
-void DeviceClock::CloseStretch() {
-  anchor_ = promptest_;
-  stretch_.reset();
-  if (!previous_promptest_) {
-    previous_promptest_ = promptest_;
+void DeviceClock::CloseWindow() {
+  anchor_ = least_delayed_;
+  window_.reset();
+  if (!previous_least_delayed_) {
+    previous_least_delayed_ = least_delayed_;
     return;
   }
   // Two points close together would give a slope that is mostly jitter.
-  const Duration apart = promptest_.arrival - previous_promptest_->arrival;
-  if (apart < kStretch / 2) return;
-  const double slope = ToSeconds(apart) / (promptest_.device_s - previous_promptest_->device_s);
-  previous_promptest_ = promptest_;
+  const Duration apart = least_delayed_.arrival - previous_least_delayed_->arrival;
+  if (apart < kWindow / 2) return;
+  const double slope =
+      ToSeconds(apart) / (least_delayed_.device_s - previous_least_delayed_->device_s);
+  previous_least_delayed_ = least_delayed_;
   if (!(slope > 1 / kMaxSlope && slope < kMaxSlope)) return;
   slopes_.at(slope_count_++ % slopes_.size()) = slope;
   if (slope_count_ < kMinSlopes) return;

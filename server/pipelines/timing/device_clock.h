@@ -1,3 +1,8 @@
+// Maps a device's monotonic time to the host's.
+//
+// A transfer can be late but never early, so the map is the lower envelope of the arrival times. It
+// drops at once to an arrival below it, and every half second rises to the least delayed arrival of
+// that window. Its slope follows the device's crystal.
 #pragma once
 
 #include <array>
@@ -8,17 +13,12 @@
 
 namespace blinktrack {
 
-// Maps a device's steady time on to the host's.
-//
-// A transfer can be late but never early, so the map is the line that runs under all the arrivals
-// and touches the promptest. It drops at once to an arrival below it, and rises every half second
-// to the best of that stretch. Its slope follows the device's crystal.
 class DeviceClock {
  public:
-  // Notes an arrival, and returns the earliest that it could have come.
+  // Records an arrival, and returns the time at which it would have come with the least delay.
   Time Observe(double device_s, Time arrival);
 
-  // These need an observation since the last Reset.
+  // Both need an observation since the last Reset.
   Time ToHost(double device_s) const;
   double ToDevice(Time time) const;
 
@@ -31,16 +31,16 @@ class DeviceClock {
     Time arrival;
   };
 
-  void CloseStretch();
+  void CloseWindow();
 
   std::optional<Point> anchor_;
   double slope_ = 1;
 
   Time last_arrival_;
-  std::optional<Duration> stretch_;  // Its length so far.
-  Point promptest_{};
+  std::optional<Duration> window_;  // The current window's length so far.
+  Point least_delayed_{};
   Duration min_delay_{};
-  std::optional<Point> previous_promptest_;
+  std::optional<Point> previous_least_delayed_;
 
   std::array<double, 15> slopes_{};
   size_t slope_count_ = 0;

@@ -12,16 +12,16 @@ constexpr Duration kReplugSilence = std::chrono::milliseconds(100);
 constexpr double kDrift = 200e-6;
 // These are in frames.
 constexpr double kUsualLateness = 6;
-constexpr double kImpossiblyEarly = 3;
-constexpr int64_t kResumedStep = 4;
+constexpr double kMaxEarliness = 3;
+constexpr int64_t kMaxResumedStep = 4;
 constexpr int kFramesToTrustTime = 8;
 constexpr uint32_t kMaxCountedStep = 1 << 16;
 constexpr int kProbationFrames = 24;
 
 }  // namespace
 
-FrameClock::Exposure FrameClock::Place(const FrameTiming& frame) {
-  if (frame.counter_bits == 0 || frame.exposed) return PlaceDated(frame);
+FrameClock::Exposure FrameClock::OnFrame(const FrameTiming& frame) {
+  if (frame.counter_bits == 0 || frame.exposed) return OnTimestampedFrame(frame);
   if (previous_) {
     const int64_t step = StepTo(frame, *previous_);
     exposure_.count += step;
@@ -31,8 +31,8 @@ FrameClock::Exposure FrameClock::Place(const FrameTiming& frame) {
   }
   previous_ = frame;
   exposure_.period = frame.period;
-  told_of_restarts_ |= frame.restarted;
-  // A count that was guessed from the clock must not move it, or the errors would add up.
+  restarts_reported_ |= frame.restarted;
+  // A count that was estimated from the clock must not update the clock, or errors would add up.
   const Time due = probation_frames_ > 0
                        ? std::min(clock_.ToHost(exposure_.steady_s), frame.arrival)
                        : clock_.Observe(exposure_.steady_s, frame.arrival);
@@ -40,7 +40,7 @@ FrameClock::Exposure FrameClock::Place(const FrameTiming& frame) {
   return exposure_;
 }
 
-FrameClock::Exposure FrameClock::PlaceDated(const FrameTiming& frame) {
+FrameClock::Exposure FrameClock::OnTimestampedFrame(const FrameTiming& frame) {
   const Time captured = frame.exposed.value_or(frame.arrival - frame.latency);
   if (previous_) {
     const uint32_t step = frame.counter - previous_->counter;
@@ -64,12 +64,12 @@ int64_t FrameClock::StepTo(const FrameTiming& frame, const FrameTiming& previous
   const double elapsed =
       (clock_.ToDevice(frame.arrival) - exposure_.steady_s) / frame.period.count();
   const double allowance = 0.5 + kDrift * std::abs(elapsed);
-  const double spare = elapsed + allowance + kImpossiblyEarly - static_cast<double>(step);
+  const double spare = elapsed + allowance + kMaxEarliness - static_cast<double>(step);
   const int64_t counted = step + wrap * std::max<int64_t>(0, std::llround(spare) / wrap);
   const double lateness = elapsed - static_cast<double>(counted);
 
   const bool after_gap =
-      frame.restarted || (!told_of_restarts_ && frame.arrival - previous.arrival > kReplugSilence);
+      frame.restarted || (!restarts_reported_ && frame.arrival - previous.arrival > kReplugSilence);
   const bool trust_time = punctual_frames_ >= kFramesToTrustTime;
   const bool new_rate = frame.period != previous.period;
   if (std::abs(lateness) <= allowance && !new_rate) {
@@ -82,14 +82,14 @@ int64_t FrameClock::StepTo(const FrameTiming& frame, const FrameTiming& previous
     return counted;
   }
 
-  // The counter goes on from where it was: the camera paused, or the host did and this is backlog.
-  if (step > 0 && step <= kResumedStep && lateness > 0 &&
+  // The counter has continued: either the camera paused, or the host did and this is backlog.
+  if (step > 0 && step <= kMaxResumedStep && lateness > 0 &&
       (counted == step || lateness > kUsualLateness)) {
     if (frame.restarted) ResetClock();
     return probation_frames_ > 0 && !after_gap ? StepOnProbation(step, elapsed) : step;
   }
   if (!trust_time) return counted;
-  if (!after_gap && lateness > -kImpossiblyEarly) {
+  if (!after_gap && lateness > -kMaxEarliness) {
     return probation_frames_ > 0 ? StepOnProbation(counted, elapsed) : counted;
   }
   StartProbation(allowance);
@@ -111,7 +111,7 @@ void FrameClock::StartProbation(double allowance) {
 int64_t FrameClock::StepOnProbation(int64_t counted, double elapsed) {
   const double lateness = elapsed - static_cast<double>(counted);
   min_lateness_ = std::min(min_lateness_, lateness);
-  // These are a backlog, which may be of any length.
+  // A frame this early shows that the previous ones were backlog, which may be of any length.
   if (lateness < -probation_allowance_) return std::max<int64_t>(0, std::llround(elapsed));
   if (--probation_frames_ == 0 && min_lateness_ > probation_allowance_) {
     return counted + std::llround(min_lateness_);

@@ -1,3 +1,9 @@
+// Unwraps a camera's frame counter, and estimates the time of each exposure.
+//
+// The counter gives the step from one frame to the next, and the arrival times give the number of
+// whole wraps in it. When the two cannot agree, the camera was replugged or reset, and the count
+// goes on by time alone. The frames of a camera with no counter are counted from 0. A camera's own
+// timestamps, if it has any, are used unchanged.
 #pragma once
 
 #include <cstdint>
@@ -8,12 +14,6 @@
 
 namespace blinktrack {
 
-// Unwraps a camera's frame counter, and says when each exposure happened.
-//
-// The counter gives the step from one frame to the next, and the arrival times give the number of
-// whole wraps in it. When the two cannot agree, the camera was replugged or reset, and the count
-// goes on by time alone. The frames of a camera with no counter are counted from 0, and one that
-// dates its own frames is believed.
 class FrameClock {
  public:
   struct Exposure {
@@ -23,10 +23,10 @@ class FrameClock {
     Seconds period{};  // 0 without a counter.
   };
 
-  Exposure Place(const FrameTiming& frame);
+  Exposure OnFrame(const FrameTiming& frame);
 
  private:
-  Exposure PlaceDated(const FrameTiming& frame);
+  Exposure OnTimestampedFrame(const FrameTiming& frame);
   int64_t StepTo(const FrameTiming& frame, const FrameTiming& previous);
   int64_t StepOnProbation(int64_t counted, double elapsed);
   void ResetClock();
@@ -36,8 +36,8 @@ class FrameClock {
   std::optional<FrameTiming> previous_;
   Exposure exposure_;
   int punctual_frames_ = 0;
-  // Then a silence alone is a stall of the host. Some logs do not say when a camera was started.
-  bool told_of_restarts_ = false;
+  // Once restarts are reported, a silence alone is a stall of the host. Some logs report none.
+  bool restarts_reported_ = false;
 
   // The first frame after a gap may itself be late, so the next few check it.
   int probation_frames_ = 0;

@@ -8,18 +8,18 @@ namespace blinktrack {
 namespace {
 
 // A camera agrees with the timeline within this many frames.
-constexpr double kAgreement = 0.6;
-// Each frame that agrees moves the timeline by this share, so that it lies among the cameras.
-constexpr double kTimelineFollowing = 0.1;
-// Another camera vouches for the timeline for this long after it has agreed.
-constexpr std::chrono::milliseconds kVouchedFor{100};
-// The first camera's own times take this long to settle, and the others follow it meanwhile.
-constexpr std::chrono::seconds kFounding{1};
-// Periods that differ by less than this share are one rate, measured twice.
-constexpr double kSameRate = 0.1;
+constexpr double kMaxTimelineErrorFrames = 0.6;
+// Each frame that agrees moves the timeline by this share of its error, which averages the cameras.
+constexpr double kTimelineGain = 0.1;
+// A camera's agreement corroborates the timeline for this long.
+constexpr std::chrono::milliseconds kCorroborationTimeout{100};
+// The reference camera started the timeline. While its times settle, it alone sets the timeline.
+constexpr std::chrono::seconds kSettlingTime{1};
+// Periods that differ by less than this share count as the same rate.
+constexpr double kRateTolerance = 0.1;
 // A camera that has missed this many frames is not waited for.
-constexpr int64_t kMissedUntilGone = 8;
-// A backlog comes all at once, but a log without times must not wait for ever.
+constexpr int64_t kMaxMissedFrames = 8;
+// Enough for a backlog. Bounds the queue for a log without times, in which no deadline passes.
 constexpr size_t kMaxPending = 256;
 constexpr double kMaxGapFrames = 1e12;
 
@@ -33,14 +33,14 @@ FrameSync::SyncFault FrameSync::Add(size_t camera, const BlobFrame& frame) {
             ? count_->frame + static_cast<uint8_t>(frame.counter - count_->counter)
             : frame.exposure;
     timeline_ = {first, frame.header.capture_time, frame.period};
-    founded_at_ = frame.header.capture_time;
-    founder_ = camera;
+    settling_since_ = frame.header.capture_time;
+    reference_ = camera;
     cameras_[camera].offset = first - frame.exposure;
   }
   Timeline& timeline = *timeline_;
-  if (blinking_ && !HasFoundersRate(camera, frame)) return SyncFault::kOtherRate;
+  if (blinking_ && !HasReferenceRate(camera, frame)) return SyncFault::kOtherRate;
   const bool counted = frame.period > Seconds::zero() || cameras_.size() == 1;
-  const int64_t number = counted ? PlaceByCount(camera, frame, timeline) : PlaceByArrival(camera);
+  const int64_t number = counted ? NumberByCount(camera, frame, timeline) : NumberByArrival(camera);
 
   const Seconds period = frame.period > Seconds::zero() ? timeline.period : frame.period;
   if (camera == 0 && frame.period > Seconds::zero()) count_ = {number, frame.counter};
@@ -63,7 +63,7 @@ FrameSync::SyncFault FrameSync::Add(size_t camera, const BlobFrame& frame) {
                                        .length = blob.length}});
     }
   }
-  // It will not send an earlier one after this.
+  // A camera sends frames in order, so earlier exposures no longer wait for it.
   const Camera before = own;
   own.latest = std::max(number, own.latest.value_or(number));
   for (Exposure& exposure : std::span(exposures_).first(pending_)) {
@@ -74,19 +74,19 @@ FrameSync::SyncFault FrameSync::Add(size_t camera, const BlobFrame& frame) {
   return blinking_ && frame.period == Seconds::zero() ? SyncFault::kUncounted : SyncFault::kNone;
 }
 
-// The pens follow the founder's count, so at a new rate it founds the timeline again.
-bool FrameSync::HasFoundersRate(size_t camera, const BlobFrame& frame) {
+// The pens follow the reference camera's count, so a change in its rate restarts the settling time.
+bool FrameSync::HasReferenceRate(size_t camera, const BlobFrame& frame) {
   const Time time = frame.header.capture_time;
-  const bool same = std::min(frame.period, founder_period_) == Seconds::zero() ||
-                    std::abs(frame.period / founder_period_ - 1) < kSameRate;
-  if (camera != founder_) return same || time - founder_heard_ > kFounding;
-  if (!same) founded_at_ = time;
-  founder_period_ = frame.period;
-  founder_heard_ = time;
+  const bool same = std::min(frame.period, reference_period_) == Seconds::zero() ||
+                    std::abs(frame.period / reference_period_ - 1) < kRateTolerance;
+  if (camera != reference_) return same || time - reference_seen_at_ > kSettlingTime;
+  if (!same) settling_since_ = time;
+  reference_period_ = frame.period;
+  reference_seen_at_ = time;
   return true;
 }
 
-int64_t FrameSync::PlaceByCount(size_t camera, const BlobFrame& frame, Timeline& timeline) {
+int64_t FrameSync::NumberByCount(size_t camera, const BlobFrame& frame, Timeline& timeline) {
   const Time time = frame.header.capture_time;
   std::optional<int64_t>& offset = cameras_[camera].offset;
   const double elapsed =
@@ -96,27 +96,28 @@ int64_t FrameSync::PlaceByCount(size_t camera, const BlobFrame& frame, Timeline&
   const double lead =
       elapsed - static_cast<double>(frame.exposure + offset.value_or(0) - timeline.frame);
 
-  const auto& [witness, witnessed_at] = witnesses_[witnesses_[0].first == camera ? 1 : 0];
-  const bool vouched = witness != camera && time - witnessed_at < kVouchedFor;
-  const bool founding = camera == founder_ && time - founded_at_ < kFounding;
-  const bool agrees = offset && std::abs(lead) < kAgreement;
-  if (!offset || (!agrees && vouched && !founding)) {
+  const auto& [other, other_agreed_at] = last_agreed_[last_agreed_[0].first == camera ? 1 : 0];
+  const bool corroborated = other != camera && time - other_agreed_at < kCorroborationTimeout;
+  const bool settling = camera == reference_ && time - settling_since_ < kSettlingTime;
+  const bool agrees = offset && std::abs(lead) < kMaxTimelineErrorFrames;
+  if (!offset || (!agrees && corroborated && !settling)) {
     offset = timeline.frame + std::llround(elapsed) - frame.exposure;
     return frame.exposure + *offset;
   }
 
   const int64_t number = frame.exposure + *offset;
-  const bool rules = founding || !vouched;
-  const Seconds period = rules ? frame.period : timeline.period;
-  timeline = {number,
-              rules ? time : time - FromSeconds((1 - kTimelineFollowing) * lead * period.count()),
-              period};
-  if (witnesses_[0].first != camera) witnesses_[1] = witnesses_[0];
-  witnesses_[0] = {camera, time};
+  const bool sets_timeline = settling || !corroborated;
+  const Seconds period = sets_timeline ? frame.period : timeline.period;
+  timeline = {
+      number,
+      sets_timeline ? time : time - FromSeconds((1 - kTimelineGain) * lead * period.count()),
+      period};
+  if (last_agreed_[0].first != camera) last_agreed_[1] = last_agreed_[0];
+  last_agreed_[0] = {camera, time};
   return number;
 }
 
-int64_t FrameSync::PlaceByArrival(size_t camera) const {
+int64_t FrameSync::NumberByArrival(size_t camera) const {
   if (pending_ == 0) return taken_.value_or(-1) + 1;
   const Exposure& newest = exposures_[pending_ - 1];
   return newest.frame + (newest.reported[camera] ? 1 : 0);
@@ -140,7 +141,7 @@ FrameSync::Exposure& FrameSync::PendingFor(int64_t frame, const Header& header) 
   exposure.awaited = std::ranges::count_if(
       cameras_, [&](const Camera& camera) { return IsAwaited(camera, frame); });
   exposure.deadline = header.receive_time + kGatherTimeout;
-  // No later one may be kept waiting beyond its own deadline.
+  // Exposures leave in order, so this one must not delay the next beyond that one's deadline.
   if (std::cmp_less(index + 1, pending_))
     exposure.deadline = std::min(exposure.deadline, exposures_[index + 1].deadline);
   return exposure;
@@ -158,8 +159,8 @@ const FrameSync::Exposure* FrameSync::Take(Time now) {
   std::rotate(exposures_.begin(), exposures_.begin() + 1,
               exposures_.begin() + static_cast<ptrdiff_t>(pending_));
   Exposure& exposure = exposures_[--pending_];
-  // Only while none waits, so that a camera is still awaited through another's backlog.
-  if (pending_ == 0) gone_before_ = exposure.frame - kMissedUntilGone;
+  // Updated only when the queue is empty, so that a camera is awaited through another's backlog.
+  if (pending_ == 0) gone_before_ = exposure.frame - kMaxMissedFrames;
   taken_ = exposure.frame;
   return &exposure;
 }

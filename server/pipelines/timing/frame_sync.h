@@ -1,21 +1,21 @@
+// Groups the frames that several cameras took at one exposure. The caller supplies all times.
+//
+// Frame counters start anywhere, so each camera's offset to the wall's count is estimated from its
+// capture times, and again whenever it disagrees with the timeline while another camera agrees.
+// Cameras without counters are grouped by arrival.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <vector>
 
-#include <array>
 #include "server/pipelines/core/samples.h"
 
 namespace blinktrack {
 
-// Gathers the frames that several cameras took at one exposure.
-//
-// Their counters start anywhere, so each is laid against the wall's own count by its capture times,
-// and again whenever it stops agreeing while another still does. Cameras without counters are
-// grouped by their arrival. It owns no clock.
 class FrameSync {
  public:
-  // The longest that an exposure waits for its other cameras, from its first.
+  // How long an exposure waits for the other cameras after its first frame arrives.
   static constexpr Duration kGatherTimeout = std::chrono::milliseconds(3);
 
   struct Sighting {
@@ -41,17 +41,16 @@ class FrameSync {
     uint8_t counter = 0;
   };
 
-  // Why a frame is of no use. A late one, or one at another rate, is left out.
+  // Why a frame cannot be used. Frames that are late or at another rate are dropped.
   enum class SyncFault : uint8_t { kNone, kLate, kOtherRate, kUncounted };
 
-  // With `blinking`, the count is the first camera's, so nothing is gathered until that has
-  // reported, and the others must have its rate.
+  // With `blinking`, the wall's count is the first camera's, so nothing is grouped until that
+  // camera has reported, and the others must have its rate.
   FrameSync(size_t cameras, bool blinking)
       : blinking_(blinking), anchored_(blinking), cameras_(cameras) {}
 
   SyncFault Add(size_t camera, const BlobFrame& frame);
-  // The oldest exposure, if it has all its cameras or its deadline is up to `now`. Valid until the
-  // next call.
+  // Pops the oldest exposure if it is complete or past its deadline. Valid until the next call.
   const Exposure* Take(Time now);
 
   std::optional<Time> deadline() const;
@@ -59,25 +58,25 @@ class FrameSync {
   // Lets any camera start the count.
   void Unanchor() { anchored_ = false; }
   std::optional<Count> count() const { return count_; }
-  // Before it has started: makes the count go on from a frame of the last two seconds.
+  // Continues the count from a frame of the last two seconds. Call before the first Add.
   void Resume(Count count) { count_ = count; }
 
  private:
   struct Camera {
-    std::optional<int64_t> offset;  // From its count to the wall's.
-    std::optional<int64_t> latest;  // In the wall's count.
+    std::optional<int64_t> offset;  // The wall's count minus the camera's.
+    std::optional<int64_t> latest;  // The camera's newest frame, in the wall's count.
   };
 
-  // One frame of the wall, and when it was.
+  // Maps the wall's count to time, by one frame's time and the period.
   struct Timeline {
     int64_t frame;
     Time time;
     Seconds period;
   };
 
-  bool HasFoundersRate(size_t camera, const BlobFrame& frame);
-  int64_t PlaceByCount(size_t camera, const BlobFrame& frame, Timeline& timeline);
-  int64_t PlaceByArrival(size_t camera) const;
+  bool HasReferenceRate(size_t camera, const BlobFrame& frame);
+  int64_t NumberByCount(size_t camera, const BlobFrame& frame, Timeline& timeline);
+  int64_t NumberByArrival(size_t camera) const;
   Exposure& PendingFor(int64_t frame, const Header& header);
   bool IsAwaited(const Camera& camera, int64_t frame) const;
 
@@ -86,12 +85,12 @@ class FrameSync {
   std::vector<Camera> cameras_;
   std::optional<Timeline> timeline_;
   std::optional<Count> count_;
-  Time founded_at_;
-  size_t founder_ = 0;
-  Seconds founder_period_{};
-  Time founder_heard_;
+  Time settling_since_;
+  size_t reference_ = 0;
+  Seconds reference_period_{};
+  Time reference_seen_at_;
   // The last two cameras that agreed with the timeline, and when.
-  std::array<std::pair<size_t, Time>, 2> witnesses_{};
+  std::array<std::pair<size_t, Time>, 2> last_agreed_{};
 
   // The first `pending_` are waiting, oldest first. The rest keep their memory for later.
   std::vector<Exposure> exposures_;

@@ -5,8 +5,8 @@
 namespace blinktrack {
 namespace {
 
-// It outlasts a backlog.
-constexpr std::chrono::seconds kMisfitToWarn{1};
+// Longer than a backlog lasts.
+constexpr std::chrono::seconds kFaultTimeToWarn{1};
 
 const char* AdviceOn(FrameSync::SyncFault fault) {
   if (fault == FrameSync::SyncFault::kLate)
@@ -20,17 +20,18 @@ const char* AdviceOn(FrameSync::SyncFault fault) {
 
 }  // namespace
 
-void SyncMonitor::Note(size_t camera, const std::string& name, FrameSync::SyncFault fault,
-                       Time now) {
-  Spell& spell = spells_[camera];
-  const bool changed = fault != spell.fault;
-  spell = {fault, changed ? now : spell.since, now};
-  if ((changed && camera == named_) || now - spells_[named_].latest > kMisfitToWarn)
+void SyncMonitor::OnFrame(size_t camera, const std::string& name, FrameSync::SyncFault fault,
+                          Time now) {
+  FaultRun& run = runs_[camera];
+  const bool changed = fault != run.fault;
+  run = {fault, changed ? now : run.since, now};
+  if ((changed && camera == warned_camera_) ||
+      now - runs_[warned_camera_].latest > kFaultTimeToWarn)
     warning_.clear();
   if (fault == FrameSync::SyncFault::kNone || !warning_.empty() ||
-      now - spell.since < kMisfitToWarn)
+      now - run.since < kFaultTimeToWarn)
     return;
-  named_ = camera;
+  warned_camera_ = camera;
   warning_ = fmt::format("camera {} {}", name, AdviceOn(fault));
 }
 

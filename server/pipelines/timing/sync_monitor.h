@@ -1,3 +1,4 @@
+// Warns when a camera's frames are persistently unusable by its wall. The caller supplies the time.
 #pragma once
 
 #include <string>
@@ -6,24 +7,23 @@
 
 namespace blinktrack {
 
-// Puts into words why a camera's frames keep being of no use to its wall. It owns no clock.
 class SyncMonitor {
  public:
-  explicit SyncMonitor(size_t cameras) : spells_(cameras) {}
+  explicit SyncMonitor(size_t cameras) : runs_(cameras) {}
 
-  void Note(size_t camera, const std::string& name, FrameSync::SyncFault fault, Time now);
-  // Of one camera at a time, with the remedy, or nothing.
+  void OnFrame(size_t camera, const std::string& name, FrameSync::SyncFault fault, Time now);
+  // One camera's fault, with the remedy, or empty.
   const std::string& warning() const { return warning_; }
 
  private:
-  struct Spell {
+  struct FaultRun {
     FrameSync::SyncFault fault = FrameSync::SyncFault::kNone;
     Time since;
     Time latest;
   };
 
-  std::vector<Spell> spells_;  // By camera.
-  size_t named_ = 0;
+  std::vector<FaultRun> runs_;  // By camera.
+  size_t warned_camera_ = 0;
   std::string warning_;
 };
 

@@ -1,10 +1,10 @@
+// A laser controller's pipeline: publishes its count, sync rate and blinking state as readings.
 #pragma once
 
 #include "server/pipelines/core/pipeline.h"
 
 namespace blinktrack {
 
-// Passes a laser controller's count on as readings.
 class ControllerPipeline : public Pipeline {
  public:
   ControllerPipeline(const std::string& source, SampleSink& sink) : sink_(sink), stamper_(source) {}

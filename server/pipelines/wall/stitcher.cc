@@ -12,9 +12,9 @@ namespace {
 // A dot further than this outside the wall, in camera widths, is on something else.
 constexpr double kWallMargin = 0.02;
 // Two cameras' dots are one light within this distance, plus the radius of one that is cut off.
-constexpr double kSameLight = 0.012;
-// A camera's say in a dot grows over this share of its width from its picture's edge, so that a pen
-// crosses a seam without a jump.
+constexpr double kMergeGate = 0.012;
+// A camera's weight in a merged dot ramps up over this share of its width from its picture's edge,
+// so that a pen crosses a seam without a jump.
 constexpr double kBlendWidth = 0.1;
 constexpr double kCutOffWeight = 1e-6;
 constexpr size_t kUsualDots = 256;
@@ -66,7 +66,7 @@ void Stitcher::ChooseViews() {
         Listed(unused));
 }
 
-void Stitcher::NoteSize(size_t camera, int width, int height) {
+void Stitcher::SetImageSize(size_t camera, int width, int height) {
   Camera& own = cameras_[camera];
   const bool resized = own.width != width || own.height != height;
   own.width = width;
@@ -85,12 +85,12 @@ std::span<const Dot> Stitcher::Stitch(const FrameSync::Exposure& exposure) {
   }
   pieces_.clear();
   dots_.clear();
-  for (const FrameSync::Sighting& sighting : exposure.sightings) Place(sighting);
-  Join();
+  for (const FrameSync::Sighting& sighting : exposure.sightings) Project(sighting);
+  MergePieces();
   return dots_;
 }
 
-void Stitcher::Place(const FrameSync::Sighting& sighting) {
+void Stitcher::Project(const FrameSync::Sighting& sighting) {
   const Camera& camera = cameras_[sighting.camera];
   const Blob& blob = sighting.blob;
   const double radius_px = std::sqrt(blob.area * std::numbers::inv_pi);
@@ -100,8 +100,9 @@ void Stitcher::Place(const FrameSync::Sighting& sighting) {
   const std::optional<Vec2> wall =
       camera.view ? camera.view->WallOf({blob.x, blob.y}) : std::nullopt;
   if (!wall) return;
-  const Vec2 place = {wall->x * extent_.x, wall->y * extent_.y};
-  if (!(std::min({place.x, place.y, extent_.x - place.x, extent_.y - place.y}) > -kWallMargin))
+  const Vec2 position = {wall->x * extent_.x, wall->y * extent_.y};
+  if (!(std::min({position.x, position.y, extent_.x - position.x, extent_.y - position.y}) >
+        -kWallMargin))
     return;
 
   const double clear_px =
@@ -110,21 +111,21 @@ void Stitcher::Place(const FrameSync::Sighting& sighting) {
   const double pixel = extent_.x / camera.pixels_across;
   const double radius = radius_px * pixel;
   pieces_.push_back(
-      {.dot = {place, radius, blob.area, blob.length * pixel, blob.colour},
+      {.dot = {position, radius, blob.area, blob.length * pixel, blob.colour},
        .weight = std::clamp(clear_px / (kBlendWidth * camera.width), kCutOffWeight, 1.0),
-       .reach = kSameLight + (clear_px < 0 ? radius : 0),
+       .gate = kMergeGate + (clear_px < 0 ? radius : 0),
        .camera = sighting.camera});
 }
 
-// Each piece takes in the nearest from each other camera.
-void Stitcher::Join() {
+// Merges each piece with the nearest from each other camera, by a weighted mean.
+void Stitcher::MergePieces() {
   std::ranges::sort(pieces_, {}, [](const Piece& piece) { return piece.dot.position.x; });
-  double farthest = 0;
-  for (const Piece& piece : pieces_) farthest = std::max(farthest, piece.reach);
+  double max_gate = 0;
+  for (const Piece& piece : pieces_) max_gate = std::max(max_gate, piece.gate);
   for (auto first = pieces_.begin(); first != pieces_.end(); ++first) {
     if (first->taken) continue;
     const auto end = std::find_if(first, pieces_.end(), [&](const Piece& piece) {
-      return piece.dot.position.x > first->dot.position.x + farthest;
+      return piece.dot.position.x > first->dot.position.x + max_gate;
     });
     const auto apart = [&](const Piece& piece) {
       return (piece.dot.position - first->dot.position).SquaredLength();
@@ -132,8 +133,8 @@ void Stitcher::Join() {
     Dot dot = first->dot;
     double total = first->weight;
     for (auto other = first + 1; other != end; ++other) {
-      const double reach = std::max(first->reach, other->reach);
-      if (other->taken || other->camera == first->camera || apart(*other) > reach * reach) continue;
+      const double gate = std::max(first->gate, other->gate);
+      if (other->taken || other->camera == first->camera || apart(*other) > gate * gate) continue;
       const auto has_nearer = [&](const Piece& rival) {
         return (rival.camera == other->camera && apart(rival) < apart(*other)) ||
                (rival.camera == first->camera &&
@@ -152,9 +153,9 @@ void Stitcher::Join() {
   }
 }
 
-bool Stitcher::Unwatched(Vec2 place, const FrameSync::Exposure& exposure) const {
+bool Stitcher::Unwatched(Vec2 position, const FrameSync::Exposure& exposure) const {
   if (!calibrated_) return !exposure.reported[0];
-  const auto sees = [&, wall = Vec2{place.x / extent_.x, place.y / extent_.y}](size_t index) {
+  const auto sees = [&, wall = Vec2{position.x / extent_.x, position.y / extent_.y}](size_t index) {
     const Camera& camera = cameras_[index];
     return camera.view && camera.view->Sees(wall, camera.width, camera.height);
   };

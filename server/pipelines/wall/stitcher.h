@@ -1,3 +1,5 @@
+// Projects the cameras' blobs on to the wall, and merges those of one light that several cameras
+// see. Positions are in the trackers' unit, the width of one camera's view.
 #pragma once
 
 #include "server/pipelines/core/calibration.h"
@@ -6,25 +8,23 @@
 
 namespace blinktrack {
 
-// Puts the cameras' blobs on the wall, and makes one dot of a light that several see. Places are in
-// the tracker's unit, the width of one camera's view.
 class Stitcher {
  public:
   explicit Stitcher(std::vector<std::string> cameras);
 
   // A wall with no calibration has only its first camera, whose picture is the wall.
   void Calibrate(const Calibration& calibration);
-  void NoteSize(size_t camera, int width, int height);
+  void SetImageSize(size_t camera, int width, int height);
 
   // Valid until the next call.
   std::span<const Dot> Stitch(const FrameSync::Exposure& exposure);
   // Whether only cameras that did not report could have seen this place.
-  bool Unwatched(Vec2 place, const FrameSync::Exposure& exposure) const;
+  bool Unwatched(Vec2 position, const FrameSync::Exposure& exposure) const;
 
   // The wall's width and height.
   Vec2 extent() const { return extent_; }
   const std::string& camera_name(size_t camera) const { return cameras_.at(camera).name; }
-  // Which cameras are of no use, with the remedy, or nothing.
+  // Which cameras are ignored, with the remedy, or empty.
   const std::string& warning() const { return warning_; }
 
  private:
@@ -32,8 +32,8 @@ class Stitcher {
     std::string name;
     std::optional<WallProjection> fitted;
     std::optional<std::pair<int, int>> fitted_size;
-    std::optional<WallProjection> view;  // The fitted one, while the picture has its size.
-    double pixels_across = 0;            // The wall's width.
+    std::optional<WallProjection> view;  // `fitted`, unless the picture's size has changed.
+    double pixels_across = 0;            // The wall's width in this camera's pixels.
     int width = 0;
     int height = 0;
   };
@@ -41,14 +41,14 @@ class Stitcher {
   struct Piece {
     Dot dot;
     double weight;
-    double reach;
+    double gate;
     size_t camera;
     bool taken = false;
   };
 
   void ChooseViews();
-  void Place(const FrameSync::Sighting& sighting);
-  void Join();
+  void Project(const FrameSync::Sighting& sighting);
+  void MergePieces();
 
   std::vector<Camera> cameras_;
   bool calibrated_ = false;

@@ -1,4 +1,4 @@
-// A wall's standing, as a wire log's `count` line holds it.
+// Converts a wall's checkpoint to and from the values of a wire log's `count` line.
 #pragma once
 
 #include "device-backends/core/settings.h"

@@ -15,16 +15,16 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// With no frames, a pen is lifted this long after a blinking wall's stroke gap, or after its own if
-// that is longer. That is later than a frame would have done it, so deadlines pass only when frames
-// are missing, and by default within the promised 300 ms.
+// With no frames, a pen is lifted this long after the stroke gap or kBlinkingStrokeGap, whichever
+// is longer. That is later than a frame would have lifted it, so this deadline passes only when
+// frames are missing, and by default within the promised 300 ms.
 constexpr Duration kSilenceMargin = 35ms;
-// Frames that are themselves this late, as in a backlog, are given time to be followed by more.
+// No pen is lifted until this long after the last frame arrived, so that a backlog can drain.
 constexpr Duration kBacklogGrace = 20ms;
-// The counter's step is the common divisor of this many.
+// The frame counter's step is measured as the greatest common divisor of this many steps.
 constexpr int kStepsToMeasure = 16;
 constexpr int kUnanchoredToWarn = 240;
-// A request that the controller has not heeded is repeated after this long.
+// A request that the controller has not applied is repeated after this long.
 constexpr Duration kRequestTimeout = 1s;
 constexpr int kMaxShutterUs = 65535;
 constexpr int kColourlessFramesToWarn = 10;
@@ -59,10 +59,10 @@ void WallPipeline::Calibrate(const Calibration& calibration) {
 }
 
 void WallPipeline::OnBlobs(size_t camera, const BlobFrame& frame) {
-  stitcher_.NoteSize(camera, frame.width, frame.height);
+  stitcher_.SetImageSize(camera, frame.width, frame.height);
   shutters_[camera] = frame.shutter;
-  sync_monitor_.Note(camera, stitcher_.camera_name(camera), sync_.Add(camera, frame),
-                     frame.header.receive_time);
+  sync_monitor_.OnFrame(camera, stitcher_.camera_name(camera), sync_.Add(camera, frame),
+                        frame.header.receive_time);
   if (sync_.started()) {
     if (std::exchange(unanchored_frames_, 0) > 0) warning_.clear();
   } else if (++unanchored_frames_ == kUnanchoredToWarn && phase_finder_) {
@@ -83,9 +83,9 @@ void WallPipeline::OnSyncCount(const SyncCount& sync) {
       std::min<double>(1e6 * std::ranges::max(shutters_).count(), kMaxShutterUs);
   const std::pair wanted(phase_state() != PhaseState::kConfirmed,
                          static_cast<int>(std::ceil(shutter_us)));
-  const bool unheeded = sync.blinking && sync.probing != wanted.first &&
-                        sync.arrival - requested_at_ > kRequestTimeout;
-  if (std::exchange(requested_, wanted) == wanted && !unheeded) return;
+  const bool unapplied = sync.blinking && sync.probing != wanted.first &&
+                         sync.arrival - requested_at_ > kRequestTimeout;
+  if (std::exchange(requested_, wanted) == wanted && !unapplied) return;
   requested_at_ = sync.arrival;
   request_ = {{"probe", wanted.first}, {"exposure", wanted.second}};
 }
@@ -95,7 +95,7 @@ bool WallPipeline::FollowPhase(const FrameSync::Exposure& exposure, size_t dots)
   phase_finder_->OnExposure(exposure, dots);
   const std::optional<int> phase = phase_finder_->phase();
   if (phase == schedule_.phase()) return true;
-  // All that was believed of the lights rested on the old phase.
+  // Every track's posterior was computed with the old phase.
   tracker_->Clear();
   if (phase) schedule_.set_phase(*phase);
   return phase.has_value();
@@ -130,7 +130,7 @@ void WallPipeline::TakeExposures(Time now) {
 
 void WallPipeline::Track(const FrameSync::Exposure& exposure, Time receive_time) {
   const std::optional<int64_t> previous = std::exchange(frame_, exposure.frame);
-  // A count is steadier than the times, which a log may not even have.
+  // The frame count has less jitter than the timestamps, which a log may not even have.
   const double timed_s = std::max(0.0, ToSeconds(exposure.capture_time - capture_time_));
   const double counted_s = static_cast<double>(exposure.frame - previous.value_or(exposure.frame)) *
                            exposure.period.count();
@@ -142,16 +142,16 @@ void WallPipeline::Track(const FrameSync::Exposure& exposure, Time receive_time)
   const std::span<const Dot> dots = stitcher_.Stitch(exposure);
   CheckColour(dots);
   if (FollowPhase(exposure, dots.size())) {
-    const auto unwatched = [this, &exposure](Vec2 place) {
+    const auto unwatched = [this, &exposure](Vec2 position) {
       return (phase_finder_ && phase_finder_->MayBeProbe(exposure.frame)) ||
-             stitcher_.Unwatched(place, exposure);
+             stitcher_.Unwatched(position, exposure);
     };
     tracker_->Step({seconds, capture_time_, schedule_.LitIn(exposure.frame), dots, unwatched});
   }
   Publish(receive_time_);
 }
 
-// Frames that wait come first, since they may show the pen.
+// Pending exposures come first, since they may show the pen.
 std::optional<Time> WallPipeline::deadline() const {
   if (const std::optional<Time> gathered = sync_.deadline()) return gathered;
   const std::optional<Time> oldest = tracker_->OldestSighting();

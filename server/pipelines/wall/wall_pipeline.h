@@ -1,3 +1,5 @@
+// Turns the blobs of a wall's cameras into pointers with IDs. The owner supplies the time, by
+// calling Advance at deadline() and before each frame. Any thread may call it, but one at a time.
 #pragma once
 
 #include <memory>
@@ -12,15 +14,13 @@
 
 namespace blinktrack {
 
-// Turns its cameras' blobs into named pointers. It owns no clock: whoever drives it calls Advance
-// at its deadline, and before each frame. One thread at a time calls it.
 class WallPipeline {
  public:
-  // Without `stroke_gap`, it is the default for the schedule.
+  // `stroke_gap` defaults to kSteadyStrokeGap or kBlinkingStrokeGap, by the schedule.
   WallPipeline(std::string source, Schedule schedule, const std::vector<std::string>& cameras,
                SampleSink& sink, std::optional<Duration> stroke_gap = std::nullopt);
 
-  // The pens that are on are found anew.
+  // Ends every stroke, so the pens that are on must be reacquired.
   void Calibrate(const Calibration& calibration);
   void OnBlobs(size_t camera, const BlobFrame& frame);
 
@@ -34,7 +34,7 @@ class WallPipeline {
   }
   int phase() const { return schedule_.phase(); }
 
-  // What a recording that starts in mid-run cannot show, and its playing needs.
+  // The state needed to replay a recording that starts in mid-run.
   struct WallCheckpoint {
     FrameSync::Count count;
     std::optional<PhaseFinder::PhaseLock> phase_lock;
@@ -42,12 +42,11 @@ class WallPipeline {
   std::optional<WallCheckpoint> checkpoint() const;
   void Resume(const WallCheckpoint& checkpoint);
 
-  // When a frame must go out without its other cameras, or a pen be lifted, if nothing has come by
-  // then.
+  // When an incomplete exposure must be published, or a pen lifted, if no frame comes first.
   std::optional<Time> deadline() const;
-  // Meets every deadline up to `now`.
+  // Handles every deadline up to `now`.
   void Advance(Time now);
-  // Does the same, and then lifts the pens still on.
+  // Advances to `now`, flushes the pending exposures, and lifts the pens that are still on.
   void Finish(Time now);
 
   // What keeps pens from being seen, with the remedy, or nothing.
@@ -56,7 +55,7 @@ class WallPipeline {
  private:
   void TakeExposures(Time now);
   void Track(const FrameSync::Exposure& exposure, Time receive_time);
-  // Returns whether pens can be named.
+  // Returns whether the phase is known, so that pens can be identified.
   bool FollowPhase(const FrameSync::Exposure& exposure, size_t dots);
 
   void CheckColour(std::span<const Dot> dots);
@@ -83,7 +82,7 @@ class WallPipeline {
   Time capture_time_;
   Time receive_time_;
 
-  int colourless_frames_ = 0;  // In a row, of those with dots.
+  int colourless_frames_ = 0;  // Consecutive frames whose dots all lack colour.
   int64_t unanchored_frames_ = 0;
   int64_t common_step_ = 0;
   int steps_measured_ = 0;

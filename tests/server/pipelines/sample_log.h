@@ -1,3 +1,4 @@
+// A SampleSink for tests, which stores samples with copies of the lists that they point to.
 #pragma once
 
 #include <memory>
@@ -7,7 +8,6 @@
 
 namespace blinktrack::test {
 
-// Keeps samples, with copies of the lists that they borrow.
 class SampleLog : public SampleSink {
  public:
   void Publish(const Sample& sample) override {

@@ -1,3 +1,4 @@
+// The posterior over one track's laser colour, updated from each dot by Bayes' rule.
 #pragma once
 
 #include <algorithm>
@@ -7,25 +8,24 @@
 
 namespace blinktrack {
 
-// The probability that a track is each colour of laser, from its dots so far, by Bayes' rule.
 class ColourPosterior {
  public:
-  void Weigh(const ColourLikelihoods& dot) {
-    const double total = Fit(dot);
+  void Update(const ColourLikelihoods& dot) {
+    const double total = Likelihood(dot);
     if (total <= 0) return;
     for (size_t i = 0; i < dot.size(); ++i)
       probabilities_.at(i) = std::max(kMinProbability, probabilities_.at(i) * dot.at(i) / total);
   }
 
-  // The likelihood that this track gave a dot of that colour.
-  double Fit(const ColourLikelihoods& dot) const {
+  // The marginal likelihood of the dot's colour, if the dot is this track's.
+  double Likelihood(const ColourLikelihoods& dot) const {
     double fit = 0;
     for (size_t i = 0; i < dot.size(); ++i) fit += probabilities_.at(i) * dot.at(i);
     return fit;
   }
-  bool Contradicts(const ColourLikelihoods& dot) const { return Fit(dot) < 1 - kSure; }
+  bool Contradicts(const ColourLikelihoods& dot) const { return Likelihood(dot) < 1 - kSure; }
 
-  std::optional<LaserColour> Sure() const {
+  std::optional<LaserColour> Decision() const {
     const auto* best = std::ranges::max_element(probabilities_);
     if (*best < kSure) return std::nullopt;
     return static_cast<LaserColour>(best - probabilities_.begin());
@@ -33,7 +33,7 @@ class ColourPosterior {
 
  private:
   static constexpr double kSure = 0.98;
-  // No colour is ruled out further than this, so that a few frames can overturn a verdict.
+  // A floor on each probability, so that a few frames can overturn a decision.
   static constexpr double kMinProbability = 1e-7;
 
   std::array<double, kLaserColourNames.size()> probabilities_ = {1.0 / 3, 1.0 / 3, 1.0 / 3};

@@ -1,3 +1,5 @@
+// Finds the phase error by correlating a wall's dot counts with the controller's probes, the frames
+// in which every pen is dark. Counts need no pen IDs, so this works even at a wrong phase.
 #pragma once
 
 #include <array>
@@ -8,20 +10,18 @@
 
 namespace blinktrack {
 
-// Finds a controller's all-dark frames among a wall's, by how many dots each has. It needs no names
-// for them, so it works whatever the phase is believed to be.
 class DarkFrameCorrelator {
  public:
-  // How far off the believed phase may be.
-  static constexpr int kReach = 7;
+  // The largest phase error that is searched for, in frames.
+  static constexpr int kMaxCorrection = 7;
 
   explicit DarkFrameCorrelator(int slots) : slots_(slots), recent_(2 * slots + 1) {}
 
   void Clear();
-  // Takes a frame in which the controller was probing. Once it is sure, it returns what to add to
-  // the phase.
-  std::optional<int> Take(int64_t frame, size_t cameras, size_t dots, int phase,
-                          const SyncCount& sync);
+  // Takes a frame in which the controller was probing. Returns what to add to the phase, once the
+  // evidence is significant.
+  std::optional<int> OnFrame(int64_t frame, size_t cameras, size_t dots, int phase,
+                             const SyncCount& sync);
 
  private:
   struct Frame {
@@ -30,7 +30,7 @@ class DarkFrameCorrelator {
     double dots = 0;
   };
 
-  // Of the dots that were missing where one correction puts the dark frames.
+  // Sums of the dots missing from the frames that one candidate correction expects to be dark.
   struct Tally {
     double sum = 0;
     double squares = 0;
@@ -41,7 +41,7 @@ class DarkFrameCorrelator {
 
   int slots_;
   std::vector<Frame> recent_;
-  std::array<Tally, 2 * kReach + 1> tallies_{};
+  std::array<Tally, 2 * kMaxCorrection + 1> tallies_{};
 };
 
 }  // namespace blinktrack

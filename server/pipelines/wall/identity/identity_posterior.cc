@@ -6,12 +6,12 @@
 namespace blinktrack {
 namespace {
 
-// A lit light gives a dot in all but this share of frames.
+// The probability that a lit pen or lamp is not detected in a frame.
 constexpr float kMissedDot = 0.02F;
-// A dark pen's place has a dot in this share.
+// The probability of a false detection at a dark pen's position.
 constexpr float kStrayDot = 2e-4F;
 
-// What new lights turn out to be. The rest are pens.
+// Priors for a new track. The remaining probability is shared by the pens.
 constexpr float kSteadyShare = 0.25F;
 constexpr float kFlickeringShare = 0.05F;
 
@@ -20,7 +20,8 @@ constexpr float kFlickerMemoryFrames = 48;
 
 }  // namespace
 
-DotChances::DotChances(int pens, PenSet lit) {  // NOLINT(*-member-init): only `pens` are read.
+DetectionProbabilities::DetectionProbabilities(
+    int pens, PenSet lit) {  // NOLINT(*-member-init): only `pens` are read.
   for (int pen = 0; pen < pens; ++pen) {
     chances_[pen] = Contains(lit, pen) ? 1 - kMissedDot : kStrayDot;
   }
@@ -31,18 +32,18 @@ IdentityPosterior::IdentityPosterior(int pens)
   std::fill_n(pen_.begin(), pens, (1 - NotAPen()) / static_cast<float>(pens));
 }
 
-float IdentityPosterior::ChanceOfDot(const DotChances& chances) const {
+float IdentityPosterior::DetectionProbability(const DetectionProbabilities& chances) const {
   const float as_no_pen = steady_ * (1 - kMissedDot) + flickering_ * flicker_rate_;
-  return std::min(as_no_pen + ChanceOfPensDot(chances), 1 - kMissedDot);
+  return std::min(as_no_pen + PenDetectionProbability(chances), 1 - kMissedDot);
 }
 
-float IdentityPosterior::ChanceOfPensDot(const DotChances& chances) const {
+float IdentityPosterior::PenDetectionProbability(const DetectionProbabilities& chances) const {
   float chance = 0;
   for (int pen = 0; pen < pens_; ++pen) chance += pen_[pen] * chances[pen];
   return chance;
 }
 
-void IdentityPosterior::Weigh(const DotChances& chances, bool seen) {
+void IdentityPosterior::Update(const DetectionProbabilities& chances, bool seen) {
   const auto likelihood = [seen](float chance) { return seen ? chance : 1 - chance; };
   steady_ *= likelihood(1 - kMissedDot);
   flickering_ *= likelihood(flicker_rate_);
@@ -62,7 +63,7 @@ void IdentityPosterior::Blend(const IdentityPosterior& other, float share) {
   for (int pen = 0; pen < pens_; ++pen) pen_[pen] += share * (other.pen_[pen] - pen_[pen]);
 }
 
-void IdentityPosterior::KeepOpen(float chance) {
+void IdentityPosterior::ApplyFloor(float chance) {
   steady_ = std::max(steady_, chance);
   flickering_ = std::max(flickering_, chance);
   for (int pen = 0; pen < pens_; ++pen) pen_[pen] = std::max(pen_[pen], chance);

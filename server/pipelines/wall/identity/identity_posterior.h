@@ -1,3 +1,5 @@
+// The posterior over a track's identity, from the frames in which it was and was not detected: one
+// of the pens, a light that is always on, or one that flickers at random.
 #pragma once
 
 #include <array>
@@ -6,18 +8,16 @@
 
 namespace blinktrack {
 
-// The chance that each pen gives a dot in one frame.
-class DotChances {
+// The probability that each pen is detected in one frame.
+class DetectionProbabilities {
  public:
-  DotChances(int pens, PenSet lit);
+  DetectionProbabilities(int pens, PenSet lit);
   float operator[](int pen) const { return chances_[pen]; }
 
  private:
   std::array<float, kMaxPens> chances_;
 };
 
-// What one light probably is, from the frames in which it was seen and not seen: one of the pens,
-// a light that is always on, or one that flickers at random.
 class IdentityPosterior {
  public:
   struct Guess {
@@ -25,17 +25,17 @@ class IdentityPosterior {
     float probability;
   };
 
-  // A light that nothing is known of yet.
+  // The prior, for a new track.
   explicit IdentityPosterior(int pens);
 
-  float ChanceOfDot(const DotChances& chances) const;
-  // The part of that chance which comes from its being a pen.
-  float ChanceOfPensDot(const DotChances& chances) const;
-  void Weigh(const DotChances& chances, bool seen);
-  // With this probability, the light is really the other one.
+  float DetectionProbability(const DetectionProbabilities& chances) const;
+  // The part of DetectionProbability that comes from the pen hypotheses.
+  float PenDetectionProbability(const DetectionProbabilities& chances) const;
+  void Update(const DetectionProbabilities& chances, bool seen);
+  // Mixes in another posterior with weight `share`, for an ambiguous association.
   void Blend(const IdentityPosterior& other, float share);
-  // Leaves every explanation this much of a chance, so that any verdict can be overturned.
-  void KeepOpen(float chance);
+  // Raises each hypothesis to at least this probability, so that any decision can be overturned.
+  void ApplyFloor(float chance);
 
   int pens() const { return pens_; }
   Guess Likeliest() const;
@@ -45,7 +45,7 @@ class IdentityPosterior {
   int pens_;
   float steady_;
   float flickering_;
-  float flicker_rate_;  // The share of recent frames in which it was seen.
+  float flicker_rate_;  // The share of recent frames with a detection.
   std::array<float, kMaxPens> pen_{};
 };
 

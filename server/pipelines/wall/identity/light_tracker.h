@@ -1,3 +1,5 @@
+// A multi-target tracker for every light on a wall. Each track has a Kalman filter, and a posterior
+// that compares its blinking with the pens' codes. An ambiguous association mixes the posteriors.
 #pragma once
 
 #include <cstdint>
@@ -9,38 +11,36 @@
 
 namespace blinktrack {
 
-// Something on the wall that gives dots.
+// The track of a pen, a lamp or a reflection.
 struct LightTrack {
   enum class Sighting : uint8_t {
     kUnseen,
     kSeen,
-    kMerged,     // It shares a dot with another light, which says nothing of its code.
-    kUnwatched,  // No camera that reported could have seen it, which says nothing either.
+    kMerged,     // Shares a dot with another track, which gives no evidence about its code.
+    kUnwatched,  // Outside the view of every camera that reported, which gives none either.
   };
 
   uint64_t serial = 0;
   ConstantVelocityFilter motion;
   IdentityPosterior posterior;
   Sighting sighting = Sighting::kSeen;  // In the latest frame.
-  Dot dot;                              // The latest that was its alone.
+  Dot dot;                              // The latest dot that was not shared.
   int64_t sightings = 1;
 
-  double presence = 1;  // The probability that it has not gone out.
+  double presence = 1;  // The probability that the light has not been switched off.
   double unseen_s = 0;
-  double missed_dots = 0;  // Expected since it was last seen.
-  Vec2 rest;               // Where it has stayed for `rested_s`.
+  double missed_dots = 0;  // The expected number of detections since the last one.
+  Vec2 rest;               // Where the track has stayed for `rested_s`.
   double rested_s = 0;
-  bool fixed = false;  // It stays put and is no pen: a reflection.
+  bool fixed = false;  // Stationary and not a pen, such as a reflection.
 };
 
-// Follows every light on a wall from frame to frame, and weighs each one's blinking against the
-// pens' codes. Where it is unsure which light made a dot, the doubt passes into the beliefs.
 class LightTracker {
  public:
-  // `unknown` is what to believe of a new light.
-  explicit LightTracker(const IdentityPosterior& unknown);
+  // `prior` is the identity distribution of a new track.
+  explicit LightTracker(const IdentityPosterior& prior);
 
-  // Takes one exposure, `seconds` after the last one, in which the pens of `lit` were due.
+  // Takes one exposure, `seconds` after the last one, in which the pens of `lit` were scheduled.
   void Step(double seconds, PenSet lit, std::span<const Dot> dots, const Unwatched& unwatched);
   void Clear() { lights_.clear(); }
 
@@ -49,9 +49,9 @@ class LightTracker {
  private:
   static constexpr int kNone = -1;
 
-  // What a light is expected to do in this frame, and what it turns out to.
-  struct Outlook {
-    double chance = 0;  // Of a dot.
+  // A track's prediction for this frame, and the dot that is then associated with it.
+  struct Prediction {
+    double chance = 0;  // The probability of detection.
     double variance = 0;
     double peak_score = 0;
     int dot = kNone;
@@ -61,39 +61,39 @@ class LightTracker {
     int light;
     int dot;
   };
-  struct Claim {
+  struct DotAssignment {
     int light = kNone;
-    int sharers = 0;  // Lights that are probably in this dot, its owner among them.
+    int sharers = 0;  // The tracks that are probably merged in this dot, including its owner.
     Vec2 sharers_sum;
     bool may_be_new = false;
   };
-  struct Doubt {
+  struct Ambiguity {
     int light;
     float share;
     IdentityPosterior alternative;
   };
 
-  void Predict(double seconds, const DotChances& chances);
+  void Predict(double seconds, const DetectionProbabilities& chances);
   double Score(int light, int dot) const;
   void ListPairings();
-  void Assign();
+  void Associate();
   void FindMerges();
-  void ListDoubts(const DotChances& chances);
-  void Branch(const DotChances& chances);
-  void Update(const DotChances& chances, const Unwatched& unwatched);
-  static void Correct(LightTrack& light, const Dot& dot, const Claim& claim);
-  void AddNewLights(const DotChances& chances);
+  void ListAmbiguities(const DetectionProbabilities& chances);
+  void SplitHypotheses(const DetectionProbabilities& chances);
+  void Update(const DetectionProbabilities& chances, const Unwatched& unwatched);
+  static void Correct(LightTrack& light, const Dot& dot, const DotAssignment& assignment);
+  void AddNewLights(const DetectionProbabilities& chances);
 
-  IdentityPosterior unknown_;
+  IdentityPosterior prior_;
   std::vector<LightTrack> lights_;
   uint64_t next_serial_ = 1;
 
-  // These last for one Step. They are members so that it allocates nothing.
+  // Scratch buffers, kept so that Step allocates nothing.
   std::vector<Dot> dots_;  // From left to right.
-  std::vector<Outlook> outlooks_;
+  std::vector<Prediction> predictions_;
   std::vector<Pairing> pairings_;
-  std::vector<Claim> claims_;
-  std::vector<Doubt> doubts_;
+  std::vector<DotAssignment> assignments_;
+  std::vector<Ambiguity> ambiguities_;
 };
 
 }  // namespace blinktrack

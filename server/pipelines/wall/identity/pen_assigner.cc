@@ -6,19 +6,19 @@
 namespace blinktrack {
 namespace {
 
-// How sure the tracker must be to start a stroke, and to go on with one.
-constexpr float kSureToStart = 0.99F;
-constexpr float kSureToContinue = 0.8F;
+// The posterior probabilities needed to start a stroke, and to continue one.
+constexpr float kMinProbabilityToStart = 0.99F;
+constexpr float kMinProbabilityToContinue = 0.8F;
 // A pen that misses this many dots in a row is off, even before the stroke gap is over. The
 // number grows with a gap that is longer than the default.
 constexpr int kMissesToLift = 10;
-// One missed dot does not hand a pen to another light with its code, such as its own reflection.
+// One missed dot does not move a pen to another track with its code, such as its own reflection.
 constexpr int kMissesToYield = 2;
-// Another light continues a stroke if it is this near, in camera widths, to where the pen was due.
-constexpr double kReach = 0.03;
-constexpr double kReachPerSecond = 1;
+// Another track continues a stroke within this gate, in camera widths, of the predicted position.
+constexpr double kStrokeGate = 0.03;
+constexpr double kStrokeGatePerS = 1;
 
-// A prediction runs on for at most this long, or for the second time once a dot has been missed.
+// A pen coasts on its velocity for at most the first time, or the second once a dot is missed.
 constexpr double kCoastS = 0.14;
 constexpr double kCoastAfterMissS = 0.03;
 
@@ -76,9 +76,9 @@ void PenAssigner::Nominate(const LightTrack& light, PenSet lit) {
   } else if (!Contains(lit, index)) {
     return;
   } else if (incumbent) {
-    if (probability >= kSureToContinue) candidate.light = &light;
-  } else if (probability >= kSureToStart && light.sightings > 1 && candidate.light == nullptr &&
-             (!on || history.missed_dots >= kMissesToYield)) {
+    if (probability >= kMinProbabilityToContinue) candidate.light = &light;
+  } else if (probability >= kMinProbabilityToStart && light.sightings > 1 &&
+             candidate.light == nullptr && (!on || history.missed_dots >= kMissesToYield)) {
     candidate.light = &light;
   }
 }
@@ -87,8 +87,9 @@ void PenAssigner::Confirm(int index, const LightTrack& light, Time capture_time)
   Pen& own = pen(index);
   History& history = histories_[index];
   const double jump = Distance(light.dot.position, own.position);
-  const bool continues = own.stroke != 0 && (history.light == light.serial ||
-                                             jump < kReach + kReachPerSecond * history.unseen_s);
+  const bool continues =
+      own.stroke != 0 &&
+      (history.light == light.serial || jump < kStrokeGate + kStrokeGatePerS * history.unseen_s);
   own = {.stroke = continues ? own.stroke : NewStroke(),
          .position = light.dot.position,
          .velocity = light.motion.velocity,

@@ -1,3 +1,5 @@
+// Tracks pens that blink in step with the cameras: assigns LightTracker's tracks to pen IDs by
+// their posteriors, and starts and ends strokes.
 #pragma once
 
 #include <cstdint>
@@ -7,7 +9,6 @@
 
 namespace blinktrack {
 
-// Tracks pens that blink in step with the cameras: decides from its code which light each pen is.
 class PenAssigner : public PenTracker {
  public:
   // A pen that is unseen for `stroke_gap` is off.
@@ -17,7 +18,7 @@ class PenAssigner : public PenTracker {
   void Clear() override;
 
  private:
-  // What is kept of a pen beside what is reported.
+  // A pen's state that is not reported.
   struct History {
     uint64_t light = 0;
     double unseen_s = 0;
@@ -26,7 +27,7 @@ class PenAssigner : public PenTracker {
 
   struct Candidate {
     const LightTrack* light = nullptr;
-    bool hidden = false;  // The pen's own light is merged with another, or unwatched.
+    bool hidden = false;  // The pen's own track is merged with another, or unwatched.
   };
 
   void Nominate(const LightTrack& light, PenSet lit);

@@ -1,3 +1,4 @@
+// The interface that turns the dots of each exposure into pens, and starts and ends their strokes.
 #pragma once
 
 #include <functional>
@@ -20,15 +21,14 @@ struct Dot {
   std::optional<ColourLikelihoods> colour;
 };
 
-// For a Motion: a hand changes a dot's speed by about 0.7 widths a second within a tenth of a
-// second, and a new dot's speed is about 1 width a second.
-inline constexpr double kHandAgility = 5;
+// For ConstantVelocityFilter: a hand changes a dot's speed by about 0.7 widths a second within a
+// tenth of a second, and a new dot's speed is about 1 width a second.
+inline constexpr double kHandProcessNoise = 5;
 inline constexpr double kNewSpeedVariance = 1;
 
-// Whether a place was out of the sight of every camera that reported.
+// Whether a position was outside the view of every camera that reported.
 using Unwatched = std::function<bool(Vec2)>;
 
-// Turns the dots of each exposure into pens, and decides when their strokes begin and end.
 class PenTracker {
  public:
   struct Pen {
@@ -41,7 +41,7 @@ class PenTracker {
   };
 
   struct Exposure {
-    double seconds = 0;  // Since the last.
+    double seconds = 0;  // Since the previous exposure.
     Time capture_time;
     PenSet lit = 0;  // The pens that were due to be lit.
     std::span<const Dot> dots;
@@ -52,7 +52,7 @@ class PenTracker {
   virtual ~PenTracker() = default;
 
   virtual void Step(const Exposure& exposure) = 0;
-  // Forgets every light, and lifts every pen.
+  // Deletes every track, and ends every stroke.
   virtual void Clear() = 0;
 
   // The pen with ID k is at k - 1.
@@ -67,8 +67,7 @@ class PenTracker {
     return oldest;
   }
 
-  // For when no frames come: lifts the pens unseen since `time`, and leaves the rest where they
-  // are.
+  // For when no frames come: ends the strokes of pens unseen since `time`. The rest do not move.
   void LiftUnseenSince(Time time) {
     for (Pen& pen : pens_) {
       if (pen.seen_at <= time) pen.stroke = 0;

@@ -9,16 +9,18 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// A stretch outlasts a backlog. The first is short, since pens wait for it.
-constexpr Duration kCountStretch = 500ms;
-constexpr Duration kFirstCountStretch = 120ms;
+// The phase comes from the least delayed report in a window, which must outlast a burst of late
+// reports. The window is shorter while the phase is unknown, because no pen is identified until
+// then.
+constexpr Duration kCountWindow = 500ms;
+constexpr Duration kFirstCountWindow = 120ms;
 constexpr int kMinCounts = 4;
-// In frames: a lead that is further than this from the phase is that of another.
-constexpr double kOtherPhase = 0.7;
-// A count and a frame that are further apart say nothing of each other.
-constexpr Duration kContemporary = 1s;
+// An estimate further than this from the current phase replaces it.
+constexpr double kMaxPhaseErrorFrames = 0.7;
+// A count and a frame that are further apart in time are not compared.
+constexpr Duration kMaxCountToFrameGap = 1s;
 // Wireless pens may go on probing for this long after their base.
-constexpr Duration kProbeEcho = 1s;
+constexpr Duration kMaxProbeLag = 1s;
 
 double Wrapped(double frames) { return std::remainder(frames, Schedule::kCycle); }
 
@@ -28,27 +30,28 @@ void PhaseFinder::OnCount(const SyncCount& sync) {
   if (sync.probing != sync_.probing) correlator_.Clear();
   if (sync.probing) probed_at_ = sync.edge;
   sync_ = sync;
-  if (!sync.blinking || sync.slipped) Forget();
-  if (!sync.blinking || !latest_ || std::chrono::abs(sync.edge - latest_->time) > kContemporary)
+  if (!sync.blinking || sync.slipped) ResetPhase();
+  if (!sync.blinking || !latest_ ||
+      std::chrono::abs(sync.edge - latest_->time) > kMaxCountToFrameGap)
     return;
 
   const double lead = static_cast<uint8_t>(sync.count - latest_->frame) -
                       (sync.edge - latest_->time) / latest_->period;
-  if (stretch_.reports++ == 0) stretch_ = {sync.arrival, 1, lead};
-  if (Wrapped(lead - stretch_.lead) > 0) stretch_.lead = lead;
-  if (stretch_.reports < kMinCounts ||
-      sync.arrival - stretch_.start < (phase_ ? kCountStretch : kFirstCountStretch))
+  if (window_.reports++ == 0) window_ = {sync.arrival, 1, lead};
+  if (Wrapped(lead - window_.lead) > 0) window_.lead = lead;
+  if (window_.reports < kMinCounts ||
+      sync.arrival - window_.start < (phase_ ? kCountWindow : kFirstCountWindow))
     return;
-  stretch_.reports = 0;
+  window_.reports = 0;
   if (std::exchange(resuming_, false) && phase_) return;
-  Estimate(stretch_.lead, latest_->period);
+  Estimate(window_.lead, latest_->period);
 }
 
 void PhaseFinder::Estimate(double lead, Seconds period) {
   lead_ = lead;
   const double likeliest = lead + bias_.value_or(Seconds()) / period;
-  if (phase_ && std::abs(Wrapped(likeliest - *phase_)) < kOtherPhase) return;
-  Forget();
+  if (phase_ && std::abs(Wrapped(likeliest - *phase_)) < kMaxPhaseErrorFrames) return;
+  ResetPhase();
   phase_ = static_cast<uint8_t>(std::lround(Wrapped(likeliest)));
 }
 
@@ -56,20 +59,20 @@ void PhaseFinder::OnExposure(const FrameSync::Exposure& exposure, size_t dots) {
   if (exposure.period <= Seconds::zero()) return;
   latest_ = {exposure.frame, exposure.capture_time, exposure.period};
   const bool counted = sync_.edge != Time();
-  if (phase_ && counted && exposure.capture_time - sync_.edge > kContemporary) Forget();
+  if (phase_ && counted && exposure.capture_time - sync_.edge > kMaxCountToFrameGap) ResetPhase();
   if (!phase_ || confirmed_ || !sync_.probing) return;
   const std::optional<int> correction =
-      correlator_.Take(exposure.frame, exposure.reports, dots, *phase_, sync_);
+      correlator_.OnFrame(exposure.frame, exposure.reports, dots, *phase_, sync_);
   if (!correction) return;
   phase_ = static_cast<uint8_t>(*phase_ + *correction);
   bias_ = Wrapped(*phase_ - lead_) * exposure.period;
   confirmed_ = true;
 }
 
-void PhaseFinder::Forget() {
+void PhaseFinder::ResetPhase() {
   phase_.reset();
   confirmed_ = false;
-  stretch_.reports = 0;
+  window_.reports = 0;
   correlator_.Clear();
 }
 
@@ -90,7 +93,7 @@ void PhaseFinder::Resume(const PhaseLock& phase_lock) {
 }
 
 bool PhaseFinder::MayBeProbe(int64_t frame) const {
-  return phase_ && sync_.edge - probed_at_ < kProbeEcho && sync_.IsProbe(frame + *phase_);
+  return phase_ && sync_.edge - probed_at_ < kMaxProbeLag && sync_.IsProbe(frame + *phase_);
 }
 
 }  // namespace blinktrack

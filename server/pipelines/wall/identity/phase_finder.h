@@ -1,3 +1,5 @@
+// Finds the phase: what to add to a wall's frame number to get its laser controller's count. Their
+// timestamps give an estimate, which the controller's all-dark probe frames confirm or correct.
 #pragma once
 
 #include "server/pipelines/timing/frame_sync.h"
@@ -5,17 +7,15 @@
 
 namespace blinktrack {
 
-// In the order of the API's.
+// In the same order as the API's enum.
 enum class PhaseState : uint8_t { kConfigured, kUnknown, kEstimated, kConfirmed };
 
-// Finds what to add to a wall's frame number to get its laser controller's count. The times of the
-// two give an estimate, and the cameras confirm or correct it by seeing the controller's probes.
 class PhaseFinder {
  public:
-  // What only the probes can teach, and they stop once they have.
+  // The result of probing. Recordings save it, since probing stops once the phase is confirmed.
   struct PhaseLock {
-    Seconds bias{};            // How far the times mislead.
-    std::optional<int> phase;  // If it is confirmed now.
+    Seconds bias{};            // The error of the estimate from timestamps.
+    std::optional<int> phase;  // Set only while the phase is confirmed.
   };
 
   explicit PhaseFinder(int slots) : correlator_(slots) {}
@@ -24,42 +24,42 @@ class PhaseFinder {
   void OnExposure(const FrameSync::Exposure& exposure, size_t dots);
 
   PhaseState state() const;
-  // The phase to name pens by. An estimate will do only once a confirmation has shown how far the
-  // times mislead.
+  // The phase for identifying pens. An estimate is returned only once a confirmation has measured
+  // the timestamps' bias.
   std::optional<int> phase() const { return bias_ ? phase_ : std::nullopt; }
-  // Whether this frame may have been darkened, so that it says nothing of any pen.
+  // Whether this frame may be a probe, in which a missing dot is no evidence about any pen.
   bool MayBeProbe(int64_t frame) const;
 
   std::optional<PhaseLock> phase_lock() const;
-  // Before any count or exposure: goes on from what another finder has learnt.
+  // Continues from another finder's lock. Call before any count or exposure.
   void Resume(const PhaseLock& phase_lock);
 
  private:
-  struct Moment {
+  struct FrameTime {
     int64_t frame;
     Time time;
     Seconds period;
   };
 
-  // Reports can be late but never early, so the one that leads most in a stretch is the truest.
-  struct Stretch {
+  // Reports can be late but never early, so the largest lead in a window is the most accurate.
+  struct Window {
     Time start;
     int reports = 0;
     double lead = 0;
   };
 
-  void Forget();
+  void ResetPhase();
   void Estimate(double lead, Seconds period);
 
-  std::optional<Moment> latest_;
+  std::optional<FrameTime> latest_;
   SyncCount sync_;
   Time probed_at_;
-  Stretch stretch_;
-  double lead_ = 0;  // Of the count over the frame number, by the times alone.
+  Window window_;
+  double lead_ = 0;  // The count minus the frame number, from timestamps alone.
 
   std::optional<int> phase_;
   bool confirmed_ = false;
-  // The cameras' clocks are new then, and may date the first stretch's frames late.
+  // After Resume the first window is skipped, since new camera clocks may date its frames late.
   bool resuming_ = false;
   std::optional<Seconds> bias_;
   DarkFrameCorrelator correlator_;

@@ -1,3 +1,5 @@
+// The blink schedule: which pens are lit in which exposure. Pens count from 0 here, and from 1 in
+// the API.
 #pragma once
 
 #include <cstdint>
@@ -17,11 +19,11 @@ inline constexpr int kMaxPens = 64;
 constexpr bool Contains(PenSet pens, int pen) { return (pens >> pen & 1) != 0; }
 
 // By default, a stroke ends once its dot has been missing for this long. The first spans two missed
-// turns in ten slots at 120 Hz. The second spans two missed frames at 30 Hz, and parts quick taps.
+// turns in ten slots at 120 Hz. The second spans two missed frames at 30 Hz, yet separates quick
+// taps.
 inline constexpr Duration kBlinkingStrokeGap = std::chrono::milliseconds(255);
 inline constexpr Duration kSteadyStrokeGap = std::chrono::milliseconds(90);
 
-// Which pens are lit in which exposure. Pens count from 0 here, and from 1 in the API.
 class Schedule {
  public:
   // The slot starts again whenever an 8-bit counter would, as in a controller that keeps one.
@@ -34,14 +36,14 @@ class Schedule {
 
   // Eight slots. Up to eight pens are each dark in one, and up to 28 in two.
   static absl::StatusOr<Schedule> Coded(int pens, int phase);
-  // For pointers that do not blink, and so have no names of their own.
+  // For pointers that do not blink, and so have no fixed IDs.
   static Schedule Steady(int pens) { return {std::vector<std::string>(pens, "1"), 0}; }
-  // For pointers that do not blink, and are named by their colours.
+  // For pointers that do not blink, and are identified by their colours.
   static absl::StatusOr<Schedule> ByColour(const std::vector<std::string>& names);
 
   bool steady() const { return codes_[0] == "1"; }
   const std::vector<std::string>& codes() const { return codes_; }
-  // By pen, or empty unless they are named by colour.
+  // By pen, or empty unless pens are identified by colour.
   const std::vector<LaserColour>& colours() const { return colours_; }
   int pens() const { return static_cast<int>(codes_.size()); }
   int phase() const { return phase_; }

@@ -1,3 +1,5 @@
+// Tracks pens that do not blink, with a Kalman filter for each and greedy association of tracks
+// with dots. A new pen takes the lowest free ID, or the ID of its colour.
 #pragma once
 
 #include "server/pipelines/wall/identity/colour_posterior.h"
@@ -5,8 +7,6 @@
 
 namespace blinktrack {
 
-// Tracks pens that do not blink, by continuity: a Kalman filter for each, and the likeliest pairing
-// of tracks with dots. A new pen takes the lowest free ID, or the ID of its colour.
 class SteadyPenTracker : public PenTracker {
  public:
   // A stroke ends once its dot has been missing for `stroke_gap`.
@@ -20,21 +20,21 @@ class SteadyPenTracker : public PenTracker {
 
   struct Track {
     ConstantVelocityFilter motion;
-    Dot dot;  // The latest that was its alone.
+    Dot dot;  // The latest dot that was not shared.
     ColourPosterior colour;
     int pen = kNone;
     int sightings = 1;
     double unseen_s = 0;
-    // While it is inside another track's dot: for how long that dot has looked like a single one.
+    // Set while merged into another track's dot: how long that dot has had a single pen's area.
     std::optional<double> hidden_s;
 
     int dot_index = kNone;  // In this exposure.
   };
 
-  // What the tracks make of one of this exposure's dots.
-  struct Claim {
+  // The tracks associated with one of this exposure's dots.
+  struct DotAssignment {
     int owner = kNone;
-    int sharers = 0;  // Its owner, and the tracks that are hidden in it.
+    int sharers = 0;  // The owner, and the tracks that are hidden in the dot.
     Vec2 sharers_sum;
     double largest_area_px = 0;
   };
@@ -47,22 +47,22 @@ class SteadyPenTracker : public PenTracker {
 
   double Score(const Track& track, const Dot& dot) const;
   bool HasOtherColour(const Dot& dot, const Track& track) const;
-  void Give(int track, int dot);
-  void PairNearby(std::span<const Dot> dots);
+  void Assign(int track, int dot);
+  void AssociateNearby(std::span<const Dot> dots);
   void FindHidden(std::span<const Dot> dots);
-  void PairLeaps(std::span<const Dot> dots);
-  // Returns whether the track goes on.
+  void AssociateJumps(std::span<const Dot> dots);
+  // Returns whether the track survives.
   bool Update(int index, const Exposure& exposure);
   void AddNewTracks(std::span<const Dot> dots);
-  void Name(Track& track);
+  void AssignPenId(Track& track);
   void Report(const Track& track, const Exposure& exposure);
 
   const std::vector<LaserColour> colours_;
   const double stroke_gap_s_;
   std::vector<Track> tracks_;
 
-  // These last for one Step. They are members so that it allocates nothing.
-  std::vector<Claim> claims_;
+  // Scratch buffers, kept so that Step allocates nothing.
+  std::vector<DotAssignment> assignments_;
   std::vector<Pairing> pairings_;
 };
 

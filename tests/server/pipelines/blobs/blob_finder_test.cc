@@ -1,3 +1,4 @@
+// Tests threshold blob finding, against a flood fill and at its limits.
 #include "server/pipelines/blobs/blob_finder.h"
 
 #include <gmock/gmock.h>
@@ -44,7 +45,7 @@ TEST(BlobFinder, AgreesWithAFloodFillOnEveryTargetWidthAndStride) {
     const size_t offset = random() % 64;
     const int threshold = static_cast<int>(random() % 255);
     const size_t rarity = 2 + random() % 150;
-    Bytes memory(offset + size_t{7} * stride + width, 255);  // What lies between the rows is white.
+    Bytes memory(offset + size_t{7} * stride + width, 255);  // The padding between rows is white.
     for (int i = 0; i < 8 * width; ++i) {
       memory[offset + size_t{1} * (i / width) * stride + i % width] =
           random() % rarity == 0 ? random() : threshold;

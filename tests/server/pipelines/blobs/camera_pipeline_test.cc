@@ -1,3 +1,4 @@
+// Tests the blobs that a camera pipeline publishes for a frame of runs.
 #include "server/pipelines/blobs/camera_pipeline.h"
 
 #include <gmock/gmock.h>

@@ -1,3 +1,4 @@
+// Tests the dot detector's SIMD passes against scalar formulas, on every Highway target.
 #include "server/pipelines/blobs/cell_kernels.h"
 
 #include <gmock/gmock.h>

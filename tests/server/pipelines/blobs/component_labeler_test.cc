@@ -1,3 +1,4 @@
+// Tests connected-component labelling against a flood fill.
 #include "server/pipelines/blobs/component_labeler.h"
 
 #include <gmock/gmock.h>

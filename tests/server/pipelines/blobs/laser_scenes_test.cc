@@ -6,6 +6,7 @@
 #include <random>
 #include <set>
 
+#include "server/pipelines/blobs/dot_detector.h"
 #include "server/room/room.h"
 #include "tests/server/pipelines/sample_log.h"
 #include "tests/support/fixtures.h"
@@ -18,7 +19,7 @@ constexpr int kHeight = 240;
 
 class LaserScene : public testing::Test, public Room::Listener {
  protected:
-  using Place = std::optional<Vec2>;
+  using Position = std::optional<Vec2>;
 
   struct Tally {
     int lit = 0;
@@ -36,10 +37,10 @@ class LaserScene : public testing::Test, public Room::Listener {
 
   void Publish(const Sample& sample) override { log_.Publish(sample); }
 
-  static Place Looping(int frame) {
+  static Position Looping(int frame) {
     return Vec2{160 + 130 * std::sin(frame / 23.0), 120 + 95 * std::sin(frame / 17.0)};
   }
-  static Place Off(int /*frame*/) { return std::nullopt; }
+  static Position Off(int /*frame*/) { return std::nullopt; }
 
   void Fill(std::vector<float>& levels, const PixelBox& box, float level) {
     const PixelBox seen = box.Within(kWidth, kHeight);
@@ -71,11 +72,11 @@ class LaserScene : public testing::Test, public Room::Listener {
     tjFree(jpeg);
   }
 
-  Tally Play(int frames, const std::function<Place(int)>& path) {
+  Tally Play(int frames, const std::function<Position(int)>& path) {
     Tally tally;
     for (const int end = frame_ + frames; frame_ < end; ++frame_) {
       levels_ = surface_;
-      const Place dot = path(frame_);
+      const Position dot = path(frame_);
       if (dot) draw_dot_(*dot);
       disturb_();
       Bytes pixels(levels_.size());
@@ -101,11 +102,11 @@ class LaserScene : public testing::Test, public Room::Listener {
     return tally;
   }
 
-  void ExpectDark(int frames) {
+  void ExpectNoPointer(int frames) {
     EXPECT_EQ(Play(frames, Off).false_alarms, 0) << "before frame " << frame_;
   }
 
-  void ExpectOneStroke(int frames, const std::function<Place(int)>& path) {
+  void ExpectOneStroke(int frames, const std::function<Position(int)>& path) {
     const Tally tally = Play(frames, path);
     EXPECT_GE(tally.right, 0.95 * tally.lit) << "before frame " << frame_;
     EXPECT_EQ(tally.false_alarms, 0);
@@ -137,19 +138,19 @@ class LaserScene : public testing::Test, public Room::Listener {
 
 TEST_F(LaserScene, FindsADotThatPeaksAt100OnASurfaceThatReaches94) {
   draw_dot_ = [this](Vec2 dot) { Spot(dot, 1.6, 100 - surface_[static_cast<size_t>(dot.x)]); };
-  ExpectDark(15);
+  ExpectNoPointer(15);
   ExpectOneStroke(150, [](int frame) {
     return Vec2{225 + 85 * std::sin(frame / 15.0), 120 + 95 * std::sin(frame / 11.0)};
   });
-  ExpectDark(15);
+  ExpectNoPointer(15);
 }
 
 TEST_F(LaserScene, IgnoresBrighterWindowsThroughHeavyCompression) {
   LightWindows();
   quality_ = 40;
-  ExpectDark(40);
+  ExpectNoPointer(40);
   ExpectOneStroke(200, Looping);
-  ExpectDark(40);
+  ExpectNoPointer(40);
 }
 
 TEST_F(LaserScene, JoinsTheSpecklesOfOneDot) {
@@ -159,7 +160,7 @@ TEST_F(LaserScene, JoinsTheSpecklesOfOneDot) {
       Spot(dot + Vec2{std::cos(turn + angle), std::sin(turn + angle)} * 4.5, 0.8,
            70 + static_cast<double>(random_() % 30));
   };
-  ExpectDark(10);
+  ExpectNoPointer(10);
   ExpectOneStroke(100, Looping);
 }
 
@@ -167,7 +168,7 @@ TEST_F(LaserScene, FollowsAStreakThatLeaps40PixelsAndTurnsAtOnce) {
   draw_dot_ = [this](Vec2 dot) {
     for (int along = -15; along <= 15; ++along) Spot(dot + Vec2{1.0 * along, 0}, 1.2, 13);
   };
-  ExpectDark(10);
+  ExpectNoPointer(10);
   ExpectOneStroke(
       100, [](int frame) { return Vec2{40.0 + 40 * std::abs(frame % 12 - 6), 1.0 * frame}; });
 }
@@ -175,14 +176,14 @@ TEST_F(LaserScene, FollowsAStreakThatLeaps40PixelsAndTurnsAtOnce) {
 TEST_F(LaserScene, KeepsNoGhostOfSomethingDarkThatPassesSlowly) {
   LightWindows();
   disturb_ = [this] { Fill(levels_, {340 - frame_, 60, 440 - frame_, 239}, 15); };
-  ExpectDark(460);
+  ExpectNoPointer(460);
   ExpectOneStroke(100, Looping);
 }
 
 TEST_F(LaserScene, KeepsNoGhostOfSomethingDarkThatWasThereAtFirst) {
   LightWindows();
   disturb_ = [this] { Fill(levels_, {frame_ * 2 - 60, 30, frame_ * 2 + 60, 239}, 12); };
-  ExpectDark(220);
+  ExpectNoPointer(220);
   ExpectOneStroke(100, Looping);
 }
 
@@ -197,39 +198,39 @@ TEST_F(LaserScene, HoldsAStillPenForTenSecondsWhileTheLightDrifts) {
   disturb_ = [this] {
     for (float& level : levels_) level *= 1 + 0.3F * std::sin(static_cast<float>(frame_) / 150);
   };
-  ExpectDark(10);
+  ExpectNoPointer(10);
   ExpectOneStroke(320, [](int) { return Looping(9); });
-  ExpectDark(250);
+  ExpectNoPointer(250);
   ExpectOneStroke(50, Looping);
 }
 
-TEST_F(LaserScene, GetsOverTheLightsGoingOnAndOff) {
+TEST_F(LaserScene, AdaptsToTheLightsGoingOnAndOff) {
   for (const float lift : {0.0F, 60.0F, 0.0F, -30.0F}) {
     disturb_ = [this, lift] {
       for (float& level : levels_) level += lift;
     };
-    ExpectDark(75);
+    ExpectNoPointer(75);
     ExpectOneStroke(20, Looping);
   }
 }
 
 TEST_F(LaserScene, TakesANewLampIntoTheBackgroundWhenAsked) {
-  ExpectDark(5);
+  ExpectNoPointer(5);
   disturb_ = [this] { Spot({50, 50}, 2, 100); };
   EXPECT_EQ(Play(5, Off).false_alarms, 5);
   room_.device(0).Act("relearn_background");
-  ExpectDark(5);
+  ExpectNoPointer(5);
 }
 
 TEST_F(LaserScene, TakesAFaintMarkThatNeverMovesIntoTheBackgroundAfterTwoSeconds) {
   Fill(surface_, {0, 0, 60, 239}, 200);
-  ExpectDark(10);
+  ExpectNoPointer(10);
   disturb_ = [this] { Spot({200, 50}, 2, 100); };
   EXPECT_NEAR(Play(120, Off).false_alarms, 60, 2);
 }
 
 TEST_F(LaserScene, KeepsAStrokeThroughAFadeBesideANeighbour) {
-  ExpectDark(5);
+  ExpectNoPointer(5);
   Play(5, [](int) { return Vec2{100, 100}; });
   disturb_ = [this] { Spot({100, 122}, 1.6, 70); };
   Play(5, [](int) { return Vec2{100, 100}; });
@@ -262,7 +263,7 @@ TEST(DotDetector, FindsNothingInALargeNoisyPicture) {
   EXPECT_EQ(dots, 0);
 }
 
-TEST(DotDetector, GivesTheSameOnEveryTargetAtAnyWidthAndStride) {
+TEST(DotDetector, FindsTheSameDotsOnEverySimdTargetAtAnyWidthAndStride) {
   for (const int width : {1, 7, 61, 130}) {
     std::set<std::vector<double>> results;
     for (const auto target : hwy::SupportedAndGeneratedTargets()) {

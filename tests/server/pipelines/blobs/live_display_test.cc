@@ -30,9 +30,9 @@ class DisplayRig : public Room::Listener {
   using Pens = std::function<std::vector<Shot>(int frame)>;
 
   struct Score {
-    int owed = 0;
+    int expected = 0;
     int found = 0;
-    int ghosts = 0;
+    int false_positives = 0;
     std::vector<std::set<uint64_t>> strokes;  // By pen.
     std::vector<std::set<int>> ids;
   };
@@ -62,7 +62,7 @@ class DisplayRig : public Room::Listener {
     return canvas;
   }
 
-  // Films these frames at 30 Hz, as MJPEG.
+  // Renders these frames at 30 Hz, passes them through MJPEG to the room, and scores the pointers.
   Score Film(int frames, const Pens& pens) {
     Score score;
     for (const int end = frame_ + frames; frame_ < end; ++frame_) {
@@ -83,13 +83,13 @@ class DisplayRig : public Room::Listener {
   }
 
   void ExpectNoPointer(int frames) {
-    EXPECT_EQ(Film(frames, NoPen).ghosts, 0) << "before frame " << frame_;
+    EXPECT_EQ(Film(frames, NoPen).false_positives, 0) << "before frame " << frame_;
   }
 
   Score ExpectStrokes(int frames, const Pens& pens, double share = 0.97) {
     const Score score = Film(frames, pens);
-    EXPECT_GE(score.found, share * score.owed) << "before frame " << frame_;
-    EXPECT_EQ(score.ghosts, 0) << "before frame " << frame_;
+    EXPECT_GE(score.found, share * score.expected) << "before frame " << frame_;
+    EXPECT_EQ(score.false_positives, 0) << "before frame " << frame_;
     EXPECT_THAT(score.strokes, testing::Each(testing::SizeIs(1))) << "before frame " << frame_;
     return score;
   }
@@ -104,7 +104,7 @@ class DisplayRig : public Room::Listener {
 
  private:
   void Judge(const std::vector<Shot>& shots, const Image& image, Score& score) const {
-    score.owed += static_cast<int>(shots.size());
+    score.expected += static_cast<int>(shots.size());
     score.strokes.resize(std::max(score.strokes.size(), shots.size()));
     score.ids.resize(score.strokes.size());
     for (const Pointer& pointer : log_.pointers.back().pointers) {
@@ -115,7 +115,7 @@ class DisplayRig : public Room::Listener {
       };
       const auto nearest = std::ranges::min_element(shots, {}, miss);
       if (nearest == shots.end() || miss(*nearest) > 2.5 * tolerance_px_) {
-        ++score.ghosts;
+        ++score.false_positives;
       } else if (miss(*nearest) < tolerance_px_) {
         ++score.found;
         score.strokes[nearest - shots.begin()].insert(pointer.stroke);
@@ -180,7 +180,7 @@ TEST_P(LiveDisplay, SeesAPenOnADarkSlideAtOnceAfterAWhiteOne) {
     ExpectNoPointer(30);
     ExpectStrokes(10, Looping);
     ExpectNoPointer(15);
-    // This one is fainter than the white was.
+    // This pen is fainter than the white was.
     ExpectStrokes(10, [](int frame) {
       return std::vector{Shot{Loop(frame), Loop(frame), {LaserColour::kGreen, 0.5}}};
     });
@@ -229,14 +229,14 @@ TEST_P(LiveDisplay, FindsARedDotOnAWhiteThatIsNearlyClipped) {
   }
 }
 
-// Compression makes such a white ring up to clipping around every letter.
-TEST_P(LiveDisplay, FindsMostDotsAndNoGhostsAmongTextOnSuchAWhite) {
+// Compression makes a nearly clipped white ring up to clipping around every letter.
+TEST_P(LiveDisplay, FindsMostDotsAndNoFalseOnesAmongTextOnANearlyClippedWhite) {
   for (const double white : {238, 244}) {
     still_ = Slide(0, white);
     ExpectNoPointer(30);
     const Score score = Film(60, Looping);
-    EXPECT_GE(score.found, 0.8 * score.owed);
-    EXPECT_EQ(score.ghosts, 0);
+    EXPECT_GE(score.found, 0.8 * score.expected);
+    EXPECT_EQ(score.false_positives, 0);
     ExpectNoPointer(5);
   }
 }
@@ -351,7 +351,7 @@ class ColourDisplay : public testing::Test, public DisplayRig {
   ColourDisplay() : DisplayRig(true, "schedule = 'colour'\ncolours = ['blue', 'red', 'green']") {}
 };
 
-TEST_F(ColourDisplay, NamesEachPenByItsHaloOnLightDarkAndColouredSlides) {
+TEST_F(ColourDisplay, IdentifiesEachPenByItsHaloOnLightDarkAndColouredSlides) {
   for (int number = 0; number < 4; ++number) {
     still_ = Slide(number);
     ExpectNoPointer(20);
@@ -390,7 +390,7 @@ class GreyCameraOnAColourWall : public testing::Test, public DisplayRig {
   GreyCameraOnAColourWall() : DisplayRig(false, "schedule = 'colour'") {}
 };
 
-TEST_F(GreyCameraOnAColourWall, NamesNoPenAndSaysWhy) {
+TEST_F(GreyCameraOnAColourWall, IdentifiesNoPenAndSaysWhy) {
   ExpectNoPointer(10);
   EXPECT_EQ(Film(20, Looping).found, 0);
   EXPECT_THAT(room_.StatusOfWall(0).warning, testing::HasSubstr("no colour"));

@@ -1,3 +1,4 @@
+// Tests tilt compensation, tilt curves, the compass fit and the tilt pipeline.
 #include "server/pipelines/compass/heading.h"
 
 #include <gmock/gmock.h>
@@ -48,8 +49,8 @@ TEST(TiltCurve, JoinsItsPointsInAnyOrderAndDirection) {
   EXPECT_FALSE(TiltCurve::Through({{0, 5}, {10, 5}}).ok());
 }
 
-// A compass with symmetric soft iron and an offset.
-Vec2 WordsAt(double degrees, Vec2 noise = {}) {
+// The raw readings of a compass with symmetric soft iron and an offset.
+Vec2 RawAt(double degrees, Vec2 noise = {}) {
   const Vec2 field = Vec2{std::sin(degrees * kDegree), std::cos(degrees * kDegree)} + noise;
   return {30000 + 500 * field.x + 120 * field.y, -200 + 120 * field.x + 350 * field.y};
 }
@@ -60,14 +61,14 @@ TEST(CompassFit, IgnoresSpikesAndALongRestAndAddsNoRotation) {
     std::normal_distribution<double> noise(0, seed % 2 == 0 ? 0.005 : 0.03);
     std::vector<Vec2> turn(1500);
     for (int i = 0; i < 1500; ++i)
-      turn[i] = WordsAt(17 * seed + std::min(i, 360), {noise(random), noise(random)});
+      turn[i] = RawAt(17 * seed + std::min(i, 360), {noise(random), noise(random)});
     for (int i = 0; i < 60; ++i)
       turn[random() % turn.size()].x +=
           i == 0 ? 30000 : 300.0 + static_cast<double>(random() % 900);
     const absl::StatusOr<CompassFit> fit = FitWholeTurn(turn);
     ASSERT_TRUE(fit.ok()) << seed << fit.status();
     for (int degrees = -135; degrees < 180; degrees += 45) {
-      const Vec2 field = fit->compass.Corrected(WordsAt(degrees));
+      const Vec2 field = fit->compass.Corrected(RawAt(degrees));
       EXPECT_NEAR(std::atan2(field.x, field.y) / kDegree, degrees, 0.8) << seed;
     }
   }
@@ -79,20 +80,20 @@ TEST(CompassFit, RefusesPartOfATurnAStillHelmetAndATumble) {
   for (const double degrees : {0, 30, 90, 180, 250}) {
     std::vector<Vec2> turn(300);
     for (size_t i = 0; i < turn.size(); ++i)
-      turn[i] = WordsAt(degrees * static_cast<double>(i) / 300, {noise(random), noise(random)});
+      turn[i] = RawAt(degrees * static_cast<double>(i) / 300, {noise(random), noise(random)});
     EXPECT_THAT(MessageOf(FitWholeTurn(turn).status()), testing::HasSubstr("all the way round"))
         << degrees;
   }
   std::vector<Vec2> tumble(300);
   for (Vec2& reading : tumble)
-    reading = WordsAt(static_cast<double>(random() % 360), Vec2{noise(random), noise(random)} * 60);
+    reading = RawAt(static_cast<double>(random() % 360), Vec2{noise(random), noise(random)} * 60);
   EXPECT_FALSE(FitWholeTurn(tumble).ok());
   EXPECT_FALSE(FitWholeTurn(std::vector<Vec2>(50, {7, 7})).ok());
 }
 
-class TiltTracker : public testing::Test {
+class TiltPipelineTest : public testing::Test {
  protected:
-  TiltTracker() {
+  TiltPipelineTest() {
     pipeline_->Configure(SettingsTable{TiltSettings()}.Defaults());
     for (const char* axis : {"pitch", "roll", "puck_pitch", "puck_roll"})
       calibration_.tilt_curves[axis] = TiltCurve::Through({{0, 0}, {1, 1}}).value();
@@ -113,7 +114,7 @@ class TiltTracker : public testing::Test {
       MakeTiltPipeline("vfx1", std::vector<std::string>{"puck"}, log_);
 };
 
-TEST_F(TiltTracker, GivesYawToTheLeftAndRollWithTheRightSideUp) {
+TEST_F(TiltPipelineTest, GivesYawToTheLeftAndRollWithTheRightSideUp) {
   const Pose pose = Report(kFields[3]);
   EXPECT_TRUE(pose.orientation_valid);
   EXPECT_THAT((std::array{pose.yaw_degrees, pose.pitch_degrees, pose.roll_degrees}),
@@ -128,7 +129,7 @@ TEST_F(TiltTracker, GivesYawToTheLeftAndRollWithTheRightSideUp) {
   EXPECT_NEAR(puck.yaw_degrees, 0, 1e-9);
 }
 
-TEST_F(TiltTracker, FlagsADisturbedFieldWhileItLasts) {
+TEST_F(TiltPipelineTest, FlagsADisturbedFieldWhileItLasts) {
   EXPECT_FALSE(Report(kFields[0]).field_disturbed);
   for (int i = 0; i < 120; ++i) Report(kFields[0], 1.4);
   EXPECT_TRUE(log_.poses.back().field_disturbed);
@@ -138,7 +139,7 @@ TEST_F(TiltTracker, FlagsADisturbedFieldWhileItLasts) {
   EXPECT_EQ(pipeline_->warning(), "");
 }
 
-TEST_F(TiltTracker, SaysWhatItLacks) {
+TEST_F(TiltPipelineTest, WarnsOfAMissingCalibration) {
   calibration_.dip_degrees.reset();
   pipeline_->Calibrate(calibration_);
   EXPECT_FALSE(Report(kFields[1]).orientation_valid);

@@ -17,9 +17,9 @@ namespace {
 class Headset : public testing::Test {
  protected:
   struct Score {
-    int lights = 0;  // That are LEDs.
-    int named = 0;
-    int misnamed = 0;
+    int lights = 0;  // Blobs that are really LEDs.
+    int identified = 0;
+    int misidentified = 0;
     int untracked = 0;
     double worst_mm = 0;
     double worst_degrees = 0;
@@ -33,8 +33,8 @@ class Headset : public testing::Test {
     return *rig_;
   }
 
-  // How far from a light the LED with this ID really is.
-  double MissPx(const Led& light, int id, Time time) const {
+  // The distance from a blob to the true projection of the LED with this ID.
+  double ErrorPx(const Led& light, int id, Time time) const {
     const LedModel::Led& led = dk2::EmulatedLeds().leds.at(id);
     const auto [point, facing] = head_.SightingAt(time, led.position, led.normal);
     const auto [x, y] =
@@ -45,13 +45,13 @@ class Headset : public testing::Test {
   void ScoreFrame(const LedFrame& frame, Score& score) const {
     std::set<int> ids;
     for (const Led& light : frame.leds) {
-      const auto is = [&](int id) { return MissPx(light, id, frame.header.capture_time) < 1; };
-      if (light.id && (MissPx(light, *light.id, frame.header.capture_time) > 8 ||
+      const auto is = [&](int id) { return ErrorPx(light, id, frame.header.capture_time) < 1; };
+      if (light.id && (ErrorPx(light, *light.id, frame.header.capture_time) > 8 ||
                        !ids.insert(*light.id).second))
-        ++score.misnamed;
+        ++score.misidentified;
       if (light.id ? is(*light.id) : std::ranges::any_of(std::views::iota(0, 40), is))
         ++score.lights;
-      if (light.id && is(*light.id)) ++score.named;
+      if (light.id && is(*light.id)) ++score.identified;
     }
   }
 
@@ -79,12 +79,12 @@ class Headset : public testing::Test {
     return score;
   }
 
-  // The accelerometer's bias tilts the space by about 0.15°, which is 3 mm at the head.
+  // The accelerometer's bias tilts the world frame by about 0.15°, which is 3 mm at the head.
   void ExpectTracking(double from_s, double to_s) {
     const Score score = ScoreOf(from_s, to_s);
     EXPECT_GT(score.lights, 100);
-    EXPECT_GE(score.named, 0.98 * score.lights);
-    EXPECT_EQ(score.misnamed, 0);
+    EXPECT_GE(score.identified, 0.98 * score.lights);
+    EXPECT_EQ(score.misidentified, 0);
     EXPECT_EQ(score.untracked, 0);
     EXPECT_LT(score.worst_mm, 7 * head_.distance_m);
     EXPECT_LT(score.worst_degrees, 0.6);
@@ -99,7 +99,7 @@ class Headset : public testing::Test {
 TEST_F(Headset, TracksAHeadThatMovesFromTheStartThroughTheWrapOfEveryCounter) {
   Start();
   ExpectTracking(1, 3.5);
-  EXPECT_EQ(ScoreOf(0, 1).misnamed, 0);
+  EXPECT_EQ(ScoreOf(0, 1).misidentified, 0);
   EXPECT_EQ(chain_->warning(), "");
 }
 
@@ -116,7 +116,7 @@ TEST_F(Headset, TracksAQuickHead) {
   ExpectTracking(1.5, 2.5);
 }
 
-TEST_F(Headset, NamesLedsOfAFewPixels) {
+TEST_F(Headset, IdentifiesLedsOfAFewPixels) {
   head_.distance_m = 2.4;
   Start("threshold = 140");
   ExpectTracking(1.5, 2.5);
@@ -128,19 +128,19 @@ TEST_F(Headset, LosesNothingToDroppedFramesAndReports) {
   Start().on_picture = [&](double, Bytes&) { return random() % 5 >= 2; };
   rig_->on_report = [&](double, Bytes&) { return random() % 10 > 0; };
   const Score score = ScoreOf(1.2, 2.5);
-  EXPECT_GE(score.named, 0.98 * score.lights);
-  EXPECT_GT(score.named, 500);
-  EXPECT_EQ(ScoreOf(0, 2.5).misnamed, 0);
+  EXPECT_GE(score.identified, 0.98 * score.lights);
+  EXPECT_GT(score.identified, 500);
+  EXPECT_EQ(ScoreOf(0, 2.5).misidentified, 0);
   EXPECT_LT(score.worst_mm, 10);
 }
 
-TEST_F(Headset, VotesDownAPhaseThatIsWrongFromTheStartAndSlipsLater) {
+TEST_F(Headset, CorrectsAPhaseThatIsWrongFromTheStartAndSlipsLater) {
   Start().on_report = [](double seconds, Bytes& report) {
     report[57] = (report[57] + (seconds < 1.5 ? 3 : 4)) % 10;
     return true;
   };
   ExpectTracking(1, 2.5);
-  EXPECT_EQ(ScoreOf(0, 1).misnamed, 0);
+  EXPECT_EQ(ScoreOf(0, 1).misidentified, 0);
 }
 
 TEST_F(Headset, CorrectsOneWrongBitInEveryCode) {
@@ -154,7 +154,7 @@ TEST_F(Headset, CorrectsOneWrongBitInEveryCode) {
   ExpectTracking(1.2, 2);
 }
 
-TEST_F(Headset, GoesOnTurningOutOfViewAndIsFoundAgainAtOnce) {
+TEST_F(Headset, TracksOrientationOutOfViewAndReacquiresAtOnce) {
   Start().on_picture = [](double seconds, Bytes& picture) {
     if (seconds > 1.5 && seconds < 3) std::ranges::fill(picture, 0);
     return true;
@@ -169,7 +169,7 @@ TEST_F(Headset, GoesOnTurningOutOfViewAndIsFoundAgainAtOnce) {
   ExpectTracking(3.3, 3.8);
 }
 
-TEST_F(Headset, FindsTheHeadAfreshAfterTheHostHasStalled) {
+TEST_F(Headset, ReacquiresTheHeadAfterTheHostHasStalled) {
   head_.liveliness = 2.5;
   Start();
   double now_s = 1.5;
@@ -177,20 +177,20 @@ TEST_F(Headset, FindsTheHeadAfreshAfterTheHostHasStalled) {
     rig_->RunUntil(now_s);
     rig_->Stall(stall);
     const double resumed_s = now_s + ToSeconds(stall);
-    EXPECT_EQ(ScoreOf(now_s, resumed_s + 0.2).misnamed, 0);
+    EXPECT_EQ(ScoreOf(now_s, resumed_s + 0.2).misidentified, 0);
     const Score found = ScoreOf(resumed_s + 0.2, resumed_s + 0.6);
-    EXPECT_EQ(found.untracked + found.misnamed, 0);
+    EXPECT_EQ(found.untracked + found.misidentified, 0);
     EXPECT_LT(found.worst_mm, 15);
     EXPECT_LT(found.worst_degrees, 1);
     now_s = resumed_s + 0.6;
   }
 }
 
-TEST_F(Headset, ExpectsNothingOfAFrameThatIsFarAheadOfTheImu) {
+TEST_F(Headset, UsesNoPredictionForAFrameFarAheadOfTheImu) {
   Start().RunUntil(1.5);
   rig_->frames_first = true;
   rig_->Stall(900ms);
-  EXPECT_EQ(ScoreOf(1.5, 2.7).misnamed, 0);
+  EXPECT_EQ(ScoreOf(1.5, 2.7).misidentified, 0);
   ExpectTracking(2.7, 3);
 }
 

@@ -1,3 +1,4 @@
+// Tests PnP and undistortion on exact projections of the DK2's LEDs.
 #include "server/pipelines/geometry/pnp.h"
 
 #include <gmock/gmock.h>
@@ -45,7 +46,7 @@ TEST(Pnp, RefusesAMirroredPicture) {
   }
 }
 
-TEST(Pnp, UndoesTheLensesDistortion) {
+TEST(Pnp, UndistortsAPixel) {
   // On the x axis at 0.5: 0.5 × (1 - 0.4 × 0.25 + 0.16 × 0.0625) = 0.455.
   const Lens lens = {.fx = 600, .fy = 600, .cx = 376, .cy = 240, .k1 = -0.4, .k2 = 0.16};
   const Vector2d ray = RayOf(lens, 376 + 600 * 0.455, 240).value_or(Vector2d::Zero());

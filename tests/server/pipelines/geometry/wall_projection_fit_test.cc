@@ -1,3 +1,4 @@
+// Tests the wall projection's fit on points from a simulated camera.
 #include "server/pipelines/geometry/wall_projection_fit.h"
 
 #include <gmock/gmock.h>
@@ -32,7 +33,7 @@ std::vector<CalibrationPoint> GridOf(int side, double roll = 0, bool mirrored = 
   return points;
 }
 
-double WorstMissPx(const WallProjection& view, double roll = 0, bool mirrored = false) {
+double WorstErrorPx(const WallProjection& view, double roll = 0, bool mirrored = false) {
   double worst = 0;
   for (const auto& [noisy, wall] : GridOf(12)) {
     const Vec2 found = view.WallOf(Photograph(wall, roll, mirrored)).value_or(Vec2{9, 9});
@@ -46,14 +47,14 @@ TEST(WallProjectionFit, FindsTheWallThroughALensHoweverItIsTurnedOrMirrored) {
     for (const double roll : {0.0, 0.5, 1.57, 3.14}) {
       const absl::StatusOr<WallProjectionFit> fit = FitWallProjection(GridOf(5, roll, mirrored));
       ASSERT_TRUE(fit.ok()) << fit.status();
-      EXPECT_LT(WorstMissPx(fit->view, roll, mirrored), 0.5);
+      EXPECT_LT(WorstErrorPx(fit->view, roll, mirrored), 0.5);
       EXPECT_NEAR(fit->error_px, 0.12, 0.06);
       EXPECT_THAT(fit->slipped, testing::IsEmpty());
     }
   }
 }
 
-TEST(WallProjectionFit, SetsAsideWhicheverPointSlipped) {
+TEST(WallProjectionFit, RejectsAnyOneOutlier) {
   for (const Vec2 slip : {Vec2{4, -3}, Vec2{-90, 120}}) {
     for (size_t index = 0; index < 16; ++index) {
       std::vector<CalibrationPoint> points = GridOf(4);
@@ -62,7 +63,7 @@ TEST(WallProjectionFit, SetsAsideWhicheverPointSlipped) {
       ASSERT_TRUE(fit.ok()) << fit.status();
       ASSERT_EQ(fit->slipped.size(), 1) << index;
       EXPECT_EQ(fit->slipped[0].pixel.x, points[index].pixel.x);
-      EXPECT_LT(WorstMissPx(fit->view), 1) << index;
+      EXPECT_LT(WorstErrorPx(fit->view), 1) << index;
     }
   }
 }

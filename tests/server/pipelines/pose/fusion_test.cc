@@ -1,3 +1,4 @@
+// Tests the orientation that Fusion estimates from an IMU alone.
 #include "server/pipelines/pose/fusion.h"
 
 #include <gmock/gmock.h>
@@ -44,7 +45,7 @@ TEST_F(ImuAlone, DoesNotTakeASlowTurnForABias) {
   Turn(Vector3d::Zero(), 4);
   const Quaterniond before = estimate();
   Turn({0, 2 * kDegree, 0}, 8);
-  EXPECT_NEAR(TurnOf(estimate() * before.conjugate()).y() / kDegree, 16, 0.5);
+  EXPECT_NEAR(RotationVectorOf(estimate() * before.conjugate()).y() / kDegree, 16, 0.5);
 }
 
 TEST_F(ImuAlone, FindsUpWhileItTumblesFromAnUpsideDownStart) {

@@ -1,3 +1,4 @@
+// Tests Euler angles, prediction, recentring and smoothing.
 #include "server/pipelines/pose/pose_filters.h"
 
 #include <gmock/gmock.h>
@@ -39,7 +40,7 @@ TEST(Poses, ArePredictedAtTheirVelocities) {
   EXPECT_THAT(later.position, IsNear({0.05, 0, -0.1}));
 }
 
-TEST(Poses, AreRecentredInPlaceAndHeadingButNotInTilt) {
+TEST(Poses, AreRecentredInPositionAndHeadingButNotInTilt) {
   Recentring recentring;
   const auto seen = [&](const Vec3& position) {
     Pose pose = PoseOf(90, 15, -5);
@@ -49,7 +50,7 @@ TEST(Poses, AreRecentredInPlaceAndHeadingButNotInTilt) {
   };
   recentring.Request();
   EXPECT_THAT(AnglesOf(seen({1, 2, 3})), IsNear({0, 15, -5}));
-  EXPECT_THAT(seen({0, 2, 3}).position, IsNear({0, 0, -1}));  // A step the way that it faced.
+  EXPECT_THAT(seen({0, 2, 3}).position, IsNear({0, 0, -1}));  // A step forwards.
   recentring.Reset();
   EXPECT_THAT(seen({0, 2, 3}).position, IsNear({0, 2, 3}));
 }

@@ -1,3 +1,4 @@
+// Tests counter unwrapping and capture times through jitter, stalls and replugs.
 #include "server/pipelines/timing/frame_clock.h"
 
 #include <gmock/gmock.h>
@@ -14,19 +15,19 @@ class FrameClockTest : public testing::Test {
  protected:
   FrameClock::Exposure Arrive(int64_t n, double late_s = 0, bool restarted = false) {
     arrival_ = std::max(arrival_, Exposed(n) + 9ms + FromSeconds(late_s));
-    return clock_.Place({.arrival = arrival_,
-                         .counter = static_cast<uint8_t>(n + counter_offset_),
-                         .period = Seconds(1 / 120.0),
-                         .latency = 9ms,
-                         .restarted = restarted});
+    return clock_.OnFrame({.arrival = arrival_,
+                           .counter = static_cast<uint8_t>(n + counter_offset_),
+                           .period = Seconds(1 / 120.0),
+                           .latency = 9ms,
+                           .restarted = restarted});
   }
 
   void Run(int64_t from, int64_t to) {
     for (int64_t n = from; n < to; ++n) Arrive(n);
   }
 
-  // The host stalls until `late_s` after exposure n was due. Of those before it, a FIFO has kept
-  // the last few, and each takes a moment to read. Returns how many were counted wrongly.
+  // The host stalls until `late_s` after exposure n was due. A FIFO has kept the `kept` frames
+  // before n, and each takes a moment to read. Returns how many were counted wrongly.
   int ResumeAt(int64_t n, double late_s, int kept) {
     int wrong = 0;
     for (int i = 0; i <= kept; ++i) {
@@ -86,7 +87,7 @@ TEST_F(FrameClockTest, DatesABacklogByTheCounter) {
   EXPECT_EQ(Arrive(560).count, 560);
 }
 
-TEST_F(FrameClockTest, TakesNoStallForAReplugIfItIsToldOfRestarts) {
+TEST_F(FrameClockTest, DoesNotMistakeAStallForAReplugIfRestartsAreReported) {
   Arrive(0, 0, /*restarted=*/true);
   std::mt19937 random(1);
   for (int64_t n = 1; n < 100'000;) {
@@ -145,7 +146,7 @@ TEST_F(FrameClockTest, FollowsACounterThatPausedForASetting) {
   EXPECT_EQ(Arrive(260).count, 260);
 }
 
-TEST_F(FrameClockTest, LearnsARateThatItWasNotTold) {
+TEST_F(FrameClockTest, EstimatesARateThatDiffersFromTheNominalOne) {
   rate_hz_ = 60;
   Run(0, 300);
   EXPECT_EQ(Arrive(300).count, 300);

@@ -1,3 +1,4 @@
+// Tests a wall with the coded schedule, in which each pen is dark in one or two slots of eight.
 #include <gmock/gmock.h>
 
 #include <random>
@@ -24,12 +25,12 @@ TEST(CodedWall, MeasuresEightPensAt105HzAnd28At90) {
       const auto observed =
           std::ranges::count_if(rig.Reports(id), [](auto& each) { return each.second.observed; });
       EXPECT_THAT(observed, testing::AllOf(testing::Le(10 * hertz), testing::Gt(9 * hertz))) << id;
-      EXPECT_LT(rig.WorstObservedMiss(id), 4) << "pen " << id << " of " << pens;
+      EXPECT_LT(rig.WorstObservedErrorPx(id), 4) << "pen " << id << " of " << pens;
     }
   }
 }
 
-TEST(CodedWall, NamesANewStrokeWithin150Ms) {
+TEST(CodedWall, IdentifiesANewStrokeWithin150Ms) {
   for (const int pens : {8, 28}) {
     for (int pen = 0; pen < pens; ++pen) {
       for (int start = 10; start < 18; ++start) {
@@ -42,7 +43,7 @@ TEST(CodedWall, NamesANewStrokeWithin150Ms) {
   }
 }
 
-TEST(CodedWall, TakesALostPacketForNoDarkSlot) {
+TEST(CodedWall, DoesNotMistakeALostPacketForADarkSlot) {
   WallRig rig(*Schedule::Coded(8, 0));
   rig.pens[0] = Weaving(0);
   rig.glares = {Straight({30, 30})};
@@ -52,7 +53,7 @@ TEST(CodedWall, TakesALostPacketForNoDarkSlot) {
   EXPECT_EQ(rig.StrokesOf(1).size(), 1);
 }
 
-TEST(CodedWall, RenamesNoPenForMissedDots) {
+TEST(CodedWall, KeepsAPensIdThroughMissedDots) {
   for (unsigned seed = 0; seed < 10; ++seed) {
     WallRig rig(*Schedule::Coded(8, 0));
     std::mt19937 random(seed);
@@ -79,8 +80,8 @@ TEST(CodedWall, GivesPensThatMeetTheirOwnIdsWhetherTheyCrossOrTurnBack) {
       }
       rig.Play(0, 200);
       for (const int id : {2, 4}) {
-        EXPECT_LT(rig.WorstObservedMiss(id), 12) << cross << " at " << meet;
-        EXPECT_LT(rig.Miss(199, rig.Reports(id).back().second), 1) << cross << " at " << meet;
+        EXPECT_LT(rig.WorstObservedErrorPx(id), 12) << cross << " at " << meet;
+        EXPECT_LT(rig.ErrorPx(199, rig.Reports(id).back().second), 1) << cross << " at " << meet;
       }
     }
   }

@@ -1,3 +1,4 @@
+// Tests frame grouping and stitching on a wall with three cameras.
 #include <gmock/gmock.h>
 
 #include "tests/server/pipelines/wall/wall_rig.h"
@@ -22,13 +23,13 @@ class ManyCameras : public testing::Test {
   WallRig rig_{*Schedule::Coded(8, 0), 3};
 };
 
-TEST_F(ManyCameras, AreAlignedWhateverTheirCountersAndGoOutWithTheLast) {
+TEST_F(ManyCameras, AreGroupedWhateverTheirCountersAndPublishedWithTheLastFrame) {
   rig_.cameras[2].lateness = 1ms;
   rig_.Play(5, 600);
   ASSERT_EQ(rig_.log.pointers.size(), 595);
   for (int id = 1; id <= 3; ++id) {
     EXPECT_GT(rig_.Reports(id).size(), 570);
-    EXPECT_LT(rig_.WorstObservedMiss(id), 1e-6);
+    EXPECT_LT(rig_.WorstObservedErrorPx(id), 1e-6);
   }
   EXPECT_EQ(WaitOf(300), 1ms);
 }
@@ -59,7 +60,7 @@ TEST_F(ManyCameras, GoOnWithoutOneThatIsAlwaysLate) {
   EXPECT_EQ(rig_.wall.warning(), "");
 }
 
-TEST_F(ManyCameras, NameNoPenWronglyWhileOrAfterAnyHasAnotherRate) {
+TEST_F(ManyCameras, MisidentifyNoPenWhileOrAfterAnyHasAnotherRate) {
   for (int pen = 0; pen < 3; ++pen) rig_.pens[pen] = Straight({100.0 + 300 * pen, 20}, {0.05, 0.1});
   for (int64_t start = 0; WallRig::Camera & camera : rig_.cameras) {
     rig_.Play(start, start + 200);
@@ -87,10 +88,10 @@ TEST_F(ManyCameras, KeepTheWallsCountWhenAnyIsReplugged) {
     EXPECT_EQ(rig_.log.pointers.back().frame, start - 1);
     EXPECT_EQ(rig_.log.pointers.back().pointers.size(), 3);
   }
-  for (int id = 1; id <= 3; ++id) EXPECT_LT(rig_.WorstObservedMiss(id), 1e-6);
+  for (int id = 1; id <= 3; ++id) EXPECT_LT(rig_.WorstObservedErrorPx(id), 1e-6);
 }
 
-TEST_F(ManyCameras, TakeOnesLostPacketsForNoDarkSlots) {
+TEST_F(ManyCameras, DoNotMistakeOneCamerasLostPacketsForDarkSlots) {
   rig_.glares = {Straight({500, 250})};
   rig_.cameras[1].sends = [](int64_t frame) { return frame % 8 != 6; };
   rig_.Play(0, 400);
@@ -107,12 +108,12 @@ TEST_F(ManyCameras, PassAPenOverTheSeamInOneStrokeWithoutAJump) {
   for (size_t i = 1; i < reports.size(); ++i) {
     const auto& [frame, pointer] = reports[i];
     EXPECT_NEAR(pointer.y * 290, reports[i - 1].second.y * 290, 0.25) << frame;
-    // A dot that is cut off would pull it by up to its radius.
+    // A dot cut off by the picture's edge would bias the position by up to its radius.
     EXPECT_NEAR(pointer.x * rig_.width(), 200 + frame, 0.05) << frame;
   }
 }
 
-TEST_F(ManyCameras, SayWhyNoPenIsNamedUntilTheFirstReports) {
+TEST_F(ManyCameras, WarnUntilTheFirstCameraReports) {
   rig_.cameras[0].sends = [](int64_t frame) { return frame >= 200; };
   rig_.Play(0, 200);
   EXPECT_THAT(rig_.wall.warning(), testing::HasSubstr("until its first camera, 0, has reported"));

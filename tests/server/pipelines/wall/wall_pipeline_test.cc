@@ -1,3 +1,4 @@
+// Tests a one-camera wall whose pens are lit in turn.
 #include <gmock/gmock.h>
 
 #include <cmath>
@@ -10,7 +11,7 @@ namespace {
 
 WallRig SixPenWall() { return WallRig(*Schedule::RoundRobin(6, 10, 0)); }
 
-TEST(Wall, NamesSixPensByTheirSlotsAcrossCounterWraps) {
+TEST(Wall, IdentifiesSixPensByTheirSlotsAcrossCounterWraps) {
   WallRig rig = SixPenWall();
   for (int pen = 0; pen < 6; ++pen) rig.pens[pen] = Circling(pen);
   rig.Play(200, 1200);
@@ -20,12 +21,12 @@ TEST(Wall, NamesSixPensByTheirSlotsAcrossCounterWraps) {
     EXPECT_EQ(rig.StrokesOf(id).size(), 1);
     for (const auto& [frame, pointer] : rig.Reports(id)) {
       ASSERT_EQ(pointer.observed, frame % 256 % 10 == id) << "pen " << id << " in " << frame;
-      ASSERT_LT(rig.Miss(frame, pointer), pointer.observed ? 1e-6 : 40);
+      ASSERT_LT(rig.ErrorPx(frame, pointer), pointer.observed ? 1e-6 : 40);
     }
   }
 }
 
-TEST(Wall, NamesPensThatComeOnSideBySide) {
+TEST(Wall, IdentifiesPensThatComeOnSideBySide) {
   for (const double apart_px : {4, 7, 12, 20, 30}) {
     for (const double speed : {0.0, 1.0}) {
       WallRig rig = SixPenWall();
@@ -42,7 +43,7 @@ TEST(Wall, NamesPensThatComeOnSideBySide) {
   }
 }
 
-TEST(Wall, GivesNoNameToAnOrdinaryPointerThatDoesNotBlink) {
+TEST(Wall, GivesNoIdToAnOrdinaryPointerThatDoesNotBlink) {
   for (int start = 0; start < 10; ++start) {
     WallRig rig = SixPenWall();
     rig.glares = {Circling(start % 6)};
@@ -57,7 +58,7 @@ TEST(Wall, PredictsAPenThroughItsDarkSlots) {
   rig.Play(0, 200);
   for (const auto& [frame, pointer] : rig.Reports(3)) {
     if (frame < 60) continue;
-    EXPECT_LT(rig.Miss(frame, pointer), 0.2);
+    EXPECT_LT(rig.ErrorPx(frame, pointer), 0.2);
     EXPECT_NEAR(pointer.velocity_x, 1.5 * 120 / 355, 0.01);
     EXPECT_NEAR(pointer.velocity_y, -1.0 * 120 / 290, 0.01);
   }
@@ -131,7 +132,7 @@ TEST(Wall, FollowsAPenAcrossABrighterReflection) {
   EXPECT_EQ(rig.StrokesOf(1).size(), 1);
   for (const auto& [frame, pointer] : rig.Reports(1)) {
     if (frame > 40) {
-      EXPECT_LT(rig.Miss(frame, pointer), 3) << frame;
+      EXPECT_LT(rig.ErrorPx(frame, pointer), 3) << frame;
     }
   }
 }
@@ -148,9 +149,9 @@ TEST(Wall, KeepsTheIdsOfPensThatAllLeaveAndComeBackInEachOthersPlaces) {
     rig.Play(0, 160 + away);
     ASSERT_EQ(rig.log.pointers.back().pointers.size(), 6) << away;
     for (int id = 1; id <= 6; ++id) {
-      EXPECT_LT(rig.Miss(159 + away, rig.Reports(id).back().second), 3) << away;
+      EXPECT_LT(rig.ErrorPx(159 + away, rig.Reports(id).back().second), 3) << away;
       for (const auto& [frame, pointer] : rig.Reports(id)) {
-        ASSERT_TRUE(!pointer.observed || rig.Miss(frame, pointer) < 1e-6);
+        ASSERT_TRUE(!pointer.observed || rig.ErrorPx(frame, pointer) < 1e-6);
       }
     }
   }

@@ -1,3 +1,5 @@
+// A wall pipeline fed by a row of simulated 355 by 290 cameras at 120 Hz. Positions are in the
+// first camera's pixels, and each further camera looks 300 pixels to the right of the last.
 #pragma once
 
 #include <algorithm>
@@ -12,8 +14,6 @@
 
 namespace blinktrack::test {
 
-// A wall pipeline before a row of 355 by 290 cameras at 120 Hz. Places are in the first one's
-// pixels, and each further one looks 300 pixels to the right of the last.
 class WallRig {
  public:
   // Where a light is in a frame, or nothing while it is off.
@@ -81,16 +81,16 @@ class WallRig {
   }
 
   // How far a report is from its own pen, in pixels.
-  double Miss(int64_t frame, const Pointer& pointer) const {
+  double ErrorPx(int64_t frame, const Pointer& pointer) const {
     const std::optional<Vec2> truth = pens.at(pointer.id - 1)(frame);
     return truth ? std::hypot(pointer.x * width() - truth->x, pointer.y * 290 - truth->y)
                  : HUGE_VAL;
   }
 
-  double WorstObservedMiss(int id) const {
+  double WorstObservedErrorPx(int id) const {
     double worst = 0;
     for (const auto& [frame, pointer] : Reports(id)) {
-      if (pointer.observed) worst = std::max(worst, Miss(frame, pointer));
+      if (pointer.observed) worst = std::max(worst, ErrorPx(frame, pointer));
     }
     return worst;
   }
@@ -119,7 +119,7 @@ class WallRig {
     blobs.push_back({place->x, place->y, area});
   }
 
-  // A dot at a picture's edge shows the middle of what is left of it.
+  // A dot that the picture's edge cuts off is reported at the centre of its visible part.
   void Send(size_t index, int64_t frame, const std::vector<Blob>& lights) {
     const Camera& camera = cameras[index];
     std::vector<Blob> blobs;
@@ -148,7 +148,7 @@ class WallRig {
  public:
   std::vector<Camera> cameras;
   std::vector<Path> pens;
-  std::vector<Path> glares;  // These do not blink a code.
+  std::vector<Path> glares;  // Lights that do not blink a code.
   SampleLog log;
   WallPipeline wall;
 };

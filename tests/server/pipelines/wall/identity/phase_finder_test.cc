@@ -51,9 +51,9 @@ class SyncedWall : public Room::Listener {
   void Publish(const Sample& sample) override {
     const auto* frame = std::get_if<PointerFrame>(&sample);
     if (frame == nullptr) return;
-    named = frame->pointers.size();
+    identified = frame->pointers.size();
     for (const Pointer& pointer : frame->pointers)
-      misnamed += std::abs(355 * pointer.x - (40 * pointer.id - 20)) > 5 ? 1 : 0;
+      misidentified += std::abs(355 * pointer.x - (40 * pointer.id - 20)) > 5 ? 1 : 0;
   }
 
   void OnRequest(size_t /*device*/, const Values& changes) override {
@@ -82,8 +82,8 @@ class SyncedWall : public Room::Listener {
   std::vector<int> held = {0, 1, 2, 3, 4, 5, 6, 7};
   Duration camera_latency = 9ms;
   unsigned flicker_percent = 1;
-  size_t named = 0;
-  int misnamed = 0;
+  size_t identified = 0;
+  int misidentified = 0;
 };
 
 constexpr const char* kCoded = "schedule = 'coded'";
@@ -95,7 +95,7 @@ TEST(Phase, IsFoundFromEachOffsetAndAgainAfterAResetOrAMissedEdge) {
     const auto settles = [&] {
       wall.Run(3);
       EXPECT_EQ(wall.status().phase_state, PhaseState::kConfirmed);
-      EXPECT_EQ(wall.named, 8);
+      EXPECT_EQ(wall.identified, 8);
       EXPECT_EQ(wall.settings.at("probe"), Value(false));
     };
     settles();
@@ -106,22 +106,22 @@ TEST(Phase, IsFoundFromEachOffsetAndAgainAfterAResetOrAMissedEdge) {
     settles();
     wall.controller.MissNextEdge();
     settles();
-    EXPECT_EQ(wall.misnamed, 0);
+    EXPECT_EQ(wall.misidentified, 0);
     EXPECT_NEAR(wall.settings.at("exposure").number(), 1e6 / 120 * 100 / 400, 1);
   }
 }
 
-TEST(Phase, IsCorrectedByTheCamerasWhenTheTimesMislead) {
+TEST(Phase, IsCorrectedByProbesWhenTheTimestampsAreBiased) {
   for (const Duration latency : {2ms, 13ms, 22ms, 45ms}) {
     SyncedWall wall(kCoded, 5);
     wall.held = {4};
     wall.camera_latency = latency;
     wall.Run(5);
-    EXPECT_EQ(wall.named, 1) << latency.count();
+    EXPECT_EQ(wall.identified, 1) << latency.count();
     wall.controller.MissNextEdge();
     wall.Run(1);
-    EXPECT_EQ(wall.named, 1) << latency.count();
-    EXPECT_EQ(wall.misnamed, 0) << latency.count();
+    EXPECT_EQ(wall.identified, 1) << latency.count();
+    EXPECT_EQ(wall.misidentified, 0) << latency.count();
   }
 }
 
@@ -130,8 +130,8 @@ TEST(Phase, IsConfirmedByAnyOnePenThatTakesTurns) {
     SyncedWall wall("", 100 + pen);
     wall.held = {pen};
     wall.Run(40);
-    EXPECT_EQ(wall.named, 1) << pen;
-    EXPECT_EQ(wall.misnamed, 0) << pen;
+    EXPECT_EQ(wall.identified, 1) << pen;
+    EXPECT_EQ(wall.misidentified, 0) << pen;
   }
 }
 
@@ -149,7 +149,7 @@ TEST(Phase, IsNotConfirmedByFlickeringReflections) {
   }
 }
 
-TEST(Phase, ThatWasRecordedOutlastsFirstFramesThatAreDatedLate) {
+TEST(Phase, IsKeptAfterResumeThoughTheFirstFramesAreDatedLate) {
   constexpr Seconds kPeriod(1 / 120.0);
   PhaseFinder finder(8);
   finder.Resume({.phase = 5});

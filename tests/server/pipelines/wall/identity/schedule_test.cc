@@ -1,3 +1,4 @@
+// Tests the blink schedules' codes and their validation.
 #include "server/pipelines/wall/identity/schedule.h"
 
 #include <gmock/gmock.h>
@@ -24,7 +25,7 @@ TEST(Schedule, DarkensOneCodedSlotForEightPensAndPairsInOrderForMore) {
   EXPECT_THAT(MessageOf(Schedule::Coded(29, 0).status()), testing::HasSubstr("room for 28"));
 }
 
-TEST(Schedule, KnowsWhichPensAStepHides) {
+TEST(Schedule, ListsThePensThatACounterStepHides) {
   EXPECT_THAT(Schedule::RoundRobin(6, 10, 0)->NeverSeen(107, 2), testing::ElementsAre(1, 3, 5));
   EXPECT_THAT(Schedule::RoundRobin(6, 9, 0)->NeverSeen(107, 2), testing::IsEmpty());
 }

@@ -1,4 +1,4 @@
-// Strokes and names on steady and colour walls, from a camera's blobs.
+// Tests strokes and IDs on steady and colour walls, from a camera's blobs.
 #include <gmock/gmock.h>
 
 #include <set>
@@ -30,7 +30,7 @@ class SteadyWall : public Room::Listener {
     }
   }
 
-  // Of the pens that are on.
+  // The ID and stroke of each pen that is on.
   std::vector<std::pair<int, uint64_t>> IdsAndStrokes() const {
     std::vector<std::pair<int, uint64_t>> pens;
     for (const Pointer& pointer : pointers()) pens.emplace_back(pointer.id, pointer.stroke);
@@ -51,7 +51,7 @@ Blob DotAt(double x, std::optional<ColourLikelihoods> colour = std::nullopt, dou
   return {.x = x, .y = 200, .area = area, .colour = colour};
 }
 
-TEST(SteadyWall, PartsTwoTapsThatAre200MillisecondsApartAtAnyRate) {
+TEST(SteadyWall, SeparatesTwoTapsThatAre200MillisecondsApartAtAnyRate) {
   for (const char* schedule : {"schedule = 'steady'", "schedule = 'colour'"}) {
     for (const int rate_hz : {15, 30, 60, 120}) {
       SteadyWall wall(schedule, rate_hz);
@@ -108,7 +108,7 @@ TEST(SteadyWall, LetsPensThatCrossComeOutOnTheFarSides) {
   EXPECT_NEAR(wall.pointers()[0].x, 260.0 / 640, 1e-9);
 }
 
-TEST(ColourWall, LetsPensThatMeetAndTurnBackKeepTheirNames) {
+TEST(ColourWall, KeepsTheIdsOfPensThatMeetAndTurnBack) {
   SteadyWall wall("schedule = 'colour'\ncolours = ['green', 'red']");
   for (int x = -60; x <= 60; x += 3) {
     wall.Show(std::abs(x) < 7 ? std::vector{DotAt(200, {{0.5F, 0.5F, 0}})}
@@ -119,7 +119,7 @@ TEST(ColourWall, LetsPensThatMeetAndTurnBackKeepTheirNames) {
   EXPECT_NEAR(wall.pointers()[0].x, 260.0 / 640, 1e-9);
 }
 
-TEST(ColourWall, NamesAPenOnlyOnceItIsSureAndNeverOneOfAnotherColour) {
+TEST(ColourWall, IdentifiesAPenOnlyOnceItsColourIsCertainAndListed) {
   SteadyWall wall("schedule = 'colour'\ncolours = ['red']");
   const std::vector dots = {DotAt(100, {{0.8F, 0.2F, 0}}), DotAt(400, kSurelyGreen)};
   wall.Show(dots, 2);  // The odds are 16 to 1.
