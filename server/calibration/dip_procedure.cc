@@ -1,3 +1,4 @@
+// Calibrates the magnetic dip (inclination) from compass readings with the helmet leant four ways.
 #include <algorithm>
 #include <cmath>
 
@@ -7,12 +8,12 @@
 namespace blinktrack {
 namespace {
 
-// Less lean than the first says little of the dip, and more than the second magnifies other errors.
+// A smaller lean says little about the dip, and a larger one magnifies other errors.
 constexpr double kMinLeanDegrees = 15;
 constexpr double kMaxLeanDegrees = 55;
-constexpr size_t kReadingsEachWay = 45;
+constexpr size_t kReadingsPerDirection = 45;
 constexpr double kMaxDipErrorDegrees = 8;
-constexpr std::array kWays = {"nose up", "right side down", "nose down", "left side down"};
+constexpr std::array kDirections = {"nose up", "right side down", "nose down", "left side down"};
 
 class DipProcedure : public TiltSensorProcedure {
  public:
@@ -22,16 +23,17 @@ class DipProcedure : public TiltSensorProcedure {
       subject_.cues->Give(scene::HeadCue{.turn_degrees_per_s = 40, .rocking_degrees = 30});
   }
 
-  void TakeWords(const TiltWords& words) override {
+  void OnWords(const TiltWords& words) override {
     const Tilt tilt =
         TiltOf(words.pitch, words.roll, "", subject_.calibration, subject_.conventions)
             .value_or(Tilt());
     const double lean = std::max(std::abs(tilt.pitch), std::abs(tilt.roll));
-    const size_t way =
+    const size_t direction =
         lean == std::abs(tilt.pitch) ? (tilt.pitch > 0 ? 0 : 2) : (tilt.roll > 0 ? 1 : 3);
-    if (lean < kMinLeanDegrees || lean > kMaxLeanDegrees || counts_.at(way) == kReadingsEachWay)
+    if (lean < kMinLeanDegrees || lean > kMaxLeanDegrees ||
+        counts_.at(direction) == kReadingsPerDirection)
       return;
-    ++counts_.at(way);
+    ++counts_.at(direction);
     readings_.push_back({tilt, FieldOf(words.compass, compass_, subject_.conventions)});
   }
 
@@ -43,18 +45,19 @@ class DipProcedure : public TiltSensorProcedure {
   }
 
   void Describe(v1::CalibrateResponse& state) override {
-    state.set_coverage(static_cast<double>(readings_.size()) / (kReadingsEachWay * kWays.size()));
-    if (readings_.size() > kReadingsEachWay) {
+    state.set_coverage(static_cast<double>(readings_.size()) /
+                       (kReadingsPerDirection * kDirections.size()));
+    if (readings_.size() > kReadingsPerDirection) {
       const DipFit fit = FitDip(readings_);
       state.mutable_dip()->set_dip_degrees(fit.dip_degrees);
       state.set_error(fit.error_degrees);
     }
-    const auto* wanting =
-        std::ranges::find_if(counts_, [](size_t count) { return count < kReadingsEachWay; });
-    if (wanting == counts_.end()) return state.set_phase(v1::CALIBRATION_PHASE_REVIEW);
+    const auto* incomplete =
+        std::ranges::find_if(counts_, [](size_t count) { return count < kReadingsPerDirection; });
+    if (incomplete == counts_.end()) return state.set_phase(v1::CALIBRATION_PHASE_REVIEW);
     state.set_phase(v1::CALIBRATION_PHASE_MEASURING);
     state.set_instruction(fmt::format("Lean the helmet slowly, about 30 degrees {}.",
-                                      kWays.at(wanting - counts_.begin())));
+                                      kDirections.at(incomplete - counts_.begin())));
   }
 
   CalibrationFile file() const override { return CalibrationFile::kDip; }
@@ -73,15 +76,15 @@ class DipProcedure : public TiltSensorProcedure {
   TiltSubject subject_;
   Compass compass_;
   std::vector<TiltedField> readings_;
-  std::array<size_t, kWays.size()> counts_{};
+  std::array<size_t, kDirections.size()> counts_{};
 };
 
-// For a dip that has been looked up.
-class KnownDipGuide : public TiltSensorProcedure {
+// Saves a dip that the user supplies, without measuring.
+class KnownDipProcedure : public TiltSensorProcedure {
  public:
-  explicit KnownDipGuide(double degrees) : degrees_(degrees) {}
+  explicit KnownDipProcedure(double degrees) : degrees_(degrees) {}
 
-  void TakeWords(const TiltWords& /*words*/) override {}
+  void OnWords(const TiltWords& /*words*/) override {}
   absl::Status Steer(const v1::SteerCalibrationRequest& request) override {
     return CheckIsRedo(request);
   }
@@ -106,7 +109,7 @@ absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeDipProcedure(
   if (known_degrees) {
     RETURN_IF_ERROR(
         SettingsTable{TiltCalibrationKeys()}.Check("dip_degrees", *known_degrees, "key"));
-    return std::make_unique<KnownDipGuide>(*known_degrees);
+    return std::make_unique<KnownDipProcedure>(*known_degrees);
   }
   const std::optional<Compass> compass = subject.calibration.compass;
   if (!compass || !TiltOf(0, 0, "", subject.calibration, subject.conventions)) {

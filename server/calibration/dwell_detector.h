@@ -1,3 +1,5 @@
+// Finds a dot that is held still in one camera's blobs, whether or not it blinks. Dots that were
+// already still, such as a reflection or a pen left on the last target, are ignored.
 #pragma once
 
 #include <optional>
@@ -9,41 +11,39 @@
 
 namespace blinktrack {
 
-// Watches one camera's blobs for a dot that comes to rest, whether or not it blinks. What was
-// resting already, such as a reflection or a pen still on the last target, does not count.
 class DwellDetector {
  public:
-  // What is seen this soon was there before.
-  static constexpr std::chrono::milliseconds kSurvey{300};
+  // Dots seen this soon after the first frame are background, and are ignored.
+  static constexpr std::chrono::milliseconds kBackgroundTime{300};
 
   struct Held {
     Vec2 pixel;
     double seconds = 0;
-    bool cut_off = false;  // By the picture's edge.
+    bool cut_off = false;  // Touches the picture's edge.
   };
 
-  // From now on, only a dot that comes to rest anew counts, and not near `left`.
-  void Restart(std::optional<Vec2> left);
-  void Take(const v1::BlobFrame& frame);
+  // Ignores the present dots from now on, and new ones near `previous`, the last target's pixel.
+  void Restart(std::optional<Vec2> previous);
+  void OnFrame(const v1::BlobFrame& frame);
 
-  // The new dots that have rested for at least this long.
+  // The new dots that have been still for at least this long.
   std::vector<Held> HeldFor(double seconds) const;
 
   int width() const { return width_; }
   int height() const { return height_; }
 
  private:
-  struct Rest {
-    Vec2 place;
+  struct Dwell {
+    Vec2 pixel;
     Time since;
     Time seen_at;
     double weight = 0;
     double area = 0;
-    bool old = false;
+    bool ignored = false;
   };
 
-  std::vector<Rest> rests_;
-  std::optional<Vec2> left_;
+  std::vector<Dwell> dwells_;
+  std::optional<Vec2> previous_;
   std::optional<Time> first_frame_;
   int width_ = 0;
   int height_ = 0;

@@ -4,16 +4,16 @@
 
 namespace blinktrack {
 
-bool TiltSensorProcedure::Take(const v1::Sample& sample) {
+bool TiltSensorProcedure::OnSample(const v1::Sample& sample) {
   std::map<std::string, double> words;
   for (const v1::Reading& reading : sample.readings().readings()) {
     if (reading.unit() == "counts") words[reading.name()] = reading.values(0);
   }
   if (words.empty()) return false;
-  TakeWords({words["pitch"],
-             words["roll"],
-             {words["sine"], words["cosine"]},
-             TimeOf(sample.readings().header().receive_time())});
+  OnWords({words["pitch"],
+           words["roll"],
+           {words["sine"], words["cosine"]},
+           TimeOf(sample.readings().header().receive_time())});
   return true;
 }
 

@@ -1,5 +1,5 @@
-// A guide takes a person through one procedure. It owns no thread, clock or file: samples go in,
-// and instructions and at last a file's content come out.
+// Calibration procedures, each of which guides a person through one measurement. They own no
+// thread, clock or file: samples go in, and instructions and finally a file's content come out.
 #pragma once
 
 #include <memory>
@@ -16,15 +16,15 @@ class CalibrationProcedure {
  public:
   virtual ~CalibrationProcedure() = default;
 
-  // Returns whether it is the kind of sample that it needs.
-  virtual bool Take(const v1::Sample& sample) = 0;
-  // Any decision but to save.
+  // Returns whether the sample is of the kind that the procedure needs.
+  virtual bool OnSample(const v1::Sample& sample) = 0;
+  // Applies a capture, skip or redo request. The session handles saving.
   virtual absl::Status Steer(const v1::SteerCalibrationRequest& request) = 0;
-  // Fills in the phase, the instruction, the figures and the details. Review means that it is done.
+  // Fills in the phase, instruction, figures and details. The review phase means measuring is done.
   virtual void Describe(v1::CalibrateResponse& state) = 0;
 
   virtual CalibrationFile file() const = 0;
-  // The measurements so far, or why they will not do.
+  // The file's content from the measurements so far, or why they are not enough.
   virtual absl::StatusOr<std::string> Content() const = 0;
 };
 
@@ -37,7 +37,7 @@ struct TiltSubject {
   std::string part;  // Empty for the device itself.
   Calibration calibration;
   TiltConventions conventions;
-  std::shared_ptr<scene::Cues> cues;  // Set if it is emulated. It then needs nobody to say when.
+  std::shared_ptr<scene::Cues> cues;  // Set if emulated. Steps then need no capture request.
 };
 
 absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeTiltProcedure(
@@ -46,7 +46,7 @@ std::unique_ptr<CalibrationProcedure> MakeTurnProcedure(TiltSubject subject);
 absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeDipProcedure(
     TiltSubject subject, std::optional<double> known_degrees);
 
-// A report's raw words. The compass's are 0 if it has none.
+// One report's raw sensor words. `compass` is zero for a part that has no compass.
 struct TiltWords {
   double pitch = 0;
   double roll = 0;
@@ -54,16 +54,16 @@ struct TiltWords {
   Time received;
 };
 
-// A guide whose samples are such words.
+// A procedure whose input is TiltWords.
 class TiltSensorProcedure : public CalibrationProcedure {
  public:
-  bool Take(const v1::Sample& sample) final;
+  bool OnSample(const v1::Sample& sample) final;
 
  private:
-  virtual void TakeWords(const TiltWords& words) = 0;
+  virtual void OnWords(const TiltWords& words) = 0;
 };
 
-// The answer to a decision that needs steps, from a procedure that has none.
+// For a procedure without steps: refuses every request but redo.
 absl::Status CheckIsRedo(const v1::SteerCalibrationRequest& request);
 
 }  // namespace blinktrack

@@ -10,9 +10,9 @@
 namespace blinktrack {
 namespace {
 
-constexpr std::chrono::seconds kUnheard{2};
+constexpr std::chrono::seconds kSampleTimeout{2};
 
-v1::Procedure FirstLacking(const Calibration& calibration, const std::string& part) {
+v1::Procedure FirstMissingProcedure(const Calibration& calibration, const std::string& part) {
   if (!TiltOf(0, 0, part, calibration, {})) return v1::PROCEDURE_TILT;
   if (part.empty() && !calibration.compass) return v1::PROCEDURE_TURN;
   return part.empty() && !calibration.dip_degrees ? v1::PROCEDURE_DIP : v1::PROCEDURE_UNSPECIFIED;
@@ -21,8 +21,8 @@ v1::Procedure FirstLacking(const Calibration& calibration, const std::string& pa
 v1::Procedure ChooseProcedure(const v1::CalibrateRequest& request, const TiltSubject& subject) {
   if (request.procedure() != v1::PROCEDURE_UNSPECIFIED) return request.procedure();
   if (request.has_dip_degrees()) return v1::PROCEDURE_DIP;
-  const v1::Procedure lacking = FirstLacking(subject.calibration, subject.part);
-  if (lacking != v1::PROCEDURE_UNSPECIFIED) return lacking;
+  const v1::Procedure missing = FirstMissingProcedure(subject.calibration, subject.part);
+  if (missing != v1::PROCEDURE_UNSPECIFIED) return missing;
   return subject.part.empty() && request.tilt_degrees().empty() ? v1::PROCEDURE_TURN
                                                                 : v1::PROCEDURE_TILT;
 }
@@ -102,11 +102,12 @@ CalibrationSession::CalibrationSession(LiveRoom& live, CalibrationSubject subjec
       kind_(kind),
       review_(review),
       procedure_(std::move(procedure)) {
-  // One for each camera, so that many cannot overflow it.
+  // One queue for each camera, since many cameras could overflow a shared one.
   const WallConfig* wall = subject_.target.wall;
   for (const std::string& source : wall != nullptr ? wall->cameras : std::vector{subject_.source}) {
-    const SampleKind kind = wall != nullptr ? SampleKind::kBlobs : SampleKind::kReadings;
-    queues_.push_back(live.hub().Subscribe({{kind}, {source}}, /*latest_only=*/false, [] {}));
+    const SampleKind sample_kind = wall != nullptr ? SampleKind::kBlobs : SampleKind::kReadings;
+    queues_.push_back(
+        live.hub().Subscribe({{sample_kind}, {source}}, /*latest_only=*/false, [] {}));
   }
 }
 
@@ -118,15 +119,16 @@ v1::CalibrateResponse CalibrationSession::Advance() {
   std::vector<SharedSamplePtr> samples;
   for (const Hub::Subscription& queue : queues_)
     std::ranges::move(queue->Take(SIZE_MAX).samples, std::back_inserter(samples));
-  std::ranges::stable_sort(samples, {}, [](const SharedSamplePtr& letter) {
-    return TimeOf(letter->sample.blobs().header().capture_time());
+  std::ranges::stable_sort(samples, {}, [](const SharedSamplePtr& shared) {
+    return TimeOf(shared->sample.blobs().header().capture_time());
   });
-  for (const SharedSamplePtr& letter : samples) {
-    if (!saved_ && procedure_->Take(letter->sample)) heard_at_ = Now();
+  for (const SharedSamplePtr& shared : samples) {
+    if (!saved_ && procedure_->OnSample(shared->sample)) last_sample_at_ = Now();
   }
   v1::CalibrateResponse state = Describe();
-  if (state.phase() != v1::CALIBRATION_PHASE_REVIEW || review_ || !refusal_.empty()) return state;
-  refusal_ = MessageOf(Save());
+  if (state.phase() != v1::CALIBRATION_PHASE_REVIEW || review_ || !save_error_.empty())
+    return state;
+  save_error_ = MessageOf(Save());
   return Describe();
 }
 
@@ -139,7 +141,7 @@ absl::Status CalibrationSession::Steer(v1::SteerCalibrationRequest request) {
                                                                          : v1::STEER_CAPTURE);
   }
   if (request.steer() == v1::STEER_SAVE) return Save();
-  refusal_.clear();
+  save_error_.clear();
   return procedure_->Steer(request);
 }
 
@@ -156,11 +158,13 @@ v1::CalibrateResponse CalibrationSession::Describe() {
     state.clear_problem();
     state.set_file(live_.calibrations().folder().PathOf(id, NameOf(procedure_->file())).string());
     if (subject_.target.wall == nullptr)
-      state.set_next(FirstLacking(live_.calibrations().Of(id)->calibration, subject_.part));
+      state.set_next(
+          FirstMissingProcedure(live_.calibrations().Of(id)->calibration, subject_.part));
   } else if (state.phase() == v1::CALIBRATION_PHASE_REVIEW) {
     state.set_instruction("Save it, or redo.");
-    state.set_problem(refusal_.empty() ? MessageOf(procedure_->Content().status()) : refusal_);
-  } else if (Now() - heard_at_ > kUnheard) {
+    state.set_problem(save_error_.empty() ? MessageOf(procedure_->Content().status())
+                                          : save_error_);
+  } else if (Now() - last_sample_at_ > kSampleTimeout) {
     state.set_problem(subject_.target.wall != nullptr
                           ? "no frames come. `blinktrack devices` says why."
                           : "no raw readings come. Check that the device is running, with its "

@@ -1,3 +1,5 @@
+// One calibration in progress: passes samples from the hub to a procedure, then saves and applies
+// the result. It belongs to one thread.
 #pragma once
 
 #include "server/calibration/procedure.h"
@@ -15,8 +17,6 @@ struct CalibrationSubject {
 // An empty name means the only wall or device that can be calibrated.
 absl::StatusOr<CalibrationSubject> FindSubject(const Config& config, const std::string& source);
 
-// One calibration under way: it feeds a guide from the hub, and saves and applies the result. It
-// belongs to one thread.
 class CalibrationSession {
  public:
   static absl::StatusOr<std::unique_ptr<CalibrationSession>> Start(
@@ -28,7 +28,7 @@ class CalibrationSession {
 
   const CalibrationSubject& subject() const { return subject_; }
 
-  // Takes the samples that have come, and saves the result if it is done and needs no review.
+  // Processes the queued samples, and saves the result if it is complete and needs no review.
   v1::CalibrateResponse Advance();
   absl::Status Steer(v1::SteerCalibrationRequest request);
 
@@ -42,8 +42,8 @@ class CalibrationSession {
   bool review_;
   std::unique_ptr<CalibrationProcedure> procedure_;
   std::vector<Hub::Subscription> queues_;
-  Time heard_at_ = Now();
-  std::string refusal_;  // Why it could not be saved, until the person decides something.
+  Time last_sample_at_ = Now();
+  std::string save_error_;  // Why saving failed. Cleared when the user steers.
   bool saved_ = false;
 };
 

@@ -1,3 +1,4 @@
+// Tracks progress through a procedure's steps, any of which may be skipped or done again.
 #pragma once
 
 #include <algorithm>
@@ -8,7 +9,6 @@
 
 namespace blinktrack {
 
-// The order of a procedure's steps, any of which may be skipped or done again.
 class Steps {
  public:
   explicit Steps(size_t count) : finished_(count) {}

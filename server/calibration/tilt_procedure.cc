@@ -1,3 +1,4 @@
+// Calibrates a tilt sensor: records its raw word at each of a list of known pitch and roll angles.
 #include <deque>
 #include <set>
 
@@ -11,7 +12,7 @@ namespace {
 constexpr size_t kMaxTiltAngles = 181;
 constexpr size_t kHoldReports = 20;
 // Reports that come closer together are a backlog, which may be from before the step.
-constexpr std::chrono::milliseconds kMinInterval{4};
+constexpr std::chrono::milliseconds kMinReportInterval{4};
 
 // The sensor's scale is not known yet, so steady means that the two halves of the hold differ by no
 // more than the noise from one report to the next.
@@ -33,8 +34,8 @@ class TiltProcedure : public TiltSensorProcedure {
     BeginStep();
   }
 
-  void TakeWords(const TiltWords& words) override {
-    if (!capturing_ || words.received - last_taken_ < kMinInterval) return;
+  void OnWords(const TiltWords& words) override {
+    if (!capturing_ || words.received - last_taken_ < kMinReportInterval) return;
     last_taken_ = words.received;
     Row& row = rows_[steps_.current()];
     held_.push_back(row.pitch ? words.pitch : words.roll);
@@ -74,16 +75,16 @@ class TiltProcedure : public TiltSensorProcedure {
     if (steps_.done()) return state.set_phase(v1::CALIBRATION_PHASE_REVIEW);
     state.set_phase(capturing_ ? v1::CALIBRATION_PHASE_MEASURING : v1::CALIBRATION_PHASE_WAITING);
     const Row& row = rows_[steps_.current()];
-    const char* way = row.pitch ? (row.degrees > 0 ? "nose up" : "nose down")
-                                : (row.degrees > 0 ? "right side down" : "left side down");
+    const char* direction = row.pitch ? (row.degrees > 0 ? "nose up" : "nose down")
+                                      : (row.degrees > 0 ? "right side down" : "left side down");
     state.set_instruction(row.degrees == 0 ? "Hold it level and still."
                                            : fmt::format("Hold it still, {} degrees {}.",
-                                                         std::abs(row.degrees), way));
+                                                         std::abs(row.degrees), direction));
   }
 
   CalibrationFile file() const override { return CalibrationFile::kTilt; }
 
-  // The other parts keep their rows.
+  // Includes the existing curves of the device's other parts, which share the file.
   absl::StatusOr<std::string> Content() const override {
     std::map<std::string, TiltCurve> curves = subject_.calibration.tilt_curves;
     for (const bool pitch : {true, false}) {
@@ -103,7 +104,7 @@ class TiltProcedure : public TiltSensorProcedure {
 
   std::string AxisOf(bool pitch) const { return AxisName(subject_.part, pitch ? "pitch" : "roll"); }
 
-  // The table has the angles as the sensor's conventions will turn them into the true ones.
+  // The table stores angles before the sensor's sign conventions, which are applied on reading.
   absl::StatusOr<TiltCurve> CurveOf(bool pitch) const {
     const double sign = pitch ? subject_.conventions.pitch_sign : subject_.conventions.roll_sign;
     std::vector<TiltCurve::Point> points;

@@ -1,3 +1,4 @@
+// Calibrates a two-axis compass by fitting an ellipse to its readings over one level turn.
 #include <cmath>
 #include <numbers>
 
@@ -9,10 +10,10 @@ namespace blinktrack {
 namespace {
 
 // Where the dip is 70°, each degree of lean moves a reading by 5 % of the circle's radius.
-constexpr double kLevelWithinDegrees = 2;
+constexpr double kMaxLevelErrorDegrees = 2;
 constexpr double kWholeTurnCoverage = 0.97;
 constexpr size_t kMaxTurnReadings = 3000;
-constexpr size_t kShownReadings = 360;
+constexpr size_t kMaxShownReadings = 360;
 constexpr int kEllipsePoints = 72;
 
 void Fill(Vec2 words, v1::CompassPoint& point) {
@@ -26,13 +27,13 @@ class TurnProcedure : public TiltSensorProcedure {
     if (subject_.cues) subject_.cues->Give(scene::HeadCue{.turn_degrees_per_s = 90});
   }
 
-  void TakeWords(const TiltWords& words) override {
+  void OnWords(const TiltWords& words) override {
     if (whole_) return;
     const Tilt tilt =
         TiltOf(words.pitch, words.roll, "", subject_.calibration, subject_.conventions)
             .value_or(Tilt());
     lean_degrees_ = std::hypot(tilt.pitch, tilt.roll);
-    if (lean_degrees_ > kLevelWithinDegrees) return;
+    if (lean_degrees_ > kMaxLevelErrorDegrees) return;
     if (readings_.size() == kMaxTurnReadings)
       std::erase_if(readings_, [odd = false](Vec2) mutable { return odd = !odd; });
     readings_.push_back(words.compass);
@@ -47,7 +48,7 @@ class TurnProcedure : public TiltSensorProcedure {
 
   void Describe(v1::CalibrateResponse& state) override {
     v1::TurnProgress& turn = *state.mutable_turn();
-    for (size_t i = 0; i < readings_.size(); i += 1 + readings_.size() / kShownReadings)
+    for (size_t i = 0; i < readings_.size(); i += 1 + readings_.size() / kMaxShownReadings)
       Fill(readings_[i], *turn.add_readings());
     turn.set_largest_gap_degrees(360);
     if (const absl::StatusOr<CompassFit> fit = FitCompass(readings_); fit.ok()) {
@@ -63,7 +64,7 @@ class TurnProcedure : public TiltSensorProcedure {
     }
     state.set_phase(whole_ ? v1::CALIBRATION_PHASE_REVIEW : v1::CALIBRATION_PHASE_MEASURING);
     state.set_instruction("Keep the helmet level, and turn it slowly all the way round.");
-    if (!whole_ && lean_degrees_ > kLevelWithinDegrees) {
+    if (!whole_ && lean_degrees_ > kMaxLevelErrorDegrees) {
       state.set_problem(
           fmt::format("it leans by {:.0f} degrees, so its readings are left out. Hold it level.",
                       lean_degrees_));

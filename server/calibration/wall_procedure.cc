@@ -1,3 +1,4 @@
+// Calibrates a wall's cameras: records each one's pixel while a pen is held on each grid target.
 #include <cmath>
 
 #include "server/calibration/dwell_detector.h"
@@ -9,16 +10,16 @@
 namespace blinktrack {
 namespace {
 
-// Enough for each camera's lens, and to tell a slip, however the cameras are laid out.
+// Enough to fit each camera's lens and detect an outlier, however the cameras are laid out.
 constexpr int kTargetsForEachCamera = 13;
-constexpr int kMaxTargetsEachWay = 64;
+constexpr int kMaxTargetsPerAxis = 64;
 constexpr double kTargetMargin = 0.04;
-constexpr double kUsualHoldS = 0.8;
-constexpr Range kHolds = {0.2, 10};
-// An emulated pen that no camera has seen for this long is on a target that none can.
+constexpr double kDefaultHoldS = 0.8;
+constexpr Range kHoldRangeS = {0.2, 10};
+// If no camera sees the emulated pen for this long, its target is out of view and is passed over.
 constexpr std::chrono::seconds kEmulatedTimeout{3};
 
-// To and fro, so that each is next to the last.
+// Returns a grid in serpentine order, so that each target is next to the one before.
 std::vector<Vec2> TargetsFor(const v1::WallTargets& asked, size_t cameras) {
   const double count = kTargetsForEachCamera * static_cast<double>(cameras);
   const int columns =
@@ -48,26 +49,27 @@ class WallProcedure : public CalibrationProcedure {
         targets_(std::move(targets)),
         hold_s_(hold_s),
         cues_(std::move(cues)),
-        holds_(cameras_.size()),
+        detectors_(cameras_.size()),
         pixels_(targets_.size(), Pixels(cameras_.size())),
         steps_(targets_.size()) {
     BeginStep(Pixels(cameras_.size()));
   }
 
-  bool Take(const v1::Sample& sample) override {
+  bool OnSample(const v1::Sample& sample) override {
     const v1::BlobFrame& frame = sample.blobs();
-    DwellDetector& hold =
-        holds_.at(std::ranges::find(cameras_, frame.header().source()) - cameras_.begin());
-    hold.Take(frame);
+    DwellDetector& detector =
+        detectors_.at(std::ranges::find(cameras_, frame.header().source()) - cameras_.begin());
+    detector.OnFrame(frame);
     if (steps_.done()) return true;
     const Time now = TimeOf(frame.header().capture_time());
     if (!shown_at_) shown_at_ = now;
-    // The emulated pen comes on only once the reflections have been noted.
+    // The emulated pen comes on only after the detectors have recorded the reflections.
     if (cues_)
-      cues_->Give(scene::PenCue{targets_[steps_.current()].x, targets_[steps_.current()].y,
-                                began_ || now - *shown_at_ > 2 * DwellDetector::kSurvey});
+      cues_->Give(
+          scene::PenCue{targets_[steps_.current()].x, targets_[steps_.current()].y,
+                        captured_any_ || now - *shown_at_ > 2 * DwellDetector::kBackgroundTime});
     const bool unseen = cues_ && ToSeconds(now - *shown_at_ - kEmulatedTimeout) > hold_s_;
-    if (unseen || (!hold.HeldFor(hold_s_).empty() && !Crowded())) Capture();
+    if (unseen || (!detector.HeldFor(hold_s_).empty() && !SeesSeveralDots())) Capture();
     return true;
   }
 
@@ -95,11 +97,11 @@ class WallProcedure : public CalibrationProcedure {
     const Vec2 target = targets_[steps_.current()];
     state.set_instruction(fmt::format("Hold one pen still at {:.3g} % across and {:.3g} % down.",
                                       100 * target.x, 100 * target.y));
-    for (const DwellDetector& hold : holds_) {
-      for (const DwellDetector::Held& held : hold.HeldFor(hold_s_ / 4))
+    for (const DwellDetector& detector : detectors_) {
+      for (const DwellDetector::Held& held : detector.HeldFor(hold_s_ / 4))
         state.set_hold(std::max(state.hold(), std::min(1.0, held.seconds / hold_s_)));
     }
-    if (Crowded())
+    if (SeesSeveralDots())
       state.set_problem(
           "a camera sees more than one steady dot. Use one pen, and mask any reflection of it.");
   }
@@ -121,29 +123,30 @@ class WallProcedure : public CalibrationProcedure {
  private:
   using Pixels = std::vector<std::optional<Vec2>>;  // By camera.
 
-  bool Crowded() const {
-    return std::ranges::any_of(
-        holds_, [this](const DwellDetector& hold) { return hold.HeldFor(hold_s_ / 2).size() > 1; });
+  bool SeesSeveralDots() const {
+    return std::ranges::any_of(detectors_, [this](const DwellDetector& detector) {
+      return detector.HeldFor(hold_s_ / 2).size() > 1;
+    });
   }
 
   void Capture() {
     Pixels seen(cameras_.size());
     for (size_t camera = 0; camera < cameras_.size(); ++camera) {
-      for (const DwellDetector::Held& held : holds_[camera].HeldFor(hold_s_ / 2)) {
+      for (const DwellDetector::Held& held : detectors_[camera].HeldFor(hold_s_ / 2)) {
         seen[camera] = held.pixel;
         if (!held.cut_off) pixels_[steps_.current()][camera] = held.pixel;
       }
     }
     steps_.Finish();
-    began_ = true;
+    captured_any_ = true;
     BeginStep(seen);
   }
 
-  void BeginStep(const Pixels& left) {
+  void BeginStep(const Pixels& previous) {
     report_.reset();
     shown_at_.reset();
     for (size_t camera = 0; camera < cameras_.size(); ++camera)
-      holds_[camera].Restart(left[camera]);
+      detectors_[camera].Restart(previous[camera]);
     if (!steps_.done()) pixels_[steps_.current()] = Pixels(cameras_.size());
     if (cues_) cues_->Give(scene::PenCue());
   }
@@ -151,8 +154,8 @@ class WallProcedure : public CalibrationProcedure {
   std::vector<MeasuredCamera> Measured() const {
     std::vector<MeasuredCamera> cameras;
     for (size_t camera = 0; camera < cameras_.size(); ++camera) {
-      MeasuredCamera& measured =
-          cameras.emplace_back(cameras_[camera], holds_[camera].width(), holds_[camera].height());
+      MeasuredCamera& measured = cameras.emplace_back(cameras_[camera], detectors_[camera].width(),
+                                                      detectors_[camera].height());
       for (size_t step = 0; step < targets_.size(); ++step) {
         if (const std::optional<Vec2>& pixel = pixels_[step][camera])
           measured.points.push_back({*pixel, targets_[step]});
@@ -177,12 +180,12 @@ class WallProcedure : public CalibrationProcedure {
   std::vector<Vec2> targets_;
   double hold_s_;
   std::shared_ptr<scene::Cues> cues_;
-  std::vector<DwellDetector> holds_;
+  std::vector<DwellDetector> detectors_;
   std::vector<Pixels> pixels_;  // By step.
   Steps steps_;
-  bool began_ = false;
+  bool captured_any_ = false;
   std::optional<Time> shown_at_;
-  std::optional<v1::CalibrateResponse> report_;  // Until a point changes.
+  std::optional<v1::CalibrateResponse> report_;  // Cached until a point changes.
 };
 
 }  // namespace
@@ -191,13 +194,14 @@ absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeWallProcedure(
     std::vector<std::string> cameras, const v1::WallTargets& asked,
     std::shared_ptr<scene::Cues> cues) {
   for (const uint32_t size : {asked.columns(), asked.rows()}) {
-    if (size == 1 || size > kMaxTargetsEachWay)
-      return Invalid("the targets need 2 to {} columns and rows, not {}.", kMaxTargetsEachWay,
+    if (size == 1 || size > kMaxTargetsPerAxis)
+      return Invalid("the targets need 2 to {} columns and rows, not {}.", kMaxTargetsPerAxis,
                      size);
   }
-  const double hold_s = asked.hold_seconds() == 0 ? kUsualHoldS : asked.hold_seconds();
-  if (!(hold_s >= kHolds.min && hold_s <= kHolds.max))
-    return Invalid("hold_seconds must be from {} to {}, not {}.", kHolds.min, kHolds.max, hold_s);
+  const double hold_s = asked.hold_seconds() == 0 ? kDefaultHoldS : asked.hold_seconds();
+  if (!(hold_s >= kHoldRangeS.min && hold_s <= kHoldRangeS.max))
+    return Invalid("hold_seconds must be from {} to {}, not {}.", kHoldRangeS.min, kHoldRangeS.max,
+                   hold_s);
   std::vector<Vec2> targets = TargetsFor(asked, cameras.size());
   return std::make_unique<WallProcedure>(std::move(cameras), std::move(targets), hold_s,
                                          std::move(cues));

@@ -50,7 +50,7 @@ void FillTargets(const WallProjectionFit& fit, const MeasuredCamera& camera,
   }
 }
 
-// As one box for each run of cells in a row.
+// Reports the area that no camera sees, as one box for each run of grid cells in a row.
 void FillUncovered(const std::function<bool(Vec2)>& covered, v1::CalibrateResponse& state) {
   constexpr double kCell = 1.0 / kCoverageCells;
   Rectangle bounds = {1, 1, 0, 0};

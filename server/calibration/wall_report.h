@@ -1,3 +1,4 @@
+// Reports a wall calibration's quality: each camera's fit error, outliers and coverage.
 #pragma once
 
 #include "blinktrack/v1/calibration_service.pb.h"
@@ -5,7 +6,7 @@
 
 namespace blinktrack {
 
-// One camera's part in a wall's calibration.
+// The points that one camera has measured.
 struct MeasuredCamera {
   std::string id;
   int width = 0;
@@ -13,8 +14,8 @@ struct MeasuredCamera {
   std::vector<CalibrationPoint> points;
 };
 
-// Fits each camera, and fills in the error, the wall's details and the notes. The targets must be
-// there.
+// Fits each camera, and fills in the error, the wall's details and the notes. `state` must already
+// list the targets.
 void ReportOnWall(std::span<const MeasuredCamera> cameras, v1::CalibrateResponse& state);
 
 }  // namespace blinktrack

@@ -5,7 +5,7 @@
 namespace blinktrack {
 namespace {
 
-constexpr std::chrono::milliseconds kGuidanceInterval{100};
+constexpr std::chrono::milliseconds kProgressInterval{100};
 constexpr size_t kMaxQueuedJobs = 64;
 
 }  // namespace
@@ -15,7 +15,7 @@ CalibrationWorker::~CalibrationWorker() {
     const std::scoped_lock lock(mutex_);
     stopping_ = true;
   }
-  wanted_.notify_one();
+  work_ready_.notify_one();
   thread_.join();
 }
 
@@ -60,9 +60,9 @@ void CalibrationWorker::Reset(CalibrationSubject subject, const Done& done) {
       done);
 }
 
-// A device's parts share its files.
+// A device's parts share its calibration files, so only one of them may be calibrated at a time.
 absl::Status CalibrationWorker::CheckFree(const CalibrationSubject& subject) {
-  running_.remove_if([](const Running& each) { return each.caller.gone(); });
+  running_.remove_if([](const Running& each) { return each.caller.cancelled(); });
   for (const Running& each : running_) {
     if (each.session->subject().target.id() != subject.target.id()) continue;
     return absl::FailedPreconditionError(
@@ -77,25 +77,25 @@ void CalibrationWorker::Post(std::function<void()> job, const Done& done) {
   if (jobs_.size() >= kMaxQueuedJobs)
     return done(absl::ResourceExhaustedError("too many requests are waiting."));
   jobs_.push_back(std::move(job));
-  wanted_.notify_one();
+  work_ready_.notify_one();
 }
 
 void CalibrationWorker::Run() {
-  const auto wanted = [this] { return stopping_ || !jobs_.empty(); };
+  const auto has_work = [this] { return stopping_ || !jobs_.empty(); };
   for (std::unique_lock lock(mutex_); !stopping_;) {
     const std::deque<std::function<void()>> jobs = std::exchange(jobs_, {});
     lock.unlock();
     for (const auto& job : jobs) job();
     running_.remove_if([](const Running& each) {
-      if (each.caller.gone()) return true;
+      if (each.caller.cancelled()) return true;
       const v1::CalibrateResponse state = each.session->Advance();
-      each.caller.show(state);
+      each.caller.on_progress(state);
       if (state.phase() == v1::CALIBRATION_PHASE_SAVED) each.caller.done(absl::OkStatus());
       return state.phase() == v1::CALIBRATION_PHASE_SAVED;
     });
     lock.lock();
-    running_.empty() ? wanted_.wait(lock, wanted)
-                     : void(wanted_.wait_for(lock, kGuidanceInterval, wanted));
+    running_.empty() ? work_ready_.wait(lock, has_work)
+                     : void(work_ready_.wait_for(lock, kProgressInterval, has_work));
   }
 }
 

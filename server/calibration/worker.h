@@ -1,3 +1,6 @@
+// The thread that runs, fits and saves calibrations, so that no device or stream waits for one. Any
+// thread may call it, and no call blocks. Callbacks run on the worker's thread, except that a
+// full job queue is reported at once, on the caller's.
 #pragma once
 
 #include <condition_variable>
@@ -9,16 +12,14 @@
 
 namespace blinktrack {
 
-// The thread on which calibrations are guided, fitted and saved, so that neither a device nor a
-// stream waits for one. Any thread may call it, and no call waits. Callbacks come on its thread.
 class CalibrationWorker {
  public:
   using Done = std::function<void(const absl::Status&)>;
 
-  // Whoever started a calibration.
+  // Callbacks to the client that started a calibration.
   struct Caller {
-    std::function<void(const v1::CalibrateResponse&)> show;
-    std::function<bool()> gone;
+    std::function<void(const v1::CalibrateResponse&)> on_progress;
+    std::function<bool()> cancelled;
     Done done;
   };
 
@@ -40,10 +41,10 @@ class CalibrationWorker {
   absl::Status CheckFree(const CalibrationSubject& subject);
 
   LiveRoom& live_;
-  std::list<Running> running_;  // It belongs to the thread.
+  std::list<Running> running_;  // Used only on the worker's thread.
 
   std::mutex mutex_;
-  std::condition_variable wanted_;
+  std::condition_variable work_ready_;
   std::deque<std::function<void()>> jobs_;
   bool stopping_ = false;
   std::thread thread_;

@@ -9,14 +9,14 @@
 namespace blinktrack {
 namespace {
 
-constexpr std::chrono::milliseconds kLookAtLink{100};
-constexpr std::chrono::milliseconds kRetryBroker{400};
+constexpr std::chrono::milliseconds kLinkCheckInterval{100};
+constexpr std::chrono::milliseconds kReconnectInterval{400};
 
 std::vector<std::string> UrlsOf(const ClusterConfig& config) {
   return absl::StrSplit(config.nats, absl::ByAnyChar(", "), absl::SkipEmpty());
 }
 
-// Without the scheme, and without any password.
+// Returns HOST:PORT, without the scheme or any password.
 std::string HostOf(const std::string& url) {
   const size_t end = url.find_last_of(url.find('@') != std::string::npos ? '@' : '/');
   const std::string host = url.substr(end + 1);
@@ -38,9 +38,10 @@ absl::Status Broker::Check(const ClusterConfig& config) {
 }
 
 bool Broker::IsPrivate() const {
-  const bool named = !config_.user.empty() || !config_.token_file.empty() ||
-                     !config_.credentials_file.empty() || !config_.tls_certificate.empty();
-  return named || std::ranges::all_of(UrlsOf(config_), [](const std::string& url) {
+  const bool has_credentials = !config_.user.empty() || !config_.token_file.empty() ||
+                               !config_.credentials_file.empty() ||
+                               !config_.tls_certificate.empty();
+  return has_credentials || std::ranges::all_of(UrlsOf(config_), [](const std::string& url) {
            return url.find('@') != std::string::npos ||
                   Address::Parse(HostOf(url)).value_or(Address()).IsLoopback();
          });
@@ -62,7 +63,8 @@ void Broker::Stop() {
 
 Time Broker::Tick() {
   // Only this thread changes the link, so it may read it without the lock.
-  if (link_[0] && std::ranges::none_of(link_, &NatsConnection::lost)) return Now() + kLookAtLink;
+  if (link_[0] && std::ranges::none_of(link_, &NatsConnection::lost))
+    return Now() + kLinkCheckInterval;
   if (link_[0]) Disconnect("the connection to the broker was lost.");
   const std::vector<std::string> urls = UrlsOf(config_);
   const std::string& url = urls[attempts_++ % urls.size()];
@@ -78,7 +80,7 @@ Time Broker::Tick() {
   if (std::exchange(logged_, MessageOf(status)) != MessageOf(status))
     spdlog::warn("{} It will be tried again.", problem);
   Disconnect(problem);
-  return Now() + kRetryBroker / urls.size();
+  return Now() + kReconnectInterval / urls.size();
 }
 
 absl::Status Broker::Connect(const std::string& url) {

@@ -1,3 +1,5 @@
+// A client of a NATS broker that reconnects by itself, and drops what is published while it is
+// disconnected. Any thread may call it, but Publish can block, so not on a device or client thread.
 #pragma once
 
 #include <array>
@@ -9,31 +11,29 @@
 
 namespace blinktrack {
 
-// Stays connected to a NATS broker. What is published while it is away is dropped. Any thread may
-// call it, but none that serves a device or a client may publish, which can wait.
 class Broker {
  public:
-  // Each has a connection, so that no sample waits behind a picture.
-  enum class Lane : uint8_t { kPrompt, kBulk };
+  // Each lane has its own connection, so that no sample waits behind a picture.
+  enum class Lane : uint8_t { kLowLatency, kBulk };
 
   static absl::Status Check(const ClusterConfig& config);
 
   explicit Broker(ClusterConfig config) : config_(std::move(config)) {}
   ~Broker() { Stop(); }
 
-  // Before Start. The handler runs on a thread of its own, until Stop returns.
+  // Call before Start. The handler runs on a thread of its own, until Stop returns.
   void Subscribe(Lane lane, std::string subject, NatsConnection::Handler handler);
   void Start();
   void Stop();
 
   void Publish(Lane lane, const std::string& subject, std::string_view bytes,
                const std::string& reply = "");
-  // Why it is not connected, or nothing.
+  // Why the broker is not connected, or empty if it is.
   std::string problem() const;
-  // Raised when it connects or is lost.
+  // Raised on connection and on disconnection.
   Signal& changed() { return changed_; }
   const ClusterConfig& config() const { return config_; }
-  // It is on this machine, or it asks who its clients are.
+  // True if the broker is on loopback, or is given credentials.
   bool IsPrivate() const;
 
  private:
@@ -54,7 +54,7 @@ class Broker {
   mutable std::mutex mutex_;
   Link link_;
   std::string problem_ = "the broker has not answered yet.";
-  // These belong to the timer's thread.
+  // The next two are used only on the timer's thread.
   size_t attempts_ = 0;
   std::string logged_;
   std::optional<DeadlineTimer> timer_;

@@ -1,3 +1,6 @@
+// Estimates how far another host's clock is ahead, by Cristian's algorithm: a reply is dated to the
+// middle of its round trip, which is wrong by half the trip at most. The estimate with the least
+// uncertainty is kept, and its uncertainty grows with age to allow for drift.
 #pragma once
 
 #include <optional>
@@ -6,9 +9,6 @@
 
 namespace blinktrack {
 
-// How far another host's clock is ahead of this one's. An answer was given between the question and
-// its return, so the middle is wrong by half the round trip at most. The answer with the least
-// doubt is kept, and its doubt grows as the two clocks may drift.
 class ClockOffset {
  public:
   void Add(Time asked, Time answered, Time returned) {
@@ -21,11 +21,11 @@ class ClockOffset {
 
   std::optional<Duration> ahead() const { return ahead_; }
   Duration UncertaintyAt(Time now) const {
-    return uncertainty_ + FromSeconds(kDrift * ToSeconds(now - measured_));
+    return uncertainty_ + FromSeconds(kMaxDriftRate * ToSeconds(now - measured_));
   }
 
  private:
-  static constexpr double kDrift = 100e-6;  // Two ordinary crystals, each 50 ppm off.
+  static constexpr double kMaxDriftRate = 100e-6;  // Two ordinary crystals, each 50 ppm off.
 
   std::optional<Duration> ahead_;
   Duration uncertainty_{};

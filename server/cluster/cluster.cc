@@ -14,9 +14,9 @@
 namespace blinktrack {
 namespace {
 
-// As for a port beyond loopback: strangers get control only if somebody has said that they may.
-absl::Status RefusalOfCalls(const Broker& broker, const Authorizer& authorizer,
-                            const ServerConfig& server) {
+// As on a port beyond loopback, unauthenticated callers get control only with allow_anonymous.
+absl::Status CheckRelayCallsAllowed(const Broker& broker, const Authorizer& authorizer,
+                                    const ServerConfig& server) {
   if (authorizer.has_tokens() || server.allow_anonymous || broker.IsPrivate())
     return absl::OkStatus();
   return absl::PermissionDeniedError(
@@ -34,14 +34,15 @@ class OwningMember : public Membership {
         peers_(broker_, live.changed(), [](const Topic& /*topic*/) {}),
         importer_(peers_, live.hub(), std::bind_front(&Room::ShowRemote, &live.room())),
         publisher_(broker_, {live.hub(), live.changed(), [this] { return Status(); }}),
-        relay_calls_(broker_, api, RefusalOfCalls(broker_, authorizer, live.config().server)) {
+        relay_calls_(broker_, api,
+                     CheckRelayCallsAllowed(broker_, authorizer, live.config().server)) {
     broker_.Subscribe(Broker::Lane::kBulk, subjects::Calls(broker_.config().name),
                       [this](const BrokerMessage& message) {
                         if (!publisher_.muted()) relay_calls_.OnMessage(message);
                       });
     for (const std::string& camera : remote_) {
       live.hub().Add({camera, SampleKind::kBlobs});
-      broker_.Subscribe(Broker::Lane::kPrompt, subjects::BlobsOf(camera),
+      broker_.Subscribe(Broker::Lane::kLowLatency, subjects::BlobsOf(camera),
                         std::bind_front(&SampleImporter::OnMessage, &importer_));
     }
   }
@@ -84,12 +85,12 @@ class RelayMember : public Membership {
         peers_(broker_, changed_, [this](const Topic& topic) { hub_.Add(topic); }),
         importer_(peers_, hub_, nullptr),
         forwarder_(broker_, peers_) {
-    broker_.Subscribe(Broker::Lane::kPrompt, subjects::kEverySample,
+    broker_.Subscribe(Broker::Lane::kLowLatency, subjects::kEverySample,
                       std::bind_front(&SampleImporter::OnMessage, &importer_));
     for (const auto* request :
          {v1::RecenterRequest::descriptor(), v1::GetSettingsRequest::descriptor(),
           v1::CalibrateRequest::descriptor(), v1::RecordRequest::descriptor()})
-      api.AddTheRest(*request->file()->service(0), std::bind_front(&Forwarder::Open, &forwarder_));
+      api.AddFallback(*request->file()->service(0), std::bind_front(&Forwarder::Open, &forwarder_));
   }
   ~RelayMember() override { broker_.Stop(); }
 

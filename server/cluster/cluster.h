@@ -1,3 +1,4 @@
+// Joins a server to a cluster on a NATS broker, either as an owner of devices or as a relay.
 #pragma once
 
 #include <memory>
@@ -6,27 +7,26 @@
 
 namespace blinktrack {
 
-// A server's place among others on a broker.
 class Membership {
  public:
   virtual ~Membership() = default;
-  // All that its clients can watch.
+  // The samples and status that this server's clients can watch.
   virtual ServerView view() = 0;
-  // Nothing is heard or published before this.
+  // Nothing is received or published before Start.
   virtual void Start() = 0;
-  // Sends what is waiting, lifts the remote pens, and leaves.
+  // Sends queued samples, lifts the remote pens, and leaves the cluster.
   virtual void Stop() = 0;
 };
 
-// Finds what would keep a server off the broker, without connecting.
+// Validates the cluster configuration without connecting.
 absl::Status CheckCluster(const ClusterConfig& config);
 
-// Publishes a room, answers relays' calls with `api`, and brings its walls their remote cameras.
+// Publishes a room, answers relays' calls with `api`, and imports its walls' remote cameras.
 std::unique_ptr<Membership> JoinAsOwner(LiveRoom& live, const Api& api,
                                         const Authorizer& authorizer);
 
-// Brings in every source on the broker. It adds to `api` the RPCs that only an owner can answer,
-// and must outlive their calls.
+// Imports every source on the broker, and adds handlers to `api` that forward the RPCs that only an
+// owner can answer. The result must outlive those calls.
 std::unique_ptr<Membership> JoinAsRelay(const ClusterConfig& config, Api& api);
 
 }  // namespace blinktrack

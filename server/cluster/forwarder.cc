@@ -8,7 +8,7 @@ namespace blinktrack {
 namespace {
 
 constexpr size_t kMaxResponseBytes = 64 << 20;
-// Calls that wait for one answer count against no other limit.
+// Needed because max_streams does not limit unary calls.
 constexpr size_t kMaxUpstreamCalls = 8192;
 
 absl::Status EndOf(const v1::TunnelEnd& end) {
@@ -52,7 +52,7 @@ class Forwarder::ForwardedStream : public ResponseStream {
     return {.end = End()};
   }
 
-  // Protobuf messages that are joined read as one, with their lists joined.
+  // Concatenated protobuf messages parse as one, with their repeated fields appended.
   Step Merged() {
     Step step = {.end = End()};
     if (!step.end || !step.end->ok()) return step;
@@ -82,7 +82,7 @@ Forwarder::Forwarder(Broker& broker, const Peers& peers)
     : broker_(broker),
       peers_(peers),
       inbox_(subjects::NewInbox()),
-      timer_([this](Time now) { return Work(now); }) {
+      timer_([this](Time now) { return Tick(now); }) {
   broker.Subscribe(Broker::Lane::kBulk, inbox_ + ".*",
                    std::bind_front(&Forwarder::OnMessage, this));
 }
@@ -125,23 +125,23 @@ void Forwarder::OnMessage(const BrokerMessage& message) {
   const auto found = upstreams_.find(id);
   if (found == upstreams_.end() || found->second.end) return;
   UpstreamCall& upstream = found->second;
-  if ((response.has_message() && response.call() != ++upstream.heard) ||
-      upstream.pieces.size() > kMaxResponseBytes) {
+  if ((response.has_message() && response.call() != ++upstream.received_count) ||
+      upstream.fragments.size() > kMaxResponseBytes) {
     upstream.end = absl::UnavailableError("a response was lost on the broker. Try again.");
   } else {
-    upstream.pieces += response.message();
+    upstream.fragments += response.message();
     if (response.partial()) return;
     if (response.has_message())
-      ShiftPictures(*upstream.method, upstream.owner.ahead,
-                    upstream.message.emplace(std::exchange(upstream.pieces, {})));
+      ShiftPictureTimes(*upstream.method, upstream.owner.ahead,
+                        upstream.message.emplace(std::exchange(upstream.fragments, {})));
     if (response.has_end()) upstream.end = EndOf(response.end());
-    // A single answer is kept until its end has come too.
+    // A unary response is held until the call's final status arrives too.
     if (!upstream.method->server_streaming()) AskForMore(id);
   }
   upstream.wake();
 }
 
-std::optional<Time> Forwarder::Work(Time now) {
+std::optional<Time> Forwarder::Tick(Time now) {
   std::unique_lock lock(mutex_);
   if (now >= renew_at_) {
     renew_at_ = now + Peers::kStatusInterval;

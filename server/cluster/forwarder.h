@@ -1,3 +1,6 @@
+// Forwards a relay's calls to the servers that own the devices they name. A server sends one
+// response for each that the client takes, so nothing queues up. Any thread may call it, and no
+// call waits for the broker.
 #pragma once
 
 #include <deque>
@@ -8,25 +11,22 @@
 
 namespace blinktrack {
 
-// Passes a relay's calls to the servers that own what they name. A server sends one response for
-// each that the client takes, so nothing queues up. Any thread may call it, and none waits for the
-// broker.
 class Forwarder {
  public:
   Forwarder(Broker& broker, const Peers& peers);
 
-  // The feed must not outlive the forwarder.
+  // The stream must not outlive the forwarder.
   Api::Opened Open(const Api::Call& call, const Wake& wake);
 
  private:
   class ForwardedStream;
-  // One server's part in one call.
+  // The state of a call's request to one server.
   struct UpstreamCall {
     const google::protobuf::MethodDescriptor* method = nullptr;
     Peers::Owner owner;
     Wake wake;
-    uint32_t heard = 0;  // Responses, pieces too.
-    std::string pieces;
+    uint32_t received_count = 0;  // Counts each fragment of a response.
+    std::string fragments;
     std::optional<std::string> message;
     std::optional<absl::Status> end;
   };
@@ -37,7 +37,7 @@ class Forwarder {
   };
 
   void OnMessage(const BrokerMessage& message);
-  std::optional<Time> Work(Time now);
+  std::optional<Time> Tick(Time now);
   // The caller holds the mutex for these.
   void AskForMore(uint64_t upstream);
   void Queue(uint64_t upstream, v1::TunnelRequest request);

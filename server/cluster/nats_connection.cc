@@ -14,20 +14,20 @@ namespace {
 
 // Short enough for the server to stop within its two seconds while a broker is frozen.
 constexpr int kBrokerTimeoutMs = 500;
-constexpr int kUnansweredPings = 4;
-// For each subscription. What would wait behind more is stale anyway.
-constexpr int kMaxWaiting = 8192;
-constexpr int kMaxWaitingBytes = 32 << 20;
+constexpr int kMaxUnansweredPings = 4;
+// Limits on each subscription's backlog. Messages behind a longer one would be stale anyway.
+constexpr int kMaxPendingMessages = 8192;
+constexpr int kMaxPendingBytes = 32 << 20;
 
 using NatsOptions = std::unique_ptr<natsOptions, decltype(&natsOptions_Destroy)>;
 
-absl::Status Outcome(natsStatus status) {
+absl::Status StatusOfNats(natsStatus status) {
   if (status == NATS_OK) return absl::OkStatus();
   if (status == NATS_NO_SERVER || status == NATS_TIMEOUT)
     return absl::UnavailableError("nothing answers there");
   const char* last = nats_GetLastError(nullptr);
   std::string text = last != nullptr ? last : natsStatus_GetText(status);
-  // The library starts with the place in its own source.
+  // Strip the source location that the library puts first.
   if (const size_t end = text.find("): "); text.starts_with('(') && end != std::string::npos)
     text.erase(0, end + 3);
   return absl::UnavailableError(absl::StripAsciiWhitespace(text));
@@ -87,17 +87,18 @@ absl::Status AddCredentials(const ClusterConfig& config, SignedUser& user, natsO
   }
   if (!config.tls_ca.empty()) {
     RETURN_IF_ERROR(ReadSecret(config.tls_ca).status());
-    RETURN_IF_ERROR(Outcome(natsOptions_LoadCATrustedCertificates(options, config.tls_ca.c_str())));
+    RETURN_IF_ERROR(
+        StatusOfNats(natsOptions_LoadCATrustedCertificates(options, config.tls_ca.c_str())));
   }
   if (config.tls_certificate.empty()) return absl::OkStatus();
-  return Outcome(natsOptions_LoadCertificatesChain(options, config.tls_certificate.c_str(),
-                                                   config.tls_key.c_str()));
+  return StatusOfNats(natsOptions_LoadCertificatesChain(options, config.tls_certificate.c_str(),
+                                                        config.tls_key.c_str()));
 }
 
 // `user` must last until the connection is made.
 absl::StatusOr<NatsOptions> OptionsFor(const ClusterConfig& config, SignedUser& user) {
   natsOptions* raw = nullptr;
-  RETURN_IF_ERROR(Outcome(natsOptions_Create(&raw)));
+  RETURN_IF_ERROR(StatusOfNats(natsOptions_Create(&raw)));
   NatsOptions options(raw, natsOptions_Destroy);
   natsOptions_SetName(raw, ("blinktrackd " + config.name).c_str());
   // The library would keep what is published while it reconnects, and send it stale.
@@ -108,8 +109,8 @@ absl::StatusOr<NatsOptions> OptionsFor(const ClusterConfig& config, SignedUser& 
   natsOptions_SetTimeout(raw, kBrokerTimeoutMs);
   natsOptions_SetWriteDeadline(raw, kBrokerTimeoutMs);
   natsOptions_SetPingInterval(raw, kBrokerTimeoutMs);
-  natsOptions_SetMaxPingsOut(raw, kUnansweredPings);
-  // Without a handler, it prints to standard error.
+  natsOptions_SetMaxPingsOut(raw, kMaxUnansweredPings);
+  // Without a handler, the library prints errors to standard error.
   natsOptions_SetErrorHandler(
       raw, [](natsConnection*, natsSubscription*, natsStatus, void*) {}, nullptr);
   RETURN_IF_ERROR(AddCredentials(config, user, raw));
@@ -127,11 +128,11 @@ absl::StatusOr<std::unique_ptr<NatsConnection>> NatsConnection::Open(const Clust
                                                                      const std::string& url) {
   SignedUser user;
   ASSIGN_OR_RETURN(const NatsOptions options, OptionsFor(config, user));
-  RETURN_IF_ERROR(Outcome(natsOptions_SetURL(options.get(), url.c_str())));
+  RETURN_IF_ERROR(StatusOfNats(natsOptions_SetURL(options.get(), url.c_str())));
   if (url.starts_with("tls://") || !config.tls_ca.empty() || !config.tls_certificate.empty())
-    RETURN_IF_ERROR(Outcome(natsOptions_SetSecure(options.get(), true)));
+    RETURN_IF_ERROR(StatusOfNats(natsOptions_SetSecure(options.get(), true)));
   natsConnection* connection = nullptr;
-  RETURN_IF_ERROR(Outcome(natsConnection_Connect(&connection, options.get())));
+  RETURN_IF_ERROR(StatusOfNats(natsConnection_Connect(&connection, options.get())));
   return std::make_unique<NatsConnection>(connection);
 }
 
@@ -146,7 +147,7 @@ void NatsConnection::Subscribe(const std::string& subject, Handler handler) {
     natsConnection_Close(connection_);
     return;
   }
-  natsSubscription_SetPendingLimits(subscription, kMaxWaiting, kMaxWaitingBytes);
+  natsSubscription_SetPendingLimits(subscription, kMaxPendingMessages, kMaxPendingBytes);
   listeners_.emplace_back([subscription, handler = std::move(handler)] {
     constexpr int kHourMs = 3'600'000;
     for (natsStatus status = NATS_OK;
@@ -165,8 +166,8 @@ void NatsConnection::Subscribe(const std::string& subject, Handler handler) {
 }
 
 absl::Status NatsConnection::Flush() {
-  RETURN_IF_ERROR(Outcome(natsConnection_FlushTimeout(connection_, kBrokerTimeoutMs)));
-  // A subject that is not permitted leaves the connection open.
+  RETURN_IF_ERROR(StatusOfNats(natsConnection_FlushTimeout(connection_, kBrokerTimeoutMs)));
+  // A refused subscription leaves the connection open, and shows only as its last error.
   const char* refusal = nullptr;
   return natsConnection_GetLastError(connection_, &refusal) == NATS_OK
              ? absl::OkStatus()

@@ -1,3 +1,4 @@
+// One connection to a NATS broker, which does not reconnect once lost. Any thread may publish.
 #pragma once
 
 #include <functional>
@@ -13,7 +14,7 @@ struct __natsConnection;  // NOLINT(bugprone-reserved-identifier, readability-id
 
 namespace blinktrack {
 
-// Valid for the length of a call.
+// A received message. The views are valid only during the handler's call.
 struct BrokerMessage {
   bool ParseInto(auto& message) const {
     return message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()));
@@ -24,12 +25,11 @@ struct BrokerMessage {
   std::string_view bytes;
 };
 
-// One connection to a broker, which is never made again once it is lost. Any thread may publish.
 class NatsConnection {
  public:
   using Handler = std::function<void(const BrokerMessage&)>;
 
-  // Finds what is wrong with the files of credentials, and opens nothing.
+  // Validates the credential files without connecting.
   static absl::Status Check(const ClusterConfig& config);
   static absl::StatusOr<std::unique_ptr<NatsConnection>> Open(const ClusterConfig& config,
                                                               const std::string& url);
@@ -39,9 +39,9 @@ class NatsConnection {
 
   // The handler runs on a thread of its own, until Close returns.
   void Subscribe(const std::string& subject, Handler handler);
-  // Returns once the broker has heard all that went before.
+  // Returns once the broker has received everything sent so far.
   absl::Status Flush();
-  // A broker that does not read holds this up for half a second, and then loses its connection.
+  // If the broker stops reading, blocks for half a second and then drops the connection.
   void Publish(const std::string& subject, std::string_view bytes, const std::string& reply = "");
   bool lost() const;
   void Close();

@@ -11,7 +11,7 @@ namespace blinktrack {
 namespace {
 
 constexpr size_t kMaxPeers = 256;
-// A slower answer says too little about a clock, so it is asked for again.
+// A slower first reply bounds the clock offset too loosely, so the probe is repeated.
 constexpr std::chrono::milliseconds kMaxFirstRoundTrip{250};
 
 void VisitParts(const v1::ServerStatus& status, const auto& visit) {
@@ -19,14 +19,14 @@ void VisitParts(const v1::ServerStatus& status, const auto& visit) {
   for (const v1::Wall& wall : status.walls()) visit(wall);
 }
 
-// All that a watcher should hear of at once. Rates and counts change all the time.
-std::string GistOf(const v1::ServerStatus& status) {
-  std::string gist;
+// The fields whose changes watchers are told of at once. Rates and counts change all the time.
+std::string StateSummaryOf(const v1::ServerStatus& status) {
+  std::string summary;
   VisitParts(status, [&](const auto& part) {
-    gist += fmt::format("{} {} {} {}\n", part.id(), static_cast<int>(part.state()), part.reason(),
-                        part.saved_size());
+    summary += fmt::format("{} {} {} {}\n", part.id(), static_cast<int>(part.state()),
+                           part.reason(), part.saved_size());
   });
-  return gist;
+  return summary;
 }
 
 std::set<std::string> IdsIn(const v1::ServerStatus& status) {
@@ -47,12 +47,12 @@ Peers::Peers(Broker& broker, Signal& changed, std::function<void(const Topic&)> 
       inbox_(subjects::NewInbox()),
       timer_([this](Time now) { return Tick(now); }),
       watch_(broker.changed().Add([this] {
-        broker_.Publish(Broker::Lane::kPrompt, subjects::kRollCall, "");
+        broker_.Publish(Broker::Lane::kLowLatency, subjects::kRollCall, "");
         timer_.WakeBy(Time());
       })) {
-  broker.Subscribe(Broker::Lane::kPrompt, subjects::kEveryStatus,
+  broker.Subscribe(Broker::Lane::kLowLatency, subjects::kEveryStatus,
                    std::bind_front(&Peers::OnStatus, this));
-  broker.Subscribe(Broker::Lane::kPrompt, inbox_ + ".*",
+  broker.Subscribe(Broker::Lane::kLowLatency, inbox_ + ".*",
                    std::bind_front(&Peers::OnClockReply, this));
 }
 
@@ -76,25 +76,26 @@ void Peers::OnStatus(const BrokerMessage& message) {
   Peer& peer = peers_[server];
   if (peer.status.started() != status.started()) peer = {};
   const bool was_reachable = std::exchange(peer.reachable, peer.clock.ahead() && !status.leaving());
-  const bool news = peer.reachable != was_reachable || GistOf(peer.status) != GistOf(status);
+  const bool state_changed =
+      peer.reachable != was_reachable || StateSummaryOf(peer.status) != StateSummaryOf(status);
   const bool ask = !peer.clock.ahead();
   peer.status = std::move(status);
-  peer.heard = Now();
+  peer.last_received = Now();
   std::erase_if(owners_, [&](const auto& owned) {
     return owned.second == server && !ids.contains(owned.first);
   });
   for (const std::string& id : peer.status.leaving() ? std::set<std::string>() : ids)
     Claim(server, id);
   lock.unlock();
-  if (ask) AskClock(server);
-  if (news) changed_.Raise();
+  if (ask) ProbeClock(server);
+  if (state_changed) changed_.Raise();
 }
 
 void Peers::Claim(const std::string& server, const std::string& id) {
   if (owners_.size() >= Hub::kMaxTopics) return;
   std::string& owner = owners_.try_emplace(id, server).first->second;
   const Peer& holder = peers_.at(owner);
-  if (holder.status.leaving() || Now() - holder.heard > kSilentUntilGone) owner = server;
+  if (holder.status.leaving() || Now() - holder.last_received > kPeerTimeout) owner = server;
   if (owner != server && refused_.size() < kMaxPeers && refused_.emplace(server, id).second)
     spdlog::warn(
         "servers {} and {} both have {}, and only the first one's is used. Give one of them "
@@ -102,10 +103,10 @@ void Peers::Claim(const std::string& server, const std::string& id) {
         Quoted(owner), Quoted(server), Quoted(id));
 }
 
-void Peers::AskClock(const std::string& server) {
+void Peers::ProbeClock(const std::string& server) {
   v1::ClockProbe probe;
   probe.set_asked(Now().time_since_epoch().count());
-  broker_.Publish(Broker::Lane::kPrompt, subjects::Clock(server), probe.SerializeAsString(),
+  broker_.Publish(Broker::Lane::kLowLatency, subjects::Clock(server), probe.SerializeAsString(),
                   inbox_ + "." + subjects::Token(server));
 }
 
@@ -133,21 +134,21 @@ void Peers::OnClockReply(const BrokerMessage& message) {
 Time Peers::Tick(Time now) {
   const bool connected = broker_.problem().empty();
   std::vector<std::string> reachable;
-  bool news = false;
+  bool state_changed = false;
   std::unique_lock lock(mutex_);
   for (auto& [server, peer] : peers_) {
-    if (!connected || now - peer.heard > kSilentUntilGone)
-      news |= std::exchange(peer.reachable, false);
+    if (!connected || now - peer.last_received > kPeerTimeout)
+      state_changed |= std::exchange(peer.reachable, false);
     if (peer.reachable) reachable.push_back(server);
   }
   std::erase_if(peers_, [&](const auto& each) {
-    return now - each.second.heard > kSilentUntilGone &&
+    return now - each.second.last_received > kPeerTimeout &&
            std::ranges::none_of(owners_,
                                 [&](const auto& owned) { return owned.second == each.first; });
   });
   lock.unlock();
-  for (const std::string& server : reachable) AskClock(server);
-  if (news) changed_.Raise();
+  for (const std::string& server : reachable) ProbeClock(server);
+  if (state_changed) changed_.Raise();
   return now + kStatusInterval;
 }
 
@@ -187,7 +188,7 @@ std::vector<Peers::Owner> Peers::Owners() const {
   return owners;
 }
 
-void Peers::Mark(const std::string& server, auto& part) const {
+void Peers::Annotate(const std::string& server, auto& part) const {
   const Peer& peer = peers_.at(server);
   part.set_server(server);
   if constexpr (requires { part.details(); }) {
@@ -209,7 +210,7 @@ v1::ListDevicesResponse Peers::Status() const {
     for (const auto& part : parts) {
       if (const auto owner = owners_.find(part.id());
           owner != owners_.end() && owner->second == server)
-        Mark(server, *list.Add() = part);
+        Annotate(server, *list.Add() = part);
     }
   };
   for (const auto& [server, peer] : peers_) {
@@ -231,7 +232,7 @@ v1::Device Peers::Describe(const std::string& camera) const {
   const auto owner = owners_.find(camera);
   if (owner == owners_.end()) return device;
   for (const v1::Device& each : peers_.at(owner->second).status.devices()) {
-    if (each.id() == camera) Mark(owner->second, device = each);
+    if (each.id() == camera) Annotate(owner->second, device = each);
   }
   return device;
 }

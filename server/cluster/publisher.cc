@@ -9,7 +9,7 @@
 namespace blinktrack {
 
 Publisher::Publisher(Broker& broker, ServerView view)
-    : broker_(broker), view_(std::move(view)), timer_([this](Time now) { return Send(now); }) {
+    : broker_(broker), view_(std::move(view)), timer_([this](Time now) { return Tick(now); }) {
   const std::string& name = broker.config().name;
   Interest own = {.kinds = {SampleKind::kPointers, SampleKind::kBlobs, SampleKind::kLeds,
                             SampleKind::kPose, SampleKind::kReadings}};
@@ -22,16 +22,16 @@ Publisher::Publisher(Broker& broker, ServerView view)
 
   const auto announce = [this] { Announce(); };
   watches_ = {view_.changed.Add(announce), broker.changed().Add(announce)};
-  broker.Subscribe(Broker::Lane::kPrompt, subjects::kRollCall,
+  broker.Subscribe(Broker::Lane::kLowLatency, subjects::kRollCall,
                    [announce](const auto& /*message*/) { announce(); });
-  broker.Subscribe(Broker::Lane::kPrompt, subjects::Status(name),
+  broker.Subscribe(Broker::Lane::kLowLatency, subjects::Status(name),
                    std::bind_front(&Publisher::OnSameName, this));
-  broker.Subscribe(Broker::Lane::kPrompt, subjects::Clock(name),
-                   std::bind_front(&Publisher::AnswerClock, this));
+  broker.Subscribe(Broker::Lane::kLowLatency, subjects::Clock(name),
+                   std::bind_front(&Publisher::OnClockProbe, this));
 }
 
 Publisher::~Publisher() {
-  // The mailbox wakes the timer until it is destroyed, so it must go before that does.
+  // The queue wakes the timer, so it must be destroyed before the timer is.
   timer_.Stop();
   queue_.reset();
 }
@@ -41,14 +41,14 @@ void Publisher::Announce() {
   timer_.WakeBy(Time());
 }
 
-Time Publisher::Send(Time now) {
+Time Publisher::Tick(Time now) {
   const std::scoped_lock lock(mutex_);
   const SubscriberQueue::Delivery delivery =
       queue_ ? queue_->Take(SIZE_MAX) : SubscriberQueue::Delivery();
   if (muted()) return now + Peers::kStatusInterval;
-  for (const SharedSamplePtr& letter : delivery.samples)
-    broker_.Publish(Broker::Lane::kPrompt, subjects_.at(letter->topic),
-                    letter->sample.SerializeAsString());
+  for (const SharedSamplePtr& shared : delivery.samples)
+    broker_.Publish(Broker::Lane::kLowLatency, subjects_.at(shared->topic),
+                    shared->sample.SerializeAsString());
   if (now >= status_due_.load() || leaving_) {
     status_due_ = now + Peers::kStatusInterval;
     SendStatus();
@@ -66,7 +66,7 @@ void Publisher::SendStatus() {
     if (device.server().empty() && !device.type().empty())
       *status.add_devices() = std::move(device);
   }
-  broker_.Publish(Broker::Lane::kPrompt, subjects::Status(broker_.config().name),
+  broker_.Publish(Broker::Lane::kLowLatency, subjects::Status(broker_.config().name),
                   status.SerializeAsString());
 }
 
@@ -74,13 +74,14 @@ void Publisher::Finish() {
   std::unique_lock lock(mutex_);
   leaving_ = true;
   lock.unlock();
-  Send(Now());
+  Tick(Now());
 }
 
 void Publisher::OnSameName(const BrokerMessage& message) {
   v1::ServerStatus status;
   if (!message.ParseInto(status)) return;
-  // Listeners have just taken a younger one for this server, restarted.
+  // A server with our name started after us, and peers read its status as our restart. Resend ours
+  // now.
   if (status.started() > started_) Announce();
   if (status.started() >= started_ || status.leaving()) return;
   if (!muted())
@@ -88,15 +89,15 @@ void Publisher::OnSameName(const BrokerMessage& message) {
         "another server on the broker is called {}, so this one keeps silent there. Give it "
         "another with --name.",
         broker_.config().name);
-  muted_until_ = Now() + Peers::kSilentUntilGone;
+  muted_until_ = Now() + Peers::kPeerTimeout;
 }
 
-void Publisher::AnswerClock(const BrokerMessage& message) {
+void Publisher::OnClockProbe(const BrokerMessage& message) {
   v1::ClockProbe probe;
   if (muted() || message.reply.empty() || !message.ParseInto(probe)) return;
   probe.set_started(started_);
   probe.set_answered(Now().time_since_epoch().count());
-  broker_.Publish(Broker::Lane::kPrompt, std::string(message.reply), probe.SerializeAsString());
+  broker_.Publish(Broker::Lane::kLowLatency, std::string(message.reply), probe.SerializeAsString());
 }
 
 }  // namespace blinktrack

@@ -1,3 +1,5 @@
+// Publishes a server's own samples and status on the broker, and answers clock probes. It is a
+// subscriber of the hub, with a thread of its own.
 #pragma once
 
 #include <atomic>
@@ -7,25 +9,23 @@
 
 namespace blinktrack {
 
-// Puts a server's own samples and status on the broker, and answers questions about its clock. It
-// is one more subscriber of the hub, with a thread of its own.
 class Publisher {
  public:
-  // The hub's topics of this moment are the server's own.
+  // Only the topics that the hub has now are published. Later ones are other servers'.
   Publisher(Broker& broker, ServerView view);
   ~Publisher();
 
-  // Sends what is waiting, and says that the server is leaving.
+  // Sends queued samples, and announces that the server is leaving.
   void Finish();
-  // A server of the same name was there first.
+  // True while an older server has the same name, during which nothing is published.
   bool muted() const { return Now() < muted_until_.load(); }
 
  private:
-  Time Send(Time now);
+  Time Tick(Time now);
   void Announce();
   void SendStatus();
   void OnSameName(const BrokerMessage& message);
-  void AnswerClock(const BrokerMessage& message);
+  void OnClockProbe(const BrokerMessage& message);
 
   Broker& broker_;
   const ServerView view_;
@@ -33,7 +33,7 @@ class Publisher {
   std::vector<std::string> subjects_;  // By topic.
   std::atomic<Time> muted_until_ = Time();
   std::atomic<Time> status_due_ = Time();
-  std::mutex mutex_;  // For sending, and for the two below.
+  std::mutex mutex_;  // Serialises sending, and guards `leaving_` and `queue_`.
   bool leaving_ = false;
   Hub::Subscription queue_;
   DeadlineTimer timer_;

@@ -3,8 +3,8 @@
 namespace blinktrack {
 namespace {
 
-// A quarter of what a broker takes by default.
-constexpr size_t kPieceBytes = 256 << 10;
+// A quarter of a NATS broker's default max_payload.
+constexpr size_t kFragmentBytes = 256 << 10;
 constexpr size_t kMaxRequestsWaiting = 4096;
 
 }  // namespace
@@ -13,10 +13,10 @@ RelayCallServer::RelayCallServer(Broker& broker, const Api& api, absl::Status re
     : broker_(broker),
       api_(api),
       refusal_(std::move(refusal)),
-      timer_([this](Time now) { return Work(now); }) {}
+      timer_([this](Time now) { return Tick(now); }) {}
 
 RelayCallServer::~RelayCallServer() {
-  // Feeds wake the timer until they are destroyed, so they must go before it does.
+  // Streams wake the timer, so they must be destroyed before the timer is.
   timer_.Stop();
   calls_.clear();
 }
@@ -30,13 +30,13 @@ void RelayCallServer::OnMessage(const BrokerMessage& message) {
   timer_.WakeBy(Time());
 }
 
-std::optional<Time> RelayCallServer::Work(Time now) {
+std::optional<Time> RelayCallServer::Tick(Time now) {
   std::unique_lock lock(mutex_);
   const auto requests = std::exchange(requests_, {});
   lock.unlock();
-  for (const auto& [reply, request] : requests) Take(reply, request, now);
+  for (const auto& [reply, request] : requests) OnRequest(reply, request, now);
 
-  Time next = now + kLease;
+  Time next = now + kLeaseTimeout;
   for (auto each = calls_.begin(); each != calls_.end();) {
     auto& [reply, call] = *each;
     const ResponseStream::Step step = call.asked ? call.stream->Next() : ResponseStream::Step();
@@ -44,13 +44,15 @@ std::optional<Time> RelayCallServer::Work(Time now) {
       call.asked = false;
       Answer(reply, step);
     }
-    next = std::min({next, step.look_again.value_or(next), call.heard + kLease});
-    each = step.end || now >= call.heard + kLease ? calls_.erase(each) : std::next(each);
+    next = std::min({next, step.look_again.value_or(next), call.last_received + kLeaseTimeout});
+    each = step.end || now >= call.last_received + kLeaseTimeout ? calls_.erase(each)
+                                                                 : std::next(each);
   }
   return calls_.empty() ? std::nullopt : std::optional(next);
 }
 
-void RelayCallServer::Take(const std::string& reply, const v1::TunnelRequest& request, Time now) {
+void RelayCallServer::OnRequest(const std::string& reply, const v1::TunnelRequest& request,
+                                Time now) {
   if (request.has_open() && refusal_.ok()) {
     const v1::TunnelOpen& open = request.open();
     calls_[reply] = {api_.Open(open.method(), open.authorization(), open.request(),
@@ -65,21 +67,21 @@ void RelayCallServer::Take(const std::string& reply, const v1::TunnelRequest& re
   } else if (request.has_cancel()) {
     calls_.erase(call);
   } else {
-    call->second.heard = now;
+    call->second.last_received = now;
     call->second.asked |= request.has_more();
   }
 }
 
 void RelayCallServer::Answer(const std::string& reply, const ResponseStream::Step& step) {
   v1::TunnelResponse response;
-  for (size_t at = 0; at == 0 || response.partial(); at += kPieceBytes) {
-    if (step.message) response.set_message(step.message->substr(at, kPieceBytes));
-    response.set_partial(step.message && step.message->size() > at + kPieceBytes);
+  for (size_t at = 0; at == 0 || response.partial(); at += kFragmentBytes) {
+    if (step.message) response.set_message(step.message->substr(at, kFragmentBytes));
+    response.set_partial(step.message && step.message->size() > at + kFragmentBytes);
     if (step.end && !response.partial()) {
       response.mutable_end()->set_code(step.end->raw_code());
       response.mutable_end()->set_text(MessageOf(*step.end));
     }
-    // A relay that misses a piece must not take the rest for a message.
+    // `call` carries a sequence number here, so that the relay can detect a lost fragment.
     response.set_call(calls_.contains(reply) ? ++calls_.at(reply).sent : 0);
     broker_.Publish(Broker::Lane::kBulk, reply, response.SerializeAsString());
   }

@@ -1,3 +1,5 @@
+// Answers the calls that relays forward, on a thread of its own. They are authorised like any other
+// call. Any thread may call OnMessage.
 #pragma once
 
 #include <map>
@@ -8,12 +10,10 @@
 
 namespace blinktrack {
 
-// Answers the calls that relays pass on. They go through the same gate as any other. It has a
-// thread of its own.
 class RelayCallServer {
  public:
-  // A relay asks after each of its calls more often than this, and one that does not is gone.
-  static constexpr std::chrono::seconds kLease{3};
+  // A call is cancelled if its relay sends no keep-alive for this long.
+  static constexpr std::chrono::seconds kLeaseTimeout{3};
 
   // Unless `refusal` is OK, every call ends with it.
   RelayCallServer(Broker& broker, const Api& api, absl::Status refusal);
@@ -25,12 +25,12 @@ class RelayCallServer {
   struct Call {
     std::unique_ptr<ResponseStream> stream;
     bool asked = true;
-    Time heard;
+    Time last_received;
     uint32_t sent = 0;
   };
 
-  std::optional<Time> Work(Time now);
-  void Take(const std::string& reply, const v1::TunnelRequest& request, Time now);
+  std::optional<Time> Tick(Time now);
+  void OnRequest(const std::string& reply, const v1::TunnelRequest& request, Time now);
   void Answer(const std::string& reply, const ResponseStream::Step& step);
 
   Broker& broker_;
@@ -38,8 +38,8 @@ class RelayCallServer {
   const absl::Status refusal_;
   std::mutex mutex_;
   std::vector<std::pair<std::string, v1::TunnelRequest>> requests_;
-  std::map<std::string, Call>
-      calls_;  // By their reply subjects. They belong to the timer's thread.
+  // By reply subject. Used only on the timer's thread.
+  std::map<std::string, Call> calls_;
   DeadlineTimer timer_;
 };
 

@@ -14,18 +14,18 @@ v1::Header* HeaderOf(v1::Sample& sample) {
   return sample.has_readings() ? sample.mutable_readings()->mutable_header() : nullptr;
 }
 
-std::optional<uint64_t> RemoteTopic::Adopt(v1::Sample& sample, int64_t run, Duration ahead,
-                                           Time now) {
+std::optional<uint64_t> RemoteTopic::Import(v1::Sample& sample, int64_t run, Duration ahead,
+                                            Time now) {
   v1::Header& header = *HeaderOf(sample);
   const Time received = TimeOf(header.receive_time()) - ahead;
   const Time captured = TimeOf(header.capture_time()) - ahead;
-  if (now - received > kStale || (run == run_ && header.sequence() <= sequence_))
+  if (now - received > kMaxAge || (run == run_ && header.sequence() <= sequence_))
     return std::nullopt;
 
   const uint64_t missing = run == run_ ? header.sequence() - sequence_ - 1 : 0;
   const bool restarted = std::exchange(run_, run).value_or(run) != run;
   sequence_ = header.sequence();
-  heard_ = now;
+  last_received_ = now;
   const Header own = stamper_.Next(captured, std::min(received, now));
   ToMessage(own, header);
 
@@ -49,7 +49,7 @@ std::optional<uint64_t> RemoteTopic::Adopt(v1::Sample& sample, int64_t run, Dura
   return missing;
 }
 
-// A wall needs a count that goes on as time does, as it has from a camera that is replugged.
+// A wall needs the exposure count to follow elapsed time across a restart, as across a replug.
 void RemoteTopic::ContinueCount(v1::Exposure& exposure, Time capture_time, bool restarted) {
   if (restarted) {
     const double period_s = exposure.period_seconds();
@@ -63,7 +63,7 @@ void RemoteTopic::ContinueCount(v1::Exposure& exposure, Time capture_time, bool 
 }
 
 std::optional<Time> RemoteTopic::deadline() const {
-  return lifted_ ? std::optional(heard_ + kSilentUntilLifted) : std::nullopt;
+  return lifted_ ? std::optional(last_received_ + kLiftTimeout) : std::nullopt;
 }
 
 v1::Sample RemoteTopic::Lift(Time now) {

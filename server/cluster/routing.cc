@@ -11,7 +11,7 @@ namespace {
 using google::protobuf::FieldDescriptor;
 using google::protobuf::Message;
 
-const FieldDescriptor* NamingFieldOf(const google::protobuf::Descriptor& request) {
+const FieldDescriptor* IdFieldOf(const google::protobuf::Descriptor& request) {
   for (const char* name : {"device", "devices", "source", "sources"}) {
     if (const FieldDescriptor* field = request.FindFieldByName(name)) return field;
   }
@@ -33,7 +33,7 @@ absl::StatusOr<std::vector<RoutedRequest>> RouteUnnamed(const Api::Call& call, c
   std::vector<RoutedRequest> routes;
   for (Peers::Owner& owner : peers.Owners()) routes.push_back({std::move(owner), call.request});
   if (routes.empty()) return absl::UnavailableError("no server can be heard on the broker.");
-  // For these, naming nothing means everything. For the rest it means the only one.
+  // For these RPCs, naming no ID means all of them. For the rest it means the only one.
   const std::string& rpc = call.method.name();
   if (routes.size() == 1 || rpc == "Recenter" || rpc == "WatchSettings" || rpc == "StreamImages")
     return routes;
@@ -59,7 +59,7 @@ absl::StatusOr<std::vector<RoutedRequest>> Route(const Api::Call& call, const Pe
       google::protobuf::MessageFactory::generated_factory()->GetPrototype(&type)->New());
   if (!request->ParseFromString(call.request))
     return Invalid("the request is not a valid {}.", type.full_name());
-  const FieldDescriptor* field = NamingFieldOf(type);
+  const FieldDescriptor* field = IdFieldOf(type);
   std::map<std::string, std::pair<Peers::Owner, std::vector<std::string>>> shares;
   for (const std::string& id : IdsIn(*request, field)) {
     ASSIGN_OR_RETURN(const Peers::Owner owner, peers.OwnerOf(id));
@@ -83,8 +83,8 @@ absl::StatusOr<std::vector<RoutedRequest>> Route(const Api::Call& call, const Pe
   return routes;
 }
 
-void ShiftPictures(const google::protobuf::MethodDescriptor& method, Duration ahead,
-                   std::string& response) {
+void ShiftPictureTimes(const google::protobuf::MethodDescriptor& method, Duration ahead,
+                       std::string& response) {
   if (v1::StreamImagesResponse stream;
       method.output_type() == v1::StreamImagesResponse::descriptor() &&
       stream.ParseFromString(response)) {

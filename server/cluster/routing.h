@@ -1,3 +1,4 @@
+// Decides which servers a relay forwards a call to, and what each is sent.
 #pragma once
 
 #include "server/api/core/api.h"
@@ -5,18 +6,18 @@
 
 namespace blinktrack {
 
-// One server's part in a call.
+// The request to send to one server.
 struct RoutedRequest {
   Peers::Owner owner;
   std::string request;
 };
 
-// Finds the servers that a request names by its `device`, `devices`, `source` or `sources`, and
-// gives each only its own. So a relay needs no code for any one RPC.
+// Finds the owners of the IDs in a request's `device`, `devices`, `source` or `sources` field, and
+// gives each a request with only its own IDs. Using reflection, it needs no code for any one RPC.
 absl::StatusOr<std::vector<RoutedRequest>> Route(const Api::Call& call, const Peers& peers);
 
 // Puts the times of any pictures in a response on this host's clock.
-void ShiftPictures(const google::protobuf::MethodDescriptor& method, Duration ahead,
-                   std::string& response);
+void ShiftPictureTimes(const google::protobuf::MethodDescriptor& method, Duration ahead,
+                       std::string& response);
 
 }  // namespace blinktrack

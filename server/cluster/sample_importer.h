@@ -1,3 +1,4 @@
+// Imports other servers' samples from the broker into this server's hub. Any thread may call it.
 #pragma once
 
 #include "server/cluster/peers.h"
@@ -6,14 +7,13 @@
 
 namespace blinktrack {
 
-// Brings other servers' samples into this one's hub. Any thread may call it.
 class SampleImporter {
  public:
-  // `on_blobs` hears each camera's frame first, as of its arrival here. It may be empty.
+  // `on_blobs`, if set, gets each blob frame before the hub, with its arrival here as receive time.
   SampleImporter(const Peers& peers, Hub& hub, std::function<void(const BlobFrame&)> on_blobs);
 
   void OnMessage(const BrokerMessage& message);
-  // No more will come, so every pen is lifted.
+  // Lifts every pen. Call it when no more samples will come.
   void Finish() { LiftSilent(Time::max()); }
 
  private:
@@ -23,7 +23,7 @@ class SampleImporter {
   Hub& hub_;
   const std::function<void(const BlobFrame&)> on_blobs_;
   std::mutex mutex_;
-  std::map<size_t, RemoteTopic> topics_;  // By their places in the hub.
+  std::map<size_t, RemoteTopic> topics_;  // By index in the hub.
   DeadlineTimer timer_;
 };
 

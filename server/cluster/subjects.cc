@@ -10,10 +10,11 @@ namespace blinktrack::subjects {
 
 std::string Token(std::string_view name) {
   std::string token;
-  for (const char letter : name) {
+  for (const char character : name) {
     const bool plain =
-        absl::ascii_isalnum(letter) || letter == '-' || letter == '_' || letter == '/';
-    token += plain ? std::string(1, letter) : fmt::format("%{:02X}", static_cast<uint8_t>(letter));
+        absl::ascii_isalnum(character) || character == '-' || character == '_' || character == '/';
+    token +=
+        plain ? std::string(1, character) : fmt::format("%{:02X}", static_cast<uint8_t>(character));
   }
   return token;
 }

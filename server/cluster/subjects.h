@@ -12,7 +12,7 @@ inline constexpr const char* kRollCall = "blinktrack.roll-call";
 inline constexpr const char* kEveryStatus = "blinktrack.*.status";
 inline constexpr const char* kEverySample = "blinktrack.*.samples.>";
 
-// A name as one token, whatever it holds.
+// Percent-encodes a name, so that it is a single subject token.
 std::string Token(std::string_view name);
 
 // The name in the second token, which is the server's.
@@ -22,10 +22,10 @@ std::string Status(std::string_view server);
 std::string Clock(std::string_view server);
 std::string Calls(std::string_view server);
 std::string Samples(std::string_view server, const Topic& topic);
-// On whichever server it is.
+// Matches the camera's blobs from any server.
 std::string BlobsOf(std::string_view camera);
 
-// A prefix for answers that no other process has.
+// Returns a random prefix for reply subjects, unique to this process.
 std::string NewInbox();
 
 }  // namespace blinktrack::subjects

@@ -1,4 +1,5 @@
-// Anything may be published on a broker. These let in only what a server could have made.
+// Range checks on broker messages, which anyone may publish. They accept only values that a server
+// could have produced.
 #pragma once
 
 #include <string>

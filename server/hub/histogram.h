@@ -1,3 +1,4 @@
+// A lock-free histogram of latencies, for metrics. Any thread may call it.
 #pragma once
 
 #include <algorithm>
@@ -8,7 +9,6 @@
 
 namespace blinktrack {
 
-// Counts delays by their length. Any thread may call it, and none waits.
 struct DelayHistogram {
   static constexpr std::array kBoundsS = {25e-6,  50e-6, 100e-6, 250e-6, 500e-6, 1e-3,
                                           2.5e-3, 5e-3,  10e-3,  25e-3,  0.1,    1.0};
@@ -19,7 +19,7 @@ struct DelayHistogram {
     total_ns.fetch_add(delay.count(), std::memory_order_relaxed);
   }
 
-  std::array<std::atomic<uint64_t>, kBoundsS.size() + 1> counts{};  // The last has no bound.
+  std::array<std::atomic<uint64_t>, kBoundsS.size() + 1> counts{};  // The last is unbounded.
   std::atomic<int64_t> total_ns = 0;
 };
 

@@ -17,13 +17,14 @@ SharedSamplePtr ShareSample(size_t topic, const Sample& sample, Time received) {
   return shared;
 }
 
-// A picture is too large to convert or copy for nobody, so it has only the forms that are wanted.
-SharedSamplePtr ShareSample(size_t topic, const Picture& picture, bool in_grey, bool in_colour) {
-  if (!in_grey && !in_colour) return nullptr;
+// Pictures are costly to convert and copy, so only the forms that have a subscriber are made.
+SharedSamplePtr ShareSample(size_t topic, const Picture& picture, bool want_grey,
+                            bool want_colour) {
+  if (!want_grey && !want_colour) return nullptr;
   auto shared = std::make_shared<SharedSample>(SharedSample{topic, picture.header.receive_time});
   const bool has_colour = picture.image.has_colour();
-  if (in_grey || !has_colour) shared->content = ToMessage(picture).SerializeAsString();
-  if (in_colour && has_colour)
+  if (want_grey || !has_colour) shared->content = ToMessage(picture).SerializeAsString();
+  if (want_colour && has_colour)
     shared->colour_content = ToColourMessage(picture).SerializeAsString();
   return shared;
 }
@@ -38,13 +39,13 @@ bool Interest::Covers(const Topic& topic) const {
 void Hub::TopicState::Join(SubscriberQueue* queue, const Interest& interest) {
   const std::scoped_lock lock(mutex);
   queues.push_back(queue);
-  ++(interest.colour ? in_colour : in_grey);
+  ++(interest.colour ? colour_subscribers : grey_subscribers);
 }
 
 void Hub::TopicState::Leave(SubscriberQueue* queue, const Interest& interest) {
   const std::scoped_lock lock(mutex);
   std::erase(queues, queue);
-  --(interest.colour ? in_colour : in_grey);
+  --(interest.colour ? colour_subscribers : grey_subscribers);
 }
 
 Hub::Hub(const std::vector<Topic>& topics) {
@@ -57,13 +58,13 @@ size_t Hub::IndexOf(std::string_view source, SampleKind kind) const {
 }
 
 std::optional<size_t> Hub::Add(const Topic& topic) {
-  const std::scoped_lock members_lock(members_mutex_);
+  const std::scoped_lock subscribers_lock(subscribers_mutex_);
   if (const auto known = index_.find({topic.source, topic.kind}); known != index_.end())
     return known->second;
   if (size_ == kMaxTopics) return std::nullopt;
   TopicState& state = *(topics_[size_] = std::make_unique<TopicState>());
   state.topic = topic;
-  for (const auto& [queue, interest] : members_) {
+  for (const auto& [queue, interest] : subscribers_) {
     if (interest.Covers(topic)) state.Join(queue, interest);
   }
   const std::scoped_lock lock(index_mutex_);
@@ -77,8 +78,9 @@ void Hub::Publish(const Sample& sample) {
   TopicState& state = *topics_[topic];
   const auto* picture = std::get_if<Picture>(&sample);
   SharedSamplePtr shared =
-      picture != nullptr ? ShareSample(topic, *picture, state.in_grey > 0, state.in_colour > 0)
-                         : ShareSample(topic, sample, header.receive_time);
+      picture != nullptr
+          ? ShareSample(topic, *picture, state.grey_subscribers > 0, state.colour_subscribers > 0)
+          : ShareSample(topic, sample, header.receive_time);
 
   const std::scoped_lock lock(state.mutex);
   shared = DeliverLocked(state, std::move(shared), header.receive_time);
@@ -115,18 +117,18 @@ SharedSamplePtr Hub::DeliverLocked(TopicState& state, SharedSamplePtr shared, Ti
 Hub::Subscription Hub::Subscribe(Interest interest, bool latest_only, std::function<void()> wake) {
   const auto leave = [this](SubscriberQueue* queue) {
     const std::unique_ptr<SubscriberQueue> owned(queue);
-    const std::scoped_lock members_lock(members_mutex_);
-    const auto member = members_.extract(queue);
+    const std::scoped_lock subscribers_lock(subscribers_mutex_);
+    const auto subscriber = subscribers_.extract(queue);
     for (const auto& state : std::span(topics_).first(size_)) {
-      if (member.mapped().Covers(state->topic)) state->Leave(queue, member.mapped());
+      if (subscriber.mapped().Covers(state->topic)) state->Leave(queue, subscriber.mapped());
     }
   };
   Subscription subscription(new SubscriberQueue(latest_only, std::move(wake)), leave);
-  const std::scoped_lock members_lock(members_mutex_);
+  const std::scoped_lock subscribers_lock(subscribers_mutex_);
   for (const auto& state : std::span(topics_).first(size_)) {
     if (interest.Covers(state->topic)) state->Join(subscription.get(), interest);
   }
-  members_[subscription.get()] = std::move(interest);
+  subscribers_[subscription.get()] = std::move(interest);
   return subscription;
 }
 

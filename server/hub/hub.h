@@ -1,3 +1,5 @@
+// Publish/subscribe for samples: puts each one in the queue of every subscriber to its topic. A
+// publisher never waits for a client. Any thread may call it.
 #pragma once
 
 #include <atomic>
@@ -5,10 +7,10 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <shared_mutex>
 #include <string>
 #include <vector>
 
-#include <shared_mutex>
 #include "server/hub/histogram.h"
 #include "server/hub/subscriber_queue.h"
 #include "server/pipelines/core/samples.h"
@@ -21,14 +23,12 @@ struct Interest {
 
   std::vector<SampleKind> kinds;
   std::vector<std::string> sources;
-  bool colour = false;  // Of pictures that have it.
+  bool colour = false;  // Wants pictures in colour, where they have any.
 };
 
-// Gives each sample to its subscribers' mailboxes. Nothing upstream ever waits for a client. Any
-// thread may call it.
 class Hub : public SampleSink {
  public:
-  // Leaves the hub when it is destroyed, after which its `wake` is never called.
+  // Unsubscribes when destroyed, after which its `wake` is never called.
   using Subscription = std::unique_ptr<SubscriberQueue, std::function<void(SubscriberQueue*)>>;
 
   struct Activity {
@@ -39,7 +39,7 @@ class Hub : public SampleSink {
 
   struct Meters {
     DelayHistogram to_hub;
-    DelayHistogram to_client;  // Whoever delivers a letter adds to it.
+    DelayHistogram to_client;  // Updated by the code that sends a sample to a client.
     std::atomic<uint64_t> skipped = 0;
     std::atomic<uint64_t> missed = 0;  // Exposures that gave no blob frame.
     std::atomic<uint64_t> lost_on_broker = 0;
@@ -49,18 +49,18 @@ class Hub : public SampleSink {
 
   explicit Hub(const std::vector<Topic>& topics);
 
-  // Other calls name a topic by its place in the list, which only grows.
+  // Other calls name a topic by its index. Topics are never removed.
   size_t size() const { return size_; }
   const Topic& topic(size_t index) const { return topics_.at(index)->topic; }
   size_t IndexOf(std::string_view source, SampleKind kind) const;
-  // Returns its place, whether or not it is new, unless the list is full.
+  // Returns the index of the new or existing topic, or nothing if there is no room for a new one.
   std::optional<size_t> Add(const Topic& topic);
 
   void Publish(const Sample& sample) override;
-  // For a sample that is already a message.
+  // Publishes a sample that is already a protobuf message.
   void Post(size_t topic, v1::Sample sample, Time received);
 
-  // Topics that are added later are included.
+  // The subscription also covers matching topics that are added later.
   Subscription Subscribe(Interest interest, bool latest_only, std::function<void()> wake);
 
   // Null before the topic's first sample, and for pictures.
@@ -82,9 +82,9 @@ class Hub : public SampleSink {
     Topic topic;
     mutable std::mutex mutex;
     std::vector<SubscriberQueue*> queues;
-    // How many of them take pictures in each form.
-    std::atomic<int> in_grey = 0;
-    std::atomic<int> in_colour = 0;
+    // How many subscribers take pictures in each form.
+    std::atomic<int> grey_subscribers = 0;
+    std::atomic<int> colour_subscribers = 0;
     SharedSamplePtr latest;
     mutable Meters meters;
     std::optional<int64_t> exposure;
@@ -93,15 +93,16 @@ class Hub : public SampleSink {
     SampleCount older;   // A window before that.
   };
 
-  // Returns the letter that it replaces as the latest, to be freed after the lock.
+  // Returns the sample to release, normally the previous latest, so that it is freed after
+  // unlocking.
   SharedSamplePtr DeliverLocked(TopicState& state, SharedSamplePtr shared, Time received);
 
   std::vector<std::unique_ptr<TopicState>> topics_{kMaxTopics};
   std::atomic<size_t> size_ = 0;
   mutable std::shared_mutex index_mutex_;
   std::map<std::pair<std::string_view, SampleKind>, size_t> index_;
-  std::mutex members_mutex_;  // Taken before any other.
-  std::map<SubscriberQueue*, Interest> members_;
+  std::mutex subscribers_mutex_;  // Locked before any other mutex.
+  std::map<SubscriberQueue*, Interest> subscribers_;
 };
 
 }  // namespace blinktrack

@@ -1,3 +1,4 @@
+// Converts pictures to the API's Image message. Declared in sample_messages.h.
 #include <algorithm>
 
 #include "server/hub/sample_messages.h"

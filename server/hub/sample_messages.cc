@@ -70,10 +70,10 @@ void Fill(const LedFrame& frame, v1::Sample& sample) {
   }
 }
 
-void Fill(const Vec3& triple, v1::Vector3& message) {
-  message.set_x(triple[0]);
-  message.set_y(triple[1]);
-  message.set_z(triple[2]);
+void Fill(const Vec3& vec, v1::Vector3& message) {
+  message.set_x(vec[0]);
+  message.set_y(vec[1]);
+  message.set_z(vec[2]);
 }
 
 void Fill(const Pose& pose, v1::Sample& sample) {
@@ -117,13 +117,13 @@ void WriteMotion(const Pose& pose, v1::Pose& message) {
 }
 
 Pose ReadMotion(const v1::Pose& message) {
-  const auto triple = [](const v1::Vector3& v) { return Vec3{v.x(), v.y(), v.z()}; };
+  const auto vec = [](const v1::Vector3& v) { return Vec3{v.x(), v.y(), v.z()}; };
   const v1::Quaternion& q = message.orientation();
   return {.header = {.capture_time = TimeOf(message.header().capture_time())},
           .orientation = {q.w(), q.x(), q.y(), q.z()},
-          .position = triple(message.position()),
-          .velocity = triple(message.velocity()),
-          .angular_velocity = triple(message.angular_velocity()),
+          .position = vec(message.position()),
+          .velocity = vec(message.velocity()),
+          .angular_velocity = vec(message.angular_velocity()),
           .orientation_valid = message.orientation_valid(),
           .position_valid = message.position_valid()};
 }

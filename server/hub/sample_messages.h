@@ -1,4 +1,4 @@
-// Samples as the API's messages.
+// Converts samples to the API's protobuf messages, and times and poses back.
 #pragma once
 
 #include "blinktrack/v1/samples.pb.h"
@@ -9,14 +9,14 @@ namespace blinktrack {
 void ToMessage(Time time, google::protobuf::Timestamp& message);
 Time TimeOf(const google::protobuf::Timestamp& message);
 void ToMessage(const Header& header, v1::Header& message);
-// A picture has no place in the API's Sample, and leaves it as it is.
+// The API's Sample cannot hold a picture, so a picture leaves `message` unchanged.
 void ToMessage(const Sample& sample, v1::Sample& message);
 // Leaves out the chroma planes of a picture that has them.
 v1::Image ToMessage(const Picture& picture);
-// For a picture that has them.
+// Converts to RGB. The picture must have chroma planes.
 v1::Image ToColourMessage(const Picture& picture);
 
-// Only a pose's orientation, position and velocities, and in reading their time and validity.
+// Copy a pose's orientation, position and velocities. ReadMotion adds its time and validity.
 void WriteMotion(const Pose& pose, v1::Pose& message);
 Pose ReadMotion(const v1::Pose& message);
 

@@ -13,14 +13,14 @@ std::optional<size_t> SubscriberQueue::Put(const SharedSamplePtr& shared) {
   std::unique_lock lock(mutex_);
   const bool was_empty = samples_.empty();
   samples_.push_back(shared);
-  if (shared->topic >= waiting_.size()) waiting_.resize(shared->topic + 1);
-  const bool supersedes = ++waiting_[shared->topic] > 1;
+  if (shared->topic >= queued_counts_.size()) queued_counts_.resize(shared->topic + 1);
+  const bool supersedes = ++queued_counts_[shared->topic] > 1;
   if (latest_only_ ? supersedes : samples_.size() > kCapacity) {
     const auto oldest = std::ranges::find_if(
-        samples_, [&](const SharedSamplePtr& each) { return waiting_[each->topic] > 1; });
+        samples_, [&](const SharedSamplePtr& each) { return queued_counts_[each->topic] > 1; });
     if (oldest != samples_.end()) {
       dropped = (*oldest)->topic;
-      --waiting_[*dropped];
+      --queued_counts_[*dropped];
       samples_.erase(oldest);
       ++skipped_;
     }
@@ -35,7 +35,7 @@ SubscriberQueue::Delivery SubscriberQueue::Take(size_t max_bytes) {
   Delivery delivery = {.skipped = std::exchange(skipped_, 0)};
   for (size_t bytes = 0; !samples_.empty() && bytes < max_bytes; samples_.pop_front()) {
     bytes += std::max(samples_.front()->content.size(), samples_.front()->colour_content.size());
-    --waiting_[samples_.front()->topic];
+    --queued_counts_[samples_.front()->topic];
     delivery.samples.push_back(std::move(samples_.front()));
   }
   return delivery;

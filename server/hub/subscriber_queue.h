@@ -1,3 +1,5 @@
+// One subscriber's bounded queue of samples. Any thread may call it, and Put never waits for the
+// subscriber.
 #pragma once
 
 #include <cstdint>
@@ -16,16 +18,15 @@ namespace blinktrack {
 
 // A sample as it is shared by all its subscribers.
 struct SharedSample {
-  size_t topic = 0;  // Its place in the hub's list.
+  size_t topic = 0;  // Index in the hub.
   Time received;
   v1::Sample sample;
-  std::string content;         // The frame or pose inside it, serialised once for everyone.
-  std::string colour_content;  // The same picture in colour, if it has any and someone wants it.
+  std::string content;         // The sample's frame or pose, serialised once for everyone.
+  std::string colour_content;  // A picture in colour, if it has any and a subscriber wants it.
 };
 
 using SharedSamplePtr = std::shared_ptr<const SharedSample>;
 
-// One subscriber's bounded queue. Any thread may call it, and Put never waits for the subscriber.
 class SubscriberQueue {
  public:
   // Four seconds of a wall, or half a second of a headset.
@@ -36,14 +37,14 @@ class SubscriberQueue {
     uint64_t skipped = 0;                  // Dropped since the last delivery.
   };
 
-  // `wake` is called when a letter arrives in an empty box, and must not block. With
-  // `latest_only`, the box keeps only each topic's newest letter.
+  // `wake` is called when a sample arrives in an empty queue, and must not block. With
+  // `latest_only`, the queue keeps only each topic's newest sample.
   SubscriberQueue(bool latest_only, std::function<void()> wake);
 
-  // When the box is full the oldest letter goes, unless it is the last word on its topic.
-  // Returns the topic of the one that went.
+  // When full, drops the oldest sample that has a newer one of the same topic in the queue. Returns
+  // the topic of the dropped sample.
   std::optional<size_t> Put(const SharedSamplePtr& shared);
-  // Takes the oldest letters, up to about this size. If it leaves any, no wake will come for them.
+  // Takes the oldest samples, up to about `max_bytes`. No wake comes for any that remain.
   Delivery Take(size_t max_bytes);
 
  private:
@@ -51,7 +52,7 @@ class SubscriberQueue {
   const std::function<void()> wake_;
   std::mutex mutex_;
   std::deque<SharedSamplePtr> samples_;
-  std::vector<uint16_t> waiting_;  // By topic.
+  std::vector<uint16_t> queued_counts_;  // Samples in the queue, by topic.
   uint64_t skipped_ = 0;
 };
 

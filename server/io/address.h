@@ -1,3 +1,4 @@
+// A network address, written HOST:PORT, with an IPv6 host in brackets.
 #pragma once
 
 #include <cstdint>
@@ -7,12 +8,11 @@
 
 namespace blinktrack {
 
-// HOST:PORT, with an IPv6 host in brackets.
 struct Address {
   static absl::StatusOr<Address> Parse(const std::string& text);
 
   std::string ToString() const;
-  // Only 127.x.x.x, ::1 and localhost are: any other name could come to mean anything.
+  // True only for 127.x.x.x, ::1 and localhost, since any other name could resolve to anything.
   bool IsLoopback() const;
 
   std::string host;  // Without brackets.

@@ -33,16 +33,16 @@ absl::Status WriteAtomically(const std::filesystem::path& path, std::string_view
   if (std::error_code error;
       !std::filesystem::create_directories(path.parent_path(), error) && error)
     return failure(error.value());
-  std::string draft = path.string() + ".XXXXXX";
-  const int fd = mkostemp(draft.data(), O_CLOEXEC);
+  std::string temp_path = path.string() + ".XXXXXX";
+  const int fd = mkostemp(temp_path.data(), O_CLOEXEC);
   if (fd < 0) return failure(errno);
   int error = WriteAndClose(fd, content);
-  if (error == 0 && rename(draft.c_str(), path.c_str()) != 0) error = errno;
+  if (error == 0 && rename(temp_path.c_str(), path.c_str()) != 0) error = errno;
   if (error != 0) {
-    unlink(draft.c_str());
+    unlink(temp_path.c_str());
     return failure(error);
   }
-  // The new name lasts only once its folder is on the disk too.
+  // The rename is durable only once the folder is synced too.
   if (const int folder = open(path.parent_path().c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
       folder >= 0) {
     fsync(folder);

@@ -1,3 +1,4 @@
+// Atomic file replacement: writes a temporary file, syncs it and renames it.
 #pragma once
 
 #include <filesystem>
@@ -6,8 +7,7 @@
 
 namespace blinktrack {
 
-// Replaces a file, and makes its folder if need be. Whenever the power fails, the file is whole:
-// either the old one or the new.
+// Creates the folder if needed. After a power failure, the file is either all old or all new.
 absl::Status WriteAtomically(const std::filesystem::path& path, std::string_view content);
 
 }  // namespace blinktrack

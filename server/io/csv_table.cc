@@ -16,7 +16,7 @@ namespace blinktrack {
 namespace {
 
 // Far beyond any sensor's word or pixel, and small enough to square and sum.
-constexpr double kMaxCell = 1e9;
+constexpr double kMaxCellMagnitude = 1e9;
 
 std::vector<std::string> CellsOf(std::string_view line, char separator) {
   std::vector<std::string> cells(1);
@@ -35,24 +35,24 @@ std::vector<std::string> CellsOf(std::string_view line, char separator) {
   return cells;
 }
 
-struct Layout {
+struct CsvLayout {
   char separator;
   size_t width;
-  std::vector<size_t> places;  // Of the columns that were asked for.
+  std::vector<size_t> indices;  // Of the requested columns.
 };
 
-std::optional<Layout> LayoutOf(std::string_view line, std::span<const std::string> columns) {
-  if (line.starts_with('#')) line.remove_prefix(1);  // As NumPy writes a heading.
+std::optional<CsvLayout> LayoutOf(std::string_view line, std::span<const std::string> columns) {
+  if (line.starts_with('#')) line.remove_prefix(1);  // NumPy writes a heading as a comment.
   for (const char separator : {';', '\t', ','}) {
     std::vector<std::string> headings = CellsOf(line, separator);
     for (std::string& heading : headings)
       heading = absl::StrReplaceAll(absl::AsciiStrToLower(heading), {{" ", "_"}, {"-", "_"}});
-    Layout layout = {separator, headings.size()};
+    CsvLayout layout = {separator, headings.size()};
     for (const std::string& column : columns) {
       if (const auto found = std::ranges::find(headings, column); found != headings.end())
-        layout.places.push_back(found - headings.begin());
+        layout.indices.push_back(found - headings.begin());
     }
-    if (layout.places.size() == columns.size()) return layout;
+    if (layout.indices.size() == columns.size()) return layout;
   }
   return std::nullopt;
 }
@@ -62,7 +62,7 @@ std::optional<Layout> LayoutOf(std::string_view line, std::span<const std::strin
 absl::StatusOr<double> CsvTable::Row::number(size_t column) const {
   double value = 0;
   const std::string plain = absl::StrReplaceAll(text(column), {{",", "."}, {"−", "-"}});
-  if (absl::SimpleAtod(plain, &value) && std::abs(value) < kMaxCell) return value;
+  if (absl::SimpleAtod(plain, &value) && std::abs(value) < kMaxCellMagnitude) return value;
   return Invalid("{}: {} must be a number, not {}.", place_, columns_[column],
                  Quoted(text(column)));
 }
@@ -70,7 +70,7 @@ absl::StatusOr<double> CsvTable::Row::number(size_t column) const {
 absl::StatusOr<std::vector<CsvTable::Row>> CsvTable::Read(const std::string& name,
                                                           std::string_view text,
                                                           std::span<const std::string> columns) {
-  std::optional<Layout> layout;
+  std::optional<CsvLayout> layout;
   std::vector<Row> rows;
   int number = 0;
   for (const std::string& line :
@@ -86,13 +86,13 @@ absl::StatusOr<std::vector<CsvTable::Row>> CsvTable::Read(const std::string& nam
     Row& row = rows.emplace_back();
     row.place_ = fmt::format("{}:{}", name, number);
     row.columns_ = columns;
-    if (cells.size() > layout->width || cells.size() <= std::ranges::max(layout->places)) {
+    if (cells.size() > layout->width || cells.size() <= std::ranges::max(layout->indices)) {
       return Invalid(
           "{}: this row has {} cells, and the heading has {}.{}", row.place_, cells.size(),
           layout->width,
           cells.size() > layout->width ? " Decimal commas need semicolons between the cells." : "");
     }
-    for (const size_t place : layout->places) row.cells_.push_back(cells[place]);
+    for (const size_t index : layout->indices) row.cells_.push_back(cells[index]);
   }
   if (!layout)
     return Invalid("{}: no line names the columns. Start the file with {}.", name,
@@ -103,7 +103,7 @@ absl::StatusOr<std::vector<CsvTable::Row>> CsvTable::Read(const std::string& nam
 
 absl::Status CsvTable::CheckNoThousands(std::span<const Row> rows,
                                         std::initializer_list<size_t> columns) {
-  absl::Status doubt;
+  absl::Status ambiguity;
   for (const Row& row : rows) {
     for (const size_t column : columns) {
       std::string_view cell = row.text(column);
@@ -111,11 +111,11 @@ absl::Status CsvTable::CheckNoThousands(std::span<const Row> rows,
       const size_t mark = cell.find_first_of(".,");
       if (mark == std::string_view::npos) continue;
       if (mark > 3 || cell.size() != mark + 4 || cell.starts_with('0')) return absl::OkStatus();
-      doubt.Update(Invalid("{}: {} may have a thousands separator. Save the file without any.",
-                           row.place(), Quoted(row.text(column))));
+      ambiguity.Update(Invalid("{}: {} may have a thousands separator. Save the file without any.",
+                               row.place(), Quoted(row.text(column))));
     }
   }
-  return doubt;
+  return ambiguity;
 }
 
 std::string CellOf(const std::string& text) {

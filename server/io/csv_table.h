@@ -1,3 +1,5 @@
+// A tolerant CSV reader. It accepts commas, tabs, or semicolons with decimal commas, as well as
+// quotes, blank rows, comments, a title, extra columns, and headings in any order or case.
 #pragma once
 
 #include <span>
@@ -8,13 +10,11 @@
 
 namespace blinktrack {
 
-// A CSV file as people save them: with commas, tabs, or semicolons and decimal commas, and with
-// quotes, blank rows, comments, a title, further columns, and any order or case of the headings.
 class CsvTable {
  public:
   class Row {
    public:
-    // Columns are numbered as they were asked for.
+    // `column` is an index into the columns given to Read.
     const std::string& text(size_t column) const { return cells_.at(column); }
     absl::StatusOr<double> number(size_t column) const;
     // "file:line".
@@ -32,13 +32,13 @@ class CsvTable {
   static absl::StatusOr<std::vector<Row>> Read(const std::string& name, std::string_view text,
                                                std::span<const std::string> columns);
 
-  // For columns of counts. It refuses numbers such as 4,300 or 4.300, unless another shows that the
-  // mark is a decimal one.
+  // For columns of counts. Refuses ambiguous numbers such as 4,300 or 4.300, unless another cell
+  // shows that the mark is a decimal one.
   static absl::Status CheckNoThousands(std::span<const Row> rows,
                                        std::initializer_list<size_t> columns);
 };
 
-// Text as one cell of such a file.
+// Quotes text, if needed, so that it reads back as one cell.
 std::string CellOf(const std::string& text);
 
 }  // namespace blinktrack

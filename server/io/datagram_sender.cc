@@ -17,7 +17,7 @@ absl::Status DatagramSender::Open() {
           getaddrinfo(to_.host.c_str(), std::to_string(to_.port).c_str(), &hints, &found))
     return absl::UnavailableError(gai_strerror(error));
   const std::unique_ptr<addrinfo, void (*)(addrinfo*)> owned(found, freeaddrinfo);
-  // Programs that speak these protocols mostly listen on IPv4 alone.
+  // Prefer IPv4: most receivers of the output protocols listen on nothing else.
   const addrinfo* chosen = found;
   for (const addrinfo* each = found; each != nullptr && chosen->ai_family != AF_INET;
        each = each->ai_next) {

@@ -1,3 +1,5 @@
+// Sends UDP datagrams to one address, retrying the name lookup until it succeeds. Only that lookup
+// can block. It belongs to one thread.
 #pragma once
 
 #include <sys/socket.h>
@@ -8,8 +10,6 @@
 
 namespace blinktrack {
 
-// Sends UDP to a name that may not exist yet, and never waits for the receiver. Only looking the
-// name up can take time. It belongs to one thread.
 class DatagramSender {
  public:
   explicit DatagramSender(Address to) : to_(std::move(to)) {}

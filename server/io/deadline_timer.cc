@@ -5,8 +5,8 @@
 
 namespace blinktrack {
 
-DeadlineTimer::DeadlineTimer(std::function<std::optional<Time>(Time)> advance)
-    : advance_(std::move(advance)), thread_([this] { Run(); }) {}
+DeadlineTimer::DeadlineTimer(std::function<std::optional<Time>(Time)> on_deadline)
+    : on_deadline_(std::move(on_deadline)), thread_([this] { Run(); }) {}
 
 void DeadlineTimer::Stop() {
   {
@@ -34,7 +34,7 @@ void DeadlineTimer::Run() {
     } else {
       wake_at_ = Time::max();
       lock.unlock();
-      const std::optional<Time> next = advance_(Now());
+      const std::optional<Time> next = on_deadline_(Now());
       lock.lock();
       wake_at_ = std::min(wake_at_, next.value_or(Time::max()));
     }

@@ -1,3 +1,5 @@
+// A thread that sleeps until the earliest requested deadline, then runs a callback. Any thread may
+// call it.
 #pragma once
 
 #include <condition_variable>
@@ -10,23 +12,22 @@
 
 namespace blinktrack {
 
-// A thread that meets deadlines, and sleeps until it is given one. Any thread may call it.
 class DeadlineTimer {
  public:
-  // `advance` is given the time, and returns the next deadline.
-  explicit DeadlineTimer(std::function<std::optional<Time>(Time)> advance);
+  // `on_deadline` is given the current time, and returns the next deadline, if any.
+  explicit DeadlineTimer(std::function<std::optional<Time>(Time)> on_deadline);
   ~DeadlineTimer() { Stop(); }
 
-  // Once this returns, `advance` is not called again.
+  // Once this returns, `on_deadline` is not called again.
   void Stop();
 
-  // Cheap unless the thread has to wake sooner than it meant to.
+  // Cheap unless `deadline` is earlier than the pending one.
   void WakeBy(Time deadline);
 
  private:
   void Run();
 
-  const std::function<std::optional<Time>(Time)> advance_;
+  const std::function<std::optional<Time>(Time)> on_deadline_;
   std::mutex mutex_;
   std::condition_variable changed_;
   Time wake_at_ = Time::max();

@@ -28,7 +28,7 @@ LineReader::LineReader(std::string name, File file)
     : name_(std::move(name)), file_(std::move(file)), peeked_(3, '\0') {
   peeked_.resize(std::fread(peeked_.data(), 1, peeked_.size(), file_.get()));
   if (peeked_.size() < 2) return;
-  // Without a mark, UTF-16 still shows: every file of ours starts with an ASCII character.
+  // With no byte-order mark, a zero byte reveals UTF-16: all our files start with ASCII.
   if (peeked_.starts_with("\xff\xfe") || (peeked_[0] != 0 && peeked_[1] == 0)) {
     encoding_ = Encoding::kUtf16Little;
   } else if (peeked_.starts_with("\xfe\xff") || (peeked_[0] == 0 && peeked_[1] != 0)) {

@@ -1,3 +1,5 @@
+// Reads a text file line by line, in bounded memory. It accepts UTF-8 or UTF-16, with or without a
+// byte-order mark, and LF, CRLF or CR line ends.
 #pragma once
 
 #include <cstdio>
@@ -11,8 +13,6 @@
 
 namespace blinktrack {
 
-// Reads a text file line by line, as people save them: UTF-8 or UTF-16, with or without a
-// byte-order mark, and with any of the three line ends. Its memory does not grow with the file.
 class LineReader {
  public:
   static constexpr size_t kMaxLineBytes = 4 << 20;

@@ -1,3 +1,4 @@
+// Reads and writes greyscale pictures as PGM files.
 #pragma once
 
 #include <istream>

@@ -1,3 +1,4 @@
+// A list of callbacks to run when something changes (observer pattern). Any thread may call it.
 #pragma once
 
 #include <functional>
@@ -8,10 +9,9 @@
 
 namespace blinktrack {
 
-// Tells watchers that something has changed. Any thread may call it.
 class Signal {
  public:
-  // Once this is destroyed, its function is never called.
+  // Destroying a Watch removes its callback, which is then never called.
   using Watch = std::shared_ptr<void>;
 
   // `on_change` runs on the thread that made the change, and must not block.

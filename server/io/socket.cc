@@ -28,8 +28,8 @@ EventFd::EventFd() : event_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {}
 void EventFd::Signal() const { eventfd_write(fd(), 1); }
 
 void EventFd::Clear() const {
-  eventfd_t rings = 0;
-  eventfd_read(fd(), &rings);
+  eventfd_t count = 0;
+  eventfd_read(fd(), &count);
 }
 
 int MillisecondsUntil(Time time) {

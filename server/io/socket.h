@@ -1,3 +1,4 @@
+// Helpers for sockets and poll loops.
 #pragma once
 
 #include <sys/socket.h>
@@ -10,7 +11,7 @@
 
 namespace blinktrack {
 
-// Wakes a thread that waits in poll. Any thread may ring it.
+// Wakes a thread that waits in poll. Any thread may signal it.
 class EventFd {
  public:
   EventFd();
@@ -22,14 +23,14 @@ class EventFd {
   UniqueFd event_;
 };
 
-// As a time-out for poll.
+// Returns a timeout for poll.
 int MillisecondsUntil(Time time);
 
-// Makes a TCP socket send at once, and notice within a minute that its peer has vanished.
+// Disables Nagle's algorithm, and sets TCP keep-alive to detect a dead peer within a minute.
 void TuneForSamples(const UniqueFd& socket);
 
-// A non-blocking socket of this type at this address, which listens if it is a stream. A port of 0
-// is replaced by the one taken.
+// Returns a bound, non-blocking socket, which listens if `type` is SOCK_STREAM. A port of 0 in
+// `address` is replaced by the one assigned.
 absl::StatusOr<UniqueFd> Bind(Address& address, int type, int family = AF_UNSPEC);
 
 // Breaks every connection that this process accepted on a port. Their owners still close them.

@@ -1,3 +1,4 @@
+// Owns a file descriptor, and closes it on destruction.
 #pragma once
 
 #include <unistd.h>
@@ -6,7 +7,6 @@
 
 namespace blinktrack {
 
-// A file descriptor that is closed with it.
 class UniqueFd {
  public:
   explicit UniqueFd(int fd = -1) : fd_(fd) {}

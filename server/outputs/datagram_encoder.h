@@ -1,3 +1,4 @@
+// Encodes one source's samples as a UDP protocol's datagrams. An encoder owns no socket or clock.
 #pragma once
 
 #include <memory>
@@ -8,7 +9,6 @@
 
 namespace blinktrack {
 
-// Turns one source's samples into a protocol's datagrams. It owns no socket or clock.
 class DatagramEncoder {
  public:
   using Datagrams = std::vector<Bytes>;
@@ -16,9 +16,9 @@ class DatagramEncoder {
   virtual ~DatagramEncoder() = default;
 
   virtual Datagrams Encode(const v1::Sample& sample) = 0;
-  // Nothing has been sent for a second.
+  // Called when nothing has been sent for a second.
   virtual Datagrams Repeat() { return {}; }
-  // The server is stopping.
+  // Called when the server is stopping.
   virtual Datagrams Close() { return {}; }
 };
 

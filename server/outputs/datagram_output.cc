@@ -31,8 +31,8 @@ class DatagramOutput : public Output {
       poll(&watched, 1, MillisecondsUntil(repeat_at_));
       event_.Clear();
       last = stop.stop_requested();
-      for (const SharedSamplePtr& letter : queue_->Take(SIZE_MAX).samples)
-        Send(encoder_->Encode(letter->sample));
+      for (const SharedSamplePtr& shared : queue_->Take(SIZE_MAX).samples)
+        Send(encoder_->Encode(shared->sample));
       if (Now() < repeat_at_) continue;
       Send(encoder_->Repeat());
       repeat_at_ = Now() + kRepeatInterval;

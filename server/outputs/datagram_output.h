@@ -1,3 +1,4 @@
+// An output that encodes samples and sends them to one UDP address.
 #pragma once
 
 #include "server/io/address.h"

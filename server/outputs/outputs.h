@@ -1,3 +1,4 @@
+// Starts the configured outputs, which send samples in other protocols: TUIO, VRPN and opentrack.
 #pragma once
 
 #include <memory>
@@ -9,8 +10,7 @@
 
 namespace blinktrack {
 
-// A subscriber of the hub that speaks another protocol, on a thread of its own. Destroying it sends
-// what is waiting, and stops it.
+// A hub subscriber with its own thread. Destroying it sends the queued samples and stops it.
 class Output {
  public:
   virtual ~Output() = default;

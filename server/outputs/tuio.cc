@@ -1,3 +1,4 @@
+// Encodes pointer frames as OSC bundles of TUIO 1.1 cursors or TUIO 2.0 pointers.
 #include <lo/lo_lowlevel.h>
 
 #include <cmath>
@@ -11,8 +12,8 @@
 namespace blinktrack {
 namespace {
 
-// With 64 pens alive, a bundle of so many still fits in one Ethernet frame.
-constexpr size_t kCursorsInBundle = 10;
+// With 64 pens in the alive list, a bundle of this many cursors still fits one Ethernet frame.
+constexpr size_t kMaxCursorsPerBundle = 10;
 constexpr int32_t kLaserPointerType = 22;  // In TUIO 2.0.
 constexpr uint32_t kOscSecondsIn1970 = 2'208'988'800;
 
@@ -77,7 +78,7 @@ class TuioEncoder : public DatagramEncoder {
     return Bundles(frame_ = Successor(frame_));
   }
 
-  // These numbers are exempt from a client's test for late frames.
+  // These frame numbers are exempt from a TUIO client's check for late frames.
   Datagrams Repeat() override { return Bundles(version_2_ ? 0 : -1); }
 
   Datagrams Close() override {
@@ -96,9 +97,9 @@ class TuioEncoder : public DatagramEncoder {
 
   Datagrams Bundles(int32_t frame) const {
     Datagrams bundles;
-    for (size_t first = 0; first == 0 || first < cursors_.size(); first += kCursorsInBundle) {
-      const auto part =
-          std::span(cursors_).subspan(first, std::min(kCursorsInBundle, cursors_.size() - first));
+    for (size_t first = 0; first == 0 || first < cursors_.size(); first += kMaxCursorsPerBundle) {
+      const auto part = std::span(cursors_).subspan(
+          first, std::min(kMaxCursorsPerBundle, cursors_.size() - first));
       bundles.push_back(version_2_ ? PointerBundle(frame, part) : CursorBundle(frame, part));
     }
     return bundles;

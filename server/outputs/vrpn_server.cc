@@ -14,9 +14,8 @@
 namespace blinktrack {
 namespace {
 
-// One thread serves every client, on sockets that never block. Each client has a mailbox of its
-// own, which is read only once all that came before has been sent, so only whole samples are
-// dropped.
+// One thread serves every client, on non-blocking sockets. Each client has its own queue, which is
+// read only once all earlier bytes have been sent, so only whole samples are dropped.
 class VrpnServer : public Output {
  public:
   VrpnServer(Hub& hub, Interest interest, WallSize wall, UniqueFd listener, UniqueFd requests)
@@ -30,18 +29,18 @@ class VrpnServer : public Output {
  private:
   static constexpr size_t kMaxClients = 256;
   static constexpr std::chrono::seconds kGreetingTimeout{5};
-  static constexpr int kSendBufferBytes = 32 << 10;  // What waits there grows stale.
+  static constexpr int kSendBufferBytes = 32 << 10;  // Small, since buffered samples go stale.
   static constexpr size_t kBatchBytes = 8 << 10;
-  // A client that pings and does not read is not heard beyond this.
-  static constexpr size_t kMaxUnsent = 64 << 10;
+  // Above this backlog a client's input is not read, so that pings cannot grow it without bound.
+  static constexpr size_t kMaxUnsentBytes = 64 << 10;
 
-  struct Visitor {
+  struct VrpnClient {
     UniqueFd socket;
     VrpnSession session;
-    sockaddr_in called{};  // If it was called back.
+    sockaddr_in called{};  // Set if the server connected to the client.
     Time greet_by = Now() + kGreetingTimeout;
     Hub::Subscription queue;
-    bool more = false;  // The mailbox may hold letters for which no wake will come.
+    bool more = false;  // The queue may hold samples for which no wake will come.
   };
 
   void Run(const std::stop_token& stop) {
@@ -49,47 +48,47 @@ class VrpnServer : public Output {
     for (bool last = false; !last;) {
       std::vector<pollfd> watched = {
           {event_.fd(), POLLIN}, {listener_.get(), POLLIN}, {requests_.get(), POLLIN}};
-      for (Visitor& visitor : visitors_) {
-        const size_t unsent = visitor.session.unsent().size();
-        watched.push_back({visitor.socket.get(),
-                           static_cast<int16_t>((unsent < kMaxUnsent ? POLLIN : 0) |
-                                                (unsent > 0 || visitor.more ? POLLOUT : 0))});
+      for (VrpnClient& client : clients_) {
+        const size_t unsent = client.session.unsent().size();
+        watched.push_back(
+            {client.socket.get(), static_cast<int16_t>((unsent < kMaxUnsentBytes ? POLLIN : 0) |
+                                                       (unsent > 0 || client.more ? POLLOUT : 0))});
       }
-      poll(watched.data(), watched.size(), visitors_.empty() ? -1 : 1000);
+      poll(watched.data(), watched.size(), clients_.empty() ? -1 : 1000);
       event_.Clear();
       last = stop.stop_requested();
       auto event = watched.begin() + 3;
-      visitors_.remove_if([&](Visitor& visitor) { return !Serve(visitor, (event++)->revents); });
+      clients_.remove_if([&](VrpnClient& client) { return !Serve(client, (event++)->revents); });
       if (watched[1].revents != 0) Accept();
       if (watched[2].revents != 0) CallBack();
     }
   }
 
-  // Returns false once it has gone.
-  bool Serve(Visitor& visitor, int16_t events) {
+  // Returns false if the client is to be removed.
+  bool Serve(VrpnClient& client, int16_t events) {
     if ((events & (POLLERR | POLLHUP)) != 0) return false;
     if ((events & POLLIN) != 0) {
       std::array<uint8_t, 4096> bytes{};
-      const ssize_t size = recv(visitor.socket.get(), bytes.data(), bytes.size(), 0);
-      if (size <= 0 || !visitor.session.OnMessage(std::span(bytes).first(size))) return false;
+      const ssize_t size = recv(client.socket.get(), bytes.data(), bytes.size(), 0);
+      if (size <= 0 || !client.session.OnMessage(std::span(bytes).first(size))) return false;
     }
-    if (!visitor.session.greeted() && Now() > visitor.greet_by) return false;
-    if (visitor.session.greeted() && !visitor.queue)
-      visitor.queue = hub_.Subscribe(interest_, /*latest_only=*/false, [this] { event_.Signal(); });
+    if (!client.session.greeted() && Now() > client.greet_by) return false;
+    if (client.session.greeted() && !client.queue)
+      client.queue = hub_.Subscribe(interest_, /*latest_only=*/false, [this] { event_.Signal(); });
 
-    Bytes& unsent = visitor.session.unsent();
+    Bytes& unsent = client.session.unsent();
     if (!unsent.empty() && (events & (POLLIN | POLLOUT)) == 0) return true;
-    visitor.more = visitor.queue != nullptr;
-    if (unsent.empty() && visitor.queue) {
+    client.more = client.queue != nullptr;
+    if (unsent.empty() && client.queue) {
       size_t taken = 0;
-      for (const SharedSamplePtr& letter : visitor.queue->Take(kBatchBytes).samples) {
-        visitor.session.Tell(letter->sample);
-        taken += letter->content.size();
+      for (const SharedSamplePtr& shared : client.queue->Take(kBatchBytes).samples) {
+        client.session.WriteSample(shared->sample);
+        taken += shared->content.size();
       }
-      visitor.more = taken >= kBatchBytes;
+      client.more = taken >= kBatchBytes;
     }
     if (unsent.empty()) return true;
-    const ssize_t sent = send(visitor.socket.get(), unsent.data(), unsent.size(), MSG_NOSIGNAL);
+    const ssize_t sent = send(client.socket.get(), unsent.data(), unsent.size(), MSG_NOSIGNAL);
     if (sent < 0) return errno == EAGAIN;
     unsent.erase(unsent.begin(), unsent.begin() + sent);
     return true;
@@ -97,7 +96,7 @@ class VrpnServer : public Output {
 
   void Accept() {
     UniqueFd socket(accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC | SOCK_NONBLOCK));
-    // With no descriptor to spare, the client goes on waiting, and this must not spin.
+    // When out of descriptors, the listener stays readable. Sleep to avoid a busy loop.
     if (socket.get() < 0 && errno != EAGAIN) poll(nullptr, 0, 1);
     if (socket.get() >= 0) Admit(std::move(socket), {});
   }
@@ -112,9 +111,9 @@ class VrpnServer : public Output {
         CallBackPortOf({datagram.data(), static_cast<size_t>(std::max<ssize_t>(size, 0))});
     if (!port) return;
     peer.sin_port = htons(*port);
-    for (const Visitor& visitor : visitors_) {
-      if (visitor.called.sin_port == peer.sin_port &&
-          visitor.called.sin_addr.s_addr == peer.sin_addr.s_addr)
+    for (const VrpnClient& client : clients_) {
+      if (client.called.sin_port == peer.sin_port &&
+          client.called.sin_addr.s_addr == peer.sin_addr.s_addr)
         return;
     }
     UniqueFd call(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
@@ -123,19 +122,20 @@ class VrpnServer : public Output {
       Admit(std::move(call), peer);
   }
 
-  // Those that have not greeted give way, so they cannot keep real clients out.
+  // At the limit, evicts a client that has sent no cookie, so idle connections cannot lock others
+  // out.
   void Admit(UniqueFd socket, const sockaddr_in& called) {
-    if (visitors_.size() >= kMaxClients) {
-      const auto mute = std::ranges::find_if(
-          visitors_, [](const Visitor& each) { return !each.session.greeted(); });
-      if (mute == visitors_.end())
+    if (clients_.size() >= kMaxClients) {
+      const auto idle = std::ranges::find_if(
+          clients_, [](const VrpnClient& each) { return !each.session.greeted(); });
+      if (idle == clients_.end())
         return spdlog::warn("output: VRPN has {} clients, which is its limit.", kMaxClients);
-      visitors_.erase(mute);
+      clients_.erase(idle);
     }
     TuneForSamples(socket);
     setsockopt(socket.get(), SOL_SOCKET, SO_SNDBUF, &kSendBufferBytes, sizeof kSendBufferBytes);
-    visitors_.push_back({std::move(socket),
-                         VrpnSession(wall_, std::bind_front(&VrpnServer::IsSource, this)), called});
+    clients_.push_back({std::move(socket),
+                        VrpnSession(wall_, std::bind_front(&VrpnServer::IsSource, this)), called});
   }
 
   bool IsSource(const std::string& name) const {
@@ -151,7 +151,7 @@ class VrpnServer : public Output {
   const UniqueFd listener_;
   const UniqueFd requests_;
   const EventFd event_;
-  std::list<Visitor> visitors_;
+  std::list<VrpnClient> clients_;
   std::jthread thread_;
 };
 

@@ -1,3 +1,4 @@
+// An output that serves pens and head poses to VRPN clients.
 #pragma once
 
 #include "server/io/address.h"

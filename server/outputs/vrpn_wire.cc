@@ -8,10 +8,10 @@ namespace blinktrack {
 namespace {
 
 constexpr std::string_view kCookie = "vrpn: ver. 07.38  0";
-constexpr size_t kCookieMatch = 14;  // Through the major version.
+constexpr size_t kCookieMatchBytes = 14;  // Through the major version.
 constexpr size_t kCookieBytes = 24;
 constexpr size_t kVrpnHeaderBytes = 24;
-constexpr size_t kMaxMessage = 64'000;
+constexpr size_t kMaxMessageBytes = 64'000;
 constexpr size_t kMaxNameBytes = 95;
 constexpr int32_t kMaxIds = 2000;
 constexpr int32_t kSenderDescription = -1;
@@ -54,7 +54,7 @@ int32_t VrpnWriter::IdOf(const std::string& name, int32_t description,
   if (fresh) {
     Bytes body;
     AppendBigEndian(static_cast<uint32_t>(name.size() + 1), body);
-    for (const char letter : name + '\0') body.push_back(letter);
+    for (const char character : name + '\0') body.push_back(character);
     Frame(known->second, description, {}, body);
   }
   return known->second;
@@ -71,29 +71,29 @@ void VrpnWriter::Frame(int32_t sender, int32_t type, Time time, ByteSpan payload
 }
 
 bool VrpnReader::Read(ByteSpan bytes, const OnMessage& on_message) {
-  held_.insert(held_.end(), bytes.begin(), bytes.end());
-  ByteSpan rest = held_;
+  buffered_.insert(buffered_.end(), bytes.begin(), bytes.end());
+  ByteSpan rest = buffered_;
   if (!greeted_) {
     if (rest.size() < kCookieBytes) return true;
-    if (!TextOf(rest).starts_with(kCookie.substr(0, kCookieMatch))) return false;
+    if (!TextOf(rest).starts_with(kCookie.substr(0, kCookieMatchBytes))) return false;
     greeted_ = true;
     rest = rest.subspan(kCookieBytes);
   }
   while (rest.size() >= kVrpnHeaderBytes) {
     const size_t length = WordAt(rest, 0);
-    if (length < kVrpnHeaderBytes || length > kMaxMessage) return false;
+    if (length < kVrpnHeaderBytes || length > kMaxMessageBytes) return false;
     if (rest.size() < Padded(length)) break;
-    Take(static_cast<int32_t>(WordAt(rest, 12)), static_cast<int32_t>(WordAt(rest, 16)),
-         rest.first(length).subspan(kVrpnHeaderBytes), on_message);
+    Dispatch(static_cast<int32_t>(WordAt(rest, 12)), static_cast<int32_t>(WordAt(rest, 16)),
+             rest.first(length).subspan(kVrpnHeaderBytes), on_message);
     rest = rest.subspan(Padded(length));
   }
-  held_ = Bytes(rest.begin(), rest.end());
+  buffered_ = Bytes(rest.begin(), rest.end());
   return true;
 }
 
-// The other system messages offer a UDP port, or ask for a log file to be written. Neither is taken
-// up.
-void VrpnReader::Take(int32_t sender, int32_t type, ByteSpan payload, const OnMessage& on_message) {
+// Ignores the other system messages, which offer a UDP port or ask for a log file to be written.
+void VrpnReader::Dispatch(int32_t sender, int32_t type, ByteSpan payload,
+                          const OnMessage& on_message) {
   if (type == kSenderDescription || type == kTypeDescription) {
     if (sender < 0 || sender >= kMaxIds || payload.size() < 4) return;
     const std::string_view name = TextOf(payload).substr(4, kMaxNameBytes);

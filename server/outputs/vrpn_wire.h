@@ -1,7 +1,6 @@
-#pragma once
-
 // VRPN's framing, in protocol 07. Each side numbers its own senders and types, and describes each
 // by name before its first use.
+#pragma once
 
 #include <functional>
 #include <map>
@@ -15,7 +14,7 @@
 
 namespace blinktrack {
 
-// What one side sends, from its cookie on.
+// Builds the outgoing byte stream, which starts with the version cookie.
 class VrpnWriter {
  public:
   using Payload = std::vector<std::variant<int32_t, double>>;
@@ -37,7 +36,7 @@ class VrpnWriter {
   std::map<std::string, int32_t> types_;
 };
 
-// Follows what the other side sends, in bounded memory.
+// Parses the incoming byte stream, in bounded memory.
 class VrpnReader {
  public:
   using OnMessage = std::function<void(const std::string& sender, const std::string& type)>;
@@ -47,9 +46,9 @@ class VrpnReader {
   bool greeted() const { return greeted_; }
 
  private:
-  void Take(int32_t sender, int32_t type, ByteSpan payload, const OnMessage& on_message);
+  void Dispatch(int32_t sender, int32_t type, ByteSpan payload, const OnMessage& on_message);
 
-  Bytes held_;
+  Bytes buffered_;
   bool greeted_ = false;
   std::map<int32_t, std::string> senders_;
   std::map<int32_t, std::string> types_;

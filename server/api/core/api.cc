@@ -30,7 +30,7 @@ void Api::Add(const google::protobuf::Descriptor& request_type, Handler handler)
   if (std::ranges::count(services_, service) == 0) services_.push_back(service);
 }
 
-void Api::AddTheRest(const google::protobuf::ServiceDescriptor& service, const Handler& handler) {
+void Api::AddFallback(const google::protobuf::ServiceDescriptor& service, const Handler& handler) {
   for (int i = 0; i < service.method_count(); ++i) {
     const google::protobuf::Descriptor* request_type = service.method(i)->input_type();
     if (!handlers_.contains(request_type)) Add(*request_type, handler);
@@ -65,15 +65,15 @@ Api::Opened Api::TryOpen(const google::protobuf::MethodDescriptor& method,
   const auto found = handlers_.find(method.input_type());
   if (found == handlers_.end()) return absl::UnimplementedError(method.name());
   ++found->second.calls;
-  std::shared_ptr<void> place = method.server_streaming() ? streams_.Take() : nullptr;
-  if (method.server_streaming() && !place) {
+  std::shared_ptr<void> permit = method.server_streaming() ? streams_.Take() : nullptr;
+  if (method.server_streaming() && !permit) {
     return absl::ResourceExhaustedError(fmt::format(
         "the server has {} streams open, which is its limit. Close some, or raise max_streams.",
         streams_.count()));
   }
   ASSIGN_OR_RETURN(std::unique_ptr<ResponseStream> stream,
                    found->second.handler({method, authorization, request}, wake));
-  stream->Hold(std::move(place));
+  stream->Hold(std::move(permit));
   return stream;
 }
 

@@ -1,3 +1,5 @@
+// The table of RPC handlers. Each maps a serialised request to a ResponseStream, so a transport
+// needs no code for any one RPC. Once the handlers are registered, any thread may call it.
 #pragma once
 
 #include <google/protobuf/descriptor.h>
@@ -15,8 +17,6 @@
 
 namespace blinktrack {
 
-// Every RPC as a function from a request's bytes to a feed, so that a transport needs no code for
-// any one of them. Once it is filled, any thread may call it.
 class Api {
  public:
   using Opened = absl::StatusOr<std::unique_ptr<ResponseStream>>;
@@ -29,7 +29,7 @@ class Api {
 
   static constexpr int kMaxRequestBytes = 256 << 10;
 
-  // The gate must outlive it.
+  // `authorizer` must outlive the Api.
   Api(const Authorizer& authorizer, int max_streams)
       : authorizer_(authorizer), streams_(max_streams) {}
 
@@ -54,20 +54,20 @@ class Api {
         });
   }
 
-  // For each of the service's RPCs that has no handler, until it gets one.
-  void AddTheRest(const google::protobuf::ServiceDescriptor& service, const Handler& handler);
+  // Registers `handler` for each of the service's RPCs that has none. A later handler replaces it.
+  void AddFallback(const google::protobuf::ServiceDescriptor& service, const Handler& handler);
 
   const std::vector<const google::protobuf::ServiceDescriptor*>& services() const {
     return services_;
   }
 
-  // Every call comes this way, and so past the gate. A refused one gets a feed that ends at once
-  // with the reason.
+  // The one entry point for calls, so that all are authorised. A refused call gets a stream that
+  // ends at once with the reason.
   std::unique_ptr<ResponseStream> Open(const google::protobuf::MethodDescriptor& method,
                                        std::string_view authorization, const std::string& request,
                                        const Wake& wake) const;
 
-  // The same, by the method's full name.
+  // Opens a call by the method's full name.
   std::unique_ptr<ResponseStream> Open(const std::string& method, std::string_view authorization,
                                        const std::string& request, const Wake& wake) const;
 

@@ -60,8 +60,8 @@ absl::Status Authorizer::Add(std::string_view token, Role role, const std::strin
         place, kMinTokenLength);
   }
   const Digest digest = DigestOf(token);
-  const auto twin = std::ranges::find(tokens_, digest, &std::pair<Digest, Role>::first);
-  if (twin != tokens_.end() && twin->second != role)
+  const auto duplicate = std::ranges::find(tokens_, digest, &std::pair<Digest, Role>::first);
+  if (duplicate != tokens_.end() && duplicate->second != role)
     return Invalid("{}: this token already has the other role. Give each its own.", place);
   tokens_.emplace_back(digest, role);
   return absl::OkStatus();
@@ -69,7 +69,7 @@ absl::Status Authorizer::Add(std::string_view token, Role role, const std::strin
 
 Authorizer::Digest Authorizer::DigestOf(std::string_view token) {
   Digest digest{};
-  // A failure must not make every token alike.
+  // Carrying on with a zero digest would make every token match.
   if (EVP_Digest(token.data(), token.size(), digest.data(), nullptr, EVP_sha256(), nullptr) != 1)
     std::abort();
   return digest;
@@ -93,7 +93,7 @@ absl::Status Authorizer::Admit(std::string_view authorization, Role needed) cons
     return absl::UnauthenticatedError(
         "this server needs a token. Send it as the header \"authorization: Bearer TOKEN\", or set "
         "BLINKTRACK_TOKEN.");
-  // Every token is compared whole, so the time taken says nothing of any.
+  // Compares with every token in constant time, so that timing leaks nothing.
   const Digest given = DigestOf(authorization.substr(kScheme.size()));
   int known = 0;
   int enough = 0;

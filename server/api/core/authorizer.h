@@ -1,3 +1,4 @@
+// Checks bearer tokens against roles, keeping only their SHA-256 digests. Any thread may call it.
 #pragma once
 
 #include <array>
@@ -11,16 +12,15 @@ namespace blinktrack {
 // Control includes watching.
 enum class Role : uint8_t { kWatch, kControl };
 
-// Decides who may do what. It keeps only its tokens' digests. Any thread may call it.
 class Authorizer {
  public:
   // Takes the tokens of the configured file and of the environment. Call it before any thread
   // starts.
   static absl::StatusOr<Authorizer> For(const ServerConfig& config);
 
-  // Refuses an address at which strangers would have control.
+  // Refuses an address at which unauthenticated remote clients would have control.
   absl::Status CheckListening(const Address& address) const;
-  // `authorization` is the value of that header, or nothing.
+  // `authorization` is the value of that header, or empty.
   absl::Status Admit(std::string_view authorization, Role needed) const;
 
   bool has_tokens() const { return !tokens_.empty(); }

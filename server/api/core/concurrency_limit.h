@@ -1,3 +1,4 @@
+// A non-blocking counting semaphore. Any thread may call it, and it must outlive its permits.
 #pragma once
 
 #include <atomic>
@@ -5,16 +6,15 @@
 
 namespace blinktrack {
 
-// Room for a limited number of something. Any thread may call it, and it must outlive its places.
 class ConcurrencyLimit {
  public:
   explicit ConcurrencyLimit(int count) : count_(count) {}
 
-  // Held until it is destroyed. Null if all are taken.
+  // Returns a permit that is released when destroyed, or null if all are taken.
   std::shared_ptr<void> Take() {
     const bool free = ++taken_ <= count_;
-    std::shared_ptr<void> place(this, [](ConcurrencyLimit* places) { --places->taken_; });
-    return free ? std::move(place) : nullptr;
+    std::shared_ptr<void> permit(this, [](ConcurrencyLimit* limit) { --limit->taken_; });
+    return free ? std::move(permit) : nullptr;
   }
 
   int count() const { return count_; }

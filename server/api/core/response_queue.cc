@@ -5,7 +5,7 @@
 namespace blinktrack {
 namespace {
 
-constexpr size_t kBehindAtMessages = 16;
+constexpr size_t kMaxBacklogMessages = 16;
 
 }  // namespace
 
@@ -47,7 +47,7 @@ void ResponseQueue::Send(const google::protobuf::MessageLite& message) {
 
 void ResponseQueue::Offer(const google::protobuf::MessageLite& message) {
   std::unique_lock lock(mutex_);
-  if (messages_.size() >= kBehindAtMessages) return;
+  if (messages_.size() >= kMaxBacklogMessages) return;
   lock.unlock();
   Send(message);
 }

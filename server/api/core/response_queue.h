@@ -1,3 +1,5 @@
+// Carries one call's responses from the thread that makes them, such as a device's, to the
+// transport. Any thread may call it, and it may outlive its call.
 #pragma once
 
 #include <google/protobuf/message_lite.h>
@@ -10,22 +12,21 @@
 
 namespace blinktrack {
 
-// Responses that are made on another thread, such as a device's. Any thread may call it, and it
-// may outlive its call.
 class ResponseQueue {
  public:
-  // The feed that empties an outbox.
+  // Returns the stream that drains `queue`.
   static std::unique_ptr<ResponseStream> StreamOf(std::shared_ptr<ResponseQueue> queue);
 
   explicit ResponseQueue(Wake wake) : wake_(std::move(wake)) {}
 
   void Send(const google::protobuf::MessageLite& message);
-  // The same, but dropped if the client is behind, since a later one will say as much.
+  // Like Send, but drops the message if the client is behind. For updates that later ones
+  // supersede.
   void Offer(const google::protobuf::MessageLite& message);
-  // Only the first end counts.
+  // Only the first call has any effect.
   void End(const absl::Status& status);
 
-  // True once nobody will read any more.
+  // True once the call has ended or been cancelled.
   bool abandoned() const;
 
  private:

@@ -1,3 +1,6 @@
+// The responses to one call, on any transport. The transport pulls the next only when the client
+// can take it, so a slow client queues nothing here. Destroying a stream cancels its call. It
+// belongs to its transport's thread.
 #pragma once
 
 #include <functional>
@@ -10,15 +13,12 @@
 
 namespace blinktrack {
 
-// Asks a call's transport to look at its feed again. Any thread may call it, and it never blocks.
+// Asks a call's transport to poll its stream again. Any thread may call it, and it never blocks.
 using Wake = std::function<void()>;
 
-// The responses to one call, whatever carries them. The transport asks for the next only when
-// the client can take one, so a slow client queues nothing here. Destroying a feed cancels its
-// call. It belongs to its transport's thread.
 class ResponseStream {
  public:
-  // With neither a message nor an end, there is nothing until a wake or the time given.
+  // With neither a message nor an end, there is nothing until a wake or `poll_at`.
   struct Step {
     std::optional<std::string> message;  // Serialised.
     std::optional<absl::Status> end;     // Comes after the message.
@@ -27,10 +27,10 @@ class ResponseStream {
 
   virtual ~ResponseStream() = default;
   virtual Step Next() = 0;
-  // The server is stopping, so what is being held back for a rate limit should go now.
+  // Called when the server is stopping, to release what a rate limit is holding back.
   virtual void Hurry() {}
 
-  // Keeps something for as long as the feed lives.
+  // Keeps `held` alive for as long as the stream.
   void Hold(std::shared_ptr<void> held) { held_ = std::move(held); }
 
  private:

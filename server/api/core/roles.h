@@ -1,3 +1,4 @@
+// The role that each RPC requires.
 #pragma once
 
 #include <google/protobuf/descriptor.h>
@@ -9,7 +10,7 @@
 
 namespace blinktrack {
 
-// An RPC that is not listed here needs control, so a new one is safe until somebody decides.
+// An RPC that is not listed here needs control, so a new one is restricted by default.
 inline Role RoleFor(const google::protobuf::MethodDescriptor& method) {
   constexpr std::array<std::string_view, 11> kWatching = {
       "StreamPointers", "StreamBlobs", "StreamLeds",   "StreamPoses", "StreamReadings", "GetLatest",

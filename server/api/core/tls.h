@@ -1,3 +1,4 @@
+// The server's TLS certificate and key, and the CA that client certificates must be signed by.
 #pragma once
 
 #include <memory>
@@ -8,7 +9,6 @@ struct ssl_ctx_st;
 
 namespace blinktrack {
 
-// The server's certificate and key, and whose client certificates it demands.
 struct Tls {
   // Reads the files, and checks that they belong together. Without any, TLS is off.
   static absl::StatusOr<Tls> For(const ServerConfig& config);
@@ -19,7 +19,7 @@ struct Tls {
   std::string certificate;
   std::string key;
   std::string client_ca;
-  // The same for OpenSSL.
+  // The certificates and key loaded into OpenSSL.
   std::shared_ptr<ssl_ctx_st> context;
 };
 

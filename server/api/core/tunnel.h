@@ -1,3 +1,5 @@
+// Multiplexes one client's calls over a message transport, such as a WebSocket. The client asks for
+// each response, so nothing queues up. It belongs to its transport's thread.
 #pragma once
 
 #include <map>
@@ -9,8 +11,6 @@
 
 namespace blinktrack {
 
-// One client's calls, for a transport that carries only messages. A call gets one response for each
-// that the client asks for, so nothing queues up. It belongs to its transport's thread.
 class Tunnel {
  public:
   static constexpr size_t kMaxCalls = 256;
@@ -39,7 +39,7 @@ class Tunnel {
   const Wake wake_;
   std::mutex mutex_;
   std::set<uint32_t> ready_;
-  uint32_t served_ = 0;  // The others come first next time.
+  uint32_t served_ = 0;  // The call polled last, for round-robin order.
   std::map<uint32_t, Call> calls_;
 };
 

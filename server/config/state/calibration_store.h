@@ -1,3 +1,5 @@
+// Holds each wall's and device's calibration: the configured one, overridden by files saved at run
+// time. Any thread may read it without waiting for the disk. One thread at a time may change it.
 #pragma once
 
 #include <mutex>
@@ -7,13 +9,11 @@
 
 namespace blinktrack {
 
-// Each wall's and device's calibration: the configuration's, with what was saved at run time over
-// it. Any thread may read it without waiting for the disk. One at a time may change it.
 class CalibrationStore {
  public:
   struct Entry {
     Calibration calibration;
-    Values saved;  // The texts of the files that win over the configuration, by name.
+    Values saved;  // Contents of the saved files that override the configuration, by file name.
     // Why a saved file is not used. Such a file is never overwritten.
     std::map<CalibrationFile, std::string> problems;
   };
@@ -21,16 +21,16 @@ class CalibrationStore {
   // The configuration must outlive it.
   CalibrationStore(const Config& config, StateFolder folder);
 
-  // It is empty for what cannot be calibrated.
+  // Returns an empty entry for an ID that cannot be calibrated.
   std::shared_ptr<const Entry> Of(const std::string& id) const;
   const StateFolder& folder() const { return folder_; }
-  // What a person should know at the start: files that are not used, and points that are set aside.
+  // Start-up warnings: unusable files, and calibration rows and points that are ignored.
   std::vector<std::string> Warnings() const;
 
-  // Nothing changes unless the content reads back and is on the disk.
+  // Changes nothing unless the content parses and is written to disk.
   absl::Status Save(const CalibrationTarget& target, CalibrationFile file,
                     const std::string& content);
-  // Goes back to the configuration's. The saved files are set aside.
+  // Restores the configured calibration. The saved files are kept under backup names.
   absl::Status Reset(const CalibrationTarget& target);
 
  private:

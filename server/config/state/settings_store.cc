@@ -8,7 +8,7 @@
 namespace blinktrack {
 namespace {
 
-// It stands among the settings, none of which has this name.
+// Stored in the same JSON object as the settings, none of which has this name.
 constexpr const char* kVersionKey = "format_version";
 constexpr int kSettingsVersion = 1;
 
@@ -18,7 +18,7 @@ absl::StatusOr<Values> ParseSaved(const std::string& text, const DeviceConfig& d
     return Invalid("its {} is {}, and this blinktrack reads {}.", kVersionKey, version.ToString(),
                    kSettingsVersion);
   saved.erase(kVersionKey);
-  // Those that the type does not know may be the device's own, which it describes once it starts.
+  // Unknown names are not checked: a device may declare further settings once it starts.
   RETURN_IF_ERROR(
       device.type->settings.Changed(device.settings, device.type->settings.Known(saved)).status());
   return saved;
@@ -55,7 +55,7 @@ SettingsStore::~SettingsStore() {
     const std::scoped_lock lock(mutex_);
     stopping_ = true;
   }
-  wanted_.notify_one();
+  work_ready_.notify_one();
   thread_.join();
 }
 
@@ -64,38 +64,38 @@ SettingsStore::Entry SettingsStore::Of(const std::string& device) const {
   return slots_.at(device).entry;
 }
 
-void SettingsStore::Save(const std::string& device, const Values& changes, bool afresh, Done done) {
+void SettingsStore::Save(const std::string& device, const Values& changes, bool reset, Done done) {
   const std::scoped_lock lock(mutex_);
   Slot& slot = slots_.at(device);
-  if (afresh) {
+  if (reset) {
     slot.entry = {};
     slot.to_set_aside |= std::exchange(slot.unreadable, false);
   }
   slot.entry.saved = Overlaid(std::move(slot.entry.saved), changes);
   std::erase_if(slot.entry.saved, [](const auto& each) { return each.second.is_null(); });
   slot.waiting.push_back(std::move(done));
-  wanted_.notify_one();
+  work_ready_.notify_one();
 }
 
 void SettingsStore::Run() {
   const auto is_due = [](const auto& each) { return !each.second.waiting.empty(); };
   std::unique_lock lock(mutex_);
   while (true) {
-    wanted_.wait(lock, [&] { return stopping_ || std::ranges::any_of(slots_, is_due); });
+    work_ready_.wait(lock, [&] { return stopping_ || std::ranges::any_of(slots_, is_due); });
     if (std::ranges::none_of(slots_, is_due)) return;
     for (auto& [device, slot] : slots_) {
       if (slot.waiting.empty()) continue;
-      const Slot taken = slot;
+      const Slot snapshot = slot;
       slot.waiting.clear();
       lock.unlock();
-      const absl::Status outcome = Write(device, taken);
+      const absl::Status outcome = Write(device, snapshot);
       lock.lock();
-      if (outcome.ok() && taken.to_set_aside) slot.to_set_aside = false;
-      if (!taken.unreadable)
+      if (outcome.ok() && snapshot.to_set_aside) slot.to_set_aside = false;
+      if (!snapshot.unreadable)
         slot.entry.problem =
             outcome.ok() ? "" : "its settings could not be saved: " + MessageOf(outcome);
       lock.unlock();
-      for (const Done& done : taken.waiting) done(outcome);
+      for (const Done& done : snapshot.waiting) done(outcome);
       lock.lock();
     }
   }

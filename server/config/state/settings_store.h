@@ -1,3 +1,5 @@
+// Stores the settings that clients have changed, which override the configuration until reset. Any
+// thread may call it, and no call waits for the disk.
 #pragma once
 
 #include <condition_variable>
@@ -8,8 +10,6 @@
 
 namespace blinktrack {
 
-// The settings that clients have changed, which win over the configuration's until they are reset.
-// Any thread may call it, and none waits for the disk.
 class SettingsStore {
  public:
   static constexpr const char* kFileName = "settings.json";
@@ -22,20 +22,20 @@ class SettingsStore {
   using Done = std::function<void(const absl::Status&)>;
 
   SettingsStore(const Config& config, StateFolder folder);
-  // Finishes its writes.
+  // Waits for pending writes.
   ~SettingsStore();
 
   Entry Of(const std::string& device) const;
-  // A null forgets a setting. With `afresh`, so are all others, and a file that could not be read
-  // is set aside. `done` is called on the store's thread, once it is on the disk.
-  void Save(const std::string& device, const Values& changes, bool afresh, Done done);
+  // A null value removes a saved setting. `reset` first removes all of them, and moves an
+  // unreadable file aside. `done` is called on the store's thread, after the write.
+  void Save(const std::string& device, const Values& changes, bool reset, Done done);
 
  private:
   struct Slot {
     Entry entry;
     bool unreadable = false;
     bool to_set_aside = false;
-    std::vector<Done> waiting;  // One write serves them all.
+    std::vector<Done> waiting;  // All completed by the next write.
   };
 
   void Run();
@@ -43,7 +43,7 @@ class SettingsStore {
 
   const StateFolder folder_;
   mutable std::mutex mutex_;
-  std::condition_variable wanted_;
+  std::condition_variable work_ready_;
   std::map<std::string, Slot> slots_;
   bool stopping_ = false;
   std::thread thread_;

@@ -11,13 +11,13 @@
 namespace blinktrack {
 namespace {
 
-// Any ID as one harmless name.
+// Percent-encodes an ID, so that it is one safe path component.
 std::string FolderNameOf(const std::string& id) {
   std::string name;
-  for (const unsigned char letter : id) {
-    name += absl::ascii_isalnum(letter) || letter == '-' || letter == '_'
-                ? std::string(1, static_cast<char>(letter))
-                : fmt::format("%{:02X}", letter);
+  for (const unsigned char character : id) {
+    name += absl::ascii_isalnum(character) || character == '-' || character == '_'
+                ? std::string(1, static_cast<char>(character))
+                : fmt::format("%{:02X}", character);
   }
   return name;
 }
@@ -34,7 +34,7 @@ std::filesystem::path PathInEnvironment(const char* variable) {
   return value != nullptr && *value == '/' ? value : "";
 }
 
-bool IsThere(const std::filesystem::path& path) {
+bool PathExists(const std::filesystem::path& path) {
   std::error_code error;
   return std::filesystem::symlink_status(path, error).type() !=
          std::filesystem::file_type::not_found;
@@ -70,7 +70,7 @@ absl::StatusOr<UniqueFd> StateFolder::Claim(const std::string& source) const {
         "no change will be saved in {}: {}. Give the server a --state-dir that it can write to.",
         folder.string(), error ? error.message() : std::generic_category().message(errno)));
   }
-  // A file system that has no locks is used without.
+  // On a file system that does not support locks, the folder is used unlocked.
   if (flock(claim.get(), LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return claim;
   return absl::AlreadyExistsError(fmt::format(
       "another server keeps its state in {}, and each would overwrite the other's. Stop "
@@ -80,7 +80,7 @@ absl::StatusOr<UniqueFd> StateFolder::Claim(const std::string& source) const {
 
 absl::StatusOr<std::optional<ConfigText>> StateFolder::Read(const std::string& source,
                                                             const std::string& name) const {
-  if (path_.empty() || !IsThere(PathOf(source, name))) return std::nullopt;
+  if (path_.empty() || !PathExists(PathOf(source, name))) return std::nullopt;
   return ReadConfigFile(PathOf(source, name));
 }
 
@@ -91,7 +91,7 @@ absl::Status StateFolder::Write(const std::string& source, const std::string& na
 
 absl::Status StateFolder::SetAside(const std::string& source, const std::string& name) const {
   const std::filesystem::path path = PathOf(source, name);
-  if (path_.empty() || !IsThere(path)) return absl::OkStatus();
+  if (path_.empty() || !PathExists(path)) return absl::OkStatus();
   std::error_code error;
   std::string aside = path.string() + ".old";
   for (int number = 2; std::filesystem::exists(aside, error); ++number)

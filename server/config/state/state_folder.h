@@ -1,3 +1,5 @@
+// The directory where the server saves what is changed at run time, as plain files in a subfolder
+// for each source. With an empty path, nothing is saved.
 #pragma once
 
 #include <filesystem>
@@ -8,28 +10,25 @@
 
 namespace blinktrack {
 
-// Where the server keeps what is changed at run time: a folder for each source, with plain files in
-// it. Without a path it keeps nothing.
 class StateFolder {
  public:
   explicit StateFolder(std::filesystem::path path = {}) : path_(std::move(path)) {}
 
-  // The usual folder for a configuration file, which no other file shares. It is empty for a user
-  // who has no home.
+  // The default state folder, unique to this configuration file. Empty if the user has no home.
   static std::filesystem::path DefaultFor(const std::filesystem::path& config);
 
-  // Empty if nothing is kept.
+  // Empty if nothing is saved.
   std::filesystem::path PathOf(const std::string& source, const std::string& name) const;
 
-  // Keeps other servers out of a source's folder while the result lives. It is ALREADY_EXISTS if
-  // one is there first, and another error if the folder cannot be made.
+  // Locks a source's folder against other servers (flock) while the result lives. Fails with
+  // ALREADY_EXISTS if another holds the lock, and with another code if the folder cannot be made.
   absl::StatusOr<UniqueFd> Claim(const std::string& source) const;
 
   absl::StatusOr<std::optional<ConfigText>> Read(const std::string& source,
                                                  const std::string& name) const;
   absl::Status Write(const std::string& source, const std::string& name,
                      std::string_view content) const;
-  // Renames a file, if it is there, to a name that is free and that the server never reads.
+  // Renames a file, if it exists, to an unused backup name (NAME.old, NAME.old2, ...).
   absl::Status SetAside(const std::string& source, const std::string& name) const;
 
  private:

@@ -7,25 +7,25 @@
 namespace blinktrack::test {
 namespace {
 
-void ReportPitch(CalibrationProcedure& guide, double raw, Time received) {
+void ReportPitch(CalibrationProcedure& procedure, double raw, Time received) {
   v1::Sample sample;
   ToMessage(Header{.receive_time = received}, *sample.mutable_readings()->mutable_header());
   v1::Reading& reading = *sample.mutable_readings()->add_readings();
   reading.set_name("pitch");
   reading.set_unit("counts");
   reading.add_values(raw);
-  guide.Take(sample);
+  procedure.OnSample(sample);
 }
 
-TEST(TiltProcedure, TakesNoBacklogForAHold) {
-  const std::unique_ptr<CalibrationProcedure> guide = MakeTiltProcedure({}, {-20, 20}).value();
+TEST(TiltProcedure, DoesNotCountABurstOfLateReportsAsAHold) {
+  const std::unique_ptr<CalibrationProcedure> procedure = MakeTiltProcedure({}, {-20, 20}).value();
   v1::SteerCalibrationRequest capture;
   capture.set_steer(v1::STEER_CAPTURE);
-  ASSERT_TRUE(guide->Steer(capture).ok());
-  for (int i = 0; i < 50; ++i) ReportPitch(*guide, 500, At(100));
-  for (int i = 1; i < 50; ++i) ReportPitch(*guide, 440, At(100 + i / 60.0));
+  ASSERT_TRUE(procedure->Steer(capture).ok());
+  for (int i = 0; i < 50; ++i) ReportPitch(*procedure, 500, At(100));
+  for (int i = 1; i < 50; ++i) ReportPitch(*procedure, 440, At(100 + i / 60.0));
   v1::CalibrateResponse state;
-  guide->Describe(state);
+  procedure->Describe(state);
   EXPECT_EQ(state.tilt().points(0).raw(), 440);
 }
 

@@ -13,7 +13,7 @@ using namespace std::chrono_literals;
 constexpr Time kNoon = Time() + 1'000'000s;
 constexpr Duration kAhead = 1h;
 
-TEST(ClockOffset, KeepsTheQuickestAnswer) {
+TEST(ClockOffset, KeepsTheEstimateWithTheShortestRoundTrip) {
   ClockOffset clock;
   clock.Add(kNoon, kNoon + kAhead + 9ms, kNoon + 10ms);
   EXPECT_EQ(clock.ahead(), kAhead + 4ms);
@@ -22,7 +22,7 @@ TEST(ClockOffset, KeepsTheQuickestAnswer) {
   EXPECT_EQ(clock.ahead(), kAhead);
 }
 
-TEST(ClockOffset, FollowsAClockThatDriftsThoughNoAnswerIsAsQuickAgain) {
+TEST(ClockOffset, FollowsDriftEvenIfLaterRoundTripsAreLonger) {
   ClockOffset clock;
   clock.Add(kNoon, kNoon + 10us, kNoon + 20us);
   for (Duration since = 500ms; since < 10min; since += 500ms) {
@@ -39,7 +39,7 @@ TEST(Subjects, KeepAnyNameToOneToken) {
     EXPECT_EQ(subjects::ServerIn(subjects::Status(name)), name);
 }
 
-// Made at this time of ours, and stamped by a clock that is ahead.
+// Stamps a sample made at local time `made`, as a server whose clock is kAhead would.
 v1::Sample Stamped(v1::Sample sample, uint64_t sequence, Time made) {
   ToMessage(Header{"far", sequence, made + kAhead - 8ms, made + kAhead}, *HeaderOf(sample));
   return sample;
@@ -55,29 +55,29 @@ TEST(RemoteTopic, PutsTimesOnThisClockAndCountsWhatIsMissing) {
   RemoteTopic topic("far");
   v1::Sample first = PenFrame(70, kNoon);
   v1::Sample second = PenFrame(74, kNoon + 30ms);
-  EXPECT_EQ(topic.Adopt(first, 1, kAhead, kNoon + 1ms), 0);
-  EXPECT_EQ(topic.Adopt(second, 1, kAhead, kNoon + 31ms), 3);
+  EXPECT_EQ(topic.Import(first, 1, kAhead, kNoon + 1ms), 0);
+  EXPECT_EQ(topic.Import(second, 1, kAhead, kNoon + 31ms), 3);
   EXPECT_EQ(second.pointers().header().sequence(), 2);
   EXPECT_EQ(TimeOf(second.pointers().header().receive_time()), kNoon + 30ms);
   EXPECT_EQ(TimeOf(second.pointers().header().capture_time()), kNoon + 22ms);
 }
 
-TEST(RemoteTopic, DropsWhatWasHeldUp) {
+TEST(RemoteTopic, DropsAStaleSample) {
   v1::Sample sample = PenFrame(1, kNoon);
-  EXPECT_EQ(RemoteTopic("far").Adopt(sample, 1, kAhead, kNoon + 1s), std::nullopt);
+  EXPECT_EQ(RemoteTopic("far").Import(sample, 1, kAhead, kNoon + 1s), std::nullopt);
 }
 
 TEST(RemoteTopic, LiftsAPenInASilenceAndGivesItANewStroke) {
   RemoteTopic topic("far");
   v1::Sample before = PenFrame(1, kNoon);
-  topic.Adopt(before, 1, kAhead, kNoon);
+  topic.Import(before, 1, kAhead, kNoon);
   ASSERT_EQ(topic.deadline(), kNoon + 400ms);
   const v1::Sample lifted = topic.Lift(kNoon + 400ms);
   EXPECT_EQ(lifted.pointers().header().sequence(), 2);
   EXPECT_EQ(lifted.pointers().pointers_size(), 0);
   EXPECT_EQ(topic.deadline(), std::nullopt);
   v1::Sample after = PenFrame(240, kNoon + 2s);
-  topic.Adopt(after, 1, kAhead, kNoon + 2s);
+  topic.Import(after, 1, kAhead, kNoon + 2s);
   EXPECT_NE(after.pointers().pointers(0).stroke(), before.pointers().pointers(0).stroke());
 }
 
@@ -87,21 +87,21 @@ TEST(RemoteTopic, EndsAPoseAsNotValidWithItsButtonsUp) {
   sample.mutable_pose()->set_orientation_valid(true);
   sample.mutable_pose()->set_buttons(4);
   sample = Stamped(sample, 1, kNoon);
-  topic.Adopt(sample, 1, kAhead, kNoon);
+  topic.Import(sample, 1, kAhead, kNoon);
   const v1::Sample last = topic.Lift(kNoon + 400ms);
   ASSERT_TRUE(last.has_pose());
   EXPECT_FALSE(last.pose().orientation_valid());
   EXPECT_EQ(last.pose().buttons(), 0);
 }
 
-TEST(RemoteTopic, CountsExposuresOnByTimeWhenItsServerRestarts) {
+TEST(RemoteTopic, ContinuesTheExposureCountByElapsedTimeAfterARestart) {
   RemoteTopic topic("far");
   const auto count_of = [&](int64_t run, int64_t count, Duration since) {
     v1::Sample sample;
     sample.mutable_blobs()->mutable_exposure()->set_count(count);
     sample.mutable_blobs()->mutable_exposure()->set_period_seconds(1.0 / 120);
     sample = Stamped(sample, count, kNoon + since);
-    topic.Adopt(sample, run, kAhead, kNoon + since);
+    topic.Import(sample, run, kAhead, kNoon + since);
     return sample.blobs().exposure().count();
   };
   EXPECT_EQ(count_of(1, 9000, 0s), 9000);

@@ -19,8 +19,8 @@ class HubTest : public testing::Test {
   static std::vector<uint64_t> FramesOf(const SubscriberQueue::Delivery& delivery) {
     std::vector<uint64_t> frames;
     frames.reserve(delivery.samples.size());
-    for (const SharedSamplePtr& letter : delivery.samples)
-      frames.push_back(letter->sample.pointers().frame());
+    for (const SharedSamplePtr& shared : delivery.samples)
+      frames.push_back(shared->sample.pointers().frame());
     return frames;
   }
 
@@ -48,7 +48,7 @@ TEST_F(HubTest, GivesASubscriberTheTopicsThatAreAddedLater) {
   EXPECT_THAT(FramesOf(queue->Take(SIZE_MAX)), testing::ElementsAre(7));
 }
 
-TEST_F(HubTest, DropsTheOldestForAFullMailboxButNotATopicsLastWord) {
+TEST_F(HubTest, DropsTheOldestFromAFullQueueButKeepsEachTopicsNewest) {
   const Hub::Subscription queue = hub_.Subscribe({}, false, [] {});
   Publish("b", 0);
   for (int frame = 1; frame <= 2000; ++frame) Publish("a", frame);
@@ -78,7 +78,7 @@ TEST_F(HubTest, AccountsForEverySampleWhileOthersComeAndGo) {
   const std::jthread b(publish, "b");
   uint64_t accounted = 0;
   EXPECT_TRUE(Eventually([&] {
-    const Hub::Subscription passer_by = hub_.Subscribe({}, true, [] {});
+    const Hub::Subscription temporary = hub_.Subscribe({}, true, [] {});
     const SubscriberQueue::Delivery delivery = queue->Take(SIZE_MAX);
     return (accounted += delivery.samples.size() + delivery.skipped) == 2 * kEach;
   }));

@@ -13,7 +13,7 @@ absl::StatusOr<std::pair<std::string, double>> OnlyRowOf(std::string_view text) 
   return std::pair(rows[0].text(0), number);
 }
 
-TEST(CsvTable, IsReadAsPeopleSaveIt) {
+TEST(CsvTable, ReadsCommonDialects) {
   for (const char* text :
        {"name,wall_x\na,-1.5", "My wall\n\nWall X;NAME;note\n-1,5;a;\n;;\n",
         "# name,wall_x\n# again\n\"a\" , \"-1,5\"\n", "name\twall_x\na\t−1.5e0\n"}) {
@@ -22,7 +22,7 @@ TEST(CsvTable, IsReadAsPeopleSaveIt) {
   EXPECT_EQ(OnlyRowOf("name,wall_x\n" + CellOf("#a,\"b") + ",1").value().first, "#a,\"b");
 }
 
-TEST(CsvTable, DoesNotGuessWhetherAMarkPartsThousands) {
+TEST(CsvTable, RefusesAnAmbiguousThousandsSeparator) {
   const std::vector<std::string> columns = {"raw"};
   EXPECT_FALSE(
       CsvTable::CheckNoThousands(CsvTable::Read("t.csv", "raw\n980\n4.300", columns).value(), {0})

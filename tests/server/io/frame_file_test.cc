@@ -8,7 +8,8 @@
 namespace blinktrack::test {
 namespace {
 
-// The picture's size and bytes, its file again if it has colour, or the error.
+// Reads `content` as a frame file. Returns the error, a colour picture as Y4M, or a grey picture's
+// size and bytes.
 std::string Reread(const std::string& content) {
   FrameFileReader reader;
   WireRecord record;
@@ -34,7 +35,7 @@ TEST(Y4m, ReadsWhatFfmpegWritesAndKeepsTheRangeAndTheMatrix) {
   EXPECT_EQ(Reread(file), file);
 }
 
-TEST(FrameFile, RefusesWhatIsNoWholePicture) {
+TEST(FrameFile, RefusesMalformedOrTruncatedFiles) {
   for (const char* content :
        {"", "P6 1 1 255\nabc", "P5 2 2 255\nabc", "P5 0 1 255\n", "P5 99999 99999 255\n",
         "P2 1 1 0 0", "YUV4MPEG2 W2 H2\nFRAME\nabcde", "YUV4MPEG2 W2 H2 C444\nFRAME\nabcdefghijkl",

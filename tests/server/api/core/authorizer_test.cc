@@ -7,13 +7,13 @@
 namespace blinktrack::test {
 namespace {
 
-absl::StatusOr<Authorizer> GateOf(const std::string& tokens) {
+absl::StatusOr<Authorizer> AuthorizerOf(const std::string& tokens) {
   const ScratchFolder folder;
   return Authorizer::For({.tokens_file = folder.Write("tokens", tokens)});
 }
 
 TEST(Authorizer, AdmitsEachTokenToItsRole) {
-  const Authorizer authorizer = *GateOf(
+  const Authorizer authorizer = *AuthorizerOf(
       "\xef\xbb\xbf# The lobby\r\nWatch  only-looking\r\n\r\ncontrol the-operator # The desk\r\n");
   EXPECT_TRUE(authorizer.Admit("Bearer only-looking", Role::kWatch).ok());
   EXPECT_TRUE(absl::IsPermissionDenied(authorizer.Admit("Bearer only-looking", Role::kControl)));
@@ -28,12 +28,12 @@ TEST(Authorizer, RefusesABadFileWithoutQuotingIt) {
        {"secret-word\n", "secret-word control\n", "watch secret\n", "watch secret word-two\n",
         "watch secret-word\ncontrol secret-word\n", "# secret\n"}) {
     EXPECT_THAT(
-        MessageOf(GateOf(text).status()),
+        MessageOf(AuthorizerOf(text).status()),
         testing::AllOf(testing::HasSubstr("tokens"), testing::Not(testing::HasSubstr("secret"))));
   }
 }
 
-TEST(Authorizer, LetsOnlyLoopbackGoUnguarded) {
+TEST(Authorizer, AllowsOnlyLoopbackWithoutAuthentication) {
   const auto allows = [](const ServerConfig& config, const char* address) {
     return Authorizer::For(config)->CheckListening(*Address::Parse(address)).ok();
   };

@@ -16,7 +16,7 @@ class SavedCalibration : public testing::Test {
   CalibrationTarget device_ = {.device = config_.devices.data()};
 };
 
-TEST_F(SavedCalibration, WinsOverTheConfigurationUntilItIsReset) {
+TEST_F(SavedCalibration, OverridesTheConfigurationUntilItIsReset) {
   ASSERT_TRUE(Open().Save(device_, CalibrationFile::kDip, "dip_degrees\n45\n").ok());
   EXPECT_FALSE(Open().Save(device_, CalibrationFile::kDip, "dip_degrees\n95\n").ok());
   EXPECT_EQ(Open().Of("../x")->calibration.dip_degrees, 45);

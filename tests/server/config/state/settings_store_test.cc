@@ -17,10 +17,10 @@ class SavedSettings : public testing::Test {
     return SettingsStore(config_, StateFolder(folder_.path())).Of("cam");
   }
 
-  absl::Status Save(const Values& changes, bool afresh = false) const {
+  absl::Status Save(const Values& changes, bool reset = false) const {
     std::promise<absl::Status> outcome;
     SettingsStore(config_, StateFolder(folder_.path()))
-        .Save("cam", changes, afresh,
+        .Save("cam", changes, reset,
               [&](const absl::Status& status) { outcome.set_value(status); });
     return outcome.get_future().get();
   }
@@ -38,7 +38,7 @@ TEST_F(SavedSettings, OpenInFormatVersion1) {
                                     {"own", 7}}));
 }
 
-TEST_F(SavedSettings, AddUpUntilEachIsForgotten) {
+TEST_F(SavedSettings, AccumulateUntilEachIsRemoved) {
   ASSERT_TRUE(Save({{"threshold", 9}, {"exposure", 8}}).ok() &&
               Save({{"exposure", Value()}, {"red_led", true}}).ok());
   EXPECT_EQ(folder_.Read("cam/settings.json"),
