@@ -16,7 +16,7 @@ namespace blinktrack {
 inline std::string MessageOf(const absl::Status& status) { return std::string(status.message()); }
 
 // Puts "context: " before an error's message.
-inline absl::Status Within(std::string_view context, const absl::Status& status) {
+inline absl::Status WithContext(std::string_view context, const absl::Status& status) {
   if (status.ok()) return status;
   return {status.code(), fmt::format("{}: {}", context, MessageOf(status))};
 }

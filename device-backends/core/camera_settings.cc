@@ -47,7 +47,7 @@ BlobRules BlobRulesIn(const Values& settings) {
   return rules;
 }
 
-std::vector<Setting> PlainCameraSettings() {
+std::vector<Setting> ImageCameraSettings() {
   std::vector<Setting> rows = BlobSettings({});
   rows[0].initial = {};
   rows[0].optional = true;

@@ -34,7 +34,7 @@ absl::Status CheckBlobSettings(const Values& settings);
 BlobRules BlobRulesIn(const Values& settings);
 
 // BlobSettings plus masks and background subtraction, for a camera that looks at a lit room.
-std::vector<Setting> PlainCameraSettings();
+std::vector<Setting> ImageCameraSettings();
 Action RelearnAction();
 
 Setting MasksSetting();

@@ -13,7 +13,7 @@ constexpr double kPeriodSmoothing = 0.05;
 
 }  // namespace
 
-Time ReportTimestamper::Date(Time arrival, int index, int count) {
+Time ReportTimestamper::Timestamp(Time arrival, int index, int count) {
   Time timestamp = arrival - FromSeconds(period_.count() * (count - 1 - index));
   if (previous_ && count >= kBacklogReports)
     timestamp = std::min(timestamp, *previous_ + FromSeconds(period_.count()));

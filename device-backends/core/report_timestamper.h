@@ -13,7 +13,7 @@ class ReportTimestamper {
   explicit ReportTimestamper(Seconds nominal_period) : period_(nominal_period) {}
 
   // When report `index` of the `count` in one read would have arrived without the delay.
-  Time Date(Time arrival, int index, int count);
+  Time Timestamp(Time arrival, int index, int count);
 
  private:
   Seconds period_;

@@ -8,7 +8,7 @@
 namespace blinktrack::scene {
 
 // The orientation and motion that a calibration requests of the helmet.
-struct HeadCue {
+struct HeadCommand {
   double pitch_degrees = 0;  // Nose up.
   double roll_degrees = 0;   // Right side down.
   double turn_degrees_per_s = 0;
@@ -16,7 +16,7 @@ struct HeadCue {
 };
 
 // The position and state that a calibration requests of a wall's first pen. The others go off.
-struct PenCue {
+struct PenCommand {
   double x = 0;
   double y = 0;
   bool on = false;
@@ -24,14 +24,14 @@ struct PenCue {
 
 class Cues {
  public:
-  void Give(const HeadCue& cue) {
+  void Set(const HeadCommand& command) {
     const std::scoped_lock lock(mutex_);
-    head_ = cue;
+    head_ = command;
   }
 
-  void Give(const PenCue& cue) {
+  void Set(const PenCommand& command) {
     const std::scoped_lock lock(mutex_);
-    pen_ = cue;
+    pen_ = command;
   }
 
   void Clear() {
@@ -40,20 +40,20 @@ class Cues {
     pen_.reset();
   }
 
-  std::optional<HeadCue> head() const {
+  std::optional<HeadCommand> head() const {
     const std::scoped_lock lock(mutex_);
     return head_;
   }
 
-  std::optional<PenCue> pen() const {
+  std::optional<PenCommand> pen() const {
     const std::scoped_lock lock(mutex_);
     return pen_;
   }
 
  private:
   mutable std::mutex mutex_;
-  std::optional<HeadCue> head_;
-  std::optional<PenCue> pen_;
+  std::optional<HeadCommand> head_;
+  std::optional<PenCommand> pen_;
 };
 
 }  // namespace blinktrack::scene

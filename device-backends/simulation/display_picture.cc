@@ -75,7 +75,7 @@ void DisplayPicture::AddPens(const Camera& camera, Time time) {
   for (int pen = 0; pen < wall.pens(); ++pen) {
     if (!wall.ButtonHeld(pen, time)) continue;
     const auto pixel_at = [&](Time moment) {
-      const WallPoint place = view_.mounting.InPicture(wall.Place(pen, moment));
+      const WallPoint place = view_.mounting.InPicture(wall.PenPosition(pen, moment));
       return Pixel{place.x * camera.width, place.y * camera.height};
     };
     Laser laser = {.colour = colours.at(pen % colours.size())};

@@ -30,7 +30,7 @@ struct RigidTransform {
 };
 
 RigidTransform HeadTransformAt(const HeadScene& scene, Time time) {
-  const double turns = 2 * std::numbers::pi * scene.liveliness * ToSeconds(time - scene.start);
+  const double turns = 2 * std::numbers::pi * scene.speed_factor * ToSeconds(time - scene.start);
   const auto sway = [turns](double hertz, double phase) {
     return std::sin(hertz * turns + phase) + 0.2 * std::sin(3.7 * hertz * turns + 2 * phase);
   };

@@ -26,7 +26,7 @@ struct HeadScene {
   double distance_m = 1.2;
   double camera_pitch_degrees = 10;  // Downwards.
   double camera_roll_degrees = -3;
-  double liveliness = 1;  // Scales the speed of everything. 0 is still.
+  double speed_factor = 1;  // Scales the speed of everything. 0 is still.
 
   Pose PoseAt(Time time) const;
   // The ideal reading of an IMU at this point of the head, in the head's axes.

@@ -34,7 +34,7 @@ Bytes& WallPicture::Take(int width, int height, double brightness, Time time, in
   DrawDot(WallScene::kReflection, kDotPeak * brightness);
   for (int pen = 0; pen < wall.pens(); ++pen) {
     if (wall.ButtonHeld(pen, time) && wall.Lit(pen, exposure))
-      DrawDot(wall.Place(pen, time), kDotPeak * brightness);
+      DrawDot(wall.PenPosition(pen, time), kDotPeak * brightness);
   }
   return pixels_;
 }

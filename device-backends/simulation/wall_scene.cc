@@ -27,15 +27,16 @@ WallScene WallScene::SixPens(Time start) {
   return {std::move(codes), 0, start};
 }
 
-WallPoint WallScene::Place(int pen, Time time) const {
+WallPoint WallScene::PenPosition(int pen, Time time) const {
   // Loops of the wrist on top of a slow sweep of the arm.
   const double a = Scatter(pen, std::numbers::phi);
   const double b = Scatter(pen, std::numbers::sqrt2);
   const auto angle = [seconds = ToSeconds(time - start_)](double hertz, double turns) {
     return 2 * std::numbers::pi * (hertz * seconds + turns);
   };
-  if (const std::optional<PenCue> cue = cues_ ? cues_->pen() : std::nullopt) {
-    return {cue->x + kTremor * std::cos(angle(9, 0)), cue->y + kTremor * std::sin(angle(7, 0))};
+  if (const std::optional<PenCommand> command = cues_ ? cues_->pen() : std::nullopt) {
+    return {command->x + kTremor * std::cos(angle(9, 0)),
+            command->y + kTremor * std::sin(angle(7, 0))};
   }
   const double loop = angle(0.35 + 0.25 * a, b);
   return {0.5 + 0.35 * std::sin(angle(0.05 + 0.05 * b, a)) + 0.07 * std::cos(loop),
@@ -43,8 +44,8 @@ WallPoint WallScene::Place(int pen, Time time) const {
 }
 
 bool WallScene::ButtonHeld(int pen, Time time) const {
-  if (const std::optional<PenCue> cue = cues_ ? cues_->pen() : std::nullopt)
-    return pen == 0 && cue->on;
+  if (const std::optional<PenCommand> command = cues_ ? cues_->pen() : std::nullopt)
+    return pen == 0 && command->on;
   const double lifts_at = kStrokeCycleS * (pen + 1) / (pens() + 1);
   const double since = std::fmod(ToSeconds(time - start_), kStrokeCycleS) - lifts_at;
   return since < 0 || since >= kLiftedS;

@@ -35,7 +35,7 @@ class WallScene {
   int pens() const { return static_cast<int>(codes_.size()); }
 
   // Pens count from 0 here.
-  WallPoint Place(int pen, Time time) const;
+  WallPoint PenPosition(int pen, Time time) const;
   bool ButtonHeld(int pen, Time time) const;
   // Whether the controller lights the pen between this sync pulse and the next.
   bool Lit(int pen, int64_t exposure) const;

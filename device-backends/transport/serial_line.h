@@ -26,7 +26,7 @@ class SerialLine {
 
   // The total time in Read, each call counted up to its `wait`. Drivers measure their timeouts on
   // this clock, so that a stalled host does not look like a silent device.
-  Duration listened() const { return listen_time_; }
+  Duration listen_time() const { return listen_time_; }
 
  private:
   std::unique_ptr<SerialConnection> port_;

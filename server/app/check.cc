@@ -8,8 +8,8 @@ namespace blinktrack {
 
 namespace {
 
-absl::Status CheckShare(Config config, const StateFolder& state, const std::string& whose) {
-  RETURN_IF_ERROR(KeepOwnShare(config));
+absl::Status CheckServer(Config config, const StateFolder& state, const std::string& whose) {
+  RETURN_IF_ERROR(KeepOwnSections(config));
   RETURN_IF_ERROR(ListenOptions::For(config).status());
   if (config.cluster.relay) config = {.server = config.server, .outputs = config.outputs};
   LiveRoom live(std::move(config), state);
@@ -32,11 +32,11 @@ absl::Status Check(Config config, const StateFolder& state) {
   for (const WallConfig& wall : config.walls) servers.insert(wall.server);
   servers.erase("");
   if (servers.empty() || config.cluster.nats.empty() || config.cluster.relay)
-    return CheckShare(std::move(config), state, "");
+    return CheckServer(std::move(config), state, "");
   if (!config.cluster.name.empty()) servers = {config.cluster.name};
   for (const std::string& server : servers) {
     config.cluster.name = server;
-    RETURN_IF_ERROR(CheckShare(config, state, " for " + server));
+    RETURN_IF_ERROR(CheckServer(config, state, " for " + server));
   }
   return absl::OkStatus();
 }

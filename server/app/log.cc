@@ -23,7 +23,7 @@ class ThrottledSink : public spdlog::sinks::base_sink<std::mutex> {
  private:
   void sink_it_(const spdlog::details::log_msg& message) override {
     std::optional<std::string> line =
-        throttle_.Pass({message.payload.data(), message.payload.size()}, Now());
+        throttle_.Filter({message.payload.data(), message.payload.size()}, Now());
     if (!line) return;
     if (json_) {
       const auto millis =

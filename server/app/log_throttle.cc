@@ -13,18 +13,17 @@ constexpr size_t kMaxSubjects = 1024;
 
 }  // namespace
 
-std::optional<std::string> LogThrottle::Pass(std::string_view line, Time time) {
+std::optional<std::string> LogThrottle::Filter(std::string_view line, Time time) {
   std::string subject(line.substr(0, std::min<size_t>(line.find(':'), 80)));
   if (subjects_.size() >= kMaxSubjects && !subjects_.contains(subject)) subject.clear();
-  Allowance& allowance = subjects_[subject];
-  allowance.lines =
-      std::min(kBurst, allowance.lines +
-                           kLinesPerSecond * ToSeconds(time - std::exchange(allowance.at, time)));
-  if (allowance.lines < 1) {
-    ++allowance.dropped;
+  Bucket& bucket = subjects_[subject];
+  bucket.lines = std::min(
+      kBurst, bucket.lines + kLinesPerSecond * ToSeconds(time - std::exchange(bucket.at, time)));
+  if (bucket.lines < 1) {
+    ++bucket.dropped;
     return std::nullopt;
   }
-  --allowance.lines;
+  --bucket.lines;
 
   std::string safe;
   for (const unsigned char letter : line) {
@@ -36,9 +35,9 @@ std::optional<std::string> LogThrottle::Pass(std::string_view line, Time time) {
     safe += letter < ' ' || letter == 0x7f ? fmt::format("\\x{:02x}", letter)
                                            : std::string(1, static_cast<char>(letter));
   }
-  if (allowance.dropped > 0)
-    safe += fmt::format(" ({} earlier lines about it were left out)",
-                        std::exchange(allowance.dropped, 0));
+  if (bucket.dropped > 0)
+    safe +=
+        fmt::format(" ({} earlier lines about it were left out)", std::exchange(bucket.dropped, 0));
   return safe;
 }
 

@@ -17,16 +17,16 @@ class LogThrottle {
   static constexpr size_t kMaxLineBytes = 2000;
 
   // The line as it is to be written: one line, of limited length. Nothing, if it is one too many.
-  std::optional<std::string> Pass(std::string_view line, Time time);
+  std::optional<std::string> Filter(std::string_view line, Time time);
 
  private:
-  struct Allowance {
+  struct Bucket {
     double lines = kBurst;
     Time at;
     uint64_t dropped = 0;
   };
 
-  std::map<std::string, Allowance> subjects_;
+  std::map<std::string, Bucket> subjects_;
 };
 
 }  // namespace blinktrack

@@ -136,7 +136,7 @@ absl::Status Run(const CLI::App& app, const Options& options) {
   if (app.got_subcommand("decode"))
     return Decode(std::move(config), std::move(state), options.input, options.is_film);
   if (app.got_subcommand("check")) return Check(std::move(config), state);
-  RETURN_IF_ERROR(KeepOwnShare(config));
+  RETURN_IF_ERROR(KeepOwnSections(config));
   if (options.relay) return Relay(config);
   return Serve(std::move(config), state, options.replay);
 }

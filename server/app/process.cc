@@ -12,7 +12,7 @@
 namespace blinktrack {
 namespace {
 
-constexpr timespec kBriefly = {.tv_nsec = 200'000'000};
+constexpr timespec kSignalPollInterval = {.tv_nsec = 200'000'000};
 // Whatever has not stopped by then, such as a device that hangs in the kernel, is left behind.
 constexpr itimerval kStopTimeout = {.it_value = {.tv_sec = 1, .tv_usec = 800'000}};
 
@@ -35,10 +35,10 @@ ServerProcess::ServerProcess() {
   std::ignore = std::signal(SIGPIPE, SIG_IGN);
 }
 
-void ServerProcess::TellReady() { sd_notify(/*unset_environment=*/0, "READY=1"); }
+void ServerProcess::NotifyReady() { sd_notify(/*unset_environment=*/0, "READY=1"); }
 
-std::optional<std::string> ServerProcess::AwaitSignalBriefly() const {
-  const int signal = sigtimedwait(&stop_signals_, nullptr, &kBriefly);
+std::optional<std::string> ServerProcess::PollSignal() const {
+  const int signal = sigtimedwait(&stop_signals_, nullptr, &kSignalPollInterval);
   if (signal < 0) return std::nullopt;
   return signal == SIGINT ? "SIGINT" : "SIGTERM";
 }

@@ -12,9 +12,9 @@ class ServerProcess {
   // Before any thread starts, so that only this one hears the signals that stop it.
   ServerProcess();
 
-  static void TellReady();
+  static void NotifyReady();
   // Returns the signal's name, or nothing after a fifth of a second.
-  std::optional<std::string> AwaitSignalBriefly() const;
+  std::optional<std::string> PollSignal() const;
   // From now on it exits within two seconds, whatever happens.
   static void BeginStopping();
 

@@ -72,10 +72,10 @@ absl::StatusOr<std::vector<UniqueFd>> ClaimState(const Config& config, const Sta
 void RunUntilStopped(const ServerProcess& process, GrpcServer& grpc, const ServerView& view,
                      const std::function<bool()>& over) {
   spdlog::info("listening on {}", grpc.address());
-  ServerProcess::TellReady();
+  ServerProcess::NotifyReady();
   std::optional<std::string> signal;
   while (!signal && !over()) {
-    signal = process.AwaitSignalBriefly();
+    signal = process.PollSignal();
     grpc.SetHealth(HealthOf(view.status()));
   }
   ServerProcess::BeginStopping();

@@ -20,7 +20,7 @@ class DipProcedure : public TiltSensorProcedure {
   DipProcedure(TiltSubject subject, const Compass& compass)
       : subject_(std::move(subject)), compass_(compass) {
     if (subject_.cues)
-      subject_.cues->Give(scene::HeadCue{.turn_degrees_per_s = 40, .rocking_degrees = 30});
+      subject_.cues->Set(scene::HeadCommand{.turn_degrees_per_s = 40, .rocking_degrees = 30});
   }
 
   void OnWords(const TiltWords& words) override {

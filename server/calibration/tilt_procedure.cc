@@ -89,7 +89,7 @@ class TiltProcedure : public TiltSensorProcedure {
     std::map<std::string, TiltCurve> curves = subject_.calibration.tilt_curves;
     for (const bool pitch : {true, false}) {
       absl::StatusOr<TiltCurve> curve = CurveOf(pitch);
-      RETURN_IF_ERROR(Within(AxisOf(pitch), curve.status()));
+      RETURN_IF_ERROR(WithContext(AxisOf(pitch), curve.status()));
       curves[AxisOf(pitch)] = *std::move(curve);
     }
     return TiltFileOf(curves);
@@ -121,8 +121,8 @@ class TiltProcedure : public TiltSensorProcedure {
     Row& row = rows_[steps_.current()];
     row.raw.reset();
     if (!subject_.cues) return;
-    subject_.cues->Give(scene::HeadCue{.pitch_degrees = row.pitch ? row.degrees : 0,
-                                       .roll_degrees = row.pitch ? 0 : row.degrees});
+    subject_.cues->Set(scene::HeadCommand{.pitch_degrees = row.pitch ? row.degrees : 0,
+                                          .roll_degrees = row.pitch ? 0 : row.degrees});
     capturing_ = true;
   }
 

@@ -65,9 +65,9 @@ class WallProcedure : public CalibrationProcedure {
     if (!shown_at_) shown_at_ = now;
     // The emulated pen comes on only after the detectors have recorded the reflections.
     if (cues_)
-      cues_->Give(
-          scene::PenCue{targets_[steps_.current()].x, targets_[steps_.current()].y,
-                        captured_any_ || now - *shown_at_ > 2 * DwellDetector::kBackgroundTime});
+      cues_->Set(scene::PenCommand{
+          targets_[steps_.current()].x, targets_[steps_.current()].y,
+          captured_any_ || now - *shown_at_ > 2 * DwellDetector::kBackgroundTime});
     const bool unseen = cues_ && ToSeconds(now - *shown_at_ - kEmulatedTimeout) > hold_s_;
     if (unseen || (!detector.HeldFor(hold_s_).empty() && !SeesSeveralDots())) Capture();
     return true;
@@ -148,7 +148,7 @@ class WallProcedure : public CalibrationProcedure {
     for (size_t camera = 0; camera < cameras_.size(); ++camera)
       detectors_[camera].Restart(previous[camera]);
     if (!steps_.done()) pixels_[steps_.current()] = Pixels(cameras_.size());
-    if (cues_) cues_->Give(scene::PenCue());
+    if (cues_) cues_->Set(scene::PenCommand());
   }
 
   std::vector<MeasuredCamera> Measured() const {

@@ -43,7 +43,7 @@ void FillTargets(const WallProjectionFit& fit, const MeasuredCamera& camera,
         point == camera.points.end() ? std::nullopt : fit.view.PixelOf(point->wall);
     if (pixel)
       target.set_error_pixels(std::max(target.error_pixels(), Distance(*pixel, point->pixel)));
-    if (std::ranges::none_of(fit.slipped, is_here)) continue;
+    if (std::ranges::none_of(fit.outliers, is_here)) continue;
     target.set_slipped(true);
     state.add_notes(fmt::format("{}: step {} slipped by {:.1f} pixels, and is set aside.",
                                 camera.id, step, target.error_pixels()));

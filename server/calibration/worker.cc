@@ -28,7 +28,7 @@ void CalibrationWorker::Calibrate(CalibrationSubject subject, v1::CalibrateReque
         if (const absl::Status free = CheckFree(subject); !free.ok()) return caller.done(free);
         absl::StatusOr<std::unique_ptr<CalibrationSession>> session =
             CalibrationSession::Start(live_, subject, request);
-        if (!session.ok()) return caller.done(Within(subject.source, session.status()));
+        if (!session.ok()) return caller.done(WithContext(subject.source, session.status()));
         running_.push_back({*std::move(session), caller});
       },
       done);
@@ -40,7 +40,7 @@ void CalibrationWorker::Steer(v1::SteerCalibrationRequest request, const Done& d
         for (const Running& each : running_) {
           const std::string& source = each.session->subject().source;
           if (source == request.source() || (request.source().empty() && running_.size() == 1))
-            return done(Within(source, each.session->Steer(request)));
+            return done(WithContext(source, each.session->Steer(request)));
         }
         done(absl::FailedPreconditionError(
             fmt::format("no calibration of {} is running. Start one with Calibrate.",

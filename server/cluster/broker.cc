@@ -34,7 +34,7 @@ absl::Status Broker::Check(const ClusterConfig& config) {
           "the broker's URL must be nats://HOST:PORT or tls://HOST:PORT, not {}.",
           url.find('@') == std::string::npos ? Quoted(url) : "the one with a password in it");
   }
-  return Within("[cluster]", NatsConnection::Check(config));
+  return WithContext("[cluster]", NatsConnection::Check(config));
 }
 
 bool Broker::IsPrivate() const {

@@ -172,7 +172,8 @@ absl::StatusOr<Peers::Owner> Peers::OwnerOf(const std::string& id) const {
         fmt::format("no server on the broker has {}. {}", Quoted(id), Suggestion(id, known)));
   }
   const Peer& peer = peers_.at(owner->second);
-  if (!peer.reachable) return Within(id, absl::UnavailableError(WhyUnreachable(owner->second)));
+  if (!peer.reachable)
+    return WithContext(id, absl::UnavailableError(WhyUnreachable(owner->second)));
   return Owner{owner->second, peer.status.started(), peer.clock.ahead().value_or(Duration())};
 }
 

@@ -44,7 +44,7 @@ std::optional<Time> RelayCallServer::Tick(Time now) {
       call.asked = false;
       Answer(reply, step);
     }
-    next = std::min({next, step.look_again.value_or(next), call.last_received + kLeaseTimeout});
+    next = std::min({next, step.poll_at.value_or(next), call.last_received + kLeaseTimeout});
     each = step.end || now >= call.last_received + kLeaseTimeout ? calls_.erase(each)
                                                                  : std::next(each);
   }

@@ -35,7 +35,7 @@ absl::Status ReadTilt(const std::string& name, std::string_view text, const Devi
   std::map<std::string, TiltCurve> curves;
   for (auto& [axis, measured] : points) {
     absl::StatusOr<TiltCurve> curve = TiltCurve::Through(std::move(measured));
-    RETURN_IF_ERROR(Within(fmt::format("{}: {}", name, axis), curve.status()));
+    RETURN_IF_ERROR(WithContext(fmt::format("{}: {}", name, axis), curve.status()));
     curves[axis] = *std::move(curve);
   }
   calibration.tilt_curves = std::move(curves);
@@ -54,7 +54,7 @@ absl::Status ReadTurn(const std::string& name, std::string_view text, Calibratio
   }
   const absl::StatusOr<CompassFit> fit = FitWholeTurn(readings);
   if (fit.ok()) calibration.compass = fit->compass;
-  return Within(name, fit.status());
+  return WithContext(name, fit.status());
 }
 
 absl::Status ReadDip(const std::string& name, std::string_view text, const DeviceType& type,
@@ -62,7 +62,8 @@ absl::Status ReadDip(const std::string& name, std::string_view text, const Devic
   const std::vector<std::string> columns = {"dip_degrees"};
   ASSIGN_OR_RETURN(const auto rows, CsvTable::Read(name, text, columns));
   ASSIGN_OR_RETURN(const double dip_degrees, rows.back().number(0));
-  RETURN_IF_ERROR(Within(rows.back().place(), type.keys.Check(columns[0], dip_degrees, "key")));
+  RETURN_IF_ERROR(
+      WithContext(rows.back().place(), type.keys.Check(columns[0], dip_degrees, "key")));
   calibration.dip_degrees = dip_degrees;
   return absl::OkStatus();
 }
@@ -112,12 +113,12 @@ absl::Status ReadViews(const std::string& name, std::string_view text, const Wal
   std::map<std::string, WallProjectionFit> views;
   for (const auto& [camera, measured] : points) {
     absl::StatusOr<WallProjectionFit> fit = FitWallProjection(measured);
-    RETURN_IF_ERROR(Within(fmt::format("{}: camera {}", name, camera), fit.status()));
+    RETURN_IF_ERROR(WithContext(fmt::format("{}: camera {}", name, camera), fit.status()));
     views[camera] = *std::move(fit);
   }
   ASSIGN_OR_RETURN(calibration.sizes, ReadSizes(name, text));
   calibration.views = std::move(views);
-  calibration.stray_row = MessageOf(stranger);
+  calibration.unknown_camera_error = MessageOf(stranger);
   return absl::OkStatus();
 }
 
@@ -156,8 +157,8 @@ void AddToWallFile(const std::string& camera, int width, int height,
                    std::span<const CalibrationPoint> points, std::string& text) {
   if (text.empty()) text = "camera,image_x,image_y,wall_x,wall_y,image_width,image_height\n";
   for (const auto& [pixel, wall] : points)
-    text += fmt::format("{},{:.2f},{:.2f},{:.6g},{:.6g},{},{}\n", CellOf(camera), pixel.x, pixel.y,
-                        wall.x, wall.y, width, height);
+    text += fmt::format("{},{:.2f},{:.2f},{:.6g},{:.6g},{},{}\n", EscapeCsvCell(camera), pixel.x,
+                        pixel.y, wall.x, wall.y, width, height);
 }
 
 std::string TiltFileOf(const std::map<std::string, TiltCurve>& curves) {

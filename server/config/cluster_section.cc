@@ -49,7 +49,7 @@ absl::Status ReadCluster(const Section& section, ClusterConfig& cluster) {
   return absl::OkStatus();
 }
 
-absl::Status KeepOwnShare(Config& config) {
+absl::Status KeepOwnSections(Config& config) {
   ClusterConfig& cluster = config.cluster;
   if (cluster.name.empty()) cluster.name = DefaultName(config.server.listen);
   std::set<std::string> others;

@@ -11,7 +11,7 @@ absl::Status ReadCluster(const Section& section, ClusterConfig& cluster);
 
 // One file may describe a whole room. This names the server if it has no name, and leaves only what
 // it is to run itself.
-absl::Status KeepOwnShare(Config& config);
+absl::Status KeepOwnSections(Config& config);
 
 // The cameras of its walls that are not among its devices.
 std::set<std::string> RemoteCamerasOf(const Config& config);

@@ -89,7 +89,7 @@ absl::StatusOr<Values> Section::Read(const SettingsTable& table, std::string_vie
                                      std::string_view nested) const {
   Values values = table.Defaults();
   for (const Entry& entry : entries) {
-    RETURN_IF_ERROR(Within(entry.place, table.Check(entry.key, entry.value, noun)));
+    RETURN_IF_ERROR(WithContext(entry.place, table.Check(entry.key, entry.value, noun)));
     values[entry.key] = entry.value;
   }
   for (const Section& section : sections) {
@@ -102,7 +102,7 @@ absl::StatusOr<Values> Section::Read(const SettingsTable& table, std::string_vie
     return Invalid("{}: there is no {} {}. {}", section.place, noun, Quoted(section.name),
                    Suggestion(section.name, known));
   }
-  if (table.check_together) RETURN_IF_ERROR(Within(place, table.check_together(values)));
+  if (table.check_together) RETURN_IF_ERROR(WithContext(place, table.check_together(values)));
   return values;
 }
 

@@ -87,7 +87,7 @@ absl::StatusOr<Schedule> ColourScheduleOf(const Section& section, const Values& 
     return Invalid("{}: the colours already give the pointers. Remove the key.",
                    section.PlaceOf("pointers"));
   auto schedule = Schedule::ByColour(TextsOf(keys.at("colours")));
-  RETURN_IF_ERROR(Within(section.PlaceOf("colours"), schedule.status()));
+  RETURN_IF_ERROR(WithContext(section.PlaceOf("colours"), schedule.status()));
   return schedule;
 }
 
@@ -107,7 +107,7 @@ absl::StatusOr<Schedule> ScheduleOf(const Section& section, const Values& keys) 
     auto schedule = name == "coded"
                         ? Schedule::Coded(section.Find("pointers") != nullptr ? pens : 8, phase)
                         : Schedule::RoundRobin(pens, slots, phase);
-    RETURN_IF_ERROR(Within(section.PlaceOf("pointers"), schedule.status()));
+    RETURN_IF_ERROR(WithContext(section.PlaceOf("pointers"), schedule.status()));
     return schedule;
   }
   for (const char* implied : {"schedule", "pointers", "slots"}) {
@@ -116,7 +116,7 @@ absl::StatusOr<Schedule> ScheduleOf(const Section& section, const Values& keys) 
                    section.PlaceOf(implied), implied);
   }
   auto schedule = Schedule::FromCodes(TextsOf(keys.at("codes")), phase);
-  RETURN_IF_ERROR(Within(section.PlaceOf("codes"), schedule.status()));
+  RETURN_IF_ERROR(WithContext(section.PlaceOf("codes"), schedule.status()));
   return schedule;
 }
 
@@ -127,7 +127,7 @@ absl::StatusOr<WallConfig> ReadWall(const Section& section, std::span<DeviceConf
   ASSIGN_OR_RETURN(std::string id, section.Id());
   ASSIGN_OR_RETURN(const Values keys, section.Read(WallKeys(), "key"));
   auto cameras = CamerasOf(keys.at("cameras"), devices, clustered);
-  RETURN_IF_ERROR(Within(section.PlaceOf("cameras"), cameras.status()));
+  RETURN_IF_ERROR(WithContext(section.PlaceOf("cameras"), cameras.status()));
   ASSIGN_OR_RETURN(Schedule schedule, ScheduleOf(section, keys));
   WallConfig wall = {
       .id = std::move(id),
@@ -142,7 +142,7 @@ absl::StatusOr<WallConfig> ReadWall(const Section& section, std::span<DeviceConf
       return Invalid("{}: a wall with sync finds its own phase. Remove the key.",
                      section.PlaceOf("phase"));
     wall.sync = keys.at("sync").text();
-    RETURN_IF_ERROR(Within(section.PlaceOf("sync"), HandToController(wall, devices)));
+    RETURN_IF_ERROR(WithContext(section.PlaceOf("sync"), HandToController(wall, devices)));
   }
   if (const Value& path = keys.at("calibration"); !path.is_null()) {
     ASSIGN_OR_RETURN(const ConfigText text, section.ReadFile("calibration", path.text()));

@@ -107,7 +107,7 @@ absl::StatusOr<Values> ValuesOf(const google::protobuf::Struct& message) {
   Values values;
   for (const auto& [name, field] : message.fields()) {
     absl::StatusOr<Value> value = ValueOfMessage(field);
-    RETURN_IF_ERROR(Within(Quoted(name), value.status()));
+    RETURN_IF_ERROR(WithContext(Quoted(name), value.status()));
     values[name] = *std::move(value);
   }
   return values;

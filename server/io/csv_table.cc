@@ -118,7 +118,7 @@ absl::Status CsvTable::CheckNoThousands(std::span<const Row> rows,
   return ambiguity;
 }
 
-std::string CellOf(const std::string& text) {
+std::string EscapeCsvCell(const std::string& text) {
   if (text.find_first_of(",\"#") == std::string::npos) return text;
   return '"' + absl::StrReplaceAll(text, {{"\"", "\"\""}}) + '"';
 }

@@ -39,6 +39,6 @@ class CsvTable {
 };
 
 // Quotes text, if needed, so that it reads back as one cell.
-std::string CellOf(const std::string& text);
+std::string EscapeCsvCell(const std::string& text);
 
 }  // namespace blinktrack

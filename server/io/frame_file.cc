@@ -36,7 +36,7 @@ absl::Status FrameFileReader::Read(std::istream& in, const std::string& name, Wi
   bytes_.resize(size);
   in.seekg(0).read(reinterpret_cast<char*>(bytes_.data()), size);
   const absl::StatusOr<Image> image = jpeg_.Decode(bytes_);
-  RETURN_IF_ERROR(Within("the frame " + name, image.status()));
+  RETURN_IF_ERROR(WithContext("the frame " + name, image.status()));
   record.image = *image;
   record.bytes = bytes_;
   return absl::OkStatus();

@@ -37,7 +37,7 @@ int MillisecondsUntil(Time time) {
       std::chrono::ceil<std::chrono::milliseconds>(time - Now()).count(), 0, 3'600'000));
 }
 
-void TuneForSamples(const UniqueFd& socket) {
+void SetNoDelayAndKeepAlive(const UniqueFd& socket) {
   for (const auto [level, option, value] : {std::array<int, 3>{IPPROTO_TCP, TCP_NODELAY, 1},
                                             {SOL_SOCKET, SO_KEEPALIVE, 1},
                                             {IPPROTO_TCP, TCP_KEEPIDLE, /*seconds*/ 20},

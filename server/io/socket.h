@@ -27,7 +27,7 @@ class EventFd {
 int MillisecondsUntil(Time time);
 
 // Disables Nagle's algorithm, and sets TCP keep-alive to detect a dead peer within a minute.
-void TuneForSamples(const UniqueFd& socket);
+void SetNoDelayAndKeepAlive(const UniqueFd& socket);
 
 // Returns a bound, non-blocking socket, which listens if `type` is SOCK_STREAM. A port of 0 in
 // `address` is replaced by the one assigned.

@@ -58,7 +58,7 @@ absl::StatusOr<std::unique_ptr<Output>> StartOutput(const OutputConfig& config, 
 
 absl::Status CheckOutputs(std::span<const OutputConfig> configs, const Hub& hub) {
   for (const OutputConfig& config : configs)
-    RETURN_IF_ERROR(Within(config.place, PlanFor(config, hub).status()));
+    RETURN_IF_ERROR(WithContext(config.place, PlanFor(config, hub).status()));
   return absl::OkStatus();
 }
 
@@ -68,7 +68,7 @@ absl::StatusOr<std::vector<std::unique_ptr<Output>>> StartOutputs(
   std::vector<std::unique_ptr<Output>> outputs;
   for (const OutputConfig& config : configs) {
     auto output = StartOutput(config, hub);
-    RETURN_IF_ERROR(Within(config.place, output.status()));
+    RETURN_IF_ERROR(WithContext(config.place, output.status()));
     outputs.push_back(*std::move(output));
   }
   return outputs;

@@ -132,7 +132,7 @@ class VrpnServer : public Output {
         return spdlog::warn("output: VRPN has {} clients, which is its limit.", kMaxClients);
       clients_.erase(idle);
     }
-    TuneForSamples(socket);
+    SetNoDelayAndKeepAlive(socket);
     setsockopt(socket.get(), SOL_SOCKET, SO_SNDBUF, &kSendBufferBytes, sizeof kSendBufferBytes);
     clients_.push_back({std::move(socket),
                         VrpnSession(wall_, std::bind_front(&VrpnServer::IsSource, this)), called});

@@ -29,25 +29,26 @@ absl::StatusOr<Channel> ChannelOf(const LogLine& line, const DeviceType& type) {
 }  // namespace
 
 absl::StatusOr<LogPlayer> LogPlayer::Open(const std::filesystem::path& path, const Config& config,
-                                          Room& room, Stage* stage) {
+                                          Room& room, Pacer* pacer) {
   ASSIGN_OR_RETURN(LineReader reader, LineReader::Open(path));
-  return LogPlayer(std::move(reader), path.parent_path(), config, room, stage);
+  return LogPlayer(std::move(reader), path.parent_path(), config, room, pacer);
 }
 
 LogPlayer::LogPlayer(LineReader reader, std::filesystem::path folder, const Config& config,
-                     Room& room, Stage* stage)
+                     Room& room, Pacer* pacer)
     : reader_(std::move(reader)),
       folder_(std::move(folder)),
       config_(&config),
       room_(&room),
-      stage_(stage) {
+      pacer_(pacer) {
   for (const DeviceConfig& device : config.devices) settings_.push_back(device.settings);
 }
 
 absl::StatusOr<bool> LogPlayer::PlayNext() {
   ASSIGN_OR_RETURN(const std::optional<std::string_view> text, reader_.Next());
   if (!text) return false;
-  if (const absl::Status status = Play(*text); !status.ok()) return Within(reader_.place(), status);
+  if (const absl::Status status = Play(*text); !status.ok())
+    return WithContext(reader_.place(), status);
   return true;
 }
 
@@ -78,7 +79,7 @@ absl::Status LogPlayer::Play(std::string_view text) {
 
 Duration LogPlayer::AdvanceTo(const LogLine& line) {
   time_ = line.time.value_or(time_);
-  const Duration shift = stage_ != nullptr ? stage_->Await(time_) : Duration();
+  const Duration shift = pacer_ != nullptr ? pacer_->WaitUntilDue(time_) : Duration();
   room_->Advance(time_ + shift);
   return shift;
 }
@@ -119,7 +120,7 @@ absl::Status LogPlayer::PlayCalibration(const std::string& source, const Values&
 }
 
 absl::Status LogPlayer::PlayCount(const std::string& source, const Values& values) {
-  ASSIGN_OR_RETURN(const WallPipeline::WallCheckpoint checkpoint, StandingOf(values));
+  ASSIGN_OR_RETURN(const WallPipeline::WallCheckpoint checkpoint, CheckpointOf(values));
   room_->ResumeWall(source, checkpoint);
   return absl::OkStatus();
 }
@@ -154,7 +155,7 @@ absl::Status LogPlayer::PlaySettings(size_t device, const Values& changes) {
   ASSIGN_OR_RETURN(settings_[device],
                    config_->devices[device].type->settings.Changed(settings_[device], changes));
   room_->device(device).Configure(settings_[device]);
-  if (stage_ != nullptr) stage_->OnSettings(device, settings_[device]);
+  if (pacer_ != nullptr) pacer_->OnSettings(device, settings_[device]);
   return absl::OkStatus();
 }
 

@@ -13,16 +13,16 @@ namespace blinktrack {
 class LogPlayer {
  public:
   // What playing it live needs.
-  class Stage {
+  class Pacer {
    public:
-    virtual ~Stage() = default;
+    virtual ~Pacer() = default;
     // Waits until a line is due, and returns what to add to its times.
-    virtual Duration Await(Time logged) = 0;
+    virtual Duration WaitUntilDue(Time logged) = 0;
     virtual void OnSettings(size_t device, const Values& settings) = 0;
   };
 
   static absl::StatusOr<LogPlayer> Open(const std::filesystem::path& path, const Config& config,
-                                        Room& room, Stage* stage = nullptr);
+                                        Room& room, Pacer* pacer = nullptr);
 
   // Plays one line, and returns false at the end. A bad line gives an error with its place, and
   // changes nothing.
@@ -35,7 +35,7 @@ class LogPlayer {
 
  private:
   LogPlayer(LineReader reader, std::filesystem::path folder, const Config& config, Room& room,
-            Stage* stage);
+            Pacer* pacer);
 
   absl::Status Play(std::string_view text);
   absl::Status PlayRecord(const LogLine& line, size_t device, Channel channel);
@@ -52,7 +52,7 @@ class LogPlayer {
   FrameFileReader frames_;
   const Config* config_;
   Room* room_;
-  Stage* stage_;
+  Pacer* pacer_;
   std::vector<Values> settings_;  // By device.
   Time time_;                     // A line without a time has that of the line before.
   uint64_t gaps_ = 0;             // Places where the log says that records are missing.

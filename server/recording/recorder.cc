@@ -40,11 +40,11 @@ void Recorder::OnRecord(const std::string& source, const WireRecord& record) {
   } else {
     entry.payload = PgmOf(image);
   }
-  Keep(std::move(entry));
+  Enqueue(std::move(entry));
 }
 
 void Recorder::OnValues(const std::string& source, Channel channel, const Values& values) {
-  if (HasRoomFor(0)) Keep({source, Now(), channel, JsonOf(values)});
+  if (HasRoomFor(0)) Enqueue({source, Now(), channel, JsonOf(values)});
 }
 
 bool Recorder::HasRoomFor(size_t bytes) {
@@ -54,7 +54,7 @@ bool Recorder::HasRoomFor(size_t bytes) {
   return false;
 }
 
-void Recorder::Keep(Entry entry) {
+void Recorder::Enqueue(Entry entry) {
   std::unique_lock lock(mutex_);
   entry.lost_before = std::exchange(lost_, 0);
   waiting_bytes_ += entry.payload.size() + kEntryOverhead;

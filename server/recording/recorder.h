@@ -56,7 +56,7 @@ class Recorder : public RecordSink {
   };
 
   bool HasRoomFor(size_t bytes);
-  void Keep(Entry entry);
+  void Enqueue(Entry entry);
   void Write(Entry entry, Batch& batch);
 
   const Options options_;

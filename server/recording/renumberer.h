@@ -16,7 +16,7 @@ class Renumberer : public SampleSink {
   void Publish(const Sample& sample) override;
 
  private:
-  struct Run {
+  struct Numbering {
     uint64_t sequence = 0;
     int64_t frame = 0;
     int64_t frame_offset = 0;
@@ -26,7 +26,7 @@ class Renumberer : public SampleSink {
 
   SampleSink& sink_;
   std::mutex mutex_;
-  std::map<std::pair<std::string, SampleKind>, Run> runs_;
+  std::map<std::pair<std::string, SampleKind>, Numbering> numberings_;
   std::vector<Pointer> pointers_;
 };
 

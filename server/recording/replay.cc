@@ -6,7 +6,7 @@ namespace blinktrack {
 namespace {
 
 // It also keeps a log with no length from spinning.
-constexpr std::chrono::milliseconds kPauseBetweenLaps{100};
+constexpr std::chrono::milliseconds kPauseBetweenLoops{100};
 
 class IdleDriver : public Driver {
  public:
@@ -43,13 +43,13 @@ std::vector<DeviceType> Replay::TakeOverDevices(Config& config) {
 
 Replay::Replay(LiveRoom& live, std::filesystem::path log, bool loop)
     : live_(live), log_(std::move(log)), loop_(loop), renumberer_(live.hub()) {
-  live_.Divert(renumberer_);
+  live_.RedirectSamples(renumberer_);
 }
 
 Replay::~Replay() {
   Stop();
   live_.Stop();
-  live_.Divert(live_.hub());
+  live_.RedirectSamples(live_.hub());
 }
 
 void Replay::Start() {
@@ -62,7 +62,7 @@ void Replay::Start() {
            WaitUntil(Now() + std::chrono::milliseconds(1))) {
     }
     absl::Status status = PlayOnce();
-    while (status.ok() && loop_ && WaitUntil(Now() + kPauseBetweenLaps)) {
+    while (status.ok() && loop_ && WaitUntil(Now() + kPauseBetweenLoops)) {
       live_.Restart();
       status = PlayOnce();
     }
@@ -102,7 +102,7 @@ bool Replay::WaitUntil(Time time) {
   return !stopping_;
 }
 
-Duration Replay::Await(Time logged) {
+Duration Replay::WaitUntilDue(Time logged) {
   const Duration shift = shift_.emplace(shift_.value_or(Now() - logged));
   // A time so far ahead that the sum would overflow is never reached either way.
   const Time due = Now() + std::min<Duration>(logged - (Now() - shift), std::chrono::days(365));

@@ -10,7 +10,7 @@
 namespace blinktrack {
 
 // Plays a wire log into a live room in real time, on a thread of its own, in place of its devices.
-class Replay : private LogPlayer::Stage {
+class Replay : private LogPlayer::Pacer {
  public:
   // Gives the devices drivers that do nothing, and settings that only the log may change. The
   // result must outlive the configuration.
@@ -29,7 +29,7 @@ class Replay : private LogPlayer::Stage {
   absl::Status PlayOnce();
   // Returns false if it is to stop.
   bool WaitUntil(Time time);
-  Duration Await(Time logged) override;
+  Duration WaitUntilDue(Time logged) override;
   void OnSettings(size_t device, const Values& settings) override;
 
   LiveRoom& live_;

@@ -19,7 +19,7 @@ scene::SceneView ThreePens() {
 
 void TimeDetector(benchmark::State& state, const std::function<Image(Time, int)>& take) {
   const BlobRules rules = BlobRulesIn(
-      Overlaid(SettingsTable{PlainCameraSettings()}.Defaults(), {{"subtract_background", true}}));
+      Overlaid(SettingsTable{ImageCameraSettings()}.Defaults(), {{"subtract_background", true}}));
   BlobFinder finder;
   Stopwatch passes;
   Stopwatch finds;

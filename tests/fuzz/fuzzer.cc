@@ -70,8 +70,8 @@ void FuzzMediaSource(ByteSpan input) {
 
 void FuzzVrpn(ByteSpan input) {
   VrpnSession session({}, [](const std::string& name) { return name == "w"; });
-  if (session.OnRecord(input.first(input.size() / 2)))
-    session.OnRecord(input.subspan(input.size() / 2));
+  if (session.OnMessage(input.first(input.size() / 2)))
+    session.OnMessage(input.subspan(input.size() / 2));
   CallBackPortOf(TextOf(input));
 }
 

@@ -37,8 +37,8 @@ TEST_F(C120OverUsb, StreamsSixNamedPointersAndSendsTheReportsBytesForAnExposure)
                       Duration(frame.header().capture_time().nanos()));
   for (int pen = 0; pen < 6; ++pen) {
     EXPECT_EQ(frame.pointers(pen).id(), pen + 1);
-    EXPECT_NEAR(frame.pointers(pen).x(), wall_->Place(pen, captured).x, 0.08);
-    EXPECT_NEAR(frame.pointers(pen).y(), wall_->Place(pen, captured).y, 0.08);
+    EXPECT_NEAR(frame.pointers(pen).x(), wall_->PenPosition(pen, captured).x, 0.08);
+    EXPECT_NEAR(frame.pointers(pen).y(), wall_->PenPosition(pen, captured).y, 0.08);
   }
   EXPECT_GE(first_.max_reads_in_flight(), 4);
 

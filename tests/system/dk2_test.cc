@@ -35,7 +35,7 @@ class Dk2OverUsb : public testing::Test {
 
   Dk2OverUsb() { hidraw_.PlugInto(testbed_, {0x2833, 0x0021}, "MSCE47R6K9DF"); }
 
-  scene::HeadScene head_ = {.start = Now(), .liveliness = 0};
+  scene::HeadScene head_ = {.start = Now(), .speed_factor = 0};
   std::shared_ptr<dk2::HeadsetEmulator> headset_ = std::make_shared<dk2::HeadsetEmulator>(head_);
   std::shared_ptr<dk2::CameraEmulator> camera_ = std::make_shared<dk2::CameraEmulator>(
       head_, headset_, dk2::CameraEmulator::Unit{.claims_yuyv = true});

@@ -37,7 +37,7 @@ TEST_F(Webcam, TracksALaserPointerInEitherFormat) {
     EXPECT_EQ(server.Cli({"run", "cam", "relearn_background"}).exit_code, 0);
     EXPECT_TRUE(Eventually([&] {
       const v1::PointerFrame frame = server.AwaitPointers(1);
-      const scene::WallPoint truth = wall_->Place(0, CaptureTimeOf(frame.header()));
+      const scene::WallPoint truth = wall_->PenPosition(0, CaptureTimeOf(frame.header()));
       return frame.pointers_size() == 1 && frame.pointers(0).observed() &&
              std::hypot(frame.pointers(0).x() - truth.x, frame.pointers(0).y() - truth.y) < 0.002;
     })) << format;
@@ -53,7 +53,7 @@ TEST_F(Webcam, NeedsNoConfigurationToTuneItselfAndTrackOnALiveDisplay) {
   EXPECT_LE(camera_->GetControl(V4L2_CID_EXPOSURE_ABSOLUTE), 100);
   EXPECT_TRUE(Eventually([&] {
     const v1::PointerFrame frame = server.AwaitPointers(1);
-    const scene::WallPoint truth = wall_->Place(0, CaptureTimeOf(frame.header()));
+    const scene::WallPoint truth = wall_->PenPosition(0, CaptureTimeOf(frame.header()));
     return std::hypot(frame.pointers(0).x() - truth.x, frame.pointers(0).y() - truth.y) < 0.005;
   }));
 }

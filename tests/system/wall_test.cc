@@ -47,7 +47,7 @@ double MissOf(const std::vector<v1::PointerFrame>& frames, Time earliest, Time l
     for (size_t i = 0; i < frames.size(); i += 7) {
       const Time time = CaptureTimeOf(frames[i].header());
       for (const v1::Pointer& pointer : frames[i].pointers()) {
-        const scene::WallPoint truth = scene.Place(static_cast<int>(pointer.id()) - 1, time);
+        const scene::WallPoint truth = scene.PenPosition(static_cast<int>(pointer.id()) - 1, time);
         if (pointer.observed())
           misses.push_back(
               std::hypot(582 * (pointer.x() - truth.x), 238 * (pointer.y() - truth.y)));

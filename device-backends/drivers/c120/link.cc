@@ -72,7 +72,7 @@ absl::StatusOr<Link> Link::Open(UsbBus& bus, const Selector& selector, WireListe
 absl::StatusOr<Link> Link::OpenPort(UsbBus& bus, const std::string& port, WireListener& wire) {
   absl::StatusOr<std::unique_ptr<UsbConnection>> usb = bus.Open(port);
   if (!usb.ok()) {
-    return Within(
+    return WithContext(
         fmt::format("USB {} is present at port {} but cannot be opened", kUsbId.ToString(), port),
         usb.status());
   }

@@ -86,7 +86,7 @@ class BoardDecoder : public Decoder {
         FromSeconds(ToSeconds(modes_.frame_period() + byte_time_ * kUsualPacketBytes));
     int index = 0;
     for (const Packet& packet : packets) {
-      exposed_ = EndsAFrame(packet) ? timestamper_.Date(arrival_, index++, count) - latency
+      exposed_ = EndsAFrame(packet) ? timestamper_.Timestamp(arrival_, index++, count) - latency
                                     : arrival_ - latency;
       std::visit([&](const auto& content) { OnPacket(content, observer); }, packet);
       if (!EndsAFrame(packet)) continue;

@@ -123,14 +123,14 @@ absl::StatusOr<std::string> Link::SendAndDrain(ByteSpan bytes) {
   const Seconds byte_time = ByteTime(line_.baud()) * (1 + modes_.Of("DM") / 10.0);
   std::string tail;
   size_t count = 0;
-  const Duration start = listened();
+  const Duration start = listen_time();
   last_byte_ = start + FromSeconds(ToSeconds(ByteTime(line_.baud()) * bytes.size()));
-  while (count < kMaxDrainBytes && listened() - start < kDrainTimeout) {
+  while (count < kMaxDrainBytes && listen_time() - start < kDrainTimeout) {
     const Duration enough =
         (tail == "ACK\r:" ? kQuietAfterPrompt : kQuiet) + FromSeconds(ToSeconds(3 * byte_time));
     if (since_last_byte() >= enough) return tail;
     ASSIGN_OR_RETURN(const ByteSpan came, line_.Read(enough - since_last_byte()));
-    if (!came.empty()) last_byte_ = std::max(last_byte_, listened());
+    if (!came.empty()) last_byte_ = std::max(last_byte_, listen_time());
     count += came.size();
     tail += TextOf(came);
     tail.erase(0, tail.size() - std::min<size_t>(tail.size(), 8));
@@ -184,13 +184,13 @@ absl::Status Link::Write(const Command& command) {
   modes_.Apply(command);
   busy_ = true;
   bytes_since_command_ = 0;
-  last_byte_ = last_valid_data_ = listened();
+  last_byte_ = last_valid_data_ = listen_time();
   return absl::OkStatus();
 }
 
 absl::StatusOr<Link::Outcome> Link::AwaitAcknowledgement() {
   if ((modes_.Of("RM") & kNoAcknowledgements) != 0) return Outcome::kAccepted;
-  for (const Duration start = listened(); listened() - start < timeout();) {
+  for (const Duration start = listen_time(); listen_time() - start < timeout();) {
     ASSIGN_OR_RETURN(const std::optional<Packet> packet, Next(timeout()));
     if (Is(packet, Reply::kAck)) return Outcome::kAccepted;
     if (!Is(packet, Reply::kNck)) continue;
@@ -204,7 +204,7 @@ absl::StatusOr<Link::Outcome> Link::AwaitAcknowledgement() {
 
 absl::StatusOr<bool> Link::AwaitPrompt(std::vector<Packet>& packets,
                                        const ProgressCallback& on_progress) {
-  last_valid_data_ = listened();
+  last_valid_data_ = listen_time();
   while (since_valid_data() < timeout() && packets.size() < kMaxPacketsInAnAnswer) {
     ASSIGN_OR_RETURN(std::optional<Packet> packet, Next(timeout()));
     if (Is(packet, Reply::kPrompt)) return true;
@@ -220,17 +220,17 @@ absl::StatusOr<std::optional<Packet>> Link::Next(Duration wait) {
   if (!packet) {
     ASSIGN_OR_RETURN(const ByteSpan bytes, line_.Read(wait));
     if (bytes.empty()) return std::nullopt;
-    last_byte_ = listened();
+    last_byte_ = listen_time();
     bytes_since_command_ += bytes.size();
     const uint64_t skipped = reader_.skipped_bytes();
     reader_.Add(bytes);
     packet = reader_.Next(modes_);
     // Part of a long packet counts as valid data.
     if (!packet && reader_.mid_packet() && reader_.skipped_bytes() == skipped)
-      last_valid_data_ = listened();
+      last_valid_data_ = listen_time();
   }
   const Reply* reply = packet ? std::get_if<Reply>(&*packet) : nullptr;
-  if (packet && reply == nullptr) last_valid_data_ = listened();
+  if (packet && reply == nullptr) last_valid_data_ = listen_time();
   if (reply != nullptr && reply->kind == Reply::kBanner) modes_.NoteBanner(banner_ = reply->text);
   if (reply != nullptr && reply->kind == Reply::kNumbers && modes_.last_command() == "GW")
     modes_.NoteWindow(reply->numbers);

@@ -38,10 +38,10 @@ class Link {
 
   const Modes& modes() const { return modes_; }
   const std::string& banner() const { return banner_; }
-  Duration listened() const { return line_.listened(); }
+  Duration listen_time() const { return line_.listen_time(); }
   // The listening time since any byte, and since valid data, last arrived.
-  Duration since_last_byte() const { return listened() - last_byte_; }
-  Duration since_valid_data() const { return listened() - last_valid_data_; }
+  Duration since_last_byte() const { return listen_time() - last_byte_; }
+  Duration since_valid_data() const { return listen_time() - last_valid_data_; }
   // The longest that a healthy camera takes over one packet.
   Duration timeout() const;
 

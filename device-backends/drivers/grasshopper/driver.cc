@@ -15,7 +15,7 @@ constexpr std::chrono::seconds kBusyTimeout{2};
 
 bool NeedsRestart(const Values& before, const Values& after) {
   return std::ranges::any_of(
-      after, [&, kept = SettingsTable{PlainCameraSettings()}](const auto& entry) {
+      after, [&, kept = SettingsTable{ImageCameraSettings()}](const auto& entry) {
         return kept.Find(entry.first) == nullptr && before.at(entry.first) != entry.second;
       });
 }

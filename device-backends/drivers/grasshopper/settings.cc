@@ -46,7 +46,7 @@ SettingsTable Settings() {
       Flag("verify", false,
            "Fetch each triggered frame until two copies agree. It halves the throughput."),
   };
-  std::ranges::move(PlainCameraSettings(), std::back_inserter(rows));
+  std::ranges::move(ImageCameraSettings(), std::back_inserter(rows));
   return {std::move(rows), CheckStream};
 }
 

@@ -30,7 +30,7 @@ class BaseStationDriver : public Driver {
     ASSIGN_OR_RETURN(std::unique_ptr<SerialConnection> port, open_());
     line_ = std::make_unique<SerialLine>(std::move(port), wire_, stop_);
     RETURN_IF_ERROR(line_->SetBaud(kHostBaud));
-    while (!last_report_at_ && line_->listened() < kBootTimeout)
+    while (!last_report_at_ && line_->listen_time() < kBootTimeout)
       RETURN_IF_ERROR(ReadReports(kBootTimeout));
     if (!last_report_at_)
       return absl::UnavailableError(
@@ -42,7 +42,7 @@ class BaseStationDriver : public Driver {
 
   absl::Status Poll(Time deadline) override {
     RETURN_IF_ERROR(ReadReports(deadline - Now()));
-    if (line_->listened() - last_report_at_.value_or(Duration()) > kReportTimeout)
+    if (line_->listen_time() - last_report_at_.value_or(Duration()) > kReportTimeout)
       return absl::UnavailableError("the base station has stopped reporting. Check its cable.");
     // The base station loses its codes when it restarts.
     if (!report_.ready && Now() - uploaded_at_ > kUploadInterval) return Upload();
@@ -66,7 +66,7 @@ class BaseStationDriver : public Driver {
   }
 
   Condition condition() const override {
-    if (report_.in_sync || line_->listened() - synced_at_ < kOrdersInterval) return {};
+    if (report_.in_sync || line_->listen_time() - synced_at_ < kOrdersInterval) return {};
     return {.silent = true,
             .reason =
                 "no sync pulses come, so the lasers are off. Check that the master camera runs, "
@@ -87,8 +87,8 @@ class BaseStationDriver : public Driver {
                         message->version(), kProtocolVersion));
       }
       if (message == nullptr || !report_.Read(*message)) continue;
-      if (report_.in_sync || !last_report_at_) synced_at_ = line_->listened();
-      last_report_at_ = line_->listened();
+      if (report_.in_sync || !last_report_at_) synced_at_ = line_->listen_time();
+      last_report_at_ = line_->listen_time();
     }
     return absl::OkStatus();
   }

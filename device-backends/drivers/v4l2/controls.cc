@@ -124,9 +124,9 @@ absl::Status Controls::Write(const Values& settings) {
     if (wanted == control.last) return absl::OkStatus();
     RETURN_IF_ERROR(control.row.Check(wanted));
     RETURN_IF_ERROR(
-        Within(control.row.name,
-               video_.SetControl(control.id, wanted.is_flag() ? static_cast<int>(wanted.flag())
-                                                              : wanted.integer())));
+        WithContext(control.row.name,
+                    video_.SetControl(control.id, wanted.is_flag() ? static_cast<int>(wanted.flag())
+                                                                   : wanted.integer())));
     control.last = wanted;
     return absl::OkStatus();
   };

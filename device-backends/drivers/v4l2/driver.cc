@@ -239,7 +239,7 @@ SettingsTable SettingsWith(const std::vector<Setting>& controls) {
       Flag("auto_tune", false,
            "Run the action tune at the start, and again when a brighter picture clips."),
   };
-  std::ranges::move(PlainCameraSettings(), std::back_inserter(rows));
+  std::ranges::move(ImageCameraSettings(), std::back_inserter(rows));
   rows.insert(rows.end(), controls.begin(), controls.end());
   return {std::move(rows), CheckBlobSettings};
 }

@@ -48,13 +48,13 @@ class LinkboxDecoder : public Decoder {
     for (const Framer::Found& found : reports) ++counts.at(found.report.part);
     for (const auto& [report, arrival] : reports) {
       const Part part = report.part;
-      TiltReport tilt = {
-          .arrival = arrival,
-          .measured =
-              timestampers_.at(part).Date(arrival, passed.at(part)++, counts.at(part)) - latency_,
-          .part = part,
-          .pitch = report.pitch,
-          .roll = report.roll};
+      TiltReport tilt = {.arrival = arrival,
+                         .measured = timestampers_.at(part).Timestamp(arrival, passed.at(part)++,
+                                                                      counts.at(part)) -
+                                     latency_,
+                         .part = part,
+                         .pitch = report.pitch,
+                         .roll = report.roll};
       if (report.calibrated) tilt.heading_degrees = part == kHelmet ? -yaw_sign_ * report.yaw : 0;
       if (!report.calibrated && part == kHelmet) tilt.compass = {report.sine, report.cosine};
       if (part == kPuck) {

@@ -58,7 +58,7 @@ class LinkboxDriver : public Driver {
       deadline = std::min(deadline, next_poll_);
     }
     RETURN_IF_ERROR(link_->Listen(deadline - Now()));
-    return link_->listened() - checked_at_ > kReportTimeout ? CheckParts() : absl::OkStatus();
+    return link_->listen_time() - checked_at_ > kReportTimeout ? CheckParts() : absl::OkStatus();
   }
 
   absl::StatusOr<Values> Apply(const Values& settings) override {
@@ -76,7 +76,7 @@ class LinkboxDriver : public Driver {
     const bool switched = changes("power");
     const std::vector<std::string> in_force = ModeCommands(std::exchange(settings_, settings));
     RETURN_IF_ERROR(switched ? StartBus() : SendModes(in_force));
-    expected_since_ = link_->listened();
+    expected_since_ = link_->listen_time();
     return settings_;
   }
 
@@ -133,7 +133,7 @@ class LinkboxDriver : public Driver {
   }
   bool Missing(Part part) const {
     return ShouldReport(part) &&
-           link_->listened() -
+           link_->listen_time() -
                    std::max(link_->last_report_at(part).value_or(Duration()), expected_since_) >
                kReportTimeout;
   }
@@ -164,7 +164,7 @@ class LinkboxDriver : public Driver {
       RETURN_IF_ERROR(link_->Pause(kBusStartDelay));
     }
     RETURN_IF_ERROR(SendModes({}));
-    checked_at_ = expected_since_ = link_->listened();
+    checked_at_ = expected_since_ = link_->listen_time();
     return absl::OkStatus();
   }
 
@@ -180,7 +180,7 @@ class LinkboxDriver : public Driver {
   // A replugged part needs enabling, and a restarted linkbox has lost its modes. Resending the
   // modes is harmless, so nothing is reset.
   absl::Status CheckParts() {
-    const Duration since = std::exchange(checked_at_, link_->listened());
+    const Duration since = std::exchange(checked_at_, link_->listen_time());
     const auto reported = [&](Part part) { return link_->last_report_at(part) > since; };
     if (!reported(kHelmet) && !reported(kPuck)) {
       ASSIGN_OR_RETURN(const bool answers, link_->Test(kTestTimeout));

@@ -40,21 +40,21 @@ absl::Status Link::Listen(Duration wait) {
 }
 
 absl::Status Link::Pause(Duration length) {
-  for (const Duration end = listened() + length; listened() < end;)
-    RETURN_IF_ERROR(Listen(end - listened()));
+  for (const Duration end = listen_time() + length; listen_time() < end;)
+    RETURN_IF_ERROR(Listen(end - listen_time()));
   return absl::OkStatus();
 }
 
 // The board may be restarting, so TEST is repeated.
 absl::StatusOr<bool> Link::Test(Duration timeout) {
   recent_.clear();
-  const Duration end = listened() + timeout;
-  for (Duration next = listened(); listened() < end;) {
-    if (listened() >= next) {
+  const Duration end = listen_time() + timeout;
+  for (Duration next = listen_time(); listen_time() < end;) {
+    if (listen_time() >= next) {
       RETURN_IF_ERROR(Write("TEST"));
-      next = listened() + kTestInterval;
+      next = listen_time() + kTestInterval;
     }
-    RETURN_IF_ERROR(Listen(end - listened()));
+    RETURN_IF_ERROR(Listen(end - listen_time()));
     if (recent_.find(kBanner) != std::string::npos) return true;
   }
   return false;
@@ -63,8 +63,9 @@ absl::StatusOr<bool> Link::Test(Duration timeout) {
 absl::StatusOr<std::optional<Report>> Link::Poll(Part part) {
   latest_.at(part).reset();
   RETURN_IF_ERROR(Write(PollCommand(part)));
-  for (const Duration end = listened() + kReplyTimeout; !latest_.at(part) && listened() < end;) {
-    RETURN_IF_ERROR(Listen(end - listened()));
+  for (const Duration end = listen_time() + kReplyTimeout;
+       !latest_.at(part) && listen_time() < end;) {
+    RETURN_IF_ERROR(Listen(end - listen_time()));
   }
   OnReports(framer_.Flush());
   return latest_.at(part);
@@ -81,7 +82,7 @@ absl::StatusOr<Bytes> Link::Query(const std::string& command) {
 void Link::OnReports(std::span<const Framer::Found> reports) {
   for (const Framer::Found& found : reports) {
     latest_.at(found.report.part) = found.report;
-    last_report_at_.at(found.report.part) = listened();
+    last_report_at_.at(found.report.part) = listen_time();
   }
 }
 

@@ -29,7 +29,7 @@ class Link {
   absl::StatusOr<std::optional<Report>> Poll(Part part);
   absl::StatusOr<Bytes> Query(const std::string& command);
 
-  Duration listened() const { return line_.listened(); }
+  Duration listen_time() const { return line_.listen_time(); }
   // The listening time at a part's last report, if there was any.
   std::optional<Duration> last_report_at(Part part) const { return last_report_at_.at(part); }
 

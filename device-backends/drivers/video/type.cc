@@ -49,7 +49,7 @@ DeviceType Type() {
                      .is_path = true},
                     Flag("loop", false, "Play a file again at its end.")},
                    CheckKeys},
-          .settings = {PlainCameraSettings(), CheckBlobSettings},
+          .settings = {ImageCameraSettings(), CheckBlobSettings},
           .actions = {RelearnAction()},
           .make_decoder = MakeFrameDecoder,
           .make_driver = DriverFor,

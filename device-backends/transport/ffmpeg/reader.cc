@@ -60,7 +60,7 @@ class Reader : public MediaReader {
       ++damaged_frames_;
     RETURN_IF_ERROR(CheckSize(frame_->width, frame_->height));
     const absl::StatusOr<Image> image = converter_->Convert(*frame_);
-    RETURN_IF_ERROR(Within(name(), image.status()));
+    RETURN_IF_ERROR(WithContext(name(), image.status()));
     return MediaFrame{NextTime(), *image, JpegOf(*image)};
   }
 

@@ -22,13 +22,13 @@ class ResponseStream {
   struct Step {
     std::optional<std::string> message;  // Serialised.
     std::optional<absl::Status> end;     // Comes after the message.
-    std::optional<Time> look_again;
+    std::optional<Time> poll_at;
   };
 
   virtual ~ResponseStream() = default;
   virtual Step Next() = 0;
   // Called when the server is stopping, to release what a rate limit is holding back.
-  virtual void Hurry() {}
+  virtual void FlushPending() {}
 
   // Keeps `held` alive for as long as the stream.
   void Hold(std::shared_ptr<void> held) { held_ = std::move(held); }

@@ -2,7 +2,7 @@
 
 namespace blinktrack {
 
-bool Tunnel::Take(const v1::TunnelRequest& request) {
+bool Tunnel::OnRequest(const v1::TunnelRequest& request) {
   const uint32_t id = request.call();
   if (request.has_open()) {
     if (calls_.size() >= kMaxCalls) return false;
@@ -27,7 +27,7 @@ void Tunnel::MarkReady(uint32_t call) {
 
 std::optional<v1::TunnelResponse> Tunnel::Next() {
   for (auto& [id, call] : calls_) {
-    if (call.look_again && *call.look_again <= Now()) MarkReady(id);
+    if (call.poll_at && *call.poll_at <= Now()) MarkReady(id);
   }
   while (true) {
     std::unique_lock lock(mutex_);
@@ -40,7 +40,7 @@ std::optional<v1::TunnelResponse> Tunnel::Next() {
     if (call == calls_.end()) continue;
     ResponseStream::Step step =
         call->second.asked ? call->second.stream->Next() : ResponseStream::Step();
-    call->second.look_again = step.look_again;
+    call->second.poll_at = step.poll_at;
     if (!step.message && !step.end) continue;
 
     call->second.asked = false;
@@ -59,7 +59,7 @@ std::optional<v1::TunnelResponse> Tunnel::Next() {
 std::optional<Time> Tunnel::deadline() const {
   std::optional<Time> earliest;
   for (const auto& [id, call] : calls_) {
-    if (call.look_again) earliest = std::min(*call.look_again, earliest.value_or(Time::max()));
+    if (call.poll_at) earliest = std::min(*call.poll_at, earliest.value_or(Time::max()));
   }
   return earliest;
 }

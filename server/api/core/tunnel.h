@@ -19,7 +19,7 @@ class Tunnel {
   Tunnel(const Api& api, Wake wake) : api_(api), wake_(std::move(wake)) {}
 
   // Returns false if the client has too many calls open.
-  bool Take(const v1::TunnelRequest& request);
+  bool OnRequest(const v1::TunnelRequest& request);
   std::optional<v1::TunnelResponse> Next();
 
   // When Next may have something without a wake.
@@ -30,7 +30,7 @@ class Tunnel {
   struct Call {
     std::unique_ptr<ResponseStream> stream;
     bool asked = true;
-    std::optional<Time> look_again;
+    std::optional<Time> poll_at;
   };
 
   void MarkReady(uint32_t call);

@@ -172,12 +172,12 @@ void Reactor::OnAlarm() {
 
 void Reactor::WriteNext(Call& call) {
   if (call.busy || !call.stream || phase_ == Phase::kClosed) return;
-  if (phase_ == Phase::kEnding) call.stream->Hurry();
+  if (phase_ == Phase::kEnding) call.stream->FlushPending();
   ResponseStream::Step step = call.stream->Next();
   if (phase_ == Phase::kEnding && !step.message && !step.end) {
     step.end = absl::UnavailableError("the server is stopping.");
   }
-  SetTimer(call, step.look_again);
+  SetTimer(call, step.poll_at);
   if (!step.message && !step.end) return;
 
   call.busy = true;

@@ -82,7 +82,7 @@ Api::Opened RunAction(LiveRoom& live, const v1::RunActionRequest& request, const
   for (const std::string& id : ids) {
     ASSIGN_OR_RETURN(DeviceRunner * device, FindDevice(live, id));
     absl::StatusOr<Values> arguments = ArgumentsFor(*device->config().type, request);
-    RETURN_IF_ERROR(Within(device->config().id, arguments.status()));
+    RETURN_IF_ERROR(WithContext(device->config().id, arguments.status()));
     runs[device] = *std::move(arguments);
   }
   auto queue = std::make_shared<ResponseQueue>(wake);
@@ -91,7 +91,7 @@ Api::Opened RunAction(LiveRoom& live, const v1::RunActionRequest& request, const
   for (auto& [device, arguments] : runs) {
     const std::string& id = device->config().id;
     const auto finish = [queue, unfinished, id](const absl::Status& status) {
-      if (!status.ok() || --*unfinished == 0) queue->End(Within(id, status));
+      if (!status.ok() || --*unfinished == 0) queue->End(WithContext(id, status));
     };
     // What an action has changed is saved like any change, before its end is told.
     device->Act(request.action(), std::move(arguments),

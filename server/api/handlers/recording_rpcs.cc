@@ -65,16 +65,16 @@ class RecordingStream : public ResponseStream {
                    request.colour() && !request.without_frames() && HasColourCamera(live, sources),
                    request.frame_folder().empty() ? "frames" : request.frame_folder()},
                   wake),
-        tapping_(live.AddRecordSink(sources, recorder_)),
+        attachment_(live.AddRecordSink(sources, recorder_)),
         ends_at_(Now() + FromSeconds(request.duration_seconds() > 0 ? request.duration_seconds()
                                                                     : kMaxRecordingS)) {}
 
   Step Next() override {
-    if (Now() >= ends_at_) tapping_.reset();
-    if (tapping_ && Now() < gather_until_) return {.look_again = gather_until_};
+    if (Now() >= ends_at_) attachment_.reset();
+    if (attachment_ && Now() < gather_until_) return {.poll_at = gather_until_};
     Recorder::Batch batch = recorder_.Take(kRecordResponseBytes);
     if (batch.lines.empty())
-      return tapping_ ? Step{.look_again = ends_at_} : Step{.end = absl::OkStatus()};
+      return attachment_ ? Step{.poll_at = ends_at_} : Step{.end = absl::OkStatus()};
     if (batch.frames.empty() && batch.lines.size() < kRecordResponseBytes / 4)
       gather_until_ = Now() + kGatherLines;
     v1::RecordResponse response;
@@ -92,12 +92,12 @@ class RecordingStream : public ResponseStream {
     return {.message = response.SerializeAsString()};
   }
 
-  void Hurry() override { gather_until_ = {}; }
+  void FlushPending() override { gather_until_ = {}; }
 
  private:
   std::shared_ptr<void> place_;
   Recorder recorder_;
-  std::shared_ptr<void> tapping_;
+  std::shared_ptr<void> attachment_;
   Time ends_at_;
   Time gather_until_;
 };

@@ -25,8 +25,7 @@ class StrokeSmoother {
       filter_ = OneEuroFilter(smoothing);
     } else {
       const Vec2 step = Vec2{pointer.x(), pointer.y()} - place_;
-      const Vec2 place =
-          place_ + step * filter_.Share({step.x, step.y, 0}, ToSeconds(time - time_));
+      const Vec2 place = place_ + step * filter_.Gain({step.x, step.y, 0}, ToSeconds(time - time_));
       pointer.set_x(place.x);
       pointer.set_y(place.y);
     }

@@ -38,7 +38,7 @@ class SampleStream : public ResponseStream {
 
   Step Next() override {
     const Time now = Now();
-    if (now < due_) return {.look_again = due_};
+    if (now < due_) return {.poll_at = due_};
     const SubscriberQueue::Delivery delivery = queue_->Take(response_bytes_);
     if (delivery.samples.empty()) return {};
     // Counted from when it was due, so that a late timer does not lower the rate.
@@ -62,7 +62,7 @@ class SampleStream : public ResponseStream {
     return {.message = std::move(response)};
   }
 
-  void Hurry() override {
+  void FlushPending() override {
     interval_ = {};
     due_ = {};
   }

@@ -55,7 +55,7 @@ Api::Opened UpdateSettings(LiveRoom& live, const v1::UpdateSettingsRequest& requ
   // The answer waits for the disk, so a change that was confirmed outlasts any crash.
   device->Update(changes, [&live, &config, queue, changes, reset = request.reset()](
                               const absl::StatusOr<DeviceRunner::Applied>& applied) {
-    if (!applied.ok()) return queue->End(Within(config.id, applied.status()));
+    if (!applied.ok()) return queue->End(WithContext(config.id, applied.status()));
     v1::UpdateSettingsResponse response;
     *response.mutable_values() = ToMessage(applied->values);
     response.set_pending(applied->pending);

@@ -97,7 +97,7 @@ v1::Wall DescribeWall(LiveRoom& live, size_t index,
     v1::CameraCalibration& added = *wall.add_calibration();
     added.set_camera(camera);
     added.set_error_pixels(fit.error_px);
-    added.set_slipped_points(fit.slipped.size());
+    added.set_slipped_points(fit.outliers.size());
   }
   return wall;
 }
@@ -111,7 +111,7 @@ class StatusStream : public ResponseStream {
         })) {}
 
   Step Next() override {
-    if (!changed_.exchange(false) && Now() < refresh_at_) return {.look_again = refresh_at_};
+    if (!changed_.exchange(false) && Now() < refresh_at_) return {.poll_at = refresh_at_};
     refresh_at_ = Now() + kRateRefresh;
     // The two RPCs have the same fields in their responses.
     return {.message = status_().SerializeAsString()};

@@ -74,7 +74,7 @@ class AsioHttpServer : public HttpServer {
 absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(Address address,
                                                               HttpContext context) {
   ASSIGN_OR_RETURN(const UniqueFd listener, Bind(address, SOCK_STREAM));
-  TuneForSamples(listener);  // Accepted sockets inherit the options.
+  SetNoDelayAndKeepAlive(listener);  // Accepted sockets inherit the options.
   return std::make_unique<AsioHttpServer>(listener, std::move(address), std::move(context));
 }
 

@@ -41,7 +41,7 @@ class WebSocketTunnel : public std::enable_shared_from_this<WebSocketTunnel> {
     socket_.async_read(received_, [this, self = shared_from_this()](ErrorCode error, size_t bytes) {
       v1::TunnelRequest request;
       if (error || !request.ParseFromArray(received_.data().data(), static_cast<int>(bytes)) ||
-          !tunnel_.Take(request))
+          !tunnel_.OnRequest(request))
         return connection_->Close();
       Send();
       Receive();

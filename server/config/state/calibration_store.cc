@@ -33,10 +33,10 @@ std::vector<std::string> CalibrationStore::Warnings() const {
   for (const auto& [id, entry] : entries_) {
     for (const auto& [file, problem] : entry->problems)
       warnings.push_back(fmt::format("{}: {}", id, problem));
-    if (const std::string& stray = entry->calibration.stray_row; !stray.empty())
+    if (const std::string& stray = entry->calibration.unknown_camera_error; !stray.empty())
       warnings.push_back(fmt::format("{}: {} Such rows are not used.", id, stray));
     for (const auto& [camera, fit] : entry->calibration.views) {
-      for (const auto& [pixel, wall] : fit.slipped) {
+      for (const auto& [pixel, wall] : fit.outliers) {
         warnings.push_back(
             fmt::format("{}: camera {}'s calibration point at {}, {} on the wall has slipped, and "
                         "is set aside.",

@@ -29,7 +29,7 @@ absl::StatusOr<Values> ReadSaved(const StateFolder& folder, const DeviceConfig& 
                    folder.Read(device.id, SettingsStore::kFileName));
   if (!file) return Values();
   absl::StatusOr<Values> saved = ParseSaved(file->content, device);
-  if (!saved.ok()) return Within(file->path.string(), saved.status());
+  if (!saved.ok()) return WithContext(file->path.string(), saved.status());
   return saved;
 }
 

@@ -18,7 +18,8 @@ struct Calibration {
   std::map<std::string, WallProjectionFit> views;  // A wall's, by camera.
   // The width and height that a camera had when it was measured, if that is known.
   std::map<std::string, std::pair<int, int>> sizes;
-  std::string stray_row;  // The error for the first row that names a camera not on the wall.
+  std::string
+      unknown_camera_error;  // The error for the first row that names a camera not on the wall.
 };
 
 // The key of a part's axis in `tilt_curves`. `part` is empty for the device itself.

@@ -21,11 +21,11 @@ class OneEuroFilter {
   explicit OneEuroFilter(const Smoothing& smoothing) : smoothing_(smoothing) {}
 
   // Takes the step from the smoothed value to a new one, and returns the share of it to apply.
-  double Share(const Step& step, double seconds) {
+  double Gain(const Step& step, double seconds) {
     if (!(seconds > 0)) return 0;
     for (size_t i = 0; i < step.size(); ++i)
-      rate_[i] += ShareAt(kRateCutoffHz, seconds) * (step[i] / seconds - rate_[i]);
-    return ShareAt(
+      rate_[i] += GainAt(kRateCutoffHz, seconds) * (step[i] / seconds - rate_[i]);
+    return GainAt(
         smoothing_.min_cutoff_hz + smoothing_.beta * std::hypot(rate_[0], rate_[1], rate_[2]),
         seconds);
   }
@@ -33,7 +33,7 @@ class OneEuroFilter {
  private:
   static constexpr double kRateCutoffHz = 1;
 
-  static double ShareAt(double cutoff_hz, double seconds) {
+  static double GainAt(double cutoff_hz, double seconds) {
     return 1 / (1 + 1 / (2 * std::numbers::pi * cutoff_hz * seconds));
   }
 

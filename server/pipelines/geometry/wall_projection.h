@@ -38,7 +38,7 @@ struct CalibrationPoint {
 struct WallProjectionFit {
   WallProjection view;
   double error_px = 0;  // RMS over the inliers.
-  std::vector<CalibrationPoint> slipped;
+  std::vector<CalibrationPoint> outliers;
 };
 
 }  // namespace blinktrack

@@ -273,7 +273,7 @@ absl::StatusOr<WallProjectionFit> FitWallProjection(std::span<const CalibrationP
   WallProjectionFit fit = {ProjectionOf(solution.parameters, wall, image)};
   for (size_t index = 0; index < points.size(); ++index) {
     if (!std::ranges::binary_search(kept, index, {}, &Pair::index)) {
-      fit.slipped.push_back(points[index]);
+      fit.outliers.push_back(points[index]);
       continue;
     }
     const std::optional<Vec2> pixel = fit.view.PixelOf(points[index].wall);

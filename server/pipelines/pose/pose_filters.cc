@@ -42,11 +42,11 @@ void PoseSmoother::Apply(Pose& pose) {
   const double seconds = ToSeconds(pose.header.capture_time - last_.header.capture_time);
   if (seconds < kMaxSmoothedGapS && pose.orientation_valid && last_.orientation_valid) {
     const Vector3d step = RotationVectorOf(OrientationOf(pose) * OrientationOf(last_).conjugate());
-    Turn(pose, RotationOf(step * (turning_.Share(Vec3Of(step), seconds) - 1)));
+    Turn(pose, RotationOf(step * (turning_.Gain(Vec3Of(step), seconds) - 1)));
   }
   if (seconds < kMaxSmoothedGapS && pose.position_valid && last_.position_valid) {
     const Vector3d step = VectorOf(pose.position) - VectorOf(last_.position);
-    pose.position = Vec3Of(VectorOf(last_.position) + step * moving_.Share(Vec3Of(step), seconds));
+    pose.position = Vec3Of(VectorOf(last_.position) + step * moving_.Gain(Vec3Of(step), seconds));
   }
   last_ = pose;
 }

@@ -11,7 +11,7 @@ Values ValuesOf(const WallPipeline::WallCheckpoint& checkpoint) {
   return values;
 }
 
-absl::StatusOr<WallPipeline::WallCheckpoint> StandingOf(const Values& values) {
+absl::StatusOr<WallPipeline::WallCheckpoint> CheckpointOf(const Values& values) {
   const SettingsTable keys = {
       {Number("frame", {0, 1e12}, 0, "", ""), Integer("counter", {0, 255}, 0, "", ""),
        Number("bias", {-1000, 1000}, 0, "s", ""), Integer("phase", {0, 255}, 0, "", "")}};

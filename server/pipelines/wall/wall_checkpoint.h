@@ -7,6 +7,6 @@
 namespace blinktrack {
 
 Values ValuesOf(const WallPipeline::WallCheckpoint& checkpoint);
-absl::StatusOr<WallPipeline::WallCheckpoint> StandingOf(const Values& values);
+absl::StatusOr<WallPipeline::WallCheckpoint> CheckpointOf(const Values& values);
 
 }  // namespace blinktrack

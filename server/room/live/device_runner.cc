@@ -13,10 +13,10 @@ using namespace std::chrono_literals;
 // The longest that a request or a stop waits while the device says nothing.
 constexpr Duration kPollInterval = 50ms;
 // The wait before another start doubles from the first to the last.
-constexpr Duration kFirstRetry = 100ms;
-constexpr Duration kLastRetry = 2s;
+constexpr Duration kMinRetryDelay = 100ms;
+constexpr Duration kMaxRetryDelay = 2s;
 // A device that worked for this long starts again from the first wait.
-constexpr Duration kProvenRun = 5s;
+constexpr Duration kStableRunTime = 5s;
 constexpr size_t kMaxWaitingJobs = 64;
 
 absl::Status ForClient(const absl::Status& status) {
@@ -37,7 +37,7 @@ DeviceRunner::DeviceRunner(DeviceConfig config, std::unique_ptr<Driver> driver, 
       table_(std::make_shared<SettingsTable>(config_.type->settings)) {
   for (const auto& [name, value] : saved) {
     if (!config_.reserved.contains(name))
-      (settings_.contains(name) ? settings_ : own_saved_)[name] = value;
+      (settings_.contains(name) ? settings_ : saved_own_settings_)[name] = value;
   }
   chain_.Configure(settings_);
 }
@@ -54,7 +54,7 @@ DeviceRunner::~DeviceRunner() {
 void DeviceRunner::RequestStop() {
   const std::scoped_lock lock(mutex_);
   stopping_ = true;
-  wanted_.notify_one();
+  wake_.notify_one();
 }
 
 void DeviceRunner::AwaitStop() {
@@ -120,7 +120,7 @@ void DeviceRunner::Post(Job job) {
   std::unique_lock lock(mutex_);
   if (!stopping_ && jobs_.size() < kMaxWaitingJobs) {
     jobs_.push_back(std::move(job));
-    wanted_.notify_one();
+    wake_.notify_one();
     return;
   }
   lock.unlock();
@@ -129,7 +129,7 @@ void DeviceRunner::Post(Job job) {
 }
 
 void DeviceRunner::Run() {
-  for (Duration retry = kFirstRetry; !stopping_; retry = std::min(2 * retry, kLastRetry)) {
+  for (Duration retry = kMinRetryDelay; !stopping_; retry = std::min(2 * retry, kMaxRetryDelay)) {
     const Time began = Now();
     const absl::Status failure = Serve();
     connected_ = false;
@@ -137,7 +137,7 @@ void DeviceRunner::Run() {
     if (stopping_) break;
     SetState(absl::IsNotFound(failure) ? DeviceState::kAbsent : DeviceState::kFailed,
              MessageOf(failure));
-    if (Now() - began > kProvenRun) retry = kFirstRetry;
+    if (Now() - began > kStableRunTime) retry = kMinRetryDelay;
     WaitUntil(Now() + retry);
   }
   std::unique_lock lock(mutex_);
@@ -155,36 +155,36 @@ absl::Status DeviceRunner::Serve() {
   }
   SetSettings(applied);
   connected_ = true;
-  RETURN_IF_ERROR(ApplyOwnSaved());
-  NoteDetails();
+  RETURN_IF_ERROR(ApplySavedOwnSettings());
+  RefreshDetails();
   if (std::exchange(ever_connected_, true)) {
     const std::scoped_lock lock(mutex_);
     ++status_.restarts;
   }
-  for (Time next_look; !stopping_;) {
-    if (Now() >= next_look) {
+  for (Time next_check; !stopping_;) {
+    if (Now() >= next_check) {
       const Condition condition = driver_->condition();
       const std::string warning = condition.silent ? "" : chain_.warning();
       const char* also = condition.reason.empty() || warning.empty() ? "" : " Also, ";
       SetState(condition.silent ? DeviceState::kSilent : DeviceState::kRunning,
                condition.reason + also + warning);
-      next_look = Now() + kPollInterval;
+      next_check = Now() + kPollInterval;
     }
     RETURN_IF_ERROR(RunOneJob());
-    RETURN_IF_ERROR(driver_->Poll(next_look));
+    RETURN_IF_ERROR(driver_->Poll(next_check));
     AdoptDriversChanges();
   }
   return absl::OkStatus();
 }
 
-absl::Status DeviceRunner::ApplyOwnSaved() {
-  for (const auto& [name, value] : Values(own_saved_)) {
+absl::Status DeviceRunner::ApplySavedOwnSettings() {
+  for (const auto& [name, value] : Values(saved_own_settings_)) {
     RETURN_IF_ERROR(Change({{name, value}}, [this](const absl::StatusOr<Applied>& applied) {
       if (!applied.ok())
         spdlog::warn("{}: a saved setting is not used: {}", config_.id,
                      MessageOf(applied.status()));
     }));
-    own_saved_.erase(name);
+    saved_own_settings_.erase(name);
   }
   return absl::OkStatus();
 }
@@ -203,7 +203,7 @@ void DeviceRunner::WaitUntil(Time time) {
   while (!stopping_ && Now() < time) {
     RunOneJob().IgnoreError();
     std::unique_lock lock(mutex_);
-    wanted_.wait_until(lock, ToSteady(time), [this] { return stopping_ || !jobs_.empty(); });
+    wake_.wait_until(lock, ToSteady(time), [this] { return stopping_ || !jobs_.empty(); });
   }
 }
 
@@ -221,7 +221,7 @@ absl::Status DeviceRunner::Change(Values changes,
     return IsRefusal(after.status()) ? absl::OkStatus() : after.status();
   }
   SetSettings(*after);
-  if (connected_) NoteDetails();
+  if (connected_) RefreshDetails();
   std::erase_if(*after, [&](const auto& entry) {
     return !changes.contains(entry.first) && before.at(entry.first) == entry.second;
   });
@@ -237,13 +237,13 @@ Values DeviceRunner::AdoptDriversChanges() {
   Values changes = driver_->TakeChanges();
   if (changes.empty()) return changes;
   SetSettings(Overlaid(settings(), changes));
-  NoteDetails();
+  RefreshDetails();
   for (const auto& [name, value] : changes)
     spdlog::info("{}: {} = {}", config_.id, name, value.ToString());
   return changes;
 }
 
-void DeviceRunner::NoteDetails() {
+void DeviceRunner::RefreshDetails() {
   Details details = driver_->details();
   const std::scoped_lock lock(mutex_);
   status_.details = std::move(details);

@@ -71,12 +71,12 @@ class DeviceRunner {
   void Post(Job job);
   void Run();
   absl::Status Serve();
-  absl::Status ApplyOwnSaved();
+  absl::Status ApplySavedOwnSettings();
   absl::Status RunOneJob();
   void WaitUntil(Time time);
   absl::Status Change(Values changes, const std::function<void(absl::StatusOr<Applied>)>& done);
   Values AdoptDriversChanges();
-  void NoteDetails();
+  void RefreshDetails();
   void SetSettings(const Values& settings);
   void SetState(DeviceState state, const std::string& reason);
 
@@ -88,10 +88,10 @@ class DeviceRunner {
   const std::unique_ptr<Driver> driver_;
   bool connected_ = false;
   bool ever_connected_ = false;
-  Values own_saved_;  // For settings that only the device itself can describe.
+  Values saved_own_settings_;  // For settings that only the device itself can describe.
 
   mutable std::mutex mutex_;
-  std::condition_variable wanted_;
+  std::condition_variable wake_;
   std::deque<Job> jobs_;
   std::atomic<bool> stopping_ = false;
   DeviceStatus status_;

@@ -26,8 +26,8 @@ LiveRoom::LiveRoom(Config config, StateFolder state)
     const SettingsStore::Entry stored = saved_settings_.Of(device.id);
     if (!stored.problem.empty()) spdlog::warn("{}: {}", device.id, stored.problem);
     if (device.type->admit)
-      admission_.Update(
-          Within(device.id, device.type->admit(context, Overlaid(device.settings, stored.saved))));
+      admission_.Update(WithContext(
+          device.id, device.type->admit(context, Overlaid(device.settings, stored.saved))));
     devices_.emplace_back(device, device.type->make_driver(context), chain, changed_, stored.saved);
   }
   for (const CalibrationTarget& target : CalibrationTargetsOf(config_))
@@ -49,10 +49,10 @@ void LiveRoom::Stop() {
 }
 
 void LiveRoom::ApplyCalibration(const std::string& id) {
-  const std::scoped_lock lock(taps_mutex_);
+  const std::scoped_lock lock(sinks_mutex_);
   const auto stored = calibrations_.Of(id);
   room_.Calibrate(id, stored->calibration);
-  for (auto [tap, end] = taps_.equal_range(id); tap != end; ++tap)
+  for (auto [tap, end] = record_sinks_.equal_range(id); tap != end; ++tap)
     tap->second->OnValues(id, Channel::kCalibration, stored->saved);
   changed_.Raise();
 }
@@ -65,9 +65,9 @@ void LiveRoom::Restart() {
 
 std::shared_ptr<void> LiveRoom::AddRecordSink(const std::set<std::string>& sources,
                                               RecordSink& tap) {
-  const std::scoped_lock lock(taps_mutex_);
+  const std::scoped_lock lock(sinks_mutex_);
   for (const std::string& source : sources) {
-    taps_.emplace(source, &tap);
+    record_sinks_.emplace(source, &tap);
     if (const Values saved = calibrations_.Of(source)->saved; !saved.empty())
       tap.OnValues(source, Channel::kCalibration, saved);
   }
@@ -80,8 +80,8 @@ std::shared_ptr<void> LiveRoom::AddRecordSink(const std::set<std::string>& sourc
     if (sources.contains(config_.devices[i].id)) room_.device(i).AddRecordSink(tap);
   }
   return {&tap, [this](RecordSink* leaving) {
-            const std::scoped_lock leaving_lock(taps_mutex_);
-            std::erase_if(taps_, [&](const auto& each) { return each.second == leaving; });
+            const std::scoped_lock leaving_lock(sinks_mutex_);
+            std::erase_if(record_sinks_, [&](const auto& each) { return each.second == leaving; });
             for (size_t i = 0; i < config_.devices.size(); ++i)
               room_.device(i).RemoveRecordSink(*leaving);
           }};

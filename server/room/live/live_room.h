@@ -45,7 +45,7 @@ class LiveRoom : private Room::Listener {
   std::shared_ptr<void> AddRecordSink(const std::set<std::string>& sources, RecordSink& tap);
 
   // For a replay. Samples go to this sink, which is to pass them to the hub.
-  void Divert(SampleSink& sink) { sink_ = &sink; }
+  void RedirectSamples(SampleSink& sink) { sink_ = &sink; }
   // No later deadline passes before it, however late it is played.
   void ExpectInputAt(Time time);
   // Starts the decoders and pipelines afresh.
@@ -73,8 +73,8 @@ class LiveRoom : private Room::Listener {
   Room room_;
   Hub hub_;
   std::atomic<SampleSink*> sink_ = &hub_;
-  std::mutex taps_mutex_;
-  std::multimap<std::string, RecordSink*> taps_;  // By source, for calibrations.
+  std::mutex sinks_mutex_;
+  std::multimap<std::string, RecordSink*> record_sinks_;  // By source, for calibrations.
   std::atomic<Time> next_input_ = Time::max();
   DeadlineTimer timer_;
   std::deque<DeviceRunner> devices_;

@@ -10,17 +10,17 @@ namespace {
 TEST(LogThrottle, HoldsBackOneSubjectAndSaysHowMuch) {
   LogThrottle throttle;
   int passed = 0;
-  for (int i = 0; i < 1000; ++i) passed += throttle.Pass("left: unplugged", At(100)) ? 1 : 0;
+  for (int i = 0; i < 1000; ++i) passed += throttle.Filter("left: unplugged", At(100)) ? 1 : 0;
   EXPECT_EQ(passed, 50);
-  EXPECT_EQ(throttle.Pass("right: running", At(100)), "right: running");
-  EXPECT_EQ(throttle.Pass("left: running", At(101)),
+  EXPECT_EQ(throttle.Filter("right: running", At(100)), "right: running");
+  EXPECT_EQ(throttle.Filter("left: running", At(101)),
             "left: running (950 earlier lines about it were left out)");
 }
 
 TEST(LogThrottle, MakesOneShortLineOfAnyText) {
   LogThrottle throttle;
-  EXPECT_EQ(throttle.Pass("a\nb\x1b[2J", At(100)), "a\\x0ab\\x1b[2J");
-  EXPECT_EQ(throttle.Pass(std::string(9000, 'x'), At(100)), std::string(2000, 'x') + "...");
+  EXPECT_EQ(throttle.Filter("a\nb\x1b[2J", At(100)), "a\\x0ab\\x1b[2J");
+  EXPECT_EQ(throttle.Filter(std::string(9000, 'x'), At(100)), std::string(2000, 'x') + "...");
 }
 
 }  // namespace

@@ -19,7 +19,7 @@ TEST(CsvTable, ReadsCommonDialects) {
         "# name,wall_x\n# again\n\"a\" , \"-1,5\"\n", "name\twall_x\na\t−1.5e0\n"}) {
     EXPECT_EQ(OnlyRowOf(text).value(), std::pair(std::string("a"), -1.5)) << text;
   }
-  EXPECT_EQ(OnlyRowOf("name,wall_x\n" + CellOf("#a,\"b") + ",1").value().first, "#a,\"b");
+  EXPECT_EQ(OnlyRowOf("name,wall_x\n" + EscapeCsvCell("#a,\"b") + ",1").value().first, "#a,\"b");
 }
 
 TEST(CsvTable, RefusesAnAmbiguousThousandsSeparator) {

@@ -58,7 +58,7 @@ std::vector<Run> RenderRuns(const scene::SceneView& view, const Shot& shot) {
   std::vector<Run> runs;
   for (int pen = 0; pen < wall.pens(); ++pen) {
     if (!wall.ButtonHeld(pen, shot.time)) continue;
-    const scene::WallPoint place = view.mounting.InPicture(wall.Place(pen, shot.time));
+    const scene::WallPoint place = view.mounting.InPicture(wall.PenPosition(pen, shot.time));
     const double y = place.y * kGrid.height;
     DrawSpot(place.x * kGrid.width, y, kPenPeakPerLine * LinesLit(wall, pen, y, shot),
              shot.threshold, runs);

@@ -23,16 +23,16 @@ Colour CrYCbOf(const Colour& colour) {
 
 Scenery RedBall(scene::SceneView view) {
   return [view = std::move(view)](Time time) -> View {
-    return
-        [ball = view.mounting.InPicture(view.wall->Place(0, time))](double x, double y) -> Colour {
-          const double across = (x - ball.x) / kBallRadius;
-          const double down = (y - ball.y) / kViewAspect / kBallRadius;
-          const double squared = across * across + down * down;
-          if (squared < 1)
-            return {Level(238 - 25 * squared), Level(70 - 35 * squared), Level(60 - 30 * squared)};
-          if (y > 0.85) return {120, 96, 64};  // The floor.
-          return {Level(70 + 40 * x), Level(100 + 30 * x - 20 * y), Level(150 - 40 * y)};
-        };
+    return [ball = view.mounting.InPicture(view.wall->PenPosition(0, time))](double x,
+                                                                             double y) -> Colour {
+      const double across = (x - ball.x) / kBallRadius;
+      const double down = (y - ball.y) / kViewAspect / kBallRadius;
+      const double squared = across * across + down * down;
+      if (squared < 1)
+        return {Level(238 - 25 * squared), Level(70 - 35 * squared), Level(60 - 30 * squared)};
+      if (y > 0.85) return {120, 96, 64};  // The floor.
+      return {Level(70 + 40 * x), Level(100 + 30 * x - 20 * y), Level(150 - 40 * y)};
+    };
   };
 }
 

@@ -19,11 +19,11 @@ double TiltWord(double degrees, double level, double gain) {
 
 Report Sensors::AnglesAt(Part part, Time time) const {
   const double t = ToSeconds(time - view_.head.start);
-  if (const std::optional<scene::HeadCue> cue = view_.cues->head()) {
+  if (const std::optional<scene::HeadCommand> command = view_.cues->head()) {
     return {.part = part,
-            .yaw = std::remainder(-cue->turn_degrees_per_s * t, 360),
-            .pitch = cue->pitch_degrees + cue->rocking_degrees * std::cos(2 * t),
-            .roll = cue->roll_degrees + cue->rocking_degrees * std::sin(2 * t)};
+            .yaw = std::remainder(-command->turn_degrees_per_s * t, 360),
+            .pitch = command->pitch_degrees + command->rocking_degrees * std::cos(2 * t),
+            .roll = command->roll_degrees + command->rocking_degrees * std::sin(2 * t)};
   }
   if (part == kPuck) {
     // Each button is pressed in turn, and then none.

@@ -104,14 +104,16 @@ TEST_F(Headset, TracksAHeadThatMovesFromTheStartThroughTheWrapOfEveryCounter) {
 }
 
 TEST_F(Headset, FindsTheTiltOfASteepCameraBeforeAStillHead) {
-  head_ = {
-      .start = head_.start, .camera_pitch_degrees = 35, .camera_roll_degrees = 20, .liveliness = 0};
+  head_ = {.start = head_.start,
+           .camera_pitch_degrees = 35,
+           .camera_roll_degrees = 20,
+           .speed_factor = 0};
   Start();
   ExpectTracking(1, 2);
 }
 
 TEST_F(Headset, TracksAQuickHead) {
-  head_.liveliness = 4;
+  head_.speed_factor = 4;
   Start();
   ExpectTracking(1.5, 2.5);
 }
@@ -170,7 +172,7 @@ TEST_F(Headset, TracksOrientationOutOfViewAndReacquiresAtOnce) {
 }
 
 TEST_F(Headset, ReacquiresTheHeadAfterTheHostHasStalled) {
-  head_.liveliness = 2.5;
+  head_.speed_factor = 2.5;
   Start();
   double now_s = 1.5;
   for (const Duration stall : {450ms, 530ms, 900ms, 1500ms}) {
@@ -213,7 +215,7 @@ TEST_F(Headset, GivesNoPositionFromAMirroredPictureAndSaysSo) {
 }
 
 TEST_F(Headset, NoticesAnImuWithOtherAxes) {
-  head_.liveliness = 2;
+  head_.speed_factor = 2;
   Start("imu_axes = 'leds'").RunUntil(2.5);
   EXPECT_THAT(chain_->warning(), testing::HasSubstr("imu_axes"));
 }

@@ -49,7 +49,7 @@ TEST(WallProjectionFit, FindsTheWallThroughALensHoweverItIsTurnedOrMirrored) {
       ASSERT_TRUE(fit.ok()) << fit.status();
       EXPECT_LT(WorstErrorPx(fit->view, roll, mirrored), 0.5);
       EXPECT_NEAR(fit->error_px, 0.12, 0.06);
-      EXPECT_THAT(fit->slipped, testing::IsEmpty());
+      EXPECT_THAT(fit->outliers, testing::IsEmpty());
     }
   }
 }
@@ -61,8 +61,8 @@ TEST(WallProjectionFit, RejectsAnyOneOutlier) {
       points[index].pixel = points[index].pixel + slip;
       const absl::StatusOr<WallProjectionFit> fit = FitWallProjection(points);
       ASSERT_TRUE(fit.ok()) << fit.status();
-      ASSERT_EQ(fit->slipped.size(), 1) << index;
-      EXPECT_EQ(fit->slipped[0].pixel.x, points[index].pixel.x);
+      ASSERT_EQ(fit->outliers.size(), 1) << index;
+      EXPECT_EQ(fit->outliers[0].pixel.x, points[index].pixel.x);
       EXPECT_LT(WorstErrorPx(fit->view), 1) << index;
     }
   }

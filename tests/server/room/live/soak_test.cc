@@ -76,7 +76,7 @@ class Soak : public testing::Test {
   void Visit(std::mt19937& random) {
     const Topic& topic = live_->hub().topic(random() % live_->hub().size());
     Recorder recorder({}, [] {});
-    const auto tapping = live_->AddRecordSink({"wall", "left", "vfx1"}, recorder);
+    const auto attachment = live_->AddRecordSink({"wall", "left", "vfx1"}, recorder);
     const Hub::Subscription queue =
         live_->hub().Subscribe({{topic.kind}, {topic.source}}, random() % 2 == 0, [] {});
     std::optional<uint64_t> last;
