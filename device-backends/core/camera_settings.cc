@@ -51,6 +51,7 @@ std::vector<Setting> ImageCameraSettings() {
   std::vector<Setting> rows = BlobSettings({});
   rows[0].initial = {};
   rows[0].optional = true;
+  rows[0].automatic = [](const Values& settings) { return BlobRulesIn(settings).threshold; };
   rows[0].help = fmt::format(
       "Brightness above which a pixel is lit. If unset, {}, or {} above a subtracted background.",
       kAbsoluteThreshold, kBackgroundThreshold);

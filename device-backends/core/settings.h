@@ -41,6 +41,10 @@ struct Setting {
   bool optional = false;
   // For a key: unless its text is a URL, it is a path relative to the configuration file.
   bool is_path = false;
+  // For an integer that selects from a menu: the name of each number.
+  std::map<int, std::string> menu;
+  // The value that the server uses while this one is null, given all the settings. May be empty.
+  std::function<Value(const Values&)> automatic;
 
   // Describes the valid values, such as "a whole number from 1 to 253".
   std::string Accepts() const;

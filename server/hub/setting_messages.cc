@@ -98,7 +98,11 @@ google::protobuf::RepeatedPtrField<v1::Setting> ToMessages(const SettingsTable& 
     }
     message.mutable_choices()->Add(row.choices.begin(), row.choices.end());
     *message.mutable_default_value() = MessageOfValue(row.initial);
-    if (values.contains(row.name)) *message.mutable_value() = MessageOfValue(values.at(row.name));
+    message.mutable_menu()->insert(row.menu.begin(), row.menu.end());
+    if (!values.contains(row.name)) continue;
+    *message.mutable_value() = MessageOfValue(values.at(row.name));
+    if (row.automatic && values.at(row.name).is_null())
+      *message.mutable_automatic_value() = MessageOfValue(row.automatic(values));
   }
   return messages;
 }

@@ -78,7 +78,7 @@ def test_the_demos_webcam_shows_in_colour_with_its_dots_counted(serve, visit):
 
 def test_a_setting_goes_both_ways_and_a_bad_one_is_explained(serve, visit):
     server = serve()
-    page = visit(server, "cameras?id=left")
+    page = visit(server, "devices?id=left")
     threshold = page.get_by_label("Threshold", exact=True)
     with blinktrack.Client(server.address) as client:
         threshold.fill("150")
@@ -94,9 +94,33 @@ def test_a_setting_goes_both_ways_and_a_bad_one_is_explained(serve, visit):
         expect(threshold).to_have_value("135")
 
 
+def test_only_cameras_are_listed_as_cameras(serve, visit):
+    page = visit(serve("", "--demo"), "devices")
+    cameras = page.get_by_role("navigation", name="Cameras").get_by_role("link")
+    expect(cameras.first).to_have_text("left")
+    others = page.get_by_role("navigation", name="Other devices").get_by_role("link")
+    assert sorted(others.all_inner_texts()) == ["lasers", "vfx1"]
+    assert not {"lasers", "vfx1"} & set(cameras.all_inner_texts())
+
+
+def test_a_webcam_shows_its_exposure_its_menus_and_its_default_threshold(serve, visit):
+    server = serve('device = [{ id = "cam", type = "v4l2", emulated = true }]')
+    page = visit(server, "devices")
+    expect(page.get_by_label("Exposure time absolute", exact=True)).to_be_in_viewport()
+    threshold = page.get_by_label("Threshold", exact=True)
+    expect(threshold).to_have_value("127")
+    page.get_by_label("Subtract background", exact=True).check()
+    expect(threshold).to_have_value("12")
+    # V4L2_EXPOSURE_MANUAL is 1.
+    page.get_by_label("Auto exposure", exact=True).select_option(label="Manual Mode")
+    with blinktrack.Client(server.address) as client:
+        eventually(lambda: client.settings("cam")["auto_exposure"] == 1)
+        assert client.settings("cam")["threshold"] is None
+
+
 def test_a_mask_is_drawn_and_removed(serve, visit):
     server = serve()
-    page = visit(server, "cameras?id=left")
+    page = visit(server, "devices?id=left")
     canvas = page.locator("canvas.drawable")
     with blinktrack.Client(server.address) as client:
         expect(page.get_by_text(re.compile("355 . 290"))).to_be_visible()
@@ -114,7 +138,7 @@ def test_a_mask_is_drawn_and_removed(serve, visit):
 
 def test_what_has_stopped_coming_does_not_pass_for_live(serve, visit):
     server = serve('device = [{ id = "board", type = "cmucam2", emulated = true }]')
-    page = visit(server, "cameras?id=board")
+    page = visit(server, "devices?id=board")
     expect(page.get_by_text("blobs: ")).to_be_visible()
     page.get_by_label("Mode", exact=True).select_option("histogram")
     expect(page.get_by_text("No frames are coming.")).to_be_visible()
@@ -124,7 +148,7 @@ def test_what_has_stopped_coming_does_not_pass_for_live(serve, visit):
 
 
 def test_an_action_is_a_button(serve, visit):
-    page = visit(serve(), "cameras?id=left")
+    page = visit(serve(), "devices?id=left")
     page.get_by_role("button", name="Identify").click()
     expect(page.get_by_text("Done.")).to_be_visible()
 
@@ -191,7 +215,7 @@ def test_a_name_stays_text_and_every_page_fits_a_phone(serve, visit):
     name = "<img src=x onerror=alert(1)>"
     page = visit(serve(ROOM.replace("left", name).replace('"wall"', f'"{name}2"')))
     page.set_viewport_size({"width": 360, "height": 740})
-    for link, text in (("Overview", name), ("Cameras", name), ("Head", "dk2"), ("Calibrate", name)):
+    for link, text in (("Overview", name), ("Devices", name), ("Head", "dk2"), ("Calibrate", name)):
         page.get_by_role("link", name=link, exact=True).click()
         expect(page).to_have_title(f"{link} · blinktrack")
         expect(page.locator("main")).to_contain_text(text)

@@ -1,5 +1,5 @@
 import { calibratePage } from "./pages/calibrate";
-import { camerasPage } from "./pages/cameras";
+import { devicesPage } from "./pages/devices";
 import { headPage } from "./pages/head";
 import { overviewPage } from "./pages/overview";
 import { signInPage } from "./pages/sign-in";
@@ -12,7 +12,7 @@ const SILENCE_MS = 6000;
 
 const pages = new Map<string, (visit: Visit) => Node[]>([
   ["overview", overviewPage],
-  ["cameras", camerasPage],
+  ["devices", devicesPage],
   ["head", headPage],
   ["calibrate", calibratePage],
 ]);
@@ -29,7 +29,11 @@ function show(build: (signal: AbortSignal) => Node[]): void {
 }
 
 function route(): void {
-  const [asked = "", query] = location.hash.slice(1).split("?");
+  // Links to #cameras, as this page was called in 0.1.0, still work.
+  const [asked = "", query] = location.hash
+    .slice(1)
+    .replace(/^cameras/, "devices")
+    .split("?");
   const name = pages.has(asked) ? asked : "overview";
   for (const link of document.querySelectorAll<HTMLAnchorElement>("header nav a")) {
     link.setAttribute("aria-current", link.hash === `#${name}` ? "page" : "false");

@@ -70,6 +70,7 @@ Setting RowOf(const UvcControl& control) {
   if (control.flag) return row;
   row.type = SettingType::kInteger;
   row.range = {1.0 * control.min, 1.0 * control.max};
+  for (const auto& [value, label] : control.menu) row.menu[value] = AsciiOf(label);
   return row;
 }
 

@@ -233,7 +233,8 @@ SettingsTable SettingsWith(const std::vector<Setting>& controls) {
   std::vector<Setting> rows = {
       Integer("width", {1, kMaxImageSide}, 640, "pixels",
               "The camera takes the nearest size that it has."),
-      Integer("height", {1, kMaxImageSide}, 480, "pixels", "Likewise."),
+      Integer("height", {1, kMaxImageSide}, 480, "pixels",
+              "The camera takes the nearest size that it has."),
       Number("frame_rate", kFrameRates, 30, "Hz", "The camera takes the nearest rate that it has."),
       Choice("pixel_format", formats, "`auto` takes MJPG only if the size or the rate needs it."),
       Flag("auto_tune", false,

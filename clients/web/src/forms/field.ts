@@ -4,17 +4,21 @@ import { type Value, ValueSchema } from "@bufbuild/protobuf/wkt";
 import { type Setting, SettingType } from "../gen/blinktrack/v1/settings_pb";
 import { h, Problem, spoken } from "../ui/dom";
 
-const WIDEST_SLIDER = 5000;
+const MAX_SLIDER_RANGE = 5000;
 let fields = 0;
 
 export function plain(value?: Value): JsonValue {
   return value ? toJson(ValueSchema, value) : null;
 }
 
-function controlFor({ type, range, choices }: Setting): HTMLInputElement | HTMLSelectElement {
+function controlFor({ type, range, choices, menu }: Setting): HTMLInputElement | HTMLSelectElement {
   if (type === SettingType.BOOLEAN) return h("input", { type: "checkbox" });
   if (type === SettingType.CHOICE)
     return h("select", {}, ...choices.map((choice) => h("option", { value: choice }, choice)));
+  if (Object.keys(menu).length > 0) {
+    const items = Object.entries(menu).map(([value, name]) => h("option", { value }, name));
+    return h("select", {}, ...items);
+  }
   if (type !== SettingType.INTEGER && type !== SettingType.NUMBER)
     return h("input", { type: "text", spellcheck: "false" });
   return h("input", {
@@ -47,7 +51,7 @@ export class Field {
     control.oninput = () => (this.#editing = true);
     control.onblur = () => (this.#editing = false);
     control.onchange = () => this.#changed();
-    if (control.type === "number" && range && range.max - range.min <= WIDEST_SLIDER && !setBy) {
+    if (control.type === "number" && range && range.max - range.min <= MAX_SLIDER_RANGE && !setBy) {
       // The box beside it serves the keyboard and screen readers.
       const step = setting.type === SettingType.INTEGER ? 1 : "any";
       const slider = h("input", {
@@ -89,7 +93,8 @@ export class Field {
     if (this.setting.type === SettingType.TEXT || this.setting.type === SettingType.CHOICE)
       return control.value;
     if (control.value.trim() === "") return null;
-    if (control.type === "number") return Number(control.value);
+    if (control.type === "number" || control instanceof HTMLSelectElement)
+      return Number(control.value);
     try {
       return JSON.parse(control.value) as JsonValue;
     } catch {

@@ -5,6 +5,14 @@ import { follow, rpc, tunnel } from "../rpc/server";
 import { button, card, h, Problem, setText } from "../ui/dom";
 import { Field, plain } from "./field";
 
+// The settings that decide whether a camera sees its dots, which come first in this order.
+const FIRST = [/^auto_tune$/, /exposure|shutter/, /^gain/, /^threshold$/];
+
+function rankOf({ name }: Setting): number {
+  const rank = FIRST.findIndex((pattern) => pattern.test(name));
+  return rank < 0 ? FIRST.length : rank;
+}
+
 /** A device's settings. Each change is sent at once, and anybody's is shown at once. */
 export class SettingsForm {
   readonly element: HTMLElement;
@@ -37,16 +45,16 @@ export class SettingsForm {
     this.#show((await tunnel.call(rpc.getSettings, { device: this.device })).settings);
   }
 
-  #show(settings: Setting[]): void {
-    this.#settings = settings;
+  #show(unsorted: Setting[]): void {
+    const settings = (this.#settings = [...unsorted].sort((a, b) => rankOf(a) - rankOf(b)));
     // A webcam adds its own controls once it is open.
     if (settings.map(({ name }) => name).join() !== [...this.#fields.keys()].join()) {
       this.#fields.clear();
       this.#rows.replaceChildren(...settings.map((setting) => this.#add(setting).element));
     }
-    for (const { name, value, overridden } of settings) {
+    for (const { name, value, automaticValue, overridden } of settings) {
       const field = this.#fields.get(name) as Field;
-      field.value = plain(value);
+      field.value = plain(value) ?? plain(automaticValue);
       field.tools.hidden = !overridden;
     }
     this.onSettings?.(settings);

@@ -31,7 +31,7 @@ function row(first: Device | Wall, { room, signal }: Visit): HTMLElement {
   );
   const link = h(
     "a",
-    { href: linkTo("type" in first ? "cameras" : "calibrate", first.id) },
+    { href: linkTo("type" in first ? "devices" : "calibrate", first.id) },
     first.id,
   );
   return h("li", {}, h("span", {}, link, " ", kind), badge.element, rates, reason);

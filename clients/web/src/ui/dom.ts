@@ -42,11 +42,16 @@ export function linkTo(page: string, id: string): string {
   return `#${page}?${new URLSearchParams({ id }).toString()}`;
 }
 
-export function chooser(page: string, ids: string[], current: string): HTMLElement {
+export function chooser(page: string, ids: string[], current: string, title = ""): HTMLElement {
   const links = ids.map((id) =>
     h("a", { href: linkTo(page, id), "aria-current": String(id === current) }, id),
   );
-  return h("nav", { class: "chooser", "aria-label": "Sources" }, ...links);
+  return h(
+    "nav",
+    { class: "chooser", "aria-label": title || "Sources" },
+    title !== "" && h("small", {}, title),
+    ...links,
+  );
 }
 
 /** Leaves alone what has not changed, so that it can be selected and is not announced again. */

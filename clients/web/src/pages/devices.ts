@@ -45,12 +45,11 @@ function readingsOf({ id, outputs }: Device, signal: AbortSignal): Node[] {
   return [list.element, problem.element];
 }
 
-/** Any device's page, built from what it says of itself. */
-export function camerasPage({ room, chosen, signal }: Visit): Node[] {
-  const devices = [...room.devices].sort(
-    (a, b) => Number(gives(b, "blobs")) - Number(gives(a, "blobs")),
-  );
-  const device = devices.find(({ id }) => id === chosen) ?? devices[0];
+/** The page of any device, built from its outputs, settings and actions. */
+export function devicesPage({ room, chosen, signal }: Visit): Node[] {
+  const cameras = room.devices.filter((each) => gives(each, "blobs"));
+  const others = room.devices.filter((each) => !gives(each, "blobs"));
+  const device = room.devices.find(({ id }) => id === chosen) ?? cameras[0] ?? others[0];
   if (!device) return [h("p", {}, "The server has no device.")];
 
   const [badge, rates, reason] = [
@@ -82,11 +81,16 @@ export function camerasPage({ room, chosen, signal }: Visit): Node[] {
     ...(gives(device, "readings") ? readingsOf(device, signal) : []),
     facts.element,
   );
+  const group = (title: string, members: Device[]): Node[] => {
+    const ids = members.map(({ id }) => id);
+    return ids.length > 0 ? [chooser("devices", ids, device.id, title)] : [];
+  };
   return [
-    chooser(
-      "cameras",
-      devices.map(({ id }) => id),
-      device.id,
+    h(
+      "div",
+      { class: "choosers" },
+      ...group("Cameras", cameras),
+      ...group("Other devices", others),
     ),
     h(
       "div",
