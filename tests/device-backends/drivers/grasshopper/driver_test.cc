@@ -92,15 +92,15 @@ class GrasshopperDriver : public GrasshopperRig {
     return Connect(EmulatedFirewire(camera_, std::make_shared<EmulatedFirewireBus>()), changes);
   }
 
-  // The emulated surface is lit evenly down its middle, and nowhere near white or black there.
+  // The emulator damages one of the 1000 pixels after the picture's middle, which then stands far
+  // above both neighbours. A lost packet brings brighter pixels into the dark bottom left corner.
   void OnImage(const ImageFrame& frame) override {
     GrasshopperRig::OnImage(frame);
-    if (frame.image.height < 480 || frame.image.width < 1000) return;
-    const ByteSpan middle(frame.image.row(240), 1000);
-    const ByteSpan shifted(frame.image.row(479), 20);
+    const ByteSpan middle(frame.image.row(frame.image.height / 2) - 1, 1002);
+    const ByteSpan corner(frame.image.row(frame.image.height - 1), 20);
     for (size_t i = 1; i + 1 < middle.size(); ++i)
-      damaged_ += middle[i] > 150 && middle[i - 1] < 90 && middle[i + 1] < 90 ? 1 : 0;
-    damaged_ += std::ranges::max(shifted) > 50 ? 1 : 0;
+      damaged_ += middle[i] > std::max(middle[i - 1], middle[i + 1]) + 60 ? 1 : 0;
+    damaged_ += std::ranges::max(corner) > 50 ? 1 : 0;
   }
 
   void ExpectConsecutive() const {
@@ -179,6 +179,11 @@ TEST_F(GrasshopperDriver, PassesOnNoOldFrameThatWasLeftInTheRing) {
   ASSERT_TRUE(Act("release").ok());
   ASSERT_TRUE(DeliversFrames(40));
   ExpectConsecutive();
+}
+
+TEST_F(GrasshopperDriver, PassesDamageInMidPictureOnWithoutVerify) {
+  ASSERT_TRUE(Open({.damage = 0.3}, {{"trigger", "software"}, {"trigger_rate", 60}}).ok());
+  EXPECT_TRUE(PollsUntil([&] { return damaged_ > 0; }));
 }
 
 TEST_F(GrasshopperDriver, CatchesDamageInMidPictureByFetchingTwice) {
