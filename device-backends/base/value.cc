@@ -6,6 +6,12 @@
 
 namespace blinktrack {
 
+std::vector<std::string> Value::texts() const {
+  std::vector<std::string> texts;
+  for (const Value& item : list()) texts.push_back(item.text());
+  return texts;
+}
+
 std::string Value::ToString() const {
   if (is_flag()) return flag() ? "true" : "false";
   if (is_number()) return fmt::format("{}", number());

@@ -39,6 +39,7 @@ class Value {
   int integer() const { return static_cast<int>(number()); }
   const std::string& text() const { return std::get<std::string>(held_); }
   const List& list() const { return std::get<List>(held_); }
+  std::vector<std::string> texts() const;  // The items of a list of texts.
 
   // Formats the value for a message, truncated if it is long.
   std::string ToString() const;

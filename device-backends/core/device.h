@@ -2,16 +2,17 @@
 // describes the device and creates both.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <map>
 #include <memory>
+#include <optional>
+#include <stop_token>
 #include <string>
 #include <vector>
 
-#include <any>
-#include <optional>
-#include <stop_token>
+#include "device-backends/base/shared_objects.h"
 #include "device-backends/core/action.h"
 #include "device-backends/core/observations.h"
 #include "device-backends/core/settings.h"
@@ -19,15 +20,12 @@
 
 namespace blinktrack {
 
-namespace scene {
-struct SceneView;
-}
-
 using ErrorCounts = std::map<std::string, uint64_t>;
 using Details = std::map<std::string, std::string>;
 
 // Turns timestamped bytes into observations. It owns no thread, clock, file or socket, and accepts
-// any input without failing. One thread at a time calls it.
+// any input without failing. One thread at a time calls it, except that a record of
+// Channel::kInput may be decoded while one of Channel::kFrame is.
 class Decoder {
  public:
   virtual ~Decoder() = default;
@@ -90,33 +88,24 @@ struct DriverContext {
   std::string id;
   Values keys;  // The device's own keys from the configuration.
   WireListener* wire = nullptr;
-  std::stop_token stop;  // Ends a driver's long waits.
-                         // The emulator's scene. Null for a real device.
-  std::shared_ptr<const scene::SceneView> emulated;
-  // State shared by all the drivers of one type, initially empty. Only the thread that makes the
-  // drivers may use it.
-  std::any* shared = nullptr;
+  std::stop_token stop;             // Ends a driver's long waits.
+  SharedObjects* shared = nullptr;  // For what several drivers share, such as a bus.
 };
 
-// Chooses the pipelines behind a decoder.
-enum class DeviceKind : uint8_t {
-  kRunCamera,
-  kImageCamera,
-  kSpotCamera,
-  kHeadset,
-  kTiltTracker,
-  kLaserController
+// What a device's decoder gives. The server chooses the device's pipeline by these.
+enum class Capability : uint8_t {
+  kRuns,            // Observer::OnRuns.
+  kImages,          // Observer::OnImage.
+  kColour,          // The images can have chroma planes.
+  kSpots,           // Observer::OnSpot.
+  kTrackedHeadset,  // OnImu, OnLedModel and OnLens, and OnImage from a camera that sees the LEDs.
+  kTilt,            // Observer::OnTilt.
+  kSyncCount,       // Observer::OnSyncCount: the device is a laser controller.
 };
-
-constexpr bool IsCamera(DeviceKind kind) {
-  return kind == DeviceKind::kRunCamera || kind == DeviceKind::kImageCamera ||
-         kind == DeviceKind::kSpotCamera;
-}
 
 struct DeviceType {
   std::string name;
-  DeviceKind kind = DeviceKind::kRunCamera;
-  bool may_give_colour = false;  // Its frames can have chroma planes.
+  std::vector<Capability> capabilities;
   // The names of the device's further tracked parts, numbered from 1. Their sources are ID/PART.
   std::vector<std::string> parts;
   // The channels on which the device sends. The first is the default in a wire log.
@@ -125,11 +114,16 @@ struct DeviceType {
   SettingsTable settings;
   std::vector<Action> actions;
   std::function<std::unique_ptr<Decoder>()> make_decoder;
-
   std::function<std::unique_ptr<Driver>(const DriverContext&)> make_driver;
   // Checks, before any device starts, that one with these settings can run beside those already
   // admitted. May be empty.
   std::function<absl::Status(const DriverContext&, const Values&)> admit;
+
+  bool Has(Capability capability) const { return std::ranges::count(capabilities, capability) > 0; }
+  // Whether a stage can use the device's blobs.
+  bool IsCamera() const {
+    return Has(Capability::kRuns) || Has(Capability::kImages) || Has(Capability::kSpots);
+  }
 };
 
 }  // namespace blinktrack

@@ -1,40 +1,27 @@
-// Overrides the motion of the simulated head and pen, so that a calibration procedure can run on
-// emulated devices. Any thread may call SceneControl.
+// The SceneControl of a simulated scene: keeps the latest commands for the scene to read. Any
+// thread may call it.
 #pragma once
 
 #include <mutex>
 #include <optional>
 
+#include "device-backends/core/scene_control.h"
+
 namespace blinktrack::scene {
 
-// The orientation and motion that a calibration requests of the helmet.
-struct HeadCommand {
-  double pitch_degrees = 0;  // Nose up.
-  double roll_degrees = 0;   // Right side down.
-  double turn_degrees_per_s = 0;
-  double rocking_degrees = 0;  // The amplitude of a side-to-side lean.
-};
-
-// The position and state that a calibration requests of a wall's first pen. The others go off.
-struct PenCommand {
-  double x = 0;
-  double y = 0;
-  bool on = false;
-};
-
-class Cues {
+class SceneCommands : public SceneControl {
  public:
-  void Set(const HeadCommand& command) {
+  void Set(const HeadCommand& command) override {
     const std::scoped_lock lock(mutex_);
     head_ = command;
   }
 
-  void Set(const PenCommand& command) {
+  void Set(const PenCommand& command) override {
     const std::scoped_lock lock(mutex_);
     pen_ = command;
   }
 
-  void Clear() {
+  void Clear() override {
     const std::scoped_lock lock(mutex_);
     head_.reset();
     pen_.reset();

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "device-backends/core/laser_colour.h"
-#include "device-backends/simulation/cues.h"
 #include "device-backends/simulation/head_scene.h"
 #include "device-backends/simulation/mounting.h"
+#include "device-backends/simulation/scene_commands.h"
 #include "device-backends/simulation/wall_scene.h"
 
 namespace blinktrack::scene {
@@ -15,7 +15,7 @@ namespace blinktrack::scene {
 struct SceneView {
   std::shared_ptr<const WallScene> wall;
   HeadScene head;
-  std::shared_ptr<Cues> cues = std::make_shared<Cues>();
+  std::shared_ptr<SceneCommands> commands = std::make_shared<SceneCommands>();
   Mounting mounting;
   // By pen. The list repeats if there are more pens.
   std::vector<LaserColour> pen_colours = {LaserColour::kRed, LaserColour::kGreen};

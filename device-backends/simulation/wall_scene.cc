@@ -18,8 +18,8 @@ double Scatter(int pen, double irrational) { return std::fmod((pen + 1) * irrati
 }  // namespace
 
 WallScene::WallScene(std::vector<std::string> codes, int phase, Time start,
-                     std::shared_ptr<const Cues> cues)
-    : codes_(std::move(codes)), phase_(phase), start_(start), cues_(std::move(cues)) {}
+                     std::shared_ptr<const SceneCommands> commands)
+    : codes_(std::move(codes)), phase_(phase), start_(start), commands_(std::move(commands)) {}
 
 WallScene WallScene::SixPens(Time start) {
   std::vector<std::string> codes(6, std::string(10, '0'));
@@ -34,7 +34,7 @@ WallPoint WallScene::PenPosition(int pen, Time time) const {
   const auto angle = [seconds = ToSeconds(time - start_)](double hertz, double turns) {
     return 2 * std::numbers::pi * (hertz * seconds + turns);
   };
-  if (const std::optional<PenCommand> command = cues_ ? cues_->pen() : std::nullopt) {
+  if (const std::optional<PenCommand> command = commands_ ? commands_->pen() : std::nullopt) {
     return {command->x + kTremor * std::cos(angle(9, 0)),
             command->y + kTremor * std::sin(angle(7, 0))};
   }
@@ -44,7 +44,7 @@ WallPoint WallScene::PenPosition(int pen, Time time) const {
 }
 
 bool WallScene::ButtonHeld(int pen, Time time) const {
-  if (const std::optional<PenCommand> command = cues_ ? cues_->pen() : std::nullopt)
+  if (const std::optional<PenCommand> command = commands_ ? commands_->pen() : std::nullopt)
     return pen == 0 && command->on;
   const double lifts_at = kStrokeCycleS * (pen + 1) / (pens() + 1);
   const double since = std::fmod(ToSeconds(time - start_), kStrokeCycleS) - lifts_at;

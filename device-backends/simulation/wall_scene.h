@@ -8,7 +8,7 @@
 
 #include <memory>
 #include "device-backends/base/clock.h"
-#include "device-backends/simulation/cues.h"
+#include "device-backends/simulation/scene_commands.h"
 #include "device-backends/simulation/sync_cable.h"
 
 namespace blinktrack::scene {
@@ -25,7 +25,7 @@ class WallScene {
 
   // `codes` and `phase` say how the pens blink, unless an emulated controller is on the cable.
   WallScene(std::vector<std::string> codes, int phase, Time start,
-            std::shared_ptr<const Cues> cues = nullptr);
+            std::shared_ptr<const SceneCommands> commands = nullptr);
 
   // Mohaghegh's arrangement: six pens that take turns in ten slots.
   static WallScene SixPens(Time start);
@@ -44,7 +44,7 @@ class WallScene {
   std::vector<std::string> codes_;
   int phase_;
   Time start_;
-  std::shared_ptr<const Cues> cues_;
+  std::shared_ptr<const SceneCommands> commands_;
   std::shared_ptr<SyncCable> cable_ = std::make_shared<SyncCable>(start_);
 };
 

@@ -10,7 +10,7 @@ file(CONFIGURE OUTPUT demo_files.inc CONTENT "@rows@" @ONLY)
 
 # Tests link these two as well.
 blinktrack_library(server_log SOURCES log.cc log_throttle.cc PUBLIC core PRIVATE hub spdlog::spdlog)
-blinktrack_library(emulator_setup SOURCES emulator_setup.cc PUBLIC config PRIVATE simulation)
+blinktrack_library(emulator_setup SOURCES emulator_setup.cc PUBLIC config PRIVATE emulator_types)
 
 blinktrack_program(blinktrackd
   SOURCES camera_config.cc check.cc decode.cc demo.cc film_player.cc listen_options.cc main.cc

@@ -1,4 +1,9 @@
+// `blinktrackd check`: validates a configuration without opening a device or a port.
+#include <algorithm>
+
+#include "device-backends/base/text.h"
 #include "server/app/commands.h"
+#include "server/app/emulator_setup.h"
 #include "server/app/listen_options.h"
 #include "server/config/cluster_section.h"
 #include "server/outputs/outputs.h"
@@ -12,15 +17,18 @@ absl::Status CheckServer(Config config, const StateFolder& state, const std::str
   RETURN_IF_ERROR(KeepOwnSections(config));
   RETURN_IF_ERROR(ListenOptions::For(config).status());
   if (config.cluster.relay) config = {.server = config.server, .outputs = config.outputs};
+  RETURN_IF_ERROR(SetUpEmulators(config));
   LiveRoom live(std::move(config), state);
   RETURN_IF_ERROR(live.admission());
   RETURN_IF_ERROR(CheckOutputs(live.config().outputs, live.hub()));
-  const auto counted = [](size_t count, const char* noun) {
+  const auto counted = [](size_t count, const std::string& noun) {
     return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
   };
-  fmt::print("The configuration is valid{}: {} and {}.\n", whose,
-             counted(live.config().devices.size(), "device"),
-             counted(live.config().walls.size(), "wall"));
+  std::vector<std::string> counts = {counted(live.config().devices.size(), "device")};
+  for (const StageType& type : StageTypes())
+    counts.push_back(
+        counted(std::ranges::count(live.config().stages, &type, &StageConfig::type), type.name));
+  fmt::print("The configuration is valid{}: {}.\n", whose, Listed(counts));
   return absl::OkStatus();
 }
 
@@ -29,7 +37,7 @@ absl::Status CheckServer(Config config, const StateFolder& state, const std::str
 absl::Status Check(Config config, const StateFolder& state) {
   std::set<std::string> servers;
   for (const DeviceConfig& device : config.devices) servers.insert(device.server);
-  for (const WallConfig& wall : config.walls) servers.insert(wall.server);
+  for (const StageConfig& stage : config.stages) servers.insert(stage.server);
   servers.erase("");
   if (servers.empty() || config.cluster.nats.empty() || config.cluster.relay)
     return CheckServer(std::move(config), state, "");

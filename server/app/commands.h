@@ -1,4 +1,4 @@
-// What blinktrackd can be asked to do.
+// blinktrackd's commands, and the configurations that it has built in.
 #pragma once
 
 #include <filesystem>
@@ -16,10 +16,10 @@ ConfigText FilmConfig();
 
 struct CameraSetup {
   ConfigText config;
-  std::filesystem::path state_folder;  // The usual one for this source.
+  std::filesystem::path state_folder;  // The default for this source.
 };
 
-// The same for a V4L2 node, a film or a stream's URL.
+// The same camera and wall, for a V4L2 node, a film or a stream's URL.
 absl::StatusOr<CameraSetup> CameraSetupFor(const std::string& text);
 
 struct ReplayOptions {
@@ -37,11 +37,11 @@ absl::Status Relay(const Config& config);
 absl::Status Decode(Config config, StateFolder state, const std::filesystem::path& input,
                     bool is_film);
 
-// Finds all that would keep the server from starting, but opens no device or port. Without a name,
-// it does so for every server that the configuration names.
+// Finds what would keep the server from starting, but opens no device or port. Without --name, it
+// checks every server that the configuration names.
 absl::Status Check(Config config, const StateFolder& state);
 
-// One GetSettingsResponse a line, with a type's name in place of a device's.
+// Prints one GetSettingsResponse a line, with a type's name in place of a device's.
 void PrintTypes(std::span<const DeviceType> types);
 
 }  // namespace blinktrack

@@ -1,3 +1,4 @@
+// `blinktrackd decode`: prints the samples of a wire log or a film.
 #include <google/protobuf/util/json_util.h>
 #include <spdlog/spdlog.h>
 #include <unistd.h>
@@ -38,7 +39,7 @@ class JsonPrinter : public Room::Listener {
   uint64_t printed_ = 0;
 };
 
-// A line on the terminal, unless the samples are going there too.
+// A progress line on the terminal, unless the samples are going there too.
 class Progress {
  public:
   ~Progress() { Clear(); }
@@ -65,9 +66,9 @@ class Progress {
 
 void LogErrors(const Config& config, Room& room) {
   for (size_t i = 0; i < config.devices.size(); ++i) {
-    if (const std::string warning = room.device(i).warning(); !warning.empty())
-      spdlog::warn("{}: {}", config.devices[i].id, warning);
-    for (const auto& [name, count] : room.device(i).errors()) {
+    const auto [warning, errors] = room.device(i).status();
+    if (!warning.empty()) spdlog::warn("{}: {}", config.devices[i].id, warning);
+    for (const auto& [name, count] : errors) {
       if (count > 0) spdlog::info("{}: {} = {}", config.devices[i].id, name, count);
     }
   }
@@ -90,10 +91,7 @@ absl::Status PlayToEnd(absl::StatusOr<Player> player, const JsonPrinter& printer
 
 absl::Status Decode(Config config, StateFolder state, const std::filesystem::path& input,
                     bool is_film) {
-  std::unique_ptr<DeviceType> film_camera;
-  if (is_film) {
-    ASSIGN_OR_RETURN(film_camera, FilmPlayer::TakeOverCamera(config));
-  }
+  if (is_film) RETURN_IF_ERROR(FilmPlayer::TakeOverCamera(config));
   const CalibrationStore calibrations(config, std::move(state));
   for (const std::string& warning : calibrations.Warnings()) spdlog::warn("{}", warning);
   JsonPrinter printer;

@@ -1,3 +1,4 @@
+// The demo's configuration, whose files are built into the program.
 #include "server/app/commands.h"
 
 namespace blinktrack {

@@ -1,47 +1,62 @@
 #include "server/app/emulator_setup.h"
 
-#include <algorithm>
-#include "device-backends/simulation/scene_view.h"
+#include "device-backends/emulator_types.h"
 #include "server/config/cluster_section.h"
+#include "server/pipelines/wall/wall_type.h"
 
 namespace blinktrack {
+namespace {
 
-std::vector<std::shared_ptr<const scene::SceneView>> StageEmulators(const Config& config,
-                                                                    Time start) {
-  std::map<std::string, scene::SceneView> before_walls;
-  std::vector<WallConfig> walls = config.walls;
-  walls.insert(walls.end(), config.foreign_walls.begin(), config.foreign_walls.end());
-  // Servers that share a wall must show their emulators one scene, so it starts when their clocks
-  // do.
-  const bool shared = !config.foreign_walls.empty() || !RemoteCamerasOf(config).empty();
-  for (const WallConfig& wall : walls) {
-    const auto cues = std::make_shared<scene::Cues>();
-    const auto scene = std::make_shared<scene::WallScene>(
-        wall.schedule.codes(), wall.schedule.phase(), shared ? Time() : start, cues);
-    if (!wall.sync.empty()) before_walls.emplace(wall.sync, scene::SceneView{.wall = scene});
-    const int count = static_cast<int>(wall.cameras.size());
-    for (int place = 0; place < count; ++place) {
-      scene::SceneView view = {
-          .wall = scene, .head = {.start = start}, .cues = cues, .mounting = {place, count}};
-      if (!wall.schedule.colours().empty()) view.pen_colours = wall.schedule.colours();
-      before_walls.emplace(wall.cameras[place], std::move(view));
-    }
+using SceneViews = std::map<std::string, scene::SceneView>;  // By device.
+
+void AddWallViews(const StageConfig& wall, Time wall_start, Time start, SceneViews& views) {
+  const WallOptions* options = WallOptionsOf(wall);
+  if (options == nullptr) return;
+  const Schedule& schedule = options->schedule;
+  const auto commands = std::make_shared<scene::SceneCommands>();
+  const auto scene =
+      std::make_shared<scene::WallScene>(schedule.codes(), schedule.phase(), wall_start, commands);
+  if (!wall.controller.empty()) views.emplace(wall.controller, scene::SceneView{.wall = scene});
+  const int count = static_cast<int>(wall.cameras.size());
+  for (int index = 0; index < count; ++index) {
+    scene::SceneView view = {
+        .wall = scene, .head = {.start = start}, .commands = commands, .mounting = {index, count}};
+    if (!schedule.colours().empty()) view.pen_colours = schedule.colours();
+    views.emplace(wall.cameras[index], std::move(view));
   }
-  std::vector<std::shared_ptr<const scene::SceneView>> viewpoints;
-  for (const DeviceConfig& device : config.devices) {
-    // Blinking would make no sense to a camera that is not in step with it.
-    const scene::WallScene own = device.type->kind == DeviceKind::kRunCamera
-                                     ? scene::WallScene::SixPens(start)
-                                     : scene::WallScene({"1", "1"}, 0, start);
-    const auto staged =
-        before_walls
-            .emplace(device.id, scene::SceneView{.wall = std::make_shared<scene::WallScene>(own),
-                                                 .head = {.start = start}})
-            .first;
-    viewpoints.push_back(device.emulated ? std::make_shared<scene::SceneView>(staged->second)
-                                         : nullptr);
+}
+
+// For a device that is on no wall. Only a camera that is in step with the pens sees them blink.
+scene::SceneView OwnViewFor(const DeviceType& type, Time start) {
+  return {.wall = std::make_shared<scene::WallScene>(type.Has(Capability::kRuns)
+                                                         ? scene::WallScene::SixPens(start)
+                                                         : scene::WallScene({"1", "1"}, 0, start)),
+          .head = {.start = start}};
+}
+
+}  // namespace
+
+absl::Status SetUpEmulators(Config& config) {
+  const Time start = Now();
+  // Servers that share a wall must simulate the same scene, so theirs starts at the Unix epoch.
+  const bool shared = !config.foreign_stages.empty() || !RemoteCamerasOf(config).empty();
+  SceneViews views;
+  for (const auto* stages : {&config.stages, &config.foreign_stages}) {
+    for (const StageConfig& stage : *stages)
+      AddWallViews(stage, shared ? Time() : start, start, views);
   }
-  return viewpoints;
+  for (DeviceConfig& device : config.devices) {
+    if (!device.emulated) continue;
+    const auto emulator = EmulatorTypes().find(device.type.name);
+    if (emulator == EmulatorTypes().end())
+      return Invalid("{}: a {} has no emulator. Remove the key emulated.", device.id,
+                     device.type.name);
+    const scene::SceneView& view =
+        views.emplace(device.id, OwnViewFor(device.type, start)).first->second;
+    device.type.make_driver = std::bind_front(emulator->second, view);
+    device.scene_control = view.commands;
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace blinktrack

@@ -1,15 +1,13 @@
+// Builds the simulated scenes, and connects each emulated device to its emulator. No other part of
+// the server knows the simulation.
 #pragma once
-
-#include <memory>
-#include <vector>
 
 #include "server/config/config.h"
 
 namespace blinktrack {
 
-// What each device's emulator looks at, in the configuration's order, or null for a real device.
-// The pens in front of a wall's camera blink that wall's schedule.
-std::vector<std::shared_ptr<const scene::SceneView>> StageEmulators(const Config& config,
-                                                                    Time start);
+// Replaces the driver factory of each emulated device. The cameras of one wall share a scene, whose
+// pens blink that wall's schedule.
+absl::Status SetUpEmulators(Config& config);
 
 }  // namespace blinktrack

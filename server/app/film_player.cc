@@ -23,16 +23,14 @@ constexpr std::array kFilmSignatures = {
     "\0\0\0\1"sv, "YUV4MPEG2"sv,        "OggS"sv,         "DKIF"sv,
     "FLV\1"sv,    "\x30\x26\xb2\x75"sv, "\x47\x40"sv};
 
-bool IsImageCamera(const DeviceConfig& device) {
-  return device.type->kind == DeviceKind::kImageCamera;
-}
+bool IsImageCamera(const DeviceConfig& device) { return device.type.Has(Capability::kImages); }
 
 }  // namespace
 
 bool IsFilm(const std::filesystem::path& path) {
   if (std::ranges::count(kFilmExtensions, absl::AsciiStrToLower(path.extension().string())) > 0)
     return true;
-  // A URL is refused where films are opened, with no word of its password.
+  // A URL is refused where films are opened, by an error that does not repeat its password.
   if (path.native().find("://") != std::string::npos) return true;
   // Reading from a pipe would take the bytes away.
   if (std::error_code error; !std::filesystem::is_regular_file(path, error)) return false;
@@ -42,18 +40,15 @@ bool IsFilm(const std::filesystem::path& path) {
          std::ranges::any_of(kFilmSignatures, [&](auto start) { return head.starts_with(start); });
 }
 
-absl::StatusOr<std::unique_ptr<DeviceType>> FilmPlayer::TakeOverCamera(Config& config) {
+absl::Status FilmPlayer::TakeOverCamera(Config& config) {
   if (const auto cameras = std::ranges::count_if(config.devices, IsImageCamera); cameras != 1) {
     return Invalid(
         "a film's frames go to the configuration's one camera that gives pictures, and it has {}. "
         "Configure exactly one, or leave out --config.",
         cameras);
   }
-  DeviceConfig& camera = *std::ranges::find_if(config.devices, IsImageCamera);
-  auto type = std::make_unique<DeviceType>(*camera.type);
-  type->make_decoder = MakeFrameDecoder;
-  camera.type = type.get();
-  return type;
+  std::ranges::find_if(config.devices, IsImageCamera)->type.make_decoder = MakeFrameDecoder;
+  return absl::OkStatus();
 }
 
 absl::StatusOr<FilmPlayer> FilmPlayer::Open(const std::filesystem::path& path, const Config& config,

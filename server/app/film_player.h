@@ -14,9 +14,8 @@ bool IsFilm(const std::filesystem::path& path);
 // Feeds a film's frames to a room's one image camera, with the film's own times for a clock.
 class FilmPlayer {
  public:
-  // Makes the configuration's image camera take plain frames, whatever its type. The result must
-  // outlive the configuration.
-  static absl::StatusOr<std::unique_ptr<DeviceType>> TakeOverCamera(Config& config);
+  // Makes the configuration's image camera take plain frames, whatever its type.
+  static absl::Status TakeOverCamera(Config& config);
 
   // The configuration must have been taken over.
   static absl::StatusOr<FilmPlayer> Open(const std::filesystem::path& path, const Config& config,

@@ -1,3 +1,4 @@
+// The checked addresses, TLS files and tokens with which the server listens.
 #pragma once
 
 #include <optional>
@@ -7,7 +8,6 @@
 
 namespace blinktrack {
 
-// Where the server is to listen, and for whom, all checked.
 struct ListenOptions {
   static absl::StatusOr<ListenOptions> For(const Config& whole);
 

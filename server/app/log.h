@@ -1,17 +1,17 @@
+// The server's log: spdlog's lines go to standard error from a thread of their own, limited by a
+// LogThrottle. If nobody reads them the oldest are dropped, so logging never blocks.
 #pragma once
 
 namespace blinktrack {
 
-// Sends spdlog's lines to standard error, limited by a LogThrottle, from a thread of its own: if
-// nobody reads them the oldest are lost, and nothing waits. Destroying it writes the rest.
 class ServerLog {
  public:
   explicit ServerLog(bool json);
   ServerLog(const ServerLog&) = delete;
-  ~ServerLog();
+  ~ServerLog();  // Writes the lines that are left.
 };
 
-// For commands that end by themselves: every line, at once, with no time.
+// For `check` and `decode`: writes every line at once, with no timestamp.
 void LogPlainly();
 
 }  // namespace blinktrack

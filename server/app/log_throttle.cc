@@ -8,7 +8,7 @@
 namespace blinktrack {
 namespace {
 
-// Further subjects share one allowance.
+// Further subjects share one bucket.
 constexpr size_t kMaxSubjects = 1024;
 
 }  // namespace
@@ -27,7 +27,7 @@ std::optional<std::string> LogThrottle::Filter(std::string_view line, Time time)
 
   std::string safe;
   for (const unsigned char letter : line) {
-    // It is cut between characters, and not inside one.
+    // The line is cut between UTF-8 characters, and not inside one.
     if (safe.size() >= kMaxLineBytes && (letter & 0xc0) != 0x80) {
       safe += "...";
       break;

@@ -1,3 +1,5 @@
+// Limits the log with a token bucket for each subject (the text before a line's first colon), so
+// that one failing device cannot crowd out the others. One thread at a time calls it.
 #pragma once
 
 #include <map>
@@ -8,15 +10,13 @@
 
 namespace blinktrack {
 
-// Limits the lines about each subject, which is what stands before a line's first colon, so that a
-// device that flaps cannot drown the others. One thread at a time calls it.
 class LogThrottle {
  public:
   static constexpr double kBurst = 50;
   static constexpr double kLinesPerSecond = 1;
   static constexpr size_t kMaxLineBytes = 2000;
 
-  // The line as it is to be written: one line, of limited length. Nothing, if it is one too many.
+  // Returns the line escaped and shortened, or nothing if its subject is over the limit.
   std::optional<std::string> Filter(std::string_view line, Time time);
 
  private:

@@ -1,3 +1,4 @@
+// blinktrackd's command line.
 #include <CLI/CLI.hpp>
 
 #include "device-backends/device_types.h"

@@ -21,12 +21,12 @@ constexpr itimerval kStopTimeout = {.it_value = {.tv_sec = 1, .tv_usec = 800'000
 ServerProcess::ServerProcess() {
   // gRPC's own log repeats our errors less clearly. Setting the variable brings it back.
   setenv("GRPC_VERBOSITY", "NONE", /*overwrite=*/0);  // NOLINT(concurrency-mt-unsafe)
-  // Each client takes a descriptor, and devices need some to come back with.
+  // Each client takes a file descriptor, and a device needs some to be opened again.
   if (rlimit files{}; getrlimit(RLIMIT_NOFILE, &files) == 0) {
     files.rlim_cur = files.rlim_max;
     setrlimit(RLIMIT_NOFILE, &files);
   }
-  // Left to itself, malloc would keep the memory of pictures that a recording once queued.
+  // By default, malloc would keep the memory of pictures that a recording once queued.
   mallopt(M_MMAP_THRESHOLD, 256 << 10);  // NOLINT(concurrency-mt-unsafe)
   sigemptyset(&stop_signals_);
   sigaddset(&stop_signals_, SIGINT);

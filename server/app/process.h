@@ -1,3 +1,4 @@
+// The server's process: its resource limits, its signals, and its notifications to systemd.
 #pragma once
 
 #include <csignal>
@@ -6,16 +7,15 @@
 
 namespace blinktrack {
 
-// The server as the system sees it: its limits, its signals, and what it tells systemd.
 class ServerProcess {
  public:
-  // Before any thread starts, so that only this one hears the signals that stop it.
+  // Construct it before any thread starts, so that only this thread receives the stop signals.
   ServerProcess();
 
   static void NotifyReady();
   // Returns the signal's name, or nothing after a fifth of a second.
   std::optional<std::string> PollSignal() const;
-  // From now on it exits within two seconds, whatever happens.
+  // From now on the process exits within two seconds, whatever happens.
   static void BeginStopping();
 
  private:

@@ -1,3 +1,4 @@
+// Starts and stops a server or a relay: its room, its API and its outputs.
 #include <spdlog/spdlog.h>
 
 #include "device-backends/base/installation.h"
@@ -6,6 +7,7 @@
 #include "server/api/http/http_server.h"
 #include "server/api/http/metrics.h"
 #include "server/app/commands.h"
+#include "server/app/emulator_setup.h"
 #include "server/app/listen_options.h"
 #include "server/app/log.h"
 #include "server/app/process.h"
@@ -16,14 +18,15 @@
 namespace blinktrack {
 namespace {
 
-// All that faces clients. It is destroyed first, so that every stream ends before its source.
+// The servers and outputs that clients use. They are destroyed first, so that every stream ends
+// before its source.
 struct Endpoints {
   std::unique_ptr<GrpcServer> grpc;
   std::unique_ptr<HttpServer> http;
   std::vector<std::unique_ptr<Output>> outputs;
 };
 
-// Many programs want port 8080, so only one that was asked for is worth failing over.
+// Many programs use port 8080, so a port that is taken is an error only if the user chose it.
 absl::StatusOr<std::unique_ptr<HttpServer>> StartHttp(const ServerConfig& config,
                                                       const ListenOptions& listen,
                                                       const ServerView& view, const Api& api) {
@@ -45,13 +48,13 @@ absl::StatusOr<Endpoints> OpenEndpoints(const Config& config, const ListenOption
                                         const ServerView& view, Api& api) {
   AddTrackingRpcs(api, view.hub);
   AddStatusRpcs(api, view);
-  Endpoints front;
-  ASSIGN_OR_RETURN(front.grpc, GrpcServer::Start(api, listen.grpc, listen.tls,
-                                                 FromSeconds(config.server.keepalive_s)));
-  ASSIGN_OR_RETURN(front.http, StartHttp(config.server, listen, view, api));
-  ASSIGN_OR_RETURN(front.outputs, StartOutputs(config.outputs, view.hub));
-  front.grpc->SetHealth(HealthOf(view.status()));
-  return front;
+  Endpoints endpoints;
+  ASSIGN_OR_RETURN(endpoints.grpc, GrpcServer::Start(api, listen.grpc, listen.tls,
+                                                     FromSeconds(config.server.keepalive_s)));
+  ASSIGN_OR_RETURN(endpoints.http, StartHttp(config.server, listen, view, api));
+  ASSIGN_OR_RETURN(endpoints.outputs, StartOutputs(config.outputs, view.hub));
+  endpoints.grpc->SetHealth(HealthOf(view.status()));
+  return endpoints;
 }
 
 absl::StatusOr<std::vector<UniqueFd>> ClaimState(const Config& config, const StateFolder& state) {
@@ -64,11 +67,11 @@ absl::StatusOr<std::vector<UniqueFd>> ClaimState(const Config& config, const Sta
     return absl::OkStatus();
   };
   for (const DeviceConfig& device : config.devices) RETURN_IF_ERROR(claim(device.id));
-  for (const WallConfig& wall : config.walls) RETURN_IF_ERROR(claim(wall.id));
+  for (const StageConfig& stage : config.stages) RETURN_IF_ERROR(claim(stage.id));
   return claims;
 }
 
-// Returns at a signal, or once `over`.
+// Returns at a signal, or once `over` is true.
 void RunUntilStopped(const ServerProcess& process, GrpcServer& grpc, const ServerView& view,
                      const std::function<bool()>& over) {
   spdlog::info("listening on {}", grpc.address());
@@ -89,29 +92,29 @@ absl::Status Serve(Config config, const StateFolder& state, const ReplayOptions&
   const ServerLog log(config.server.log_json);
   ASSIGN_OR_RETURN(const ListenOptions listen, ListenOptions::For(config));
   const bool replaying = !options.log.empty();
-  const std::vector<DeviceType> replayed =
-      replaying ? Replay::TakeOverDevices(config) : std::vector<DeviceType>();
+  if (replaying) Replay::TakeOverDevices(config);
+  RETURN_IF_ERROR(SetUpEmulators(config));
   LiveRoom live(std::move(config), state);
   RETURN_IF_ERROR(live.admission());
   const auto replay =
       replaying ? std::make_unique<Replay>(live, options.log, options.loop) : nullptr;
   Api api(listen.authorizer, live.config().server.max_streams);
   AddOwnerRpcs(api, live);
-  // A replay stays off the broker, where it would pass for the room itself.
+  // A replay stays off the broker, where other servers would take it for the live room.
   const auto member = replaying || live.config().cluster.nats.empty()
                           ? nullptr
                           : JoinAsOwner(live, api, listen.authorizer);
   const ServerView view =
       member ? member->view()
              : ServerView{live.hub(), live.changed(), [&] { return StatusOf(live); }};
-  ASSIGN_OR_RETURN(const Endpoints front, OpenEndpoints(live.config(), listen, view, api));
+  ASSIGN_OR_RETURN(const Endpoints endpoints, OpenEndpoints(live.config(), listen, view, api));
   ASSIGN_OR_RETURN(const auto claims, ClaimState(live.config(), state));
 
-  // Only now, so that a second server never touches the devices of the first.
+  // The devices start last, so that a second server never touches the devices of the first.
   live.Start();
   if (member) member->Start();
   if (replay) replay->Start();
-  RunUntilStopped(process, *front.grpc, view, [&] { return replay && replay->outcome(); });
+  RunUntilStopped(process, *endpoints.grpc, view, [&] { return replay && replay->outcome(); });
   if (replay) replay->Stop();
   live.Stop();
   if (member) member->Stop();
@@ -122,13 +125,13 @@ absl::Status Relay(const Config& config) {
   const ServerProcess process;
   const ServerLog log(config.server.log_json);
   ASSIGN_OR_RETURN(const ListenOptions listen, ListenOptions::For(config));
-  if (!config.devices.empty() || !config.walls.empty())
+  if (!config.devices.empty() || !config.stages.empty())
     spdlog::warn("a relay owns nothing, so the configuration's devices and walls are left out.");
   Api api(listen.authorizer, config.server.max_streams);
   const auto member = JoinAsRelay(config.cluster, api);
-  ASSIGN_OR_RETURN(const Endpoints front, OpenEndpoints(config, listen, member->view(), api));
+  ASSIGN_OR_RETURN(const Endpoints endpoints, OpenEndpoints(config, listen, member->view(), api));
   member->Start();
-  RunUntilStopped(process, *front.grpc, member->view(), [] { return false; });
+  RunUntilStopped(process, *endpoints.grpc, member->view(), [] { return false; });
   member->Stop();
   return absl::OkStatus();
 }

@@ -1,3 +1,4 @@
+// `blinktrackd types`: prints the settings and actions of each device type.
 #include <fmt/core.h>
 #include <google/protobuf/util/json_util.h>
 

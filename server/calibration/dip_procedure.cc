@@ -19,8 +19,8 @@ class DipProcedure : public TiltSensorProcedure {
  public:
   DipProcedure(TiltSubject subject, const Compass& compass)
       : subject_(std::move(subject)), compass_(compass) {
-    if (subject_.cues)
-      subject_.cues->Set(scene::HeadCommand{.turn_degrees_per_s = 40, .rocking_degrees = 30});
+    if (subject_.scene_control)
+      subject_.scene_control->Set(HeadCommand{.turn_degrees_per_s = 40, .rocking_degrees = 30});
   }
 
   void OnWords(const TiltWords& words) override {

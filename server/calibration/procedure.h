@@ -6,8 +6,8 @@
 
 #include "blinktrack/v1/calibration_service.pb.h"
 #include "blinktrack/v1/samples.pb.h"
+#include "device-backends/core/scene_control.h"
 #include "device-backends/core/tilt_settings.h"
-#include "device-backends/simulation/cues.h"
 #include "server/config/calibration_files.h"
 
 namespace blinktrack {
@@ -31,13 +31,14 @@ class CalibrationProcedure {
 // With cues, an emulated pen follows the targets.
 absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeWallProcedure(
     std::vector<std::string> cameras, const v1::WallTargets& asked,
-    std::shared_ptr<scene::Cues> cues);
+    std::shared_ptr<SceneControl> scene_control);
 
 struct TiltSubject {
   std::string part;  // Empty for the device itself.
   Calibration calibration;
   TiltConventions conventions;
-  std::shared_ptr<scene::Cues> cues;  // Set if emulated. Steps then need no capture request.
+  std::shared_ptr<SceneControl>
+      scene_control;  // Set if emulated. Steps then need no capture request.
 };
 
 absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeTiltProcedure(

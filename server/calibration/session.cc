@@ -41,6 +41,14 @@ absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeProcedure(
                                                   : std::nullopt);
 }
 
+// Null unless the device, or the wall's first camera, is emulated.
+std::shared_ptr<SceneControl> SceneControlOf(const Config& config,
+                                             const CalibrationTarget& target) {
+  const std::string& id = target.stage != nullptr ? target.stage->cameras.at(0) : target.id();
+  const auto device = std::ranges::find(config.devices, id, &DeviceConfig::id);
+  return device != config.devices.end() ? device->scene_control : nullptr;
+}
+
 }  // namespace
 
 absl::StatusOr<CalibrationSubject> FindSubject(const Config& config, const std::string& source) {
@@ -48,7 +56,7 @@ absl::StatusOr<CalibrationSubject> FindSubject(const Config& config, const std::
   for (const CalibrationTarget& target : CalibrationTargetsOf(config)) {
     subjects.push_back({target.id(), target});
     if (source.empty() || target.device == nullptr) continue;
-    for (const std::string& part : target.device->type->parts)
+    for (const std::string& part : target.device->type.parts)
       subjects.push_back({target.id() + "/" + part, target, part});
   }
   std::vector<std::string> known;
@@ -65,28 +73,29 @@ absl::StatusOr<CalibrationSubject> FindSubject(const Config& config, const std::
 absl::StatusOr<std::unique_ptr<CalibrationSession>> CalibrationSession::Start(
     LiveRoom& live, const CalibrationSubject& subject, const v1::CalibrateRequest& request) {
   const CalibrationTarget& target = subject.target;
-  if (target.wall != nullptr) {
+  if (target.stage != nullptr) {
     if ((request.procedure() != v1::PROCEDURE_UNSPECIFIED &&
          request.procedure() != v1::PROCEDURE_WALL) ||
         request.has_dip_degrees())
       return Invalid("a wall has no compass or tilt sensor. Name no procedure.");
-    const auto cues = live.CuesOf(target);
+    const auto scene_control = SceneControlOf(live.config(), target);
     const std::set<std::string> remote = RemoteCamerasOf(live.config());
-    for (const std::string& camera : target.wall->cameras) {
-      if (cues && remote.contains(camera))
+    for (const std::string& camera : target.stage->cameras) {
+      if (scene_control && remote.contains(camera))
         return Invalid(
             "the emulated pen follows the targets only on this server, and camera {} is on "
             "another. Real cameras can be calibrated across servers.",
             camera);
     }
     ASSIGN_OR_RETURN(std::unique_ptr<CalibrationProcedure> procedure,
-                     MakeWallProcedure(target.wall->cameras, request.targets(), cues));
+                     MakeWallProcedure(target.stage->cameras, request.targets(), scene_control));
     return std::make_unique<CalibrationSession>(live, subject, v1::PROCEDURE_WALL, request.review(),
                                                 std::move(procedure));
   }
   const DeviceRunner& device = live.devices().at(target.device - live.config().devices.data());
   TiltSubject tilted = {subject.part, live.calibrations().Of(target.id())->calibration,
-                        TiltConventionsIn(device.settings()), live.CuesOf(target)};
+                        TiltConventionsIn(device.settings()),
+                        SceneControlOf(live.config(), target)};
   const v1::Procedure kind = ChooseProcedure(request, tilted);
   ASSIGN_OR_RETURN(std::unique_ptr<CalibrationProcedure> procedure,
                    MakeProcedure(kind, request, std::move(tilted)));
@@ -103,7 +112,7 @@ CalibrationSession::CalibrationSession(LiveRoom& live, CalibrationSubject subjec
       review_(review),
       procedure_(std::move(procedure)) {
   // One queue for each camera, since many cameras could overflow a shared one.
-  const WallConfig* wall = subject_.target.wall;
+  const StageConfig* wall = subject_.target.stage;
   for (const std::string& source : wall != nullptr ? wall->cameras : std::vector{subject_.source}) {
     const SampleKind sample_kind = wall != nullptr ? SampleKind::kBlobs : SampleKind::kReadings;
     queues_.push_back(
@@ -112,7 +121,8 @@ CalibrationSession::CalibrationSession(LiveRoom& live, CalibrationSubject subjec
 }
 
 CalibrationSession::~CalibrationSession() {
-  if (const auto cues = live_.CuesOf(subject_.target)) cues->Clear();
+  if (const auto scene_control = SceneControlOf(live_.config(), subject_.target))
+    scene_control->Clear();
 }
 
 v1::CalibrateResponse CalibrationSession::Advance() {
@@ -157,7 +167,7 @@ v1::CalibrateResponse CalibrationSession::Describe() {
     state.set_instruction("Done.");
     state.clear_problem();
     state.set_file(live_.calibrations().folder().PathOf(id, NameOf(procedure_->file())).string());
-    if (subject_.target.wall == nullptr)
+    if (subject_.target.stage == nullptr)
       state.set_next(
           FirstMissingProcedure(live_.calibrations().Of(id)->calibration, subject_.part));
   } else if (state.phase() == v1::CALIBRATION_PHASE_REVIEW) {
@@ -165,7 +175,7 @@ v1::CalibrateResponse CalibrationSession::Describe() {
     state.set_problem(save_error_.empty() ? MessageOf(procedure_->Content().status())
                                           : save_error_);
   } else if (Now() - last_sample_at_ > kSampleTimeout) {
-    state.set_problem(subject_.target.wall != nullptr
+    state.set_problem(subject_.target.stage != nullptr
                           ? "no frames come. `blinktrack devices` says why."
                           : "no raw readings come. Check that the device is running, with its "
                             "reports on and in the "

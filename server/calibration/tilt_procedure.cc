@@ -120,9 +120,9 @@ class TiltProcedure : public TiltSensorProcedure {
     if (steps_.done()) return;
     Row& row = rows_[steps_.current()];
     row.raw.reset();
-    if (!subject_.cues) return;
-    subject_.cues->Set(scene::HeadCommand{.pitch_degrees = row.pitch ? row.degrees : 0,
-                                          .roll_degrees = row.pitch ? 0 : row.degrees});
+    if (!subject_.scene_control) return;
+    subject_.scene_control->Set(HeadCommand{.pitch_degrees = row.pitch ? row.degrees : 0,
+                                            .roll_degrees = row.pitch ? 0 : row.degrees});
     capturing_ = true;
   }
 

@@ -24,7 +24,7 @@ void Fill(Vec2 words, v1::CompassPoint& point) {
 class TurnProcedure : public TiltSensorProcedure {
  public:
   explicit TurnProcedure(TiltSubject subject) : subject_(std::move(subject)) {
-    if (subject_.cues) subject_.cues->Set(scene::HeadCommand{.turn_degrees_per_s = 90});
+    if (subject_.scene_control) subject_.scene_control->Set(HeadCommand{.turn_degrees_per_s = 90});
   }
 
   void OnWords(const TiltWords& words) override {

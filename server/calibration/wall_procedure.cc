@@ -44,11 +44,11 @@ std::vector<Vec2> TargetsFor(const v1::WallTargets& asked, size_t cameras) {
 class WallProcedure : public CalibrationProcedure {
  public:
   WallProcedure(std::vector<std::string> cameras, std::vector<Vec2> targets, double hold_s,
-                std::shared_ptr<scene::Cues> cues)
+                std::shared_ptr<SceneControl> scene_control)
       : cameras_(std::move(cameras)),
         targets_(std::move(targets)),
         hold_s_(hold_s),
-        cues_(std::move(cues)),
+        scene_control_(std::move(scene_control)),
         detectors_(cameras_.size()),
         pixels_(targets_.size(), Pixels(cameras_.size())),
         steps_(targets_.size()) {
@@ -64,11 +64,11 @@ class WallProcedure : public CalibrationProcedure {
     const Time now = TimeOf(frame.header().capture_time());
     if (!shown_at_) shown_at_ = now;
     // The emulated pen comes on only after the detectors have recorded the reflections.
-    if (cues_)
-      cues_->Set(scene::PenCommand{
-          targets_[steps_.current()].x, targets_[steps_.current()].y,
-          captured_any_ || now - *shown_at_ > 2 * DwellDetector::kBackgroundTime});
-    const bool unseen = cues_ && ToSeconds(now - *shown_at_ - kEmulatedTimeout) > hold_s_;
+    if (scene_control_)
+      scene_control_->Set(
+          PenCommand{targets_[steps_.current()].x, targets_[steps_.current()].y,
+                     captured_any_ || now - *shown_at_ > 2 * DwellDetector::kBackgroundTime});
+    const bool unseen = scene_control_ && ToSeconds(now - *shown_at_ - kEmulatedTimeout) > hold_s_;
     if (unseen || (!detector.HeldFor(hold_s_).empty() && !SeesSeveralDots())) Capture();
     return true;
   }
@@ -148,7 +148,7 @@ class WallProcedure : public CalibrationProcedure {
     for (size_t camera = 0; camera < cameras_.size(); ++camera)
       detectors_[camera].Restart(previous[camera]);
     if (!steps_.done()) pixels_[steps_.current()] = Pixels(cameras_.size());
-    if (cues_) cues_->Set(scene::PenCommand());
+    if (scene_control_) scene_control_->Set(PenCommand());
   }
 
   std::vector<MeasuredCamera> Measured() const {
@@ -179,7 +179,7 @@ class WallProcedure : public CalibrationProcedure {
   std::vector<std::string> cameras_;
   std::vector<Vec2> targets_;
   double hold_s_;
-  std::shared_ptr<scene::Cues> cues_;
+  std::shared_ptr<SceneControl> scene_control_;
   std::vector<DwellDetector> detectors_;
   std::vector<Pixels> pixels_;  // By step.
   Steps steps_;
@@ -192,7 +192,7 @@ class WallProcedure : public CalibrationProcedure {
 
 absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeWallProcedure(
     std::vector<std::string> cameras, const v1::WallTargets& asked,
-    std::shared_ptr<scene::Cues> cues) {
+    std::shared_ptr<SceneControl> scene_control) {
   for (const uint32_t size : {asked.columns(), asked.rows()}) {
     if (size == 1 || size > kMaxTargetsPerAxis)
       return Invalid("the targets need 2 to {} columns and rows, not {}.", kMaxTargetsPerAxis,
@@ -204,7 +204,7 @@ absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeWallProcedure(
                    hold_s);
   std::vector<Vec2> targets = TargetsFor(asked, cameras.size());
   return std::make_unique<WallProcedure>(std::move(cameras), std::move(targets), hold_s,
-                                         std::move(cues));
+                                         std::move(scene_control));
 }
 
 }  // namespace blinktrack

@@ -32,7 +32,7 @@ class OwningMember : public Membership {
         remote_(RemoteCamerasOf(live.config())),
         broker_(live.config().cluster),
         peers_(broker_, live.changed(), [](const Topic& /*topic*/) {}),
-        importer_(peers_, live.hub(), std::bind_front(&Room::ShowRemote, &live.room())),
+        importer_(peers_, live.hub(), std::bind_front(&Room::OnRemoteSample, &live.room())),
         publisher_(broker_, {live.hub(), live.changed(), [this] { return Status(); }}),
         relay_calls_(broker_, api,
                      CheckRelayCallsAllowed(broker_, authorizer, live.config().server)) {

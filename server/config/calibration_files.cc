@@ -68,7 +68,7 @@ absl::Status ReadDip(const std::string& name, std::string_view text, const Devic
   return absl::OkStatus();
 }
 
-// These two columns may be left out.
+// The columns image_width and image_height are optional.
 absl::StatusOr<std::map<std::string, std::pair<int, int>>> ReadSizes(const std::string& name,
                                                                      std::string_view text) {
   const std::vector<std::string> columns = {"camera", "image_width", "image_height"};
@@ -85,12 +85,12 @@ absl::StatusOr<std::map<std::string, std::pair<int, int>>> ReadSizes(const std::
   return sizes;
 }
 
-absl::Status ReadViews(const std::string& name, std::string_view text, const WallConfig& wall,
+absl::Status ReadViews(const std::string& name, std::string_view text, const StageConfig& wall,
                        Calibration& calibration) {
   const std::vector<std::string> columns = {"camera", "image_x", "image_y", "wall_x", "wall_y"};
   ASSIGN_OR_RETURN(const auto rows, CsvTable::Read(name, text, columns));
   std::map<std::string, std::vector<CalibrationPoint>> points;
-  absl::Status stranger;
+  absl::Status unknown_camera;
   for (const CsvTable::Row& row : rows) {
     std::array<double, 4> numbers{};
     for (size_t i = 0; i < numbers.size(); ++i) {
@@ -103,13 +103,13 @@ absl::Status ReadViews(const std::string& name, std::string_view text, const Wal
     }
     if (std::ranges::count(wall.cameras, row.text(0)) > 0) {
       points[row.text(0)].push_back({{numbers[0], numbers[1]}, {numbers[2], numbers[3]}});
-    } else if (stranger.ok()) {
-      stranger = Invalid("{}: the wall has no camera {}. {}", row.place(), Quoted(row.text(0)),
-                         Suggestion(row.text(0), wall.cameras));
+    } else if (unknown_camera.ok()) {
+      unknown_camera = Invalid("{}: the wall has no camera {}. {}", row.place(),
+                               Quoted(row.text(0)), Suggestion(row.text(0), wall.cameras));
     }
   }
   // A camera that has been taken off the wall may still have its rows.
-  if (points.size() < wall.cameras.size()) RETURN_IF_ERROR(stranger);
+  if (points.size() < wall.cameras.size()) RETURN_IF_ERROR(unknown_camera);
   std::map<std::string, WallProjectionFit> views;
   for (const auto& [camera, measured] : points) {
     absl::StatusOr<WallProjectionFit> fit = FitWallProjection(measured);
@@ -118,7 +118,7 @@ absl::Status ReadViews(const std::string& name, std::string_view text, const Wal
   }
   ASSIGN_OR_RETURN(calibration.sizes, ReadSizes(name, text));
   calibration.views = std::move(views);
-  calibration.unknown_camera_error = MessageOf(stranger);
+  calibration.unknown_camera_error = MessageOf(unknown_camera);
   return absl::OkStatus();
 }
 
@@ -129,25 +129,40 @@ std::string NameOf(CalibrationFile file) {
 }
 
 std::vector<CalibrationFile> CalibrationTarget::files() const {
-  if (wall != nullptr) return {CalibrationFile::kWall};
-  if (device->type->kind != DeviceKind::kTiltTracker) return {};
-  return {CalibrationFile::kTilt, CalibrationFile::kTurn, CalibrationFile::kDip};
+  return stage != nullptr ? stage->type->calibration_files
+                          : PipelineTypeFor(device->type).calibration_files;
+}
+
+absl::Status CalibrationTarget::ReadKeys(const Section& section, Calibration& calibration) const {
+  constexpr std::array kKeys = {"tilt_calibration", "compass_calibration", "dip_degrees",
+                                "calibration"};  // By CalibrationFile.
+  for (const CalibrationFile file : files()) {
+    const Section::Entry* entry = section.Find(kKeys.at(static_cast<size_t>(file)));
+    if (entry == nullptr || entry->value.is_null()) continue;
+    if (file == CalibrationFile::kDip) {
+      calibration.dip_degrees = entry->value.number();
+      continue;
+    }
+    ASSIGN_OR_RETURN(const ConfigText text, section.ReadFile(entry->key, entry->value.text()));
+    RETURN_IF_ERROR(Read(file, text, calibration));
+  }
+  return absl::OkStatus();
 }
 
 absl::Status CalibrationTarget::Read(CalibrationFile file, const ConfigText& text,
                                      Calibration& calibration) const {
   const std::string name = text.path.string();
-  if (file == CalibrationFile::kWall) return ReadViews(name, text.content, *wall, calibration);
+  if (file == CalibrationFile::kWall) return ReadViews(name, text.content, *stage, calibration);
   if (file == CalibrationFile::kTilt)
-    return ReadTilt(name, text.content, *device->type, calibration);
+    return ReadTilt(name, text.content, device->type, calibration);
   if (file == CalibrationFile::kTurn) return ReadTurn(name, text.content, calibration);
-  return ReadDip(name, text.content, *device->type, calibration);
+  return ReadDip(name, text.content, device->type, calibration);
 }
 
 std::vector<CalibrationTarget> CalibrationTargetsOf(const Config& config) {
   std::vector<CalibrationTarget> targets;
-  targets.reserve(config.walls.size() + config.devices.size());
-  for (const WallConfig& wall : config.walls) targets.push_back({.wall = &wall});
+  targets.reserve(config.stages.size() + config.devices.size());
+  for (const StageConfig& stage : config.stages) targets.push_back({.stage = &stage});
   for (const DeviceConfig& device : config.devices) targets.push_back({.device = &device});
   std::erase_if(targets, [](const CalibrationTarget& target) { return target.files().empty(); });
   return targets;

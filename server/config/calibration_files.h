@@ -1,32 +1,33 @@
-// Calibration files hold measurements. Their models are fitted whenever they are read.
+// Reads and writes calibration files. They hold measurements, to which a model is fitted at each
+// read.
 #pragma once
 
-#include "server/config/config.h"
+#include "server/config/section.h"
 
 namespace blinktrack {
 
-enum class CalibrationFile : uint8_t { kTilt, kTurn, kDip, kWall };
-
-// Its name in the state folder.
+// The file's name in the state folder.
 std::string NameOf(CalibrationFile file);
 
-// A device or a wall, as something to calibrate. Exactly one is set, and must outlive it.
+// A device or a stage to calibrate. Exactly one pointer is set, and its object must outlive this.
 struct CalibrationTarget {
   const DeviceConfig* device = nullptr;
-  const WallConfig* wall = nullptr;
+  const StageConfig* stage = nullptr;
 
-  const std::string& id() const { return wall != nullptr ? wall->id : device->id; }
+  const std::string& id() const { return stage != nullptr ? stage->id : device->id; }
   const Calibration& configured() const {
-    return wall != nullptr ? wall->calibration : device->calibration;
+    return stage != nullptr ? stage->calibration : device->calibration;
   }
-  // None, if it cannot be calibrated.
+  // Empty if the target cannot be calibrated.
   std::vector<CalibrationFile> files() const;
 
   // Replaces the part of `calibration` that the file holds. On an error it changes nothing.
   absl::Status Read(CalibrationFile file, const ConfigText& text, Calibration& calibration) const;
+  // Reads the files that the keys of the target's section name.
+  absl::Status ReadKeys(const Section& section, Calibration& calibration) const;
 };
 
-// Those that can be calibrated.
+// The stages and devices that can be calibrated.
 std::vector<CalibrationTarget> CalibrationTargetsOf(const Config& config);
 
 void AddToWallFile(const std::string& camera, int width, int height,

@@ -58,8 +58,8 @@ absl::Status KeepOwnSections(Config& config) {
     others.insert(part.server);
     return true;
   };
-  std::ranges::copy_if(config.walls, std::back_inserter(config.foreign_walls), is_foreign);
-  std::erase_if(config.walls, is_foreign);
+  std::ranges::copy_if(config.stages, std::back_inserter(config.foreign_stages), is_foreign);
+  std::erase_if(config.stages, is_foreign);
   std::erase_if(config.devices, is_foreign);
   std::erase_if(config.outputs, is_foreign);
   if (others.empty() || cluster.relay) return absl::OkStatus();
@@ -67,7 +67,7 @@ absl::Status KeepOwnSections(Config& config) {
     return Invalid(
         R"(the configuration names the server {}, but no broker. Add [cluster] with nats = "nats://HOST:4222".)",
         Quoted(*others.begin()));
-  if (config.devices.empty() && config.walls.empty())
+  if (config.devices.empty() && config.stages.empty())
     return Invalid(
         "the configuration gives {} nothing to run. Say which server this is with --name: {}.",
         Quoted(cluster.name), Listed(std::vector(others.begin(), others.end()), "or"));
@@ -76,8 +76,8 @@ absl::Status KeepOwnSections(Config& config) {
 
 std::set<std::string> RemoteCamerasOf(const Config& config) {
   std::set<std::string> cameras;
-  for (const WallConfig& wall : config.walls)
-    cameras.insert(wall.cameras.begin(), wall.cameras.end());
+  for (const StageConfig& stage : config.stages)
+    cameras.insert(stage.cameras.begin(), stage.cameras.end());
   for (const DeviceConfig& device : config.devices) cameras.erase(device.id);
   return cameras;
 }

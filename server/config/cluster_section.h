@@ -1,3 +1,4 @@
+// Reads [cluster], and divides a configuration among the servers that it names.
 #pragma once
 
 #include <set>
@@ -9,11 +10,11 @@ namespace blinktrack {
 
 absl::Status ReadCluster(const Section& section, ClusterConfig& cluster);
 
-// One file may describe a whole room. This names the server if it has no name, and leaves only what
-// it is to run itself.
+// One file may describe a whole room. This gives the server a default name if it has none, and
+// removes the devices, stages and outputs of other servers.
 absl::Status KeepOwnSections(Config& config);
 
-// The cameras of its walls that are not among its devices.
+// The cameras that the configuration's stages use and that other servers own.
 std::set<std::string> RemoteCamerasOf(const Config& config);
 
 }  // namespace blinktrack

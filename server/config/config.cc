@@ -9,14 +9,16 @@
 #include "server/config/output_section.h"
 #include "server/config/section.h"
 #include "server/config/server_section.h"
-#include "server/config/wall_section.h"
+#include "server/config/stage_section.h"
 #include "server/io/line_reader.h"
 
 namespace blinktrack {
 namespace {
 
-absl::Status CheckOutline(const Section& file) {
-  const std::vector<std::string> known = {"device", "wall", "output", "server", "cluster"};
+absl::Status CheckSections(const Section& file, std::span<const StageType> stage_types) {
+  std::vector<std::string> known = {"device"};
+  for (const StageType& type : stage_types) known.push_back(type.name);
+  known.insert(known.end(), {"output", "server", "cluster"});
   for (const Section::Entry& entry : file.entries) {
     if (entry.value == Value(Value::List()) && std::ranges::count(known, entry.key) > 0) continue;
     return Invalid(
@@ -47,13 +49,14 @@ absl::StatusOr<ConfigText> ReadConfigFile(const std::filesystem::path& path) {
 }
 
 absl::StatusOr<Config> ParseConfig(std::span<const ConfigText> texts,
-                                   std::span<const DeviceType> types) {
+                                   std::span<const DeviceType> types,
+                                   std::span<const StageType> stage_types) {
   Config config;
   std::vector<Section> sections;
   std::map<std::string, std::string> places_by_id;
   for (const ConfigText& text : texts) {
     ASSIGN_OR_RETURN(Section file, ParseToml(text));
-    RETURN_IF_ERROR(CheckOutline(file));
+    RETURN_IF_ERROR(CheckSections(file, stage_types));
     for (Section& section : file.sections) {
       if (section.name == "server") {
         RETURN_IF_ERROR(ReadServer(section, config.server));
@@ -79,7 +82,7 @@ absl::StatusOr<Config> ParseConfig(std::span<const ConfigText> texts,
   for (const Section& section : sections) {
     if (section.name != "device") continue;
     ASSIGN_OR_RETURN(config.devices.emplace_back(), ReadDevice(section, types));
-    for (const std::string& part : config.devices.back().type->parts) {
+    for (const std::string& part : config.devices.back().type.parts) {
       const auto taken = places_by_id.find(config.devices.back().id + "/" + part);
       if (taken == places_by_id.end()) continue;
       return Invalid("{}: the id {} is that of another device's {}. Choose another.", taken->second,
@@ -87,10 +90,11 @@ absl::StatusOr<Config> ParseConfig(std::span<const ConfigText> texts,
     }
   }
   for (const Section& section : sections) {
-    if (section.name != "wall") continue;
-    ASSIGN_OR_RETURN(WallConfig wall,
-                     ReadWall(section, config.devices, /*clustered=*/!config.cluster.nats.empty()));
-    config.walls.push_back(std::move(wall));
+    const auto type = std::ranges::find(stage_types, section.name, &StageType::name);
+    if (type == stage_types.end()) continue;
+    ASSIGN_OR_RETURN(
+        config.stages.emplace_back(),
+        ReadStage(section, *type, config.devices, /*clustered=*/!config.cluster.nats.empty()));
   }
   return config;
 }

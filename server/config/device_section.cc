@@ -8,8 +8,7 @@
 namespace blinktrack {
 namespace {
 
-absl::StatusOr<const DeviceType*> TypeOf(const Section& section,
-                                         std::span<const DeviceType> types) {
+absl::StatusOr<DeviceType> TypeOf(const Section& section, std::span<const DeviceType> types) {
   std::vector<std::string> names(types.size());
   std::ranges::transform(types, names.begin(), &DeviceType::name);
   const Section::Entry* entry = section.Find("type");
@@ -19,7 +18,7 @@ absl::StatusOr<const DeviceType*> TypeOf(const Section& section,
   }
   const std::string name = entry->value.is_text() ? entry->value.text() : entry->value.ToString();
   const auto type = std::ranges::find(types, name, &DeviceType::name);
-  if (type != types.end()) return &*type;
+  if (type != types.end()) return *type;
   return Invalid("{}: there is no device type {}. {}", entry->place, Quoted(name),
                  Suggestion(name, names));
 }
@@ -39,25 +38,11 @@ absl::Status RefuseStraySettings(const Section& section, const DeviceType& type)
 }
 
 void ResolvePaths(const Section& section, DeviceConfig& device) {
-  for (const Setting& row : device.type->keys.rows) {
+  for (const Setting& row : device.type.keys.rows) {
     Value& value = device.keys.at(row.name);
     if (row.is_path && value.is_text() && value.text().find("://") == std::string::npos)
       value = (section.text->path.parent_path() / value.text()).string();
   }
-}
-
-absl::Status ReadCalibrationKeys(const Section& section, DeviceConfig& device) {
-  const CalibrationTarget target = {.device = &device};
-  if (target.files().empty()) return absl::OkStatus();
-  for (const auto& [key, file] : {std::pair("tilt_calibration", CalibrationFile::kTilt),
-                                  {"compass_calibration", CalibrationFile::kTurn}}) {
-    if (device.keys.at(key).is_null()) continue;
-    ASSIGN_OR_RETURN(const ConfigText text, section.ReadFile(key, device.keys.at(key).text()));
-    RETURN_IF_ERROR(target.Read(file, text, device.calibration));
-  }
-  if (const Value& dip = device.keys.at("dip_degrees"); !dip.is_null())
-    device.calibration.dip_degrees = dip.number();
-  return absl::OkStatus();
 }
 
 }  // namespace
@@ -66,9 +51,9 @@ absl::StatusOr<DeviceConfig> ReadDevice(const Section& section, std::span<const 
   DeviceConfig device;
   ASSIGN_OR_RETURN(device.id, section.Id());
   ASSIGN_OR_RETURN(device.type, TypeOf(section, types));
-  RETURN_IF_ERROR(RefuseStraySettings(section, *device.type));
+  RETURN_IF_ERROR(RefuseStraySettings(section, device.type));
 
-  SettingsTable keys = device.type->keys;
+  SettingsTable keys = device.type.keys;
   keys.rows.insert(keys.rows.begin(),
                    {{.name = "id", .type = SettingType::kText},
                     {.name = "type", .type = SettingType::kText},
@@ -79,11 +64,11 @@ absl::StatusOr<DeviceConfig> ReadDevice(const Section& section, std::span<const 
   device.emulated = device.keys.at("emulated").flag();
   device.server = device.keys.at("server").text();
 
-  device.settings = device.type->settings.Defaults();
+  device.settings = device.type.settings.Defaults();
   for (const Section& settings : section.sections) {
-    ASSIGN_OR_RETURN(device.settings, settings.Read(device.type->settings, "setting"));
+    ASSIGN_OR_RETURN(device.settings, settings.Read(device.type.settings, "setting"));
   }
-  RETURN_IF_ERROR(ReadCalibrationKeys(section, device));
+  RETURN_IF_ERROR(CalibrationTarget{.device = &device}.ReadKeys(section, device.calibration));
   return device;
 }
 

@@ -34,7 +34,7 @@ absl::StatusOr<OutputConfig> ReadOutput(const Section& section) {
     return Invalid("{}: there is no output type {}. {}", entry->place, Quoted(type),
                    Suggestion(type, types));
 
-  // A version is as often written without its quotes.
+  // People often write the version as a number.
   Section quoted = section;
   for (Section::Entry& each : quoted.entries) {
     if (each.key == "version" && each.value == Value(1.1)) each.value = "1.1";

@@ -1,3 +1,4 @@
+// Reads one [[output]] of the configuration.
 #pragma once
 
 #include "server/config/section.h"

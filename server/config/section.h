@@ -1,4 +1,4 @@
-// TOML as plain values that remember their lines.
+// A parsed TOML file as plain values, each with its line for error messages.
 #pragma once
 
 #include <map>
@@ -22,19 +22,19 @@ struct Section {
   bool repeatable = false;  // Written [[name]].
   std::vector<Entry> entries;
   std::vector<Section> sections;
-  const ConfigText* text = nullptr;  // That it was read from.
+  const ConfigText* text = nullptr;  // The file that the section is in.
 
   // Where a key is, or else where the section starts.
   const std::string& PlaceOf(std::string_view key) const;
   const Entry* Find(std::string_view key) const;
 
-  // The table's defaults with the entries over them. Sections are refused, but for `nested`.
+  // Checks the entries against the table, and adds its defaults. Only `nested` may be a subsection.
   absl::StatusOr<Values> Read(const SettingsTable& table, std::string_view noun,
                               std::string_view nested = {}) const;
   // The file that a key names, relative to the configuration.
   absl::StatusOr<ConfigText> ReadFile(std::string_view key, const std::string& path) const;
 
-  // Its `id`, which must be there.
+  // The section's `id`, which is required.
   absl::StatusOr<std::string> Id() const;
 };
 

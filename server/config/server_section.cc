@@ -25,7 +25,7 @@ absl::Status ReadServer(const Section& section, ServerConfig& server) {
     if (addresses.contains(name)) *addresses.at(name) = value.text();
     if (paths.contains(name)) *paths.at(name) = section.text->path.parent_path() / value.text();
   }
-  for (const Value& host : values.at("http_hosts").list()) server.http_hosts.push_back(host.text());
+  std::ranges::copy(values.at("http_hosts").texts(), std::back_inserter(server.http_hosts));
   server.allow_anonymous = values.at("allow_anonymous").flag();
   server.log_json = values.at("log_json").flag();
   server.keepalive_s = values.at("keepalive_seconds").number();

@@ -72,8 +72,7 @@ std::optional<size_t> Hub::Add(const Topic& topic) {
 }
 
 void Hub::Publish(const Sample& sample) {
-  const Header& header =
-      std::visit([](const auto& content) -> const Header& { return content.header; }, sample);
+  const Header& header = HeaderOf(sample);
   const size_t topic = IndexOf(header.source, KindOf(sample));
   TopicState& state = *topics_[topic];
   const auto* picture = std::get_if<Picture>(&sample);

@@ -24,9 +24,9 @@ struct LogLine {
 // Returns nothing for a line that is blank or a comment.
 absl::StatusOr<std::optional<LogLine>> ParseLogLine(std::string_view line);
 
-// The first line of a recording, with its end. Only a log with colour frames needs version 2.
+// A recording's first line, with its newline. Only a log with colour frames needs version 2.
 std::string LogHeader(bool colour);
-// How a comment begins that marks missing records.
+// The start of the comment that marks missing records.
 inline constexpr std::string_view kLossComment = "# lost ";
 // The line must have its time, device and channel.
 void AppendLogLine(const LogLine& line, std::string& log);

@@ -6,7 +6,6 @@
 #include "device-backends/base/text.h"
 #include "server/config/calibration_files.h"
 #include "server/hub/setting_messages.h"
-#include "server/pipelines/wall/wall_checkpoint.h"
 
 namespace blinktrack {
 namespace {
@@ -69,9 +68,9 @@ absl::Status LogPlayer::Play(std::string_view text) {
   }
   if (line->channel == Channel::kCalibration)
     return PlayCalibration(line->device.value_or(""), values);
-  if (line->channel == Channel::kCount) return PlayCount(line->device.value_or(""), values);
+  if (line->channel == Channel::kCount) return room_->Resume(line->device.value_or(""), values);
   ASSIGN_OR_RETURN(const size_t device, DeviceOf(*line));
-  ASSIGN_OR_RETURN(const Channel channel, ChannelOf(*line, *config_->devices[device].type));
+  ASSIGN_OR_RETURN(const Channel channel, ChannelOf(*line, config_->devices[device].type));
   if (channel == Channel::kSettings) return PlaySettings(device, values);
   if (channel == Channel::kAction) return PlayAction(device, values);
   return PlayRecord(*line, device, channel);
@@ -95,7 +94,7 @@ absl::Status LogPlayer::PlayRecord(const LogLine& line, size_t device, Channel c
   }
   const Duration shift = AdvanceTo(line);
   record.time = time_ + shift;
-  // A stamp from some other clock is of no use.
+  // A stamp that is far from the line's time is on another clock, and is ignored.
   if (line.stamp && *line.stamp <= time_ && *line.stamp > time_ - kMaxStampAge)
     record.stamp = *line.stamp + shift;
   if (!record.bytes.empty() || line.channel == Channel::kFrame)
@@ -119,14 +118,8 @@ absl::Status LogPlayer::PlayCalibration(const std::string& source, const Values&
   return absl::OkStatus();
 }
 
-absl::Status LogPlayer::PlayCount(const std::string& source, const Values& values) {
-  ASSIGN_OR_RETURN(const WallPipeline::WallCheckpoint checkpoint, CheckpointOf(values));
-  room_->ResumeWall(source, checkpoint);
-  return absl::OkStatus();
-}
-
 absl::Status LogPlayer::PlayAction(size_t device, const Values& values) {
-  for (const Action& action : config_->devices[device].type->actions) {
+  for (const Action& action : config_->devices[device].type.actions) {
     if (!action.for_pipeline || values != Values{{"name", action.name}}) continue;
     room_->device(device).Act(action.name);
     return absl::OkStatus();
@@ -153,7 +146,7 @@ absl::StatusOr<size_t> LogPlayer::DeviceOf(const LogLine& line) const {
 
 absl::Status LogPlayer::PlaySettings(size_t device, const Values& changes) {
   ASSIGN_OR_RETURN(settings_[device],
-                   config_->devices[device].type->settings.Changed(settings_[device], changes));
+                   config_->devices[device].type.settings.Changed(settings_[device], changes));
   room_->device(device).Configure(settings_[device]);
   if (pacer_ != nullptr) pacer_->OnSettings(device, settings_[device]);
   return absl::OkStatus();

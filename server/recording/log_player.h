@@ -1,3 +1,4 @@
+// Feeds a wire log to a room, with the log's own times for a clock.
 #pragma once
 
 #include <filesystem>
@@ -9,10 +10,9 @@
 
 namespace blinktrack {
 
-// Feeds a wire log to a room, with the log's own times for a clock.
 class LogPlayer {
  public:
-  // What playing it live needs.
+  // Paces the lines, for a log that is played in real time.
   class Pacer {
    public:
     virtual ~Pacer() = default;
@@ -40,11 +40,10 @@ class LogPlayer {
   absl::Status Play(std::string_view text);
   absl::Status PlayRecord(const LogLine& line, size_t device, Channel channel);
   absl::Status PlayCalibration(const std::string& source, const Values& files);
-  absl::Status PlayCount(const std::string& source, const Values& values);
   absl::Status PlayAction(size_t device, const Values& values);
   absl::Status PlaySettings(size_t device, const Values& changes);
   absl::StatusOr<size_t> DeviceOf(const LogLine& line) const;
-  // Returns the shift.
+  // Returns the offset from the log's clock to the room's.
   Duration AdvanceTo(const LogLine& line);
 
   LineReader reader_;

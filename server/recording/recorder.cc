@@ -26,7 +26,7 @@ void Recorder::OnRecord(const std::string& source, const WireRecord& record) {
   const Image& image = record.image;
   const bool is_frame = record.channel == Channel::kFrame;
   if (is_frame ? !options_.frames || image.pixels == nullptr : record.bytes.empty()) return;
-  // Frames may fill only half, so that the small records outlast them.
+  // Frames may fill only half of the queue, so that they are dropped before the small records.
   if (!HasRoomFor(is_frame ? kMaxWaitingBytes / 2 : record.bytes.size())) return;
   Entry entry = {source, record.time, record.channel, {}, record.stamp};
   if (!is_frame) {

@@ -1,3 +1,5 @@
+// Queues a room's inputs until they are taken as the lines of a wire log. What does not fit in the
+// queue is dropped, and the log says so. Any thread may call it.
 #pragma once
 
 #include <deque>
@@ -8,8 +10,6 @@
 
 namespace blinktrack {
 
-// Keeps what a tap hears until it is taken as lines of a wire log. What does not fit is lost, and
-// the log says so. Any thread may call it.
 class Recorder : public RecordSink {
  public:
   static constexpr size_t kMaxWaitingBytes = 64 << 20;
@@ -17,7 +17,7 @@ class Recorder : public RecordSink {
   struct Options {
     bool frames = true;
     bool colour = false;       // Otherwise every frame is grey, and the log is of version 1.
-    std::string frame_folder;  // As the log is to name it.
+    std::string frame_folder;  // The folder that the log's frame lines name.
   };
 
   enum class FrameFormat : uint8_t { kPgm, kJpeg, kY4m };
@@ -41,7 +41,7 @@ class Recorder : public RecordSink {
   void OnRecord(const std::string& source, const WireRecord& record) override;
   void OnValues(const std::string& source, Channel channel, const Values& values) override;
 
-  // The oldest, up to about this size. One thread at a time takes them.
+  // Takes the oldest records, up to about this size. One thread at a time calls it.
   Batch Take(size_t max_bytes);
 
  private:
@@ -66,7 +66,7 @@ class Recorder : public RecordSink {
   size_t waiting_bytes_ = 0;
   uint64_t lost_ = 0;
 
-  // These belong to the taker.
+  // Only Take uses these.
   bool begun_ = false;
   uint64_t frames_ = 0;
 };

@@ -11,7 +11,7 @@ void Renumberer::Publish(const Sample& sample) {
   Numbering& numbering = numberings_[{std::string(header.source), KindOf(sample)}];
   if (auto* frame = std::get_if<PointerFrame>(&copy)) {
     if (header.sequence == 1 && numbering.sequence > 0) {
-      // By whole cycles, so that a frame keeps its slot.
+      // The offset is a whole number of cycles, so that a frame keeps its slot.
       numbering.frame_offset =
           ((numbering.frame - frame->frame) / Schedule::kCycle + 1) * Schedule::kCycle;
       numbering.stroke_offset = numbering.stroke;

@@ -1,3 +1,5 @@
+// Keeps sequence, frame and stroke numbers rising when a looping replay restarts the pipelines. Any
+// thread may call it.
 #pragma once
 
 #include <map>
@@ -7,8 +9,6 @@
 
 namespace blinktrack {
 
-// Lets sequence, frame and stroke numbers run on when the pipelines behind them start afresh. Any
-// thread may call it.
 class Renumberer : public SampleSink {
  public:
   explicit Renumberer(SampleSink& sink) : sink_(sink) {}

@@ -5,7 +5,7 @@
 namespace blinktrack {
 namespace {
 
-// It also keeps a log with no length from spinning.
+// The pause also keeps a log of zero length from spinning.
 constexpr std::chrono::milliseconds kPauseBetweenLoops{100};
 
 class IdleDriver : public Driver {
@@ -23,22 +23,18 @@ class IdleDriver : public Driver {
 
 }  // namespace
 
-std::vector<DeviceType> Replay::TakeOverDevices(Config& config) {
-  std::vector<DeviceType> types;
-  types.reserve(config.devices.size());
+void Replay::TakeOverDevices(Config& config) {
   for (DeviceConfig& device : config.devices) {
-    DeviceType& type = types.emplace_back(*device.type);
+    DeviceType& type = device.type;
     type.make_driver = [](const DriverContext& /*context*/) {
       return std::make_unique<IdleDriver>();
     };
     type.admit = nullptr;
     std::erase_if(type.actions, [](const Action& action) { return !action.for_pipeline; });
-    device.type = &type;
     device.emulated = false;
     for (const Setting& row : type.settings.rows)
       device.reserved[row.name] = "the log that is being replayed";
   }
-  return types;
 }
 
 Replay::Replay(LiveRoom& live, std::filesystem::path log, bool loop)
@@ -54,7 +50,7 @@ Replay::~Replay() {
 
 void Replay::Start() {
   thread_ = std::thread([this] {
-    // A runner that starts later would put the configuration's settings over the log's.
+    // A runner that started later would overwrite the log's settings with the configuration's.
     const auto is_starting = [](const DeviceRunner& device) {
       return device.status().state == DeviceState::kStarting;
     };

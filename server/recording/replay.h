@@ -1,3 +1,4 @@
+// Plays a wire log into a live room in real time, on a thread of its own, in place of its devices.
 #pragma once
 
 #include <condition_variable>
@@ -9,12 +10,10 @@
 
 namespace blinktrack {
 
-// Plays a wire log into a live room in real time, on a thread of its own, in place of its devices.
 class Replay : private LogPlayer::Pacer {
  public:
-  // Gives the devices drivers that do nothing, and settings that only the log may change. The
-  // result must outlive the configuration.
-  static std::vector<DeviceType> TakeOverDevices(Config& config);
+  // Gives the devices drivers that do nothing, and settings that only the log may change.
+  static void TakeOverDevices(Config& config);
 
   // The room's configuration must have been taken over, and the room must not have started.
   Replay(LiveRoom& live, std::filesystem::path log, bool loop);
@@ -22,12 +21,12 @@ class Replay : private LogPlayer::Pacer {
 
   void Start();
   void Stop();
-  // Once the log has ended, or turned out to be bad.
+  // Empty until the log has ended, or has turned out to be bad.
   std::optional<absl::Status> outcome() const;
 
  private:
   absl::Status PlayOnce();
-  // Returns false if it is to stop.
+  // Returns false if the replay is stopped first.
   bool WaitUntil(Time time);
   Duration WaitUntilDue(Time logged) override;
   void OnSettings(size_t device, const Values& settings) override;
@@ -36,7 +35,7 @@ class Replay : private LogPlayer::Pacer {
   const std::filesystem::path log_;
   const bool loop_;
   Renumberer renumberer_;
-  std::optional<Duration> shift_;  // It belongs to the thread.
+  std::optional<Duration> shift_;  // From the log's clock to the present. Only the thread uses it.
 
   mutable std::mutex mutex_;
   std::condition_variable stopped_;

@@ -1,120 +1,102 @@
 #include "server/room/device_chain.h"
 
-#include "server/pipelines/blobs/camera_pipeline.h"
-#include "server/pipelines/compass/tilt_pipeline.h"
-#include "server/pipelines/constellation/headset_pipeline.h"
-#include "server/pipelines/wall/controller_pipeline.h"
-
 namespace blinktrack {
-namespace {
-
-std::unique_ptr<Pipeline> PipelineFor(const DeviceConfig& config, SampleSink& sink) {
-  switch (config.type->kind) {
-    case DeviceKind::kRunCamera:
-      return std::make_unique<CameraPipeline>(config.id, CameraPipeline::Input::kRuns, sink);
-    case DeviceKind::kImageCamera:
-      return std::make_unique<CameraPipeline>(config.id, CameraPipeline::Input::kImages, sink);
-    case DeviceKind::kSpotCamera:
-      return std::make_unique<CameraPipeline>(config.id, CameraPipeline::Input::kSpots, sink);
-    case DeviceKind::kTiltTracker:
-      return MakeTiltPipeline(config.id, config.type->parts, sink);
-    case DeviceKind::kLaserController:
-      return std::make_unique<ControllerPipeline>(config.id, sink);
-    case DeviceKind::kHeadset:
-      return MakeHeadsetPipeline(config.id, sink);
-  }
-  return nullptr;
-}
-
-}  // namespace
 
 DeviceChain::DeviceChain(const DeviceConfig& config, SampleSink& sink)
     : config_(config), sink_(sink) {
   Restart();
+  topics_ = pipeline_->topics();
+  TryRefreshStatus();
 }
 
 void DeviceChain::Restart() {
-  const std::scoped_lock lock(mutex_);
-  decoder_ = config_.type->make_decoder();
-  pipeline_ = PipelineFor(config_, sink_);
+  const std::scoped_lock lock(frame_mutex_, report_mutex_, shared_mutex_);
+  decoder_ = config_.type.make_decoder();
+  pipeline_ = PipelineTypeFor(config_.type).make(config_, sink_);
   settings_ = config_.settings;
   decoder_->Configure(settings_);
   pipeline_->Configure(settings_);
   pipeline_->Calibrate(config_.calibration);
 }
 
-void DeviceChain::AddRecordSink(RecordSink& tap) {
-  const std::scoped_lock lock(mutex_);
-  taps_.push_back(&tap);
-  tap.OnValues(config_.id, Channel::kSettings, settings_);
-  for (const auto& [key, record] : retained_)
-    tap.OnRecord(config_.id, {record.time, record.channel, record.bytes});
-}
-
-void DeviceChain::RemoveRecordSink(RecordSink& tap) {
-  const std::scoped_lock lock(mutex_);
-  std::erase(taps_, &tap);
-}
-
-void DeviceChain::Calibrate(const Calibration& calibration) {
-  const std::scoped_lock lock(mutex_);
-  pipeline_->Calibrate(calibration);
-}
-
-void DeviceChain::Configure(const Values& settings) {
-  const std::scoped_lock lock(mutex_);
-  decoder_->Configure(settings);
-  pipeline_->Configure(settings);
-  // A device's own further settings mean nothing to a decoder.
-  settings_ = config_.type->settings.Known(settings);
-  for (RecordSink* tap : taps_) tap->OnValues(config_.id, Channel::kSettings, settings_);
-}
-
 void DeviceChain::OnRecord(const WireRecord& record) {
-  const std::scoped_lock lock(mutex_);
+  Decode(record);
+  if (status_wanted_) TryRefreshStatus();
+}
+
+void DeviceChain::Decode(const WireRecord& record) {
+  std::unique_lock frame_lock(frame_mutex_, std::defer_lock);
+  std::unique_lock report_lock(report_mutex_, std::defer_lock);
+  if (record.channel != Channel::kInput) frame_lock.lock();
+  if (record.channel != Channel::kFrame) report_lock.lock();
   decoder_->Decode(record, *pipeline_);
   if (record.image.pixels != nullptr) gives_colour_ = record.image.has_colour();
-  // After the samples, which people wait for.
-  for (RecordSink* tap : taps_) tap->OnRecord(config_.id, record);
+  // Recording comes after decoding, so that it delays no sample.
+  const std::scoped_lock lock(shared_mutex_);
+  for (RecordSink* sink : record_sinks_) sink->OnRecord(config_.id, record);
   if (const std::optional<int> key = decoder_->RetainedKey(record))
     retained_[*key] = {record.time, record.channel,
                        Bytes(record.bytes.begin(), record.bytes.end())};
 }
 
-void DeviceChain::Finish() {
-  const std::scoped_lock lock(mutex_);
-  decoder_->Finish(*pipeline_);
+void DeviceChain::Configure(const Values& settings) {
+  const std::scoped_lock lock(frame_mutex_, report_mutex_, shared_mutex_);
+  decoder_->Configure(settings);
+  pipeline_->Configure(settings);
+  // Settings that only one model of a device has, such as a webcam's controls, are not recorded.
+  settings_ = config_.type.settings.Known(settings);
+  for (RecordSink* sink : record_sinks_) sink->OnValues(config_.id, Channel::kSettings, settings_);
+}
+
+void DeviceChain::Calibrate(const Calibration& calibration) {
+  const std::scoped_lock lock(frame_mutex_, report_mutex_);
+  pipeline_->Calibrate(calibration);
 }
 
 void DeviceChain::Act(const std::string& action) {
-  const std::scoped_lock lock(mutex_);
+  const std::scoped_lock lock(frame_mutex_, report_mutex_, shared_mutex_);
   pipeline_->Act(action);
-  for (RecordSink* tap : taps_) tap->OnValues(config_.id, Channel::kAction, {{"name", action}});
+  for (RecordSink* sink : record_sinks_)
+    sink->OnValues(config_.id, Channel::kAction, {{"name", action}});
 }
 
-std::vector<Topic> DeviceChain::topics() const {
-  const std::scoped_lock lock(mutex_);
-  return pipeline_->topics();
+void DeviceChain::Finish() {
+  const std::scoped_lock lock(frame_mutex_, report_mutex_);
+  decoder_->Finish(*pipeline_);
+}
+
+// If a record is being decoded, its thread tries again when it is done.
+void DeviceChain::TryRefreshStatus() {
+  status_wanted_ = true;
+  if (std::try_lock(frame_mutex_, report_mutex_) != -1) return;
+  const std::scoped_lock idle(std::adopt_lock, frame_mutex_, report_mutex_);
+  status_wanted_ = false;
+  const std::scoped_lock lock(shared_mutex_);
+  status_ = {std::string(pipeline_->warning()), decoder_->errors()};
+}
+
+DeviceChain::Status DeviceChain::status() {
+  TryRefreshStatus();
+  const std::scoped_lock lock(shared_mutex_);
+  return status_;
 }
 
 void DeviceChain::Recenter(std::string_view source, bool reset) {
-  const std::scoped_lock lock(mutex_);
+  const std::scoped_lock lock(shared_mutex_);
   pipeline_->Recenter(source, reset);
 }
 
-std::string DeviceChain::warning() const {
-  const std::scoped_lock lock(mutex_);
-  return std::string(pipeline_->warning());
+void DeviceChain::AddRecordSink(RecordSink& sink) {
+  const std::scoped_lock lock(shared_mutex_);
+  record_sinks_.push_back(&sink);
+  sink.OnValues(config_.id, Channel::kSettings, settings_);
+  for (const auto& [key, record] : retained_)
+    sink.OnRecord(config_.id, {record.time, record.channel, record.bytes});
 }
 
-bool DeviceChain::gives_colour() const {
-  const std::scoped_lock lock(mutex_);
-  return gives_colour_;
-}
-
-ErrorCounts DeviceChain::errors() const {
-  const std::scoped_lock lock(mutex_);
-  return decoder_->errors();
+void DeviceChain::RemoveRecordSink(RecordSink& sink) {
+  const std::scoped_lock lock(shared_mutex_);
+  std::erase(record_sinks_, &sink);
 }
 
 }  // namespace blinktrack

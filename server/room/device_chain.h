@@ -1,39 +1,45 @@
+// One device's decoder and the pipeline behind it. Any thread may call it, and the work is done on
+// the caller's thread.
 #pragma once
 
+#include <atomic>
 #include <memory>
 #include <mutex>
 #include <vector>
 
 #include "server/config/config.h"
-#include "server/pipelines/core/pipeline.h"
 #include "server/room/record_sink.h"
 
 namespace blinktrack {
 
-// One device's decoder and the pipeline behind it. Any thread may call it, and it does its work
-// on the caller's.
 class DeviceChain : public WireListener {
  public:
+  struct Status {
+    std::string warning;
+    ErrorCounts errors;
+  };
+
   DeviceChain(const DeviceConfig& config, SampleSink& sink);
 
+  // These wait for a record that is being decoded, except that a frame and an input report do not
+  // wait for each other.
+  void OnRecord(const WireRecord& record) override;
   void Configure(const Values& settings);
   void Calibrate(const Calibration& calibration);
-  void OnRecord(const WireRecord& record) override;
-  void Finish();
-  // Starts its decoder and pipeline afresh, as configured.
-  void Restart();
   void Act(const std::string& action);
+  void Finish();
+  // Replaces the decoder and the pipeline with new ones, as configured.
+  void Restart();
+
+  // These never wait for decoding, so the API's threads may call them.
+  Status status();  // While a record is being decoded, it is the last snapshot.
   void Recenter(std::string_view source, bool reset);
-
-  // The tap first hears the settings, and whatever else a decoder needs to start with.
-  void AddRecordSink(RecordSink& tap);
-  void RemoveRecordSink(RecordSink& tap);
-
-  std::vector<Topic> topics() const;
-  // As its last frame had, or before any as its type may.
-  bool gives_colour() const;
-  ErrorCounts errors() const;
-  std::string warning() const;
+  // The sink first gets the settings and the retained records, which a new decoder needs.
+  void AddRecordSink(RecordSink& sink);
+  void RemoveRecordSink(RecordSink& sink);
+  const std::vector<Topic>& topics() const { return topics_; }
+  // Whether the last frame had colour, or before any frame whether the type can give it.
+  bool gives_colour() const { return gives_colour_; }
 
  private:
   struct RetainedRecord {
@@ -42,15 +48,26 @@ class DeviceChain : public WireListener {
     Bytes bytes;
   };
 
+  void Decode(const WireRecord& record);
+  void TryRefreshStatus();
+
   const DeviceConfig config_;
   SampleSink& sink_;
-  mutable std::mutex mutex_;
-  Values settings_;
-  bool gives_colour_ = config_.type->may_give_colour;
-  std::map<int, RetainedRecord> retained_;
-  std::vector<RecordSink*> taps_;
+  std::vector<Topic> topics_;
+  std::atomic<bool> gives_colour_ = config_.type.Has(Capability::kColour);
+  std::atomic<bool> status_wanted_ = false;
+
+  // A frame holds the first, an input report the second, and all other work both.
+  std::mutex frame_mutex_;
+  std::mutex report_mutex_;
   std::unique_ptr<Decoder> decoder_;
-  std::unique_ptr<Pipeline> pipeline_;
+  std::unique_ptr<Pipeline> pipeline_;  // Replacing it also takes `shared_mutex_`.
+
+  std::mutex shared_mutex_;  // Taken last, and never held while decoding.
+  Status status_;
+  Values settings_;
+  std::map<int, RetainedRecord> retained_;
+  std::vector<RecordSink*> record_sinks_;
 };
 
 }  // namespace blinktrack

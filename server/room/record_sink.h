@@ -1,3 +1,5 @@
+// Receives every input of a room's decoders and pipelines, in order to record it. It is called on
+// the devices' threads, under the room's locks, and must not block.
 #pragma once
 
 #include <string>
@@ -7,8 +9,6 @@
 
 namespace blinktrack {
 
-// Hears all that goes into a room's decoders and pipelines, as a wire log holds it. It is called on
-// the devices' threads, under the room's locks, and must not block.
 class RecordSink {
  public:
   virtual ~RecordSink() = default;

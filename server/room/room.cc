@@ -4,140 +4,139 @@
 
 namespace blinktrack {
 
-Room::Room(const Config& config, Listener& listener) : listener_(listener) {
-  for (const WallConfig& wall : config.walls) walls_.emplace_back(wall, listener);
-  for (const DeviceConfig& device : config.devices) {
-    Device& added = devices_.emplace_back(device, listener);
-    for (size_t wall = 0; wall < walls_.size(); ++wall) {
-      if (config.walls[wall].sync == device.id) {
-        added.controlled = &walls_[wall];
-        walls_[wall].controller = devices_.size() - 1;
-      }
-      const std::vector<std::string>& cameras = config.walls[wall].cameras;
-      if (const auto place = std::ranges::find(cameras, device.id); place != cameras.end()) {
-        added.walls.emplace_back(&walls_[wall], place - cameras.begin());
-      }
+Room::Room(const Config& config, Listener& listener) {
+  for (const DeviceConfig& device : config.devices) devices_.emplace_back(device, listener);
+  for (const StageConfig& stage : config.stages) {
+    const auto controller = std::ranges::find(devices_, stage.controller, &Device::id);
+    StageHost& host = stages_.emplace_back(stage, listener, controller - devices_.begin());
+    for (size_t input = 0; input < stage.inputs.size(); ++input) {
+      const auto device = std::ranges::find(devices_, stage.inputs[input].source, &Device::id);
+      (device != devices_.end() ? device->routes : remote_routes_)
+          .push_back({stage.inputs[input], &host, input});
     }
   }
 }
 
+void Room::Dispatch(std::span<const Route> routes, const Sample& sample) {
+  for (const auto& [topic, host, input] : routes) {
+    if (topic.kind == KindOf(sample) && topic.source == HeaderOf(sample).source)
+      host->OnInput(input, sample);
+  }
+}
+
 void Room::Device::Publish(const Sample& sample) {
-  // Pointers are what people wait for, so they go first.
-  if (const auto* frame = std::get_if<BlobFrame>(&sample)) {
-    for (const auto& [wall, place] : walls) wall->Show(place, *frame, listener);
-  }
-  if (const auto* readings = std::get_if<Readings>(&sample);
-      readings != nullptr && controlled != nullptr) {
-    const std::scoped_lock lock(controlled->mutex);
-    controlled->pipeline->OnSyncCount(*readings->sync);
-    controlled->Report(listener);
-  }
+  // The stages go first, because latency matters most for their samples.
+  Dispatch(routes, sample);
   listener.Publish(sample);
 }
 
-void Room::ShowRemote(const BlobFrame& frame) {
-  for (Wall& wall : walls_) {
-    const std::vector<std::string>& cameras = wall.config.cameras;
-    if (const auto place = std::ranges::find(cameras, frame.header.source); place != cameras.end())
-      wall.Show(place - cameras.begin(), frame, listener_);
-  }
+void Room::OnRemoteSample(const Sample& sample) { Dispatch(remote_routes_, sample); }
+
+Room::StageHost::StageHost(StageConfig stage_config, Listener& room_listener,
+                           size_t controller_index)
+    : config(std::move(stage_config)), listener(room_listener), controller(controller_index) {
+  Restart();
+  topics = stage->topics();
+  RefreshStatus();
 }
 
-void Room::Wall::Show(size_t camera, const BlobFrame& frame, Listener& listener) {
+void Room::StageHost::Restart() {
+  const std::scoped_lock lock(mutex, status_mutex);
+  stage = config.type->make(config, listener);
+  stage->Calibrate(config.calibration);
+}
+
+void Room::StageHost::OnInput(size_t input, const Sample& sample) {
   const std::scoped_lock lock(mutex);
-  pipeline->Advance(frame.header.receive_time);
-  pipeline->OnBlobs(camera, frame);
-  Report(listener);
-}
-
-void Room::Wall::Restart(SampleSink& sink) {
-  const std::scoped_lock lock(mutex);
-  pipeline = std::make_unique<WallPipeline>(config.id, config.schedule, config.cameras, sink,
-                                            config.stroke_gap);
-  pipeline->Calibrate(config.calibration);
-  if (!config.sync.empty()) pipeline->FollowController();
-}
-
-void Room::Restart() {
-  for (Device& device : devices_) device.chain.Restart();
-  for (Wall& wall : walls_) wall.Restart(listener_);
-}
-
-std::optional<WallPipeline::WallCheckpoint> Room::StandingOfWall(size_t index) const {
-  const std::scoped_lock lock(walls_.at(index).mutex);
-  return walls_[index].pipeline->checkpoint();
-}
-
-void Room::ResumeWall(const std::string& id, const WallPipeline::WallCheckpoint& checkpoint) {
-  for (Wall& wall : walls_) {
-    const std::scoped_lock lock(wall.mutex);
-    if (wall.config.id == id) wall.pipeline->Resume(checkpoint);
-  }
-}
-
-void Room::Wall::Report(Listener& listener) {
-  if (const std::optional<Time> due = pipeline->deadline()) listener.OnDeadline(*due);
-  if (const std::optional<Values> request = pipeline->TakeRequest())
+  stage->OnInput(input, sample);
+  if (const std::optional<Time> due = stage->deadline()) listener.OnDeadline(*due);
+  if (const std::optional<Values> request = stage->TakeRequest())
     listener.OnRequest(controller, *request);
-  if (pipeline->warning() == warning) return;
-  warning = pipeline->warning();
-  listener.OnWarning(config.id, warning);
+  const bool warning_changed = stage->warning() != reported_warning;
+  if (warning_changed || status_wanted) RefreshStatus();
+  if (warning_changed) listener.OnWarning(config.id, reported_warning = stage->warning());
 }
 
-Room::WallStatus Room::StatusOfWall(size_t index) const {
-  const Wall& wall = walls_.at(index);
-  const std::scoped_lock lock(wall.mutex);
-  return {std::string(wall.pipeline->warning()), wall.pipeline->phase_state(),
-          wall.pipeline->phase()};
+void Room::StageHost::RefreshStatus() {
+  status_wanted = false;
+  const std::scoped_lock lock(status_mutex);
+  status = {std::string(stage->warning()), stage->details()};
 }
 
-std::vector<Topic> Room::topics() const {
-  std::vector<Topic> topics;
-  topics.reserve(walls_.size());
-  for (const Wall& wall : walls_) topics.push_back({wall.config.id, SampleKind::kPointers});
-  for (const Device& device : devices_) {
-    std::ranges::move(device.chain.topics(), std::back_inserter(topics));
-  }
-  return topics;
+Room::StageStatus Room::StatusOfStage(size_t index) {
+  StageHost& host = stages_.at(index);
+  host.status_wanted = true;
+  if (const std::unique_lock idle(host.mutex, std::try_to_lock); idle) host.RefreshStatus();
+  const std::scoped_lock lock(host.status_mutex);
+  return host.status;
 }
 
 void Room::Recenter(std::string_view source, bool reset) {
   for (Device& device : devices_) device.chain.Recenter(source, reset);
+  for (StageHost& host : stages_) {
+    const std::scoped_lock lock(host.status_mutex);
+    host.stage->Recenter(source, reset);
+  }
+}
+
+std::vector<Topic> Room::topics() const {
+  std::vector<Topic> topics;
+  for (const StageHost& host : stages_) std::ranges::copy(host.topics, std::back_inserter(topics));
+  for (const Device& device : devices_)
+    std::ranges::copy(device.chain.topics(), std::back_inserter(topics));
+  return topics;
 }
 
 void Room::Calibrate(const std::string& id, const Calibration& calibration) {
   for (Device& device : devices_) {
     if (device.id == id) device.chain.Calibrate(calibration);
   }
-  for (Wall& wall : walls_) {
-    const std::scoped_lock lock(wall.mutex);
-    if (wall.config.id == id) wall.pipeline->Calibrate(calibration);
+  for (StageHost& host : stages_) {
+    const std::scoped_lock lock(host.mutex);
+    if (host.config.id == id) host.stage->Calibrate(calibration);
   }
+}
+
+Values Room::CheckpointOfStage(size_t index) const {
+  const std::scoped_lock lock(stages_.at(index).mutex);
+  return stages_[index].stage->checkpoint();
+}
+
+absl::Status Room::Resume(const std::string& stage, const Values& checkpoint) {
+  for (StageHost& host : stages_) {
+    const std::scoped_lock lock(host.mutex);
+    if (host.config.id == stage) return host.stage->Resume(checkpoint);
+  }
+  return absl::OkStatus();
+}
+
+void Room::Restart() {
+  for (Device& device : devices_) device.chain.Restart();
+  for (StageHost& host : stages_) host.Restart();
 }
 
 std::optional<Time> Room::deadline() const {
   std::optional<Time> earliest;
-  for (const Wall& wall : walls_) {
-    const std::scoped_lock lock(wall.mutex);
-    if (const std::optional<Time> due = wall.pipeline->deadline()) {
+  for (const StageHost& host : stages_) {
+    const std::scoped_lock lock(host.mutex);
+    if (const std::optional<Time> due = host.stage->deadline())
       earliest = std::min(*due, earliest.value_or(*due));
-    }
   }
   return earliest;
 }
 
 void Room::Advance(Time now) {
-  for (Wall& wall : walls_) {
-    const std::scoped_lock lock(wall.mutex);
-    wall.pipeline->Advance(now);
+  for (StageHost& host : stages_) {
+    const std::scoped_lock lock(host.mutex);
+    host.stage->Advance(now);
   }
 }
 
 void Room::Finish(Time now) {
   for (Device& device : devices_) device.chain.Finish();
-  for (Wall& wall : walls_) {
-    const std::scoped_lock lock(wall.mutex);
-    wall.pipeline->Finish(now);
+  for (StageHost& host : stages_) {
+    const std::scoped_lock lock(host.mutex);
+    host.stage->Finish(now);
   }
 }
 

@@ -1,77 +1,86 @@
+// Every decoder, pipeline and stage of a configuration, joined up: bytes go in, and samples come
+// out. Live devices, wire logs and benchmarks all drive it. It owns no thread or clock. Any thread
+// may call it, and one device's work delays another's only if they feed the same stage.
 #pragma once
 
 #include <deque>
-#include <functional>
 #include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "server/config/config.h"
-#include "server/pipelines/wall/wall_pipeline.h"
 #include "server/room/device_chain.h"
 
 namespace blinktrack {
 
-// Every decoder and pipeline of a configuration, joined up: bytes go in, and samples come out.
-// Live devices, wire logs and benchmarks all drive this. It owns no thread or clock. Any thread
-// may call it, and one device's work holds up no other's, unless they share a wall.
 class Room {
  public:
-  // Called on the threads that drive the room, under its locks, so they must not call it back.
+  // Called on the threads that drive the room, under its locks, so it must not call the room.
   class Listener : public SampleSink {
    public:
     virtual void OnWarning(const std::string& /*source*/, const std::string& /*warning*/) {}
-    // There is now a deadline at this time.
+    // Advance is now due at this time.
     virtual void OnDeadline(Time /*deadline*/) {}
-    // A pipeline wants these settings of a device.
+    // A stage asks for these settings of its controller.
     virtual void OnRequest(size_t /*device*/, const Values& /*settings*/) {}
   };
 
-  struct WallStatus {
+  struct StageStatus {
     std::string warning;
-    PhaseState phase_state;
-    int phase;
+    Values details;
   };
 
   Room(const Config& config, Listener& listener);
 
-  // Devices and walls are numbered as in the configuration.
+  // Devices and stages are numbered as in the configuration. These four never wait for a pipeline.
   DeviceChain& device(size_t index) { return devices_.at(index).chain; }
-  WallStatus StatusOfWall(size_t index) const;
-  std::vector<Topic> topics() const;
-  // Gives the walls a frame of another server's camera.
-  void ShowRemote(const BlobFrame& frame);
-
+  const std::vector<Topic>& TopicsOfStage(size_t index) const { return stages_.at(index).topics; }
+  StageStatus StatusOfStage(size_t index);  // While the stage is busy, it is the last snapshot.
   void Recenter(std::string_view source, bool reset);
+
+  std::vector<Topic> topics() const;
+  // Passes a sample of another server's device to the stages that it feeds.
+  void OnRemoteSample(const Sample& sample);
   void Calibrate(const std::string& id, const Calibration& calibration);
-  std::optional<WallPipeline::WallCheckpoint> StandingOfWall(size_t index) const;
-  void ResumeWall(const std::string& id, const WallPipeline::WallCheckpoint& checkpoint);
-  // Starts every decoder and pipeline afresh, as configured.
+  Values CheckpointOfStage(size_t index) const;
+  absl::Status Resume(const std::string& stage, const Values& checkpoint);
+  // Replaces every decoder, pipeline and stage with a new one, as configured.
   void Restart();
 
   std::optional<Time> deadline() const;
   void Advance(Time now);
-  // No more bytes will come. Meets the deadlines up to `now`, and then lifts the pens still on.
+  // No more bytes will come. Meets the deadlines up to `now`, and then ends the open strokes.
   void Finish(Time now);
 
  private:
-  struct Wall {
-    Wall(WallConfig wall, SampleSink& sink) : config(std::move(wall)) { Restart(sink); }
+  struct StageHost {
+    StageHost(StageConfig stage_config, Listener& room_listener, size_t controller_index);
+    void Restart();
+    void OnInput(size_t input, const Sample& sample);
+    void RefreshStatus();  // The caller holds `mutex`.
 
-    void Restart(SampleSink& sink);
-    void Show(size_t camera, const BlobFrame& frame, Listener& listener);
-    // Tells the listener what has changed. The caller holds the mutex.
-    void Report(Listener& listener);
+    const StageConfig config;
+    Listener& listener;
+    const size_t controller;
+    std::vector<Topic> topics;
+    std::atomic<bool> status_wanted = false;
 
-    const WallConfig config;
     mutable std::mutex mutex;
-    std::unique_ptr<WallPipeline> pipeline;
-    std::string warning;
-    size_t controller = 0;
+    std::unique_ptr<Stage> stage;  // Replacing it also takes `status_mutex`.
+    std::string reported_warning;
+
+    std::mutex status_mutex;
+    StageStatus status;
   };
 
-  // Passes a device's samples on, and its blobs to its walls as well.
+  // One input of one stage.
+  struct Route {
+    Topic topic;
+    StageHost* host;
+    size_t input;
+  };
+
+  // Passes a device's samples to the stages that it feeds, and then to the listener.
   struct Device : SampleSink {
     Device(const DeviceConfig& config, Listener& room_listener)
         : id(config.id), listener(room_listener), chain(config, *this) {}
@@ -79,15 +88,15 @@ class Room {
 
     std::string id;
     Listener& listener;
-    std::vector<std::pair<Wall*, size_t>> walls;  // With its place among their cameras.
-    Wall* controlled = nullptr;
-
+    std::vector<Route> routes;
     DeviceChain chain;
   };
 
-  Listener& listener_;
-  std::deque<Wall> walls_;
+  static void Dispatch(std::span<const Route> routes, const Sample& sample);
+
+  std::deque<StageHost> stages_;
   std::deque<Device> devices_;
+  std::vector<Route> remote_routes_;
 };
 
 }  // namespace blinktrack

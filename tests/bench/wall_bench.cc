@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "device-backends/base/text.h"
+#include "server/pipelines/wall/wall_type.h"
 #include "server/room/room.h"
 #include "tests/bench/allocations.h"
 #include "tests/support/c120_packets.h"
@@ -45,7 +46,7 @@ std::vector<Bytes> PacketsOf(const Schedule& schedule, size_t dots) {
 void PacketToPointers(benchmark::State& state, const char* schedule) {
   const Config config = ConfigOf(
       std::string("[[device]]\nid = 'cam'\ntype = 'c120'\n[[wall]]\nid = 'wall'\n") + schedule);
-  const std::vector<Bytes> packets = PacketsOf(config.walls[0].schedule, 8);
+  const std::vector<Bytes> packets = PacketsOf(WallOptionsOf(config.stages[0])->schedule, 8);
   PointerCounter counter;
   Room room(config, counter);
   int64_t frame = 0;
@@ -123,7 +124,7 @@ class TiledWall {
                520 + 480 * std::sin((1 + pen % 2) * turn + 2.3 * pen)} -
           CornerOf(camera);
       const bool in_view = pixel.x > 2 && pixel.x < 352 && pixel.y > 2 && pixel.y < 287;
-      if (in_view && Contains(config.walls[0].schedule.LitIn(frame), pen))
+      if (in_view && Contains(WallOptionsOf(config.stages[0])->schedule.LitIn(frame), pen))
         spots.push_back({pixel.x, pixel.y});
     }
     return spots;

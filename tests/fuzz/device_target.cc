@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "device-backends/device_types.h"
 #include "server/app/emulator_setup.h"
 #include "server/room/room.h"
 #include "tests/support/fixtures.h"
@@ -14,20 +15,22 @@ constexpr size_t kSeedBytes = 4000;
 Config RoomWith(const DeviceType& type) {
   std::string toml =
       fmt::format("[[device]]\nid = 'it'\ntype = '{}'\nemulated = true\n", type.name);
-  if (type.may_give_colour) toml += "settings = { subtract_background = true }\n";
-  if (IsCamera(type.kind))
-    toml += type.kind == DeviceKind::kRunCamera ? "[[wall]]\nid = 'wall'"
-                                                : "[[wall]]\nid = 'wall'\nschedule = 'steady'";
-  if (type.kind == DeviceKind::kLaserController)
+  if (type.Has(Capability::kColour)) toml += "settings = { subtract_background = true }\n";
+  if (type.IsCamera())
+    toml += type.Has(Capability::kRuns) ? "[[wall]]\nid = 'wall'"
+                                        : "[[wall]]\nid = 'wall'\nschedule = 'steady'";
+  if (type.Has(Capability::kSyncCount))
     toml += "[[device]]\nid = 'cam'\ntype = 'c120'\n[[wall]]\nid = 'wall'\nsync = 'it'";
-  return ConfigOf(toml);
+  std::vector<DeviceType> types(DeviceTypes().begin(), DeviceTypes().end());
+  types.push_back(type);
+  const ConfigText text = {"room.toml", toml};
+  return ParseConfig(std::span(&text, 1), types).value();
 }
 
 // No input may give a sample that breaks the API's promises.
 struct Referee : Room::Listener {
   void Publish(const Sample& sample) override {
-    const Header& header =
-        std::visit([](const auto& content) -> const Header& { return content.header; }, sample);
+    const Header& header = HeaderOf(sample);
     double sum = 0;
     if (const auto* pose = std::get_if<Pose>(&sample))
       sum = pose->orientation[0] + pose->position[0] + pose->yaw_degrees;
@@ -42,14 +45,14 @@ struct Referee : Room::Listener {
 // A picture is the bytes over and over, in rows as long as the first byte says. A DK2 takes only
 // its own size, of which the bytes are a stripe.
 Image PictureOf(const DeviceType& type, ByteSpan bytes, Bytes& pixels) {
-  const bool headset = type.kind == DeviceKind::kHeadset;
+  const bool headset = type.Has(Capability::kTrackedHeadset);
   const int width = headset ? 752 : 1 + bytes[0];
   const int height = headset ? 480 : 1 + static_cast<int>(bytes.size()) / width;
   pixels.assign(static_cast<size_t>(width) * height, 0);
   std::ranges::copy(bytes, pixels.begin());
   Image image = {pixels.data(), width, height, width};
   // The same bytes serve as chroma.
-  if (type.may_give_colour && bytes.back() % 2 == 1)
+  if (type.Has(Capability::kColour) && bytes.back() % 2 == 1)
     image.chroma = {pixels.data(), &pixels[width / 2], width, bytes.back() % 4 == 1};
   return image;
 }
@@ -109,12 +112,12 @@ void FuzzDevice(const DeviceType& type, ByteSpan input) {
 }
 
 std::string SeedFor(const DeviceType& type) {
-  const Config config = RoomWith(type);
+  Config config = RoomWith(type);
+  if (!SetUpEmulators(config).ok()) return "";
   const DeviceConfig& device = config.devices[0];
   SeedWriter writer;
-  std::any shared;
-  const auto driver = type.make_driver(
-      {device.id, device.keys, &writer, {}, StageEmulators(config, Now())[0], &shared});
+  SharedObjects shared;
+  const auto driver = device.type.make_driver({device.id, device.keys, &writer, {}, &shared});
   absl::Status status = driver->Start(device.settings).status();
   for (const Time end = Now() + 200ms; status.ok() && Now() < end;) status = driver->Poll(end);
   driver->Stop();

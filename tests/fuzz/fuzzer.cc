@@ -5,6 +5,7 @@
 #include <sstream>
 
 #include "device-backends/device_types.h"
+#include "device-backends/drivers/example/type.h"
 #include "device-backends/transport/media.h"
 #include "server/config/calibration_files.h"
 #include "server/io/frame_file.h"
@@ -107,9 +108,10 @@ std::map<std::string, Target> Targets() {
              "[[1, 2, 3, 4]] }\n"
              "[[wall]]\nid = \"w\"\ncodes = ['01', '10']\n")}},
   };
-  for (const DeviceType& type : DeviceTypes())
-    targets[type.name] = {std::bind_front(FuzzDevice, std::cref(type)),
-                          std::bind_front(SeedFor, std::cref(type))};
+  std::vector<DeviceType> types(DeviceTypes().begin(), DeviceTypes().end());
+  types.push_back(example::Type());
+  for (const DeviceType& type : types)
+    targets[type.name] = {std::bind_front(FuzzDevice, type), std::bind_front(SeedFor, type)};
   return targets;
 }
 

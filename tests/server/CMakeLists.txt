@@ -5,6 +5,6 @@ blinktrack_tests(pose_tests
   FOLDERS calibration pipelines/compass pipelines/constellation pipelines/geometry pipelines/pose
   PRIVATE calibration)
 blinktrack_tests(service_tests
-  FOLDERS api app cluster config io recording PRIVATE cluster recording server_log)
+  FOLDERS api app cluster config io recording PRIVATE cluster emulator_setup recording server_log)
 # ThreadSanitizer runs this one.
 blinktrack_tests(live_tests FOLDERS hub room PRIVATE emulator_setup recording)

@@ -34,9 +34,9 @@ class SerialDevices : public testing::Test {
           last = state;
           if (state.phase() != v1::CALIBRATION_PHASE_WAITING || asked_before) return true;
           const v1::TiltPoint& point = state.tilt().points(static_cast<int>(state.step()) - 1);
-          view_.cues->Set(point.axis() == "pitch"
-                              ? scene::HeadCommand{.pitch_degrees = point.degrees()}
-                              : scene::HeadCommand{.roll_degrees = point.degrees()});
+          view_.commands->Set(point.axis() == "pitch"
+                                  ? HeadCommand{.pitch_degrees = point.degrees()}
+                                  : HeadCommand{.roll_degrees = point.degrees()});
           v1::SteerCalibrationResponse response;
           return server.client().Call(&Client::Calibration::SteerCalibration, {}, response).ok();
         });
@@ -116,12 +116,12 @@ TEST_F(SerialDevices, AreCalibratedStepByStepAndStaySoAfterARestart) {
     EXPECT_THAT(server.Cli({"calibrate", "vfx1", "dip"}).err, HasSubstr("Do those first"));
     EXPECT_EQ(Calibrate(server, R"({"tilt_degrees": [-30, -15, 0, 15, 30]})").next(),
               v1::PROCEDURE_TURN);
-    view_.cues->Set(scene::HeadCommand{.turn_degrees_per_s = 150});
+    view_.commands->Set(HeadCommand{.turn_degrees_per_s = 150});
     EXPECT_LT(Calibrate(server, "{}").error(), 1);
-    view_.cues->Set(scene::HeadCommand{.turn_degrees_per_s = 40, .rocking_degrees = 28});
+    view_.commands->Set(HeadCommand{.turn_degrees_per_s = 40, .rocking_degrees = 28});
     EXPECT_NEAR(Calibrate(server, "{}").dip().dip_degrees(), vfx1::Sensors::kDipDegrees, 0.5);
   }
-  view_.cues->Set(scene::HeadCommand{.pitch_degrees = 15, .roll_degrees = -30});
+  view_.commands->Set(HeadCommand{.pitch_degrees = 15, .roll_degrees = -30});
   Server server(both_, options);
   const v1::Pose pose = NextPose(server, "vfx1");
   EXPECT_THAT((std::array{pose.yaw(), pose.pitch(), pose.roll()}),
@@ -132,7 +132,7 @@ TEST_F(SerialDevices, AreCalibratedStepByStepAndStaySoAfterARestart) {
 }
 
 TEST_F(SerialDevices, KeepTheOldCalibrationWhenATurnIsCutShort) {
-  view_.cues->Set(scene::HeadCommand{.turn_degrees_per_s = 20});
+  view_.commands->Set(HeadCommand{.turn_degrees_per_s = 20});
   Server server(both_);
   grpc::Status saved;
   server.client().Stream(

@@ -2,7 +2,6 @@
 
 #include "device-backends/drivers/c120/decoder.h"
 #include "device-backends/drivers/c120/driver.h"
-#include "device-backends/drivers/c120/emulator/emulator.h"
 #include "device-backends/drivers/c120/settings.h"
 
 namespace blinktrack::c120 {
@@ -16,25 +15,22 @@ SettingsTable Keys() {
 }
 
 std::unique_ptr<Driver> DriverFor(const DriverContext& context) {
-  Selector selector;
-  if (const Value& serial = context.keys.at("serial"); !serial.is_null()) {
-    selector.serial = serial.integer();
-  }
-  if (const Value& port = context.keys.at("port"); !port.is_null()) selector.port = port.text();
-  if (!context.emulated) return MakeDriver(SystemUsbBus(), selector, *context.wire);
-
-  Emulator::Unit unit;
-  unit.serial = selector.serial.value_or(unit.serial + context.emulated->mounting.index);
-  auto bus = EmulatedUsbBus(
-      {{selector.port.value_or("emulated"), std::make_shared<Emulator>(*context.emulated, unit)}});
-  return MakeDriver(std::move(bus), selector, *context.wire);
+  return MakeDriver(SystemUsbBus(), SelectorIn(context.keys), *context.wire);
 }
 
 }  // namespace
 
+Selector SelectorIn(const Values& keys) {
+  Selector selector;
+  if (const Value& serial = keys.at("serial"); !serial.is_null())
+    selector.serial = serial.integer();
+  if (const Value& port = keys.at("port"); !port.is_null()) selector.port = port.text();
+  return selector;
+}
+
 DeviceType Type() {
   return {.name = "c120",
-          .kind = DeviceKind::kRunCamera,
+          .capabilities = {Capability::kRuns},
           .channels = {Channel::kData, Channel::kReply},
           .keys = Keys(),
           .settings = Settings(),

@@ -3,24 +3,21 @@
 #include "device-backends/drivers/cmucam2/actions.h"
 #include "device-backends/drivers/cmucam2/decoder.h"
 #include "device-backends/drivers/cmucam2/driver.h"
-#include "device-backends/drivers/cmucam2/emulator/emulator.h"
 #include "device-backends/drivers/cmucam2/settings.h"
+#include "device-backends/transport/serial_line.h"
 
 namespace blinktrack::cmucam2 {
 namespace {
 
 std::unique_ptr<Driver> DriverFor(const DriverContext& context) {
-  return MakeDriver(context.emulated ? EmulatedSerial(std::make_shared<Emulator>(
-                                           RedBall(*context.emulated), Emulator::Unit()))
-                                     : PortIn(context.keys),
-                    *context.wire, context.stop);
+  return MakeDriver(PortIn(context.keys), *context.wire, context.stop);
 }
 
 }  // namespace
 
 DeviceType Type() {
   return {.name = "cmucam2",
-          .kind = DeviceKind::kSpotCamera,
+          .capabilities = {Capability::kSpots},
           .channels = {Channel::kSerial},
           .keys = {{PortKey()}},
           .settings = Settings(),

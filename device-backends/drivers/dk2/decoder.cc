@@ -44,16 +44,16 @@ class HeadsetDecoder : public Decoder {
   }
 
   void Decode(const WireRecord& record, Observer& observer) override {
+    // An input report may be decoded while a frame is, so the two share no state.
+    if (record.channel == Channel::kInput) return DecodeInput(record, observer);
     if (!std::exchange(has_lens_, true)) observer.OnLens(kTypicalLens);
     switch (record.channel) {
-      case Channel::kInput:
-        return DecodeInput(record, observer);
       case Channel::kFeature:
       case Channel::kSent:
         return DecodeFeature(record.bytes, observer);
       case Channel::kEeprom:
         if (const std::optional<Lens> lens = ReadLens(record.bytes)) return observer.OnLens(*lens);
-        ++errors_["implausible_lens"];
+        ++errors_.at("implausible_lens");
         return observer.OnLens(kTypicalLens);
       case Channel::kFrame:
         return DecodeFrame(record, observer);
@@ -75,14 +75,14 @@ class HeadsetDecoder : public Decoder {
     } else if (kPosition.Matches(report) || kPattern.Matches(report)) {
       const bool valid = kPosition.Matches(report) ? model_.Add(Position::Read(report))
                                                    : model_.Add(Pattern::Read(report));
-      if (!valid) ++errors_["damaged_reports"];
+      if (!valid) ++errors_.at("damaged_reports");
       if (const std::optional<LedModel> model = model_.model()) observer.OnLedModel(*model);
     }
   }
 
   void DecodeFrame(const WireRecord& record, Observer& observer) {
     if (record.image.width != kWidth || record.image.height != kHeight) {
-      ++errors_["damaged_frames"];
+      ++errors_.at("damaged_frames");
       return;
     }
     FrameTiming timing = {.arrival = record.time, .counter_bits = 0, .latency = kFrameLatency};
@@ -92,7 +92,7 @@ class HeadsetDecoder : public Decoder {
 
   void DecodeInput(const WireRecord& record, Observer& observer) {
     if (!kInput.Matches(record.bytes) || (configuration_.flags & Configuration::kRawCounts) != 0) {
-      ++errors_["damaged_reports"];
+      ++errors_.at("damaged_reports");
       return;
     }
     const Input input = Input::Read(record.bytes);
@@ -105,7 +105,7 @@ class HeadsetDecoder : public Decoder {
         previous_ ? (input.last_sample_us - previous_->last_sample_us) * 1e-6 : covered_s;
     const bool restarted = elapsed_s > covered_s + kMaxBridgedGapS;
     if (restarted) {
-      ++errors_["clock_jumps"];
+      ++errors_.at("clock_jumps");
       elapsed_s = std::max(ToSeconds(record.time - arrival_), covered_s + kMaxBridgedGapS);
     }
     const double start_s = now_s_;
@@ -115,7 +115,7 @@ class HeadsetDecoder : public Decoder {
     const ImuSample first = SampleOf(input.slots[0]);
     const double gap_s = elapsed_s - covered_s;
     if (gap_s > kSampleS / 2 && !restarted) {
-      errors_["lost_samples"] += std::lround(gap_s / kSampleS);
+      errors_.at("lost_samples") += std::lround(gap_s / kSampleS);
       Append(MeanOf(last_sample_, first), start_s, start_s + gap_s);
     }
     // Timestamps jitter a little, so the measured interval is divided among the samples.

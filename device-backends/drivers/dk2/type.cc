@@ -2,9 +2,7 @@
 
 #include "device-backends/drivers/dk2/decoder.h"
 #include "device-backends/drivers/dk2/driver.h"
-#include "device-backends/drivers/dk2/emulator/camera_emulator.h"
 #include "device-backends/drivers/dk2/settings.h"
-#include "device-backends/simulation/scene_view.h"
 
 namespace blinktrack::dk2 {
 namespace {
@@ -20,15 +18,9 @@ SettingsTable Keys() {
 std::unique_ptr<Driver> DriverFor(const DriverContext& context) {
   const Value& serial = context.keys.at("serial");
   const std::string& path = context.keys.at("camera").text();
-  HidOpener headset =
+  const HidOpener headset =
       SystemHid(kHeadsetId, serial.is_null() ? std::nullopt : std::optional(serial.text()));
-  UvcOpener camera = path == "auto" ? SystemUvc(kCameraId) : SystemUvc(path);
-  if (context.emulated) {
-    const scene::HeadScene& head = context.emulated->head;
-    const auto emulator = std::make_shared<HeadsetEmulator>(head);
-    headset = EmulatedHid(emulator);
-    camera = EmulatedUvc(std::make_shared<CameraEmulator>(head, emulator, CameraEmulator::Unit()));
-  }
+  const UvcOpener camera = path == "auto" ? SystemUvc(kCameraId) : SystemUvc(path);
   return MakeDriver(headset, path == "none" ? nullptr : camera, *context.wire);
 }
 
@@ -36,7 +28,7 @@ std::unique_ptr<Driver> DriverFor(const DriverContext& context) {
 
 DeviceType Type() {
   return {.name = "dk2",
-          .kind = DeviceKind::kHeadset,
+          .capabilities = {Capability::kTrackedHeadset},
           .channels = {Channel::kInput, Channel::kFeature, Channel::kEeprom, Channel::kFrame},
           .keys = Keys(),
           .settings = Settings(),

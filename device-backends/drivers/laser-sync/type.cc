@@ -2,25 +2,20 @@
 
 #include "device-backends/drivers/laser-sync/decoder.h"
 #include "device-backends/drivers/laser-sync/driver.h"
-#include "device-backends/drivers/laser-sync/emulator/emulator.h"
 #include "device-backends/drivers/laser-sync/settings.h"
-#include "device-backends/simulation/scene_view.h"
 #include "device-backends/transport/serial_line.h"
 
 namespace blinktrack::laser_sync {
 
 DeviceType Type() {
   return {.name = "laser-sync",
-          .kind = DeviceKind::kLaserController,
+          .capabilities = {Capability::kSyncCount},
           .channels = {Channel::kSerial},
           .keys = {{PortKey()}},
           .settings = Settings(),
           .make_decoder = MakeDecoder,
           .make_driver = [](const DriverContext& context) {
-            return MakeDriver(context.emulated ? EmulatedSerial(std::make_shared<Emulator>(
-                                                     context.emulated->wall->cable(), Now()))
-                                               : PortIn(context.keys),
-                              *context.wire, context.stop);
+            return MakeDriver(PortIn(context.keys), *context.wire, context.stop);
           }};
 }
 

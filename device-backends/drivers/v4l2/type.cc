@@ -4,18 +4,13 @@
 #include "device-backends/core/frame_decoder.h"
 #include "device-backends/drivers/v4l2/controls.h"
 #include "device-backends/drivers/v4l2/driver.h"
-#include "device-backends/drivers/v4l2/emulator/emulator.h"
 #include "device-backends/drivers/v4l2/tuning.h"
 
 namespace blinktrack::v4l2 {
 namespace {
 
 std::unique_ptr<Driver> DriverFor(const DriverContext& context) {
-  if (!context.emulated)
-    return MakeDriver(SystemUvc(context.keys.at("port").text()), *context.wire);
-  const auto emulator = std::make_shared<Emulator>(*context.emulated);
-  if (context.keys.at("emulated_display").flag()) emulator->FilmDisplay();
-  return MakeDriver(EmulatedUvc(emulator), *context.wire);
+  return MakeDriver(SystemUvc(context.keys.at("port").text()), *context.wire);
 }
 
 }  // namespace
@@ -23,8 +18,7 @@ std::unique_ptr<Driver> DriverFor(const DriverContext& context) {
 DeviceType Type() {
   return {
       .name = "v4l2",
-      .kind = DeviceKind::kImageCamera,
-      .may_give_colour = true,
+      .capabilities = {Capability::kImages, Capability::kColour},
       .channels = {Channel::kFrame},
       .keys = {{{.name = "port",
                  .type = SettingType::kText,

@@ -3,7 +3,6 @@
 #include "device-backends/core/tilt_settings.h"
 #include "device-backends/drivers/vfx1/decoder.h"
 #include "device-backends/drivers/vfx1/driver.h"
-#include "device-backends/drivers/vfx1/emulator/emulator.h"
 #include "device-backends/drivers/vfx1/settings.h"
 #include "device-backends/transport/serial_line.h"
 
@@ -11,10 +10,7 @@ namespace blinktrack::vfx1 {
 namespace {
 
 std::unique_ptr<Driver> DriverFor(const DriverContext& context) {
-  return MakeDriver(context.emulated ? EmulatedSerial(std::make_shared<Emulator>(*context.emulated,
-                                                                                 Emulator::Unit()))
-                                     : PortIn(context.keys),
-                    *context.wire, context.stop);
+  return MakeDriver(PortIn(context.keys), *context.wire, context.stop);
 }
 
 }  // namespace
@@ -23,7 +19,7 @@ DeviceType Type() {
   SettingsTable keys = {TiltCalibrationKeys()};
   keys.rows.insert(keys.rows.begin(), PortKey());
   return {.name = "vfx1",
-          .kind = DeviceKind::kTiltTracker,
+          .capabilities = {Capability::kTilt},
           .parts = {"puck"},
           .channels = {Channel::kSerial},
           .keys = keys,

@@ -3,7 +3,6 @@
 #include "device-backends/core/camera_settings.h"
 #include "device-backends/core/frame_decoder.h"
 #include "device-backends/drivers/video/driver.h"
-#include "device-backends/drivers/video/emulator/emulated_stream.h"
 
 namespace blinktrack::video {
 namespace {
@@ -20,10 +19,6 @@ absl::Status CheckKeys(const Values& keys) {
 }
 
 std::unique_ptr<Driver> DriverFor(const DriverContext& context) {
-  if (context.emulated) {
-    return MakeDriver({.name = "an emulated stream", .open = EmulatedStream(*context.emulated)},
-                      context);
-  }
   const MediaSource source = SourceIn(context.keys).value();
   return MakeDriver({.name = source.name,
                      .open = std::bind_front(OpenMedia, source),
@@ -33,15 +28,14 @@ std::unique_ptr<Driver> DriverFor(const DriverContext& context) {
 }
 
 absl::Status Admit(const DriverContext& context, const Values& /*settings*/) {
-  return context.emulated ? absl::OkStatus() : LoadMediaModule();
+  return context.keys.at("emulated").flag() ? absl::OkStatus() : LoadMediaModule();
 }
 
 }  // namespace
 
 DeviceType Type() {
   return {.name = "video",
-          .kind = DeviceKind::kImageCamera,
-          .may_give_colour = true,
+          .capabilities = {Capability::kImages, Capability::kColour},
           .channels = {Channel::kFrame},
           .keys = {{{.name = "source",
                      .type = SettingType::kText,

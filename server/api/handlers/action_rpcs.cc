@@ -1,3 +1,4 @@
+// RunAction: runs an action on one device or several, and streams its progress.
 #include <algorithm>
 #include <atomic>
 
@@ -81,7 +82,7 @@ Api::Opened RunAction(LiveRoom& live, const v1::RunActionRequest& request, const
   std::map<DeviceRunner*, Values> runs;
   for (const std::string& id : ids) {
     ASSIGN_OR_RETURN(DeviceRunner * device, FindDevice(live, id));
-    absl::StatusOr<Values> arguments = ArgumentsFor(*device->config().type, request);
+    absl::StatusOr<Values> arguments = ArgumentsFor(device->config().type, request);
     RETURN_IF_ERROR(WithContext(device->config().id, arguments.status()));
     runs[device] = *std::move(arguments);
   }
@@ -93,7 +94,7 @@ Api::Opened RunAction(LiveRoom& live, const v1::RunActionRequest& request, const
     const auto finish = [queue, unfinished, id](const absl::Status& status) {
       if (!status.ok() || --*unfinished == 0) queue->End(WithContext(id, status));
     };
-    // What an action has changed is saved like any change, before its end is told.
+    // Settings that an action changed are saved before the client is told that it has ended.
     device->Act(request.action(), std::move(arguments),
                 std::make_shared<QueueReporter>(queue, barrier, *device),
                 [&live, finish, id](const absl::Status& status, const Values& changes) {

@@ -1,3 +1,5 @@
+// A reusable barrier that can be cancelled, at which the devices that run one action wait for each
+// other.
 #pragma once
 
 #include <condition_variable>
@@ -6,24 +8,23 @@
 
 namespace blinktrack {
 
-// Where the devices that run one action together wait for each other, any number of times.
 class Barrier {
  public:
   explicit Barrier(size_t members) : members_(members) {}
 
-  // Returns once all have come, or false once `cancelled` is true, which it looks at now and then.
+  // Returns true once every member has arrived, or false once `cancelled` is true.
   bool ArriveAndWait(const std::function<bool()>& cancelled) {
     std::unique_lock lock(mutex_);
     const size_t complete = (arrivals_++ / members_ + 1) * members_;
     arrived_.notify_all();
-    while (!arrived_.wait_for(lock, kLookInterval, [&] { return arrivals_ >= complete; })) {
+    while (!arrived_.wait_for(lock, kCancelPollInterval, [&] { return arrivals_ >= complete; })) {
       if (cancelled()) return false;
     }
     return !cancelled();
   }
 
  private:
-  static constexpr std::chrono::milliseconds kLookInterval{20};
+  static constexpr std::chrono::milliseconds kCancelPollInterval{20};
 
   const size_t members_;
   std::mutex mutex_;

@@ -1,3 +1,4 @@
+// CalibrationService's RPCs, which pass their work to a CalibrationWorker.
 #include "blinktrack/v1/calibration_service.pb.h"
 #include "server/api/core/response_queue.h"
 #include "server/api/handlers/services.h"

@@ -1,3 +1,4 @@
+// Record: streams a wire log of the chosen sources.
 #include <algorithm>
 
 #include "blinktrack/v1/recording_service.pb.h"
@@ -21,18 +22,17 @@ absl::StatusOr<std::set<std::string>> SourcesToRecord(const Config& config,
   const std::set<std::string> remote = RemoteCamerasOf(config);
   std::vector<std::string> known;
   std::set<std::string> sources(request.sources().begin(), request.sources().end());
-  for (const WallConfig& wall : config.walls) {
-    known.push_back(wall.id);
-    if (!sources.contains(wall.id)) continue;
-    for (const std::string& camera : wall.cameras) {
-      if (remote.contains(camera))
+  for (const StageConfig& stage : config.stages) {
+    known.push_back(stage.id);
+    if (!sources.contains(stage.id)) continue;
+    for (const Topic& input : stage.inputs) {
+      if (remote.contains(input.source))
         return Invalid(
             "{}'s camera {} is on another server, and a recording holds one server's devices. "
             "Record each server's cameras by name.",
-            wall.id, camera);
-      sources.insert(camera);
+            stage.id, input.source);
+      sources.insert(input.source);
     }
-    if (!wall.sync.empty()) sources.insert(wall.sync);
   }
   for (const DeviceConfig& device : config.devices) known.push_back(device.id);
   for (const std::string& source : sources) {
@@ -41,9 +41,9 @@ absl::StatusOr<std::set<std::string>> SourcesToRecord(const Config& config,
                                            Suggestion(source, known)));
   }
   if (sources.empty()) sources.insert(known.begin(), known.end());
-  // A wall's calibration and count go with its first camera.
-  for (const WallConfig& wall : config.walls) {
-    if (sources.contains(wall.cameras.front())) sources.insert(wall.id);
+  // A stage's calibration and checkpoint are recorded whenever its first camera is.
+  for (const StageConfig& stage : config.stages) {
+    if (sources.contains(stage.cameras.front())) sources.insert(stage.id);
   }
   return sources;
 }

@@ -14,7 +14,7 @@ constexpr double kMaxSmoothingParameter = 10'000;
 // ms.
 constexpr Smoothing kPoseSmoothing = {.min_cutoff_hz = 1, .beta = 8};
 
-// Likewise for a dot at rest, and one that crosses a quarter of the wall in a second.
+// The same times for a dot at rest, and for one that crosses a quarter of the wall in a second.
 constexpr Smoothing kPointerSmoothing = {.min_cutoff_hz = 1, .beta = 60};
 
 // Smooths one pen, and starts again with each stroke.

@@ -1,3 +1,5 @@
+// The smoothing and prediction that one subscriber asks for. The filter is empty if it asks for
+// none.
 #pragma once
 
 #include "blinktrack/v1/tracking_service.pb.h"
@@ -5,7 +7,6 @@
 
 namespace blinktrack {
 
-// Gives a subscriber the smoothing and the prediction that it asks for, if any.
 absl::StatusOr<SampleFilter> FilterFor(const v1::StreamPosesRequest& request);
 absl::StatusOr<SampleFilter> FilterFor(const v1::StreamPointersRequest& request);
 

@@ -1,3 +1,4 @@
+// The response stream behind every RPC that streams samples: it drains one subscriber's queue.
 #pragma once
 
 #include <optional>
@@ -17,14 +18,14 @@ struct SampleRequest {
   double max_rate_hz = 0;
   bool latest_only = false;
   SampleFilter rewrite;  // May be empty.
-  bool colour = false;   // Of pictures that have it.
+  bool colour = false;   // Pictures that have colour are sent with it.
 };
 
 // The topics of these sources, or of all if none is named. Without a kind, those of every kind.
 absl::StatusOr<std::vector<size_t>> FindTopics(const Hub& hub, std::optional<SampleKind> kind,
                                                const std::vector<std::string>& sources);
 
-// The one stream behind every Stream RPC. Their responses all have the samples in field 1 and
+// The responses of these RPCs all have the samples in field 1 and
 // `skipped` in field 2.
 Api::Opened OpenSampleStream(Hub& hub, SampleKind kind, const SampleRequest& request,
                              const Wake& wake);

@@ -23,10 +23,12 @@ absl::StatusOr<DeviceRunner*> FindDevice(LiveRoom& live, const std::string& id) 
   if (RemoteCamerasOf(live.config()).contains(id))
     return absl::FailedPreconditionError(
         fmt::format("{} belongs to another server. Ask that one, or a relay.", Quoted(id)));
-  if (std::ranges::count(live.config().walls, id, &WallConfig::id) > 0)
+  for (const StageConfig& stage : live.config().stages) {
+    if (stage.id != id) continue;
     return absl::NotFoundError(fmt::format(
-        "{} is a wall, which has no settings or actions. Its keys are in the configuration.",
-        Quoted(id)));
+        "{} is a {}, which has no settings or actions. Its keys are in the configuration.",
+        Quoted(id), stage.type->name));
+  }
   if (id.empty() && !known.empty()) return Invalid("name a device: {}.", Listed(known, "or"));
   return absl::NotFoundError(
       fmt::format("there is no device {}. {}", Quoted(id), Suggestion(id, known)));

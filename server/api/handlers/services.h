@@ -1,4 +1,5 @@
-// Each of these adds its RPCs to an Api, which must not outlive what it is given.
+// The RPC handlers. Each Add function registers some with an Api, which must not outlive the
+// function's other arguments.
 #pragma once
 
 #include "blinktrack/v1/device_service.pb.h"
@@ -7,17 +8,17 @@
 
 namespace blinktrack {
 
-// What a client can watch, whether it is made here or comes from a broker.
+// The samples and status that clients can read, whether they are this server's or from a broker.
 struct ServerView {
   Hub& hub;
-  Signal& changed;  // Raised when the status does.
+  Signal& changed;  // Raised when the status changes.
   std::function<v1::ListDevicesResponse()> status;
 };
 
 void AddTrackingRpcs(Api& api, Hub& hub);
 void AddStatusRpcs(Api& api, const ServerView& view);
 
-// These need the devices themselves.
+// Only the server that owns the devices has these. AddOwnerRpcs adds them all.
 void AddRecenterRpc(Api& api, LiveRoom& live);
 void AddImageRpc(Api& api, Hub& hub);
 void AddSettingsRpcs(Api& api, LiveRoom& live);
@@ -26,7 +27,7 @@ void AddCalibrationRpcs(Api& api, LiveRoom& live);
 void AddRecordingRpcs(Api& api, LiveRoom& live);
 void AddOwnerRpcs(Api& api, LiveRoom& live);
 
-// `remote` describes the cameras that its walls have on other servers.
+// `remote` describes the cameras on other servers that feed this server's stages.
 v1::ListDevicesResponse StatusOf(LiveRoom& live, const std::vector<v1::Device>& remote = {});
 
 // Whether each device and wall is running, by ID.

@@ -1,3 +1,4 @@
+// GetSettings, UpdateSettings and WatchSettings.
 #include "blinktrack/v1/device_service.pb.h"
 #include "server/api/core/response_queue.h"
 #include "server/api/handlers/services.h"
@@ -17,8 +18,8 @@ auto DescribeSettings(const DeviceRunner& device, const Values& settings, const 
   return messages;
 }
 
-// What was asked for is kept, and whatever changed with it unless that is as configured. A null is
-// a setting to forget.
+// The changes to save: those asked for, and any side effect that differs from the configuration. A
+// null removes a saved setting.
 Values ToKeep(const Values& asked, Values applied, const Values& configured) {
   for (auto& [name, value] : applied) {
     const bool forget = asked.contains(name)
@@ -32,7 +33,7 @@ Values ToKeep(const Values& asked, Values applied, const Values& configured) {
 absl::StatusOr<v1::GetSettingsResponse> GetSettings(LiveRoom& live,
                                                     const v1::GetSettingsRequest& request) {
   ASSIGN_OR_RETURN(const DeviceRunner* device, FindDevice(live, request.device()));
-  const DeviceType& type = *device->config().type;
+  const DeviceType& type = device->config().type;
   v1::GetSettingsResponse response;
   response.set_device(device->config().id);
   *response.mutable_settings() = DescribeSettings(

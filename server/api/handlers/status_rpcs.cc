@@ -1,8 +1,10 @@
+// ListDevices and WatchDevices, and the status that they report.
 #include <algorithm>
 #include <atomic>
 
 #include "blinktrack/v1/device_service.pb.h"
 #include "server/api/handlers/services.h"
+#include "server/pipelines/wall/wall_type.h"
 
 namespace blinktrack {
 namespace {
@@ -46,16 +48,16 @@ void DescribeSaved(const CalibrationStore::Entry& stored, auto& message) {
 v1::Device DescribeDevice(LiveRoom& live, size_t index) {
   const DeviceConfig& config = live.config().devices[index];
   const DeviceStatus status = live.devices()[index].status();
-  const DeviceChain& chain = live.room().device(index);
+  DeviceChain& chain = live.room().device(index);
   v1::Device device;
   device.set_id(config.id);
-  device.set_type(config.type->name);
+  device.set_type(config.type.name);
   device.set_emulated(config.emulated);
   device.set_state(StateMessage(status.state));
   device.set_reason(status.reason);
   for (const Topic& topic : chain.topics())
     *device.add_outputs() = DescribeOutput(live.hub(), topic);
-  for (const auto& [name, count] : chain.errors()) (*device.mutable_errors())[name] = count;
+  for (const auto& [name, count] : chain.status().errors) (*device.mutable_errors())[name] = count;
   (*device.mutable_errors())["restarts"] = status.restarts;
   device.mutable_details()->insert(status.details.begin(), status.details.end());
   DescribeSaved(*live.calibrations().Of(config.id), device);
@@ -67,32 +69,48 @@ v1::Device DescribeDevice(LiveRoom& live, size_t index) {
   return device;
 }
 
-v1::Wall DescribeWall(LiveRoom& live, size_t index,
-                      const google::protobuf::RepeatedPtrField<v1::Device>& devices) {
-  const WallConfig& config = live.config().walls[index];
-  v1::Wall wall;
-  wall.set_id(config.id);
-  wall.mutable_cameras()->Add(config.cameras.begin(), config.cameras.end());
-  wall.set_schedule(config.schedule_name);
-  wall.set_pointers(config.schedule.pens());
-  const Room::WallStatus status = live.room().StatusOfWall(index);
-  wall.set_reason(status.warning);
-  wall.set_sync(config.sync);
-  wall.set_phase(status.phase);
-  wall.set_phase_state(static_cast<v1::PhaseState>(v1::PHASE_STATE_CONFIGURED +
-                                                   static_cast<int>(status.phase_state)));
-  for (const v1::Device& camera : devices) {
-    if (camera.id() == config.sync && camera.state() != v1::STATE_RUNNING)
-      wall.set_reason(fmt::format("its laser controller, {}, is not running.", config.sync));
-    if (std::ranges::count(config.cameras, camera.id()) == 0) continue;
-    if (wall.state() != v1::STATE_RUNNING) wall.set_state(camera.state());
-    if (camera.state() != v1::STATE_RUNNING) {
-      wall.set_reason(fmt::format("camera {} is not running.", camera.id()));
-    }
+// Fills the fields that v1::Wall and v1::Device share, and returns the stage's details.
+Values DescribeStage(LiveRoom& live, size_t index, const v1::ListDevicesResponse& room,
+                     auto& message) {
+  const StageConfig& config = live.config().stages[index];
+  Room::StageStatus status = live.room().StatusOfStage(index);
+  message.set_id(config.id);
+  message.set_reason(status.warning);
+  for (const v1::Device& device : room.devices()) {
+    const bool running = device.state() == v1::STATE_RUNNING;
+    if (device.id() == config.controller && !running)
+      message.set_reason(fmt::format("its laser controller, {}, is not running.", device.id()));
+    if (std::ranges::count(config.cameras, device.id()) == 0) continue;
+    if (message.state() != v1::STATE_RUNNING) message.set_state(device.state());
+    if (!running) message.set_reason(fmt::format("camera {} is not running.", device.id()));
   }
-  *wall.add_outputs() = DescribeOutput(live.hub(), {config.id, SampleKind::kPointers});
+  for (const Topic& topic : live.room().TopicsOfStage(index))
+    *message.add_outputs() = DescribeOutput(live.hub(), topic);
+  DescribeSaved(*live.calibrations().Of(config.id), message);
+  return std::move(status.details);
+}
+
+// A stage that has no message of its own is listed as a device, which every client can show.
+v1::Device DescribeAsDevice(LiveRoom& live, size_t index, const v1::ListDevicesResponse& room) {
+  v1::Device device;
+  device.set_type(live.config().stages[index].type->name);
+  for (const auto& [name, value] : DescribeStage(live, index, room, device))
+    (*device.mutable_details())[name] = value.ToString();
+  return device;
+}
+
+v1::Wall DescribeWall(LiveRoom& live, size_t index, const v1::ListDevicesResponse& room) {
+  const StageConfig& config = live.config().stages[index];
+  v1::Wall wall;
+  const Values details = DescribeStage(live, index, room, wall);
+  wall.mutable_cameras()->Add(config.cameras.begin(), config.cameras.end());
+  wall.set_schedule(WallOptionsOf(config)->schedule_name);
+  wall.set_pointers(WallOptionsOf(config)->schedule.pens());
+  wall.set_sync(config.controller);
+  wall.set_phase(details.at("phase").integer());
+  wall.set_phase_state(static_cast<v1::PhaseState>(v1::PHASE_STATE_CONFIGURED +
+                                                   details.at("phase_state").integer()));
   const auto stored = live.calibrations().Of(config.id);
-  DescribeSaved(*stored, wall);
   for (const auto& [camera, fit] : stored->calibration.views) {
     v1::CameraCalibration& added = *wall.add_calibration();
     added.set_camera(camera);
@@ -131,8 +149,13 @@ v1::ListDevicesResponse StatusOf(LiveRoom& live, const std::vector<v1::Device>& 
   for (size_t i = 0; i < live.config().devices.size(); ++i)
     *status.add_devices() = DescribeDevice(live, i);
   for (const v1::Device& device : remote) *status.add_devices() = device;
-  for (size_t i = 0; i < live.config().walls.size(); ++i)
-    *status.add_walls() = DescribeWall(live, i, status.devices());
+  for (size_t i = 0; i < live.config().stages.size(); ++i) {
+    if (WallOptionsOf(live.config().stages[i]) != nullptr) {
+      *status.add_walls() = DescribeWall(live, i, status);
+    } else {
+      *status.add_devices() = DescribeAsDevice(live, i, status);
+    }
+  }
   return status;
 }
 

@@ -1,3 +1,4 @@
+// TrackingService's RPCs, and StreamImages.
 #include "blinktrack/v1/device_service.pb.h"
 #include "blinktrack/v1/tracking_service.pb.h"
 #include "server/api/handlers/sample_filters.h"

@@ -20,7 +20,7 @@ absl::StatusOr<Values> ParseSaved(const std::string& text, const DeviceConfig& d
   saved.erase(kVersionKey);
   // Unknown names are not checked: a device may declare further settings once it starts.
   RETURN_IF_ERROR(
-      device.type->settings.Changed(device.settings, device.type->settings.Known(saved)).status());
+      device.type.settings.Changed(device.settings, device.type.settings.Known(saved)).status());
   return saved;
 }
 

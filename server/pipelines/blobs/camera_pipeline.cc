@@ -75,4 +75,14 @@ Header CameraPipeline::PublishBlobs(const FrameTiming& timing, std::span<const B
   return header;
 }
 
+std::unique_ptr<Pipeline> MakeCameraPipeline(const DeviceConfig& device, SampleSink& sink) {
+  using enum CameraPipeline::Input;
+  const DeviceType& type = device.type;
+  return std::make_unique<CameraPipeline>(device.id,
+                                          type.Has(Capability::kRuns)    ? kRuns
+                                          : type.Has(Capability::kSpots) ? kSpots
+                                                                         : kImages,
+                                          sink);
+}
+
 }  // namespace blinktrack

@@ -44,4 +44,6 @@ class CameraPipeline : public Pipeline {
   FrameClock clock_;
 };
 
+std::unique_ptr<Pipeline> MakeCameraPipeline(const DeviceConfig& device, SampleSink& sink);
+
 }  // namespace blinktrack

@@ -1,6 +1,7 @@
 #include "server/pipelines/compass/tilt_pipeline.h"
 
 #include <algorithm>
+#include <deque>
 
 #include "device-backends/base/text.h"
 #include "server/pipelines/compass/heading.h"
@@ -169,7 +170,7 @@ class TiltPipeline : public Pipeline {
   }
 
   SampleSink& sink_;
-  std::vector<TiltedPart> parts_;
+  std::deque<TiltedPart> parts_;
   TiltConventions conventions_;
   Calibration calibration_;
   std::string uncalibrated_;
@@ -181,9 +182,8 @@ class TiltPipeline : public Pipeline {
 
 }  // namespace
 
-std::unique_ptr<Pipeline> MakeTiltPipeline(const std::string& source,
-                                           std::span<const std::string> parts, SampleSink& sink) {
-  return std::make_unique<TiltPipeline>(source, parts, sink);
+std::unique_ptr<Pipeline> MakeTiltPipeline(const DeviceConfig& device, SampleSink& sink) {
+  return std::make_unique<TiltPipeline>(device.id, device.type.parts, sink);
 }
 
 }  // namespace blinktrack

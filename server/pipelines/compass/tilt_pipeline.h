@@ -2,13 +2,10 @@
 // sensor. Publishes a pose and the raw readings for each report.
 #pragma once
 
-#include <memory>
-
 #include "server/pipelines/core/pipeline.h"
 
 namespace blinktrack {
 
-std::unique_ptr<Pipeline> MakeTiltPipeline(const std::string& source,
-                                           std::span<const std::string> parts, SampleSink& sink);
+std::unique_ptr<Pipeline> MakeTiltPipeline(const DeviceConfig& device, SampleSink& sink);
 
 }  // namespace blinktrack

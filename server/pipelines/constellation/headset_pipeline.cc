@@ -1,6 +1,7 @@
 #include "server/pipelines/constellation/headset_pipeline.h"
 
 #include <cmath>
+#include <mutex>
 #include <utility>
 
 #include "server/pipelines/blobs/camera_pipeline.h"
@@ -58,7 +59,9 @@ class HeadsetPipeline : public Pipeline {
   }
 
   void OnImu(const ImuReport& report) override {
+    const std::scoped_lock lock(inertial_mutex_);
     if (report.restarted) {
+      ++restarts_;
       clock_.Reset();
       fusion_.Restart();
     }
@@ -93,14 +96,22 @@ class HeadsetPipeline : public Pipeline {
     Time captured = frame.timing.exposed.value_or(frame.timing.arrival - frame.timing.latency);
     if (ToSeconds(captured - std::exchange(last_frame_, captured)) > kMaxPredictionGapS)
       tracker_.Reset();
+    std::unique_lock lock(inertial_mutex_);
     if (const std::optional<Flash> flash = FlashNear(captured)) {
       const double exposed_s = flash->middle_s - gyro_check_.lag() * flash->period_s;
-      if (const auto fit = tracker_.Track(blobs, flash->phase, fusion_.Predict(exposed_s))) {
+      const std::optional<RigidTransform> predicted = fusion_.Predict(exposed_s);
+      captured = clock_.ToHost(exposed_s) - report_latency_;
+      const int restarts = restarts_;
+      lock.unlock();
+      const auto fit = tracker_.Track(blobs, flash->phase, predicted);
+      const std::scoped_lock again(inertial_mutex_);
+      // After a restart, `exposed_s` is on a clock that no longer holds.
+      if (fit && restarts == restarts_) {
         fusion_.Add(*fit, exposed_s);
         gyro_check_.Add(fit->camera_from_head.rotation, flash->middle_s, flash->period_s);
       }
-      captured = clock_.ToHost(exposed_s) - report_latency_;
     } else {
+      lock.unlock();
       tracker_.Track(blobs, std::nullopt, std::nullopt);
     }
     sink_.Publish(LedFrame{.header = led_stamper_.Next(captured, frame.timing.arrival),
@@ -131,11 +142,16 @@ class HeadsetPipeline : public Pipeline {
   HeaderStamper led_stamper_;
   HeaderStamper pose_stamper_;
 
+  Time last_frame_;
+  LedTracker tracker_;
+
+  // Guards the rest, which OnImu and OnImage share. Blobs are found and poses fitted without it, so
+  // an IMU report never waits for either.
+  std::mutex inertial_mutex_;
+  int restarts_ = 0;
   DeviceClock clock_;
   Duration report_latency_{};
   std::optional<Flash> flash_;
-  Time last_frame_;
-  LedTracker tracker_;
   Fusion fusion_;
   GyroCheck gyro_check_;
   WorldFrame world_;
@@ -144,8 +160,8 @@ class HeadsetPipeline : public Pipeline {
 
 }  // namespace
 
-std::unique_ptr<Pipeline> MakeHeadsetPipeline(const std::string& source, SampleSink& sink) {
-  return std::make_unique<HeadsetPipeline>(source, sink);
+std::unique_ptr<Pipeline> MakeHeadsetPipeline(const DeviceConfig& device, SampleSink& sink) {
+  return std::make_unique<HeadsetPipeline>(device.id, sink);
 }
 
 }  // namespace blinktrack

@@ -2,13 +2,10 @@
 // and the LEDs, the blobs and the picture of each frame.
 #pragma once
 
-#include <memory>
-#include <string>
-
 #include "server/pipelines/core/pipeline.h"
 
 namespace blinktrack {
 
-std::unique_ptr<Pipeline> MakeHeadsetPipeline(const std::string& source, SampleSink& sink);
+std::unique_ptr<Pipeline> MakeHeadsetPipeline(const DeviceConfig& device, SampleSink& sink);
 
 }  // namespace blinktrack

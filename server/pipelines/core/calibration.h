@@ -11,6 +11,9 @@
 
 namespace blinktrack {
 
+// The files that a calibration is stored in.
+enum class CalibrationFile : uint8_t { kTilt, kTurn, kDip, kWall };
+
 struct Calibration {
   std::map<std::string, TiltCurve> tilt_curves;  // By axis: "pitch" and "roll", or "PART_pitch".
   std::optional<Compass> compass;

@@ -114,6 +114,9 @@ inline constexpr std::array<std::string_view, 6> kSampleKindNames = {
     "pointers", "blobs", "leds", "pose", "readings", "images"};
 
 inline SampleKind KindOf(const Sample& sample) { return static_cast<SampleKind>(sample.index()); }
+inline const Header& HeaderOf(const Sample& sample) {
+  return std::visit([](const auto& content) -> const Header& { return content.header; }, sample);
+}
 constexpr std::string_view NameOf(SampleKind kind) {
   return kSampleKindNames.at(static_cast<size_t>(kind));
 }

@@ -52,11 +52,14 @@ void PoseSmoother::Apply(Pose& pose) {
 }
 
 void Recentring::Apply(Pose& pose) {
-  if (requested_ && pose.orientation_valid) {
+  if (reset_requested_ && reset_requested_.exchange(false)) {
+    heading_ = 0;
+    origin_ = {};
+  }
+  if (pose.orientation_valid && requested_ && requested_.exchange(false)) {
     FillAngles(pose);
     heading_ = pose.yaw_degrees * kDegree;
     origin_ = pose.position;
-    requested_ = false;
   }
   const Quaterniond back = RotationOf(Vector3d::UnitY() * -heading_);
   Turn(pose, back);

@@ -1,6 +1,8 @@
 // Post-processing for any device's poses: Euler angles, prediction, smoothing and recentring.
 #pragma once
 
+#include <atomic>
+
 #include "server/pipelines/core/samples.h"
 #include "server/pipelines/filters/one_euro_filter.h"
 
@@ -28,15 +30,19 @@ class PoseSmoother {
 // Expresses poses relative to the position and heading of one earlier pose. Up is unchanged.
 class Recentring {
  public:
-  // The next pose becomes the centre.
+  // Any thread may call these two, at any time. After Request, the next pose becomes the centre.
   void Request() { requested_ = true; }
-  void Reset() { *this = {}; }
+  void Reset() {
+    requested_ = false;
+    reset_requested_ = true;
+  }
 
   // Transforms a pose from the device's frame to the recentred one, and fills in its angles.
   void Apply(Pose& pose);
 
  private:
-  bool requested_ = false;
+  std::atomic<bool> requested_ = false;
+  std::atomic<bool> reset_requested_ = false;
   double heading_ = 0;
   Vec3 origin_{};
 };

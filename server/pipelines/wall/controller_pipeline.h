@@ -29,4 +29,9 @@ class ControllerPipeline : public Pipeline {
   HeaderStamper stamper_;
 };
 
+inline std::unique_ptr<Pipeline> MakeControllerPipeline(const DeviceConfig& device,
+                                                        SampleSink& sink) {
+  return std::make_unique<ControllerPipeline>(device.id, sink);
+}
+
 }  // namespace blinktrack

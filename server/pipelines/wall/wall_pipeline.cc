@@ -58,7 +58,13 @@ void WallPipeline::Calibrate(const Calibration& calibration) {
   if (any_on) Publish(receive_time_);
 }
 
+void WallPipeline::OnInput(size_t input, const Sample& sample) {
+  if (const auto* frame = std::get_if<BlobFrame>(&sample)) return OnBlobs(input, *frame);
+  OnSyncCount(*std::get<Readings>(sample).sync);
+}
+
 void WallPipeline::OnBlobs(size_t camera, const BlobFrame& frame) {
+  Advance(frame.header.receive_time);
   stitcher_.SetImageSize(camera, frame.width, frame.height);
   shutters_[camera] = frame.shutter;
   sync_monitor_.OnFrame(camera, stitcher_.camera_name(camera), sync_.Add(camera, frame),
@@ -101,15 +107,34 @@ bool WallPipeline::FollowPhase(const FrameSync::Exposure& exposure, size_t dots)
   return phase.has_value();
 }
 
-std::optional<WallPipeline::WallCheckpoint> WallPipeline::checkpoint() const {
+Values WallPipeline::checkpoint() const {
   const std::optional<FrameSync::Count> count = sync_.count();
-  if (!count) return std::nullopt;
-  return WallCheckpoint{*count, phase_finder_ ? phase_finder_->phase_lock() : std::nullopt};
+  if (!count) return {};
+  Values values = {{"frame", count->frame}, {"counter", count->counter}};
+  if (const auto lock = phase_finder_ ? phase_finder_->phase_lock() : std::nullopt) {
+    values["bias"] = lock->bias.count();
+    if (lock->phase) values["phase"] = *lock->phase;
+  }
+  return values;
 }
 
-void WallPipeline::Resume(const WallCheckpoint& checkpoint) {
-  sync_.Resume(checkpoint.count);
-  if (phase_finder_ && checkpoint.phase_lock) phase_finder_->Resume(*checkpoint.phase_lock);
+absl::Status WallPipeline::Resume(const Values& checkpoint) {
+  const SettingsTable keys = {
+      {Number("frame", {0, 1e12}, 0, "", ""), Integer("counter", {0, 255}, 0, "", ""),
+       Number("bias", {-1000, 1000}, 0, "s", ""), Integer("phase", {0, 255}, 0, "", "")}};
+  ASSIGN_OR_RETURN(const Values read, keys.Changed(keys.Defaults(), checkpoint, "key"));
+  sync_.Resume({static_cast<int64_t>(read.at("frame").number()),
+                static_cast<uint8_t>(read.at("counter").integer())});
+  const bool confirmed = checkpoint.contains("phase");
+  if (phase_finder_ && (confirmed || checkpoint.contains("bias"))) {
+    phase_finder_->Resume({Seconds(read.at("bias").number()),
+                           confirmed ? std::optional(read.at("phase").integer()) : std::nullopt});
+  }
+  return absl::OkStatus();
+}
+
+Values WallPipeline::details() const {
+  return {{"phase", schedule_.phase()}, {"phase_state", static_cast<int>(phase_state())}};
 }
 
 std::string_view WallPipeline::warning() const {

@@ -1,5 +1,4 @@
-// Turns the blobs of a wall's cameras into pointers with IDs. The owner supplies the time, by
-// calling Advance at deadline() and before each frame. Any thread may call it, but one at a time.
+// The stage that turns the blobs of a wall's cameras into pointers with IDs.
 #pragma once
 
 #include <memory>
@@ -7,52 +6,50 @@
 #include <string>
 #include <vector>
 
-#include "device-backends/base/value.h"
+#include "server/pipelines/core/stage.h"
 #include "server/pipelines/timing/sync_monitor.h"
 #include "server/pipelines/wall/identity/phase_finder.h"
 #include "server/pipelines/wall/stitcher.h"
 
 namespace blinktrack {
 
-class WallPipeline {
+class WallPipeline : public Stage {
  public:
   // `stroke_gap` defaults to kSteadyStrokeGap or kBlinkingStrokeGap, by the schedule.
   WallPipeline(std::string source, Schedule schedule, const std::vector<std::string>& cameras,
                SampleSink& sink, std::optional<Duration> stroke_gap = std::nullopt);
 
-  // Ends every stroke, so the pens that are on must be reacquired.
-  void Calibrate(const Calibration& calibration);
-  void OnBlobs(size_t camera, const BlobFrame& frame);
-
   // From now on the phase is that of a laser controller, and not the schedule's.
   void FollowController() { phase_finder_.emplace(schedule_.slots()); }
-  void OnSyncCount(const SyncCount& sync);
-  // The settings that the controller should now be given, if any.
-  std::optional<Values> TakeRequest() { return std::exchange(request_, std::nullopt); }
+
+  std::vector<Topic> topics() const override {
+    return {{stamper_.source(), SampleKind::kPointers}};
+  }
+  // Ends every stroke, so the pens that are on must be reacquired.
+  void Calibrate(const Calibration& calibration) override;
+  // The inputs are each camera's blobs, and then the laser controller's readings.
+  void OnInput(size_t input, const Sample& sample) override;
+
+  // When an incomplete exposure must be published, or a pen lifted, if no frame comes first.
+  std::optional<Time> deadline() const override;
+  void Advance(Time now) override;
+  // Advances to `now`, flushes the pending exposures, and lifts the pens that are still on.
+  void Finish(Time now) override;
+
+  std::string_view warning() const override;
+  // "phase", and "phase_state" as the number of a PhaseState.
+  Values details() const override;
+  std::optional<Values> TakeRequest() override { return std::exchange(request_, std::nullopt); }
+  // The frame count and the phase lock, as a wire log's `count` line holds them.
+  Values checkpoint() const override;
+  absl::Status Resume(const Values& checkpoint) override;
+
+ private:
   PhaseState phase_state() const {
     return phase_finder_ ? phase_finder_->state() : PhaseState::kConfigured;
   }
-  int phase() const { return schedule_.phase(); }
-
-  // The state needed to replay a recording that starts in mid-run.
-  struct WallCheckpoint {
-    FrameSync::Count count;
-    std::optional<PhaseFinder::PhaseLock> phase_lock;
-  };
-  std::optional<WallCheckpoint> checkpoint() const;
-  void Resume(const WallCheckpoint& checkpoint);
-
-  // When an incomplete exposure must be published, or a pen lifted, if no frame comes first.
-  std::optional<Time> deadline() const;
-  // Handles every deadline up to `now`.
-  void Advance(Time now);
-  // Advances to `now`, flushes the pending exposures, and lifts the pens that are still on.
-  void Finish(Time now);
-
-  // What keeps pens from being seen, with the remedy, or nothing.
-  std::string_view warning() const;
-
- private:
+  void OnBlobs(size_t camera, const BlobFrame& frame);
+  void OnSyncCount(const SyncCount& sync);
   void TakeExposures(Time now);
   void Track(const FrameSync::Exposure& exposure, Time receive_time);
   // Returns whether the phase is known, so that pens can be identified.

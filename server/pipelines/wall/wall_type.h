@@ -1,12 +1,23 @@
+// The stage type `wall`: its keys in the configuration, and the pipeline that they describe.
 #pragma once
 
-#include "server/config/section.h"
+#include "server/pipelines/core/stage.h"
+#include "server/pipelines/wall/identity/schedule.h"
 
 namespace blinktrack {
 
-// Reads one [[wall]], whose cameras must be among `devices` unless there is a broker. Its laser
-// controller there gets its codes.
-absl::StatusOr<WallConfig> ReadWall(const Section& section, std::span<DeviceConfig> devices,
-                                    bool clustered);
+// The StageConfig::options of a wall.
+struct WallOptions {
+  std::string schedule_name;
+  Schedule schedule;
+  std::optional<Duration> stroke_gap;
+};
+
+// Null for a stage of another type.
+inline const WallOptions* WallOptionsOf(const StageConfig& stage) {
+  return std::any_cast<WallOptions>(&stage.options);
+}
+
+StageType WallType();
 
 }  // namespace blinktrack

@@ -1,1 +1,1 @@
-blinktrack_library(live_room PUBLIC hub room state PRIVATE emulator_setup spdlog::spdlog)
+blinktrack_library(live_room PUBLIC hub room state PRIVATE  spdlog::spdlog)

@@ -10,12 +10,12 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// The longest that a request or a stop waits while the device says nothing.
+// The longest that a request or a stop waits while the device sends nothing.
 constexpr Duration kPollInterval = 50ms;
-// The wait before another start doubles from the first to the last.
+// Exponential backoff between attempts to start.
 constexpr Duration kMinRetryDelay = 100ms;
 constexpr Duration kMaxRetryDelay = 2s;
-// A device that worked for this long starts again from the first wait.
+// The backoff is reset once a device has run for this long.
 constexpr Duration kStableRunTime = 5s;
 constexpr size_t kMaxWaitingJobs = 64;
 
@@ -34,7 +34,7 @@ DeviceRunner::DeviceRunner(DeviceConfig config, std::unique_ptr<Driver> driver, 
       changed_(changed),
       driver_(std::move(driver)),
       settings_(config_.settings),
-      table_(std::make_shared<SettingsTable>(config_.type->settings)) {
+      table_(std::make_shared<SettingsTable>(config_.type.settings)) {
   for (const auto& [name, value] : saved) {
     if (!config_.reserved.contains(name))
       (settings_.contains(name) ? settings_ : saved_own_settings_)[name] = value;
@@ -103,7 +103,7 @@ void DeviceRunner::Act(std::string action, Values arguments,
       done(refusal.ok() ? absl::UnavailableError(status().reason) : refusal, {});
       return absl::OkStatus();
     }
-    if (std::ranges::find(config_.type->actions, action, &Action::name)->for_pipeline) {
+    if (std::ranges::find(config_.type.actions, action, &Action::name)->for_pipeline) {
       chain_.Act(action);
       done(absl::OkStatus(), {});
       return absl::OkStatus();
@@ -164,7 +164,7 @@ absl::Status DeviceRunner::Serve() {
   for (Time next_check; !stopping_;) {
     if (Now() >= next_check) {
       const Condition condition = driver_->condition();
-      const std::string warning = condition.silent ? "" : chain_.warning();
+      const std::string warning = condition.silent ? "" : chain_.status().warning;
       const char* also = condition.reason.empty() || warning.empty() ? "" : " Also, ";
       SetState(condition.silent ? DeviceState::kSilent : DeviceState::kRunning,
                condition.reason + also + warning);

@@ -1,3 +1,5 @@
+// The thread that owns one driver: it starts the device, starts it again after any failure, and
+// carries out requests between reads. Any thread may call it, and no call waits for the device.
 #pragma once
 
 #include <atomic>
@@ -26,13 +28,11 @@ struct DeviceStatus {
   bool operator==(const DeviceStatus&) const = default;
 };
 
-// The thread that owns one driver: it starts the device, starts it again after any failure, and
-// carries out requests between reads. Any thread may call it, and no call waits for the device.
 class DeviceRunner {
  public:
   struct Applied {
-    Values values;         // Those asked for, and any others that changed.
-    bool pending = false;  // The device is away, and gets them when it is back.
+    Values values;         // The settings asked for, and any others that changed with them.
+    bool pending = false;  // The device is absent, and gets them when it returns.
   };
 
   // `changed` is raised when the status or the settings change. `saved` wins over the
@@ -43,7 +43,7 @@ class DeviceRunner {
   ~DeviceRunner();
 
   void Start();
-  // In two steps, so that several devices can stop at once.
+  // Stopping has two steps, so that several devices can stop at once.
   void RequestStop();
   void AwaitStop();
   bool stopping() const { return stopping_; }
@@ -51,13 +51,13 @@ class DeviceRunner {
   const DeviceConfig& config() const { return config_; }
   DeviceStatus status() const;
   Values settings() const;
-  // The type's, until the device has described its own.
+  // The type's settings table, until the device has described its own.
   std::shared_ptr<const SettingsTable> table() const;
 
   // Makes all the changes or none. A null stands for the configured value. `done` is called once,
   // on any thread.
   void Update(Values changes, std::function<void(absl::StatusOr<Applied>)> done);
-  // The same for the server's own pipelines, which may also change what a wall has reserved.
+  // An Update by the server itself, which may also change reserved settings.
   void Command(Values changes);
   // The action and its arguments must be valid, and the reporter must be cancelled by a stop.
   // `done` is called once, on any thread, with the settings that the action has changed.
@@ -65,7 +65,7 @@ class DeviceRunner {
            std::function<void(absl::Status, Values)> done);
 
  private:
-  // Gets an error if it cannot run, and returns one if the device failed under it.
+  // A job is given an error if it cannot run, and returns one if the device failed meanwhile.
   using Job = std::function<absl::Status(const absl::Status& refusal)>;
 
   void Post(Job job);

@@ -4,31 +4,27 @@
 
 #include <utility>
 
-#include "server/app/emulator_setup.h"
-#include "server/pipelines/wall/wall_checkpoint.h"
-
 namespace blinktrack {
 
 LiveRoom::LiveRoom(Config config, StateFolder state)
     : config_(std::move(config)),
       calibrations_(config_, state),
       saved_settings_(config_, std::move(state)),
-      viewpoints_(StageEmulators(config_, Now())),
+
       room_(config_, *this),
       hub_(room_.topics()),
       timer_([this](Time now) { return MeetDeadlines(now); }) {
-  std::map<const DeviceType*, std::any> shared;
+  SharedObjects shared;
   for (size_t i = 0; i < config_.devices.size(); ++i) {
     const DeviceConfig& device = config_.devices[i];
     DeviceChain& chain = room_.device(i);
-    const DriverContext context = {device.id,         device.keys,    &chain,
-                                   stop_.get_token(), viewpoints_[i], &shared[device.type]};
+    const DriverContext context = {device.id, device.keys, &chain, stop_.get_token(), &shared};
     const SettingsStore::Entry stored = saved_settings_.Of(device.id);
     if (!stored.problem.empty()) spdlog::warn("{}: {}", device.id, stored.problem);
-    if (device.type->admit)
+    if (device.type.admit)
       admission_.Update(WithContext(
-          device.id, device.type->admit(context, Overlaid(device.settings, stored.saved))));
-    devices_.emplace_back(device, device.type->make_driver(context), chain, changed_, stored.saved);
+          device.id, device.type.admit(context, Overlaid(device.settings, stored.saved))));
+    devices_.emplace_back(device, device.type.make_driver(context), chain, changed_, stored.saved);
   }
   for (const CalibrationTarget& target : CalibrationTargetsOf(config_))
     ApplyCalibration(target.id());
@@ -52,8 +48,8 @@ void LiveRoom::ApplyCalibration(const std::string& id) {
   const std::scoped_lock lock(sinks_mutex_);
   const auto stored = calibrations_.Of(id);
   room_.Calibrate(id, stored->calibration);
-  for (auto [tap, end] = record_sinks_.equal_range(id); tap != end; ++tap)
-    tap->second->OnValues(id, Channel::kCalibration, stored->saved);
+  for (auto [sink, end] = record_sinks_.equal_range(id); sink != end; ++sink)
+    sink->second->OnValues(id, Channel::kCalibration, stored->saved);
   changed_.Raise();
 }
 
@@ -64,35 +60,27 @@ void LiveRoom::Restart() {
 }
 
 std::shared_ptr<void> LiveRoom::AddRecordSink(const std::set<std::string>& sources,
-                                              RecordSink& tap) {
+                                              RecordSink& sink) {
   const std::scoped_lock lock(sinks_mutex_);
   for (const std::string& source : sources) {
-    record_sinks_.emplace(source, &tap);
+    record_sinks_.emplace(source, &sink);
     if (const Values saved = calibrations_.Of(source)->saved; !saved.empty())
-      tap.OnValues(source, Channel::kCalibration, saved);
+      sink.OnValues(source, Channel::kCalibration, saved);
   }
-  for (size_t i = 0; i < config_.walls.size(); ++i) {
-    const std::optional<WallPipeline::WallCheckpoint> checkpoint = room_.StandingOfWall(i);
-    if (checkpoint && sources.contains(config_.walls[i].id))
-      tap.OnValues(config_.walls[i].id, Channel::kCount, ValuesOf(*checkpoint));
+  for (size_t i = 0; i < config_.stages.size(); ++i) {
+    if (!sources.contains(config_.stages[i].id)) continue;
+    if (const Values checkpoint = room_.CheckpointOfStage(i); !checkpoint.empty())
+      sink.OnValues(config_.stages[i].id, Channel::kCount, checkpoint);
   }
   for (size_t i = 0; i < config_.devices.size(); ++i) {
-    if (sources.contains(config_.devices[i].id)) room_.device(i).AddRecordSink(tap);
+    if (sources.contains(config_.devices[i].id)) room_.device(i).AddRecordSink(sink);
   }
-  return {&tap, [this](RecordSink* leaving) {
+  return {&sink, [this](RecordSink* leaving) {
             const std::scoped_lock leaving_lock(sinks_mutex_);
             std::erase_if(record_sinks_, [&](const auto& each) { return each.second == leaving; });
             for (size_t i = 0; i < config_.devices.size(); ++i)
               room_.device(i).RemoveRecordSink(*leaving);
           }};
-}
-
-std::shared_ptr<scene::Cues> LiveRoom::CuesOf(const CalibrationTarget& target) const {
-  const std::string& id = target.wall != nullptr ? target.wall->cameras.at(0) : target.id();
-  const auto device = std::ranges::find(config_.devices, id, &DeviceConfig::id);
-  if (device == config_.devices.end()) return nullptr;
-  const auto& view = viewpoints_.at(device - config_.devices.begin());
-  return view ? view->cues : nullptr;
 }
 
 void LiveRoom::Publish(const Sample& sample) { sink_.load()->Publish(sample); }

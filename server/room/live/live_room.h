@@ -1,10 +1,11 @@
+// A Room with its threads: a runner for each device, a timer for the deadlines, and a hub for the
+// samples. Any thread may call it.
 #pragma once
 
 #include <deque>
 
 #include <set>
 #include <stop_token>
-#include "device-backends/simulation/scene_view.h"
 #include "server/config/state/calibration_store.h"
 #include "server/config/state/settings_store.h"
 #include "server/hub/hub.h"
@@ -14,8 +15,6 @@
 
 namespace blinktrack {
 
-// A room whose devices run: their drivers feed it, a timer meets its deadlines, and its samples
-// go to a hub. Any thread may call it.
 class LiveRoom : private Room::Listener {
  public:
   LiveRoom(Config config, StateFolder state);
@@ -25,7 +24,7 @@ class LiveRoom : private Room::Listener {
   const absl::Status& admission() const { return admission_; }
 
   void Start();
-  // Stops the devices, and lifts every pen.
+  // Stops the devices, and ends every stroke.
   void Stop();
 
   const Config& config() const { return config_; }
@@ -38,24 +37,21 @@ class LiveRoom : private Room::Listener {
 
   CalibrationStore& calibrations() { return calibrations_; }
   SettingsStore& saved_settings() { return saved_settings_; }
-  // Gives a pipeline what the store now has for it.
+  // Gives a pipeline the calibration that the store now holds for it.
   void ApplyCalibration(const std::string& id);
-  // The tap hears these sources until the result is destroyed, starting with all that a decoder
-  // needs.
-  std::shared_ptr<void> AddRecordSink(const std::set<std::string>& sources, RecordSink& tap);
+  // The sink gets these sources' inputs until the result is destroyed. It first gets the state that
+  // playing them needs.
+  std::shared_ptr<void> AddRecordSink(const std::set<std::string>& sources, RecordSink& sink);
 
-  // For a replay. Samples go to this sink, which is to pass them to the hub.
+  // The next three are for a replay. Samples go to this sink, which must pass them to the hub.
   void RedirectSamples(SampleSink& sink) { sink_ = &sink; }
-  // No later deadline passes before it, however late it is played.
+  // Holds back deadlines after this time until the input due then has been played.
   void ExpectInputAt(Time time);
-  // Starts the decoders and pipelines afresh.
+  // Replaces the decoders and pipelines with new ones.
   void Restart();
 
-  // Null unless the device, or the wall's first camera, is emulated.
-  std::shared_ptr<scene::Cues> CuesOf(const CalibrationTarget& target) const;
-
  private:
-  // Returns the next.
+  // Returns the next deadline.
   std::optional<Time> MeetDeadlines(Time now);
 
   void Publish(const Sample& sample) override;
@@ -67,7 +63,6 @@ class LiveRoom : private Room::Listener {
   Signal changed_;
   CalibrationStore calibrations_;
   SettingsStore saved_settings_;
-  const std::vector<std::shared_ptr<const scene::SceneView>> viewpoints_;
   std::stop_source stop_;
   absl::Status admission_;
   Room room_;

@@ -65,11 +65,9 @@ class MetronomeDriver : public Driver {
 void ServeBlinktrack(double rate_hz, const std::string& broker) {
   Config config = ConfigOf(
       "device = [{ id = 'cam', type = 'c120' }]\nwall = [{ id = 'wall', schedule = 'steady' }]");
-  DeviceType type = *config.devices[0].type;
-  type.make_driver = [=](const DriverContext& context) {
+  config.devices[0].type.make_driver = [=](const DriverContext& context) {
     return std::make_unique<MetronomeDriver>(*context.wire, rate_hz);
   };
-  config.devices[0].type = &type;
   config.cluster = {.nats = broker, .name = "owner"};
   LiveRoom live(config, StateFolder());
   const Authorizer authorizer;

@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include "server/pipelines/wall/wall_type.h"
 #include "tests/support/fixtures.h"
 
 namespace blinktrack::test {
@@ -15,8 +16,8 @@ TEST(Config, GivesDefaultsForWhatIsLeftOut) {
   EXPECT_EQ(config.devices.at(0).settings.at("exposure"), Value(50));
   EXPECT_EQ(config.devices.at(0).settings.at("threshold"), Value(135));
   EXPECT_FALSE(config.devices.at(0).emulated);
-  EXPECT_THAT(config.walls.at(0).cameras, testing::ElementsAre("left"));
-  EXPECT_EQ(config.walls.at(0).schedule.codes().at(5), "0000001000");
+  EXPECT_THAT(config.stages.at(0).cameras, testing::ElementsAre("left"));
+  EXPECT_EQ(WallOptionsOf(config.stages.at(0))->schedule.codes().at(5), "0000001000");
 }
 
 TEST(Config, RefusesAMistakeWithItsLineAndRemedy) {

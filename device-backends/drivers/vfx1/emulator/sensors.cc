@@ -19,7 +19,7 @@ double TiltWord(double degrees, double level, double gain) {
 
 Report Sensors::AnglesAt(Part part, Time time) const {
   const double t = ToSeconds(time - view_.head.start);
-  if (const std::optional<scene::HeadCommand> command = view_.cues->head()) {
+  if (const std::optional<scene::HeadCommand> command = view_.commands->head()) {
     return {.part = part,
             .yaw = std::remainder(-command->turn_degrees_per_s * t, 360),
             .pitch = command->pitch_degrees + command->rocking_degrees * std::cos(2 * t),
@@ -52,7 +52,7 @@ Report Sensors::Sense(Part part, Time time, Format format) {
   const double left = std::sin(h) * std::cos(r) -
                       std::sin(r) * (std::cos(h) * std::sin(p) + down * std::cos(p)) +
                       noise(random_);
-  const bool spike = view_.cues->head() && random_() % kReportsPerSpike == 0;
+  const bool spike = view_.commands->head() && random_() % kReportsPerSpike == 0;
   report.sine = std::round(4300 + 900 * left - 60 * forward + (spike ? 700 : 0));
   report.cosine = std::round(3900 - 60 * left + 780 * forward);
   report.pitch =

@@ -48,7 +48,7 @@ TEST_F(SavedCalibration, WarnsOfARowThatNamesNoCameraOfTheWall) {
       ConfigOf("device = [{ id = 'left', type = 'c120' }]\nwall = [{ id = 'wall' }]");
   CalibrationStore store(config, StateFolder(folder_.path()));
   ASSERT_TRUE(store
-                  .Save({.wall = config.walls.data()}, CalibrationFile::kWall,
+                  .Save({.stage = config.stages.data()}, CalibrationFile::kWall,
                         "camera,image_x,image_y,wall_x,wall_y\nleft,0,0,0,0\nleft,300,0,1,0\n"
                         "lfet,150,100,0.5,0.5\nleft,0,200,0,1\nleft,300,200,1,1\n")
                   .ok());

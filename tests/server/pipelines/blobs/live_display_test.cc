@@ -245,7 +245,8 @@ TEST_P(LiveDisplay, WarnsOnlyWhileThePictureIsTooBright) {
   for (const auto& [white, warned] : {std::pair(225, false), {255, true}, {200, false}}) {
     still_ = Slide(0, white);
     ExpectNoPointer(45);
-    EXPECT_EQ(room_.device(0).warning().find("too bright") != std::string::npos, warned) << white;
+    EXPECT_EQ(room_.device(0).status().warning.find("too bright") != std::string::npos, warned)
+        << white;
   }
 }
 
@@ -393,7 +394,7 @@ class GreyCameraOnAColourWall : public testing::Test, public DisplayRig {
 TEST_F(GreyCameraOnAColourWall, IdentifiesNoPenAndSaysWhy) {
   ExpectNoPointer(10);
   EXPECT_EQ(Film(20, Looping).found, 0);
-  EXPECT_THAT(room_.StatusOfWall(0).warning, testing::HasSubstr("no colour"));
+  EXPECT_THAT(room_.StatusOfStage(0).warning, testing::HasSubstr("no colour"));
 }
 
 }  // namespace

@@ -111,7 +111,7 @@ class TiltPipelineTest : public testing::Test {
   Time time_ = At(1);
   Calibration calibration_ = {.compass = Compass(), .dip_degrees = kDipOfTwo};
   std::unique_ptr<Pipeline> pipeline_ =
-      MakeTiltPipeline("vfx1", std::vector<std::string>{"puck"}, log_);
+      MakeTiltPipeline({.id = "vfx1", .type = {.parts = {"puck"}}}, log_);
 };
 
 TEST_F(TiltPipelineTest, GivesYawToTheLeftAndRollWithTheRightSideUp) {

@@ -134,13 +134,12 @@ class WallRig {
       }
     }
     const Time arrival = CaptureOf(frame) + 9ms + camera.lateness;
-    wall.Advance(arrival);
-    wall.OnBlobs(index, {.header = {"camera", 0, CaptureOf(frame), arrival},
-                         .blobs = blobs,
-                         .width = 355,
-                         .height = 290,
-                         .exposure = frame + camera.count_offset - camera.unexposed,
-                         .period = Seconds(camera.stride / 120.0)});
+    wall.OnInput(index, BlobFrame{.header = {"camera", 0, CaptureOf(frame), arrival},
+                                  .blobs = blobs,
+                                  .width = 355,
+                                  .height = 290,
+                                  .exposure = frame + camera.count_offset - camera.unexposed,
+                                  .period = Seconds(camera.stride / 120.0)});
   }
 
   std::vector<std::string> codes_;

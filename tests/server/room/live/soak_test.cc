@@ -6,6 +6,7 @@
 #include <future>
 #include <random>
 
+#include "server/app/emulator_setup.h"
 #include "server/recording/recorder.h"
 #include "server/room/live/live_room.h"
 #include "tests/support/fixtures.h"
@@ -60,13 +61,12 @@ class Soak : public testing::Test {
                 { id = "vfx1", type = "vfx1", emulated = true }, { id = "cmucam2", type = "cmucam2", emulated = true },
                 { id = "dk2", type = "dk2", emulated = true }]
       wall = [{ id = "wall", cameras = ["left", "right"], schedule = "coded", sync = "lasers" }])");
+    EXPECT_TRUE(SetUpEmulators(config).ok());
     for (DeviceConfig& device : config.devices) {
-      DeviceType& type = types_.emplace_back(*device.type);
-      type.make_driver = [real = device.type->make_driver,
-                          &fault = faults_.emplace_back()](const DriverContext& context) {
+      device.type.make_driver = [real = device.type.make_driver,
+                                 &fault = faults_.emplace_back()](const DriverContext& context) {
         return std::make_unique<FaultyDriver>(real(context), *context.wire, fault);
       };
-      device.type = &type;
     }
     live_ = std::make_unique<LiveRoom>(std::move(config), StateFolder(folder_.path()));
     live_->Start();
@@ -96,7 +96,6 @@ class Soak : public testing::Test {
   }
 
   ScratchFolder folder_;
-  std::deque<DeviceType> types_;
   std::deque<std::atomic<Fault>> faults_;
   std::unique_ptr<LiveRoom> live_;
 };

@@ -44,7 +44,10 @@ class SyncedWall : public Room::Listener {
     }
   }
 
-  Room::WallStatus status() const { return room_.StatusOfWall(0); }
+  std::string warning() { return room_.StatusOfStage(0).warning; }
+  PhaseState phase_state() {
+    return static_cast<PhaseState>(room_.StatusOfStage(0).details.at("phase_state").integer());
+  }
   Time now() const { return cable_->timing().TimeOf(frame_); }
 
  private:
@@ -94,7 +97,7 @@ TEST(Phase, IsFoundFromEachOffsetAndAgainAfterAResetOrAMissedEdge) {
     SyncedWall wall(kCoded, 33 * offset);
     const auto settles = [&] {
       wall.Run(3);
-      EXPECT_EQ(wall.status().phase_state, PhaseState::kConfirmed);
+      EXPECT_EQ(wall.phase_state(), PhaseState::kConfirmed);
       EXPECT_EQ(wall.identified, 8);
       EXPECT_EQ(wall.settings.at("probe"), Value(false));
     };
@@ -102,7 +105,7 @@ TEST(Phase, IsFoundFromEachOffsetAndAgainAfterAResetOrAMissedEdge) {
     wall.Run(offset / 120.0);
     wall.controller.Reset(wall.now());
     wall.Run(0.7);
-    EXPECT_EQ(wall.status().phase_state, PhaseState::kEstimated);
+    EXPECT_EQ(wall.phase_state(), PhaseState::kEstimated);
     settles();
     wall.controller.MissNextEdge();
     settles();
@@ -141,11 +144,11 @@ TEST(Phase, IsNotConfirmedByFlickeringReflections) {
     wall.held = {};
     wall.flicker_percent = percent;
     wall.Run(600);
-    EXPECT_EQ(wall.status().phase_state, PhaseState::kEstimated) << percent;
-    EXPECT_THAT(wall.status().warning, testing::HasSubstr("Shine any pen"));
+    EXPECT_EQ(wall.phase_state(), PhaseState::kEstimated) << percent;
+    EXPECT_THAT(wall.warning(), testing::HasSubstr("Shine any pen"));
     wall.held = {2};
     wall.Run(percent < 50 ? 10 : 60);
-    EXPECT_EQ(wall.status().phase_state, PhaseState::kConfirmed) << percent;
+    EXPECT_EQ(wall.phase_state(), PhaseState::kConfirmed) << percent;
   }
 }
 

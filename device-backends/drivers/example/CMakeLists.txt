@@ -1,0 +1,1 @@
+blinktrack_library(example PUBLIC transport PRIVATE absl::strings)

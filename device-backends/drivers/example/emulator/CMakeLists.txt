@@ -1,0 +1,1 @@
+blinktrack_library(example_emulator PUBLIC example simulation)
