@@ -106,8 +106,10 @@ def test_go_needs_only_the_protos(serve, start):
     expect_pointers(start(ROOT / "clients/go/gen/bin/pointers", "-server", serve().address))
 
 
-def test_the_node_examples_draw_and_look(serve, start):
-    env, examples = serve().env, ROOT / "clients/node/examples"
+def test_the_node_examples_draw_and_look_in_a_fresh_clone(git_url, serve, start, tmp_path):
+    run("git", "clone", git_url, tmp_path)
+    run(tmp_path / "dev", "node")
+    env, examples = serve().env, tmp_path / "clients/node/examples"
     drawing = ElementTree.fromstring(run("node", examples / "whiteboard.mjs", "3", env=env).stdout)
     assert len({line.get("stroke") for line in drawing}) >= 2
     look = start("node", examples / "look.mjs", env=env)

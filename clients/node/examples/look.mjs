@@ -1,6 +1,8 @@
 // A render loop: shows where a head is looking, as a mark on a line.
 //
 //   node look.mjs [SOURCE]
+//
+// In a clone, `./dev demo` or `./dev node` builds the library that this imports.
 import { setTimeout as sleep } from "node:timers/promises";
 
 import { Client } from "blinktrack";

@@ -1,6 +1,8 @@
 // Draws what the pens do for some seconds as an SVG picture, with a colour for each pen.
 //
 //   node whiteboard.mjs [SECONDS] > drawing.svg
+//
+// In a clone, `./dev demo` or `./dev node` builds the library that this imports.
 import { Client } from "blinktrack";
 
 const [width, height] = [1600, 900];
