@@ -19,7 +19,7 @@ double TiltWord(double degrees, double level, double gain) {
 
 Report Sensors::AnglesAt(Part part, Time time) const {
   const double t = ToSeconds(time - view_.head.start);
-  if (const std::optional<scene::HeadCommand> command = view_.commands->head()) {
+  if (const std::optional<HeadCommand> command = view_.commands->head()) {
     return {.part = part,
             .yaw = std::remainder(-command->turn_degrees_per_s * t, 360),
             .pitch = command->pitch_degrees + command->rocking_degrees * std::cos(2 * t),

@@ -100,7 +100,7 @@ TEST_F(Headset, TracksAHeadThatMovesFromTheStartThroughTheWrapOfEveryCounter) {
   Start();
   ExpectTracking(1, 3.5);
   EXPECT_EQ(ScoreOf(0, 1).misidentified, 0);
-  EXPECT_EQ(chain_->warning(), "");
+  EXPECT_EQ(chain_->status().warning, "");
 }
 
 TEST_F(Headset, FindsTheTiltOfASteepCameraBeforeAStillHead) {
@@ -211,13 +211,13 @@ TEST_F(Headset, GivesNoPositionFromAMirroredPictureAndSaysSo) {
   };
   rig_->RunUntil(1.6);
   EXPECT_FALSE(log_.poses.back().position_valid);
-  EXPECT_THAT(chain_->warning(), testing::HasSubstr("mirrored"));
+  EXPECT_THAT(chain_->status().warning, testing::HasSubstr("mirrored"));
 }
 
 TEST_F(Headset, NoticesAnImuWithOtherAxes) {
   head_.speed_factor = 2;
   Start("imu_axes = 'leds'").RunUntil(2.5);
-  EXPECT_THAT(chain_->warning(), testing::HasSubstr("imu_axes"));
+  EXPECT_THAT(chain_->status().warning, testing::HasSubstr("imu_axes"));
 }
 
 TEST_F(Headset, RecoversFromFramesOfNoiseAndWhite) {

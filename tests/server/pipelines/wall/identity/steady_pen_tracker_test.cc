@@ -19,14 +19,14 @@ class SteadyWall : public Room::Listener {
  public:
   explicit SteadyWall(const std::string& keys, double rate_hz = 30)
       : rate_hz_(rate_hz),
-        room_(ConfigOf("[[device]]\nid = 'cam'\ntype = 'v4l2'\n[[wall]]\nid = 'wall'\n" + keys),
+        room_(ConfigOf("cluster.nats = 'nats://broker'\n[[wall]]\nid = 'wall'\ncameras = ['cam']\n" + keys),
               *this) {}
 
-  // Shows the same blobs for so many frames.
+  // Shows the same blobs for so many frames, as another server's camera.
   void Show(const std::vector<Blob>& blobs, int frames = 1) {
     for (; frames > 0; --frames, ++frame_) {
       const Time time = At(1 + frame_ / rate_hz_);
-      room_.ShowRemote({{"cam", 0, time, time}, blobs, 640, 480, frame_});
+      room_.OnRemoteSample(BlobFrame{{"cam", 0, time, time}, blobs, 640, 480, frame_});
     }
   }
 
