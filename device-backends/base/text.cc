@@ -51,4 +51,25 @@ std::string Suggestion(std::string_view unknown, std::span<const std::string> kn
   return fmt::format("Use {}.", Listed(known, "or"));
 }
 
+std::string PercentEncoded(std::string_view text, bool (*is_plain)(unsigned char)) {
+  std::string encoded;
+  for (const unsigned char byte : text)
+    encoded +=
+        is_plain(byte) ? std::string(1, static_cast<char>(byte)) : fmt::format("%{:02X}", byte);
+  return encoded;
+}
+
+std::string PercentDecoded(std::string_view text) {
+  std::string decoded;
+  for (size_t i = 0; i < text.size(); ++i) {
+    const bool escaped = text[i] == '%' && i + 2 < text.size() &&
+                         absl::ascii_isxdigit(text[i + 1]) && absl::ascii_isxdigit(text[i + 2]);
+    decoded += escaped
+                   ? static_cast<char>(std::stoi(std::string(text.substr(i + 1, 2)), nullptr, 16))
+                   : text[i];
+    if (escaped) i += 2;
+  }
+  return decoded;
+}
+
 }  // namespace blinktrack

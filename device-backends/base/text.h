@@ -1,9 +1,11 @@
-// Text formatting for error messages.
+// Text for error messages, and percent-encoding.
 #pragma once
 
+#include <functional>
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace blinktrack {
 
@@ -16,5 +18,17 @@ std::string Listed(std::span<const std::string> items, std::string_view last_wor
 // A hint for an unknown name: the nearest known one by edit distance, or all of them if none is
 // near.
 std::string Suggestion(std::string_view unknown, std::span<const std::string> known);
+
+// The names or IDs of some items, as `Listed` and `Suggestion` take them.
+std::vector<std::string> NamesOf(const auto& items, auto name_of) {
+  std::vector<std::string> names;
+  for (const auto& item : items) names.emplace_back(std::invoke(name_of, item));
+  return names;
+}
+
+// Writes each byte that `is_plain` refuses as %XX, as in a URL.
+std::string PercentEncoded(std::string_view text, bool (*is_plain)(unsigned char));
+// A % without two hex digits after it stays as it is.
+std::string PercentDecoded(std::string_view text);
 
 }  // namespace blinktrack

@@ -1,7 +1,5 @@
 // The configurations that stand in for a file: those of --camera and of `decode FILM`.
 
-#include <algorithm>
-
 #include "device-backends/transport/media.h"
 #include "server/app/commands.h"
 

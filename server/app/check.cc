@@ -5,7 +5,6 @@
 #include "server/app/commands.h"
 #include "server/app/emulator_setup.h"
 #include "server/app/listen_options.h"
-#include "server/config/cluster_section.h"
 #include "server/outputs/outputs.h"
 #include "server/room/live/live_room.h"
 

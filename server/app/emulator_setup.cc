@@ -1,7 +1,6 @@
 #include "server/app/emulator_setup.h"
 
 #include "device-backends/emulator_types.h"
-#include "server/config/cluster_section.h"
 #include "server/pipelines/wall/wall_type.h"
 
 namespace blinktrack {

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <fstream>
 
-#include "device-backends/base/text.h"
 #include "device-backends/core/frame_decoder.h"
 
 namespace blinktrack {

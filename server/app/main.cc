@@ -5,7 +5,6 @@
 #include "server/app/commands.h"
 #include "server/app/film_player.h"
 #include "server/app/log.h"
-#include "server/config/cluster_section.h"
 
 namespace blinktrack {
 namespace {

@@ -3,7 +3,6 @@
 #include <spdlog/spdlog.h>
 
 #include "device-backends/base/text.h"
-#include "server/config/cluster_section.h"
 #include "server/hub/sample_messages.h"
 #include "server/pipelines/compass/heading.h"
 

@@ -1,7 +1,6 @@
 #include "server/calibration/wall_report.h"
 
 #include <algorithm>
-#include <cmath>
 
 #include "server/pipelines/geometry/wall_projection_fit.h"
 

@@ -10,15 +10,6 @@ constexpr size_t kMaxQueuedJobs = 64;
 
 }  // namespace
 
-CalibrationWorker::~CalibrationWorker() {
-  {
-    const std::scoped_lock lock(mutex_);
-    stopping_ = true;
-  }
-  work_ready_.notify_one();
-  thread_.join();
-}
-
 void CalibrationWorker::Calibrate(CalibrationSubject subject, v1::CalibrateRequest request,
                                   Caller caller) {
   const Done done = caller.done;
@@ -77,26 +68,22 @@ void CalibrationWorker::Post(std::function<void()> job, const Done& done) {
   if (jobs_.size() >= kMaxQueuedJobs)
     return done(absl::ResourceExhaustedError("too many requests are waiting."));
   jobs_.push_back(std::move(job));
-  work_ready_.notify_one();
+  timer_.WakeBy(Time());
 }
 
-void CalibrationWorker::Run() {
-  const auto has_work = [this] { return stopping_ || !jobs_.empty(); };
-  for (std::unique_lock lock(mutex_); !stopping_;) {
-    const std::deque<std::function<void()>> jobs = std::exchange(jobs_, {});
-    lock.unlock();
-    for (const auto& job : jobs) job();
-    running_.remove_if([](const Running& each) {
-      if (each.caller.cancelled()) return true;
-      const v1::CalibrateResponse state = each.session->Advance();
-      each.caller.on_progress(state);
-      if (state.phase() == v1::CALIBRATION_PHASE_SAVED) each.caller.done(absl::OkStatus());
-      return state.phase() == v1::CALIBRATION_PHASE_SAVED;
-    });
-    lock.lock();
-    running_.empty() ? work_ready_.wait(lock, has_work)
-                     : void(work_ready_.wait_for(lock, kProgressInterval, has_work));
-  }
+std::optional<Time> CalibrationWorker::Tick(Time now) {
+  std::unique_lock lock(mutex_);
+  const std::deque<std::function<void()>> jobs = std::exchange(jobs_, {});
+  lock.unlock();
+  for (const auto& job : jobs) job();
+  running_.remove_if([](const Running& each) {
+    if (each.caller.cancelled()) return true;
+    const v1::CalibrateResponse state = each.session->Advance();
+    each.caller.on_progress(state);
+    if (state.phase() == v1::CALIBRATION_PHASE_SAVED) each.caller.done(absl::OkStatus());
+    return state.phase() == v1::CALIBRATION_PHASE_SAVED;
+  });
+  return running_.empty() ? std::nullopt : std::optional(now + kProgressInterval);
 }
 
 }  // namespace blinktrack

@@ -3,10 +3,8 @@
 // full job queue is reported at once, on the caller's.
 #pragma once
 
-#include <condition_variable>
 #include <deque>
 #include <list>
-#include <thread>
 
 #include "server/calibration/session.h"
 
@@ -23,8 +21,7 @@ class CalibrationWorker {
     Done done;
   };
 
-  explicit CalibrationWorker(LiveRoom& live) : live_(live), thread_([this] { Run(); }) {}
-  ~CalibrationWorker();
+  explicit CalibrationWorker(LiveRoom& live) : live_(live) {}
 
   void Calibrate(CalibrationSubject subject, v1::CalibrateRequest request, Caller caller);
   void Steer(v1::SteerCalibrationRequest request, const Done& done);
@@ -37,17 +34,15 @@ class CalibrationWorker {
   };
 
   void Post(std::function<void()> job, const Done& done);
-  void Run();
+  std::optional<Time> Tick(Time now);
   absl::Status CheckFree(const CalibrationSubject& subject);
 
   LiveRoom& live_;
   std::list<Running> running_;  // Used only on the worker's thread.
 
   std::mutex mutex_;
-  std::condition_variable work_ready_;
   std::deque<std::function<void()>> jobs_;
-  bool stopping_ = false;
-  std::thread thread_;
+  DeadlineTimer timer_{std::bind_front(&CalibrationWorker::Tick, this)};
 };
 
 }  // namespace blinktrack

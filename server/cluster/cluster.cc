@@ -9,7 +9,6 @@
 #include "server/cluster/sample_importer.h"
 #include "server/cluster/subjects.h"
 #include "server/cluster/validation.h"
-#include "server/config/cluster_section.h"
 
 namespace blinktrack {
 namespace {

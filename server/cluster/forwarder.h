@@ -3,7 +3,6 @@
 // call waits for the broker.
 #pragma once
 
-#include <deque>
 #include <map>
 
 #include "blinktrack/v1/tunnel.pb.h"

@@ -165,9 +165,7 @@ absl::StatusOr<Peers::Owner> Peers::OwnerOf(const std::string& id) const {
   if (owner == owners_.end()) {
     if (const std::string problem = broker_.problem(); !problem.empty())
       return absl::UnavailableError(problem);
-    std::vector<std::string> known;
-    known.reserve(owners_.size());
-    for (const auto& [other, server] : owners_) known.push_back(other);
+    const auto known = NamesOf(owners_, [](const auto& owned) { return owned.first; });
     return absl::NotFoundError(
         fmt::format("no server on the broker has {}. {}", Quoted(id), Suggestion(id, known)));
   }

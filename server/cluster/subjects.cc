@@ -3,33 +3,21 @@
 #include <absl/strings/ascii.h>
 #include <fmt/format.h>
 
-#include <charconv>
 #include <random>
+
+#include "device-backends/base/text.h"
 
 namespace blinktrack::subjects {
 
 std::string Token(std::string_view name) {
-  std::string token;
-  for (const char character : name) {
-    const bool plain =
-        absl::ascii_isalnum(character) || character == '-' || character == '_' || character == '/';
-    token +=
-        plain ? std::string(1, character) : fmt::format("%{:02X}", static_cast<uint8_t>(character));
-  }
-  return token;
+  return PercentEncoded(name, [](unsigned char c) {
+    return absl::ascii_isalnum(c) || c == '-' || c == '_' || c == '/';
+  });
 }
 
 std::string ServerIn(std::string_view subject) {
   subject.remove_prefix(subject.find('.') + 1);
-  std::string name;
-  for (std::string_view token = subject.substr(0, subject.find('.')); !token.empty();) {
-    auto byte = static_cast<uint8_t>(token[0]);
-    const std::string_view escape = token.substr(0, byte == '%' ? 3 : 1);
-    std::from_chars(std::next(escape.begin()), escape.end(), byte, 16);
-    name += static_cast<char>(byte);
-    token.remove_prefix(escape.size());
-  }
-  return name;
+  return PercentDecoded(subject.substr(0, subject.find('.')));
 }
 
 std::string Status(std::string_view server) {

@@ -1,11 +1,11 @@
-#include "server/config/cluster_section.h"
-
+// Reads [cluster], and divides a configuration among the servers that it names.
 #include <unistd.h>
 
 #include <algorithm>
 #include <array>
 
 #include "device-backends/base/text.h"
+#include "server/config/sections.h"
 
 namespace blinktrack {
 namespace {
@@ -22,26 +22,15 @@ std::string DefaultName(const std::string& listen) {
 }  // namespace
 
 absl::Status ReadCluster(const Section& section, ClusterConfig& cluster) {
-  const std::map<std::string, std::string*> texts = {
+  const Section::Targets texts = {
       {"nats", &cluster.nats}, {"name", &cluster.name}, {"user", &cluster.user}};
-  const std::map<std::string, std::string*> paths = {
-      {"credentials_file", &cluster.credentials_file},
-      {"password_file", &cluster.password_file},
-      {"token_file", &cluster.token_file},
-      {"tls_ca", &cluster.tls_ca},
-      {"tls_certificate", &cluster.tls_certificate},
-      {"tls_key", &cluster.tls_key}};
-  SettingsTable keys;
-  for (const auto* group : {&texts, &paths}) {
-    for (const auto& [name, place] : *group)
-      keys.rows.push_back({.name = name, .type = SettingType::kText});
-  }
-  ASSIGN_OR_RETURN(const Values values, section.Read(keys, "key"));
-  for (const auto& [name, value] : values) {
-    if (value.is_null()) continue;
-    if (texts.contains(name)) *texts.at(name) = value.text();
-    if (paths.contains(name)) *paths.at(name) = section.text->path.parent_path() / value.text();
-  }
+  const Section::Targets paths = {{"credentials_file", &cluster.credentials_file},
+                                  {"password_file", &cluster.password_file},
+                                  {"token_file", &cluster.token_file},
+                                  {"tls_ca", &cluster.tls_ca},
+                                  {"tls_certificate", &cluster.tls_certificate},
+                                  {"tls_key", &cluster.tls_key}};
+  RETURN_IF_ERROR(section.ReadInto({}, texts, paths).status());
   if (cluster.user.empty() != cluster.password_file.empty())
     return Invalid("{}: user and password_file go together.", section.place);
   if (cluster.tls_certificate.empty() != cluster.tls_key.empty())

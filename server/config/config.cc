@@ -4,12 +4,7 @@
 #include <map>
 
 #include "device-backends/base/text.h"
-#include "server/config/cluster_section.h"
-#include "server/config/device_section.h"
-#include "server/config/output_section.h"
-#include "server/config/section.h"
-#include "server/config/server_section.h"
-#include "server/config/stage_section.h"
+#include "server/config/sections.h"
 #include "server/io/line_reader.h"
 
 namespace blinktrack {

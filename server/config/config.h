@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <set>
 #include <span>
 #include <string>
 #include <vector>
@@ -25,16 +26,11 @@ struct ServerConfig {
   int max_streams = 4096;
 };
 
-enum class OutputType : uint8_t { kTuio1, kTuio2, kVrpn, kOpentrack };
-
 struct OutputConfig {
-  OutputType type = OutputType::kTuio1;
-  std::string place;    // "file:line", for errors.
-  std::string source;   // May be empty.
-  std::string address;  // Where to send, or for VRPN where to listen.
-  double wall_width_m = 1;
-  double wall_height_m = 1;
+  std::string type;
+  std::string place;  // "file:line", for errors.
   std::string server;
+  Values keys;  // One value for each of the type's keys.
 };
 
 // An empty path means none.
@@ -73,5 +69,11 @@ absl::StatusOr<ConfigText> ReadConfigFile(const std::filesystem::path& path);
 absl::StatusOr<Config> ParseConfig(std::span<const ConfigText> texts,
                                    std::span<const DeviceType> types,
                                    std::span<const StageType> stage_types = StageTypes());
+
+// One file may describe a whole cluster. This gives the server a default name if it has none, and
+// removes the devices, stages and outputs of other servers.
+absl::Status KeepOwnSections(Config& config);
+// The cameras that the configuration's stages use and that other servers own.
+std::set<std::string> RemoteCamerasOf(const Config& config);
 
 }  // namespace blinktrack

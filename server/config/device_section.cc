@@ -1,16 +1,15 @@
-#include "server/config/device_section.h"
-
+// Reads one [[device]].
 #include <algorithm>
 
 #include "device-backends/base/text.h"
 #include "server/config/calibration_files.h"
+#include "server/config/sections.h"
 
 namespace blinktrack {
 namespace {
 
 absl::StatusOr<DeviceType> TypeOf(const Section& section, std::span<const DeviceType> types) {
-  std::vector<std::string> names(types.size());
-  std::ranges::transform(types, names.begin(), &DeviceType::name);
+  const auto names = NamesOf(types, &DeviceType::name);
   const Section::Entry* entry = section.Find("type");
   if (entry == nullptr) {
     return Invalid("{}: this device has no type. Add type = {}.", section.place,

@@ -1,7 +1,7 @@
-#include "server/config/output_section.h"
-
+// Reads one [[output]].
 #include "device-backends/base/status.h"
 #include "device-backends/base/text.h"
+#include "server/config/sections.h"
 
 namespace blinktrack {
 namespace {
@@ -41,20 +41,7 @@ absl::StatusOr<OutputConfig> ReadOutput(const Section& section) {
     if (each.key == "version" && each.value == Value(2)) each.value = "2.0";
   }
   ASSIGN_OR_RETURN(const Values keys, quoted.Read(OutputKeys(type), "key"));
-  OutputConfig output = {.place = section.place,
-                         .source = keys.at("source").text(),
-                         .address = keys.at(type == "vrpn" ? "listen" : "to").text(),
-                         .server = keys.at("server").text()};
-  if (type == "vrpn") {
-    output.type = OutputType::kVrpn;
-    output.wall_width_m = keys.at("wall_width").number();
-    output.wall_height_m = keys.at("wall_height").number();
-  } else if (type == "opentrack") {
-    output.type = OutputType::kOpentrack;
-  } else if (keys.at("version").text() == "2.0") {
-    output.type = OutputType::kTuio2;
-  }
-  return output;
+  return OutputConfig{type, section.place, keys.at("server").text(), keys};
 }
 
 }  // namespace blinktrack

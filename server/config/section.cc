@@ -106,6 +106,20 @@ absl::StatusOr<Values> Section::Read(const SettingsTable& table, std::string_vie
   return values;
 }
 
+absl::StatusOr<Values> Section::ReadInto(SettingsTable table, const Targets& texts,
+                                         const Targets& paths) const {
+  for (const Targets* targets : {&texts, &paths}) {
+    for (const auto& [key, target] : *targets)
+      table.rows.push_back({.name = key, .type = SettingType::kText});
+  }
+  ASSIGN_OR_RETURN(const Values values, Read(table, "key"));
+  for (const auto& [key, value, where] : entries) {
+    if (texts.contains(key)) *texts.at(key) = value.text();
+    if (paths.contains(key)) *paths.at(key) = text->path.parent_path() / value.text();
+  }
+  return values;
+}
+
 absl::StatusOr<ConfigText> Section::ReadFile(std::string_view key, const std::string& path) const {
   if (text->built_in.contains(path)) return ConfigText{path, text->built_in.at(path)};
   absl::StatusOr<ConfigText> file =

@@ -31,6 +31,11 @@ struct Section {
   // Checks the entries against the table, and adds its defaults. Only `nested` may be a subsection.
   absl::StatusOr<Values> Read(const SettingsTable& table, std::string_view noun,
                               std::string_view nested = {}) const;
+  // Like Read, with further keys of text or paths, which it stores if they are given.
+  using Targets = std::map<std::string, std::string*>;
+  absl::StatusOr<Values> ReadInto(SettingsTable table, const Targets& texts,
+                                  const Targets& paths) const;
+
   // The file that a key names, relative to the configuration.
   absl::StatusOr<ConfigText> ReadFile(std::string_view key, const std::string& path) const;
 

@@ -1,9 +1,9 @@
-#include "server/config/stage_section.h"
-
+// Reads the section of a stage, such as [[wall]].
 #include <algorithm>
 
 #include "device-backends/base/text.h"
 #include "server/config/calibration_files.h"
+#include "server/config/sections.h"
 
 namespace blinktrack {
 namespace {

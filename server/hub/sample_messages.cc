@@ -150,21 +150,11 @@ void ToMessage(const Sample& sample, v1::Sample& message) {
 }
 
 const google::protobuf::MessageLite& ContentOf(const v1::Sample& sample) {
-  switch (sample.kind_case()) {
-    case v1::Sample::kPointers:
-      return sample.pointers();
-    case v1::Sample::kBlobs:
-      return sample.blobs();
-    case v1::Sample::kLeds:
-      return sample.leds();
-    case v1::Sample::kPose:
-      return sample.pose();
-    case v1::Sample::kReadings:
-      return sample.readings();
-    case v1::Sample::KIND_NOT_SET:
-      break;
-  }
-  return sample;
+  if (sample.has_pointers()) return sample.pointers();
+  if (sample.has_blobs()) return sample.blobs();
+  if (sample.has_leds()) return sample.leds();
+  if (sample.has_pose()) return sample.pose();
+  return sample.readings();
 }
 
 }  // namespace blinktrack

@@ -23,47 +23,25 @@ ValueMessage MessageOfValue(const Value& value) {
 }
 
 absl::StatusOr<Value> ValueOfMessage(const ValueMessage& message) {
-  switch (message.kind_case()) {
-    case ValueMessage::kBoolValue:
-      return Value(message.bool_value());
-    case ValueMessage::kNumberValue:
-      return Value(message.number_value());
-    case ValueMessage::kStringValue:
-      return Value(message.string_value());
-    case ValueMessage::kListValue: {
-      Value::List list;
-      for (const ValueMessage& item : message.list_value().values()) {
-        ASSIGN_OR_RETURN(list.emplace_back(), ValueOfMessage(item));
-      }
-      return Value(std::move(list));
-    }
-    case ValueMessage::kStructValue:
-      return Invalid("a value is a number, a text, true, false or a list, not an object.");
-    default:
-      return Value();
+  if (message.has_bool_value()) return Value(message.bool_value());
+  if (message.has_number_value()) return Value(message.number_value());
+  if (message.has_string_value()) return Value(message.string_value());
+  if (message.has_struct_value())
+    return Invalid("a value is a number, a text, true, false or a list, not an object.");
+  if (!message.has_list_value()) return Value();
+  Value::List list;
+  for (const ValueMessage& item : message.list_value().values()) {
+    ASSIGN_OR_RETURN(list.emplace_back(), ValueOfMessage(item));
   }
+  return Value(std::move(list));
 }
 
 v1::SettingType TypeMessage(SettingType type) {
-  switch (type) {
-    case SettingType::kInteger:
-      return v1::SETTING_TYPE_INTEGER;
-    case SettingType::kNumber:
-      return v1::SETTING_TYPE_NUMBER;
-    case SettingType::kFlag:
-      return v1::SETTING_TYPE_BOOLEAN;
-    case SettingType::kChoice:
-      return v1::SETTING_TYPE_CHOICE;
-    case SettingType::kText:
-      return v1::SETTING_TYPE_TEXT;
-    case SettingType::kTextList:
-      return v1::SETTING_TYPE_TEXT_LIST;
-    case SettingType::kIntegerList:
-      return v1::SETTING_TYPE_INTEGER_LIST;
-    case SettingType::kRectangles:
-      return v1::SETTING_TYPE_RECTANGLES;
-  }
-  return v1::SETTING_TYPE_UNSPECIFIED;
+  constexpr std::array kTypes = {v1::SETTING_TYPE_INTEGER,      v1::SETTING_TYPE_NUMBER,
+                                 v1::SETTING_TYPE_BOOLEAN,      v1::SETTING_TYPE_CHOICE,
+                                 v1::SETTING_TYPE_TEXT,         v1::SETTING_TYPE_TEXT_LIST,
+                                 v1::SETTING_TYPE_INTEGER_LIST, v1::SETTING_TYPE_RECTANGLES};
+  return kTypes.at(static_cast<size_t>(type));
 }
 
 }  // namespace

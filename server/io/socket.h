@@ -3,8 +3,6 @@
 
 #include <sys/socket.h>
 
-#include <utility>
-
 #include "device-backends/base/clock.h"
 #include "server/io/address.h"
 #include "server/io/unique_fd.h"

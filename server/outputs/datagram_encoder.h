@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "blinktrack/v1/samples.pb.h"
+#include "device-backends/base/value.h"
 #include "device-backends/core/wire.h"
 
 namespace blinktrack {
@@ -23,7 +24,7 @@ class DatagramEncoder {
 };
 
 // TUIO 1.1 cursors, or TUIO 2.0 pointers.
-std::unique_ptr<DatagramEncoder> MakeTuioEncoder(bool version_2);
-std::unique_ptr<DatagramEncoder> MakeOpentrackEncoder();
+std::unique_ptr<DatagramEncoder> MakeTuioEncoder(const Values& keys);
+std::unique_ptr<DatagramEncoder> MakeOpentrackEncoder(const Values& keys);
 
 }  // namespace blinktrack

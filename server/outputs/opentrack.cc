@@ -1,6 +1,5 @@
 // Encodes head poses for opentrack's UDP input, as six little-endian doubles: x, y and z in
 // centimetres, and yaw, pitch and roll in degrees.
-#include <array>
 #include <bit>
 
 #include "server/outputs/datagram_encoder.h"
@@ -28,7 +27,7 @@ class OpentrackEncoder : public DatagramEncoder {
 
 }  // namespace
 
-std::unique_ptr<DatagramEncoder> MakeOpentrackEncoder() {
+std::unique_ptr<DatagramEncoder> MakeOpentrackEncoder(const Values& /*keys*/) {
   return std::make_unique<OpentrackEncoder>();
 }
 

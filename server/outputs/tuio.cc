@@ -3,7 +3,6 @@
 
 #include <cmath>
 #include <limits>
-#include <map>
 #include <ranges>
 
 #include "server/hub/sample_messages.h"
@@ -145,8 +144,8 @@ class TuioEncoder : public DatagramEncoder {
 
 }  // namespace
 
-std::unique_ptr<DatagramEncoder> MakeTuioEncoder(bool version_2) {
-  return std::make_unique<TuioEncoder>(version_2);
+std::unique_ptr<DatagramEncoder> MakeTuioEncoder(const Values& keys) {
+  return std::make_unique<TuioEncoder>(keys.at("version").text() == "2.0");
 }
 
 }  // namespace blinktrack

@@ -89,24 +89,10 @@ absl::StatusOr<Time> ParseTime(std::string_view word) {
 }
 
 // A blank, '#', '"' or '%' in an ID or a file's name is written as %20 and so on.
-std::string Unescaped(std::string_view word) {
-  std::string id;
-  for (size_t i = 0; i < word.size(); ++i) {
-    const std::optional<uint8_t> byte = word[i] == '%' ? HexByte(word.substr(i + 1)) : std::nullopt;
-    id += byte ? static_cast<char>(*byte) : word[i];
-    if (byte) i += 2;
-  }
-  return id;
-}
-
 std::string Escaped(std::string_view text) {
-  std::string word;
-  for (const unsigned char letter : text) {
-    const bool plain = letter > ' ' && std::string_view("#\"%\\").find(static_cast<char>(letter)) ==
-                                           std::string_view::npos;
-    word += plain ? std::string(1, static_cast<char>(letter)) : fmt::format("%{:02X}", letter);
-  }
-  return word;
+  return PercentEncoded(text, [](unsigned char c) {
+    return c > ' ' && c != '#' && c != '"' && c != '%' && c != '\\';
+  });
 }
 
 std::string SecondsOf(Time time) {
@@ -129,7 +115,7 @@ absl::Status ReadHeading(std::string_view& rest, LogLine& line) {
   const std::string_view word = FirstWord(rest);
   const std::string_view next = FirstWord(AfterFirstWord(rest));
   if (ChannelNamed(next)) {
-    line.device = Unescaped(word);
+    line.device = PercentDecoded(word);
     rest = AfterFirstWord(rest);
   } else if (!ChannelNamed(word) && !IsHex(word) && !IsHex(next) &&
              word.find('.') == std::string_view::npos) {
@@ -150,7 +136,7 @@ bool NamesAPicture(std::string_view word) {
 // A file's name, and then any KEY=VALUE. Keys that this version has no use for are passed over.
 absl::Status ReadFrame(std::string_view rest, LogLine& line) {
   if (rest.empty()) return Invalid("a frame needs the name of a picture file.");
-  line.text = Unescaped(FirstWord(rest));
+  line.text = PercentDecoded(FirstWord(rest));
   for (rest = AfterFirstWord(rest); !rest.empty(); rest = AfterFirstWord(rest)) {
     const std::string_view word = FirstWord(rest);
     if (word.find('=') == std::string_view::npos) {

@@ -18,9 +18,7 @@ absl::StatusOr<Channel> ChannelOf(const LogLine& line, const DeviceType& type) {
       std::ranges::count(type.channels, channel) > 0) {
     return channel;
   }
-  std::vector<std::string> names;
-  names.reserve(type.channels.size());
-  for (const Channel each : type.channels) names.emplace_back(NameOf(each));
+  const auto names = NamesOf(type.channels, [](Channel each) { return NameOf(each); });
   return Invalid("a {} has no {} channel. Use {}.", type.name, NameOf(channel),
                  Listed(names, "or"));
 }
@@ -138,10 +136,8 @@ absl::StatusOr<size_t> LogPlayer::DeviceOf(const LogLine& line) const {
   }
   const auto device = std::ranges::find(devices, *line.device, &DeviceConfig::id);
   if (device != devices.end()) return device - devices.begin();
-  std::vector<std::string> ids(devices.size());
-  std::ranges::transform(devices, ids.begin(), &DeviceConfig::id);
   return Invalid("the configuration has no device {}. {}", Quoted(*line.device),
-                 Suggestion(*line.device, ids));
+                 Suggestion(*line.device, NamesOf(devices, &DeviceConfig::id)));
 }
 
 absl::Status LogPlayer::PlaySettings(size_t device, const Values& changes) {

@@ -68,11 +68,7 @@ void Replay::Start() {
 }
 
 void Replay::Stop() {
-  {
-    const std::scoped_lock lock(mutex_);
-    stopping_ = true;
-  }
-  stopped_.notify_one();
+  stop_.request_stop();
   if (thread_.joinable()) thread_.join();
 }
 
@@ -94,8 +90,9 @@ absl::Status Replay::PlayOnce() {
 
 bool Replay::WaitUntil(Time time) {
   std::unique_lock lock(mutex_);
-  if (time > Now()) stopped_.wait_until(lock, ToSteady(time), [this] { return stopping_; });
-  return !stopping_;
+  if (time > Now())
+    stopped_.wait_until(lock, stop_.get_token(), ToSteady(time), [] { return false; });
+  return !stop_.stop_requested();
 }
 
 Duration Replay::WaitUntilDue(Time logged) {

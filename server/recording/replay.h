@@ -38,8 +38,8 @@ class Replay : private LogPlayer::Pacer {
   std::optional<Duration> shift_;  // From the log's clock to the present. Only the thread uses it.
 
   mutable std::mutex mutex_;
-  std::condition_variable stopped_;
-  bool stopping_ = false;
+  std::condition_variable_any stopped_;
+  std::stop_source stop_;
   std::optional<absl::Status> outcome_;
   std::thread thread_;
 };

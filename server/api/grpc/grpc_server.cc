@@ -7,7 +7,6 @@
 #include <algorithm>
 #include <future>
 
-#include "device-backends/base/text.h"
 #include "server/api/grpc/reactor.h"
 #include "server/api/grpc/reflection.h"
 #include "server/io/socket.h"

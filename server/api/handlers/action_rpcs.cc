@@ -61,8 +61,7 @@ class QueueReporter : public ActionReporter {
 absl::StatusOr<Values> ArgumentsFor(const DeviceType& type, const v1::RunActionRequest& request) {
   const auto action = std::ranges::find(type.actions, request.action(), &Action::name);
   if (action == type.actions.end()) {
-    std::vector<std::string> known(type.actions.size());
-    std::ranges::transform(type.actions, known.begin(), &Action::name);
+    const auto known = NamesOf(type.actions, &Action::name);
     return absl::NotFoundError(fmt::format("there is no action {}. {}", Quoted(request.action()),
                                            Suggestion(request.action(), known)));
   }

@@ -4,7 +4,6 @@
 #include "blinktrack/v1/recording_service.pb.h"
 #include "device-backends/base/text.h"
 #include "server/api/handlers/services.h"
-#include "server/config/cluster_section.h"
 #include "server/recording/recorder.h"
 
 namespace blinktrack {

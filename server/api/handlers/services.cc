@@ -1,7 +1,6 @@
 #include "server/api/handlers/services.h"
 
 #include "device-backends/base/text.h"
-#include "server/config/cluster_section.h"
 
 namespace blinktrack {
 

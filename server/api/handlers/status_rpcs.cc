@@ -12,21 +12,9 @@ namespace {
 constexpr Duration kRateRefresh = std::chrono::seconds(1);
 
 v1::State StateMessage(DeviceState state) {
-  switch (state) {
-    case DeviceState::kStarting:
-      return v1::STATE_STARTING;
-    case DeviceState::kRunning:
-      return v1::STATE_RUNNING;
-    case DeviceState::kSilent:
-      return v1::STATE_SILENT;
-    case DeviceState::kAbsent:
-      return v1::STATE_ABSENT;
-    case DeviceState::kFailed:
-      return v1::STATE_FAILED;
-    case DeviceState::kStopped:
-      return v1::STATE_STOPPED;
-  }
-  return v1::STATE_UNSPECIFIED;
+  constexpr std::array kStates = {v1::STATE_STARTING, v1::STATE_RUNNING, v1::STATE_SILENT,
+                                  v1::STATE_ABSENT,   v1::STATE_FAILED,  v1::STATE_STOPPED};
+  return kStates.at(static_cast<size_t>(state));
 }
 
 v1::Output DescribeOutput(const Hub& hub, const Topic& topic) {

@@ -1,7 +1,5 @@
 #include "server/config/state/calibration_store.h"
 
-#include <algorithm>
-
 namespace blinktrack {
 
 CalibrationStore::CalibrationStore(const Config& config, StateFolder folder)

@@ -1,6 +1,5 @@
 #include "server/config/state/settings_store.h"
 
-#include <algorithm>
 #include <utility>
 
 #include "server/hub/setting_messages.h"
@@ -47,16 +46,11 @@ SettingsStore::SettingsStore(const Config& config, StateFolder folder)
         "restart, or run `blinktrack set --reset` on it.",
         MessageOf(saved.status()));
   }
-  thread_ = std::thread([this] { Run(); });
 }
 
 SettingsStore::~SettingsStore() {
-  {
-    const std::scoped_lock lock(mutex_);
-    stopping_ = true;
-  }
-  work_ready_.notify_one();
-  thread_.join();
+  timer_.Stop();
+  WritePending(Now());
 }
 
 SettingsStore::Entry SettingsStore::Of(const std::string& device) const {
@@ -74,31 +68,27 @@ void SettingsStore::Save(const std::string& device, const Values& changes, bool 
   slot.entry.saved = Overlaid(std::move(slot.entry.saved), changes);
   std::erase_if(slot.entry.saved, [](const auto& each) { return each.second.is_null(); });
   slot.waiting.push_back(std::move(done));
-  work_ready_.notify_one();
+  timer_.WakeBy(Time());
 }
 
-void SettingsStore::Run() {
-  const auto is_due = [](const auto& each) { return !each.second.waiting.empty(); };
+std::optional<Time> SettingsStore::WritePending(Time /*now*/) {
   std::unique_lock lock(mutex_);
-  while (true) {
-    work_ready_.wait(lock, [&] { return stopping_ || std::ranges::any_of(slots_, is_due); });
-    if (std::ranges::none_of(slots_, is_due)) return;
-    for (auto& [device, slot] : slots_) {
-      if (slot.waiting.empty()) continue;
-      const Slot snapshot = slot;
-      slot.waiting.clear();
-      lock.unlock();
-      const absl::Status outcome = Write(device, snapshot);
-      lock.lock();
-      if (outcome.ok() && snapshot.to_set_aside) slot.to_set_aside = false;
-      if (!snapshot.unreadable)
-        slot.entry.problem =
-            outcome.ok() ? "" : "its settings could not be saved: " + MessageOf(outcome);
-      lock.unlock();
-      for (const Done& done : snapshot.waiting) done(outcome);
-      lock.lock();
-    }
+  for (auto& [device, slot] : slots_) {
+    if (slot.waiting.empty()) continue;
+    const Slot snapshot = slot;
+    slot.waiting.clear();
+    lock.unlock();
+    const absl::Status outcome = Write(device, snapshot);
+    lock.lock();
+    if (outcome.ok() && snapshot.to_set_aside) slot.to_set_aside = false;
+    if (!snapshot.unreadable)
+      slot.entry.problem =
+          outcome.ok() ? "" : "its settings could not be saved: " + MessageOf(outcome);
+    lock.unlock();
+    for (const Done& done : snapshot.waiting) done(outcome);
+    lock.lock();
   }
+  return std::nullopt;
 }
 
 absl::Status SettingsStore::Write(const std::string& device, const Slot& slot) const {

@@ -2,11 +2,10 @@
 // thread may call it, and no call waits for the disk.
 #pragma once
 
-#include <condition_variable>
 #include <mutex>
-#include <thread>
 
 #include "server/config/state/state_folder.h"
+#include "server/io/deadline_timer.h"
 
 namespace blinktrack {
 
@@ -38,15 +37,13 @@ class SettingsStore {
     std::vector<Done> waiting;  // All completed by the next write.
   };
 
-  void Run();
+  std::optional<Time> WritePending(Time now);
   absl::Status Write(const std::string& device, const Slot& slot) const;
 
   const StateFolder folder_;
   mutable std::mutex mutex_;
-  std::condition_variable work_ready_;
   std::map<std::string, Slot> slots_;
-  bool stopping_ = false;
-  std::thread thread_;
+  DeadlineTimer timer_{std::bind_front(&SettingsStore::WritePending, this)};
 };
 
 }  // namespace blinktrack

@@ -6,6 +6,7 @@
 
 #include <cstdlib>
 
+#include "device-backends/base/text.h"
 #include "server/io/atomic_file.h"
 
 namespace blinktrack {
@@ -13,13 +14,8 @@ namespace {
 
 // Percent-encodes an ID, so that it is one safe path component.
 std::string FolderNameOf(const std::string& id) {
-  std::string name;
-  for (const unsigned char character : id) {
-    name += absl::ascii_isalnum(character) || character == '-' || character == '_'
-                ? std::string(1, static_cast<char>(character))
-                : fmt::format("%{:02X}", character);
-  }
-  return name;
+  return PercentEncoded(
+      id, [](unsigned char c) { return absl::ascii_isalnum(c) || c == '-' || c == '_'; });
 }
 
 // FNV-1a, which unlike std::hash is the same in every release.

@@ -1,7 +1,6 @@
 #include "server/pipelines/blobs/threshold_runs.h"
 
 #include <algorithm>
-#include <array>
 #include <bit>
 #include <vector>
 

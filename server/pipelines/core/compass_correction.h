@@ -2,8 +2,6 @@
 // channel and y the cosine channel.
 #pragma once
 
-#include <array>
-
 #include "server/pipelines/geometry/vec2.h"
 
 namespace blinktrack {

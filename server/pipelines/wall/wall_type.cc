@@ -1,7 +1,5 @@
 #include "server/pipelines/wall/wall_type.h"
 
-#include <algorithm>
-
 #include "device-backends/base/text.h"
 #include "server/pipelines/wall/wall_pipeline.h"
 

@@ -1,7 +1,6 @@
 #include "server/pipelines/wall/identity/pen_assigner.h"
 
 #include <algorithm>
-#include <cmath>
 
 namespace blinktrack {
 namespace {

@@ -19,8 +19,10 @@ class SteadyWall : public Room::Listener {
  public:
   explicit SteadyWall(const std::string& keys, double rate_hz = 30)
       : rate_hz_(rate_hz),
-        room_(ConfigOf("cluster.nats = 'nats://broker'\n[[wall]]\nid = 'wall'\ncameras = ['cam']\n" + keys),
-              *this) {}
+        room_(
+            ConfigOf("cluster.nats = 'nats://broker'\n[[wall]]\nid = 'wall'\ncameras = ['cam']\n" +
+                     keys),
+            *this) {}
 
   // Shows the same blobs for so many frames, as another server's camera.
   void Show(const std::vector<Blob>& blobs, int frames = 1) {
