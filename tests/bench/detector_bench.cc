@@ -1,5 +1,4 @@
-// The dot detector on frames that have just been decompressed, side by side with a pass over
-// memory.
+// Times the dot detector on cached frames, as after decompression, against a memchr of each frame.
 #include <benchmark/benchmark.h>
 
 #include <cstring>
@@ -62,7 +61,7 @@ void DotsOnALiveDisplayAt1080p(benchmark::State& state) {
   state.SetLabel("target: finder_us <= 2000");
 }
 
-// Every frame has another slide, so that everything changes all the time.
+// Each frame shows a different slide, so the whole background changes in every frame.
 void DotsOnFlashingSlidesAt1080p(benchmark::State& state) {
   scene::DisplayPicture picture(ThreePens());
   TimeDetector(state, [&](Time /*time*/, int frame) {

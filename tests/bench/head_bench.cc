@@ -1,4 +1,4 @@
-// A DK2's frames, side by side with a bare pass over memory and with OpenCV.
+// Times the DK2's frame-to-pose pipeline against a memchr of each frame and against OpenCV.
 #include <benchmark/benchmark.h>
 
 #include <cstring>
@@ -17,8 +17,8 @@ namespace {
 
 constexpr int kLedThreshold = 80;
 
-// Runs every contender on each frame of a live scene, so that all meet the same caches and noise.
-class FrameRace : public WireListener, public SampleSink {
+// Times every implementation on each frame, so that all have the same cache state and system noise.
+class FrameTimer : public WireListener, public SampleSink {
  public:
   struct Times {
     Stopwatch pass;
@@ -56,7 +56,7 @@ class FrameRace : public WireListener, public SampleSink {
   Times times;
 
  private:
-  // OpenCV is given the LEDs' names for nothing.
+  // OpenCV is given the LED IDs, so its time does not include identification.
   void RunOpenCv(const Image& image) {
     const cv::Mat grey(image.height, image.width, CV_8U, const_cast<uint8_t*>(image.pixels));
     times.contours.Time([&] {
@@ -76,8 +76,9 @@ class FrameRace : public WireListener, public SampleSink {
     const Lens lens = dk2::CameraEmulator::Unit().lens;
     const cv::Matx33d camera(lens.fx, 0, lens.cx, 0, lens.fy, lens.cy, 0, 0, 1);
     const cv::Vec<double, 5> distortion(lens.k1, lens.k2, lens.p1, lens.p2, lens.k3);
-    times.pnp.Time(
-        [&] { cv::solvePnP(points, pixels, camera, distortion, turn_, shift_, !turn_.empty()); });
+    times.pnp.Time([&] {
+      cv::solvePnP(points, pixels, camera, distortion, rotation_, translation_, !rotation_.empty());
+    });
   }
 
   DeviceChain chain_{ConfigOf("[[device]]\nid = 'dk2'\ntype = 'dk2'").devices[0], *this};
@@ -85,16 +86,16 @@ class FrameRace : public WireListener, public SampleSink {
   std::span<const Led> leds_;
   cv::Mat binary_;
   std::vector<std::vector<cv::Point>> contours_;
-  cv::Mat turn_;
-  cv::Mat shift_;
+  cv::Mat rotation_;
+  cv::Mat translation_;
 };
 
 void FrameToPose(benchmark::State& state, bool window) {
   cv::setNumThreads(1);
-  FrameRace race;
-  Dk2Rig rig({.start = Dk2Rig::kStart}, race);
+  FrameTimer timer;
+  Dk2Rig rig({.start = Dk2Rig::kStart}, timer);
   if (!window) {
-    // It lies in the top left corner, where the head never comes.
+    // Paint over the scene's bright window, in the top left corner, where the head never goes.
     rig.on_picture = [](double, Bytes& picture) {
       for (ptrdiff_t y = 0; y < 120; ++y) std::fill_n(picture.begin() + y * 752, 110, 10);
       return true;
@@ -102,10 +103,10 @@ void FrameToPose(benchmark::State& state, bool window) {
   }
   double seconds = 2;
   rig.RunUntil(seconds);
-  race.times = {};
+  timer.times = {};
   for ([[maybe_unused]] auto _ : state) rig.RunUntil(seconds += 1.0 / 60);
 
-  const FrameRace::Times& times = race.times;
+  const FrameTimer::Times& times = timer.times;
   const double opencv_us = times.contours.median_us() + times.pnp.median_us();
   state.counters = {{"leds", {times.leds, benchmark::Counter::kAvgIterations}},
                     {"allocations", static_cast<double>(times.allocations)},

@@ -1,3 +1,4 @@
+// Times one of several pieces of code inside a benchmark's loop, and gives quantiles of its times.
 #pragma once
 
 #include <algorithm>
@@ -6,7 +7,6 @@
 
 namespace blinktrack::test {
 
-// Times one of several contenders that take turns inside a benchmark's loop.
 class Stopwatch {
  public:
   Stopwatch() { laps_us_.reserve(1 << 16); }

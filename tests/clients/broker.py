@@ -1,4 +1,4 @@
-"""A real nats-server on loopback, and a room that is spread over it."""
+"""A real nats-server on loopback, and helpers for clusters of servers that use it."""
 
 import socket
 
@@ -19,7 +19,7 @@ class Broker(Process):
 
 
 def shared_room(url):
-    """The compose file's: `left` and the wall on west, and `right` on east."""
+    """The room of deploy/cluster: `left` and the wall on west, and `right` on east."""
     folder = ROOT / "deploy/cluster"
     text = (folder / "room.toml").read_text().replace("nats://broker:4222", url)
     return text.replace('"../', f'"{folder}/../')
@@ -38,8 +38,8 @@ def await_states(client, state, *ids):
     return eventually(reached)
 
 
-class Stranger:
-    """Speaks the broker's text protocol, as any other program might."""
+class RawNatsClient:
+    """A minimal client of the NATS text protocol, independent of blinktrack's own."""
 
     def __init__(self, broker):
         self.socket = socket.create_connection(("127.0.0.1", broker.port), timeout=40)

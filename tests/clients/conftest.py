@@ -1,3 +1,5 @@
+"""Fixtures that start programs, servers, brokers and clients, and end them with the test."""
+
 import contextlib
 
 import pytest

@@ -11,14 +11,14 @@ WIDTH, HEIGHT = 320, 240
 LIT_FROM = 10
 
 
-def place(frame):
+def dot_position(frame):
     return 40 + 4 * (frame % 60), 60
 
 
 def picture(frame):
     """A blue-grey wall, and from frame LIT_FROM on a white dot in a red halo."""
     rgb = bytearray([60, 70, 90] * WIDTH * HEIGHT)
-    x, y = place(frame)
+    x, y = dot_position(frame)
     for reach, colour in ((4, (200, 80, 90)), (2, (255, 255, 255))) * (frame >= LIT_FROM):
         for row in range(y - reach, y + reach + 1):
             start = 3 * (row * WIDTH + x - reach)
@@ -34,7 +34,7 @@ def make_film(path, *options, frames=60):
 
 
 class NetworkCamera:
-    """Serves one client at a time, who must know the password."""
+    """Serves one client at a time, with HTTP Basic authentication."""
 
     PASSWORD = "s3cr/et"
 
@@ -67,7 +67,7 @@ class NetworkCamera:
                 pass
 
     def read_request(self, requests):
-        """Returns its text, and whether it has the password."""
+        """Returns the request's text, and whether it has the password."""
         text = b"".join(iter(lambda: requests.readline().rstrip() + b"\n", b"\n")).decode()
         if not text:
             raise OSError("the client has gone")

@@ -35,7 +35,7 @@ class Key:
         run("openssl", *command.split(), *words, "-out", out)
         return out.read_bytes()
 
-    def vouch_for(self, other, **rights):
+    def issue_jwt(self, other, **rights):
         nats = {"type": other.kind, "version": 2, **rights}
         claims = {"iss": self.public, "sub": other.public, "nats": nats}
         parts = [{"typ": "JWT", "alg": "ed25519-nkey"}, claims]
@@ -48,13 +48,13 @@ class Key:
 def make_credentials(folder):
     """Returns a broker's configuration file, and the text of a .creds file that it accepts."""
     operator, account, user = (Key(folder, kind) for kind in PREFIXES)
-    member = operator.vouch_for(account, limits=UNLIMITED | {"conn": -1})
+    member = operator.issue_jwt(account, limits=UNLIMITED | {"conn": -1})
     (folder / "broker.conf").write_text(f"""
-      operator: "{operator.vouch_for(operator)}"
+      operator: "{operator.issue_jwt(operator)}"
       resolver: MEMORY
       resolver_preload: {{ {account.public}: "{member}" }}
     """)
-    blocks = {"NATS USER JWT": account.vouch_for(user, **UNLIMITED), "USER NKEY SEED": user.seed}
+    blocks = {"NATS USER JWT": account.issue_jwt(user, **UNLIMITED), "USER NKEY SEED": user.seed}
     return folder / "broker.conf", "".join(
         f"-----BEGIN {name}-----\n{text}\n------END {name}------\n" for name, text in blocks.items()
     )

@@ -1,7 +1,7 @@
 """A wire log of a C120 that sees pen 2 of the round-robin schedule make two strokes."""
 
 CONFIG = 'device = [{ id = "left", type = "c120" }]\nwall = [{ id = "wall" }]\n'
-PLACES = [(71 / 355, 58 / 290), (85 / 355, 145 / 290)]
+POSITIONS = [(71 / 355, 58 / 290), (85 / 355, 145 / 290)]
 
 
 def packet(counter, pixel):
@@ -14,7 +14,7 @@ def packet(counter, pixel):
 
 
 def write_log(folder):
-    """The counter wraps in the first stroke. The second lasts to the end."""
+    """The frame counter wraps in the first stroke. The second stroke lasts to the log's end."""
     lines = []
     for frame in range(100, 500):
         pixel = (71, 58) if 230 <= frame < 340 else (85, 145) if frame >= 420 else None

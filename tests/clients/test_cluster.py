@@ -17,7 +17,7 @@ from blinktrack.v1 import samples_pb2 as samples
 from blinktrack.v1 import tracking_service_pb2 as tracking
 
 import blinktrack
-from broker import Broker, Stranger, await_states, shared_room, sources_of
+from broker import Broker, RawNatsClient, await_states, shared_room, sources_of
 from nats_keys import make_credentials
 from rig import ROOM, eventually, make_certificate, run
 
@@ -25,7 +25,7 @@ RUNNING, UNREACHABLE = devices.STATE_RUNNING, devices.STATE_UNREACHABLE
 Code = grpc.StatusCode
 
 
-def member(url, name, devices=ROOM, more=""):
+def member_config(url, name, devices=ROOM, more=""):
     return f'{devices}\n[cluster]\nnats = "{url}"\nname = "{name}"\n{more}'
 
 
@@ -33,7 +33,7 @@ def age_of(sample):
     return time.time() - sample.header.capture_time.ToNanoseconds() / 1e9
 
 
-def refusal(call):
+def error_of(call):
     with pytest.raises(blinktrack.Error) as raised:
         call()
     return raised.value.code, str(raised.value)
@@ -55,7 +55,9 @@ def first_with_pens(frames):
     return next(frame for frame in islice(frames, 120 * 40) if frame.pointers)
 
 
-def test_a_pen_crosses_two_servers_and_outlives_the_broker(broker, serve, connect, stack):
+def test_a_pen_crosses_two_servers_and_tracking_survives_a_broker_restart(
+    broker, serve, connect, stack
+):
     west = connect(serve(shared_room(broker.url), "--name", "west"))
     serve(shared_room(broker.url), "--name", "east")
     relay = connect(serve("", "--relay", broker.url))
@@ -90,7 +92,7 @@ def test_a_pen_crosses_two_servers_and_outlives_the_broker(broker, serve, connec
     before = {
         pen.stroke for frame in iter(lambda: next(frames), latest()) for pen in frame.pointers
     }
-    # West goes on, with every frame of its own camera, for as long as makes a backlog stale.
+    # West must deliver every frame of its own camera. Read until any backlog would be stale.
     while len(numbers) < 120 or age_of(latest()) < 1:
         numbers.append(next(own).header.sequence)
     assert numbers == list(range(numbers[0], numbers[0] + len(numbers)))
@@ -107,8 +109,8 @@ def test_a_pen_crosses_two_servers_and_outlives_the_broker(broker, serve, connec
 
 
 @pytest.mark.sanitized
-def test_a_frozen_broker_leaves_no_backlog_and_holds_up_no_stop(broker, serve, connect):
-    owner = serve(member(broker.url, "a"))
+def test_a_frozen_broker_leaves_no_backlog_and_does_not_block_shutdown(broker, serve, connect):
+    owner = serve(member_config(broker.url, "a"))
     relay = connect(serve("", "--relay", broker.url))
     await_states(relay, RUNNING, "left")
     broker.child.send_signal(signal.SIGSTOP)
@@ -124,7 +126,7 @@ def test_a_frozen_broker_leaves_no_backlog_and_holds_up_no_stop(broker, serve, c
 def test_a_wall_follows_a_camera_whose_clock_differs_and_whose_server_restarts(
     broker, serve, connect
 ):
-    camera = member(
+    camera = member_config(
         broker.url, "camera", 'device = [{ id = "cam", type = "c120", emulated = true }]'
     )
     library = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"))
@@ -134,7 +136,9 @@ def test_a_wall_follows_a_camera_whose_clock_differs_and_whose_server_restarts(
         "FAKETIME_DONT_FAKE_MONOTONIC": "1",
         "FAKETIME_FORCE_MONOTONIC_FIX": "0",
     }
-    wall = connect(serve(member(broker.url, "wall", 'wall = [{ id = "wall", cameras = ["cam"] }]')))
+    wall = connect(
+        serve(member_config(broker.url, "wall", 'wall = [{ id = "wall", cameras = ["cam"] }]'))
+    )
     assert "no server" in eventually(
         lambda: "broker has" in (why := sources_of(wall)["cam"].reason) and why
     )
@@ -150,7 +154,7 @@ def test_a_wall_follows_a_camera_whose_clock_differs_and_whose_server_restarts(
         early.header.receive_time.ToNanoseconds() - early.header.capture_time.ToNanoseconds()
     ) / 1e9
     assert 0.002 < delay < 0.5
-    assert "another server" in refusal(lambda: wall.settings("cam"))[1]
+    assert "another server" in error_of(lambda: wall.settings("cam"))[1]
 
     first.stop()
     assert "has stopped" in await_states(wall, UNREACHABLE, "cam", "wall")["cam"].reason
@@ -164,12 +168,12 @@ def test_a_wall_follows_a_camera_whose_clock_differs_and_whose_server_restarts(
 
 @pytest.mark.sanitized
 def test_calls_reach_their_owners(broker, serve, connect):
-    a = connect(serve(member(broker.url, "a")))
+    a = connect(serve(member_config(broker.url, "a")))
     others = """device = [
       { id = "b.* >", type = "grasshopper", emulated = true },
       { id = "vfx1", type = "vfx1", emulated = true },
     ]"""
-    serve(member(broker.url, "host.example b", others))
+    serve(member_config(broker.url, "host.example b", others))
     relay = connect(serve("", "--relay", broker.url))
     assert (
         await_states(relay, RUNNING, "left", "dk2", "b.* >", "vfx1")["vfx1"].server
@@ -181,9 +185,9 @@ def test_calls_reach_their_owners(broker, serve, connect):
     assert relay.set("left", threshold=150) == {"threshold": 150}
     assert a.settings("left")["threshold"] == 150
     assert next(changes).device == "left"
-    assert refusal(lambda: relay.set("left", threshold=999))[0] == Code.INVALID_ARGUMENT
-    assert refusal(lambda: relay.settings("lefft"))[0] == Code.NOT_FOUND
-    assert "name which" in refusal(lambda: relay.settings(""))[1]
+    assert error_of(lambda: relay.set("left", threshold=999))[0] == Code.INVALID_ARGUMENT
+    assert error_of(lambda: relay.settings("lefft"))[0] == Code.NOT_FOUND
+    assert "name which" in error_of(lambda: relay.settings(""))[1]
     assert sorted(relay.call(tracking.RecenterRequest(), tracking.RecenterResponse).sources) == [
         "dk2",
         "vfx1",
@@ -206,9 +210,9 @@ def test_calls_reach_their_owners(broker, serve, connect):
         )
 
     assert " left data " in "".join(each.lines for each in record("left"))
-    assert "one server" in refusal(lambda: record("left", "vfx1"))[1]
+    assert "one server" in error_of(lambda: record("left", "vfx1"))[1]
 
-    # A wall takes one calibration at a time, so the second shows that the cancel arrived.
+    # A wall takes one calibration at a time, so a second one shows that the first was cancelled.
     def calibrate():
         try:
             return next(
@@ -227,19 +231,19 @@ def test_calls_reach_their_owners(broker, serve, connect):
 def test_the_owner_checks_roles_too(broker, serve, connect, tmp_path):
     watch, control = "w" * 32, "c" * 32
     (tmp_path / "tokens").write_text(f"watch {watch}\ncontrol {control}\n")
-    serve(member(broker.url, "a"), "--tokens-file", tmp_path / "tokens")
+    serve(member_config(broker.url, "a"), "--tokens-file", tmp_path / "tokens")
     guarded = serve("", "--relay", broker.url, "--tokens-file", tmp_path / "tokens")
-    assert refusal(connect(guarded).list_devices)[0] == Code.UNAUTHENTICATED
+    assert error_of(connect(guarded).list_devices)[0] == Code.UNAUTHENTICATED
     for relay in (guarded, serve("", "--relay", broker.url)):
         watcher = connect(relay, token=watch)
         await_states(watcher, RUNNING, "left")
         assert "threshold" in watcher.settings("left")
         assert (
-            refusal(lambda client=watcher: client.set("left", threshold=9))[0]
+            error_of(lambda client=watcher: client.set("left", threshold=9))[0]
             == Code.PERMISSION_DENIED
         )
         assert connect(relay, token=control).set("left", threshold=99) == {"threshold": 99}
-    assert refusal(lambda: connect(relay).set("left", threshold=9))[0] == Code.UNAUTHENTICATED
+    assert error_of(lambda: connect(relay).set("left", threshold=9))[0] == Code.UNAUTHENTICATED
 
 
 @pytest.mark.sanitized
@@ -261,7 +265,7 @@ def test_credentials_and_tls(serve, connect, stack, tmp_path):
           tls_key = "{key}"
         """
 
-    serve(member(url, "a", more=keys("right", certificate)))
+    serve(member_config(url, "a", more=keys("right", certificate)))
     await_states(
         connect(serve("[cluster]\n" + keys("right", certificate), "--relay", url)), RUNNING, "left"
     )
@@ -270,7 +274,7 @@ def test_credentials_and_tls(serve, connect, stack, tmp_path):
 
 
 @pytest.mark.parametrize("key", ["token_file", "credentials_file"])
-def test_a_token_or_a_creds_file_opens_the_broker(key, serve, stack, tmp_path):
+def test_a_token_or_a_creds_file_authenticates_to_the_broker(key, serve, stack, tmp_path):
     options, secret = ["--auth", "s3cret"], "s3cret\n"
     if key == "credentials_file":
         config, secret = make_credentials(tmp_path)
@@ -291,19 +295,19 @@ def test_a_password_in_the_url_stays_out_of_the_log(serve, stack):
 
 @pytest.mark.sanitized
 def test_the_subjects_are_as_documented_and_rubbish_on_them_does_no_harm(broker, serve, connect):
-    serve(member(broker.url, "a"))
+    serve(member_config(broker.url, "a"))
     relay = connect(serve("", "--relay", broker.url))
     await_states(relay, RUNNING, "left")
     status = cluster.ServerStatus.FromString(
-        next(Stranger(broker).messages("blinktrack.a.status"))[1]
+        next(RawNatsClient(broker).messages("blinktrack.a.status"))[1]
     )
     assert [each.id for each in status.devices] == ["left", "dk2"]
-    subject, payload = next(Stranger(broker).messages("blinktrack.*.samples.pointers.>"))
+    subject, payload = next(RawNatsClient(broker).messages("blinktrack.*.samples.pointers.>"))
     assert subject == "blinktrack.a.samples.pointers.wall"
 
     frames = iter(relay.pointers())
     next(frames)
-    stranger, chance = Stranger(broker), random.Random(1)
+    publisher, rng = RawNatsClient(broker), random.Random(1)
     for name in (
         subject,
         "blinktrack.a.status",
@@ -312,13 +316,13 @@ def test_the_subjects_are_as_documented_and_rubbish_on_them_does_no_harm(broker,
         "blinktrack.%.status",
     ):
         for size in range(40):
-            stranger.publish(name, b"\xff" + chance.randbytes(size), "nobody")
+            publisher.publish(name, b"\xff" + rng.randbytes(size), "nobody")
     for pen in (samples.Pointer(id=4000), samples.Pointer(id=1, x=math.nan)):
         sample = samples.Sample.FromString(payload)
         sample.pointers.header.sequence = 1 << 60
         sample.pointers.header.receive_time.GetCurrentTime()
         sample.pointers.pointers.append(pen)
-        stranger.publish(subject, sample.SerializeToString())
+        publisher.publish(subject, sample.SerializeToString())
     assert all(
         pen.id <= 6 and 0 <= pen.x <= 1 for frame in islice(frames, 120) for pen in frame.pointers
     )
@@ -326,12 +330,12 @@ def test_the_subjects_are_as_documented_and_rubbish_on_them_does_no_harm(broker,
 
 
 def test_a_name_or_an_id_that_is_taken_is_reported(broker, serve, connect):
-    first = serve(member(broker.url, "a"))
+    first = serve(member_config(broker.url, "a"))
     relay = serve("", "--relay", broker.url)
     await_states(connect(relay), RUNNING, "left")
-    serve(member(broker.url, "a", "")).logged("another server on the broker is called a")
+    serve(member_config(broker.url, "a", "")).logged("another server on the broker is called a")
     await_states(connect(relay), RUNNING, "left")
-    serve(member(broker.url, "b"))
+    serve(member_config(broker.url, "b"))
     relay.logged('both have "left"')
     assert sources_of(connect(relay))["left"].server == "a"
     first.stop()
@@ -349,7 +353,7 @@ def test_a_name_or_an_id_that_is_taken_is_reported(broker, serve, connect):
         ('wall = [{ id = "wall", cameras = ["far"] }]', [], "no camera"),
     ],
 )
-def test_a_mistake_is_named(config, words, message, tmp_path):
+def test_a_wrong_cluster_configuration_is_explained(config, words, message, tmp_path):
     (tmp_path / "room.toml").write_text(config)
     done = run("blinktrackd", "check", tmp_path / "room.toml", *words, check=False)
     assert done.returncode == 1

@@ -1,4 +1,4 @@
-"""What a cluster says when it cannot do as it is asked."""
+"""The diagnostics that a cluster gives for a missing broker, remote cameras and `check`."""
 
 from blinktrack.v1.device_service_pb2 import STATE_RUNNING
 

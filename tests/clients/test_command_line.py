@@ -1,3 +1,5 @@
+"""The command line: doctor, completion, the manual page and error messages."""
+
 import json
 import os
 import shutil
@@ -41,12 +43,12 @@ def test_doctor_passes_cameras_that_are_slow_by_their_settings(serve):
     run("blinktrack", "set", "left", "decimation=3", env=env)
     run("blinktrack", "set", "hopper", "trigger=software", "trigger_rate=5", env=env)
 
-    def judged():
+    def all_ok():
         found = findings("blinktrack", env=env)[1]
         cameras = [found[name] for name in ("left", "board", "hopper")]
         return all(each["verdict"] == "ok" and "blobs" in each["text"] for each in cameras)
 
-    eventually(judged)
+    eventually(all_ok)
 
 
 def test_doctor_finds_a_port_that_cannot_be_opened_when_no_server_answers(stack):
@@ -55,12 +57,12 @@ def test_doctor_finds_a_port_that_cannot_be_opened_when_no_server_answers(stack)
     for name in ("dev", "sys"):
         (folder / name).mkdir()
     (folder / "dev/ttyUSB0").touch(0o400)
-    unheard = stack.enter_context(socket.socket())
-    unheard.bind(("127.0.0.1", 0))
+    not_listening = stack.enter_context(socket.socket())
+    not_listening.bind(("127.0.0.1", 0))
     env = {
         "UMOCKDEV_DIR": folder,
         "LD_PRELOAD": "libumockdev-preload.so.0",
-        "BLINKTRACK_SERVER": f"127.0.0.1:{unheard.getsockname()[1]}",
+        "BLINKTRACK_SERVER": f"127.0.0.1:{not_listening.getsockname()[1]}",
     }
     program = shutil.copy(BUILD / "bin/blinktrack", folder)
     code, found = findings(program, env=env, user=65534 if os.geteuid() == 0 else None)

@@ -10,7 +10,7 @@ import blinktrack
 from broker import Broker, free_port
 from rig import ROOM, eventually
 
-QUIET = [
+CHROMIUM_FLAGS = [
     "--disable-gpu",
     "--disable-quic",
     "--disable-background-networking",
@@ -23,7 +23,9 @@ expect.set_options(timeout=40_000)
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+        yield playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=CHROMIUM_FLAGS
+        )
 
 
 @pytest.fixture
@@ -76,7 +78,7 @@ def test_the_demos_webcam_shows_in_colour_with_its_dots_counted(serve, visit):
     eventually(lambda: page.locator("canvas.drawable").evaluate(spread) > 60)
 
 
-def test_a_setting_goes_both_ways_and_a_bad_one_is_explained(serve, visit):
+def test_a_setting_syncs_both_ways_and_a_bad_one_is_explained(serve, visit):
     server = serve()
     page = visit(server, "devices?id=left")
     threshold = page.get_by_label("Threshold", exact=True)
@@ -136,7 +138,7 @@ def test_a_mask_is_drawn_and_removed(serve, visit):
         eventually(lambda: client.settings("left")["masks"] == [])
 
 
-def test_what_has_stopped_coming_does_not_pass_for_live(serve, visit):
+def test_data_that_has_stopped_arriving_is_marked_stale(serve, visit):
     server = serve('device = [{ id = "board", type = "cmucam2", emulated = true }]')
     page = visit(server, "devices?id=board")
     expect(page.get_by_text("blobs: ")).to_be_visible()
@@ -211,7 +213,7 @@ def test_it_says_when_it_is_offline_and_comes_back(serve, visit):
     expect_pens_to_move(page)
 
 
-def test_a_name_stays_text_and_every_page_fits_a_phone(serve, visit):
+def test_names_are_escaped_and_every_page_fits_a_phone(serve, visit):
     name = "<img src=x onerror=alert(1)>"
     page = visit(serve(ROOM.replace("left", name).replace('"wall"', f'"{name}2"')))
     page.set_viewport_size({"width": 360, "height": 740})
@@ -223,7 +225,7 @@ def test_a_name_stays_text_and_every_page_fits_a_phone(serve, visit):
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
-def test_a_relay_serves_it_too(serve, visit, stack):
+def test_a_relay_serves_the_console_too(serve, visit, stack):
     broker = stack.enter_context(Broker())
     page = visit(serve("", "--relay", broker.url))
     serve(f'{ROOM}[cluster]\nnats = "{broker.url}"\nname = "west"')

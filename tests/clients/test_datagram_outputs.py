@@ -1,3 +1,5 @@
+"""The UDP outputs: TUIO 1.1, TUIO 2.0 and opentrack."""
+
 import itertools
 import socket
 import struct
@@ -69,7 +71,7 @@ def test_a_tuio_session_is_one_stroke_and_ends_with_it_or_the_server(stack, serv
         ]
         for path, tags, (_, session, *motion) in bundle[2:-1]:
             assert (path, tags) == ("/tuio/2Dcur", "sifffff")
-            assert motion == pytest.approx([*strokes.PLACES[session - 1], 0, 0, 0], abs=1e-4)
+            assert motion == pytest.approx([*strokes.POSITIONS[session - 1], 0, 0, 0], abs=1e-4)
 
 
 def test_a_tuio_2_pointer_carries_the_pens_id(stack, serve, tmp_path):
@@ -79,7 +81,7 @@ def test_a_tuio_2_pointer_carries_the_pens_id(stack, serve, tmp_path):
     frame, pointer, alive = next(bundle for bundle in bundles if len(bundle) == 3)
     assert (frame[:2], alive[0]) == (("/tuio2/frm", "itis"), "/tuio2/alv")
     assert pointer[:2] == ("/tuio2/ptr", "iii" + 11 * "f")
-    assert pointer[2][:5] == pytest.approx([1, 2 << 16 | 22, 2, *strokes.PLACES[0]])
+    assert pointer[2][:5] == pytest.approx([1, 2 << 16 | 22, 2, *strokes.POSITIONS[0]])
 
 
 def test_qt_takes_each_stroke_for_one_touch(stack, serve, start, tmp_path):
@@ -93,7 +95,7 @@ def test_qt_takes_each_stroke_for_one_touch(stack, serve, start, tmp_path):
     touches = [(kind, float(x), float(y)) for kind, x, y in map(str.split, qt.lines()[1:])]
     assert touches == [
         pytest.approx((kind, *place), abs=1e-4)
-        for place in strokes.PLACES
+        for place in strokes.POSITIONS
         for kind in ("down", "up")
     ]
 
@@ -101,16 +103,16 @@ def test_qt_takes_each_stroke_for_one_touch(stack, serve, start, tmp_path):
 def test_opentrack_gets_centimetres_and_degrees_beside_other_outputs(stack, serve):
     (receiver, port), (_, unread) = listen(stack), listen(stack)
     server = serve(ROOM + output("tuio", unread) + output("opentrack", port))
-    heard, streamed = set(), set()
+    received, streamed = set(), set()
     with blinktrack.Client(server.address) as client:
         # Either may be ahead of the other, so both are read until they have a pose in common.
         for pose in itertools.islice(filter(lambda p: p.position_valid, client.poses()), 5000):
             centimetres = [100 * getattr(pose.position, axis) for axis in "xyz"]
             streamed.add((*centimetres, pose.yaw, pose.pitch, pose.roll))
-            heard.add(struct.unpack("<6d", receiver.recv(100)))
-            if heard & streamed:
+            received.add(struct.unpack("<6d", receiver.recv(100)))
+            if received & streamed:
                 break
-    assert heard & streamed
+    assert received & streamed
 
 
 @pytest.mark.parametrize(
@@ -122,9 +124,9 @@ def test_opentrack_gets_centimetres_and_degrees_beside_other_outputs(stack, serv
         ('type = "vrpn", to = "127.0.0.1:3883"', 'no key "to"'),
     ],
 )
-def test_a_wrong_output_is_refused_with_its_line(keys, complaint, tmp_path):
+def test_a_wrong_output_is_refused_with_its_line(keys, message, tmp_path):
     (tmp_path / "room.toml").write_text(f"output = [{{ {keys} }}]" + ROOM)
     done = run("blinktrackd", "check", tmp_path / "room.toml", check=False)
     assert done.returncode == 1
     assert "room.toml:1" in done.stderr
-    assert complaint in done.stderr
+    assert message in done.stderr

@@ -82,7 +82,7 @@ def test_an_example_is_valid(example, tmp_path):
     assert "is valid" in run("blinktrackd", "check", example, "--state-dir", tmp_path).stdout
 
 
-def test_the_commented_configuration_is_valid_as_it_is_and_switched_on(tmp_path):
+def test_the_commented_configuration_is_valid_as_it_is_and_uncommented(tmp_path):
     text = (DEPLOY / "room/room.toml").read_text()
     for content, counts in (
         (text, "0 devices"),

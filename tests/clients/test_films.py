@@ -7,7 +7,7 @@ import socket
 
 import pytest
 
-from films import HEIGHT, LIT_FROM, WIDTH, make_film, place
+from films import HEIGHT, LIT_FROM, WIDTH, dot_position, make_film
 from rig import BUILD, run
 
 pytestmark = pytest.mark.sanitized
@@ -31,12 +31,12 @@ def observed(frames):
     }
 
 
-def expect_the_dot(frames, turn=lambda x, y: (x, y), lit=range(LIT_FROM, 60)):
+def expect_the_dot(frames, transform=lambda x, y: (x, y), lit=range(LIT_FROM, 60)):
     pens = observed(frames)
     assert list(pens) == list(lit)
     for frame, pen in pens.items():
-        x, y = place(frame)
-        assert (pen["x"], pen["y"]) == pytest.approx(turn(x / WIDTH, y / HEIGHT), abs=0.01)
+        x, y = dot_position(frame)
+        assert (pen["x"], pen["y"]) == pytest.approx(transform(x / WIDTH, y / HEIGHT), abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,7 @@ def test_a_film_gives_its_dot_and_its_colour(tmp_path, name, options):
         ((-1, 0, 0, 1), lambda x, y: (1 - x, y)),
     ],
 )
-def test_a_phones_film_is_turned_as_its_track_header_says(tmp_path, matrix, turn):
+def test_a_phones_film_is_rotated_as_its_track_header_says(tmp_path, matrix, transform):
     film = make_film(tmp_path / "phone.mp4", *H264)
     content = bytearray(film.read_bytes())
     # ISO 14496-12: a pixel (x, y) is shown at (a x + c y, b x + d y).
@@ -79,7 +79,7 @@ def test_a_phones_film_is_turned_as_its_track_header_says(tmp_path, matrix, turn
     for offset, value in zip((0, 4, 12, 16), matrix, strict=True):
         content[start + offset : start + offset + 4] = (value << 16).to_bytes(4, "big", signed=True)
     film.write_bytes(content)
-    expect_the_dot(decode(film)[0], turn)
+    expect_the_dot(decode(film)[0], transform)
 
 
 def test_a_film_with_a_variable_rate_keeps_its_own_times(tmp_path):
@@ -110,10 +110,12 @@ def test_a_film_goes_on_after_damage_in_its_middle(tmp_path):
     film.write_bytes(content)
     frames, done = decode(film)
     assert "is damaged" in done.stderr
-    assert list(observed(frames).values())[-1]["x"] == pytest.approx(place(59)[0] / WIDTH, abs=0.01)
+    assert list(observed(frames).values())[-1]["x"] == pytest.approx(
+        dot_position(59)[0] / WIDTH, abs=0.01
+    )
 
 
-def test_what_is_no_film_is_refused_with_the_cause(tmp_path):
+def test_an_unusable_file_is_refused_with_the_cause(tmp_path):
     no_index = make_film(tmp_path / "cut.mp4", *H264)
     os.truncate(no_index, no_index.stat().st_size // 2)
     (tmp_path / "empty.mp4").touch()

@@ -1,4 +1,4 @@
-"""Runs the recipes of the manual's page as they stand, with only the address changed."""
+"""Runs the recipes in docs/clients/grpcurl.md, with only the address changed."""
 
 import json
 

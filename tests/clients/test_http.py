@@ -1,4 +1,4 @@
-"""The HTTP port, as a program sees it."""
+"""The HTTP port and its WebSocket tunnel, tested without a browser."""
 
 import http.client
 import re

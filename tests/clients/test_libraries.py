@@ -53,7 +53,7 @@ def test_does_not_retry_what_the_server_refuses(probe, serve, start):
     assert reader.lines()[-1].startswith("error 5 there is no source")
 
 
-def test_uses_mutual_tls_and_a_token_and_finds_the_clocks_alike(probe, serve, tmp_path):
+def test_uses_mutual_tls_and_a_token_and_measures_the_clock_offset(probe, serve, tmp_path):
     (pem, key), (own_pem, own_key) = (make_certificate(tmp_path, name) for name in "ab")
     (tmp_path / "tokens").write_text("watch let-me-watch\n")
     options = ["--tls-certificate", pem, "--tls-key", key, "--client-ca", own_pem]
@@ -66,7 +66,7 @@ def test_uses_mutual_tls_and_a_token_and_finds_the_clocks_alike(probe, serve, tm
     assert abs(float(run(*probe, "clock", "", env=env).stdout)) < 1000
 
 
-def test_passes_over_what_queued_up_while_the_program_was_stopped(probe, serve, start):
+def test_skips_what_queued_up_while_the_program_was_stopped(probe, serve, start):
     server = serve()
     reader = start(*probe, "latest", "dk2", env=server.env)
     eventually(lambda: reader.ask() != "none")

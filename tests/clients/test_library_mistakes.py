@@ -1,4 +1,4 @@
-"""Mistakes that only a language without a compiler lets through."""
+"""Misuse of the Python and Node libraries that a compiler would catch in C++."""
 
 import sys
 

@@ -13,7 +13,7 @@ ROUTES = ["package", "git"]
 
 @pytest.fixture(scope="session")
 def git_url(tmp_path_factory):
-    """A repository of the files as they now stand."""
+    """A temporary git repository of the working tree, including uncommitted changes."""
     folder = tmp_path_factory.mktemp("repository")
     for name in run("git", "ls-files", "-co", "--exclude-standard", cwd=ROOT).stdout.splitlines():
         if (ROOT / name).is_file():

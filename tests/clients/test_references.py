@@ -1,3 +1,5 @@
+"""The generated reference pages and the npm version match their sources."""
+
 import json
 import sys
 

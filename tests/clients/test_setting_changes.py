@@ -31,7 +31,7 @@ def test_a_webcam_on_a_blinking_wall_is_warned_of(serve, connect):
     eventually(lambda: 'schedule = "steady"' in wall_of(client).reason)
 
 
-def test_a_pen_keeps_its_name_across_the_wall_after_a_cameras_rate_has_changed(serve, connect):
+def test_a_pen_keeps_its_id_across_the_wall_after_a_cameras_rate_has_changed(serve, connect):
     client = connect(serve("", "--demo"))
     eventually(lambda: any(frame.pointers for frame in islice(client.pointers(), 10)))
     client.set("lasers", disabled_pens=[2, 4, 6, 8])
@@ -47,7 +47,7 @@ def test_a_pen_keeps_its_name_across_the_wall_after_a_cameras_rate_has_changed(s
         eventually(settled)
 
 
-def test_a_colour_that_an_action_has_learnt_is_saved_and_reset(serve, tmp_path):
+def test_a_colour_that_an_action_has_measured_is_saved_and_reset(serve, tmp_path):
     room = 'device = [{ id = "board", type = "cmucam2", emulated = true }]'
 
     def red_min(server):
@@ -57,15 +57,15 @@ def test_a_colour_that_an_action_has_learnt_is_saved_and_reset(serve, tmp_path):
     configured = red_min(first)
     eventually(lambda: "running" in run("blinktrack", "devices", env=first.env).stdout)
     run("blinktrack", "run", "board", "track_window", env=first.env)
-    learnt = red_min(first)
+    measured = red_min(first)
     first.kill()
     second = serve(room, "--state-dir", tmp_path)
-    assert configured != learnt == red_min(second)
+    assert configured != measured == red_min(second)
     run("blinktrack", "set", "board", "--reset", env=second.env)
     assert red_min(second) == configured
 
 
-def test_a_wall_says_where_its_keys_are(serve):
+def test_setting_a_walls_key_points_to_the_configuration(serve):
     done = run("blinktrack", "set", "wall", "phase=1", env=serve().env, check=False)
     assert done.returncode == 1
     assert "in the configuration" in done.stderr

@@ -1,4 +1,4 @@
-"""The `video` device and --camera, with films and network cameras, and colour on its way out."""
+"""The `video` device and --camera, with films and network cameras, and colour in its outputs."""
 
 import json
 import time
@@ -62,7 +62,7 @@ def test_a_film_needs_no_configuration_and_keeps_its_settings(watch, tmp_path):
 
 
 @pytest.mark.parametrize("kind", [MjpegCamera, RtspCamera])
-def test_a_stream_reconnects_and_keeps_its_password_to_itself(kind, watch, stack, tmp_path):
+def test_a_stream_reconnects_and_never_shows_its_password(kind, watch, stack, tmp_path):
     camera = stack.enter_context(kind(tmp_path))
     server, client = watch(camera.url)
     expect_the_dot(client)
@@ -80,7 +80,7 @@ def test_a_stream_reconnects_and_keeps_its_password_to_itself(kind, watch, stack
 
 
 @pytest.mark.parametrize("kind", [MjpegCamera, RtspCamera])
-def test_a_wrong_password_is_named_and_not_shown(kind, watch, stack, tmp_path):
+def test_a_wrong_password_is_reported_and_not_shown(kind, watch, stack, tmp_path):
     camera = stack.enter_context(kind(tmp_path))
     server, client = watch(camera.url.replace("s3cr", "wr0ng"))
     eventually(lambda: "refuses the user or the password" in camera_of(client).reason)

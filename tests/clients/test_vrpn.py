@@ -1,3 +1,5 @@
+"""The VRPN output, read by a minimal client of its wire protocol."""
+
 import itertools
 import math
 import socket
@@ -27,7 +29,7 @@ def description(number, kind, name):
     return message(number, kind, struct.pack(">I", len(name) + 1) + name + b"\0")
 
 
-def converse(connection, greeting=COOKIE):
+def read_messages(connection, greeting=COOKIE):
     """Yields each message's sender, type, time and payload."""
     connection.settimeout(30)
     connection.sendall(greeting)
@@ -59,14 +61,14 @@ def test_a_pen_is_a_sensor_a_button_and_two_channels(stack, serve, tmp_path):
         "--loop",
     )
     last, changes = {}, []
-    for sender, kind, _, payload in converse(connect(stack, server)):
+    for sender, kind, _, payload in read_messages(connect(stack, server)):
         assert sender == "wall"
         last[kind] = payload
         if kind != "vrpn_Button Change":
             continue
         changes.append(struct.unpack(">2i", payload))
         count, *channels = struct.unpack(">17d", last["vrpn_Analog Channel"])
-        x, y = min(strokes.PLACES, key=lambda place: abs(place[1] - channels[3]))
+        x, y = min(strokes.POSITIONS, key=lambda position: abs(position[1] - channels[3]))
         assert [count, *channels[:4]] == pytest.approx([16, 0, 0, x, y])
         assert struct.unpack(">i4x7d", last["vrpn_Tracker Pos_Quat"]) == pytest.approx(
             (1, 4 * x, y, 0, 0, 0, 0, 1)
@@ -78,28 +80,30 @@ def test_a_pen_is_a_sensor_a_button_and_two_channels(stack, serve, tmp_path):
 
 def test_a_head_has_the_pose_and_the_capture_time_that_grpc_gives(stack, serve):
     server = serve(ROOM + OUTPUT + 'source = "dk2"')
-    messages = converse(connect(stack, server))
+    messages = read_messages(connect(stack, server))
     next(messages)
     with blinktrack.Client(server.address) as client:
         pose = next(iter(client.poses()))
     at = pose.header.capture_time.ToMicroseconds()
-    told = {
+    payloads = {
         kind: payload
         for _, kind, _, payload in itertools.islice((each for each in messages if each[2] >= at), 3)
     }
-    place, turn, spin = pose.position, pose.orientation, pose.angular_velocity
-    assert struct.unpack(">i4x7d", told["vrpn_Tracker Pos_Quat"]) == (
+    position, quat, omega = pose.position, pose.orientation, pose.angular_velocity
+    assert struct.unpack(">i4x7d", payloads["vrpn_Tracker Pos_Quat"]) == (
         0,
-        place.x,
-        place.y,
-        place.z,
-        turn.x,
-        turn.y,
-        turn.z,
-        turn.w,
+        position.x,
+        position.y,
+        position.z,
+        quat.x,
+        quat.y,
+        quat.z,
+        quat.w,
     )
-    *_, w, seconds = struct.unpack(">i4x8d", told["vrpn_Tracker Velocity"])
-    assert 2 * math.acos(w) / seconds == pytest.approx(math.hypot(spin.x, spin.y, spin.z), abs=1e-4)
+    *_, w, seconds = struct.unpack(">i4x8d", payloads["vrpn_Tracker Velocity"])
+    assert 2 * math.acos(w) / seconds == pytest.approx(
+        math.hypot(omega.x, omega.y, omega.z), abs=1e-4
+    )
 
 
 def test_calls_back_the_datagrams_real_source_and_answers_pings_but_writes_no_log(
@@ -117,19 +121,19 @@ def test_calls_back_the_datagrams_real_source_and_answers_pings_but_writes_no_lo
     greeting += (
         description(7, -1, b"wall") + description(9, -2, b"vrpn_Base ping_message") + message(7, 9)
     )
-    messages = converse(stack.enter_context(listener.accept()[0]), greeting)
+    messages = read_messages(stack.enter_context(listener.accept()[0]), greeting)
     assert next(each[0] for each in messages if each[1] == "vrpn_Base pong_message") == "wall"
     assert next(messages)[1] == "vrpn_Button States"
     assert not (tmp_path / "remote.log").exists()
 
 
-def test_mute_stalled_and_babbling_clients_hold_nobody_up(stack, serve):
+def test_silent_stalled_and_malformed_clients_do_not_block_others(stack, serve):
     server = serve(ROOM + OUTPUT)
-    stalled = converse(connect(stack, server))
+    stalled = read_messages(connect(stack, server))
     next(stalled)
     for _ in range(300):
         connect(stack, server).send(COOKIE[:9])
     connect(stack, server).sendall(COOKIE + b"\xff" * 99)
-    *_, (_, _, now, _) = itertools.islice(converse(connect(stack, server)), 9000)
-    # What the stalled one then reads is whole messages, and it catches up.
+    *_, (_, _, now, _) = itertools.islice(read_messages(connect(stack, server)), 9000)
+    # The stalled client then reads only whole messages, and catches up.
     assert any(time >= now for _, _, time, _ in stalled)

@@ -26,10 +26,10 @@ std::vector<Run> C120Runs(const std::vector<Spot>& spots) {
   for (const Spot& spot : spots) {
     const int reach = static_cast<int>(spot.radius) + 2;
     for (int y = static_cast<int>(spot.y) - reach; y <= spot.y + reach; ++y) {
-      for (int half = 2 * (static_cast<int>(spot.x) - reach); half <= 2 * (spot.x + reach);
-           ++half) {
-        if (std::hypot(half / 2.0 - spot.x, y - spot.y) <= spot.radius)
-          lit.emplace(y + 12, half + 80);
+      for (int half_pixel = 2 * (static_cast<int>(spot.x) - reach);
+           half_pixel <= 2 * (spot.x + reach); ++half_pixel) {
+        if (std::hypot(half_pixel / 2.0 - spot.x, y - spot.y) <= spot.radius)
+          lit.emplace(y + 12, half_pixel + 80);
       }
     }
   }

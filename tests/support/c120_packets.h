@@ -1,4 +1,4 @@
-// C120 packets written from the protocol's description, apart from the emulator.
+// Builds C120 packets from the protocol's description, independently of the emulator.
 #pragma once
 
 #include <vector>
@@ -8,6 +8,7 @@
 
 namespace blinktrack::test {
 
+// Whether a run's first or last column has its high bits first in the flags byte.
 enum class HighBits : uint8_t { kStartFirst, kEndFirst };
 
 Bytes C120Packet(int counter, const std::vector<Run>& runs, int camera_id = 0x36,
@@ -19,7 +20,7 @@ struct Spot {
   double radius = 1.8;
 };
 
-// The runs that round spots give, in wire units.
+// Rasterises round spots into runs, in wire units: half-pixel columns, and the sensor's offsets.
 std::vector<Run> C120Runs(const std::vector<Spot>& spots);
 
 }  // namespace blinktrack::test

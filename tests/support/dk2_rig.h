@@ -1,3 +1,4 @@
+// Runs an emulated DK2 and its camera in simulated time, with hooks for injecting faults.
 #pragma once
 
 #include <functional>
@@ -9,22 +10,21 @@
 
 namespace blinktrack::test {
 
-// An emulated DK2 and its camera, run in simulated time, with faults put in on the way.
 class Dk2Rig {
  public:
   // The scene must start at kStart.
   static constexpr Time kStart{100s};
 
-  // Starts both devices, and tells `wire` what they said.
+  // Starts both devices, and passes their LED model and lens calibration to `wire`.
   Dk2Rig(const scene::HeadScene& head, WireListener& wire);
 
   void RunUntil(double seconds);
-  // The host reads nothing for this long.
+  // Simulates a host that reads nothing for `length`.
   void Stall(Duration length) { now_ += length; }
 
-  bool frames_first = false;  // Those that wait are read before a report that waits.
+  bool frames_first = false;  // Whether pending frames are read before pending IMU reports.
 
-  // These get the seconds since the start. They may change what was sent, or drop it with false.
+  // Each hook gets the seconds since kStart, and may change the bytes or return false to drop them.
   std::function<bool(double, Bytes&)> on_report = [](double, Bytes&) { return true; };
   std::function<bool(double, Bytes&)> on_picture = [](double, Bytes&) { return true; };
 

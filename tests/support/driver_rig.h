@@ -1,3 +1,5 @@
+// Runs a driver and its decoder as the server would, but on the test's own thread. A test overrides
+// the Observer methods that it needs.
 #pragma once
 
 #include "device-backends/core/device.h"
@@ -5,8 +7,6 @@
 
 namespace blinktrack::test {
 
-// Runs a driver with its decoder behind it, on the test's own thread, as the server would. A test
-// overrides the observations that it wants.
 class DriverRig : public WireListener, public Observer, private ActionReporter {
  public:
   explicit DriverRig(DeviceType type)
@@ -18,7 +18,7 @@ class DriverRig : public WireListener, public Observer, private ActionReporter {
   absl::Status Set(const Values& changes);
   // Returns the action's last result.
   absl::StatusOr<Values> Act(const std::string& action, const Values& arguments = {});
-  // False if the driver fails first.
+  // Polls the driver until the condition holds. Returns false if the driver fails or 30 s pass.
   bool PollsUntil(const std::function<bool()>& condition);
 
   void OnRecord(const WireRecord& record) override;
@@ -27,7 +27,7 @@ class DriverRig : public WireListener, public Observer, private ActionReporter {
   const Values& settings() const { return settings_; }
   ErrorCounts errors() const { return decoder_->errors(); }
 
-  std::string sent;
+  std::string sent;            // Everything that the driver has sent to the device.
   std::vector<Time> pictures;  // When each of the actions' pictures was taken.
 
   double cancel_at = 2;  // An action is cancelled once its progress reaches this.

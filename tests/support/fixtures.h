@@ -1,3 +1,4 @@
+// Helpers for all C++ tests: hex bytes, configurations, waiting, and temporary folders.
 #pragma once
 
 #include <chrono>
@@ -16,13 +17,13 @@ using namespace std::chrono_literals;  // NOLINT(google-build-using-namespace)
 Bytes Hex(std::string text);
 std::string HexOf(ByteSpan bytes);
 
-// This many seconds after the Unix clock's start.
+// The time `seconds` after the Unix epoch.
 inline Time At(double seconds) { return Time(FromSeconds(seconds)); }
 
 absl::StatusOr<Config> TryConfig(const std::string& toml);
 Config ConfigOf(const std::string& toml);
 
-// Waits until the condition holds, and returns false if it never does.
+// Waits until the condition holds, and returns false after 20 s.
 bool Eventually(const auto& condition) {
   for (const Time limit = Now() + 20s; Now() < limit; std::this_thread::sleep_for(2ms)) {
     if (condition()) return true;

@@ -23,17 +23,17 @@ Process::Process(std::vector<std::string> command, Output output) {
   posix_spawn_file_actions_init(&files);
   posix_spawn_file_actions_addopen(&files, 1, folder_.Write("out", "").c_str(), O_WRONLY, 0);
   posix_spawn_file_actions_addopen(&files, 2, folder_.Write("err", "").c_str(), O_WRONLY, 0);
-  int far_end = -1;
+  int pty_slave = -1;
   if (output == Output::kTerminal) {
     const winsize size = {.ws_row = 30, .ws_col = 100};
-    openpty(&terminal_, &far_end, nullptr, nullptr, &size);
+    openpty(&terminal_, &pty_slave, nullptr, nullptr, &size);
     fcntl(terminal_, F_SETFL, O_NONBLOCK);
-    posix_spawn_file_actions_adddup2(&files, far_end, 0);
-    posix_spawn_file_actions_adddup2(&files, far_end, 1);
+    posix_spawn_file_actions_adddup2(&files, pty_slave, 0);
+    posix_spawn_file_actions_adddup2(&files, pty_slave, 1);
   }
   const int error = posix_spawnp(&pid_, arguments[0], &files, nullptr, arguments.data(), environ);
   posix_spawn_file_actions_destroy(&files);
-  if (far_end >= 0) close(far_end);
+  if (pty_slave >= 0) close(pty_slave);
   if (error != 0) throw std::runtime_error("cannot start " + command[0]);
 }
 
@@ -74,9 +74,9 @@ std::string Process::out() {
   if (terminal_ < 0) return folder_.Read("out");
   std::array<char, 4096> buffer{};
   for (ssize_t size = 0; (size = read(terminal_, buffer.data(), buffer.size())) > 0;) {
-    shown_.append(buffer.data(), size);
+    terminal_output_.append(buffer.data(), size);
   }
-  return shown_;
+  return terminal_output_;
 }
 
 std::string ProgramPath(const std::string& name) { return BLINKTRACK_BIN "/" + name; }

@@ -1,3 +1,4 @@
+// Runs child processes for tests, and captures their output.
 #pragma once
 
 #include <sys/types.h>
@@ -10,7 +11,8 @@
 
 namespace blinktrack::test {
 
-// One of the built programs, running. It is killed if the test ends first.
+// A running child process, killed on destruction. A command that starts with "blinktrack" is taken
+// from the build folder, and any other from PATH.
 class Process {
  public:
   enum class Output : uint8_t { kFile, kTerminal };
@@ -19,14 +21,14 @@ class Process {
   ~Process();
 
   void Signal(int signal) const;
-  // These two need Output::kTerminal.
+  // Type and TerminalEchoes need Output::kTerminal.
   void Type(std::string_view keys) const;
   bool TerminalEchoes() const;
   pid_t pid() const { return pid_; }
-  // The exit code, or -1 if a signal ended it or it does not end.
+  // The exit code, or -1 if a signal ended the process or it is still running after 20 s.
   int Wait();
 
-  // What it has written so far.
+  // The standard output and standard error so far.
   std::string out();
   std::string err() const { return folder_.Read("err"); }
 
@@ -34,13 +36,13 @@ class Process {
   ScratchFolder folder_;
   pid_t pid_ = 0;
   int terminal_ = -1;
-  std::string shown_;
+  std::string terminal_output_;
   std::optional<int> exit_code_;
 };
 
-// Of one of the built programs.
+// The path of a program in the build folder.
 std::string ProgramPath(const std::string& name);
-// The rest of the line of its log that has this text, once there is one.
+// Waits for `marker` on standard error, and returns what follows, up to a quote or the line's end.
 std::string LoggedAfter(const Process& process, const std::string& marker);
 
 struct Outcome {

@@ -1,3 +1,4 @@
+// The built server's tokens, roles and TLS.
 #include <gmock/gmock.h>
 
 #include "blinktrack/v1/recording_service.pb.h"
@@ -10,8 +11,8 @@ using testing::HasSubstr;
 
 class Access : public testing::Test {
  protected:
-  // Makes NAME.pem and NAME.key, signed by itself or by an authority made before.
-  std::string Certify(const std::string& name, const std::string& authority = "") {
+  // Makes NAME.pem and NAME.key, self-signed or signed by `authority`. Returns the path's stem.
+  std::string MakeCertificate(const std::string& name, const std::string& authority = "") {
     const std::string stem = folder_.path() / name;
     std::vector<std::string> command = {"openssl",
                                         "req",
@@ -46,20 +47,20 @@ TEST_F(Access, IsCheckedForEveryRpcInTheDescriptors) {
   const std::set<std::string> needing_control = {
       "Calibrate", "SteerCalibration", "ResetCalibration", "UpdateSettings",
       "RunAction", "StreamImages",     "Recenter",         "Record"};
-  // By reflection, so that no service can be forgotten here.
+  // The services are listed by reflection, so that a new one is covered too.
   const std::string listed =
       RawCall(server.address(), "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo",
               Hex("3a00"))
           .bytes;
-  int walked = 0;
+  int checked = 0;
   for (size_t at = listed.find("blinktrack.v1."); at != std::string::npos;
        at = listed.find("blinktrack.v1.", at + 1)) {
     const auto* service = google::protobuf::DescriptorPool::generated_pool()->FindServiceByName(
         listed.substr(at, listed[at - 1]));
     ASSERT_NE(service, nullptr);
-    for (int i = 0; i < service->method_count(); ++i, ++walked) {
+    for (int i = 0; i < service->method_count(); ++i, ++checked) {
       const std::string path = "/" + service->full_name() + "/" + service->method(i)->name();
-      // A request that cannot be parsed is refused for that only once the caller has been let in.
+      // The request is malformed, so INVALID_ARGUMENT shows that authorization succeeded.
       const auto code = [&](const char* token) {
         return RawCall(server.address(), path, Hex("0aff"), token).status.error_code();
       };
@@ -72,7 +73,7 @@ TEST_F(Access, IsCheckedForEveryRpcInTheDescriptors) {
       EXPECT_EQ(code("the-operator"), grpc::INVALID_ARGUMENT) << path;
     }
   }
-  EXPECT_GE(walked, 19);
+  EXPECT_GE(checked, 19);
   EXPECT_THAT(server.Get("/metrics", {"-w", "%{http_code}"}), testing::EndsWith("401"));
   EXPECT_THAT(server.Get("/metrics", {"--oauth2-bearer", "only-looking"}),
               HasSubstr("blinktrack_device_up"));
@@ -93,12 +94,12 @@ TEST_F(Access, TakesTokensFromTheEnvironment) {
       devices("BLINKTRACK_TOKEN_FILE=" + folder_.Write("token", "the-operator\r\n")).exit_code, 0);
 }
 
-TEST_F(Access, IsRefusedBeyondLoopbackWithNothingToGuardIt) {
-  for (const char* door : {"--listen", "--http"}) {
-    EXPECT_THAT(RunToEnd({"blinktrackd", "check", "--demo", door, "0.0.0.0:0"}).err,
+TEST_F(Access, RefusesToListenBeyondLoopbackWithoutAuthentication) {
+  for (const char* flag : {"--listen", "--http"}) {
+    EXPECT_THAT(RunToEnd({"blinktrackd", "check", "--demo", flag, "0.0.0.0:0"}).err,
                 HasSubstr("allow_anonymous"));
     EXPECT_EQ(
-        RunToEnd({"blinktrackd", "check", "--demo", door, "0.0.0.0:0", "--tokens-file", tokens_})
+        RunToEnd({"blinktrackd", "check", "--demo", flag, "0.0.0.0:0", "--tokens-file", tokens_})
             .exit_code,
         0);
   }
@@ -109,10 +110,10 @@ TEST_F(Access, IsRefusedBeyondLoopbackWithNothingToGuardIt) {
 }
 
 TEST_F(Access, UsesTlsAndDemandsClientCertificatesOnBothPorts) {
-  const std::string ca = Certify("ca");
-  const std::string own = Certify("server", ca);
-  const std::string member = Certify("member", ca);
-  const std::string stranger = Certify("stranger");
+  const std::string ca = MakeCertificate("ca");
+  const std::string own = MakeCertificate("server", ca);
+  const std::string member = MakeCertificate("member", ca);
+  const std::string stranger = MakeCertificate("stranger");
   const std::vector<std::string> tls = {"--tls-certificate", own + ".pem", "--tls-key",
                                         own + ".key"};
   Server plain("", tls);

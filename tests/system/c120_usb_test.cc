@@ -28,7 +28,7 @@ class C120OverUsb : public testing::Test {
   Testbed testbed_;
 };
 
-TEST_F(C120OverUsb, StreamsSixNamedPointersAndSendsTheReportsBytesForAnExposure) {
+TEST_F(C120OverUsb, StreamsSixIdentifiedPointersAndSendsTheDocumentedBytesForAnExposure) {
   first_.PlugInto(testbed_, 1);
   Server server(kWall);
   const v1::PointerFrame frame = server.AwaitPointers(6);
@@ -68,7 +68,7 @@ TEST_F(C120OverUsb, FindsEachCameraBySerialOrPort) {
   EXPECT_EQ(server.Device("b").details().at("serial"), "101");
 }
 
-TEST_F(C120OverUsb, LiftsThePensOfAnUnpluggedCameraAndPutsItsSettingsBack) {
+TEST_F(C120OverUsb, LiftsThePensOnUnplugAndRestoresTheSettingsOnReplug) {
   first_.PlugInto(testbed_, 1);
   Server server(kWall);
   ASSERT_TRUE(server.Set("left", R"({"threshold": 100})").ok());

@@ -1,3 +1,4 @@
+// The `blinktrack` command line, against the built server.
 #include <gmock/gmock.h>
 
 #include <csignal>
@@ -53,7 +54,7 @@ TEST(Cli, WatchesAsJsonLinesInAPipe) {
   EXPECT_EQ(FromJson<v1::BlobFrame>(server.Cli({"watch", "left", "-n", "1"}).out).width(), 355);
 }
 
-TEST(Cli, DrawsTheWallInATerminalAndGivesTheScreenBack) {
+TEST(Cli, DrawsTheWallInATerminalAndRestoresTheScreen) {
   Server server(kEmulatedWall);
   Process watch({"blinktrack", "--server", server.address(), "watch"}, Process::Output::kTerminal);
   EXPECT_TRUE(Eventually(

@@ -1,3 +1,4 @@
+// `blinktrackd decode` on C120 wire logs.
 #include <gmock/gmock.h>
 
 #include <sstream>
@@ -23,12 +24,13 @@ std::vector<v1::Sample> SamplesOf(const Outcome& outcome) {
   return samples;
 }
 
-// Pen 3 rests at pixel 71, 145 for a second. `heading` gets the time.
-std::string RestingPen(const std::string& heading) {
+// A log of pen 3 resting at pixel (71, 145) for a second. Each line starts with `prefix`, a format
+// string that is given the time.
+std::string RestingPen(const std::string& prefix) {
   std::string log;
   for (int frame = 0; frame < 120; ++frame) {
     const auto runs = frame % 10 == 3 ? C120Runs({{71, 145}}) : C120Runs({});
-    log += fmt::format(fmt::runtime(heading), 7 + frame / 120.0) + HexOf(C120Packet(frame, runs)) +
+    log += fmt::format(fmt::runtime(prefix), 7 + frame / 120.0) + HexOf(C120Packet(frame, runs)) +
            "\n";
   }
   return log;
@@ -51,7 +53,7 @@ TEST(Decode, PrintsPointersAndLiftsThemAtTheEnd) {
   EXPECT_EQ(DecodeWall(log).out, outcome.out);
 }
 
-TEST(Decode, NeedsNeitherTheDeviceNorTheTime) {
+TEST(Decode, AcceptsLinesWithoutADeviceOrATime) {
   EXPECT_EQ(DecodeWall(RestingPen("{:.6f}\t")).out,
             DecodeWall(RestingPen("{:.6f} left data ")).out);
   EXPECT_EQ(SamplesOf(DecodeWall(RestingPen(""))).at(200).pointers().pointers_size(), 1);
@@ -63,7 +65,7 @@ TEST(Decode, ObeysSettingsInTheLog) {
   EXPECT_THAT(DecodeWall(masked + RestingPen("{:.6f} ")).out, Not(HasSubstr("area")));
 }
 
-TEST(Decode, RefusesABadLineWithItsPlace) {
+TEST(Decode, RefusesABadLineWithItsLineNumber) {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {"1.0 right data 00", R"(the configuration has no device "right")"},
       {"1.0 left data 0g", R"("0g" is not bytes in hex)"},

@@ -1,4 +1,4 @@
-// The built server and a DK2: with the real hidapi and V4L2 code, and as the demo has it.
+// The built server and a DK2: through the real hidapi and V4L2 code, and with `emulated = true`.
 #include <gmock/gmock.h>
 
 #include <csignal>
@@ -44,7 +44,7 @@ class Dk2OverUsb : public testing::Test {
   Testbed testbed_;
 };
 
-TEST_F(Dk2OverUsb, TracksTheHeadAndPutsBothDevicesBack) {
+TEST_F(Dk2OverUsb, TracksTheHeadAndRestoresBothDevicesOnExit) {
   uvcvideo_.PlugInto(testbed_, {0x2833, 0x0201});
   const auto registers = camera_->registers();
   const auto tracking = headset_->GetFeature(0x0c);
@@ -69,7 +69,7 @@ TEST_F(Dk2OverUsb, TracksTheHeadAndPutsBothDevicesBack) {
   EXPECT_EQ(headset_->persistent_writes(), 0);
 }
 
-TEST_F(Dk2OverUsb, GivesOrientationUntilItsCameraComesAndOutlivesAReplug) {
+TEST_F(Dk2OverUsb, GivesOnlyOrientationWithoutItsCameraAndSurvivesAReplug) {
   uvcvideo_.SetUnplugged(true);
   Server server(kDk2);
   EXPECT_TRUE(AwaitPose(server, std::mem_fn(&v1::Pose::orientation_valid)).has_header());

@@ -1,3 +1,4 @@
+// The built server's gRPC API: streams, errors, cancellation, health and shutdown.
 #include <gmock/gmock.h>
 
 #include <csignal>
@@ -10,7 +11,7 @@ namespace {
 
 using testing::HasSubstr;
 
-TEST(Grpc, StreamsEveryFrameInOrderWithHonestTimes) {
+TEST(Grpc, StreamsEveryFrameInOrderWithConsistentTimestamps) {
   Server server(kEmulatedWall);
   std::vector<v1::Header> headers;
   server.client().Stream(&Tracking::StreamBlobs, {}, [&](const v1::StreamBlobsResponse& response) {
@@ -90,7 +91,7 @@ TEST(Grpc, StopsAnActionWhenItsCallIsCancelled) {
       FromJson<v1::RunActionRequest>(R"({"action": "identify", "arguments": {"seconds": 30}})");
   server.client().Stream(&Devices::RunAction, request,
                          [](const auto& event) { return !event.has_progress(); });
-  // A change waits for the action, which would otherwise outlast this wait.
+  // A change of settings waits for the 30 s action, so it ends in time only if that was cancelled.
   auto changed = std::async(std::launch::async,
                             [&] { return server.Set("left", R"({"threshold": 9})").ok(); });
   ASSERT_EQ(changed.wait_for(20s), std::future_status::ready);

@@ -21,10 +21,10 @@ void Hidraw::PlugInto(Testbed& testbed, UsbId id, const std::string& serial) {
   testbed.MakeReadable("/dev/hidraw0");
 }
 
-int Hidraw::Ioctl(UMockdevIoctlClient* /*caller*/, uint64_t request, const Memory& argument) {
+int Hidraw::Ioctl(UMockdevIoctlClient* /*caller*/, uint64_t request, const CallerMemory& argument) {
   if (unplugged_) return -ENODEV;
   const size_t size = _IOC_SIZE(request);
-  const Memory memory = argument.Follow(0, size);
+  const CallerMemory memory = argument.Dereference(0, size);
   if (request == HIDIOCGRDESCSIZE) {
     memory.As<int>() = 0;
     return 0;

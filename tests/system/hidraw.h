@@ -1,3 +1,5 @@
+// A mock of the kernel's hidraw driver, backed by a device emulator. The test's thread may call
+// SetUnplugged while umockdev's thread serves the node.
 #pragma once
 
 #include <atomic>
@@ -8,15 +10,14 @@
 
 namespace blinktrack::test {
 
-// The kernel's hidraw, with an emulator at the other end of the cable.
-class Hidraw : public Node {
+class Hidraw : public DeviceNode {
  public:
   explicit Hidraw(std::shared_ptr<HidPeripheral> peripheral) : peripheral_(std::move(peripheral)) {}
 
   void PlugInto(Testbed& testbed, UsbId id, const std::string& serial);
   void SetUnplugged(bool unplugged) { unplugged_ = unplugged; }
 
-  int Ioctl(UMockdevIoctlClient* caller, uint64_t request, const Memory& argument) override;
+  int Ioctl(UMockdevIoctlClient* caller, uint64_t request, const CallerMemory& argument) override;
   int Read(std::span<uint8_t> buffer) override;
 
  private:

@@ -58,7 +58,7 @@ TEST_F(Webcam, NeedsNoConfigurationToTuneItselfAndTrackOnALiveDisplay) {
   }));
 }
 
-TEST_F(Webcam, HasItsOwnControlsAsSettingsAndGetsThemBack) {
+TEST_F(Webcam, ExposesItsControlsAsSettingsAndRestoresThemOnExit) {
   Server server(kWebcamWall);
   ASSERT_TRUE(server.Reaches("cam", v1::STATE_RUNNING));
   EXPECT_EQ(camera_->GetControl(V4L2_CID_GAIN), 7);
@@ -82,7 +82,7 @@ TEST_F(Webcam, HasItsOwnControlsAsSettingsAndGetsThemBack) {
     EXPECT_EQ(camera_->GetControl(id), found);
 }
 
-// Each takes 2006 of the bus's 4915 units.
+// The first `live` cameras stream. Each needs 2006 of the FireWire bus's 4915 bandwidth units.
 std::string FourGrasshoppers(int live) {
   std::string toml;
   for (int i = 0; i < 4; ++i) {

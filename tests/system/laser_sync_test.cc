@@ -1,5 +1,5 @@
-// The built server and a laser controller: the real firmware over a pseudo-terminal, and the
-// demo's.
+// The built server and a laser controller: the real firmware in simavr over a pseudo-terminal, and
+// the demo's emulator.
 
 #include <gmock/gmock.h>
 
@@ -16,8 +16,8 @@ namespace {
 
 using testing::HasSubstr;
 
-// Runs as near to real time as the simulator can.
-class SimulatedBase : public SerialPeripheral {
+// The base firmware in simavr with a 120 Hz sync input, as near to real time as simavr can run.
+class SimulatedBaseStation : public SerialPeripheral {
  public:
   int baud() const override { return 38400; }
   void Receive(ByteSpan bytes, Time /*now*/) override { chip_->Send(bytes); }
@@ -38,7 +38,7 @@ class SimulatedBase : public SerialPeripheral {
 
   std::atomic<bool> sync = true;
   std::atomic<bool> reset = false;
-  std::atomic<int> lasers = 0;  // Those that were lit in the last few frames.
+  std::atomic<int> lasers = 0;  // A bit for each laser that was lit in the last few frames.
 
  private:
   std::unique_ptr<Chip> chip_ = std::make_unique<Chip>("base");
@@ -50,47 +50,47 @@ std::string ControllerOn(const SerialCable& cable) {
 }
 
 TEST(LaserSync, DrivesTheRealFirmwareThroughAResetAndALostSync) {
-  const auto base = std::make_shared<SimulatedBase>();
+  const auto base = std::make_shared<SimulatedBaseStation>();
   const SerialCable cable(base);
   Server server(ControllerOn(cable) + "settings = { codes = ['011', '101', '110'] }");
-  const auto lights = [&](int lasers) {
+  const auto await_lasers = [&](int lasers) {
     return Eventually([&] { return base->lasers == lasers; });
   };
-  EXPECT_TRUE(lights(0b111));
+  EXPECT_TRUE(await_lasers(0b111));
   const auto readings = FromJson<v1::Readings>(server.Cli({"watch", "lasers", "-n", "1"}).out);
   EXPECT_NEAR(readings.readings(1).values(0), 120, 0.2);
 
   ASSERT_TRUE(
       server.Set("lasers", R"({"codes": ["01", "10", "01", "10"], "disabled_pens": [2]})").ok());
-  EXPECT_TRUE(lights(0b1101));
+  EXPECT_TRUE(await_lasers(0b1101));
   base->reset = true;
-  EXPECT_TRUE(lights(0) && lights(0b1101));
+  EXPECT_TRUE(await_lasers(0) && await_lasers(0b1101));
 
   base->sync = false;
-  EXPECT_TRUE(lights(0) && server.Reaches("lasers", v1::STATE_SILENT));
+  EXPECT_TRUE(await_lasers(0) && server.Reaches("lasers", v1::STATE_SILENT));
   EXPECT_THAT(server.Device("lasers").reason(), HasSubstr("no sync pulses"));
   base->sync = true;
-  EXPECT_TRUE(lights(0b1101));
+  EXPECT_TRUE(await_lasers(0b1101));
   server.process().Signal(SIGTERM);
-  EXPECT_TRUE(lights(0));
+  EXPECT_TRUE(await_lasers(0));
 }
 
 TEST(LaserSync, NamesFirmwareOfAnotherVersionAndSendsItNothing) {
-  struct Newer : SimulatedBase {
+  struct NewerFirmware : SimulatedBaseStation {
     Bytes Send(Time /*now*/) override {
       Bytes bytes = Hex("b7 02 52 00 00 00");
       laser_sync::PutWord(laser_sync::Crc(bytes.data(), 4), &bytes[4]);
       return bytes;
     }
   };
-  const SerialCable cable(std::make_shared<Newer>());
+  const SerialCable cable(std::make_shared<NewerFirmware>());
   Server server(ControllerOn(cable));
   ASSERT_TRUE(server.Reaches("lasers", v1::STATE_FAILED));
   EXPECT_THAT(server.Device("lasers").reason(), HasSubstr("speaks protocol 2"));
   EXPECT_EQ(cable.received(), "");
 }
 
-TEST(LaserSync, BlinksTheDemosPensAsItIsTold) {
+TEST(LaserSync, AppliesDisabledPensInTheDemo) {
   Server server("", {"--demo"});
   ASSERT_TRUE(Eventually(
       [&] { return server.Cli({"devices"}).out.find("phase confirmed") != std::string::npos; }));

@@ -1,3 +1,4 @@
+// Records wire logs from the built server, then decodes and replays them.
 #include <gmock/gmock.h>
 #include <google/protobuf/util/message_differencer.h>
 
@@ -19,7 +20,7 @@ std::vector<Message> LinesOf(const std::string& text) {
 }
 
 template <typename Message>
-const Message& Match(const std::vector<Message>& live, const Message& decoded) {
+const Message& WithSameReceiveTime(const std::vector<Message>& live, const Message& decoded) {
   const auto arrival = [](const Message& message) {
     return message.header().receive_time().SerializeAsString();
   };
@@ -31,7 +32,7 @@ const Message& Match(const std::vector<Message>& live, const Message& decoded) {
 
 class Recording : public testing::Test {
  protected:
-  // Records from mid-run, and returns what was streamed meanwhile.
+  // Records a running server to `log_`, and returns what was streamed meanwhile.
   template <typename Message>
   std::vector<Message> Record(Server& server, const std::string& source, const std::string& kind) {
     Process watcher({"blinktrack", "-s", server.address(), "watch", source, kind});
@@ -74,9 +75,9 @@ TEST_F(Recording, OfAWallDecodesToThePointersThatWereStreamed) {
     ASSERT_NE(streamed, live.end());
     for (const v1::Pointer& pointer : sample.pointers().pointers()) {
       if (!pointer.observed()) continue;
-      const auto twin = std::ranges::find(streamed->pointers(), pointer.id(), &v1::Pointer::id);
-      ASSERT_NE(twin, streamed->pointers().end());
-      EXPECT_EQ(std::pair(pointer.x(), pointer.y()), std::pair(twin->x(), twin->y()));
+      const auto match = std::ranges::find(streamed->pointers(), pointer.id(), &v1::Pointer::id);
+      ASSERT_NE(match, streamed->pointers().end());
+      EXPECT_EQ(std::pair(pointer.x(), pointer.y()), std::pair(match->x(), match->y()));
       ++compared;
     }
   }
@@ -87,7 +88,7 @@ TEST_F(Recording, OfAWallDecodesToThePointersThatWereStreamed) {
 
 TEST_F(Recording, OfAWallWithAControllerCarriesItsConfirmedPhase) {
   Server server("", {"--demo"});
-  // The probes that confirmed it, and so any way to find it again, are over by then.
+  // Wait until probing has ended, so that `decode` must use the phase saved in the log.
   ASSERT_TRUE(Eventually([&] {
     return server.Cli({"devices"}).out.find("phase confirmed") != std::string::npos &&
            server.Cli({"get", "lasers", "probe"}).out == "false\n";
@@ -100,9 +101,9 @@ TEST_F(Recording, OfAWallWithAControllerCarriesItsConfirmedPhase) {
         std::ranges::find(live, sample.pointers().frame(), &v1::PointerFrame::frame);
     for (const v1::Pointer& pointer : sample.pointers().pointers()) {
       if (streamed == live.end() || !pointer.observed()) continue;
-      const auto twin = std::ranges::find(streamed->pointers(), pointer.id(), &v1::Pointer::id);
-      if (twin == streamed->pointers().end() || !twin->observed()) continue;
-      EXPECT_LT(std::hypot(pointer.x() - twin->x(), pointer.y() - twin->y()), 0.02);
+      const auto match = std::ranges::find(streamed->pointers(), pointer.id(), &v1::Pointer::id);
+      if (match == streamed->pointers().end() || !match->observed()) continue;
+      EXPECT_LT(std::hypot(pointer.x() - match->x(), pointer.y() - match->y()), 0.02);
       ++compared;
     }
   }
@@ -118,12 +119,12 @@ TEST_F(Recording, OfAHeadsetCarriesItsModelAndItsFrames) {
     if (sample.pose().position_tracked()) last = sample.pose();
   }
   ASSERT_TRUE(last);
-  const v1::Pose& streamed = Match(live, last.value_or(v1::Pose()));
+  const v1::Pose& streamed = WithSameReceiveTime(live, last.value_or(v1::Pose()));
   EXPECT_NEAR(last.value_or(v1::Pose()).position().z(), streamed.position().z(), 0.01);
   EXPECT_NEAR(last.value_or(v1::Pose()).yaw(), streamed.yaw(), 1);
 }
 
-TEST_F(Recording, IsReplayedInALoopWithItsNumbersRunningOn) {
+TEST_F(Recording, IsReplayedInALoopWithIncreasingSequenceNumbers) {
   {
     Server server(kEmulatedWall);
     ASSERT_TRUE(server.Set("left", R"({"threshold": 120})").ok());

@@ -1,3 +1,5 @@
+// A mock serial port: a pseudo-terminal with an emulator on its master side, and a path that stays
+// the same after a replug. The emulator runs on a private thread; only the test's thread calls in.
 #pragma once
 
 #include <mutex>
@@ -8,7 +10,6 @@
 
 namespace blinktrack::test {
 
-// A pseudo-terminal with an emulator at its far end, behind a path that outlasts a replug.
 class SerialCable {
  public:
   explicit SerialCable(std::shared_ptr<SerialPeripheral> peripheral);
@@ -21,12 +22,12 @@ class SerialCable {
   std::string received() const;
 
  private:
-  void Carry(const std::stop_token& stop);
+  void Pump(const std::stop_token& stop);
 
   std::shared_ptr<SerialPeripheral> peripheral_;
   ScratchFolder folder_;
-  int far_end_ = -1;
-  int near_end_ = -1;
+  int pty_master_ = -1;
+  int pty_slave_ = -1;
   mutable std::mutex mutex_;
   std::string received_;
   std::jthread thread_;

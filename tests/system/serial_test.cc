@@ -24,7 +24,7 @@ v1::Pose NextPose(Server& server, const std::string& source) {
 
 class SerialDevices : public testing::Test {
  protected:
-  // Calibrates one procedure, and holds the helmet as a tilt table's steps say.
+  // Runs one calibration procedure, and tilts the emulated helmet as each step asks.
   v1::CalibrateResponse Calibrate(Server& server, const std::string& request) {
     v1::CalibrateResponse last;
     const grpc::Status status = server.client().Stream(
@@ -97,13 +97,13 @@ TEST_F(SerialDevices, AreNotResetWhenTheHostStalls) {
   ASSERT_TRUE(server.Reaches("vfx1", v1::STATE_RUNNING) &&
               server.Reaches("cmucam2", v1::STATE_RUNNING));
   const uint64_t before = NextPose(server, "vfx1").header().sequence();
-  const std::array heard = {linkbox_.received(), camera_.received()};
+  const std::array received_before = {linkbox_.received(), camera_.received()};
   server.process().Signal(SIGSTOP);
   SleepUntil(Now() + 3s);  // The stall itself, which is longer than either device may be silent.
   server.process().Signal(SIGCONT);
   EXPECT_TRUE(
       Eventually([&] { return NextPose(server, "vfx1").header().sequence() > before + 220; }));
-  EXPECT_EQ((std::array{linkbox_.received(), camera_.received()}), heard);
+  EXPECT_EQ((std::array{linkbox_.received(), camera_.received()}), received_before);
   EXPECT_EQ(server.Device("vfx1").errors().at("damaged_reports"), 0);
 }
 
@@ -151,7 +151,7 @@ TEST_F(SerialDevices, KeepTheOldCalibrationWhenATurnIsCutShort) {
   EXPECT_THAT(server.Device("vfx1").saved(), testing::IsEmpty());
 }
 
-TEST_F(SerialDevices, GiveASnapshotAsDoesEveryCamera) {
+TEST_F(SerialDevices, GiveASnapshotLikeOtherCameras) {
   Server server(both_ + "settings = { downsample_y = 8 }\n" + kEmulatedWall + "cameras = ['left']");
   ASSERT_TRUE(server.Reaches("cmucam2", v1::STATE_RUNNING));
   const ScratchFolder folder;
@@ -167,7 +167,7 @@ TEST_F(SerialDevices, GiveASnapshotAsDoesEveryCamera) {
   }
 }
 
-TEST(SerialDemo, HasACalibratedHelmetThatFollowsInstructions) {
+TEST(SerialDemo, HasACalibratedHelmetThatFollowsCalibrationSteps) {
   Server server("", {"--demo"});
   EXPECT_TRUE(FromJson<v1::Pose>(server.Cli({"watch", "vfx1", "--smooth", "-n", "1"}).out)
                   .orientation_valid());

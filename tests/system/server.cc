@@ -73,8 +73,8 @@ double Server::Metric(const std::string& name) {
   return line == std::string::npos ? NAN : std::stod(text.substr(line + name.size() + 2));
 }
 
-RawAnswer RawCall(const std::string& address, const std::string& method, const Bytes& request,
-                  const std::string& token) {
+RawResponse RawCall(const std::string& address, const std::string& method, const Bytes& request,
+                    const std::string& token) {
   grpc::ChannelArguments direct;
   direct.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   grpc::GenericStub stub(
@@ -84,7 +84,7 @@ RawAnswer RawCall(const std::string& address, const std::string& method, const B
   grpc::Slice slice(request.data(), request.size());
   grpc::CompletionQueue queue;
   grpc::ByteBuffer received;
-  RawAnswer answer;
+  RawResponse answer;
   const auto call = stub.PrepareUnaryCall(&context, method, grpc::ByteBuffer(&slice, 1), &queue);
   call->StartCall();
   void* tag = nullptr;

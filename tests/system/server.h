@@ -1,3 +1,4 @@
+// Starts the built blinktrackd for a test, and reaches it by gRPC, HTTP and the command line.
 #pragma once
 
 #include <google/protobuf/util/json_util.h>
@@ -34,16 +35,16 @@ inline constexpr const char* kEmulatedWall = R"(
   id = "wall"
 )";
 
-struct RawAnswer {
+struct RawResponse {
   grpc::Status status;
   std::string bytes;
 };
 
 // Sends one message to any method, and returns the first response.
-RawAnswer RawCall(const std::string& address, const std::string& method, const Bytes& request,
-                  const std::string& token = "");
+RawResponse RawCall(const std::string& address, const std::string& method, const Bytes& request,
+                    const std::string& token = "");
 
-// The built server on a free loopback port, and a client of it. It must stop cleanly.
+// The built server on a free loopback port, and a client. The destructor expects a clean exit.
 class Server {
  public:
   explicit Server(const std::string& toml, std::vector<std::string> arguments = {});
@@ -54,15 +55,16 @@ class Server {
   Client& client() { return client_; }
 
   v1::Device Device(const std::string& id);
+  // Waits for the device to be in `state`, and returns false on a timeout.
   bool Reaches(const std::string& id, v1::State state);
   grpc::Status Set(const std::string& device, const std::string& json);
-  // The first frame that has this many pens.
+  // Returns the first frame with `count` pointers, or the latest frame after 20 s.
   v1::PointerFrame AwaitPointers(int count);
   // Runs the command-line client against this server.
   Outcome Cli(std::vector<std::string> words);
-  // From its HTTP port, with these options for curl.
+  // Fetches `path` from the HTTP port. The options go to curl.
   std::string Get(const std::string& path, std::vector<std::string> options = {});
-  // By its name and labels. NaN if it is not there.
+  // The value of the metric with this name and labels, or NaN if there is none.
   double Metric(const std::string& name);
 
  private:

@@ -1,4 +1,4 @@
-// What lets the server be left running.
+// The built server in unattended use: slow and frozen clients, limits, restarts and unplugs.
 
 #include <gmock/gmock.h>
 
@@ -29,7 +29,7 @@ std::unique_ptr<Process> FrozenWatcher(Server& server, const std::string& source
   return watcher;
 }
 
-// curl's HTTP/2 window is larger than a socket, so the server is left in the middle of a write.
+// curl's HTTP/2 window is larger than the socket buffers, so the server is left in mid-write.
 std::unique_ptr<Process> FrozenWithAFullSocket(Server& server) {
   const ScratchFolder folder;
   auto viewer = std::make_unique<Process>(std::vector<std::string>{
@@ -68,16 +68,16 @@ TEST(Service, TellsAClientThatFellBehindExactlyWhatItMissed) {
   }));
 
   uint64_t skipped = 0;
-  int largest = 0;
+  int max_batch = 0;
   for (uint64_t last = response.poses().rbegin()->header().sequence();
        skipped == 0 && reader->Read(&response);) {
     skipped += response.skipped();
-    largest = std::max(largest, response.poses_size());
+    max_batch = std::max(max_batch, response.poses_size());
     last += response.skipped();
     for (const v1::Pose& pose : response.poses()) ASSERT_EQ(pose.header().sequence(), ++last);
   }
   EXPECT_GT(skipped, 100);
-  EXPECT_GT(largest, 100);
+  EXPECT_GT(max_batch, 100);
   context.TryCancel();
 }
 
@@ -89,7 +89,7 @@ TEST(Service, StopsCleanlyWithFrozenClientsAttached) {
   }));
   EXPECT_EQ(server.Cli({"watch", "dk2", "-n", "50"}).exit_code, 0);
   server.process().Signal(SIGTERM);
-  // It gives up with 1 if stopping takes it 1.8 s.
+  // The server exits with 1 if stopping takes 1.8 s.
   EXPECT_EQ(server.process().Wait(), 0);
 }
 
@@ -108,7 +108,7 @@ TEST(Service, StopsCleanlyWhileAFrozenClientCatchesUp) {
   EXPECT_EQ(server.process().Wait(), 0);
 }
 
-TEST(Service, ReapsAPeerThatAnswersNoPing) {
+TEST(Service, DisconnectsAPeerThatAnswersNoPing) {
   Server server(std::string("server.keepalive_seconds = 1\n") + kEmulatedWall);
   const auto frozen = FrozenWatcher(server, "wall");
   EXPECT_TRUE(Eventually([&] { return server.Metric("blinktrack_streams") == 0; }));
@@ -151,7 +151,7 @@ TEST(Service, KeepsSettingsThroughAKillUntilTheyAreReset) {
   EXPECT_THAT(server.Device("left").saved(), testing::IsEmpty());
 }
 
-TEST(Service, LogsJsonAndKeepsAnIdTextInItsMetrics) {
+TEST(Service, LogsJsonAndEscapesIdsInMetrics) {
   Server server("[[device]]\nid = 'a\"b\\'\ntype = 'vfx1'", {"--log-json"});
   EXPECT_EQ(server.Metric(R"(blinktrack_device_up{device="a\"b\\",type="vfx1"})"), 0);
   ASSERT_TRUE(

@@ -13,8 +13,8 @@ void ThrowIf(GError* error) {
 gboolean OnIoctl(UMockdevIoctlBase* /*handler*/, UMockdevIoctlClient* caller, gpointer node) {
   UMockdevIoctlData* argument = umockdev_ioctl_client_get_arg(caller);
   g_object_ref(argument);
-  const int result = static_cast<Node*>(node)->Ioctl(
-      caller, umockdev_ioctl_client_get_request(caller), Memory(argument));
+  const int result = static_cast<DeviceNode*>(node)->Ioctl(
+      caller, umockdev_ioctl_client_get_request(caller), CallerMemory(argument));
   umockdev_ioctl_client_complete(caller, result < 0 ? -1 : result, result < 0 ? -result : 0);
   return TRUE;
 }
@@ -22,21 +22,21 @@ gboolean OnIoctl(UMockdevIoctlBase* /*handler*/, UMockdevIoctlClient* caller, gp
 gboolean OnRead(UMockdevIoctlBase* /*handler*/, UMockdevIoctlClient* caller, gpointer node) {
   UMockdevIoctlData* buffer = umockdev_ioctl_client_get_arg(caller);
   g_object_ref(buffer);
-  const int result = static_cast<Node*>(node)->Read(Memory(buffer).bytes());
+  const int result = static_cast<DeviceNode*>(node)->Read(CallerMemory(buffer).bytes());
   umockdev_ioctl_client_complete(caller, result < 0 ? -1 : result, result < 0 ? -result : 0);
   return TRUE;
 }
 
 }  // namespace
 
-Memory Memory::Follow(size_t offset, size_t size) const {
+CallerMemory CallerMemory::Dereference(size_t offset, size_t size) const {
   GError* error = nullptr;
   UMockdevIoctlData* target = umockdev_ioctl_data_resolve(data_.get(), offset, size, &error);
   ThrowIf(error);
-  return Memory(target);
+  return CallerMemory(target);
 }
 
-void Memory::PointAt(size_t offset, const Memory& target) const {
+void CallerMemory::SetPointer(size_t offset, const CallerMemory& target) const {
   umockdev_ioctl_data_set_ptr(data_.get(), offset, target.data_.get());
 }
 
@@ -67,7 +67,7 @@ std::string Testbed::RealPath(const std::string& path) const {
   return root.get() + path;
 }
 
-void Testbed::Attach(const std::string& path, Node& node) {
+void Testbed::Attach(const std::string& path, DeviceNode& node) {
   UMockdevIoctlBase* handler = umockdev_ioctl_base_new();
   g_signal_connect(handler, "handle-ioctl", G_CALLBACK(OnIoctl), &node);
   g_signal_connect(handler, "handle-read", G_CALLBACK(OnRead), &node);

@@ -1,3 +1,4 @@
+// Wraps umockdev, so that the real device libraries find mock devices in /sys and /dev.
 #pragma once
 
 #include <umockdev.h>
@@ -9,14 +10,14 @@
 
 namespace blinktrack::test {
 
-// Some of the calling program's memory. Changes to it go back when the call completes.
-class Memory {
+// A copy of a block of the calling program's memory. Changes are written back when the call ends.
+class CallerMemory {
  public:
-  explicit Memory(UMockdevIoctlData* data) : data_(data, g_object_unref) {}
+  explicit CallerMemory(UMockdevIoctlData* data) : data_(data, g_object_unref) {}
 
-  // The memory that a pointer in this one leads to.
-  Memory Follow(size_t offset, size_t size) const;
-  void PointAt(size_t offset, const Memory& target) const;
+  // The `size` bytes addressed by the pointer at `offset` in this block.
+  CallerMemory Dereference(size_t offset, size_t size) const;
+  void SetPointer(size_t offset, const CallerMemory& target) const;
 
   template <typename Struct>
   Struct& As() const {
@@ -29,28 +30,29 @@ class Memory {
   std::shared_ptr<UMockdevIoctlData> data_;
 };
 
-// The kernel's side of a device node. It is called on umockdev's thread, and each function
-// returns what the system call would, or minus an errno.
-class Node {
+// The kernel's side of a device node. Each method is called on umockdev's thread, and returns
+// what the system call would, or a negated errno.
+class DeviceNode {
  public:
-  virtual ~Node() = default;
-  virtual int Ioctl(UMockdevIoctlClient* caller, uint64_t request, const Memory& argument) = 0;
+  virtual ~DeviceNode() = default;
+  virtual int Ioctl(UMockdevIoctlClient* caller, uint64_t request,
+                    const CallerMemory& argument) = 0;
   virtual int Read(std::span<uint8_t> /*buffer*/) { return -EINVAL; }
 };
 
-// A machine of emulated devices, which the real libraries see in /sys and /dev.
+// A mock /sys and /dev, seen by this process and its children.
 class Testbed {
  public:
   Testbed();
   ~Testbed();
 
-  // Takes umockdev's own description of a device.
+  // Adds a device, described in umockdev's record format.
   void Add(const std::string& description);
   // The node must outlive the testbed.
-  void Attach(const std::string& path, Node& node);
+  void Attach(const std::string& path, DeviceNode& node);
   // Makes a poll of the node return at once from now on.
   void MakeReadable(const std::string& path);
-  // Where a path of the emulated machine really is.
+  // The real location of a path in the mock /sys or /dev.
   std::string RealPath(const std::string& path) const;
 
  private:

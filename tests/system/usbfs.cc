@@ -48,13 +48,13 @@ size_t Usbfs::max_reads_in_flight() {
   return max_reads_in_flight_;
 }
 
-int Usbfs::Ioctl(UMockdevIoctlClient* caller, uint64_t request, const Memory& argument) {
+int Usbfs::Ioctl(UMockdevIoctlClient* caller, uint64_t request, const CallerMemory& argument) {
   const std::scoped_lock lock(mutex_);
   if (request == USBDEVFS_REAPURBNDELAY) return Reap(caller, argument);
   if (unplugged_) return -ENODEV;
   switch (request) {
     case USBDEVFS_GET_CAPABILITIES:
-      argument.Follow(0, sizeof(uint32_t)).As<uint32_t>() = USBDEVFS_CAP_NO_PACKET_SIZE_LIM;
+      argument.Dereference(0, sizeof(uint32_t)).As<uint32_t>() = USBDEVFS_CAP_NO_PACKET_SIZE_LIM;
       return 0;
     case USBDEVFS_CLAIMINTERFACE:
       if (claimant_ != nullptr) return -EBUSY;
@@ -72,10 +72,10 @@ int Usbfs::Ioctl(UMockdevIoctlClient* caller, uint64_t request, const Memory& ar
   }
 }
 
-int Usbfs::Submit(UMockdevIoctlClient* caller, const Memory& argument) {
-  const Memory header = argument.Follow(0, sizeof(usbdevfs_urb));
+int Usbfs::Submit(UMockdevIoctlClient* caller, const CallerMemory& argument) {
+  const CallerMemory header = argument.Dereference(0, sizeof(usbdevfs_urb));
   auto& urb = header.As<usbdevfs_urb>();
-  const Memory buffer = header.Follow(offsetof(usbdevfs_urb, buffer), urb.buffer_length);
+  const CallerMemory buffer = header.Dereference(offsetof(usbdevfs_urb, buffer), urb.buffer_length);
   const bool is_write = urb.endpoint < 0x80;
   urbs_.push_back({caller, header, buffer, is_write});
   if (is_write) {
@@ -97,12 +97,12 @@ int Usbfs::Discard(uint64_t address) {
   return -EINVAL;
 }
 
-int Usbfs::Reap(UMockdevIoctlClient* caller, const Memory& argument) {
+int Usbfs::Reap(UMockdevIoctlClient* caller, const CallerMemory& argument) {
   for (auto urb = urbs_.begin(); urb != urbs_.end(); ++urb) {
     if (urb->caller != caller) continue;
     if (!urb->finished) TryToFinish(*urb);
     if (!urb->finished) continue;
-    argument.Follow(0, sizeof(void*)).PointAt(0, urb->header);
+    argument.Dereference(0, sizeof(void*)).SetPointer(0, urb->header);
     urbs_.erase(urb);
     return 0;
   }

@@ -1,3 +1,5 @@
+// A mock of Linux's usbfs for the real libusb, backed by a device emulator. A mutex guards the
+// state that the test's thread shares with umockdev's.
 #pragma once
 
 #include <list>
@@ -11,12 +13,11 @@
 
 namespace blinktrack::test {
 
-// Linux's usbfs with a peripheral behind it, for the real libusb to talk to.
-class Usbfs : public Node {
+class Usbfs : public DeviceNode {
  public:
   explicit Usbfs(std::shared_ptr<UsbPeripheral> peripheral) : peripheral_(std::move(peripheral)) {}
 
-  // At port 1-`port`.
+  // Adds the device at USB port 1-`port`.
   void PlugInto(Testbed& testbed, int port);
   void SetUnplugged(bool unplugged);
 
@@ -24,19 +25,19 @@ class Usbfs : public Node {
   std::vector<std::string> TakeReceived();
   size_t max_reads_in_flight();
 
-  int Ioctl(UMockdevIoctlClient* caller, uint64_t request, const Memory& argument) override;
+  int Ioctl(UMockdevIoctlClient* caller, uint64_t request, const CallerMemory& argument) override;
 
  private:
   struct Urb {
     UMockdevIoctlClient* caller;
-    Memory header;
-    Memory buffer;
+    CallerMemory header;
+    CallerMemory buffer;
     bool finished = false;
   };
 
-  int Submit(UMockdevIoctlClient* caller, const Memory& argument);
+  int Submit(UMockdevIoctlClient* caller, const CallerMemory& argument);
   int Discard(uint64_t address);
-  int Reap(UMockdevIoctlClient* caller, const Memory& argument);
+  int Reap(UMockdevIoctlClient* caller, const CallerMemory& argument);
   void TryToFinish(Urb& urb);
 
   std::mutex mutex_;

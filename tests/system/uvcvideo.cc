@@ -30,9 +30,10 @@ void Uvcvideo::PlugInto(Testbed& testbed, UsbId id) {
   testbed.Attach("/dev/video0", *this);
 }
 
-int Uvcvideo::Ioctl(UMockdevIoctlClient* /*caller*/, uint64_t request, const Memory& argument) {
+int Uvcvideo::Ioctl(UMockdevIoctlClient* /*caller*/, uint64_t request,
+                    const CallerMemory& argument) {
   if (unplugged_) return -ENODEV;
-  const Memory memory = argument.Follow(0, _IOC_SIZE(request));
+  const CallerMemory memory = argument.Dereference(0, _IOC_SIZE(request));
   switch (static_cast<uint32_t>(request)) {
     case VIDIOC_QUERYCAP:
       memory.As<v4l2_capability>().device_caps = V4L2_CAP_VIDEO_CAPTURE | V4L2_CAP_STREAMING;
@@ -65,7 +66,7 @@ int Uvcvideo::Ioctl(UMockdevIoctlClient* /*caller*/, uint64_t request, const Mem
   }
 }
 
-int Uvcvideo::Control(uint32_t request, const Memory& memory) const {
+int Uvcvideo::Control(uint32_t request, const CallerMemory& memory) const {
   std::vector<UvcControl> controls = peripheral_->controls();
   std::ranges::sort(controls, {}, &UvcControl::id);
   if (request == VIDIOC_S_PARM) {
@@ -130,9 +131,9 @@ int Uvcvideo::Dequeue(v4l2_buffer& buffer) {
   return 0;
 }
 
-int Uvcvideo::QueryExtension(const Memory& memory) const {
+int Uvcvideo::QueryExtension(const CallerMemory& memory) const {
   const auto& query = memory.As<uvc_xu_control_query>();
-  const Memory data = memory.Follow(offsetof(uvc_xu_control_query, data), query.size);
+  const CallerMemory data = memory.Dereference(offsetof(uvc_xu_control_query, data), query.size);
   const ExtensionControl control = {query.unit, query.selector};
   if (query.query == UVC_SET_CUR)
     return peripheral_->SetExtension(control, data.bytes()) ? 0 : -ENOENT;

@@ -1,3 +1,6 @@
+// A mock of the kernel's uvcvideo driver, backed by a camera emulator. The device node is a plain
+// file, so that the buffers can be mapped. The test's thread may call SetUnplugged while umockdev's
+// thread serves the node.
 #pragma once
 
 #include <linux/videodev2.h>
@@ -12,9 +15,7 @@
 
 namespace blinktrack::test {
 
-// The kernel's uvcvideo, with an emulator at the other end of the cable. Its node is a plain file,
-// so that the buffers can be mapped.
-class Uvcvideo : public Node {
+class Uvcvideo : public DeviceNode {
  public:
   explicit Uvcvideo(std::shared_ptr<UvcPeripheral> peripheral)
       : peripheral_(std::move(peripheral)) {}
@@ -22,13 +23,13 @@ class Uvcvideo : public Node {
   void PlugInto(Testbed& testbed, UsbId id);
   void SetUnplugged(bool unplugged) { unplugged_ = unplugged; }
 
-  int Ioctl(UMockdevIoctlClient* caller, uint64_t request, const Memory& argument) override;
+  int Ioctl(UMockdevIoctlClient* caller, uint64_t request, const CallerMemory& argument) override;
 
  private:
-  int Control(uint32_t request, const Memory& memory) const;
+  int Control(uint32_t request, const CallerMemory& memory) const;
   void SetFormat(v4l2_pix_format& pix) const;
   int Dequeue(v4l2_buffer& buffer);
-  int QueryExtension(const Memory& memory) const;
+  int QueryExtension(const CallerMemory& memory) const;
 
   std::shared_ptr<UvcPeripheral> peripheral_;
   std::string file_;

@@ -37,27 +37,27 @@ std::vector<v1::PointerFrame> FramesOf(Server& server, const std::string& reques
   return frames;
 }
 
-// The scene is a function of the time since the server started, which is found by search. Returns
-// the distance within which 99 in 100 of the observed pointers are of their own pens, in pixels.
-double MissOf(const std::vector<v1::PointerFrame>& frames, Time earliest, Time latest) {
-  double least = HUGE_VAL;
+// The 99th percentile of the distance from each observed pointer to its pen, in pixels. The scene
+// depends on the server's start time, which is found by search from `earliest` to `latest`.
+double P99ErrorPixels(const std::vector<v1::PointerFrame>& frames, Time earliest, Time latest) {
+  double min_error = HUGE_VAL;
   for (Time start = earliest; start < latest; start += 2ms) {
     const scene::WallScene scene({"1"}, 0, start);
-    std::vector<double> misses;
+    std::vector<double> errors;
     for (size_t i = 0; i < frames.size(); i += 7) {
       const Time time = CaptureTimeOf(frames[i].header());
       for (const v1::Pointer& pointer : frames[i].pointers()) {
         const scene::WallPoint truth = scene.PenPosition(static_cast<int>(pointer.id()) - 1, time);
         if (pointer.observed())
-          misses.push_back(
+          errors.push_back(
               std::hypot(582 * (pointer.x() - truth.x), 238 * (pointer.y() - truth.y)));
       }
     }
-    std::ranges::sort(misses);
-    if (misses.size() > frames.size() / 2)
-      least = std::min(least, misses[misses.size() * 99 / 100]);
+    std::ranges::sort(errors);
+    if (errors.size() > frames.size() / 2)
+      min_error = std::min(min_error, errors[errors.size() * 99 / 100]);
   }
-  return least;
+  return min_error;
 }
 
 TEST(WallCalibration, IsGuidedSavedAndPutsPointersWithinAPixelAfterARestart) {
@@ -91,10 +91,10 @@ TEST(WallCalibration, IsGuidedSavedAndPutsPointersWithinAPixelAfterARestart) {
   const Time after = Now();
   std::vector<v1::PointerFrame> frames = FramesOf(server, R"({"sources": ["wall"]})", 500);
   frames.erase(frames.begin(), frames.begin() + 150);
-  EXPECT_LT(MissOf(frames, before - 20ms, after + 20ms), 1);
+  EXPECT_LT(P99ErrorPixels(frames, before - 20ms, after + 20ms), 1);
 }
 
-TEST(WallCalibration, StaysAsItWasIfThePointsAreInALine) {
+TEST(WallCalibration, IsUnchangedIfThePointsAreCollinear) {
   Server server("", {"--demo"});
   grpc::Status saved;
   server.client().Stream(
@@ -130,7 +130,7 @@ TEST(Walls, SmoothAndPredictForOneSubscriberAlone) {
   auto smooth = ask(R"({"smoothing": {}})");
   std::map<uint64_t, v1::PointerFrame> plain;
   for (const v1::PointerFrame& frame : ask("{}").get()) plain[frame.header().sequence()] = frame;
-  // How far each pointer is ahead of the plain one along its way, in seconds.
+  // The median time by which a pointer leads the unfiltered one along its path, in seconds.
   const auto median_lead = [&](const std::vector<v1::PointerFrame>& frames) {
     std::vector<double> leads;
     for (const v1::PointerFrame& frame : frames) {

@@ -1,4 +1,4 @@
-#include "tests/bench/service/contenders.h"
+#include "tests/bench/service/bench_servers.h"
 
 #include <grpcpp/grpcpp.h>
 #include <netinet/in.h>
@@ -20,14 +20,14 @@
 namespace blinktrack::test {
 namespace {
 
-void Announce(int port) {
+void PrintPort(int port) {
   fmt::print("{}\n", port);
   std::ignore = std::fflush(stdout);
 }
 
-class Metronome {
+class Pacer {
  public:
-  explicit Metronome(double rate_hz) : period_(FromSeconds(1 / rate_hz)) {}
+  explicit Pacer(double rate_hz) : period_(FromSeconds(1 / rate_hz)) {}
 
   Time Await() {
     next_ = std::max(next_ + period_, Now());
@@ -40,15 +40,15 @@ class Metronome {
   Time next_;
 };
 
-class MetronomeDriver : public Driver {
+class PacedDriver : public Driver {
  public:
-  MetronomeDriver(WireListener& wire, double rate_hz) : wire_(wire), metronome_(rate_hz) {}
+  PacedDriver(WireListener& wire, double rate_hz) : wire_(wire), pacer_(rate_hz) {}
 
   absl::StatusOr<Values> Start(const Values& settings) override { return settings; }
   absl::Status Poll(Time /*deadline*/) override {
     const Bytes packet = C120Packet(counter_, C120Runs({{100 + 0.1 * counter_, 100}}));
     ++counter_;
-    wire_.OnRecord({metronome_.Await(), Channel::kData, packet});
+    wire_.OnRecord({pacer_.Await(), Channel::kData, packet});
     return absl::OkStatus();
   }
   absl::StatusOr<Values> Apply(const Values& settings) override { return settings; }
@@ -58,7 +58,7 @@ class MetronomeDriver : public Driver {
 
  private:
   WireListener& wire_;
-  Metronome metronome_;
+  Pacer pacer_;
   uint8_t counter_ = 0;
 };
 
@@ -66,7 +66,7 @@ void ServeBlinktrack(double rate_hz, const std::string& broker) {
   Config config = ConfigOf(
       "device = [{ id = 'cam', type = 'c120' }]\nwall = [{ id = 'wall', schedule = 'steady' }]");
   config.devices[0].type.make_driver = [=](const DriverContext& context) {
-    return std::make_unique<MetronomeDriver>(*context.wire, rate_hz);
+    return std::make_unique<PacedDriver>(*context.wire, rate_hz);
   };
   config.cluster = {.nats = broker, .name = "owner"};
   LiveRoom live(config, StateFolder());
@@ -77,7 +77,7 @@ void ServeBlinktrack(double rate_hz, const std::string& broker) {
   live.Start();
   const auto member = broker.empty() ? nullptr : JoinAsOwner(live, api, authorizer);
   if (member) member->Start();
-  Announce(Address::Parse((*server)->address())->port);
+  PrintPort(Address::Parse((*server)->address())->port);
   pause();
 }
 
@@ -131,23 +131,23 @@ void ServeBareGrpc(double rate_hz) {
                           .AddListeningPort("127.0.0.1:0", grpc::InsecureServerCredentials(), &port)
                           .RegisterService(&service)
                           .BuildAndStart();
-  Announce(port);
-  for (Metronome metronome(rate_hz);;) service.Publish(metronome.Await());
+  PrintPort(port);
+  for (Pacer pacer(rate_hz);;) service.Publish(pacer.Await());
 }
 
 void ServeTcp(double rate_hz) {
   Address address = {"127.0.0.1"};
   const UniqueFd listener = *Bind(address, SOCK_STREAM);
-  Announce(address.port);
+  PrintPort(address.port);
   std::vector<UniqueFd> clients;
-  for (Metronome metronome(rate_hz);;) {
+  for (Pacer pacer(rate_hz);;) {
     for (int fd = 0; (fd = accept(listener.get(), nullptr, nullptr)) >= 0;
          clients.emplace_back(fd)) {
       const int on = 1;
       setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
     }
     std::array<char, kTcpMessageBytes> message{};
-    const int64_t time = metronome.Await().time_since_epoch().count();
+    const int64_t time = pacer.Await().time_since_epoch().count();
     std::memcpy(message.data(), &time, sizeof time);
     for (const UniqueFd& client : clients)
       send(client.get(), message.data(), message.size(), MSG_NOSIGNAL);
@@ -156,10 +156,10 @@ void ServeTcp(double rate_hz) {
 
 void ServeNats(double rate_hz, const std::string& broker) {
   const auto connection = NatsConnection::Open({}, broker).value();
-  Announce(0);
-  for (Metronome metronome(rate_hz);;) {
+  PrintPort(0);
+  for (Pacer pacer(rate_hz);;) {
     std::string message(kTcpMessageBytes, ' ');
-    const int64_t time = metronome.Await().time_since_epoch().count();
+    const int64_t time = pacer.Await().time_since_epoch().count();
     std::memcpy(message.data(), &time, sizeof time);
     connection->Publish("bare", message);
   }
@@ -167,11 +167,11 @@ void ServeNats(double rate_hz, const std::string& broker) {
 
 }  // namespace
 
-void ServeAs(const std::string& contender, double rate_hz, const std::string& broker) {
-  if (contender == "blinktrack") ServeBlinktrack(rate_hz, broker);
-  if (contender == "nats") ServeNats(rate_hz, broker);
-  if (contender == "grpc") ServeBareGrpc(rate_hz);
-  if (contender == "tcp") ServeTcp(rate_hz);
+void ServeAs(const std::string& kind, double rate_hz, const std::string& broker) {
+  if (kind == "blinktrack") ServeBlinktrack(rate_hz, broker);
+  if (kind == "nats") ServeNats(rate_hz, broker);
+  if (kind == "grpc") ServeBareGrpc(rate_hz);
+  if (kind == "tcp") ServeTcp(rate_hz);
 }
 
 }  // namespace blinktrack::test

@@ -1,3 +1,4 @@
+// The servers that the benchmark compares: blinktrack, and bare gRPC, TCP and NATS as baselines.
 #pragma once
 
 #include <string>
@@ -6,12 +7,12 @@ namespace blinktrack::test {
 
 inline constexpr size_t kTcpMessageBytes = 100;
 
-// Serves one pointer at this rate on a free loopback port, until it is killed. It prints the port.
+// Prints a free loopback port, and serves one pointer there until killed. `kind` is one of:
 //   blinktrack: a C120's packets, through the decoder, a wall, the hub and the reactor.
-//   grpc:       a ready message, through gRPC's callback API, one for each write.
-//   tcp:        100 bytes, of which the first are the time.
-//   nats:       the same, to the subject "bare".
-// `broker` is a URL, or nothing.
-void ServeAs(const std::string& contender, double rate_hz, const std::string& broker);
+//   grpc:       a prebuilt message for each write, through gRPC's callback API.
+//   tcp:        100 bytes that start with the send time.
+//   nats:       those 100 bytes, published to the subject "bare".
+// `broker` is a NATS URL, or empty.
+void ServeAs(const std::string& kind, double rate_hz, const std::string& broker);
 
 }  // namespace blinktrack::test

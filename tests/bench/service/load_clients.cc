@@ -1,4 +1,4 @@
-#include "tests/bench/service/audience.h"
+#include "tests/bench/service/load_clients.h"
 
 #include <absl/synchronization/mutex.h>
 #include <arpa/inet.h>
@@ -12,19 +12,19 @@
 #include "blinktrack/v1/tracking_service.grpc.pb.h"
 #include "server/hub/sample_messages.h"
 #include "server/io/socket.h"
-#include "tests/bench/service/contenders.h"
+#include "tests/bench/service/bench_servers.h"
 
 namespace blinktrack::test {
 namespace {
 
-constexpr std::chrono::milliseconds kSettling{500};
+constexpr std::chrono::milliseconds kWarmUp{500};
 
-struct Listener {
-  Listener(int port, bool narrow, grpc::CompletionQueue& queue) {
+struct StreamClient {
+  StreamClient(int port, bool small_window, grpc::CompletionQueue& queue) {
     grpc::ChannelArguments arguments;
     arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
     arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-    if (narrow) {
+    if (small_window) {
       arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
       arguments.SetInt(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, 1024);
     }
@@ -42,18 +42,18 @@ struct Listener {
 
 }  // namespace
 
-double Hearing::Percentile(double share) {
+double DeliveryStats::Percentile(double share) {
   std::ranges::sort(delays_us);
   return delays_us.at(static_cast<size_t>(share * static_cast<double>(delays_us.size() - 1)));
 }
 
-void ListenOverGrpc(int port, int clients, Duration length, Hearing& hearing,
-                    const std::function<void()>& at_end, bool narrow) {
-  // Debian's default would make the clients, and not the server, what is measured.
+void ReceiveOverGrpc(int port, int clients, Duration length, DeliveryStats& stats,
+                     const std::function<void()>& at_end, bool small_window) {
+  // Debian's Abseil detects deadlocks by default, which would make the clients the bottleneck.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   grpc::CompletionQueue queue;
-  std::deque<Listener> listeners;
-  for (int i = 0; i < clients; ++i) listeners.emplace_back(port, narrow, queue);
+  std::deque<StreamClient> streams;
+  for (int i = 0; i < clients; ++i) streams.emplace_back(port, small_window, queue);
   int begun = 0;
   Time from = Time::max() - length;
   void* tag = nullptr;
@@ -61,23 +61,23 @@ void ListenOverGrpc(int port, int clients, Duration length, Hearing& hearing,
   while (Now() < from + length) {
     if (!queue.Next(&tag, &ok) || !ok) throw std::runtime_error("a stream has ended");
     const Time now = Now();
-    Listener& listener = *static_cast<Listener*>(tag);
-    if (++listener.events == 2 && ++begun == clients) from = now + kSettling;
+    StreamClient& stream = *static_cast<StreamClient*>(tag);
+    if (++stream.events == 2 && ++begun == clients) from = now + kWarmUp;
     if (now > from) {
-      hearing.skipped += listener.response.skipped();
-      for (const v1::PointerFrame& frame : listener.response.frames())
-        hearing.delays_us.push_back(1e6 * ToSeconds(now - TimeOf(frame.header().receive_time())));
+      stats.skipped += stream.response.skipped();
+      for (const v1::PointerFrame& frame : stream.response.frames())
+        stats.delays_us.push_back(1e6 * ToSeconds(now - TimeOf(frame.header().receive_time())));
     }
-    listener.reader->Read(&listener.response, &listener);
+    stream.reader->Read(&stream.response, &stream);
   }
   at_end();
-  for (Listener& listener : listeners) listener.context.TryCancel();
+  for (StreamClient& stream : streams) stream.context.TryCancel();
   queue.Shutdown();
   while (queue.Next(&tag, &ok)) {
   }
 }
 
-void ListenOverTcp(int port, int clients, Duration length, Hearing& hearing) {
+void ReceiveOverTcp(int port, int clients, Duration length, DeliveryStats& stats) {
   const sockaddr_in address = {AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}};
   std::vector<UniqueFd> sockets;
   std::vector<pollfd> watched;
@@ -87,7 +87,7 @@ void ListenOverTcp(int port, int clients, Duration length, Hearing& hearing) {
       throw std::runtime_error("cannot connect");
     watched.push_back({fd, POLLIN});
   }
-  for (const Time from = Now() + kSettling; Now() < from + length;) {
+  for (const Time from = Now() + kWarmUp; Now() < from + length;) {
     poll(watched.data(), watched.size(), 100);
     for (const pollfd& each : watched) {
       std::array<char, kTcpMessageBytes> message{};
@@ -96,7 +96,7 @@ void ListenOverTcp(int port, int clients, Duration length, Hearing& hearing) {
       int64_t sent = 0;
       std::memcpy(&sent, message.data(), sizeof sent);
       if (const Time now = Now(); now > from)
-        hearing.delays_us.push_back(1e6 * ToSeconds(now - Time(Duration(sent))));
+        stats.delays_us.push_back(1e6 * ToSeconds(now - Time(Duration(sent))));
     }
   }
 }

@@ -1,3 +1,4 @@
+// The benchmark's clients, which receive samples and record their latency.
 #pragma once
 
 #include <functional>
@@ -7,19 +8,19 @@
 
 namespace blinktrack::test {
 
-struct Hearing {
+struct DeliveryStats {
   double Percentile(double share);
 
-  std::vector<double> delays_us;  // From each sample's receive_time to the client's having it.
+  std::vector<double> delays_us;  // From each sample's receive_time to its arrival at the client.
   uint64_t skipped = 0;
 };
 
-// Clients, each with a connection of its own, on one thread. They listen for `length` once all have
-// begun and settled, and then `at_end` is called while they are still connected. A narrow
-// client's window is 1 KiB, where the usual one is 4 MiB.
-void ListenOverGrpc(
-    int port, int clients, Duration length, Hearing& hearing,
-    const std::function<void()>& at_end = [] {}, bool narrow = false);
-void ListenOverTcp(int port, int clients, Duration length, Hearing& hearing);
+// Runs `clients` clients on this thread, each with its own connection. Measures for `length` once
+// all have started and warmed up, then calls `at_end` while they are still connected.
+// `small_window` sets the HTTP/2 flow-control window to 1 KiB instead of the usual 4 MiB.
+void ReceiveOverGrpc(
+    int port, int clients, Duration length, DeliveryStats& stats,
+    const std::function<void()>& at_end = [] {}, bool small_window = false);
+void ReceiveOverTcp(int port, int clients, Duration length, DeliveryStats& stats);
 
 }  // namespace blinktrack::test

@@ -9,10 +9,10 @@
 #include <fstream>
 #include <map>
 
-#include "tests/bench/service/audience.h"
-#include "tests/bench/service/contenders.h"
+#include "tests/bench/service/bench_servers.h"
+#include "tests/bench/service/load_clients.h"
 #include "tests/bench/service/relay.h"
-#include "tests/bench/service/servers.h"
+#include "tests/bench/service/server_process.h"
 #include "tests/support/process.h"
 
 namespace blinktrack::test {
@@ -20,70 +20,70 @@ namespace {
 
 constexpr Duration kSoakLength = 10min;
 
-// The contenders take turns, so that all meet the same weather.
+// The servers alternate in short rounds, so that background load affects all of them alike.
 void Latency() {
   fmt::print(
       "At 1 kHz, in µs: median, 99th percentile, and samples skipped\n{:>8}{:>24}{:>24}{:>24}   of "
       "bare gRPC\n",
       "clients", "raw TCP", "bare gRPC", "blinktrack");
   for (const auto& [clients, target] : {std::pair(1, 2.0), {16, 1.25}, {64, 0.8}}) {
-    std::map<std::string, Hearing> heard;
+    std::map<std::string, DeliveryStats> results;
     for (int round = 0; round < kRounds; ++round) {
-      ListenOverTcp(Contender("tcp", 1000).port, clients, kRoundLength, heard["tcp"]);
+      ReceiveOverTcp(BenchServer("tcp", 1000).port, clients, kRoundLength, results["tcp"]);
       for (const char* name : {"grpc", "blinktrack"})
-        ListenOverGrpc(Contender(name, 1000).port, clients, kRoundLength, heard[name]);
+        ReceiveOverGrpc(BenchServer(name, 1000).port, clients, kRoundLength, results[name]);
     }
     fmt::print("{:8}", clients);
     for (const char* name : {"tcp", "grpc", "blinktrack"})
-      fmt::print("{:10.0f}{:7.0f}{:7}", heard[name].Percentile(0.5), heard[name].Percentile(0.99),
-                 heard[name].skipped);
+      fmt::print("{:10.0f}{:7.0f}{:7}", results[name].Percentile(0.5),
+                 results[name].Percentile(0.99), results[name].skipped);
     fmt::print("   {:.2f} (target {}); samples a second for each: {:.0f} and {:.0f}\n",
-               heard["blinktrack"].Percentile(0.5) / heard["grpc"].Percentile(0.5), target,
-               static_cast<double>(heard["grpc"].delays_us.size()) /
+               results["blinktrack"].Percentile(0.5) / results["grpc"].Percentile(0.5), target,
+               static_cast<double>(results["grpc"].delays_us.size()) /
                    ToSeconds(clients * kRounds * kRoundLength),
-               static_cast<double>(heard["blinktrack"].delays_us.size()) /
+               static_cast<double>(results["blinktrack"].delays_us.size()) /
                    ToSeconds(clients * kRounds * kRoundLength));
   }
 }
 
-void Crowd() {
+void ManyClients() {
   constexpr int kClients = 256;
-  const Contender server("blinktrack", 120);
-  Hearing alone;
-  Hearing crowd;
+  const BenchServer server("blinktrack", 120);
+  DeliveryStats alone;
+  DeliveryStats many;
   double alone_mb = 0;
-  double crowd_mb = 0;
-  ListenOverGrpc(server.port, 1, 1s, alone, [&] { alone_mb = MegabytesOf(server.process); });
-  ListenOverGrpc(server.port, kClients, 10s, crowd,
-                 [&] { crowd_mb = MegabytesOf(server.process); });
+  double many_mb = 0;
+  ReceiveOverGrpc(server.port, 1, 1s, alone,
+                  [&] { alone_mb = ResidentMegabytesOf(server.process); });
+  ReceiveOverGrpc(server.port, kClients, 10s, many,
+                  [&] { many_mb = ResidentMegabytesOf(server.process); });
   fmt::print(
       "{} clients at 120 Hz: median {:.0f} µs, {} skipped (target 0), {:.0f} KB for each (target "
       "256)\n",
-      kClients, crowd.Percentile(0.5), crowd.skipped,
-      1000 * (crowd_mb - alone_mb) / (kClients - 1));
+      kClients, many.Percentile(0.5), many.skipped, 1000 * (many_mb - alone_mb) / (kClients - 1));
 }
 
-// The frozen clients are a stopped process. Until its windows are full, which for the usual ones
-// takes 40 s, no server can tell it from one that reads.
-void Frozen() {
-  std::map<std::string, Hearing> heard;
+// The frozen clients are in a stopped process. A server cannot tell them from clients that read
+// until their flow-control windows are full, which takes 40 s at the usual size.
+void FrozenClients() {
+  std::map<std::string, DeliveryStats> results;
   for (int round = 0; round < 2 * kRounds; ++round) {
-    const Contender server("blinktrack", 1000);
-    ListenOverGrpc(server.port, 1, kRoundLength, heard["alone"]);
+    const BenchServer server("blinktrack", 1000);
+    ReceiveOverGrpc(server.port, 1, kRoundLength, results["alone"]);
     for (const char* windows : {"full", "filling"}) {
-      Process frozen({Self(), "freeze", std::to_string(server.port), windows});
+      Process frozen({OwnExecutable(), "freeze", std::to_string(server.port), windows});
       Eventually([&] { return !frozen.out().empty(); });
-      ListenOverGrpc(server.port, 1, kRoundLength, heard[windows]);
+      ReceiveOverGrpc(server.port, 1, kRoundLength, results[windows]);
     }
   }
-  const double alone = heard["alone"].Percentile(0.5);
+  const double alone = results["alone"].Percentile(0.5);
   fmt::print("One client at 1 kHz: median {:.0f} µs alone\n", alone);
   for (const char* windows : {"full", "filling"}) {
-    const double beside = heard[windows].Percentile(0.5);
+    const double beside = results[windows].Percentile(0.5);
     fmt::print(
         "  beside 16 frozen ones whose windows are {}: {:.0f} µs, {:+.0f} % (target 10), {} "
         "skipped\n",
-        windows, beside, 100 * (beside / alone - 1), heard[windows].skipped);
+        windows, beside, 100 * (beside / alone - 1), results[windows].skipped);
   }
 }
 
@@ -110,8 +110,8 @@ void Soak() {
       "under 100):");
   const Time start = Now();
   for (Time minute = start + 1min; minute <= start + kSoakLength; minute += 1min) {
-    for (Hearing hearing; Now() < minute; hearing = {}) ListenOverGrpc(port, 8, 1500ms, hearing);
-    fmt::print(" {:.1f}", MegabytesOf(server));
+    for (DeliveryStats stats; Now() < minute; stats = {}) ReceiveOverGrpc(port, 8, 1500ms, stats);
+    fmt::print(" {:.1f}", ResidentMegabytesOf(server));
     std::ignore = std::fflush(stdout);
   }
   fmt::print(". It took {:.0f} % of a core, with its emulators.\n",
@@ -121,14 +121,14 @@ void Soak() {
 int Main(std::vector<std::string> words) {
   spdlog::set_level(spdlog::level::off);
   if (words.size() == 4 && words[0] == "serve") ServeAs(words[1], std::stod(words[2]), words[3]);
-  if (Hearing hearing; words.size() == 3 && words[0] == "freeze") {
-    ListenOverGrpc(
-        std::stoi(words[1]), 16, 1ms, hearing,
+  if (DeliveryStats stats; words.size() == 3 && words[0] == "freeze") {
+    ReceiveOverGrpc(
+        std::stoi(words[1]), 16, 1ms, stats,
         [] { std::ignore = write(STDOUT_FILENO, "\n", 1) + raise(SIGSTOP); }, words[2] == "full");
   }
-  const std::map<std::string, void (*)()> parts = {{"latency", Latency},    {"crowd", Crowd},
-                                                   {"frozen", Frozen},      {"idle", Idle},
-                                                   {"relay", MeasureRelay}, {"soak", Soak}};
+  const std::map<std::string, void (*)()> parts = {
+      {"latency", Latency}, {"crowd", ManyClients},  {"frozen", FrozenClients},
+      {"idle", Idle},       {"relay", MeasureRelay}, {"soak", Soak}};
   if (words.empty()) words = {"latency", "crowd", "frozen", "idle", "relay", "soak"};
   for (const std::string& word : words) {
     if (!parts.contains(word)) throw std::invalid_argument("there is no part " + word);

@@ -3,8 +3,8 @@
 #include <cstring>
 
 #include "server/cluster/nats_connection.h"
-#include "tests/bench/service/audience.h"
-#include "tests/bench/service/servers.h"
+#include "tests/bench/service/load_clients.h"
+#include "tests/bench/service/server_process.h"
 
 namespace blinktrack::test {
 namespace {
@@ -19,9 +19,9 @@ Process StartServer(std::vector<std::string> words) {
   return Process(words);
 }
 
-// Shares of one core while `work` runs.
-std::vector<double> LoadsDuring(const std::vector<const Process*>& processes,
-                                const std::function<void()>& work) {
+// Each process's CPU use while `work` runs, as a fraction of one core.
+std::vector<double> CpuLoadsDuring(const std::vector<const Process*>& processes,
+                                   const std::function<void()>& work) {
   std::vector<double> loads(processes.size());
   for (size_t i = 0; i < loads.size(); ++i) loads[i] = -CpuSecondsOf(*processes[i]);
   const Time start = Now();
@@ -31,47 +31,47 @@ std::vector<double> LoadsDuring(const std::vector<const Process*>& processes,
   return loads;
 }
 
-void ListenOverNats(const std::string& url, Hearing& hearing) {
+void ReceiveOverNats(const std::string& url, DeliveryStats& stats) {
   const auto connection = NatsConnection::Open({}, url).value();
   connection->Subscribe("bare", [&](const BrokerMessage& message) {
     int64_t sent = 0;
     std::memcpy(&sent, message.bytes.data(), sizeof sent);
-    hearing.delays_us.push_back(1e6 * ToSeconds(Now() - Time(Duration(sent))));
+    stats.delays_us.push_back(1e6 * ToSeconds(Now() - Time(Duration(sent))));
   });
   SleepUntil(Now() + kRoundLength);
 }
 
 void RelayDelay(const LocalBroker& broker) {
-  std::map<std::string, Hearing> heard;
+  std::map<std::string, DeliveryStats> results;
   for (int round = 0; round < kRounds; ++round) {
-    ListenOverGrpc(Contender("blinktrack", 1000).port, 1, kRoundLength, heard["direct"]);
+    ReceiveOverGrpc(BenchServer("blinktrack", 1000).port, 1, kRoundLength, results["direct"]);
     {
-      const Contender bare("nats", 1000, broker.url);
-      ListenOverNats(broker.url, heard["hop"]);
+      const BenchServer bare("nats", 1000, broker.url);
+      ReceiveOverNats(broker.url, results["hop"]);
     }
-    const Contender owner("blinktrack", 1000, broker.url);
+    const BenchServer owner("blinktrack", 1000, broker.url);
     const Process relay = StartServer({"--relay", broker.url});
-    ListenOverGrpc(PortOf(relay), 1, kRoundLength, heard["relayed"]);
+    ReceiveOverGrpc(PortOf(relay), 1, kRoundLength, results["relayed"]);
   }
-  const double added = heard["relayed"].Percentile(0.5) - heard["direct"].Percentile(0.5);
+  const double added = results["relayed"].Percentile(0.5) - results["direct"].Percentile(0.5);
   fmt::print("One client at 1 kHz, in µs: median and 99th percentile\n");
-  for (auto& [name, hearing] : heard)
-    fmt::print("{:>10}{:8.0f}{:8.0f}\n", name, hearing.Percentile(0.5), hearing.Percentile(0.99));
+  for (auto& [name, stats] : results)
+    fmt::print("{:>10}{:8.0f}{:8.0f}\n", name, stats.Percentile(0.5), stats.Percentile(0.99));
   fmt::print("A relay adds {:.0f} µs (target 500), {:.2f} of a bare NATS hop (target 3)\n", added,
-             added / heard["hop"].Percentile(0.5));
+             added / results["hop"].Percentile(0.5));
 }
 
 void RelayClients(const LocalBroker& broker) {
-  const Contender owner("blinktrack", 120, broker.url);
+  const BenchServer owner("blinktrack", 120, broker.url);
   const Process relay = StartServer({"--relay", broker.url});
   for (const int clients : {1, 64, 256}) {
-    Hearing hearing;
-    const auto loads = LoadsDuring({&relay, &broker.process},
-                                   [&] { ListenOverGrpc(PortOf(relay), clients, 10s, hearing); });
+    DeliveryStats stats;
+    const auto loads = CpuLoadsDuring({&relay, &broker.process},
+                                      [&] { ReceiveOverGrpc(PortOf(relay), clients, 10s, stats); });
     fmt::print(
         "{} clients of a relay at 120 Hz: median {:.0f} µs, {} skipped; of a core, relay {:.1f} % "
         "and broker {:.1f} %\n",
-        clients, hearing.Percentile(0.5), hearing.skipped, 100 * loads[0], 100 * loads[1]);
+        clients, stats.Percentile(0.5), stats.skipped, 100 * loads[0], 100 * loads[1]);
   }
 }
 
@@ -90,10 +90,10 @@ void RemoteCameras(const LocalBroker& broker) {
     };
     const Process capture = start("capture");
     const Process wall = start("wall");
-    Hearing hearing;
-    ListenOverGrpc(PortOf(wall), 1, 2s, hearing);
+    DeliveryStats stats;
+    ReceiveOverGrpc(PortOf(wall), 1, 2s, stats);
     const auto loads =
-        LoadsDuring({&capture, &broker.process, &wall}, [] { SleepUntil(Now() + 5s); });
+        CpuLoadsDuring({&capture, &broker.process, &wall}, [] { SleepUntil(Now() + 5s); });
     fmt::print(
         "{} remote cameras at 120 Hz: of a core, their server with its emulators {:.1f} %, broker "
         "{:.1f} %, the wall's server {:.1f} %\n",

@@ -1,8 +1,8 @@
+// Measures the latency that a relay adds, and the CPU cost of its clients and of remote cameras.
 #pragma once
 
 namespace blinktrack::test {
 
-// What a relay adds to a sample's delay, and what clients and remote cameras cost.
 void MeasureRelay();
 
 }  // namespace blinktrack::test

@@ -1,4 +1,4 @@
-// Servers as processes of their own, and what they use.
+// Starts benchmark servers as child processes, and reads their memory and CPU use.
 #pragma once
 
 #include <unistd.h>
@@ -12,12 +12,12 @@ namespace blinktrack::test {
 inline constexpr int kRounds = 5;
 inline constexpr Duration kRoundLength = 1500ms;
 
-inline std::string Self() { return std::filesystem::read_symlink("/proc/self/exe"); }
+inline std::string OwnExecutable() { return std::filesystem::read_symlink("/proc/self/exe"); }
 
-class Contender {
+class BenchServer {
  public:
-  Contender(const std::string& name, int rate_hz, const std::string& broker = "")
-      : process({Self(), "serve", name, std::to_string(rate_hz), broker}) {
+  BenchServer(const std::string& name, int rate_hz, const std::string& broker = "")
+      : process({OwnExecutable(), "serve", name, std::to_string(rate_hz), broker}) {
     if (!Eventually([&] { return process.out().ends_with('\n'); }))
       throw std::runtime_error(process.err());
     port = std::stoi(process.out());
@@ -31,7 +31,7 @@ inline int PortOf(const Process& server) {
   return std::stoi(LoggedAfter(server, "listening on 127.0.0.1:"));
 }
 
-inline double MegabytesOf(const Process& process) {
+inline double ResidentMegabytesOf(const Process& process) {
   double pages = 0;
   std::ifstream(fmt::format("/proc/{}/statm", process.pid())) >> pages >> pages;
   return pages * static_cast<double>(sysconf(_SC_PAGESIZE)) / 1e6;

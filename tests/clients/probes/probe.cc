@@ -1,3 +1,4 @@
+// Drives the C++ client library for test_libraries.py. See probe.py.
 #include <fstream>
 #include <iostream>
 

@@ -1,3 +1,4 @@
+// Drives the Node client library for test_libraries.py. See probe.py.
 import { openSync, readFileSync, readSync } from "node:fs";
 
 import { status } from "@grpc/grpc-js";

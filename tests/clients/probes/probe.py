@@ -1,4 +1,4 @@
-"""Uses the library as test_libraries.py asks. Each language has the same probe."""
+"""Drives the Python client library for test_libraries.py. Every probe takes the same commands."""
 
 import os
 import sys

@@ -1,3 +1,5 @@
+"""Drives the asyncio client library for test_libraries.py. See probe.py."""
+
 import asyncio
 import sys
 

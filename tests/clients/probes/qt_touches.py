@@ -1,4 +1,4 @@
-"""Prints the touches that Qt's TuioTouch plugin finds, as shares of the screen."""
+"""Prints the touches that Qt's TuioTouch plugin finds, as fractions of the screen."""
 
 import sys
 

@@ -56,7 +56,7 @@ Chip::Chip(const std::string& image, double clock_error)
   avr_loadcode(avr_, code, size, start);
   std::free(code);
 
-  uint32_t flags = 0;  // It would print what is sent, and sleep whenever the port is polled.
+  uint32_t flags = 0;  // By default simavr prints UART output, and sleeps when the UART is polled.
   avr_ioctl(avr_, AVR_IOCTL_UART_SET_FLAGS('0'), &flags);
   avr_irq_register_notify(
       avr_io_getirq(avr_, AVR_IOCTL_UART_GETIRQ('0'), UART_IRQ_OUTPUT),
@@ -68,7 +68,7 @@ Chip::Chip(const std::string& image, double clock_error)
     avr_irq_register_notify(
         avr_io_getirq(avr_, AVR_IOCTL_IOPORT_GETIRQ(port), IOPORT_IRQ_REG_PORT),
         [](avr_irq_t* /*irq*/, uint32_t /*value*/, void* chip) {
-          static_cast<Chip*>(chip)->NoteOutputs();
+          static_cast<Chip*>(chip)->RecordOutputs();
         },
         this);
   }
@@ -102,7 +102,7 @@ void Chip::Drive(int pin, bool high) {
                                         : std::pair('C', 14);
   driven_ |= 1 << pin;
   driven_high_ = (driven_high_ & ~(1 << pin)) | (high ? 1 << pin : 0);
-  // Without this, a pull-up would win over it.
+  // Declare the level as external, or the internal pull-up would override it.
   avr_ioport_external_t levels = {.name = static_cast<uint8_t>(port & 0x7f),
                                   .mask = driven_ >> first & 0xff,
                                   .value = driven_high_ >> first & 0xff};
@@ -110,7 +110,7 @@ void Chip::Drive(int pin, bool high) {
   avr_raise_irq(avr_io_getirq(avr_, AVR_IOCTL_IOPORT_GETIRQ(port), pin - first), high ? 1 : 0);
 }
 
-void Chip::NoteOutputs() {
+void Chip::RecordOutputs() {
   const uint8_t* memory = avr_->data;
   const uint16_t pins = (memory[kPortD] & memory[kDdrD]) | (memory[kPortB] & memory[kDdrB]) << 8;
   if (pins != outputs.changes.back().pins) outputs.changes.push_back({now_s(), pins});

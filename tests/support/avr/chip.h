@@ -1,3 +1,4 @@
+// Runs the built firmware in the simavr simulator, and records its output pins.
 #pragma once
 
 #include <deque>
@@ -18,7 +19,7 @@ struct Trace {
   };
 
   uint16_t At(double time_s) const;
-  // The pins that are high at some moment between these times, and those that are throughout.
+  // Ever gives the pins that are high at some time in the interval, Always those high throughout.
   uint16_t Ever(double from_s, double to_s) const;
   uint16_t Always(double from_s, double to_s) const;
 
@@ -28,13 +29,13 @@ struct Trace {
 // An ATmega328P in simavr, running one of the built images. Times are true seconds from its reset.
 class Chip {
  public:
-  // Its clock runs this many times faster than the 16 MHz that it should.
+  // `clock_error` is the ratio of the chip's real clock rate to the nominal 16 MHz.
   explicit Chip(const std::string& image, double clock_error = 1);
   Chip(const Chip&) = delete;
   ~Chip();
 
   void RunUntil(double time_s);
-  // A0 is pin 14.
+  // Drives an input pin, by its Arduino number. A0 is pin 14.
   void Drive(int pin, bool high);
   void Send(ByteSpan bytes) { to_chip_.insert(to_chip_.end(), bytes.begin(), bytes.end()); }
 
@@ -44,7 +45,7 @@ class Chip {
   Bytes received;
 
  private:
-  void NoteOutputs();
+  void RecordOutputs();
 
   avr_t* avr_;
   double hertz_;
