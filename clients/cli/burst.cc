@@ -1,3 +1,5 @@
+// `blinktrack burst`: takes triggered frames in several cameras, and saves them.
+
 #include <fmt/format.h>
 
 #include <filesystem>
@@ -32,9 +34,9 @@ grpc::Status ChooseCameras(const Invocation& call, v1::RunActionRequest& request
 }
 
 // A folder of pictures, with a list of their times.
-class Album {
+class BurstFolder {
  public:
-  explicit Album(std::filesystem::path folder) : folder_(std::move(folder)) {}
+  explicit BurstFolder(std::filesystem::path folder) : folder_(std::move(folder)) {}
 
   grpc::Status CheckFree() const {
     std::error_code error;
@@ -80,8 +82,8 @@ class Album {
 }  // namespace
 
 grpc::Status Burst(const Invocation& call, const BurstOptions& options) {
-  Album album(call.name.empty() ? FreeName("burst", "") : call.name);
-  if (grpc::Status status = album.CheckFree(); !status.ok()) return status;
+  BurstFolder output(call.name.empty() ? FreeName("burst", "") : call.name);
+  if (grpc::Status status = output.CheckFree(); !status.ok()) return status;
   v1::RunActionRequest request;
   if (grpc::Status status = ChooseCameras(call, request); !status.ok()) return status;
   request.set_action(kBurstAction);
@@ -94,7 +96,7 @@ grpc::Status Burst(const Invocation& call, const BurstOptions& options) {
   std::map<std::string, double> fractions;
   const grpc::Status status = call.client.Stream(
       &Client::Devices::RunAction, request, [&](const v1::RunActionResponse& response) {
-        if (response.has_image()) saving = album.Add(response.image());
+        if (response.has_image()) saving = output.Add(response.image());
         if (response.has_progress()) {
           fractions[response.device()] = response.progress().fraction();
           double done = 0;
@@ -102,7 +104,7 @@ grpc::Status Burst(const Invocation& call, const BurstOptions& options) {
             done += fraction / request.devices_size();
           ShowStatus(fmt::format("{:3.0f} % {}: {}. {} saved", 100 * done,
                                  Printable(response.device()),
-                                 Printable(response.progress().message()), album.saved()));
+                                 Printable(response.progress().message()), output.saved()));
         } else if (response.has_result()) {
           ShowStatus("");
           const auto& result = response.result().fields();
@@ -117,9 +119,9 @@ grpc::Status Burst(const Invocation& call, const BurstOptions& options) {
         return saving.ok();
       });
   ShowStatus("");
-  if (album.saved() > 0)
-    fmt::print(stderr, "Saved {} frames in {}, with their times in frames.csv.\n", album.saved(),
-               album.folder());
+  if (output.saved() > 0)
+    fmt::print(stderr, "Saved {} frames in {}, with their times in frames.csv.\n", output.saved(),
+               output.folder());
   return status.ok() ? saving : status;
 }
 

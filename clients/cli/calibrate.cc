@@ -1,3 +1,5 @@
+// `blinktrack calibrate`: guides a person through a calibration in the terminal.
+
 #include <fmt/format.h>
 #include <poll.h>
 #include <unistd.h>
@@ -39,9 +41,9 @@ bool NeedsAnswer(const v1::CalibrateResponse& state) {
 }
 
 // Shows one procedure's instructions, and passes on what the person types.
-class Dialogue {
+class Prompter {
  public:
-  explicit Dialogue(const Invocation& call) : call_(call) {}
+  explicit Prompter(const Invocation& call) : call_(call) {}
 
   grpc::Status Run(v1::CalibrateRequest request, bool on_screen) {
     if (on_screen) {
@@ -52,7 +54,7 @@ class Dialogue {
         call_.client.Stream(&Client::Calibration::Calibrate, request, [this](const auto& state) {
           state_ = state;
           call_.json ? void(PrintLine(JsonOf(state))) : Show();
-          return Listen();
+          return ReadAnswer();
         });
     screen_.reset();
     ShowStatus("");
@@ -109,8 +111,8 @@ class Dialogue {
     ShowStatus(fmt::format("[{:{}}] {}. {} ", bar, kBarWidth, FiguresOf(state_), hint));
   }
 
-  // Returns false if the person is needed, and there is nobody.
-  bool Listen() {
+  // Returns false if the person must answer, and standard input has ended.
+  bool ReadAnswer() {
     // A script's lines are answers, one for each question.
     const std::pair question(state_.phase(), state_.step());
     if (question != answered_) answered_ = {};
@@ -184,12 +186,12 @@ grpc::Status Calibrate(const Invocation& call, const CalibrateOptions& options) 
 
   // With no procedure named, it goes through all that the source lacks.
   while (true) {
-    Dialogue dialogue(call);
-    grpc::Status status = dialogue.Run(request, options.screen);
+    Prompter prompter(call);
+    grpc::Status status = prompter.Run(request, options.screen);
     if (!status.ok() || !call.name.empty() || options.dip_degrees ||
-        dialogue.next() == v1::PROCEDURE_UNSPECIFIED)
+        prompter.next() == v1::PROCEDURE_UNSPECIFIED)
       return status;
-    request.set_procedure(dialogue.next());
+    request.set_procedure(prompter.next());
   }
 }
 

@@ -1,3 +1,4 @@
+// The commands and options of `blinktrack`, and the help that is made from them.
 #pragma once
 
 #include <CLI/CLI.hpp>

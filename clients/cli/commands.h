@@ -1,3 +1,4 @@
+// The function behind each command of `blinktrack`, and its options.
 #pragma once
 
 #include <cstdint>

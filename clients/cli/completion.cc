@@ -1,3 +1,5 @@
+// Shell completion: the scripts, and the candidates that they ask the program for.
+
 #include <fmt/core.h>
 #include <sys/time.h>
 

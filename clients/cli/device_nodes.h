@@ -1,3 +1,4 @@
+// Finds this machine's device files, so that `blinktrack doctor` can check their permissions.
 #pragma once
 
 #include <string>

@@ -1,3 +1,5 @@
+// `blinktrack devices` and `blinktrack ping`.
+
 #include <fmt/format.h>
 
 #include <algorithm>

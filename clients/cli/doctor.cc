@@ -1,3 +1,5 @@
+// `blinktrack doctor`: checks the connection, the clock, the devices and their permissions.
+
 #include <fmt/format.h>
 
 #include <thread>
@@ -12,13 +14,13 @@ namespace {
 using Milliseconds = std::chrono::duration<double, std::milli>;
 
 constexpr std::chrono::seconds kWatchFor{1};
-constexpr Milliseconds kSlowTrip{20};
-constexpr Milliseconds kFarClock{50};
+constexpr Milliseconds kMaxRoundTrip{20};
+constexpr Milliseconds kMaxClockOffset{50};
 constexpr double kMinShareOfRate = 0.8;
 
-class Findings {
+class Checklist {
  public:
-  explicit Findings(bool json) : json_(json) {}
+  explicit Checklist(bool json) : json_(json) {}
 
   // Without a remedy, all is well.
   void Add(const std::string& subject, const std::string& finding, const std::string& remedy = "") {
@@ -42,23 +44,24 @@ class Findings {
   int problems_ = 0;
 };
 
-// The server may run as another user, or elsewhere, so these matter only while something is amiss.
-void CheckPermissions(bool amiss, Findings& findings) {
+// The server may run as another user, or elsewhere, so these matter only while there is another
+// problem.
+void CheckPermissions(bool has_problem, Checklist& checklist) {
   const std::vector<DeviceNode> nodes = FindDeviceNodes();
-  if (nodes.empty()) findings.Add("permissions", "this machine has no device to check.");
+  if (nodes.empty()) checklist.Add("permissions", "this machine has no device to check.");
   for (const DeviceNode& node : nodes) {
-    findings.Print(node.remedy.empty() ? "ok"
-                   : amiss             ? "problem"
-                                       : "note",
-                   node.path,
-                   node.remedy.empty()
-                       ? fmt::format("{}, which you may open.", node.what)
-                       : fmt::format("{}, which a server that you start cannot open. {}", node.what,
-                                     node.remedy));
+    checklist.Print(node.remedy.empty() ? "ok"
+                    : has_problem       ? "problem"
+                                        : "note",
+                    node.path,
+                    node.remedy.empty()
+                        ? fmt::format("{}, which you may open.", node.what)
+                        : fmt::format("{}, which a server that you start cannot open. {}",
+                                      node.what, node.remedy));
   }
 }
 
-void CheckLink(Client& client, Findings& findings) {
+void CheckLink(Client& client, Checklist& checklist) {
   Milliseconds trip = std::chrono::hours(1);
   for (int i = 0; i < 5; ++i) {
     v1::GetTimeResponse time;
@@ -66,28 +69,28 @@ void CheckLink(Client& client, Findings& findings) {
     client.Call(&Client::Tracking::GetTime, {}, time);
     trip = std::min<Milliseconds>(trip, std::chrono::steady_clock::now() - start);
   }
-  findings.Add("connection",
-               fmt::format("{} answers in {:.1f} ms.", client.address(), trip.count()),
-               trip > kSlowTrip ? "Pointers will lag. Use a wired network." : "");
+  checklist.Add("connection",
+                fmt::format("{} answers in {:.1f} ms.", client.address(), trip.count()),
+                trip > kMaxRoundTrip ? "Pointers will lag. Use a wired network." : "");
   const Milliseconds offset = client.ClockOffset();
-  findings.Add(
+  checklist.Add(
       "clock", fmt::format("the server's is {:+.1f} ms from this machine's.", offset.count()),
-      std::chrono::abs(offset) > kFarClock + trip
+      std::chrono::abs(offset) > kMaxClockOffset + trip
           ? "Run NTP on both and then restart the server, or have clients apply the clock offset."
           : "");
 }
 
 // Returns false if it is not running.
-bool CheckState(const auto& item, Findings& findings) {
+bool CheckState(const auto& item, Checklist& checklist) {
   if (!item.reason().empty() || item.state() != v1::STATE_RUNNING)
-    findings.Print(item.state() == v1::STATE_RUNNING ? "note" : "problem", item.id(),
-                   item.reason().empty() ? "it is not running." : item.reason());
+    checklist.Print(item.state() == v1::STATE_RUNNING ? "note" : "problem", item.id(),
+                    item.reason().empty() ? "it is not running." : item.reason());
   return item.state() == v1::STATE_RUNNING;
 }
 
 // The frames a second that a camera should give, or 0 if its settings do not say. A CMUcam2's rate
 // also follows from its window, its baud rate and what it sees.
-double DueRateOf(const v1::Device& device, const SettingValues& settings) {
+double ExpectedRateOf(const v1::Device& device, const SettingValues& settings) {
   const auto number = [&](const char* name) {
     const auto* value = settings.contains(name) ? std::get_if<double>(&settings.at(name)) : nullptr;
     return value == nullptr ? 0 : *value;
@@ -99,17 +102,17 @@ double DueRateOf(const v1::Device& device, const SettingValues& settings) {
 }
 
 void CheckDevice(Client& client, const v1::Device& before, const v1::Device& device,
-                 Findings& findings) {
-  if (!CheckState(device, findings)) return;
+                 Checklist& checklist) {
+  if (!CheckState(device, checklist)) return;
   std::string remedy;
-  const double due_hz = DueRateOf(device, client.Settings(device.id()));
+  const double expected_hz = ExpectedRateOf(device, client.Settings(device.id()));
   for (const v1::Output& output : device.outputs()) {
     if (output.kind() == "blobs" && output.rate_hz() > 0 &&
-        output.rate_hz() < kMinShareOfRate * due_hz)
+        output.rate_hz() < kMinShareOfRate * expected_hz)
       remedy = fmt::format(
           "It should give {:.3g} Hz. Shorten its exposure, give it a bus of its own, or free some "
           "CPU.",
-          due_hz);
+          expected_hz);
   }
   for (const auto& [kind, count] : device.errors()) {
     const uint64_t earlier = before.errors().contains(kind) ? before.errors().at(kind) : 0;
@@ -117,42 +120,43 @@ void CheckDevice(Client& client, const v1::Device& before, const v1::Device& dev
       remedy = fmt::format("Its {} rose by {} in a second. Check its cable and its power.", kind,
                            count - earlier);
   }
-  findings.Add(device.id(), RatesOf(device.outputs()) + ".", remedy);
+  checklist.Add(device.id(), RatesOf(device.outputs()) + ".", remedy);
 }
 
-void CheckRoom(Client& client, const v1::ListDevicesResponse& before, Findings& findings) {
+void CheckRoom(Client& client, const v1::ListDevicesResponse& before, Checklist& checklist) {
   std::this_thread::sleep_for(kWatchFor);
   const v1::ListDevicesResponse room = client.ListDevices();
   if (!room.reason().empty())
-    findings.Print("problem", "cluster", room.reason());
+    checklist.Print("problem", "cluster", room.reason());
   else if (room.devices().empty())
-    findings.Add("devices", "the server has none.", "Add a [[device]] to its configuration.");
+    checklist.Add("devices", "the server has none.", "Add a [[device]] to its configuration.");
   for (const v1::Device& device : room.devices()) {
     const auto earlier = std::ranges::find(before.devices(), device.id(), &v1::Device::id);
-    CheckDevice(client, earlier == before.devices().end() ? device : *earlier, device, findings);
+    CheckDevice(client, earlier == before.devices().end() ? device : *earlier, device, checklist);
   }
   for (const v1::Wall& wall : room.walls()) {
-    if (CheckState(wall, findings)) findings.Add(wall.id(), RatesOf(wall.outputs()) + ".");
+    if (CheckState(wall, checklist)) checklist.Add(wall.id(), RatesOf(wall.outputs()) + ".");
     if (wall.calibration().empty())
-      findings.Print("note", wall.id(), "it is not calibrated. `blinktrack calibrate` guides you.");
+      checklist.Print("note", wall.id(),
+                      "it is not calibrated. `blinktrack calibrate` guides you.");
   }
 }
 
 }  // namespace
 
 grpc::Status Doctor(const Invocation& call) {
-  Findings findings(call.json);
+  Checklist checklist(call.json);
   try {
     const v1::ListDevicesResponse room = call.client.ListDevices();
-    CheckLink(call.client, findings);
-    CheckRoom(call.client, room, findings);
+    CheckLink(call.client, checklist);
+    CheckRoom(call.client, room, checklist);
   } catch (const ClientError& error) {
-    CheckPermissions(/*amiss=*/true, findings);
+    CheckPermissions(/*has_problem=*/true, checklist);
     return {error.code(), error.what()};
   }
-  CheckPermissions(findings.problems() > 0, findings);
-  if (findings.problems() == 0) return grpc::Status::OK;
-  return {grpc::FAILED_PRECONDITION, fmt::format("{} to fix.", findings.problems())};
+  CheckPermissions(checklist.problems() > 0, checklist);
+  if (checklist.problems() == 0) return grpc::Status::OK;
+  return {grpc::FAILED_PRECONDITION, fmt::format("{} to fix.", checklist.problems())};
 }
 
 }  // namespace blinktrack::cli

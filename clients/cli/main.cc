@@ -1,3 +1,5 @@
+// The entry point of `blinktrack`: runs one command, and reports its error and exit status.
+
 #include <fmt/core.h>
 #include <grpc/support/log.h>
 

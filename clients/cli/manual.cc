@@ -1,3 +1,5 @@
+// `blinktrack manual`: prints the manual page in roff.
+
 #include <fmt/core.h>
 
 #include <sstream>

@@ -1,3 +1,4 @@
+// Saves pictures as PNG files, and chooses their names.
 #pragma once
 
 #include <string>

@@ -1,3 +1,4 @@
+// Draws poses for `blinktrack watch`.
 #pragma once
 
 #include <string>

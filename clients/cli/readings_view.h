@@ -1,3 +1,4 @@
+// Draws readings for `blinktrack watch`.
 #pragma once
 
 #include "blinktrack/client.h"

@@ -1,3 +1,5 @@
+// `blinktrack recenter`.
+
 #include <fmt/core.h>
 
 #include "clients/cli/commands.h"

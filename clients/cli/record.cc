@@ -1,3 +1,5 @@
+// `blinktrack record`: saves a wire log and its pictures.
+
 #include <fmt/format.h>
 
 #include <filesystem>

@@ -89,7 +89,7 @@ std::string Coloured(const std::string& text, int colour, bool coloured) {
 Screen::Screen() {
   const char* no_colour = std::getenv("NO_COLOR");  // NOLINT(concurrency-mt-unsafe)
   coloured_ = no_colour == nullptr || *no_colour == '\0';
-  Write("\x1b[?1049h\x1b[?25l\x1b[?7l");  // Second screen, no cursor, no wrapping.
+  Write("\x1b[?1049h\x1b[?25l\x1b[?7l");  // Alternate screen, no cursor, no wrapping.
 }
 
 Screen::~Screen() { Write("\x1b[?7h\x1b[?25h\x1b[?1049l"); }

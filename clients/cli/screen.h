@@ -1,3 +1,4 @@
+// Full-screen drawing in a terminal.
 #pragma once
 
 #include <cstdint>
@@ -33,7 +34,7 @@ class Canvas {
 // `text` in a pen's colour.
 std::string Coloured(const std::string& text, int colour, bool coloured);
 
-// The terminal's second screen, which gives the first back when it is destroyed.
+// The terminal's alternate screen, which restores the normal one when it is destroyed.
 class Screen {
  public:
   struct Size {

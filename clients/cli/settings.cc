@@ -1,3 +1,5 @@
+// `blinktrack get`, `set` and `run`: a device's settings and actions.
+
 #include <fmt/format.h>
 #include <google/protobuf/util/json_util.h>
 

@@ -1,3 +1,5 @@
+// `blinktrack snapshot`: saves one picture from a camera.
+
 #include <fmt/format.h>
 
 #include <future>

@@ -1,3 +1,4 @@
+// Draws calibration targets for `blinktrack calibrate --screen`.
 #pragma once
 
 #include "blinktrack/client.h"

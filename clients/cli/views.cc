@@ -10,7 +10,7 @@ namespace {
 
 constexpr double kTrailS = 1.2;
 // A blinking pen is in few frames, so each blob stays on the screen for this long.
-constexpr double kAfterglowS = 0.15;
+constexpr double kBlobPersistenceS = 0.15;
 constexpr size_t kMaxRemembered = 512;
 constexpr double kLedMargin = 1.6;
 constexpr double kNarrowestViewPx = 100;
@@ -63,7 +63,7 @@ std::vector<std::string> WallView::Draw(Screen::Size size, bool coloured) const 
 
 void BlobView::Add(const v1::BlobFrame& frame) {
   recent_.push_back(frame);
-  while (SecondsOf(frame.header()) - SecondsOf(recent_.front().header()) > kAfterglowS ||
+  while (SecondsOf(frame.header()) - SecondsOf(recent_.front().header()) > kBlobPersistenceS ||
          recent_.size() > kMaxRemembered) {
     recent_.pop_front();
   }

@@ -1,3 +1,5 @@
+// `blinktrack watch`: shows samples as a live picture, or prints them as JSON.
+
 #include <fmt/format.h>
 #include <unistd.h>
 

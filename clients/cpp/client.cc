@@ -124,7 +124,7 @@ SettingValues Client::Set(const std::string& device, const SettingValues& values
   return applied;
 }
 
-// The quickest of a few round trips leaves the least doubt.
+// The quickest of a few round trips bounds the error most tightly.
 std::chrono::nanoseconds Client::ClockOffset() {
   constexpr int kTrips = 8;
   auto quickest = std::chrono::nanoseconds::max();

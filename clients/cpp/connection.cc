@@ -7,7 +7,7 @@ namespace blinktrack {
 namespace {
 
 constexpr int kFirstRetryMs = 100;
-constexpr int kLastRetryMs = 2000;
+constexpr int kMaxRetryMs = 2000;
 constexpr int kKeepaliveMs = 5000;
 
 std::string OrEnvironment(const std::string& given, const char* variable, const char* usual) {
@@ -22,7 +22,7 @@ std::shared_ptr<grpc::Channel> ChannelTo(const std::string& address,
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   arguments.SetMaxReceiveMessageSize(200 << 20);  // The largest picture.
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, kFirstRetryMs);
-  arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, kLastRetryMs);
+  arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, kMaxRetryMs);
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMs);
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, kKeepaliveMs);
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
@@ -60,7 +60,7 @@ void Connection::Cancel() {
 
 bool Connection::AwaitAttempt(int failures, const std::stop_token& stop) {
   const int wait_ms =
-      failures == 0 ? 0 : std::min(kLastRetryMs, kFirstRetryMs << std::min(failures - 1, 8));
+      failures == 0 ? 0 : std::min(kMaxRetryMs, kFirstRetryMs << std::min(failures - 1, 8));
   std::unique_lock lock(mutex_);
   return !cancelling_.wait_for(lock, stop, std::chrono::milliseconds(wait_ms), [this] {
     return cancelled_;
@@ -69,9 +69,9 @@ bool Connection::AwaitAttempt(int failures, const std::stop_token& stop) {
 
 void Connection::NoteLoss(const grpc::Status& status, int earlier_failures) {
   if (const std::scoped_lock lock(mutex_); cancelled_) return;
-  constexpr std::array kPassing = {grpc::OK, grpc::UNAVAILABLE, grpc::CANCELLED, grpc::INTERNAL,
-                                   grpc::UNKNOWN};
-  if (!options_.reconnect || std::ranges::count(kPassing, status.error_code()) == 0)
+  constexpr std::array kTransient = {grpc::OK, grpc::UNAVAILABLE, grpc::CANCELLED, grpc::INTERNAL,
+                                     grpc::UNKNOWN};
+  if (!options_.reconnect || std::ranges::count(kTransient, status.error_code()) == 0)
     throw ClientError(status);
   if (earlier_failures > 0) return;
   if (options_.on_loss) return options_.on_loss(status);

@@ -28,7 +28,7 @@ class CalibrationProcedure {
   virtual absl::StatusOr<std::string> Content() const = 0;
 };
 
-// With cues, an emulated pen follows the targets.
+// With a `scene_control`, an emulated pen follows the targets.
 absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeWallProcedure(
     std::vector<std::string> cameras, const v1::WallTargets& asked,
     std::shared_ptr<SceneControl> scene_control);

@@ -1,3 +1,4 @@
+// The C++ client library's main header.
 #pragma once
 
 #include <map>

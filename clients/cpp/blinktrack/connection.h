@@ -1,3 +1,4 @@
+// The gRPC channels to a server, with authentication, cancellation and retries.
 #pragma once
 
 #include <grpcpp/grpcpp.h>
@@ -72,7 +73,8 @@ class Connection {
   Connection(const std::string& address, Options options);
 
   const std::string& address() const { return address_; }
-  // A narrow one lets only a kilobyte queue up for a stream that is not read.
+  // With `narrow`, the flow-control window lets only a kilobyte queue up for a stream that is not
+  // read.
   Tracking& tracking(bool narrow) { return narrow ? narrow_ : std::get<Tracking>(stubs_); }
 
   // Makes a call that has one response.

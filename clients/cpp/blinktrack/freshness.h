@@ -1,3 +1,4 @@
+// Detects samples that have waited in a queue.
 #pragma once
 
 #include <chrono>

@@ -1,3 +1,4 @@
+// Latest-value mode, for programs that poll.
 #pragma once
 
 #include <condition_variable>
@@ -22,7 +23,7 @@ class Latest {
   std::optional<Sample> Get(const std::string& source = "") {
     std::unique_lock lock(mutex_);
     if (Clock::now() - read_at_[source] > kPause) {
-      changed_.wait_for(lock, kGatherTimeout, [&] {
+      changed_.wait_for(lock, kMaxWait, [&] {
         return error_ || (held_.contains(source) && Clock::now() < held_[source].fresh_until);
       });
     }
@@ -36,7 +37,7 @@ class Latest {
   using Outcome = typename Samples<Sample>::Outcome;  // NOLINT: clang 15 and older need the word.
 
   static constexpr std::chrono::milliseconds kPause{100};
-  static constexpr std::chrono::milliseconds kGatherTimeout{250};
+  static constexpr std::chrono::milliseconds kMaxWait{250};
 
   struct Held {
     Sample sample;

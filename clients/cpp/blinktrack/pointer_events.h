@@ -1,3 +1,4 @@
+// Turns pointer frames into down, move and up events.
 #pragma once
 
 #include <map>

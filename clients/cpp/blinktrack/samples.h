@@ -1,3 +1,4 @@
+// A stream of samples that reconnects by itself.
 #pragma once
 
 #include <deque>

@@ -5,9 +5,9 @@ import type { DescMessage, DescMethod, MessageInitShape, MessageShape } from "@b
 import * as grpc from "@grpc/grpc-js";
 
 const FIRST_RETRY_MS = 100;
-const LAST_RETRY_MS = 2000;
+const MAX_RETRY_MS = 2000;
 const CALL_TIMEOUT_MS = 40_000; // A change of settings may wait for an action on the same device.
-const PASSING = ["UNAVAILABLE", "CANCELLED", "INTERNAL", "UNKNOWN"];
+const TRANSIENT = ["UNAVAILABLE", "CANCELLED", "INTERNAL", "UNKNOWN"];
 
 export interface ClientOptions {
   /** By default BLINKTRACK_TOKEN. */
@@ -63,7 +63,7 @@ export class Connection {
       "grpc.enable_http_proxy": 0, // A tracking server is in the same room.
       "grpc.max_receive_message_length": 200 << 20, // The largest picture.
       "grpc.initial_reconnect_backoff_ms": FIRST_RETRY_MS,
-      "grpc.max_reconnect_backoff_ms": LAST_RETRY_MS,
+      "grpc.max_reconnect_backoff_ms": MAX_RETRY_MS,
       "grpc.keepalive_time_ms": 5000,
       "grpc.keepalive_timeout_ms": 5000,
     });
@@ -125,12 +125,12 @@ export class Connection {
   /** Waits before another attempt, or throws the error if none can help. */
   protected async backOff(error: unknown, earlierFailures: number): Promise<void> {
     const { reconnect = true, onLoss } = this.#options;
-    if (!(reconnect && error instanceof BlinktrackError && PASSING.includes(error.code)))
+    if (!(reconnect && error instanceof BlinktrackError && TRANSIENT.includes(error.code)))
       throw error;
     if (earlierFailures === 0 && onLoss) onLoss(error);
     if (earlierFailures === 0 && !onLoss)
       console.warn(`blinktrack: no connection to ${this.address}, trying again: ${error.message}`);
-    const wait = Math.min(LAST_RETRY_MS, FIRST_RETRY_MS * 2 ** earlierFailures);
+    const wait = Math.min(MAX_RETRY_MS, FIRST_RETRY_MS * 2 ** earlierFailures);
     await sleep(wait, undefined, { signal: this.#closing.signal }).catch(() => undefined);
   }
 }

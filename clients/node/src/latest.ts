@@ -3,9 +3,9 @@ import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promi
 import { millisecondsOf, type Stamped } from "./timestamps.js";
 
 const PAUSE_MS = 100;
-const PATIENCE_MS = 250;
+const MAX_WAIT_MS = 250;
 const FRESH_FOR_MS = 20;
-const DRIFT = 2e-4; // More than two crystals differ by.
+const DRIFT = 2e-4; // Two crystal clocks drift apart by less than this.
 
 /**
  * Keeps each source's newest sample, until it or its client closes.
@@ -38,11 +38,11 @@ export class Latest<T extends Stamped> {
     const asked = performance.now();
     if (asked - (this.#readAt.get(source) ?? -Infinity) > PAUSE_MS) {
       const isFresh = (): boolean => performance.now() < (this.#held.get(source)?.freshUntil ?? 0);
-      // The patience runs from the last arrival, so that a backlog is read to its end.
-      const isPatient = (): boolean =>
+      // The timeout runs from the last arrival, so that a backlog is read to its end.
+      const mayWait = (): boolean =>
         performance.now() <
-        Math.min(Math.max(asked, this.#notedAt), asked + PATIENCE_MS) + PATIENCE_MS;
-      while (!this.#error && !isFresh() && isPatient()) await sleep(1);
+        Math.min(Math.max(asked, this.#notedAt), asked + MAX_WAIT_MS) + MAX_WAIT_MS;
+      while (!this.#error && !isFresh() && mayWait()) await sleep(1);
     }
     this.#readAt.set(source, performance.now());
     if (this.#error) throw this.#error;

@@ -12,7 +12,7 @@ from google.protobuf.message import Message
 
 from blinktrack._connection import CALL_TIMEOUT_S, Endpoint, Error, error_of, path_of
 from blinktrack._events import PointerEvent, Strokes
-from blinktrack._newest import PATIENCE_S, Newest
+from blinktrack._newest import MAX_WAIT_S, Newest
 from blinktrack._settings import Value, plain, update_request
 from blinktrack._streams import Motion, Query, Rate, Sample
 from blinktrack.v1 import device_service_pb2 as devices
@@ -185,7 +185,7 @@ class Latest(Generic[Sample]):
         It returns at once, except at first and after a pause: then it awaits a fresh one.
         """
         with self._changed:
-            self._changed.wait_for(lambda: self._newest.is_ready(source), PATIENCE_S)
+            self._changed.wait_for(lambda: self._newest.is_ready(source), MAX_WAIT_S)
             return self._newest.read(source)
 
     def _run(self) -> None:

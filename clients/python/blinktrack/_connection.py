@@ -13,14 +13,14 @@ File = str | os.PathLike[str]
 
 CALL_TIMEOUT_S = 40  # A change of settings may wait for an action on the same device.
 _FIRST_RETRY_S = 0.1
-_LAST_RETRY_S = 2.0
-_PASSING = {"UNAVAILABLE", "CANCELLED", "INTERNAL", "UNKNOWN"}
+_MAX_RETRY_S = 2.0
+_TRANSIENT = {"UNAVAILABLE", "CANCELLED", "INTERNAL", "UNKNOWN"}
 
 _OPTIONS = [
     ("grpc.enable_http_proxy", 0),  # A tracking server is in the same room.
     ("grpc.max_receive_message_length", 200 << 20),  # The largest picture.
     ("grpc.initial_reconnect_backoff_ms", int(1000 * _FIRST_RETRY_S)),
-    ("grpc.max_reconnect_backoff_ms", int(1000 * _LAST_RETRY_S)),
+    ("grpc.max_reconnect_backoff_ms", int(1000 * _MAX_RETRY_S)),
     ("grpc.keepalive_time_ms", 5000),
     ("grpc.keepalive_timeout_ms", 5000),
     ("grpc.http2.ping_timeout_ms", 5000),
@@ -53,7 +53,7 @@ def path_of(request: Message) -> str:
 
 @dataclass
 class Endpoint:
-    """Where a server is, and how to be let in."""
+    """Where a server is, and the credentials for it."""
 
     address: str = ""
     """By default BLINKTRACK_SERVER, or else 127.0.0.1:50051."""
@@ -83,9 +83,9 @@ class Endpoint:
 
     def _back_off(self, error: Error, earlier_failures: int) -> float:
         """Returns the seconds to wait, or raises the error if another attempt cannot help."""
-        if not self.reconnect or error.code.name not in _PASSING:
+        if not self.reconnect or error.code.name not in _TRANSIENT:
             raise error from None
         if earlier_failures == 0:
             log = logging.getLogger("blinktrack")
             log.warning("No connection to %s, trying again: %s", self.address, error)
-        return min(_LAST_RETRY_S, _FIRST_RETRY_S * (1 << min(earlier_failures, 8)))
+        return min(_MAX_RETRY_S, _FIRST_RETRY_S * (1 << min(earlier_failures, 8)))

@@ -6,10 +6,10 @@ from typing import Generic
 
 from blinktrack._streams import Sample
 
-PATIENCE_S = 0.25
+MAX_WAIT_S = 0.25
 _PAUSE_S = 0.1
 _FRESH_FOR_S = 0.02
-_DRIFT = 2e-4  # More than two crystals differ by.
+_DRIFT = 2e-4  # Two crystal clocks drift apart by less than this.
 
 
 class Newest(Generic[Sample]):

@@ -14,7 +14,7 @@ from google.protobuf.message import Message
 from blinktrack._client import Response
 from blinktrack._connection import CALL_TIMEOUT_S, Endpoint, Error, error_of, path_of
 from blinktrack._events import PointerEvent, Strokes
-from blinktrack._newest import PATIENCE_S, Newest
+from blinktrack._newest import MAX_WAIT_S, Newest
 from blinktrack._settings import Value, plain, update_request
 from blinktrack._streams import Motion, Query, Rate, Sample
 from blinktrack.v1 import device_service_pb2 as devices
@@ -176,7 +176,7 @@ class Latest(Generic[Sample]):
 
     async def get(self, source: str = "") -> Sample | None:
         await asyncio.sleep(0)  # A loop that awaits nothing else must not starve the stream.
-        limit = time.monotonic() + PATIENCE_S
+        limit = time.monotonic() + MAX_WAIT_S
         while not self._newest.is_ready(source) and time.monotonic() < limit:
             self._changed.clear()
             with contextlib.suppress(asyncio.TimeoutError):

@@ -99,7 +99,7 @@ Api::Opened RunAction(LiveRoom& live, const v1::RunActionRequest& request, const
                 [&live, finish, id](const absl::Status& status, const Values& changes) {
                   if (changes.empty()) return finish(status);
                   live.saved_settings().Save(
-                      id, changes, /*afresh=*/false,
+                      id, changes, /*reset=*/false,
                       [&live, finish, status](const absl::Status& /*saved*/) {
                         finish(status);
                         live.changed().Raise();

@@ -58,8 +58,8 @@ bool HasColourCamera(LiveRoom& live, const std::set<std::string>& sources) {
 class RecordingStream : public ResponseStream {
  public:
   RecordingStream(LiveRoom& live, const std::set<std::string>& sources,
-                  const v1::RecordRequest& request, const Wake& wake, std::shared_ptr<void> place)
-      : place_(std::move(place)),
+                  const v1::RecordRequest& request, const Wake& wake, std::shared_ptr<void> permit)
+      : permit_(std::move(permit)),
         recorder_({!request.without_frames(),
                    request.colour() && !request.without_frames() && HasColourCamera(live, sources),
                    request.frame_folder().empty() ? "frames" : request.frame_folder()},
@@ -94,7 +94,7 @@ class RecordingStream : public ResponseStream {
   void FlushPending() override { gather_until_ = {}; }
 
  private:
-  std::shared_ptr<void> place_;
+  std::shared_ptr<void> permit_;
   Recorder recorder_;
   std::shared_ptr<void> attachment_;
   Time ends_at_;
@@ -104,20 +104,20 @@ class RecordingStream : public ResponseStream {
 }  // namespace
 
 void AddRecordingRpcs(Api& api, LiveRoom& live) {
-  api.Stream<v1::RecordRequest>([&live, places = std::make_shared<ConcurrencyLimit>(
-                                            kMaxRecordings)](const v1::RecordRequest& request,
-                                                             const Wake& wake) -> Api::Opened {
+  api.Stream<v1::RecordRequest>([&live, limit = std::make_shared<ConcurrencyLimit>(kMaxRecordings)](
+                                    const v1::RecordRequest& request,
+                                    const Wake& wake) -> Api::Opened {
     if (const double seconds = request.duration_seconds();
         !(seconds >= 0 && seconds <= kMaxRecordingS))
       return Invalid("duration_seconds must be from 0 to {}, not {}.", kMaxRecordingS, seconds);
     if (request.frame_folder().size() > kMaxFolderNameBytes)
       return Invalid("frame_folder may have {} bytes.", kMaxFolderNameBytes);
     ASSIGN_OR_RETURN(const std::set<std::string> sources, SourcesToRecord(live.config(), request));
-    std::shared_ptr<void> place = places->Take();
-    if (!place)
+    std::shared_ptr<void> permit = limit->Take();
+    if (!permit)
       return absl::ResourceExhaustedError(
           fmt::format("{} recordings are running already. End one.", kMaxRecordings));
-    return std::make_unique<RecordingStream>(live, sources, request, wake, std::move(place));
+    return std::make_unique<RecordingStream>(live, sources, request, wake, std::move(permit));
   });
 }
 

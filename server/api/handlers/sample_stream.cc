@@ -33,7 +33,7 @@ class SampleStream : public ResponseStream {
         queue_(std::move(queue)),
         interval_(interval),
         response_bytes_(response_bytes),
-        rewrite_(request.rewrite),
+        filter_(request.filter),
         colour_(request.colour) {}
 
   Step Next() override {
@@ -45,17 +45,17 @@ class SampleStream : public ResponseStream {
     due_ = (now - due_ < interval_ ? due_ : now) + interval_;
 
     std::string response;
-    for (const SharedSamplePtr& letter : delivery.samples) {
-      const std::string own = rewrite_ ? rewrite_(letter->sample) : std::string();
-      const bool in_colour = colour_ && !letter->colour_content.empty();
-      const std::string& content = rewrite_    ? own
-                                   : in_colour ? letter->colour_content
-                                               : letter->content;
+    for (const SharedSamplePtr& shared : delivery.samples) {
+      const std::string own = filter_ ? filter_(shared->sample) : std::string();
+      const bool in_colour = colour_ && !shared->colour_content.empty();
+      const std::string& content = filter_     ? own
+                                   : in_colour ? shared->colour_content
+                                               : shared->content;
       // A picture that was converted just before this subscriber came may lack its form.
       if (content.empty()) continue;
       AppendField(kSamplesTag, content.size(), response);
       response += content;
-      hub_.meters(letter->topic).to_client.Add(now - letter->received);
+      hub_.meters(shared->topic).to_client.Add(now - shared->received);
     }
     if (delivery.skipped > 0) AppendField(kSkippedTag, delivery.skipped, response);
     if (response.empty()) return Next();
@@ -72,7 +72,7 @@ class SampleStream : public ResponseStream {
   Hub::Subscription queue_;
   Duration interval_;
   size_t response_bytes_;
-  SampleFilter rewrite_;
+  SampleFilter filter_;
   bool colour_;
   Time due_;
 };

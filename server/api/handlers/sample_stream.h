@@ -17,8 +17,8 @@ struct SampleRequest {
   std::vector<std::string> sources;
   double max_rate_hz = 0;
   bool latest_only = false;
-  SampleFilter rewrite;  // May be empty.
-  bool colour = false;   // Pictures that have colour are sent with it.
+  SampleFilter filter;  // May be empty.
+  bool colour = false;  // Pictures that have colour are sent with it.
 };
 
 // The topics of these sources, or of all if none is named. Without a kind, those of every kind.

@@ -19,7 +19,7 @@ void AddSampleStream(Api& api, Hub& hub, SampleKind kind) {
   api.Stream<Request>([&hub, kind](const Request& request, const Wake& wake) -> Api::Opened {
     SampleRequest samples = {SourcesOf(request), request.max_rate_hz(), request.latest_only()};
     if constexpr (requires { request.smoothing(); }) {
-      ASSIGN_OR_RETURN(samples.rewrite, FilterFor(request));
+      ASSIGN_OR_RETURN(samples.filter, FilterFor(request));
     }
     return OpenSampleStream(hub, kind, samples, wake);
   });
@@ -49,7 +49,7 @@ absl::StatusOr<v1::GetLatestResponse> GetLatest(const Hub& hub,
   ASSIGN_OR_RETURN(const auto topics, FindTopics(hub, std::nullopt, SourcesOf(request)));
   v1::GetLatestResponse response;
   for (const size_t topic : topics) {
-    if (const SharedSamplePtr letter = hub.Latest(topic)) *response.add_samples() = letter->sample;
+    if (const SharedSamplePtr shared = hub.Latest(topic)) *response.add_samples() = shared->sample;
   }
   return response;
 }

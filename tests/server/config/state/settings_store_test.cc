@@ -58,7 +58,7 @@ TEST_F(SavedSettings, AreKeptAndReportedIfTheyCannotBeRead) {
     EXPECT_EQ(folder_.Read("cam/settings.json"), text);
   }
   folder_.Write("cam/settings.json", "mine");
-  ASSERT_TRUE(Save({}, /*afresh=*/true).ok());
+  ASSERT_TRUE(Save({}, /*reset=*/true).ok());
   EXPECT_EQ(folder_.Read("cam/settings.json.old"), "mine");
   EXPECT_EQ(Opened().problem, "");
 }
