@@ -77,4 +77,6 @@ wrong = [
 ]
 errors = [head_errors(t - start, pose) for t, pose in poses]
 millimetres, degrees = map(max, zip(*errors, strict=True))
-print(f"{sum(wrong)} of {len(wrong)} pointers wrong; head within {millimetres:.0f} mm, {degrees:.1f}°")
+print(
+    f"{sum(wrong)} of {len(wrong)} pointers wrong; head within {millimetres:.0f} mm, {degrees:.1f}°"
+)

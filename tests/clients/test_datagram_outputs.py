@@ -116,7 +116,7 @@ def test_opentrack_gets_centimetres_and_degrees_beside_other_outputs(stack, serv
 
 
 @pytest.mark.parametrize(
-    ("keys", "complaint"),
+    ("keys", "message"),
     [
         ('type = "tuo"', 'Did you mean "tuio"?'),
         ('type = "tuio", source = "dk2"', 'there is no wall called "dk2"'),

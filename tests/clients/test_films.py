@@ -63,7 +63,7 @@ def test_a_film_gives_its_dot_and_its_colour(tmp_path, name, options):
 
 
 @pytest.mark.parametrize(
-    ("matrix", "turn"),
+    ("matrix", "transform"),
     [
         ((0, 1, -1, 0), lambda x, y: (1 - y, x)),
         ((-1, 0, 0, -1), lambda x, y: (1 - x, 1 - y)),

@@ -78,8 +78,20 @@ def test_commands_run_against_the_demo(page, serve, start, tmp_path):
             continue
         command = command.removesuffix(" | man -l -")
         # An example that goes on until Ctrl-C must still be running, without a complaint.
-        limited = re.sub(f"^(?=blinktrack ({LONG_RUNNING}))", "timeout --foreground -s INT 1 ", command)
-        done = run("bash", "-o", "pipefail", "-c", limited, env=server.env, cwd=tmp_path, check=False, stdin=subprocess.DEVNULL)
+        limited = re.sub(
+            f"^(?=blinktrack ({LONG_RUNNING}))", "timeout --foreground -s INT 1 ", command
+        )
+        done = run(
+            "bash",
+            "-o",
+            "pipefail",
+            "-c",
+            limited,
+            env=server.env,
+            cwd=tmp_path,
+            check=False,
+            stdin=subprocess.DEVNULL,
+        )
         assert done.returncode in (0, 124), f"{command}: {done.stderr}"
 
 

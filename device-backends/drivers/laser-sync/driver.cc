@@ -115,7 +115,7 @@ class BaseStationDriver : public Driver {
   Values settings_;
   MessageReader reader_;
   Report report_;
-  // These two are readings of SerialLine::listened.
+  // These two are readings of SerialLine::listen_time.
   std::optional<Duration> last_report_at_;
   Duration synced_at_{};
   Time ordered_at_;

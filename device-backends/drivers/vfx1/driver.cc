@@ -231,7 +231,7 @@ class LinkboxDriver : public Driver {
   Values settings_;
   Time next_poll_;
   Part polled_ = kPuck;
-  // These two are readings of Link::listened.
+  // These two are readings of Link::listen_time.
   Duration checked_at_{};
   Duration expected_since_{};
 };
