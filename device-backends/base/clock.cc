@@ -1,5 +1,7 @@
 #include "device-backends/base/clock.h"
 
+#include <algorithm>
+#include <atomic>
 #include <thread>
 
 namespace blinktrack {
@@ -10,6 +12,14 @@ Duration UnixMinusSteady() {
                                   std::chrono::steady_clock::now().time_since_epoch();
   return kOffset;
 }
+
+// Smaller differences are left alone, since they are no worse than a sample's own latency.
+constexpr std::chrono::milliseconds kMinClockStep{20};
+// A comparison that took longer was interrupted.
+constexpr std::chrono::milliseconds kMaxComparisonTime{2};
+
+std::atomic<Duration> correction;
+std::atomic<Duration> lead;
 
 }  // namespace
 
@@ -26,5 +36,21 @@ std::chrono::steady_clock::time_point ToSteady(Time time) {
 }
 
 void SleepUntil(Time time) { std::this_thread::sleep_until(ToSteady(time)); }
+
+Duration ClockCorrection() { return correction; }
+
+Duration ClockLead() { return lead; }
+
+Duration FollowSystemClock() {
+  const Time before = Now();
+  const Time system =
+      std::chrono::floor<std::chrono::microseconds>(std::chrono::system_clock::now());
+  const Duration behind = system - ToUnix(before);
+  const Duration step = behind + ClockLead();
+  if (Now() - before > kMaxComparisonTime || std::chrono::abs(step) < kMinClockStep) return {};
+  correction = ClockCorrection() + std::max(behind, Duration::zero());
+  lead = behind < -kMinClockStep ? -behind : Duration::zero();
+  return step;
+}
 
 }  // namespace blinktrack

@@ -23,6 +23,7 @@ struct FrameTiming {
   bool restarted = false;       // The camera was stopped since its last frame.
   std::optional<Time> exposed;  // An estimate that is free of the host's delays.
   Seconds shutter{};            // How long each row is exposed, or 0 if that is unknown.
+  Duration waited{};            // For the newer frames that came in the same read.
 };
 
 // Adjacent cells above the threshold in one row, both ends included.

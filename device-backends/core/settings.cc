@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <absl/strings/numbers.h>
 #include "device-backends/base/text.h"
 
 namespace blinktrack {
@@ -53,6 +54,15 @@ bool Fits(const Setting& setting, const Value& value) {
   return false;
 }
 
+bool FitsUnquoted(const Setting& setting, const Value& value) {
+  if (!value.is_text()) return false;
+  if (setting.type == SettingType::kFlag) return value == "true" || value == "false";
+  double number = 0;
+  return absl::SimpleAtod(value.text(), &number)
+             ? Fits(setting, number)
+             : value.text().starts_with('[') && setting.type >= SettingType::kTextList;
+}
+
 }  // namespace
 
 std::string Setting::Accepts() const {
@@ -84,7 +94,8 @@ absl::Status Setting::Check(const Value& value) const {
   if (Fits(*this, value) || (optional && value.is_null())) return absl::OkStatus();
   // The error leaves the value out, because a URL may hold a password.
   if (is_path) return Invalid("{} must be {}.", name, Accepts());
-  return Invalid("{} must be {}, not {}.", name, Accepts(), value.ToString());
+  return Invalid("{} must be {}, not {}.{}", name, Accepts(), value.ToString(),
+                 FitsUnquoted(*this, value) ? " Write it without quotes." : "");
 }
 
 Setting Flag(std::string name, bool initial, std::string help) {

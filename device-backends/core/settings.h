@@ -41,6 +41,8 @@ struct Setting {
   bool optional = false;
   // For a key: unless its text is a URL, it is a path relative to the configuration file.
   bool is_path = false;
+  // For a key: it selects one piece of hardware, so two devices should not have the same value.
+  bool identifies = false;
   // For an integer that selects from a menu: the name of each number.
   std::map<int, std::string> menu;
   // The value that the server uses while this one is null, given all the settings. May be empty.

@@ -27,6 +27,8 @@ class EmulatedUvcConnection : public UvcConnection {
   void Stop() override { peripheral_->SetStreaming(false, Now()); }
 
   absl::Status Start() override {
+    if (!peripheral_->HasBandwidth())
+      return absl::ResourceExhaustedError("its USB bus has no bandwidth left.");
     peripheral_->SetStreaming(true, Now());
     return absl::OkStatus();
   }

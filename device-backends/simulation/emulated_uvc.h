@@ -16,6 +16,8 @@ class UvcPeripheral {
   // Both return the nearest value that the camera supports.
   virtual UvcFormat SetFormat(const UvcFormat& wanted) = 0;
   virtual std::optional<double> SetFrameRate(double /*rate_hz*/) { return std::nullopt; }
+  // Whether the bus can carry the format in force.
+  virtual bool HasBandwidth() const { return true; }
   virtual void SetStreaming(bool streaming, Time now) = 0;
   // When to look for a frame next.
   virtual Time NextFrame(Time now) const = 0;

@@ -5,8 +5,12 @@
 #include <mutex>
 #include <set>
 
+#include <fcntl.h>
+#include <unistd.h>
+#include <filesystem>
 #include "device-backends/base/text.h"
 #include "device-backends/transport/firewire.h"
+#include "device-backends/transport/system_error.h"
 
 namespace blinktrack {
 namespace {
@@ -17,6 +21,24 @@ constexpr uint32_t kDmaBuffers = 4;
 using Library = std::unique_ptr<dc1394_t, decltype(&dc1394_free)>;
 using CameraHandle = std::unique_ptr<dc1394camera_t, decltype(&dc1394_camera_free)>;
 
+// libdc1394 starts even without a FireWire bus, since it also knows USB cameras.
+absl::Status WhyNoCamera() {
+  absl::Status why = absl::NotFoundError(
+      "there is no FireWire bus. Load the module firewire-ohci, or pass /dev/fw* through to the "
+      "container.");
+  std::error_code unlisted;
+  for (const auto& node : std::filesystem::directory_iterator("/dev", unlisted)) {
+    const std::string name = node.path().filename();
+    if (!name.starts_with("fw") || name.size() < 3 || std::isdigit(name[2]) == 0) continue;
+    const int fd = open(node.path().c_str(), O_RDONLY | O_CLOEXEC);
+    if (fd < 0 && errno == EPERM) return DeviceError("open " + node.path().string(), EPERM);
+    if (fd >= 0) close(fd);
+    why = absl::NotFoundError(
+        "no FireWire camera is present. Plug it in, and install 70-blinktrack.rules.");
+  }
+  return why;
+}
+
 absl::StatusOr<Library> OpenLibrary() {
   // libdc1394 would otherwise print its own errors, again at every retry.
   static std::once_flag silenced;
@@ -25,9 +47,7 @@ absl::StatusOr<Library> OpenLibrary() {
       dc1394_log_register_handler(kind, nullptr, nullptr);
   });
   if (Library library(dc1394_new(), dc1394_free); library) return library;
-  return absl::NotFoundError(
-      "there is no FireWire bus. Load the module firewire-ohci, or pass /dev/fw* through to the "
-      "container.");
+  return WhyNoCamera();
 }
 
 std::set<uint64_t> GuidsOnTheBuses(dc1394_t* library) {
@@ -146,9 +166,7 @@ class Dc1394Camera : public FirewireCamera {
 absl::StatusOr<std::unique_ptr<FirewireCamera>> OpenByGuid(std::optional<uint64_t> wanted) {
   ASSIGN_OR_RETURN(Library library, OpenLibrary());
   const std::set<uint64_t> guids = GuidsOnTheBuses(library.get());
-  if (guids.empty())
-    return absl::NotFoundError(
-        "no FireWire camera is present. Plug it in, and install 70-blinktrack.rules.");
+  if (guids.empty()) return WhyNoCamera();
   std::vector<std::string> names;
   names.reserve(guids.size());
   for (const uint64_t guid : guids) names.push_back(fmt::format("{:016x}", guid));

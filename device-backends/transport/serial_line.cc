@@ -36,7 +36,8 @@ absl::StatusOr<ByteSpan> SerialLine::Read(Duration wait) {
 Setting PortKey() {
   return {.name = "port",
           .type = SettingType::kText,
-          .help = R"(The serial port, such as "/dev/ttyUSB0".)"};
+          .help = R"(The serial port, such as "/dev/ttyUSB0".)",
+          .identifies = true};
 }
 
 SerialOpener PortIn(const Values& keys) {

@@ -16,8 +16,12 @@ absl::Status DeviceError(std::string_view doing, int error) {
     case ENOENT:
       return because(absl::StatusCode::kNotFound,
                      "it does not exist. Plug the device in, or pass it through to the container.");
-    case EACCES:
     case EPERM:
+      return because(
+          absl::StatusCode::kPermissionDenied,
+          "the device list of the server's cgroup forbids it. Allow it with DeviceAllow= in the "
+          "systemd unit, or with device_cgroup_rules in the container's compose file.");
+    case EACCES:
       return because(absl::StatusCode::kPermissionDenied,
                      "permission denied. Install 70-blinktrack.rules and replug it.");
     case EBUSY:

@@ -7,6 +7,9 @@
 #include <map>
 #include <utility>
 
+#include <fcntl.h>
+#include <unistd.h>
+#include "device-backends/transport/system_error.h"
 #include "device-backends/transport/usb.h"
 
 namespace blinktrack {
@@ -43,6 +46,17 @@ absl::Status UsbError(int code) {
       return absl::UnavailableError(fmt::format(
           "USB failed with {}. Check the cable and the hub's power.", libusb_error_name(code)));
   }
+}
+
+// libusb reports a cgroup's refusal as an I/O error, so the node is opened again to find the cause.
+absl::Status OpenError(int code, libusb_device* device) {
+  if (code != LIBUSB_ERROR_IO) return UsbError(code);
+  const std::string node = fmt::format("/dev/bus/usb/{:03}/{:03}", libusb_get_bus_number(device),
+                                       libusb_get_device_address(device));
+  const int fd = open(node.c_str(), O_RDWR | O_CLOEXEC);
+  if (const int error = errno; fd < 0) return DeviceError("open " + node, error);
+  close(fd);
+  return UsbError(code);
 }
 
 int ErrorOf(libusb_transfer_status status) {
@@ -226,7 +240,7 @@ class LibusbBus : public UsbBus {
   absl::StatusOr<std::unique_ptr<UsbConnection>> Open(const std::string& port) override {
     libusb_device_handle* opened = nullptr;
     if (const int code = libusb_open(found_.at(port).get(), &opened); code != 0) {
-      return UsbError(code);
+      return OpenError(code, found_.at(port).get());
     }
     Handle handle(opened, libusb_close);
     if (const int code = libusb_claim_interface(opened, kInterface); code != 0) {

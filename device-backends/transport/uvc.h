@@ -52,6 +52,7 @@ class UvcConnection {
   virtual absl::StatusOr<UvcFormat> SetFormat(const UvcFormat& wanted) = 0;
   // Returns the nearest rate that the format has, or nothing if the camera does not say.
   virtual std::optional<double> SetFrameRate(double rate_hz) = 0;
+  // ResourceExhausted means that the bus has no bandwidth left.
   virtual absl::Status Start() = 0;
   // Safe to call at any time. The format and the rate can be set only while the camera is stopped.
   virtual void Stop() = 0;

@@ -27,6 +27,11 @@ constexpr uint32_t kVideoBuffers = 4;
 constexpr const char* kVideoClass = "/sys/class/video4linux";
 
 constexpr int kMaxControls = 256;
+constexpr uint32_t kMaxFrameRates = 256;
+
+double RateOf(v4l2_fract period) {
+  return period.numerator == 0 ? 0 : 1.0 * period.denominator / period.numerator;
+}
 
 std::string LabelOf(ByteSpan name) { return {name.begin(), std::ranges::find(name, 0)}; }
 
@@ -38,12 +43,14 @@ class V4l2Connection : public UvcConnection {
     if (const int error = errno; fd < 0) return DeviceError("open " + path, error);
     auto camera = std::make_unique<V4l2Connection>(fd, path);
     v4l2_capability capability{};
-    constexpr uint32_t kNeeded = V4L2_CAP_VIDEO_CAPTURE | V4L2_CAP_STREAMING;
     if (camera->Ioctl(VIDIOC_QUERYCAP, &capability) != 0 ||
-        (capability.device_caps & kNeeded) != kNeeded) {
+        (capability.device_caps & V4L2_CAP_STREAMING) == 0 ||
+        (capability.device_caps & (V4L2_CAP_VIDEO_CAPTURE | V4L2_CAP_VIDEO_CAPTURE_MPLANE)) == 0) {
       return absl::FailedPreconditionError(
           fmt::format("{} is not a camera that streams. Try another /dev/video node.", path));
     }
+    if ((capability.device_caps & V4L2_CAP_VIDEO_CAPTURE) == 0)
+      camera->type_ = V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE;
     return camera;
   }
 
@@ -56,57 +63,65 @@ class V4l2Connection : public UvcConnection {
 
   absl::StatusOr<UvcFormat> SetFormat(const UvcFormat& wanted) override {
     const std::string& code = wanted.pixels;
-    v4l2_format format = {.type = V4L2_BUF_TYPE_VIDEO_CAPTURE};
+    v4l2_format format = {.type = type_};
+    // The single-planar and multi-planar structures begin with the same four fields.
     v4l2_pix_format& pix = format.fmt.pix;
     pix.width = wanted.width;
     pix.height = wanted.height;
     pix.pixelformat = v4l2_fourcc(code.at(0), code.at(1), code.at(2), code.at(3));
     pix.field = V4L2_FIELD_NONE;
     RETURN_IF_ERROR(CheckedIoctl("set the format of", VIDIOC_S_FMT, &format));
-    UvcFormat got = {.width = static_cast<int>(pix.width),
-                     .height = static_cast<int>(pix.height),
-                     .stride = static_cast<int>(pix.bytesperline)};
+    mode_ = {.pixel_format = pix.pixelformat, .width = pix.width, .height = pix.height};
+    UvcFormat got = {
+        .width = static_cast<int>(pix.width),
+        .height = static_cast<int>(pix.height),
+        .stride = static_cast<int>(multi_planar() ? format.fmt.pix_mp.plane_fmt[0].bytesperline
+                                                  : pix.bytesperline)};
     for (int i = 0; i < 4; ++i) got.pixels += static_cast<char>(pix.pixelformat >> 8 * i);
     return got;
   }
 
+  // Some drivers echo any rate that they are given, so the rate is chosen from those they list.
   std::optional<double> SetFrameRate(double rate_hz) override {
-    v4l2_streamparm parameters = {.type = V4L2_BUF_TYPE_VIDEO_CAPTURE};
+    v4l2_streamparm parameters = {.type = type_};
     v4l2_fract& period = parameters.parm.capture.timeperframe;
-    period = {1000, static_cast<uint32_t>(std::lround(1000 * rate_hz))};
-    if (Ioctl(VIDIOC_S_PARM, &parameters) != 0 || period.numerator == 0) return std::nullopt;
-    return 1.0 * period.denominator / period.numerator;
+    period = NearestListedPeriod(rate_hz);
+    frame_period_ = {};
+    if (Ioctl(VIDIOC_S_PARM, &parameters) != 0 || RateOf(period) == 0) return std::nullopt;
+    frame_period_ = FromSeconds(1 / RateOf(period));
+    return RateOf(period);
   }
 
   void Stop() override {
     if (buffers_.empty()) return;
-    int type = V4L2_BUF_TYPE_VIDEO_CAPTURE;
+    uint32_t type = type_;
     Ioctl(VIDIOC_STREAMOFF, &type);
     for (const std::span<uint8_t> buffer : std::exchange(buffers_, {}))
       munmap(buffer.data(), buffer.size());
     dequeued_.reset();
-    v4l2_requestbuffers none = {
-        .count = 0, .type = V4L2_BUF_TYPE_VIDEO_CAPTURE, .memory = V4L2_MEMORY_MMAP};
+    v4l2_requestbuffers none = {.count = 0, .type = type_, .memory = V4L2_MEMORY_MMAP};
     Ioctl(VIDIOC_REQBUFS, &none);
   }
 
   absl::Status Start() override {
     v4l2_requestbuffers request = {
-        .count = kVideoBuffers, .type = V4L2_BUF_TYPE_VIDEO_CAPTURE, .memory = V4L2_MEMORY_MMAP};
+        .count = kVideoBuffers, .type = type_, .memory = V4L2_MEMORY_MMAP};
     RETURN_IF_ERROR(CheckedIoctl("get buffers from", VIDIOC_REQBUFS, &request));
     for (uint32_t index = 0; index < request.count; ++index) {
       v4l2_buffer buffer = BufferAt(index);
       RETURN_IF_ERROR(CheckedIoctl("get buffers from", VIDIOC_QUERYBUF, &buffer));
-      void* memory = mmap(nullptr, buffer.length, PROT_READ, MAP_SHARED, fd_, buffer.m.offset);
+      const size_t length = multi_planar() ? plane_.length : buffer.length;
+      void* memory = mmap(nullptr, length, PROT_READ, MAP_SHARED, fd_,
+                          multi_planar() ? plane_.m.mem_offset : buffer.m.offset);
       if (const int error = errno; memory == MAP_FAILED) return DeviceError("map " + path_, error);
-      buffers_.emplace_back(static_cast<uint8_t*>(memory), buffer.length);
+      buffers_.emplace_back(static_cast<uint8_t*>(memory), length);
       RETURN_IF_ERROR(Enqueue(index));
     }
-    int type = V4L2_BUF_TYPE_VIDEO_CAPTURE;
+    uint32_t type = type_;
     const int error = Ioctl(VIDIOC_STREAMON, &type);
     if (error != ENOSPC)
       return error == 0 ? absl::OkStatus() : DeviceError("start " + path_, error);
-    return absl::UnavailableError(fmt::format(
+    return absl::ResourceExhaustedError(fmt::format(
         "cannot start {}: its USB bus has no bandwidth left. Move it to another controller.",
         path_));
   }
@@ -127,8 +142,12 @@ class V4l2Connection : public UvcConnection {
     dequeued_ = buffer.index;
     const ByteSpan memory = buffers_[buffer.index];
     const bool damaged = (buffer.flags & V4L2_BUF_FLAG_ERROR) != 0;
+    const size_t end =
+        damaged
+            ? 0
+            : std::min<size_t>(multi_planar() ? plane_.bytesused : buffer.bytesused, memory.size());
     return UvcFrame{Now(), StampOf(buffer),
-                    memory.first(damaged ? 0 : std::min<size_t>(buffer.bytesused, memory.size()))};
+                    memory.first(end).subspan(std::min<size_t>(plane_.data_offset, end))};
   }
 
   std::vector<UvcControl> ListControls() override {
@@ -175,17 +194,40 @@ class V4l2Connection : public UvcConnection {
   }
 
  private:
-  static v4l2_buffer BufferAt(uint32_t index) {
+  bool multi_planar() const { return type_ == V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE; }
+
+  v4l2_fract NearestListedPeriod(double rate_hz) const {
+    v4l2_fract nearest = {1000, static_cast<uint32_t>(std::lround(1000 * rate_hz))};
+    for (v4l2_frmivalenum listed = mode_;
+         listed.index < kMaxFrameRates && Ioctl(VIDIOC_ENUM_FRAMEINTERVALS, &listed) == 0;
+         ++listed.index) {
+      if (listed.type != V4L2_FRMIVAL_TYPE_DISCRETE) {
+        if (rate_hz > RateOf(listed.stepwise.min)) return listed.stepwise.min;
+        return rate_hz < RateOf(listed.stepwise.max) ? listed.stepwise.max : nearest;
+      }
+      if (listed.index == 0 ||
+          std::abs(RateOf(listed.discrete) - rate_hz) < std::abs(RateOf(nearest) - rate_hz))
+        nearest = listed.discrete;
+    }
+    return nearest;
+  }
+
+  // Every pixel format that is used has one plane, which a multi-planar node describes in `plane_`.
+  v4l2_buffer BufferAt(uint32_t index) {
     v4l2_buffer buffer{};
     buffer.index = index;
-    buffer.type = V4L2_BUF_TYPE_VIDEO_CAPTURE;
+    buffer.type = type_;
     buffer.memory = V4L2_MEMORY_MMAP;
+    if (!multi_planar()) return buffer;
+    plane_ = {};
+    buffer.m.planes = &plane_;
+    buffer.length = 1;
     return buffer;
   }
 
   // The kernel's monotonic clock is the steady clock. Some drivers give invalid timestamps, so one
   // in the future or over a minute old is rejected.
-  static std::optional<Time> StampOf(const v4l2_buffer& buffer) {
+  std::optional<Time> StampOf(const v4l2_buffer& buffer) const {
     using std::chrono::microseconds;
     using std::chrono::seconds;
     if ((buffer.flags & V4L2_BUF_FLAG_TIMESTAMP_MASK) != V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC) {
@@ -196,7 +238,10 @@ class V4l2Connection : public UvcConnection {
                              seconds(buffer.timestamp.tv_sec) -
                              microseconds(buffer.timestamp.tv_usec);
     if (age < seconds(0) || age > seconds(60)) return std::nullopt;
-    return now - age;
+    // Some drivers stamp a frame's last byte. A sensor takes most of a frame's period to send it.
+    const bool at_end =
+        (buffer.flags & V4L2_BUF_FLAG_TSTAMP_SRC_MASK) == V4L2_BUF_FLAG_TSTAMP_SRC_EOF;
+    return std::chrono::floor<microseconds>(now - age - (at_end ? frame_period_ : Duration()));
   }
 
   // Returns 0 or an errno.
@@ -212,7 +257,7 @@ class V4l2Connection : public UvcConnection {
     return error == 0 ? absl::OkStatus() : DeviceError(fmt::format("{} {}", doing, path_), error);
   }
 
-  absl::Status Enqueue(uint32_t index) const {
+  absl::Status Enqueue(uint32_t index) {
     v4l2_buffer buffer = BufferAt(index);
     return CheckedIoctl("read", VIDIOC_QBUF, &buffer);
   }
@@ -231,6 +276,10 @@ class V4l2Connection : public UvcConnection {
 
   int fd_;
   std::string path_;
+  uint32_t type_ = V4L2_BUF_TYPE_VIDEO_CAPTURE;
+  v4l2_frmivalenum mode_{};  // The format and size in force.
+  Duration frame_period_{};  // Zero if it is unknown.
+  v4l2_plane plane_{};
   std::vector<std::span<uint8_t>> buffers_;
   std::optional<uint32_t> dequeued_;
 };

@@ -11,7 +11,8 @@ absl::Status DriverRig::Start(std::unique_ptr<Driver> driver, const Values& chan
 }
 
 absl::Status DriverRig::Set(const Values& changes) {
-  ASSIGN_OR_RETURN(const Values wanted, type_.settings.Changed(settings_, changes));
+  const SettingsTable table = driver_->own_settings().value_or(type_.settings);
+  ASSIGN_OR_RETURN(const Values wanted, table.Changed(settings_, changes));
   return Adopt(driver_->Apply(wanted));
 }
 

@@ -4,6 +4,7 @@
 
 #include <csignal>
 
+#include <future>
 #include "device-backends/drivers/v4l2/emulator/emulator.h"
 #include "tests/system/server.h"
 #include "tests/system/uvcvideo.h"
@@ -82,6 +83,13 @@ TEST_F(Webcam, ExposesItsControlsAsSettingsAndRestoresThemOnExit) {
     EXPECT_EQ(camera_->GetControl(id), found);
 }
 
+TEST_F(Webcam, TakesAListedRateFromADriverThatEchoesAnyRequest) {
+  uvcvideo_.EchoRates({60, 30, 15});
+  Server server("device = [{ id = 'cam', type = 'v4l2', settings = { frame_rate = 100 } }]");
+  ASSERT_TRUE(server.Reaches("cam", v1::STATE_RUNNING));
+  EXPECT_EQ(server.Cli({"get", "cam", "frame_rate"}).out, "60\n");
+}
+
 // The first `live` cameras stream. Each needs 2006 of the FireWire bus's 4915 bandwidth units.
 std::string FourGrasshoppers(int live) {
   std::string toml;
@@ -131,6 +139,20 @@ TEST(Burst, GetsEveryFrameOnceFromFourCamerasOnABusThatFitsTwo) {
   EXPECT_EQ(server.Cli({"watch", "g1", "-n", "1"}).exit_code, 0);
   EXPECT_THAT(server.Cli({"burst", "--output", folder.path()}).err,
               HasSubstr("not an empty folder"));
+}
+
+TEST(Burst, TwoAtOnceFinishWhicheverOrderTheyNameTheCamerasIn) {
+  Server server(FourGrasshoppers(2));
+  ASSERT_TRUE(AllRun(server));
+  const auto burst = [&](const char* first, const char* second) {
+    const ScratchFolder folder;
+    return server.Cli({"burst", first, second, "-n", "1", "-o", folder.path()}).exit_code;
+  };
+  for (int round = 0; round < 3; ++round) {
+    std::future<int> other = std::async(std::launch::async, burst, "g1", "g0");
+    EXPECT_EQ(burst("g0", "g1"), 0);
+    EXPECT_EQ(other.get(), 0);
+  }
 }
 
 TEST(Burst, IsRefusedBeforehandIfARingOrTheBusHasNoRoom) {

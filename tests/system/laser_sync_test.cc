@@ -75,6 +75,17 @@ TEST(LaserSync, DrivesTheRealFirmwareThroughAResetAndALostSync) {
   EXPECT_TRUE(await_lasers(0));
 }
 
+// At 120 Hz the default guard leaves 27 % of 8333 µs, of which the two margins take 200.
+TEST(LaserSync, SaysWhenFillHasNoRoomBetweenExposures) {
+  const SerialCable cable(std::make_shared<SimulatedBaseStation>());
+  Server server(ControllerOn(cable) +
+                "settings = { codes = ['01'], fill = true, exposure = 2083 }");
+  const auto reason = [&] { return server.Device("lasers").reason(); };
+  EXPECT_TRUE(Eventually([&] { return reason().starts_with("fill has no room"); })) << reason();
+  ASSERT_TRUE(server.Set("lasers", R"({"exposure": 1000})").ok());
+  EXPECT_TRUE(Eventually([&] { return reason().empty(); })) << reason();
+}
+
 TEST(LaserSync, NamesFirmwareOfAnotherVersionAndSendsItNothing) {
   struct NewerFirmware : SimulatedBaseStation {
     Bytes Send(Time /*now*/) override {

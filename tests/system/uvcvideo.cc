@@ -59,6 +59,13 @@ int Uvcvideo::Ioctl(UMockdevIoctlClient* /*caller*/, uint64_t request,
     case VIDIOC_STREAMOFF:
       peripheral_->SetStreaming(static_cast<uint32_t>(request) == VIDIOC_STREAMON, Now());
       return 0;
+    case VIDIOC_ENUM_FRAMEINTERVALS: {
+      auto& interval = memory.As<v4l2_frmivalenum>();
+      if (interval.index >= listed_rates_hz_.size()) return -EINVAL;
+      interval.type = V4L2_FRMIVAL_TYPE_DISCRETE;
+      interval.discrete = {1, listed_rates_hz_[interval.index]};
+      return 0;
+    }
     case UVCIOC_CTRL_QUERY:
       return QueryExtension(memory);
     default:
@@ -73,7 +80,7 @@ int Uvcvideo::Control(uint32_t request, const CallerMemory& memory) const {
     v4l2_fract& period = memory.As<v4l2_streamparm>().parm.capture.timeperframe;
     const std::optional<double> rate_hz =
         peripheral_->SetFrameRate(1.0 * period.denominator / period.numerator);
-    period = {1, static_cast<uint32_t>(rate_hz.value_or(0))};
+    if (listed_rates_hz_.empty()) period = {1, static_cast<uint32_t>(rate_hz.value_or(0))};
     return rate_hz ? 0 : -ENOTTY;
   }
   if (request == VIDIOC_QUERYCTRL) {
@@ -124,7 +131,7 @@ int Uvcvideo::Dequeue(v4l2_buffer& buffer) {
       .seekp(std::streamoff{buffer.index} * kBufferBytes)
       .write(reinterpret_cast<const char*>(frame->bytes.data()), std::ssize(frame->bytes));
   buffer.bytesused = frame->bytes.size();
-  buffer.flags = V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC;
+  buffer.flags = V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC | V4L2_BUF_FLAG_TSTAMP_SRC_SOE;
   const int64_t us = ToSteady(frame->stamp.value_or(frame->arrival)).time_since_epoch() /
                      std::chrono::microseconds(1);
   buffer.timestamp = {us / 1'000'000, us % 1'000'000};

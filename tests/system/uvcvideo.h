@@ -22,6 +22,9 @@ class Uvcvideo : public DeviceNode {
 
   void PlugInto(Testbed& testbed, UsbId id);
   void SetUnplugged(bool unplugged) { unplugged_ = unplugged; }
+  // Lists these rates, and answers any request for a rate with that rate, as a PS3 Eye's driver
+  // does. Call it before the node is opened.
+  void EchoRates(std::vector<uint32_t> listed_hz) { listed_rates_hz_ = std::move(listed_hz); }
 
   int Ioctl(UMockdevIoctlClient* caller, uint64_t request, const CallerMemory& argument) override;
 
@@ -34,6 +37,7 @@ class Uvcvideo : public DeviceNode {
   std::shared_ptr<UvcPeripheral> peripheral_;
   std::string file_;
   std::deque<uint32_t> queued_;
+  std::vector<uint32_t> listed_rates_hz_;
   bool has_buffers_ = false;
   std::atomic<bool> unplugged_ = false;
 };

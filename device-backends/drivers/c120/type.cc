@@ -8,10 +8,14 @@ namespace blinktrack::c120 {
 namespace {
 
 SettingsTable Keys() {
-  return {{{.name = "serial", .range = {0, 65535}, .help = "The camera's serial number."},
+  return {{{.name = "serial",
+            .range = {0, 65535},
+            .help = "The camera's serial number.",
+            .identifies = true},
            {.name = "port",
             .type = SettingType::kText,
-            .help = R"(The USB port that the camera is plugged into, such as "1-4.2".)"}}};
+            .help = R"(The USB port that the camera is plugged into, such as "1-4.2".)",
+            .identifies = true}}};
 }
 
 std::unique_ptr<Driver> DriverFor(const DriverContext& context) {

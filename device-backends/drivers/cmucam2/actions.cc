@@ -175,11 +175,11 @@ Results Difference(const ActionCall& call) {
 
 Results GetWindow(const ActionCall& call) {
   ASSIGN_OR_RETURN(const std::vector<int> corners, Query(call, {"GW"}, 4));
-  const int origin = call.board.link().modes().origin();
-  return Values{{"left", corners[0] - origin},
-                {"top", corners[1] - origin},
-                {"right", corners[2] - origin},
-                {"bottom", corners[3] - origin}};
+  const Window window = call.board.link().modes().WindowOf(corners);
+  return Values{{"left", window.left},
+                {"top", window.top},
+                {"right", window.right},
+                {"bottom", window.bottom}};
 }
 
 Results GetServo(const ActionCall& call) {

@@ -105,7 +105,7 @@ Parsed ParseTrackRows(ByteSpan bytes, const Modes& modes) {
   RowPacket packet = RowsOf(bytes.subspan(2, size), mask, kColumns);
   // The first three fields are x coordinates. An empty row gives -1.
   for (RowPacket::Column& column : std::span(packet.columns).first(std::popcount(mask & 0b111))) {
-    for (double& x : column.values) x -= modes.origin();
+    for (double& x : column.values) x = x == 0 ? -1 : x - modes.OriginOf(0);
   }
   return {std::move(packet), size + 3};
 }

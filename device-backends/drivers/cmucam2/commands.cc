@@ -98,11 +98,10 @@ absl::StatusOr<Command> WindowCommand(const Values& settings, const Modes& modes
     return Invalid("the window starts at {}, {}, outside the picture of {} by {} pixels.",
                    window.left, window.top, full.width(), full.height());
   }
-  if (window == full) return Command{"VW"};
-  const int origin = modes.origin();
-  return Command{
-      "VW",
-      {window.left + origin, window.top + origin, window.right + origin, window.bottom + origin}};
+  // A CMUcam3 refuses a bare VW, which is not sent while it is in force.
+  if (window == full && (!modes.is_cmucam3() || modes.ArgumentsOf("VW").empty()))
+    return Command{"VW"};
+  return Command{"VW", modes.CornersOf(window)};
 }
 
 Command RawModeCommand(const Values& settings) {

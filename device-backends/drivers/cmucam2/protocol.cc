@@ -10,6 +10,8 @@
 namespace blinktrack::cmucam2 {
 namespace {
 
+constexpr uint32_t kMaxCorner = 288;  // A CMUcam3's rows at high resolution.
+
 using ArgumentMap = std::map<std::string, std::vector<int>>;
 
 // The sources disagree on the defaults of ST, SP and CT, so these never match a real command.
@@ -74,7 +76,8 @@ std::optional<Command> Command::Decode(ByteSpan bytes, bool raw) {
       absl::StrSplit(std::string(TextOf(rest)), ' ', absl::SkipEmpty());
   for (const std::string& word : words) {
     uint32_t value = 0;
-    if (!absl::SimpleAtoi(word, &value) || value > 255) return std::nullopt;
+    if (!absl::SimpleAtoi(word, &value) || value > (command.name == "VW" ? kMaxCorner : 255))
+      return std::nullopt;
     command.arguments.push_back(static_cast<int>(value));
   }
   return command;
@@ -91,7 +94,8 @@ void Modes::Apply(const Command& command) {
       if (key.starts_with("CR")) arguments_[key] = values;
     }
   }
-  const bool resized = name == "RS" || name == "HR" || name == "DS" || name == "CT";
+  const bool resized =
+      name == "RS" || name == "HR" || (name == "DS" && !is_cmucam3()) || name == "CT";
   if (resized) measured_.reset();
   if (resized || name == "TW") arguments_["VW"].clear();
   if (name == "TW") arguments_["ST"].clear();
@@ -114,7 +118,6 @@ int Modes::Of(const std::string& name, int which) const { return Of(name + std::
 void Modes::NoteWindow(const std::vector<int>& corners) {
   if (corners.size() != 4 || !ArgumentsOf("VW").empty()) return;
   if (corners[0] > 1 || corners[1] != corners[0] || corners[2] < 1 || corners[3] < 1) return;
-  // A CMUcam3 counts from 0, and gives the edge after its last pixel.
   origin_ = corners[0];
   measured_ = {.right = corners[2] - 1, .bottom = corners[3] - 1};
 }
@@ -133,8 +136,19 @@ Window Modes::full_window() const {
 
 Window Modes::window() const {
   const std::vector<int>& corners = ArgumentsOf("VW");
-  if (corners.empty()) return full_window();
-  return {corners[0] - origin_, corners[1] - origin_, corners[2] - origin_, corners[3] - origin_};
+  return corners.empty() ? full_window() : WindowOf(corners);
+}
+
+int Modes::OriginOf(size_t axis) const {
+  return is_cmucam3() ? -(axis == 0 ? window().left : window().top) : 1;
+}
+
+Window Modes::WindowOf(const std::vector<int>& corners) const {
+  return {corners[0] - origin_, corners[1] - origin_, corners[2] - 1, corners[3] - 1};
+}
+
+std::vector<int> Modes::CornersOf(const Window& window) const {
+  return {window.left + origin_, window.top + origin_, window.right + 1, window.bottom + 1};
 }
 
 // The processor keeps up with the sensor's full rate only on a window of up to 65 rows.

@@ -90,8 +90,14 @@ class Modes {
   // Takes the picture's size from GW's answer, since boards differ from the manual and each other.
   void NoteWindow(const std::vector<int>& corners);
 
-  // The number that the camera gives its first column and row.
-  int origin() const { return origin_; }
+  // A CMUcam3 speaks this protocol too. It counts pixels from 0, gives a window's far edges plus 1,
+  // and gives a target's place from the window's corner.
+  bool is_cmucam3() const { return origin_ == 0; }
+  // The number that a packet gives the picture's first column (axis 0) or row (1).
+  int OriginOf(size_t axis) const;
+  // Convert between a window and the four numbers of VW and GW.
+  Window WindowOf(const std::vector<int>& corners) const;
+  std::vector<int> CornersOf(const Window& window) const;
   Window full_window() const;
   Window window() const;
   Seconds frame_period() const;

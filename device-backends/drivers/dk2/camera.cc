@@ -30,11 +30,13 @@ Camera::~Camera() {
 
 absl::Status Camera::Start(const Exposure& exposure) {
   RETURN_IF_ERROR(ChooseFormat());
-  RETURN_IF_ERROR(ReadCalibration());
+  // Other drivers make these two exchanges first. Their purpose is unknown, so they may fail.
+  Exchange(kStartUpControl, {0x80, 0x14, 0x00}, {}).IgnoreError();
+  Exchange(kStartUpControl, {0xa0, 0xf0, 0x00}, {}).IgnoreError();
+  if (const absl::Status read = ReadCalibration(); !read.ok()) {
+    warning_ = fmt::format("{} A typical lens is used, so positions may be off.", MessageOf(read));
+  }
   RETURN_IF_ERROR(video_->Start());  // The sensor answers only while it streams.
-  // Other drivers make these two exchanges. Their purpose is unknown.
-  RETURN_IF_ERROR(Exchange(kStartUpControl, {0x80, 0x14, 0x00}, {}).status());
-  RETURN_IF_ERROR(Exchange(kStartUpControl, {0xa0, 0xf0, 0x00}, {}).status());
 
   ASSIGN_OR_RETURN(const uint16_t chip, ReadRegister(kChipVersion));
   if (chip != kMt9v034) {
@@ -90,12 +92,14 @@ absl::Status Camera::ReadCalibration() {
                      static_cast<uint8_t>(address), kEepromChunkBytes};
     request.resize(kEepromExchangeBytes);
     const std::array<uint8_t, 2> header = {kReadEeprom, kEepromChunkBytes};
-    ASSIGN_OR_RETURN(const Bytes reply, Exchange(kEepromControl, request, header));
-    std::copy_n(reply.begin() + header.size(), kEepromChunkBytes, std::back_inserter(block));
+    absl::StatusOr<Bytes> reply = Exchange(kEepromControl, request, header);
+    if (!reply.ok()) reply = Exchange(kEepromControl, request, header);
+    if (!reply.ok()) return absl::UnavailableError("the camera's EEPROM cannot be read.");
+    std::copy_n(reply->begin() + header.size(), kEepromChunkBytes, std::back_inserter(block));
   }
   wire_.OnRecord({Now(), Channel::kEeprom, block});
-  has_own_lens_ = ReadLens(block).has_value();
-  return absl::OkStatus();
+  if (ReadLens(block)) return absl::OkStatus();
+  return absl::UnavailableError("the camera's EEPROM holds no plausible lens calibration.");
 }
 
 // Sends a request to the extension unit, and polls for a reply that starts with `expected`.
@@ -110,7 +114,7 @@ absl::StatusOr<Bytes> Camera::Exchange(ExtensionControl control, const Bytes& re
     }
     SleepUntil(Now() + kReplyInterval);
   }
-  return absl::UnavailableError("its extension unit does not answer. Replug it.");
+  return absl::DeadlineExceededError("its extension unit does not answer. Replug it.");
 }
 
 absl::StatusOr<uint16_t> Camera::ReadRegister(SensorRegister address) {
@@ -128,7 +132,16 @@ absl::Status Camera::Write(const RegisterWrites& writes) {
                            static_cast<uint8_t>(value >> 8),
                            static_cast<uint8_t>(value),
                            0};
-    RETURN_IF_ERROR(Exchange(kSensorControl, request, ByteSpan(request).first(5)).status());
+    const absl::Status echoed =
+        Exchange(kSensorControl, request, ByteSpan(request).first(5)).status();
+    if (!absl::IsDeadlineExceeded(echoed)) {
+      RETURN_IF_ERROR(echoed);
+      continue;
+    }
+    warning_ = fmt::format(
+        "the camera did not echo the value written to its register 0x{:02x}. Replug it if the LEDs "
+        "are not found.",
+        static_cast<int>(address));
   }
   return absl::OkStatus();
 }

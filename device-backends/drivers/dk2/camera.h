@@ -19,7 +19,8 @@ class Camera {
   // Waits until the deadline for one frame, and passes it to the listener. True if one came.
   absl::StatusOr<bool> Poll(Time deadline);
 
-  bool has_own_lens() const { return has_own_lens_; }
+  // A fault that leaves the camera usable, or empty.
+  const std::string& warning() const { return warning_; }
 
  private:
   absl::Status ChooseFormat();
@@ -31,7 +32,7 @@ class Camera {
   std::unique_ptr<UvcConnection> video_;
   WireListener& wire_;
   int stride_ = kWidth;
-  bool has_own_lens_ = false;
+  std::string warning_;
   std::map<SensorRegister, uint16_t> originals_;
 };
 

@@ -61,7 +61,7 @@ absl::Status CameraThread::OpenAndCapture() {
     if (*exposure != in_force) RETURN_IF_ERROR(camera.SetExposure(in_force = *exposure));
     {
       const std::scoped_lock lock(mutex_);
-      state_ = {.running = true, .has_own_lens = camera.has_own_lens(), .last_frame = last_frame};
+      state_ = {.running = true, .warning = camera.warning(), .last_frame = last_frame};
       if (std::exchange(applied_, in_force) != in_force) changed_.notify_all();
     }
     ASSIGN_OR_RETURN(const bool came, camera.Poll(Now() + kFramePollTimeout));

@@ -16,7 +16,7 @@ class CameraThread {
  public:
   struct State {
     bool running = false;
-    bool has_own_lens = false;
+    std::string warning;
     std::string failure;  // Why the camera is not running. Empty before the first attempt.
     Time last_frame;      // The start time, until a frame comes.
   };

@@ -64,12 +64,7 @@ class RiftDriver : public Driver {
                   "the headset triggers exposures, but no frames come. Check the sync cable "
                   "between it and the camera."};
     }
-    if (!camera.has_own_lens) {
-      return {.reason =
-                  "the camera's EEPROM holds no plausible lens calibration, so a typical one is "
-                  "used and positions may be off."};
-    }
-    return {};
+    return {.reason = camera.warning};
   }
 
   Details details() const override { return {{"serial", headset_->serial()}}; }

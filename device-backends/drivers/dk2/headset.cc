@@ -11,6 +11,7 @@ namespace {
 
 constexpr std::chrono::seconds kKeepAliveTimeout{10};
 constexpr std::chrono::seconds kKeepAliveInterval{1};
+constexpr std::chrono::milliseconds kMaxFlashInterval{250};
 
 }  // namespace
 
@@ -80,12 +81,21 @@ absl::StatusOr<Values> Headset::Apply(Values settings) {
       {"accelerometer_range", ranges.accelerometer_g},
       {"gyro_range", ranges.gyro_degrees_per_s}};
   absl::StatusOr<Values> applied = Settings().Changed(settings, answered);
-  if (applied.ok()) return applied;
+  if (applied.ok()) return settings_ = *applied;
   return absl::UnavailableError("the headset did not take its settings. Switch it off and on.");
+}
+
+// The power button and a USB suspend reset the headset's settings, but it stays on the bus.
+absl::Status Headset::RestoreAfterReset() {
+  ASSIGN_OR_RETURN(const Bytes report, Get(kTracking));
+  if (Tracking::Read(report) == tracking_) return absl::OkStatus();
+  tracking_.reset();
+  return Apply(settings_).status();
 }
 
 absl::Status Headset::Poll(Time deadline) {
   if (Now() >= next_keep_alive_) {
+    if (exposure_ && Now() - last_flash_ > kMaxFlashInterval) RETURN_IF_ERROR(RestoreAfterReset());
     RETURN_IF_ERROR(Set(KeepAlive(kKeepAliveTimeout)));
     next_keep_alive_ = Now() + kKeepAliveInterval;
   }

@@ -36,6 +36,7 @@ class Headset {
     Tracking tracking;
   };
 
+  absl::Status RestoreAfterReset();
   absl::StatusOr<Bytes> Get(ReportKind kind);
   absl::Status Set(const Bytes& report);
   template <typename Entry>
@@ -44,6 +45,7 @@ class Headset {
   std::unique_ptr<HidConnection> hid_;
   WireListener& wire_;
   std::optional<Originals> originals_;
+  Values settings_;
   std::optional<Tracking> tracking_;
   Time next_keep_alive_;
   Time last_report_;

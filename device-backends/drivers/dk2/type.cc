@@ -8,7 +8,10 @@ namespace blinktrack::dk2 {
 namespace {
 
 SettingsTable Keys() {
-  return {{{.name = "serial", .type = SettingType::kText, .help = "The headset's serial number."},
+  return {{{.name = "serial",
+            .type = SettingType::kText,
+            .help = "The headset's serial number.",
+            .identifies = true},
            {.name = "camera",
             .type = SettingType::kText,
             .initial = "auto",

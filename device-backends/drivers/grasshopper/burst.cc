@@ -149,7 +149,8 @@ class Burst {
       ASSIGN_OR_RETURN(const uint32_t timer, camera_.link().ReadCycleTimer());
       reporter_.Picture({.arrival = frame->arrival,
                          .exposed = HostTimeOf(frame->embedded.bus_time,
-                                               BusTimeOf(timer).value_or(Duration()), Now()),
+                                               BusTimeOf(timer).value_or(Duration()), Now()) -
+                                    HalfShutterOf(settings_),
                          .image = frame->image()});
       reporter_.Progress(std::lerp(kCaptureShareOfProgress, 1.0, (index + 1.0) / frames_),
                          "reading out");

@@ -113,8 +113,17 @@ absl::Status Camera::SetTrigger(uint32_t word) {
   if (!HasBit(offered, 16 + (word >> kTriggerModeShift & 15)))
     return absl::FailedPreconditionError(
         "the camera has no such trigger mode. Set trigger_overlap to false.");
+  if (const uint32_t source = word >> kSourceShift & 7; source != kSoftwareSource)
+    RETURN_IF_ERROR(MakeInput(source));
   RETURN_IF_ERROR(link_->Write(kTrigger, word));
   return link_->Write(kTrigger, word);
+}
+
+// The register is documented only for a later model, so a camera may lack it.
+absl::Status Camera::MakeInput(uint32_t pin) {
+  const uint32_t outputs = link_->Read(kPinDirections).value_or(0);
+  return HasBit(outputs, pin) ? link_->Write(kPinDirections, outputs & ~(kTopBit >> pin))
+                              : absl::OkStatus();
 }
 
 absl::StatusOr<bool> Camera::TryStartTransmission(bool in_turn) {

@@ -43,6 +43,7 @@ class Camera {
   BusAllocator& allocator() { return *allocator_; }
 
  private:
+  absl::Status MakeInput(uint32_t pin);
   absl::Status CheckOffered(const Stream& stream);
   absl::StatusOr<double> SetFeature(Register feature, double value);
 

@@ -19,6 +19,7 @@ class StampDecoder : public Decoder {
  public:
   void Configure(const Values& settings) override {
     latency_ = Stream::Of(settings).transfer_time();
+    half_shutter_ = HalfShutterOf(settings);
   }
 
   std::optional<int> RetainedKey(const WireRecord& record) const override {
@@ -33,14 +34,15 @@ class StampDecoder : public Decoder {
     }
     if (record.channel != Channel::kFrame) return;
 
-    FrameTiming timing = {.arrival = record.time, .counter_bits = 0, .latency = latency_};
+    FrameTiming timing = {
+        .arrival = record.time, .counter_bits = 0, .latency = latency_ + half_shutter_};
     const std::optional<Embedded> embedded = EmbeddedIn(record.image);
     if (embedded) {
       const uint32_t step = last_ ? embedded->counter - last_->counter : 1;
       if (step > 1 && step <= kMaxFramesLost) errors_["lost_frames"] += step - 1;
       timing.counter = embedded->counter;
       timing.counter_bits = 32;
-      timing.exposed = EstimateHostTime(embedded->bus_time, record.time);
+      timing.exposed = EstimateHostTime(embedded->bus_time, record.time) - half_shutter_;
     } else {
       ++errors_["bad_stamps"];
     }
@@ -78,6 +80,7 @@ class StampDecoder : public Decoder {
   }
 
   Duration latency_{};
+  Duration half_shutter_{};
   std::optional<Clocks> measured_;
   std::optional<Clocks> estimated_;
   std::optional<Embedded> last_;

@@ -26,6 +26,8 @@ class GrasshopperDriver : public Driver {
                     DriverContext context)
       : open_(std::move(open)), allocator_(std::move(allocator)), context_(std::move(context)) {}
 
+  ~GrasshopperDriver() override { allocator_->Unreserve(context_.id); }
+
   absl::StatusOr<Values> Start(const Values& settings) override {
     ASSIGN_OR_RETURN(std::unique_ptr<FirewireCamera> link, open_());
     camera_ = std::make_unique<Camera>(context_.id, std::move(link), allocator_, context_.stop);

@@ -24,6 +24,7 @@ enum Register : uint16_t {
   kShutter = 0x81c,
   kGain = 0x820,
   kTrigger = 0x830,
+  kPinDirections = 0x11f8,  // A bit for each pin that is an output, from the top bit.
   kFrameBuffer = 0x12e8,
   kFrameInfo = 0x12f8,
 };

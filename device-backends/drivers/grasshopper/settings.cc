@@ -81,6 +81,10 @@ int Stream::units() const { return BandwidthUnits(mode.PacketBytes(rate_hz()), s
 
 std::string Stream::ToString() const { return fmt::format("{} at {} Hz", mode.name(), rate_hz()); }
 
+Duration HalfShutterOf(const Values& settings) {
+  return FromSeconds(settings.at("shutter").number() / 2000);
+}
+
 uint32_t TriggerWord(const std::string& source, const Values& settings) {
   if (source == "off") return kTopBit;
   const uint32_t mode = settings.at("trigger_overlap").flag() ? kOverlappedMode : 0;

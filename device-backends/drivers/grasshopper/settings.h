@@ -25,6 +25,9 @@ struct Stream {
   std::string ToString() const;
 };
 
+// A frame's stamp marks the end of its exposure, which is this long after the middle.
+Duration HalfShutterOf(const Values& settings);
+
 // The trigger register's value for "off", "software" or "external".
 uint32_t TriggerWord(const std::string& source, const Values& settings);
 

@@ -12,15 +12,16 @@ namespace {
 
 SettingsTable Keys() {
   using enum SettingType;
-  return {{{.name = "guid", .type = kText, .help = "The camera's GUID, in hex."},
-           {.name = "bus",
-            .type = kText,
-            .initial = "",
-            .help = "Any name. Cameras with the same one share their bandwidth."},
-           Number("emulated_loss", {0, 1}, 0, "",
-                  "The share of an emulated camera's frames that are lost."),
-           Number("emulated_damage", {0, 1}, 0, "", "The share that arrive with a wrong pixel.")},
-          [](const Values& keys) { return GuidIn(keys).status(); }};
+  return {
+      {{.name = "guid", .type = kText, .help = "The camera's GUID, in hex.", .identifies = true},
+       {.name = "bus",
+        .type = kText,
+        .initial = "",
+        .help = "Any name. Cameras with the same one share their bandwidth."},
+       Number("emulated_loss", {0, 1}, 0, "",
+              "The share of an emulated camera's frames that are lost."),
+       Number("emulated_damage", {0, 1}, 0, "", "The share that arrive with a wrong pixel.")},
+      [](const Values& keys) { return GuidIn(keys).status(); }};
 }
 
 absl::Status Admit(const DriverContext& context, const Values& settings) {

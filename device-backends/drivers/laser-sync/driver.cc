@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <cmath>
 #include "device-backends/base/text.h"
 #include "device-backends/drivers/laser-sync/settings.h"
 #include "device-backends/transport/serial_line.h"
@@ -66,7 +67,8 @@ class BaseStationDriver : public Driver {
   }
 
   Condition condition() const override {
-    if (report_.in_sync || line_->listen_time() - synced_at_ < kOrdersInterval) return {};
+    if (report_.in_sync || line_->listen_time() - synced_at_ < kOrdersInterval)
+      return {.reason = WhyNoFill()};
     return {.silent = true,
             .reason =
                 "no sync pulses come, so the lasers are off. Check that the master camera runs, "
@@ -76,6 +78,24 @@ class BaseStationDriver : public Driver {
   Details details() const override { return {}; }
 
  private:
+  // Empty if fill light is off or works.
+  std::string WhyNoFill() const {
+    if (!settings_.at("fill").flag() || report_.period_4us == 0) return "";
+    const int exposure_us = settings_.at("exposure").integer();
+    if (exposure_us == 0) return "fill adds no light while the cameras' exposure is unknown.";
+    // The measured period jitters, and the text must not change with it.
+    const double period_us = 1e6 / std::round(1e6 / (4.0 * report_.period_4us));
+    const double max_exposure_us =
+        period_us * (1 - OrdersFor(settings_).guard / 256.0) - 2 * kFillMarginUs;
+    if (exposure_us < max_exposure_us) return "";
+    if (max_exposure_us <= 0)
+      return "fill has no room between the exposures, and adds no light. Lower guard.";
+    return fmt::format(
+        "fill has no room between the exposures, and adds no light. Shorten the cameras' exposure "
+        "from {} µs to well under {:.0f}, or lower guard.",
+        exposure_us, max_exposure_us);
+  }
+
   absl::Status ReadReports(Duration wait) {
     ASSIGN_OR_RETURN(const ByteSpan bytes, line_->Read(wait));
     for (const uint8_t byte : bytes) {

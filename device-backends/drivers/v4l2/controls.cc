@@ -17,7 +17,7 @@ struct StandardControl {
 
 // The kernel has renamed several controls, so they are matched by ID. An automatic mode is listed
 // before the controls that it locks.
-constexpr std::array<StandardControl, 21> kStandardControls = {{
+constexpr std::array<StandardControl, 22> kStandardControls = {{
     {"auto_exposure", V4L2_CID_EXPOSURE_AUTO},
     {"exposure_dynamic_framerate", V4L2_CID_EXPOSURE_AUTO_PRIORITY, true},
     {"gain_automatic", V4L2_CID_AUTOGAIN, true},
@@ -25,6 +25,7 @@ constexpr std::array<StandardControl, 21> kStandardControls = {{
     {"focus_automatic_continuous", V4L2_CID_FOCUS_AUTO, true},
     {"hue_automatic", V4L2_CID_HUE_AUTO, true},
     {"exposure_time_absolute", V4L2_CID_EXPOSURE_ABSOLUTE},
+    {"exposure", V4L2_CID_EXPOSURE},
     {"gain", V4L2_CID_GAIN},
     {"white_balance_temperature", V4L2_CID_WHITE_BALANCE_TEMPERATURE},
     {"focus_absolute", V4L2_CID_FOCUS_ABSOLUTE},
@@ -41,20 +42,26 @@ constexpr std::array<StandardControl, 21> kStandardControls = {{
     {"tilt_absolute", V4L2_CID_TILT_ABSOLUTE},
 }};
 
+constexpr ptrdiff_t kAutomaticModes = 6;  // The first rows above.
+
 ptrdiff_t RankOf(uint32_t id) {
   return std::ranges::find(kStandardControls, id, &StandardControl::id) - kStandardControls.begin();
 }
 
 // A non-standard control gets a prefix, so that it cannot take the name of one of our settings.
-std::string NameOf(const UvcControl& control) {
-  if (const ptrdiff_t rank = RankOf(control.id); rank < std::ssize(kStandardControls))
-    return kStandardControls.at(rank).name;
+std::string PrefixedNameOf(const UvcControl& control) {
   std::string name = "camera_";
   for (const char letter : control.label) {
     if (absl::ascii_isalnum(letter) || name.back() != '_')
       name += absl::ascii_isalnum(letter) ? absl::ascii_tolower(letter) : '_';
   }
   return name.substr(0, name.find_last_not_of('_') + 1);
+}
+
+std::string NameOf(const UvcControl& control) {
+  const ptrdiff_t rank = RankOf(control.id);
+  return rank < std::ssize(kStandardControls) ? kStandardControls.at(rank).name
+                                              : PrefixedNameOf(control);
 }
 
 // A device's text must be valid UTF-8 to go into the API.
@@ -102,7 +109,9 @@ Controls::Controls(UvcConnection& video) : video_(video) {
       continue;
     row.initial = ValueFor(row, *found);
     row.optional = true;
-    controls_.push_back({control.id, row, row.initial});
+    controls_.push_back({control.id, row, row.initial,
+                         control.id == V4L2_CID_EXPOSURE ? PrefixedNameOf(control) : "",
+                         row.initial});
   }
   std::ranges::stable_sort(controls_, {},
                            [](const Control& control) { return RankOf(control.id); });
@@ -112,40 +121,65 @@ Controls::Controls(UvcConnection& video) : video_(video) {
 Controls::~Controls() { Write({}).IgnoreError(); }
 
 std::vector<Setting> Controls::rows() const {
-  std::vector<Setting> rows(controls_.size());
-  std::ranges::transform(controls_, rows.begin(), &Control::row);
+  std::vector<Setting> rows;
+  for (const Control& control : controls_) {
+    rows.push_back(control.row);
+    if (control.alias.empty()) continue;
+    rows.emplace_back(control.row).name = control.alias;
+    rows.back().help = fmt::format("Another name for {}.", control.row.name);
+  }
   return rows;
 }
 
+const Value& Controls::WantedFor(const Control& control, const Values& settings) {
+  auto given = settings.find(control.alias);
+  if (given == settings.end() || given->second == control.alias_value)
+    given = settings.find(control.row.name);
+  return given == settings.end() || given->second.is_null() ? control.row.initial : given->second;
+}
+
+absl::Status Controls::Set(Control& control, const Value& wanted) {
+  if (wanted == control.last) return absl::OkStatus();
+  RETURN_IF_ERROR(control.row.Check(wanted));
+  const int number = wanted.is_flag() ? static_cast<int>(wanted.flag()) : wanted.integer();
+  RETURN_IF_ERROR(WithContext(control.row.name, video_.SetControl(control.id, number)));
+  control.last = wanted;
+  return absl::OkStatus();
+}
+
+void Controls::Refresh(Control& control) {
+  if (const absl::StatusOr<int> number = video_.GetControl(control.id);
+      number.ok() && control.row.Check(ValueFor(control.row, *number)).ok())
+    control.last = ValueFor(control.row, *number);
+}
+
 absl::Status Controls::Write(const Values& settings) {
-  const auto write = [&](Control& control) {
-    const auto given = settings.find(control.row.name);
-    const Value& wanted =
-        given == settings.end() || given->second.is_null() ? control.row.initial : given->second;
-    if (wanted == control.last) return absl::OkStatus();
-    RETURN_IF_ERROR(control.row.Check(wanted));
-    RETURN_IF_ERROR(
-        WithContext(control.row.name,
-                    video_.SetControl(control.id, wanted.is_flag() ? static_cast<int>(wanted.flag())
-                                                                   : wanted.integer())));
-    control.last = wanted;
-    return absl::OkStatus();
-  };
+  const bool switches_mode = std::ranges::any_of(controls_, [&](const Control& control) {
+    return RankOf(control.id) < kAutomaticModes && WantedFor(control, settings) != control.last;
+  });
   // A control may be locked before its automatic mode changes, or after, so both orders are tried.
-  for (Control& control : std::views::reverse(controls_)) write(control).IgnoreError();
+  for (Control& control : std::views::reverse(controls_))
+    Set(control, WantedFor(control, settings)).IgnoreError();
   absl::Status first;
-  for (Control& control : controls_) first.Update(write(control));
+  for (Control& control : controls_) first.Update(Set(control, WantedFor(control, settings)));
+  if (!switches_mode) return first;
+
+  // When a mode is switched off, the kernel puts the last automatic value in place of the manual
+  // one.
+  for (Control& control : controls_) {
+    const Value written = control.last;
+    Refresh(control);
+    if (!Set(control, written).ok()) control.last = written;
+  }
   return first;
 }
 
 Values Controls::Read() {
   Values values;
   for (Control& control : controls_) {
-    if (const absl::StatusOr<int> number = video_.GetControl(control.id);
-        number.ok() && control.row.Check(ValueFor(control.row, *number)).ok()) {
-      control.last = ValueFor(control.row, *number);
-    }
+    Refresh(control);
     values[control.row.name] = control.last;
+    if (!control.alias.empty()) values[control.alias] = control.alias_value = control.last;
   }
   return values;
 }

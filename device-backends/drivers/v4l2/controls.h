@@ -29,7 +29,15 @@ class Controls {
     uint32_t id;
     Setting row;  // `row.initial` is the control's original value.
     Value last;
+    // Release 0.1.0's name for a control that has become a standard one, and its value as last
+    // read.
+    std::string alias;
+    Value alias_value;
   };
+
+  static const Value& WantedFor(const Control& control, const Values& settings);
+  absl::Status Set(Control& control, const Value& wanted);
+  void Refresh(Control& control);
 
   UvcConnection& video_;
   std::vector<Control> controls_;

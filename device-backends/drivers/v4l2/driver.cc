@@ -194,7 +194,12 @@ class WebcamDriver : public Driver {
     }
     ASSIGN_OR_RETURN(mode_, TryMode(best->format, rate_hz));
     last_frame_ = Now();
-    return video_->Start();
+    absl::Status started = video_->Start();
+    if (!absl::IsResourceExhausted(started) || wanted != "auto" || mode_.format.pixels == "MJPG")
+      return started;
+    // Compressed frames usually take less of a full bus.
+    return StartStream(Overlaid(settings, {{"pixel_format", "MJPG"}})).ok() ? absl::OkStatus()
+                                                                            : started;
   }
 
   Values ReadBackSettings(const Values& settings) {
@@ -236,7 +241,8 @@ SettingsTable SettingsWith(const std::vector<Setting>& controls) {
       Integer("height", {1, kMaxImageSide}, 480, "pixels",
               "The camera takes the nearest size that it has."),
       Number("frame_rate", kFrameRates, 30, "Hz", "The camera takes the nearest rate that it has."),
-      Choice("pixel_format", formats, "`auto` takes MJPG only if the size or the rate needs it."),
+      Choice("pixel_format", formats,
+             "`auto` takes MJPG only if the size, the rate or a full bus needs it."),
       Flag("auto_tune", false,
            "Run the action tune at the start, and again when a brighter picture clips."),
   };

@@ -11,7 +11,7 @@ namespace {
 constexpr const char* kAbsoluteTime = "exposure_time_absolute";
 constexpr double kAbsoluteTimeUnitS = 100e-6;
 // V4L2_CID_EXPOSURE, which cameras that are not UVC have. Its unit is the camera's own.
-constexpr const char* kRelativeTime = "camera_exposure";
+constexpr const char* kRelativeTime = "exposure";
 constexpr double kNoticeableFlicker = 0.02;
 
 }  // namespace

@@ -91,15 +91,19 @@ uint32_t RoundedUp(uint32_t request, uint32_t lowest) {
   return range;
 }
 
+std::map<uint8_t, Bytes> PowerOnFeatures() {
+  return {{kConfiguration.id, Report(kConfiguration, {0x2c, 0, 0xe8, 0x03})},
+          {kImuCalibration.id, CalibrationReport()},
+          {kRanges.id, Report(kRanges, {4, 0xd0, 0x07, 0xa0, 0x0f})},
+          {kTracking.id, Report(kTracking, {0, 0, 0, 120, 0, 0x1b, 0x41, 0, 0, 127})},
+          {kKeepAlive.id, Report(kKeepAlive, {kInput.id, 0x10, 0x27})}};
+}
+
 }  // namespace
 
 HeadsetEmulator::HeadsetEmulator(const scene::HeadScene& head)
     : head_(head),
-      features_{{kConfiguration.id, Report(kConfiguration, {0x2c, 0, 0xe8, 0x03})},
-                {kImuCalibration.id, CalibrationReport()},
-                {kRanges.id, Report(kRanges, {4, 0xd0, 0x07, 0xa0, 0x0f})},
-                {kTracking.id, Report(kTracking, {0, 0, 0, 120, 0, 0x1b, 0x41, 0, 0, 127})},
-                {kKeepAlive.id, Report(kKeepAlive, {kInput.id, 0x10, 0x27})}},
+      features_(PowerOnFeatures()),
       base_pulse_{.start = head.start - std::chrono::seconds(1), .count = kFirstExposureCount} {}
 
 std::optional<Bytes> HeadsetEmulator::GetFeature(uint8_t id) {
@@ -171,6 +175,12 @@ std::optional<HeadsetEmulator::Pulse> HeadsetEmulator::PulseAfter(Time time) con
   if (!Flashing()) return std::nullopt;
   const Pulse pulse = PulseNumber(LatestPulse(time).count - base_pulse_.count + 1);
   return pulse.start < alive_until_ ? std::optional(pulse) : std::nullopt;
+}
+
+void HeadsetEmulator::PowerCycle(Time now) {
+  const std::scoped_lock lock(mutex_);
+  base_pulse_ = LatestPulse(now);
+  features_ = PowerOnFeatures();
 }
 
 int HeadsetEmulator::persistent_writes() const {

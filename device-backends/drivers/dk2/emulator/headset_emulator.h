@@ -31,6 +31,9 @@ class HeadsetEmulator : public HidPeripheral {
   std::optional<Time> NextReport() const override;
   std::optional<Bytes> TakeReport(Time now) override;
 
+  // The power button, pressed twice: every setting is as at power-on.
+  void PowerCycle(Time now);
+
   std::optional<Pulse> PulseAfter(Time time) const;
   // The number of writes that a real headset would have stored permanently.
   int persistent_writes() const;

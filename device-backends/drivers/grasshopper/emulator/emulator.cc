@@ -28,6 +28,7 @@ Emulator::Emulator(scene::SceneView view, Unit unit)
                 {kPower, kTopBit},
                 {kTransmission, 0},
                 {kTrigger, kTopBit},
+                {kPinDirections, 0xc0000000},
                 {kFrameBuffer, kTopBit},
                 {kFrameInfo, kTopBit | kAllEmbedded << 16}};
   for (const VideoMode& mode : kVideoModes) {
@@ -108,7 +109,8 @@ std::optional<FirewirePeripheral::Transmission> Emulator::TakeFrame(Time now) {
 
   const double brightness =
       Absolute(kShutterValues + 8) / kWellExposedS * std::pow(10, Absolute(kGainValues + 8) / 20);
-  Bytes& pixels = picture_.Take(mode().width, mode().height, brightness, time, counter);
+  Bytes& pixels = picture_.Take(mode().width, mode().height, brightness,
+                                time - FromSeconds(Absolute(kShutterValues + 8) / 2), counter);
   uint8_t* next = pixels.data();
   for (uint32_t item = 1; item <= kAllEmbedded; item <<= 1) {
     if (!IsOn(kFrameInfo, item)) continue;
@@ -142,7 +144,8 @@ Time Emulator::NextExposure() const {
   const Duration period = FromSeconds(1 / rate_hz());
   const Time ready = std::max(last_exposure_ + period, now_ + Duration(1));
   if (!IsOn(kTrigger, kOn)) return ready;
-  if ((registers_.at(kTrigger) >> kSourceShift & 7) != 0) return Time::max();
+  if ((registers_.at(kTrigger) >> kSourceShift & 7) != 0 || IsOn(kPinDirections, kTopBit))
+    return Time::max();
   return Time((ready.time_since_epoch() + kPulsePeriod - Duration(1)) / kPulsePeriod *
               kPulsePeriod);
 }

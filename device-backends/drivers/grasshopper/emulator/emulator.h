@@ -1,5 +1,5 @@
 // Emulates a two-megapixel Grasshopper at register level, facing a simulated wall. Trigger pin 0
-// pulses at 10 Hz. One thread at a time may call it.
+// pulses at 10 Hz, and is an output at first. One thread at a time may call it.
 #pragma once
 
 #include <deque>

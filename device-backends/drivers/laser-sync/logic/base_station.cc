@@ -8,8 +8,7 @@ namespace {
 
 constexpr uint8_t kEdgesForEachReport = 4;
 constexpr TickSpan kIdleReportInterval = Millis(100);
-// Fill light stays this far from the exposures on either side, for the lasers' switching delay.
-constexpr TickSpan kFillMargin = Micros(100);
+constexpr TickSpan kFillMargin = Micros(kFillMarginUs);
 
 }  // namespace
 

@@ -12,6 +12,8 @@ constexpr uint16_t kHostBaud = 38400;
 constexpr uint8_t kMessageStart = 0xb7;
 constexpr uint8_t kProtocolVersion = 1;
 constexpr uint8_t kMaxCodeBytesPerMessage = 32;
+// Fill light stays this far from the exposures on either side, for the lasers' switching delay.
+constexpr uint16_t kFillMarginUs = 100;
 
 enum MessageType : uint8_t { kCodesMessage = 'C', kOrdersMessage = 'O', kReportMessage = 'R' };
 

@@ -5,6 +5,7 @@
 
 #include <random>
 
+#include "device-backends/drivers/cmucam2/commands.h"
 #include "device-backends/drivers/cmucam2/settings.h"
 #include "tests/device-backends/drivers/cmucam2/decoded_output.h"
 #include "tests/support/fixtures.h"
@@ -57,6 +58,35 @@ TEST_F(Cmucam2Decoder, TellsATinyTargetFromNone) {
   ASSERT_EQ(seen_.frames.size(), 3);
   EXPECT_FALSE(seen_.frames[0].spot || seen_.frames[1].spot);
   EXPECT_EQ(std::pair(seen_.LastSpot().x, seen_.LastSpot().area), std::pair(0.0, 1.0));
+}
+
+TEST_F(Cmucam2Decoder, TakesABoxOfZerosForNoTarget) {
+  Receive("T 40 60 0 0 0 0 0 0\r");
+  EXPECT_FALSE(seen_.frames.at(0).spot);
+}
+
+TEST_F(Cmucam2Decoder, ReadsACmucam3sWholeCountAndPlacesInItsWindow) {
+  Send({"GW"});
+  Receive("ACK\r0 0 88 144\r:");
+  Send({"VW 20 10 88 144", "TC"});
+  Receive("ACK\rT 5 6 0 1 9 10 100 255\r");
+  const SpotFrame::Spot spot = seen_.LastSpot();
+  EXPECT_EQ(std::tuple(spot.x, spot.y, spot.area, spot.box.value_or(Rectangle()).left),
+            std::tuple(25, 16, 100, 20));
+  Receive("T 0 0 0 0 0 0 0 0\r");
+  EXPECT_FALSE(seen_.frames.back().spot);
+}
+
+TEST(Cmucam3, IsSentTheFarEdgesPlusOneAndNeverABareWindow) {
+  cmucam2::Modes modes;
+  modes.NoteWindow({0, 0, 88, 144});
+  const Values full = cmucam2::Settings().Defaults();
+  const auto part =
+      cmucam2::WindowCommand(Overlaid(full, {{"window_left", 20}, {"window_right", 49}}), modes);
+  EXPECT_EQ(part->ToString(), "VW 20 0 50 144");
+  modes.Apply(*part);
+  EXPECT_EQ(modes.window().width(), 30);
+  EXPECT_EQ(cmucam2::WindowCommand(full, modes)->ToString(), "VW 0 0 88 144");
 }
 
 TEST_F(Cmucam2Decoder, FollowsMasksCountsServosAndTheReportedWindow) {

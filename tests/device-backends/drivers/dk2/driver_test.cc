@@ -112,6 +112,53 @@ TEST_F(Dk2Driver, KeepsTheHeadsetAliveWhileItsCameraHangsAndThenSaysWhyItFailed)
   EXPECT_EQ(driver_->condition().reason, "orientation only, since the camera fails: it is away.");
 }
 
+TEST_F(Dk2Driver, LightsTheLedsAgainAfterAPowerCycle) {
+  Start(CameraOf({}), {{"accelerometer_range", 8}});
+  ASSERT_TRUE(PollsUntil([&] { return frames_ > 2; }));
+  const std::array before = {Feature(0x02), Feature(0x04), Feature(0x0c)};
+  headset_->PowerCycle(Now());
+  EXPECT_TRUE(PollsUntil([&, lit = frames_.load()] { return frames_ > lit + 10; }));
+  EXPECT_EQ((std::array{Feature(0x02), Feature(0x04), Feature(0x0c)}), before);
+}
+
+// Fails every EEPROM read, or echoes a register write with another value.
+class FaultyDk2Camera : public dk2::CameraEmulator {
+ public:
+  using CameraEmulator::CameraEmulator;
+
+  void SetStreaming(bool streaming, Time now) override {
+    if (streaming) steps += 'S';
+    CameraEmulator::SetStreaming(streaming, now);
+  }
+
+  std::optional<Bytes> GetExtension(ExtensionControl control) override {
+    if (!steps.ends_with(static_cast<char>('0' + control.selector)))
+      steps += std::to_string(control.selector);
+    std::optional<Bytes> reply = CameraEmulator::GetExtension(control);
+    if (control.selector == faulty_selector && faulty_selector == 5) return std::nullopt;
+    if (reply && control.selector == faulty_selector && reply->at(0) == 0x04) reply->at(4) ^= 1;
+    return reply;
+  }
+
+  int faulty_selector = 0;
+  std::string steps;  // Selectors, and S for the stream's start.
+};
+
+TEST_F(Dk2Driver, KeepsACameraWithAFaultyEepromOrEchoAndWarns) {
+  for (const auto& [selector, warning] :
+       {std::pair(5, "EEPROM cannot be read"), {2, "did not echo"}}) {
+    const auto camera =
+        std::make_shared<FaultyDk2Camera>(head_, headset_, dk2::CameraEmulator::Unit());
+    camera->faulty_selector = selector;
+    frames_ = 0;
+    Start(EmulatedUvc(camera));
+    ASSERT_TRUE(PollsUntil([&] { return frames_ > 2; }));
+    EXPECT_THAT(driver_->condition().reason, HasSubstr(warning));
+    driver_->Stop();
+    EXPECT_EQ(camera->steps, "35S2");
+  }
+}
+
 TEST(Dk2Emulator, StopsWithoutKeepAlivesAndResumesAtTheNextWrite) {
   dk2::HeadsetEmulator headset({.start = At(0)});
   EXPECT_FALSE(headset.TakeReport(At(1)));

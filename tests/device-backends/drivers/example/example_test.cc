@@ -44,7 +44,8 @@ TEST_F(ExampleCamera, GivesAWallPointersWithNoOtherCode) {
                                            wall = [{ id = "wall", schedule = "steady" }])"};
   Config config = ParseConfig(std::span(&text, 1), std::vector{example::Type()}).value();
   config.devices[0].type.make_driver = std::bind_front(example::MakeEmulatedDriver, view_);
-  LiveRoom live(config, StateFolder());
+  LiveRoom live{StateFolder()};
+  ASSERT_TRUE(live.Apply(config).ok());
   live.Start();
   v1::PointerFrame frame;
   ASSERT_TRUE(Eventually([&] {

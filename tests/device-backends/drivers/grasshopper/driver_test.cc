@@ -233,10 +233,24 @@ TEST_F(GrasshopperDriver, TimesFramesAcrossAStampWrapWithNoBusClockReading) {
     OnRecord({.time = At(50 + i + (i % 3) * 0.02),
               .channel = Channel::kFrame,
               .image = {pixels.data(), 16, 1, 16}});
-    EXPECT_NEAR(ToSeconds(frames_.back().exposed.value_or(Time()) - At(50 + i)), -480 * 125e-6,
-                1e-3);
+    EXPECT_NEAR(ToSeconds(frames_.back().exposed.value_or(Time()) - At(50 + i)),
+                -480 * 125e-6 - 0.005 / 2, 1e-3);
   }
   EXPECT_EQ(errors().at("lost_frames"), 0);
+}
+
+TEST_F(GrasshopperDriver, DatesAFrameToTheMiddleOfItsExposure) {
+  ASSERT_TRUE(Open({}, {{"shutter", 20}, {"trigger", "external"}}).ok());
+  ASSERT_TRUE(DeliversFrames(2));
+  ASSERT_TRUE(Act("burst", {{"frames", 2}, {"trigger", "external"}}).ok());
+  // The emulator's exposures end at whole tenths of a second.
+  for (const Time middle : {frames_[1].exposed.value_or(Time()), pictures.at(1)})
+    EXPECT_NEAR(ToSeconds(middle.time_since_epoch() % 100ms), 0.09, 0.004);
+}
+
+TEST_F(GrasshopperDriver, MakesOnlyItsTriggerPinAnInput) {
+  ASSERT_TRUE(Open({}, {{"trigger", "external"}, {"trigger_pin", 1}}).ok());
+  EXPECT_EQ(camera_->Read(0x11f8, Now()), 0x80000000);
 }
 
 }  // namespace

@@ -99,6 +99,65 @@ TEST_F(WebcamDriver, TunesItselfAtTheStartAndAgainWhenThePictureBrightens) {
   EXPECT_LT(changes.at("exposure_time_absolute").number(), 100 / 2.5);
 }
 
+// The controls of Linux's ov534 driver, whose gain is in an automatic cluster.
+class Ps3Eye : public v4l2::Emulator {
+ public:
+  Ps3Eye() : Emulator(SteadyPen()) {}
+
+  std::vector<UvcControl> controls() const override {
+    return {{.id = V4L2_CID_EXPOSURE, .label = "Exposure", .max = 255},
+            {.id = V4L2_CID_AUTOGAIN, .label = "Gain, Automatic", .flag = true, .max = 1},
+            {.id = V4L2_CID_GAIN, .label = "Gain", .max = 63}};
+  }
+  std::optional<int> GetControl(uint32_t id) const override { return values.at(id); }
+  int SetControl(uint32_t id, int value) override {
+    if (id == V4L2_CID_AUTOGAIN) values[V4L2_CID_GAIN] = 33;
+    if (id != V4L2_CID_GAIN || values[V4L2_CID_AUTOGAIN] == 0) values[id] = value;
+    return 0;
+  }
+
+  std::map<uint32_t, int> values = {
+      {V4L2_CID_EXPOSURE, 120}, {V4L2_CID_AUTOGAIN, 1}, {V4L2_CID_GAIN, 20}};
+};
+
+TEST_F(WebcamDriver, WritesAManualValueAgainAfterItsSwitch) {
+  const auto camera = std::make_shared<Ps3Eye>();
+  ASSERT_TRUE(Start(v4l2::MakeDriver(EmulatedUvc(camera), *this)).ok());
+  ASSERT_TRUE(Set({{"gain_automatic", false}, {"gain", 10}}).ok());
+  EXPECT_EQ(camera->values[V4L2_CID_GAIN], 10);
+}
+
+TEST_F(WebcamDriver, TakesARelativeExposureFromTheConfigurationAndByItsReleasedName) {
+  const auto camera = std::make_shared<Ps3Eye>();
+  const Config config =
+      ConfigOf("device = [{ id = 'eye', type = 'v4l2', settings = { exposure = 50 } }]");
+  ASSERT_TRUE(Start(v4l2::MakeDriver(EmulatedUvc(camera), *this), config.devices[0].settings).ok());
+  EXPECT_EQ(camera->values[V4L2_CID_EXPOSURE], 50);
+  for (const auto& [name, value] : {std::pair("camera_exposure", 60), {"exposure", 70}}) {
+    ASSERT_TRUE(Set({{name, value}}).ok());
+    EXPECT_EQ(camera->values[V4L2_CID_EXPOSURE], value);
+    EXPECT_EQ(settings().at("exposure"), settings().at("camera_exposure"));
+  }
+}
+
+TEST_F(WebcamDriver, CompressesOnAFullBusUnlessAFormatIsChosen) {
+  struct OnFullBus : v4l2::Emulator {
+    OnFullBus() : Emulator(SteadyPen()) {}
+    UvcFormat SetFormat(const UvcFormat& wanted) override {
+      return format = Emulator::SetFormat(wanted);
+    }
+    bool HasBandwidth() const override { return format.pixels == "MJPG"; }
+    UvcFormat format;
+  };
+  const auto connect = [&](const char* pixels) {
+    return Start(v4l2::MakeDriver(EmulatedUvc(std::make_shared<OnFullBus>()), *this),
+                 {{"pixel_format", pixels}});
+  };
+  ASSERT_TRUE(connect("auto").ok());
+  EXPECT_EQ(driver().details().at("format"), "MJPG");
+  EXPECT_THAT(MessageOf(connect("YUYV")), testing::HasSubstr("no bandwidth"));
+}
+
 TEST(FrameUnpacker, GivesTheColoursOfEachFormat) {
   for (const char* pixels : {"YUYV", "UYVY", "NV12", "MJPG"}) {
     v4l2::Emulator camera(
