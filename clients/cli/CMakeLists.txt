@@ -1,2 +1,2 @@
 blinktrack_program(blinktrack
-  PRIVATE CLI11::CLI11 client fmt::fmt PNG::PNG Threads::Threads)
+  PRIVATE CLI11::CLI11 client fmt::fmt OpenSSL::SSL PNG::PNG Threads::Threads)

@@ -21,10 +21,14 @@ grpc::Status ChooseCameras(const Invocation& call, v1::RunActionRequest& request
   v1::ListDevicesResponse room;
   grpc::Status status = call.client.Call(&Client::Devices::ListDevices, {}, room);
   for (const v1::Device& device : room.devices()) {
+    if (device.state() == v1::STATE_UNREACHABLE) continue;
     v1::GetSettingsRequest which;
     which.set_device(device.id());
     v1::GetSettingsResponse controls;
     if (status.ok()) status = call.client.Call(&Client::Devices::GetSettings, which, controls);
+    // A wall's camera may be another server's.
+    if (status.error_code() == grpc::FAILED_PRECONDITION || status.error_code() == grpc::NOT_FOUND)
+      status = grpc::Status::OK;
     if (std::ranges::count(controls.actions(), kBurstAction, &v1::Action::name) > 0)
       request.add_devices(device.id());
   }

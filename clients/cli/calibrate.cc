@@ -178,6 +178,7 @@ grpc::Status Calibrate(const Invocation& call, const CalibrateOptions& options) 
   request.set_review(options.review);
   *request.mutable_targets() = options.targets;
   request.mutable_tilt_degrees()->Add(options.angles.begin(), options.angles.end());
+  request.mutable_distances()->Add(options.distances.begin(), options.distances.end());
   if (options.dip_degrees) request.set_dip_degrees(*options.dip_degrees);
   std::string name = "PROCEDURE_" + call.name;
   std::ranges::transform(name, name.begin(), [](unsigned char c) { return std::toupper(c); });

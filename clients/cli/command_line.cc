@@ -112,13 +112,13 @@ void AddCalibrateCommand(CLI::App& app, CommandLine& line) {
   CalibrateOptions& options = line.calibrate_options;
   CLI::App* calibrate = add(
       "calibrate", "Be guided through a calibration",
-      "  blinktrack calibrate wall --screen\n"
+      "  blinktrack calibrate wall --screen\n  blinktrack calibrate wall distance\n"
       "  blinktrack calibrate vfx1\n  blinktrack calibrate vfx1 turn\n"
       "  blinktrack calibrate vfx1/puck --angles=-45,0,45\n  blinktrack calibrate vfx1 --dip 69.6",
       [&options](const Invocation& call) { return Calibrate(call, options); });
   calibrate->add_option("SOURCE", line.device, "May be left out if there is only one");
   calibrate->add_option("PROCEDURE", line.name, "All that it lacks, if left out")
-      ->check(CLI::IsMember({"tilt", "turn", "dip"}));
+      ->check(CLI::IsMember({"tilt", "turn", "dip", "distance"}));
   calibrate->add_flag("--screen", options.screen,
                       "Draw a wall's targets here, in a terminal that fills the wall");
   v1::WallTargets* targets = &options.targets;
@@ -131,10 +131,26 @@ void AddCalibrateCommand(CLI::App& app, CommandLine& line) {
       "Seconds to hold the pen on each");
   calibrate->add_option("--angles", options.angles, "The tilt table's angles, in degrees")
       ->delimiter(',');
+  calibrate
+      ->add_option("--distances", options.distances,
+                   "Where to hold a pen for `distance`, in metres")
+      ->delimiter(',');
   calibrate->add_option("--dip", options.dip_degrees,
                         "Save this dip, in degrees, without measuring");
   calibrate->add_flag("--review", options.review, "Ask before saving");
   calibrate->add_flag("--reset", options.reset, "Go back to the configuration's calibration");
+}
+
+// Reads ASCII that may have been saved with a byte-order mark, or as UTF-16, as Windows does.
+std::string AsciiTextOf(const std::string& path) {
+  constexpr size_t kMaxBytes = 4 << 20;
+  std::string text(kMaxBytes, '\0');
+  std::ifstream(path, std::ios::binary).read(text.data(), kMaxBytes);
+  for (const std::string_view mark : {"\xef\xbb\xbf", "\xff\xfe", "\xfe\xff"}) {
+    if (text.starts_with(mark)) text.erase(0, mark.size());
+  }
+  std::erase(text, '\0');
+  return text;
 }
 
 // A token is never an argument itself, since any user can read those.
@@ -142,8 +158,8 @@ void AddAccessOptions(CLI::App& app, Client::Options& access) {
   const auto file = [&](const char* name, const char* variable, std::string& content,
                         const char* help, const char* pem = "") {
     const auto read = [name, pem, &content](const std::string& path) {
-      std::ifstream in(path);
-      if (!std::getline(in, content, '\0'))
+      content = AsciiTextOf(path);
+      if (content.empty())
         throw CLI::ValidationError(name, Printable(path) + " cannot be read, or is empty");
       if (content.find(pem) == std::string::npos)
         throw CLI::ValidationError(name, Printable(path) + " holds no " + pem + " in PEM");

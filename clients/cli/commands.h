@@ -28,6 +28,7 @@ struct WatchOptions {
 
 struct CalibrateOptions {
   std::vector<double> angles;
+  std::vector<double> distances;
   std::optional<double> dip_degrees;
   v1::WallTargets targets;
   bool screen = false;
@@ -45,6 +46,11 @@ struct RecordOptions {
   double seconds = 0;
   bool without_frames = false;
 };
+
+// An UNAVAILABLE with details, by which it differs from a failed connection as the server's do.
+inline grpc::Status Unavailable(const std::string& reason) {
+  return {grpc::UNAVAILABLE, reason, reason};
+}
 
 grpc::Status ShowDevices(const Invocation& call);
 grpc::Status Doctor(const Invocation& call);

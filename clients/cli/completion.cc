@@ -147,7 +147,7 @@ std::set<std::string> Candidates(CLI::App& app, CommandLine& line, Typed typed,
   }
   const std::string argument = NextArgument(typed);
   if (argument == "SHELL") return {"bash", "fish", "zsh"};
-  if (argument == "PROCEDURE") return {"dip", "tilt", "turn"};
+  if (argument == "PROCEDURE") return {"dip", "distance", "tilt", "turn"};
   if (argument.empty() || argument == "FILE") return names;
 
   // A server that does not answer must not hang the shell.

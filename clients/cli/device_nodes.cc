@@ -54,9 +54,10 @@ std::vector<DeviceNode> FindDeviceNodes() {
     if (name.starts_with("ttyUSB") || name.starts_with("ttyACM"))
       add(node, "a serial port", "Join the group dialout, and log in again.");
     if (name.starts_with("video")) add(node, "a camera", "Join the group video, and log in again.");
-    if (name.starts_with("fw") &&
-        ContentOf("/sys/bus/firewire/devices/" + name + "/units").find("0x00a02d") !=
-            std::string::npos)
+    // A camera's unit has the specifier of the 1394 Trade Association, or that of Point Grey.
+    const std::string units =
+        name.starts_with("fw") ? ContentOf("/sys/bus/firewire/devices/" + name + "/units") : "";
+    if (units.find("0x00a02d") != std::string::npos || units.find("0x00b09d") != std::string::npos)
       add(node, "a FireWire camera", kInstallRules);
   }
   return nodes;

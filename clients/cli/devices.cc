@@ -73,6 +73,7 @@ grpc::Status ShowDevices(const Invocation& call) {
   std::vector<std::vector<std::string>> rows = {{"ID", "TYPE", "STATE", "STREAMS", "NOTES"}};
   std::vector<std::string> reasons;
   if (!room.reason().empty()) reasons.push_back(Printable(room.reason()));
+  if (room.clock_ahead_seconds() > 0) reasons.push_back("clock: " + ClockNoteOf(room));
   const auto add = [&](const auto& item, const std::string& type, const std::string& notes) {
     const std::string where =
         item.server().empty() ? ""

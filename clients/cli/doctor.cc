@@ -73,11 +73,11 @@ void CheckLink(Client& client, Checklist& checklist) {
                 fmt::format("{} answers in {:.1f} ms.", client.address(), trip.count()),
                 trip > kMaxRoundTrip ? "Pointers will lag. Use a wired network." : "");
   const Milliseconds offset = client.ClockOffset();
-  checklist.Add(
-      "clock", fmt::format("the server's is {:+.1f} ms from this machine's.", offset.count()),
-      std::chrono::abs(offset) > kMaxClockOffset + trip
-          ? "Run NTP on both and then restart the server, or have clients apply the clock offset."
-          : "");
+  checklist.Add("clock",
+                fmt::format("the server's is {:+.1f} ms from this machine's.", offset.count()),
+                std::chrono::abs(offset) > kMaxClockOffset + trip
+                    ? "Run NTP on both, or have clients apply the clock offset."
+                    : "");
 }
 
 // Returns false if it is not running.
@@ -101,11 +101,19 @@ double ExpectedRateOf(const v1::Device& device, const SettingValues& settings) {
   return number("frame_rate") / (1 + number("decimation"));
 }
 
+// A server has no settings for a camera that is another server's.
+SettingValues SettingsOf(Client& client, const std::string& device) try {
+  return client.Settings(device);
+} catch (const ClientError& error) {
+  if (error.code() == grpc::FAILED_PRECONDITION || error.code() == grpc::NOT_FOUND) return {};
+  throw;
+}
+
 void CheckDevice(Client& client, const v1::Device& before, const v1::Device& device,
                  Checklist& checklist) {
   if (!CheckState(device, checklist)) return;
   std::string remedy;
-  const double expected_hz = ExpectedRateOf(device, client.Settings(device.id()));
+  const double expected_hz = ExpectedRateOf(device, SettingsOf(client, device.id()));
   for (const v1::Output& output : device.outputs()) {
     if (output.kind() == "blobs" && output.rate_hz() > 0 &&
         output.rate_hz() < kMinShareOfRate * expected_hz)
@@ -126,6 +134,7 @@ void CheckDevice(Client& client, const v1::Device& before, const v1::Device& dev
 void CheckRoom(Client& client, const v1::ListDevicesResponse& before, Checklist& checklist) {
   std::this_thread::sleep_for(kWatchFor);
   const v1::ListDevicesResponse room = client.ListDevices();
+  if (room.clock_ahead_seconds() > 0) checklist.Print("problem", "clock", ClockNoteOf(room));
   if (!room.reason().empty())
     checklist.Print("problem", "cluster", room.reason());
   else if (room.devices().empty())
@@ -152,7 +161,7 @@ grpc::Status Doctor(const Invocation& call) {
     CheckRoom(call.client, room, checklist);
   } catch (const ClientError& error) {
     CheckPermissions(/*has_problem=*/true, checklist);
-    return {error.code(), error.what()};
+    return error.status();
   }
   CheckPermissions(checklist.problems() > 0, checklist);
   if (checklist.problems() == 0) return grpc::Status::OK;

@@ -7,6 +7,7 @@
 #include <csignal>
 #include <thread>
 
+#include "clients/cli/certificate_check.h"
 #include "clients/cli/command_line.h"
 #include "clients/cli/output.h"
 
@@ -48,10 +49,12 @@ class Interrupter {
 std::string WhyUnanswered(const grpc::Status& status, const CommandLine& line) {
   if (!line.access.uses_tls()) {
     return fmt::format(
-        "no server answers at {}. Start blinktrackd, or give --server HOST:PORT. If it "
+        "no server answers at {} ({}). Start blinktrackd, or give --server HOST:PORT. If it "
         "uses TLS, give --ca, and any --certificate that it demands.",
-        line.server);
+        line.server, status.error_message());
   }
+  if (const std::string problem = CertificateProblemOf(line.server, line.access); !problem.empty())
+    return fmt::format("the certificate of the server at {} {}", line.server, problem);
   return fmt::format(
       "no server answers at {} over TLS ({}). It must serve TLS, with a certificate that "
       "has that name and is signed by --ca, and it may demand a --certificate.",
@@ -61,8 +64,8 @@ std::string WhyUnanswered(const grpc::Status& status, const CommandLine& line) {
 ExitCode Report(const grpc::Status& status, const CommandLine& line) {
   if (status.ok()) return kSuccess;
   const bool unavailable = status.error_code() == grpc::UNAVAILABLE;
-  // The server's own messages are sentences. gRPC's are not.
-  const bool unanswered = unavailable && !status.error_message().ends_with('.');
+  // The server's own UNAVAILABLE has details, and gRPC's has none.
+  const bool unanswered = unavailable && status.error_details().empty();
   fmt::print(stderr, "blinktrack: {}\n",
              Printable(unanswered ? WhyUnanswered(status, line) : status.error_message()));
   return unavailable ? kUnavailable : kRefused;

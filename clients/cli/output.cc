@@ -58,6 +58,13 @@ std::string RatesOf(const google::protobuf::RepeatedPtrField<v1::Output>& output
   return fmt::to_string(fmt::join(rates, ", "));
 }
 
+std::string ClockNoteOf(const v1::ListDevicesResponse& room) {
+  return fmt::format(
+      "the server's system clock was set back, so its samples are {:.3f} s ahead of that. Restart "
+      "it.",
+      room.clock_ahead_seconds());
+}
+
 void PrintTable(const std::vector<std::vector<std::string>>& rows) {
   std::vector<size_t> widths;
   for (const auto& row : rows) {

@@ -26,6 +26,9 @@ void ShowProgress(const v1::RunActionResponse& response);
 // Such as "blobs 120 Hz, images 120 Hz".
 std::string RatesOf(const google::protobuf::RepeatedPtrField<v1::Output>& outputs);
 
+// Says that the samples' clock is ahead of the server's system clock, with the remedy.
+std::string ClockNoteOf(const v1::ListDevicesResponse& room);
+
 // Prints rows in aligned columns.
 void PrintTable(const std::vector<std::vector<std::string>>& rows);
 

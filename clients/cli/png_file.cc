@@ -55,7 +55,10 @@ std::string FileNameOf(const std::string& id) {
     const bool plain = std::isalnum(byte) != 0 || byte == '_' || (byte == '-' && !name.empty());
     name += plain ? std::string(1, static_cast<char>(byte)) : fmt::format("%{:02X}", byte);
   }
-  return name;
+  // A file's name may have 255 bytes, with its number and extension.
+  constexpr size_t kMaxStemBytes = 200;
+  if (name.size() <= kMaxStemBytes) return name;
+  return fmt::format("{}~{:016x}", name.substr(0, kMaxStemBytes), std::hash<std::string>()(id));
 }
 
 std::string FreeName(const std::string& stem, const std::string& extension) {

@@ -37,6 +37,16 @@ std::string RangeOf(const v1::Setting& setting) {
   }
 }
 
+// Protobuf's parser takes very long over deep nesting. No setting has more than two levels.
+bool IsTooDeep(const std::string& json) {
+  constexpr int kMaxNesting = 64;
+  int depth = 0;
+  return std::ranges::any_of(json, [&](char letter) {
+    if (letter == ']' || letter == '}') --depth;
+    return (letter == '[' || letter == '{') && ++depth > kMaxNesting;
+  });
+}
+
 // A word is text for a setting that takes text, and otherwise JSON if it can be. The server says
 // what is wrong with the rest.
 google::protobuf::Value ParseValue(const std::string& word, const v1::Setting* setting) {
@@ -51,8 +61,8 @@ google::protobuf::Value ParseValue(const std::string& word, const v1::Setting* s
     value.set_bool_value(word == "on");
   } else if (!textual && !word.empty() && *end == '\0') {
     value.set_number_value(number);
-  } else if (textual || !google::protobuf::util::JsonStringToMessage(word, &value).ok() ||
-             word.empty()) {
+  } else if (textual || IsTooDeep(word) ||
+             !google::protobuf::util::JsonStringToMessage(word, &value).ok() || word.empty()) {
     value.set_string_value(word);
   }
   return value;

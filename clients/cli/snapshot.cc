@@ -55,9 +55,8 @@ grpc::Status Snapshot(const Invocation& call) {
   });
   grpc::Status status = AskForPicture(call.client, device);
   if (status.ok() && receiving.wait_for(kPictureWait) != std::future_status::ready) {
-    status = {
-        grpc::UNAVAILABLE,
-        fmt::format("{} sends no picture. `blinktrack devices` may say why.", device.device())};
+    status = Unavailable(
+        fmt::format("{} sends no picture. `blinktrack devices` may say why.", device.device()));
   }
   if (!status.ok()) call.client.Cancel();
   const grpc::Status received = receiving.get();

@@ -134,7 +134,7 @@ grpc::Status Select(const Invocation& call, Selection& selection) {
   };
   collect(room.walls());
   collect(room.devices());
-  if (outputs.empty() && !room.reason().empty()) return {grpc::UNAVAILABLE, room.reason()};
+  if (outputs.empty() && !room.reason().empty()) return Unavailable(room.reason());
 
   for (const std::string& word : call.words) {
     if (std::ranges::count(outputs, word, &v1::Output::source) > 0) {

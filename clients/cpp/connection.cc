@@ -17,6 +17,10 @@ std::string OrEnvironment(const std::string& given, const char* variable, const 
 
 std::shared_ptr<grpc::Channel> ChannelTo(const std::string& address,
                                          const Connection::Options& options, bool narrow) {
+  // gRPC's own resolver knows no mDNS, and so no name in .local. It reads this when it starts.
+  static const int kUseSystemResolver =
+      setenv("GRPC_DNS_RESOLVER", "native", /*overwrite=*/0);  // NOLINT(concurrency-mt-unsafe)
+  std::ignore = kUseSystemResolver;
   grpc::ChannelArguments arguments;
   // A tracking server is in the same room, whatever http_proxy says.
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);

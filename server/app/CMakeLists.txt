@@ -14,7 +14,7 @@ blinktrack_library(emulator_setup SOURCES emulator_setup.cc PUBLIC config PRIVAT
 
 blinktrack_program(blinktrackd
   SOURCES camera_config.cc check.cc decode.cc demo.cc film_player.cc listen_options.cc main.cc
-    process.cc serve.cc types.cc
+    process.cc serve.cc server.cc types.cc
   PRIVATE api_grpc api_http CLI11::CLI11 cluster device_types emulator_setup outputs
     PkgConfig::systemd recording server_log spdlog::spdlog transport)
 add_dependencies(blinktrackd ffmpeg_module)

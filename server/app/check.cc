@@ -1,6 +1,7 @@
 // `blinktrackd check`: validates a configuration without opening a device or a port.
 #include <algorithm>
 
+#include <spdlog/spdlog.h>
 #include "device-backends/base/text.h"
 #include "server/app/commands.h"
 #include "server/app/emulator_setup.h"
@@ -14,19 +15,20 @@ namespace {
 
 absl::Status CheckServer(Config config, const StateFolder& state, const std::string& whose) {
   RETURN_IF_ERROR(KeepOwnSections(config));
-  RETURN_IF_ERROR(ListenOptions::For(config).status());
+  ASSIGN_OR_RETURN(const ListenOptions listen, ListenOptions::For(config));
+  for (const std::string& warning : listen.access.tls.Warnings()) spdlog::warn("{}", warning);
   if (config.cluster.relay) config = {.server = config.server, .outputs = config.outputs};
   RETURN_IF_ERROR(SetUpEmulators(config));
-  LiveRoom live(std::move(config), state);
-  RETURN_IF_ERROR(live.admission());
-  RETURN_IF_ERROR(CheckOutputs(live.config().outputs, live.hub()));
+  RETURN_IF_ERROR(LiveRoom(state).Apply(config, [&](const std::vector<Topic>& topics) {
+    return Outputs::Check(config.outputs, topics);
+  }));
   const auto counted = [](size_t count, const std::string& noun) {
     return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
   };
-  std::vector<std::string> counts = {counted(live.config().devices.size(), "device")};
+  std::vector<std::string> counts = {counted(config.devices.size(), "device")};
   for (const StageType& type : StageTypes())
     counts.push_back(
-        counted(std::ranges::count(live.config().stages, &type, &StageConfig::type), type.name));
+        counted(std::ranges::count(config.stages, &type, &StageConfig::type), type.name));
   fmt::print("The configuration is valid{}: {}.\n", whose, Listed(counts));
   return absl::OkStatus();
 }
@@ -34,6 +36,7 @@ absl::Status CheckServer(Config config, const StateFolder& state, const std::str
 }  // namespace
 
 absl::Status Check(Config config, const StateFolder& state) {
+  for (const std::string& warning : config.warnings) spdlog::warn("{}", warning);
   std::set<std::string> servers;
   for (const DeviceConfig& device : config.devices) servers.insert(device.server);
   for (const StageConfig& stage : config.stages) servers.insert(stage.server);

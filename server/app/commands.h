@@ -3,6 +3,7 @@
 
 #include <filesystem>
 
+#include <functional>
 #include "server/config/config.h"
 #include "server/config/state/state_folder.h"
 
@@ -27,11 +28,13 @@ struct ReplayOptions {
   bool loop = false;
 };
 
-// Runs the devices and serves them until SIGINT or SIGTERM, or the end of a replay.
-absl::Status Serve(Config config, const StateFolder& state, const ReplayOptions& options);
+// Reads the configuration afresh, with the command line's options applied to it.
+using ConfigLoader = std::function<absl::StatusOr<Config>()>;
 
-// Serves every source on the broker until SIGINT or SIGTERM.
-absl::Status Relay(const Config& config);
+// Runs a server or a relay until SIGINT or SIGTERM, or the end of a replay. At each SIGHUP it
+// applies what `load` gives.
+absl::Status Serve(Config config, const ConfigLoader& load, const StateFolder& state,
+                   const ReplayOptions& options);
 
 // Prints the samples that a wire log or a film gives, one line of JSON each.
 absl::Status Decode(Config config, StateFolder state, const std::filesystem::path& input,

@@ -92,8 +92,11 @@ absl::Status PlayToEnd(absl::StatusOr<Player> player, const JsonPrinter& printer
 absl::Status Decode(Config config, StateFolder state, const std::filesystem::path& input,
                     bool is_film) {
   if (is_film) RETURN_IF_ERROR(FilmPlayer::TakeOverCamera(config));
-  const CalibrationStore calibrations(config, std::move(state));
-  for (const std::string& warning : calibrations.Warnings()) spdlog::warn("{}", warning);
+  CalibrationStore calibrations(std::move(state));
+  for (const std::string& id : calibrations.Load(config)) {
+    for (const std::string& warning : calibrations.Of(id)->Warnings())
+      spdlog::warn("{}: {}", id, warning);
+  }
   JsonPrinter printer;
   Room room(config, printer);
   for (const CalibrationTarget& target : CalibrationTargetsOf(config))

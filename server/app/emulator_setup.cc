@@ -1,27 +1,42 @@
 #include "server/app/emulator_setup.h"
 
+#include <fmt/ranges.h>
 #include "device-backends/emulator_types.h"
 #include "server/pipelines/wall/wall_type.h"
 
 namespace blinktrack {
 namespace {
 
-using SceneViews = std::map<std::string, scene::SceneView>;  // By device.
+struct NamedView {
+  std::string name;  // Differs whenever the view does.
+  scene::SceneView view;
+};
 
-void AddWallViews(const StageConfig& wall, Time wall_start, Time start, SceneViews& views) {
+using SceneViews = std::map<std::string, NamedView>;  // By device.
+
+void AddWallViews(const StageConfig& wall, Time wall_start, Time start, SharedObjects& scenes,
+                  SceneViews& views) {
   const WallOptions* options = WallOptionsOf(wall);
   if (options == nullptr) return;
   const Schedule& schedule = options->schedule;
-  const auto commands = std::make_shared<scene::SceneCommands>();
-  const auto scene =
-      std::make_shared<scene::WallScene>(schedule.codes(), schedule.phase(), wall_start, commands);
-  if (!wall.controller.empty()) views.emplace(wall.controller, scene::SceneView{.wall = scene});
+  const std::string name = fmt::format("{} {} {} {}", wall.id, fmt::join(schedule.codes(), ","),
+                                       schedule.phase(), wall_start == Time());
+  scene::SceneView& whole = *scenes.Get<scene::SceneView>(name);
+  if (!whole.wall) {
+    whole.wall = std::make_shared<scene::WallScene>(schedule.codes(), schedule.phase(), wall_start,
+                                                    whole.commands);
+    whole.head.start = start;
+  }
+  if (!wall.controller.empty())
+    views.emplace(wall.controller, NamedView{name, {.wall = whole.wall}});
   const int count = static_cast<int>(wall.cameras.size());
   for (int index = 0; index < count; ++index) {
-    scene::SceneView view = {
-        .wall = scene, .head = {.start = start}, .commands = commands, .mounting = {index, count}};
-    if (!schedule.colours().empty()) view.pen_colours = schedule.colours();
-    views.emplace(wall.cameras[index], std::move(view));
+    NamedView own = {fmt::format("{} {}/{}", name, index, count), whole};
+    own.view.mounting = {index, count};
+    if (!schedule.colours().empty()) own.view.pen_colours = schedule.colours();
+    for (const LaserColour colour : schedule.colours())
+      own.name += kLaserColourNames.at(static_cast<size_t>(colour));
+    views.emplace(wall.cameras[index], std::move(own));
   }
 }
 
@@ -36,13 +51,18 @@ scene::SceneView OwnViewFor(const DeviceType& type, Time start) {
 }  // namespace
 
 absl::Status SetUpEmulators(Config& config) {
+  SharedObjects scenes;
+  return SetUpEmulators(config, scenes);
+}
+
+absl::Status SetUpEmulators(Config& config, SharedObjects& scenes) {
   const Time start = Now();
   // Servers that share a wall must simulate the same scene, so theirs starts at the Unix epoch.
   const bool shared = !config.foreign_stages.empty() || !RemoteCamerasOf(config).empty();
   SceneViews views;
   for (const auto* stages : {&config.stages, &config.foreign_stages}) {
     for (const StageConfig& stage : *stages)
-      AddWallViews(stage, shared ? Time() : start, start, views);
+      AddWallViews(stage, shared ? Time() : start, start, scenes, views);
   }
   for (DeviceConfig& device : config.devices) {
     if (!device.emulated) continue;
@@ -50,8 +70,10 @@ absl::Status SetUpEmulators(Config& config) {
     if (emulator == EmulatorTypes().end())
       return Invalid("{}: a {} has no emulator. Remove the key emulated.", device.id,
                      device.type.name);
-    const scene::SceneView& view =
-        views.emplace(device.id, OwnViewFor(device.type, start)).first->second;
+    scene::SceneView& own = *scenes.Get<scene::SceneView>(device.type.name + "\n" + device.id);
+    if (!own.wall) own = OwnViewFor(device.type, start);
+    const auto& [name, view] = views.emplace(device.id, NamedView{"", own}).first->second;
+    device.scene = name;
     device.type.make_driver = std::bind_front(emulator->second, view);
     device.scene_control = view.commands;
   }

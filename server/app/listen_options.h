@@ -3,16 +3,14 @@
 
 #include <optional>
 
-#include "server/api/core/authorizer.h"
-#include "server/api/core/tls.h"
+#include "server/api/core/access.h"
 
 namespace blinktrack {
 
 struct ListenOptions {
   static absl::StatusOr<ListenOptions> For(const Config& whole);
 
-  Authorizer authorizer;
-  Tls tls;
+  Access access;
   Address grpc;
   std::optional<Address> http;
 };

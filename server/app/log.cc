@@ -6,6 +6,9 @@
 #include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
 
+#include <poll.h>
+#include <unistd.h>
+#include <atomic>
 #include "server/app/log_throttle.h"
 #include "server/hub/setting_messages.h"
 
@@ -13,6 +16,19 @@ namespace blinktrack {
 namespace {
 
 constexpr size_t kMaxWaitingLines = 1024;
+
+constexpr int kWritablePollMs = 50;
+
+std::atomic<bool> closing = false;
+
+// A write to a full pipe could not be interrupted. Once the log is closing, lines are dropped.
+bool WaitUntilWritable() {
+  pollfd output = {STDERR_FILENO, POLLOUT};
+  while (poll(&output, 1, closing ? 0 : kWritablePollMs) == 0) {
+    if (closing) return false;
+  }
+  return true;
+}
 
 class ThrottledSink : public spdlog::sinks::base_sink<std::mutex> {
  public:
@@ -35,7 +51,7 @@ class ThrottledSink : public spdlog::sinks::base_sink<std::mutex> {
     }
     spdlog::details::log_msg passed = message;
     passed.payload = *line;
-    out_.log(passed);
+    if (WaitUntilWritable()) out_.log(passed);
   }
 
   void flush_() override { out_.flush(); }
@@ -53,6 +69,7 @@ ServerLog::ServerLog(bool json) {
 }
 
 ServerLog::~ServerLog() {
+  closing = true;
   spdlog::shutdown();
   LogPlainly();
 }

@@ -8,7 +8,7 @@ class ServerLog {
  public:
   explicit ServerLog(bool json);
   ServerLog(const ServerLog&) = delete;
-  ~ServerLog();  // Writes the lines that are left.
+  ~ServerLog();  // Writes the lines that are left, as far as they fit without waiting.
 };
 
 // For `check` and `decode`: writes every line at once, with no timestamp.

@@ -111,15 +111,11 @@ void AddOptions(CLI::App& app, Options& options) {
       "  blinktrackd decode --config wall.toml wire.log");
 }
 
-absl::Status Run(const CLI::App& app, const Options& options) {
+absl::StatusOr<Config> LoadConfig(const Options& options,
+                                  const std::optional<CameraSetup>& camera) {
   std::vector<ConfigText> texts;
   if (options.demo) texts.push_back(DemoConfig());
-  std::filesystem::path usual_state = StateFolder::DefaultFor(options.config);
-  if (options.camera) {
-    ASSIGN_OR_RETURN(const CameraSetup camera, CameraSetupFor(*options.camera));
-    texts.push_back(camera.config);
-    usual_state = camera.state_folder;
-  }
+  if (camera) texts.push_back(camera->config);
   if (!options.config.empty()) {
     ASSIGN_OR_RETURN(texts.emplace_back(), ReadConfigFile(options.config));
   }
@@ -129,6 +125,17 @@ absl::Status Run(const CLI::App& app, const Options& options) {
   if (!options.name.empty()) config.cluster.name = options.name;
   if (options.relay) config.cluster.nats = *options.relay;
   config.cluster.relay = options.relay.has_value();
+  return config;
+}
+
+absl::Status Run(const CLI::App& app, const Options& options) {
+  std::optional<CameraSetup> camera;
+  if (options.camera) {
+    ASSIGN_OR_RETURN(camera, CameraSetupFor(*options.camera));
+  }
+  ASSIGN_OR_RETURN(Config config, LoadConfig(options, camera));
+  const std::filesystem::path usual_state =
+      camera ? camera->state_folder : StateFolder::DefaultFor(options.config);
   // The demo starts afresh each time, and a log gives the same on every machine.
   const bool usual = options.state_dir.empty() && !options.demo && options.input.empty() &&
                      options.replay.log.empty();
@@ -136,9 +143,14 @@ absl::Status Run(const CLI::App& app, const Options& options) {
   if (app.got_subcommand("decode"))
     return Decode(std::move(config), std::move(state), options.input, options.is_film);
   if (app.got_subcommand("check")) return Check(std::move(config), state);
-  RETURN_IF_ERROR(KeepOwnSections(config));
-  if (options.relay) return Relay(config);
-  return Serve(std::move(config), state, options.replay);
+  const auto reload = [&]() -> absl::StatusOr<Config> {
+    // A pipe has given all that it had, and reading it again could wait for ever.
+    if (std::error_code error;
+        options.config == "-" || std::filesystem::is_other(options.config, error))
+      return Invalid("{} is not a file, so it cannot be read again.", options.config);
+    return LoadConfig(options, camera);
+  };
+  return Serve(std::move(config), reload, state, options.replay);
 }
 
 int Main(int argc, char** argv) {

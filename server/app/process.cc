@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include <cstdlib>
+#include <cstring>
 #include <tuple>
 
 namespace blinktrack {
@@ -28,19 +29,24 @@ ServerProcess::ServerProcess() {
   }
   // By default, malloc would keep the memory of pictures that a recording once queued.
   mallopt(M_MMAP_THRESHOLD, 256 << 10);  // NOLINT(concurrency-mt-unsafe)
-  sigemptyset(&stop_signals_);
-  sigaddset(&stop_signals_, SIGINT);
-  sigaddset(&stop_signals_, SIGTERM);
-  pthread_sigmask(SIG_BLOCK, &stop_signals_, nullptr);
+  sigemptyset(&signals_);
+  sigaddset(&signals_, SIGINT);
+  sigaddset(&signals_, SIGTERM);
+  sigaddset(&signals_, SIGHUP);
+  pthread_sigmask(SIG_BLOCK, &signals_, nullptr);
   std::ignore = std::signal(SIGPIPE, SIG_IGN);
+  has_watchdog_ = sd_watchdog_enabled(/*unset_environment=*/0, nullptr) > 0;
 }
 
 void ServerProcess::NotifyReady() { sd_notify(/*unset_environment=*/0, "READY=1"); }
 
+void ServerProcess::NotifyReloading() { sd_notify(/*unset_environment=*/0, "RELOADING=1"); }
+
 std::optional<std::string> ServerProcess::PollSignal() const {
-  const int signal = sigtimedwait(&stop_signals_, nullptr, &kSignalPollInterval);
+  if (has_watchdog_) sd_notify(/*unset_environment=*/0, "WATCHDOG=1");
+  const int signal = sigtimedwait(&signals_, nullptr, &kSignalPollInterval);
   if (signal < 0) return std::nullopt;
-  return signal == SIGINT ? "SIGINT" : "SIGTERM";
+  return std::string("SIG") + sigabbrev_np(signal);
 }
 
 void ServerProcess::BeginStopping() {

@@ -9,17 +9,20 @@ namespace blinktrack {
 
 class ServerProcess {
  public:
-  // Construct it before any thread starts, so that only this thread receives the stop signals.
+  // Construct it before any thread starts, so that only this thread receives the signals.
   ServerProcess();
 
   static void NotifyReady();
-  // Returns the signal's name, or nothing after a fifth of a second.
+  static void NotifyReloading();
+  // Returns SIGINT, SIGTERM or SIGHUP by name, or nothing after a fifth of a second. It also tells
+  // systemd's watchdog that the caller is alive.
   std::optional<std::string> PollSignal() const;
   // From now on the process exits within two seconds, whatever happens.
   static void BeginStopping();
 
  private:
-  sigset_t stop_signals_{};
+  sigset_t signals_{};
+  bool has_watchdog_ = false;
 };
 
 }  // namespace blinktrack

@@ -33,6 +33,10 @@ absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeWallProcedure(
     std::vector<std::string> cameras, const v1::WallTargets& asked,
     std::shared_ptr<SceneControl> scene_control);
 
+// Its samples are a wall's pointer frames.
+absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeDistanceProcedure(
+    std::vector<double> distances_m);
+
 struct TiltSubject {
   std::string part;  // Empty for the device itself.
   Calibration calibration;

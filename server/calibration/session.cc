@@ -50,13 +50,19 @@ std::shared_ptr<SceneControl> SceneControlOf(const Config& config,
 
 }  // namespace
 
-absl::StatusOr<CalibrationSubject> FindSubject(const Config& config, const std::string& source) {
+bool CalibrationSubject::IsIn(const RoomSnapshot& current) const {
+  return current.room.Shares(target.id(), snapshot->room) &&
+         current.FindDevice(target.id()) == snapshot->FindDevice(target.id());
+}
+
+absl::StatusOr<CalibrationSubject> FindSubject(const LiveRoom& live, const std::string& source) {
+  const std::shared_ptr<RoomSnapshot> snapshot = live.snapshot();
   std::vector<CalibrationSubject> subjects;
-  for (const CalibrationTarget& target : CalibrationTargetsOf(config)) {
-    subjects.push_back({target.id(), target});
+  for (const CalibrationTarget& target : CalibrationTargetsOf(snapshot->config)) {
+    subjects.push_back({target.id(), target, "", snapshot});
     if (source.empty() || target.device == nullptr) continue;
     for (const std::string& part : target.device->type.parts)
-      subjects.push_back({target.id() + "/" + part, target, part});
+      subjects.push_back({target.id() + "/" + part, target, part, snapshot});
   }
   std::vector<std::string> known;
   for (const CalibrationSubject& subject : subjects) {
@@ -72,13 +78,21 @@ absl::StatusOr<CalibrationSubject> FindSubject(const Config& config, const std::
 absl::StatusOr<std::unique_ptr<CalibrationSession>> CalibrationSession::Start(
     LiveRoom& live, const CalibrationSubject& subject, const v1::CalibrateRequest& request) {
   const CalibrationTarget& target = subject.target;
+  const Config& config = subject.snapshot->config;
+  if (target.stage != nullptr && request.procedure() == v1::PROCEDURE_DISTANCE) {
+    ASSIGN_OR_RETURN(
+        std::unique_ptr<CalibrationProcedure> procedure,
+        MakeDistanceProcedure({request.distances().begin(), request.distances().end()}));
+    return std::make_unique<CalibrationSession>(live, subject, request.procedure(),
+                                                request.review(), std::move(procedure));
+  }
   if (target.stage != nullptr) {
     if ((request.procedure() != v1::PROCEDURE_UNSPECIFIED &&
          request.procedure() != v1::PROCEDURE_WALL) ||
         request.has_dip_degrees())
-      return Invalid("a wall has no compass or tilt sensor. Name no procedure.");
-    const auto scene_control = SceneControlOf(live.config(), target);
-    const std::set<std::string> remote = RemoteCamerasOf(live.config());
+      return Invalid("a wall has no compass or tilt sensor. Name no procedure, or distance.");
+    const auto scene_control = SceneControlOf(config, target);
+    const std::set<std::string> remote = RemoteCamerasOf(config);
     for (const std::string& camera : target.stage->cameras) {
       if (scene_control && remote.contains(camera))
         return Invalid(
@@ -91,10 +105,9 @@ absl::StatusOr<std::unique_ptr<CalibrationSession>> CalibrationSession::Start(
     return std::make_unique<CalibrationSession>(live, subject, v1::PROCEDURE_WALL, request.review(),
                                                 std::move(procedure));
   }
-  const DeviceRunner& device = live.devices().at(target.device - live.config().devices.data());
+  const DeviceRunner& device = *subject.snapshot->FindDevice(target.id());
   TiltSubject tilted = {subject.part, live.calibrations().Of(target.id())->calibration,
-                        TiltConventionsIn(device.settings()),
-                        SceneControlOf(live.config(), target)};
+                        TiltConventionsIn(device.settings()), SceneControlOf(config, target)};
   const v1::Procedure kind = ChooseProcedure(request, tilted);
   ASSIGN_OR_RETURN(std::unique_ptr<CalibrationProcedure> procedure,
                    MakeProcedure(kind, request, std::move(tilted)));
@@ -112,15 +125,18 @@ CalibrationSession::CalibrationSession(LiveRoom& live, CalibrationSubject subjec
       procedure_(std::move(procedure)) {
   // One queue for each camera, since many cameras could overflow a shared one.
   const StageConfig* wall = subject_.target.stage;
-  for (const std::string& source : wall != nullptr ? wall->cameras : std::vector{subject_.source}) {
-    const SampleKind sample_kind = wall != nullptr ? SampleKind::kBlobs : SampleKind::kReadings;
+  const SampleKind sample_kind = kind == v1::PROCEDURE_WALL ? SampleKind::kBlobs
+                                 : wall != nullptr          ? SampleKind::kPointers
+                                                            : SampleKind::kReadings;
+  for (const std::string& source :
+       kind == v1::PROCEDURE_WALL ? wall->cameras : std::vector{subject_.source}) {
     queues_.push_back(
         live.hub().Subscribe({{sample_kind}, {source}}, /*latest_only=*/false, [] {}));
   }
 }
 
 CalibrationSession::~CalibrationSession() {
-  if (const auto scene_control = SceneControlOf(live_.config(), subject_.target))
+  if (const auto scene_control = SceneControlOf(subject_.snapshot->config, subject_.target))
     scene_control->Clear();
 }
 
@@ -186,7 +202,11 @@ v1::CalibrateResponse CalibrationSession::Describe() {
 absl::Status CalibrationSession::Save() {
   const absl::StatusOr<std::string> content = procedure_->Content();
   if (!content.ok()) return absl::FailedPreconditionError(content.status().message());
-  RETURN_IF_ERROR(live_.calibrations().Save(subject_.target, procedure_->file(), *content));
+  if (absl::Status saved = live_.calibrations().Save(subject_.target, procedure_->file(), *content);
+      !saved.ok()) {
+    spdlog::error("{}: its calibration could not be saved: {}", subject_.source, MessageOf(saved));
+    return saved;
+  }
   live_.ApplyCalibration(subject_.target.id());
   spdlog::info("{}: calibrated, as {}", subject_.source, NameOf(procedure_->file()));
   saved_ = true;

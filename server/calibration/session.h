@@ -12,10 +12,14 @@ struct CalibrationSubject {
   std::string source;
   CalibrationTarget target;
   std::string part;
+  std::shared_ptr<RoomSnapshot> snapshot;  // Holds what `target` points to.
+
+  // False once a new configuration has removed or replaced it.
+  bool IsIn(const RoomSnapshot& current) const;
 };
 
 // An empty name means the only wall or device that can be calibrated.
-absl::StatusOr<CalibrationSubject> FindSubject(const Config& config, const std::string& source);
+absl::StatusOr<CalibrationSubject> FindSubject(const LiveRoom& live, const std::string& source);
 
 class CalibrationSession {
  public:

@@ -8,26 +8,29 @@ namespace {
 constexpr std::chrono::milliseconds kProgressInterval{100};
 constexpr size_t kMaxQueuedJobs = 64;
 
+absl::Status Reconfigured(const CalibrationSubject& subject) {
+  return absl::AbortedError(
+      fmt::format("{}: its configuration has changed. Start again.", subject.source));
+}
+
 }  // namespace
 
 void CalibrationWorker::Calibrate(CalibrationSubject subject, v1::CalibrateRequest request,
-                                  Caller caller) {
-  const Done done = caller.done;
+                                  const Caller& caller) {
   Post(
-      [this, subject = std::move(subject), request = std::move(request),
-       caller = std::move(caller)] {
+      [this, subject = std::move(subject), request = std::move(request), caller] {
         if (const absl::Status free = CheckFree(subject); !free.ok()) return caller.done(free);
         absl::StatusOr<std::unique_ptr<CalibrationSession>> session =
             CalibrationSession::Start(live_, subject, request);
         if (!session.ok()) return caller.done(WithContext(subject.source, session.status()));
         running_.push_back({*std::move(session), caller});
       },
-      done);
+      caller);
 }
 
-void CalibrationWorker::Steer(v1::SteerCalibrationRequest request, const Done& done) {
+void CalibrationWorker::Steer(v1::SteerCalibrationRequest request, const Caller& caller) {
   Post(
-      [this, request = std::move(request), done] {
+      [this, request = std::move(request), done = caller.done] {
         for (const Running& each : running_) {
           const std::string& source = each.session->subject().source;
           if (source == request.source() || (request.source().empty() && running_.size() == 1))
@@ -37,22 +40,23 @@ void CalibrationWorker::Steer(v1::SteerCalibrationRequest request, const Done& d
             fmt::format("no calibration of {} is running. Start one with Calibrate.",
                         Quoted(request.source()))));
       },
-      done);
+      caller);
 }
 
-void CalibrationWorker::Reset(CalibrationSubject subject, const Done& done) {
+void CalibrationWorker::Reset(CalibrationSubject subject, const Caller& caller) {
   Post(
-      [this, subject = std::move(subject), done] {
+      [this, subject = std::move(subject), done = caller.done] {
         absl::Status status = CheckFree(subject);
         if (status.ok()) status = live_.calibrations().Reset(subject.target);
         live_.ApplyCalibration(subject.target.id());
         done(status);
       },
-      done);
+      caller);
 }
 
 // A device's parts share its calibration files, so only one of them may be calibrated at a time.
 absl::Status CalibrationWorker::CheckFree(const CalibrationSubject& subject) {
+  if (!subject.IsIn(*live_.snapshot())) return Reconfigured(subject);
   running_.remove_if([](const Running& each) { return each.caller.cancelled(); });
   for (const Running& each : running_) {
     if (each.session->subject().target.id() != subject.target.id()) continue;
@@ -63,11 +67,15 @@ absl::Status CalibrationWorker::CheckFree(const CalibrationSubject& subject) {
   return absl::OkStatus();
 }
 
-void CalibrationWorker::Post(std::function<void()> job, const Done& done) {
-  const std::scoped_lock lock(mutex_);
-  if (jobs_.size() >= kMaxQueuedJobs)
-    return done(absl::ResourceExhaustedError("too many requests are waiting."));
-  jobs_.push_back(std::move(job));
+void CalibrationWorker::Post(std::function<void()> job, const Caller& caller) {
+  std::unique_lock lock(mutex_);
+  if (jobs_.size() >= kMaxQueuedJobs) {
+    lock.unlock();
+    return caller.done(absl::ResourceExhaustedError("too many requests are waiting."));
+  }
+  jobs_.emplace_back([job = std::move(job), cancelled = caller.cancelled] {
+    if (!cancelled()) job();
+  });
   timer_.WakeBy(Time());
 }
 
@@ -76,7 +84,10 @@ std::optional<Time> CalibrationWorker::Tick(Time now) {
   const std::deque<std::function<void()>> jobs = std::exchange(jobs_, {});
   lock.unlock();
   for (const auto& job : jobs) job();
-  running_.remove_if([](const Running& each) {
+  running_.remove_if([this](const Running& each) {
+    if (const CalibrationSubject& subject = each.session->subject();
+        !subject.IsIn(*live_.snapshot()))
+      each.caller.done(Reconfigured(subject));
     if (each.caller.cancelled()) return true;
     const v1::CalibrateResponse state = each.session->Advance();
     each.caller.on_progress(state);

@@ -14,18 +14,18 @@ class CalibrationWorker {
  public:
   using Done = std::function<void(const absl::Status&)>;
 
-  // Callbacks to the client that started a calibration.
+  // Callbacks to a request's client. A request that is cancelled while it waits is dropped.
   struct Caller {
     std::function<void(const v1::CalibrateResponse&)> on_progress;
-    std::function<bool()> cancelled;
+    std::function<bool()> cancelled;  // Also true after `done`.
     Done done;
   };
 
   explicit CalibrationWorker(LiveRoom& live) : live_(live) {}
 
-  void Calibrate(CalibrationSubject subject, v1::CalibrateRequest request, Caller caller);
-  void Steer(v1::SteerCalibrationRequest request, const Done& done);
-  void Reset(CalibrationSubject subject, const Done& done);
+  void Calibrate(CalibrationSubject subject, v1::CalibrateRequest request, const Caller& caller);
+  void Steer(v1::SteerCalibrationRequest request, const Caller& caller);
+  void Reset(CalibrationSubject subject, const Caller& caller);
 
  private:
   struct Running {
@@ -33,7 +33,7 @@ class CalibrationWorker {
     Caller caller;
   };
 
-  void Post(std::function<void()> job, const Done& done);
+  void Post(std::function<void()> job, const Caller& caller);
   std::optional<Time> Tick(Time now);
   absl::Status CheckFree(const CalibrationSubject& subject);
 

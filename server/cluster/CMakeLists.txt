@@ -1,3 +1,3 @@
 blinktrack_library(cluster
   PUBLIC api_handlers
-  PRIVATE absl::strings PkgConfig::nats spdlog::spdlog)
+  PRIVATE absl::strings OpenSSL::SSL PkgConfig::nats spdlog::spdlog)

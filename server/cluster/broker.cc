@@ -11,6 +11,7 @@ namespace {
 
 constexpr std::chrono::milliseconds kLinkCheckInterval{100};
 constexpr std::chrono::milliseconds kReconnectInterval{400};
+constexpr size_t kMaxLoggedRefusals = 16;  // For one connection.
 
 std::vector<std::string> UrlsOf(const ClusterConfig& config) {
   return absl::StrSplit(config.nats, absl::ByAnyChar(", "), absl::SkipEmpty());
@@ -48,6 +49,7 @@ bool Broker::IsPrivate() const {
 }
 
 void Broker::Subscribe(Lane lane, std::string subject, NatsConnection::Handler handler) {
+  const std::scoped_lock lock(mutex_);
   subscriptions_.push_back({lane, std::move(subject), std::move(handler)});
 }
 
@@ -63,8 +65,11 @@ void Broker::Stop() {
 
 Time Broker::Tick() {
   // Only this thread changes the link, so it may read it without the lock.
-  if (link_[0] && std::ranges::none_of(link_, &NatsConnection::lost))
+  if (link_[0] && std::ranges::none_of(link_, &NatsConnection::lost)) {
+    SubscribeToNew(link_);
+    LogRefusals();
     return Now() + kLinkCheckInterval;
+  }
   if (link_[0]) Disconnect("the connection to the broker was lost.");
   const std::vector<std::string> urls = UrlsOf(config_);
   const std::string& url = urls[attempts_++ % urls.size()];
@@ -86,15 +91,37 @@ Time Broker::Tick() {
 absl::Status Broker::Connect(const std::string& url) {
   Link link;
   for (auto& connection : link) {
-    ASSIGN_OR_RETURN(connection, NatsConnection::Open(config_, url));
+    ASSIGN_OR_RETURN(connection,
+                     NatsConnection::Open(config_, url, Address::Parse(HostOf(url))->host));
   }
-  for (const auto& [lane, subject, handler] : subscriptions_)
-    link.at(static_cast<size_t>(lane))->Subscribe(subject, handler);
+  subscribed_ = 0;
+  logged_refusals_.clear();
+  max_payload_ = link[0]->max_payload();
+  SubscribeToNew(link);
   for (const auto& connection : link) RETURN_IF_ERROR(connection->Flush());
   const std::scoped_lock lock(mutex_);
   link_ = link;
   problem_.clear();
   return absl::OkStatus();
+}
+
+void Broker::SubscribeToNew(const Link& link) {
+  std::unique_lock lock(mutex_);
+  const std::vector fresh(subscriptions_.begin() + static_cast<ptrdiff_t>(subscribed_),
+                          subscriptions_.end());
+  subscribed_ = subscriptions_.size();
+  lock.unlock();
+  for (const auto& [lane, subject, handler] : fresh)
+    link.at(static_cast<size_t>(lane))->Subscribe(subject, handler);
+}
+
+void Broker::LogRefusals() {
+  for (const auto& connection : link_) {
+    const std::string refusal = connection->last_refusal();
+    if (!refusal.empty() && logged_refusals_.size() < kMaxLoggedRefusals &&
+        logged_refusals_.insert(refusal).second)
+      spdlog::warn("the broker refuses this server: {}.", refusal);
+  }
 }
 
 void Broker::Disconnect(std::string problem) {

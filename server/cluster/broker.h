@@ -5,6 +5,8 @@
 #include <array>
 #include <mutex>
 
+#include <atomic>
+#include <set>
 #include "server/cluster/nats_connection.h"
 #include "server/io/deadline_timer.h"
 #include "server/io/signal.h"
@@ -21,7 +23,7 @@ class Broker {
   explicit Broker(ClusterConfig config) : config_(std::move(config)) {}
   ~Broker() { Stop(); }
 
-  // Call before Start. The handler runs on a thread of its own, until Stop returns.
+  // The handler runs on a thread of its own, until Stop returns.
   void Subscribe(Lane lane, std::string subject, NatsConnection::Handler handler);
   void Start();
   void Stop();
@@ -30,6 +32,8 @@ class Broker {
                const std::string& reply = "");
   // Why the broker is not connected, or empty if it is.
   std::string problem() const;
+  // The largest message that the broker takes, as far as is known.
+  size_t max_payload() const { return max_payload_; }
   // Raised on connection and on disconnection.
   Signal& changed() { return changed_; }
   const ClusterConfig& config() const { return config_; }
@@ -46,15 +50,20 @@ class Broker {
 
   Time Tick();
   absl::Status Connect(const std::string& url);
+  void SubscribeToNew(const Link& link);
+  void LogRefusals();
   void Disconnect(std::string problem);
 
   const ClusterConfig config_;
-  std::vector<Subscription> subscriptions_;
   Signal changed_;
+  std::atomic<size_t> max_payload_ = 1 << 20;  // A broker's default.
   mutable std::mutex mutex_;
+  std::vector<Subscription> subscriptions_;
   Link link_;
   std::string problem_ = "the broker has not answered yet.";
-  // The next two are used only on the timer's thread.
+  // The next four are used only on the timer's thread.
+  size_t subscribed_ = 0;  // How many of the subscriptions the link has.
+  std::set<std::string> logged_refusals_;
   size_t attempts_ = 0;
   std::string logged_;
   std::optional<DeadlineTimer> timer_;

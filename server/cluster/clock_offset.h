@@ -13,8 +13,12 @@ class ClockOffset {
  public:
   void Add(Time asked, Time answered, Time returned) {
     const Duration uncertainty = (returned - asked) / 2;
-    if (ahead_ && uncertainty > UncertaintyAt(returned)) return;
-    ahead_ = answered - (asked + uncertainty);
+    const Duration ahead = answered - (asked + uncertainty);
+    // Estimates that cannot both be right show that the other clock has stepped.
+    if (ahead_ && uncertainty > UncertaintyAt(returned) &&
+        std::chrono::abs(ahead - *ahead_) <= uncertainty + UncertaintyAt(returned))
+      return;
+    ahead_ = ahead;
     uncertainty_ = uncertainty;
     measured_ = returned;
   }

@@ -14,9 +14,8 @@ namespace blinktrack {
 namespace {
 
 // As on a port beyond loopback, unauthenticated callers get control only with allow_anonymous.
-absl::Status CheckRelayCallsAllowed(const Broker& broker, const Authorizer& authorizer,
-                                    const ServerConfig& server) {
-  if (authorizer.has_tokens() || server.allow_anonymous || broker.IsPrivate())
+absl::Status CheckRelayCallsAllowed(const Broker& broker, const Access& access) {
+  if (access.authorizer.has_tokens() || access.allow_anonymous || broker.IsPrivate())
     return absl::OkStatus();
   return absl::PermissionDeniedError(
       fmt::format("server {} takes no calls from a broker that anyone may use. Give it tokens, or "
@@ -26,24 +25,20 @@ absl::Status CheckRelayCallsAllowed(const Broker& broker, const Authorizer& auth
 
 class OwningMember : public Membership {
  public:
-  OwningMember(LiveRoom& live, const Api& api, const Authorizer& authorizer)
+  OwningMember(LiveRoom& live, const Api& api)
       : live_(live),
-        remote_(RemoteCamerasOf(live.config())),
-        broker_(live.config().cluster),
-        peers_(broker_, live.changed(), [](const Topic& /*topic*/) {}),
-        importer_(peers_, live.hub(), std::bind_front(&Room::OnRemoteSample, &live.room())),
+        broker_(live.snapshot()->config.cluster),
+        peers_(broker_, live.changed(), nullptr),
+        importer_(peers_, live.hub(),
+                  [&live](const BlobFrame& frame) { live.snapshot()->room.OnRemoteSample(frame); }),
         publisher_(broker_, {live.hub(), live.changed(), [this] { return Status(); }}),
         relay_calls_(broker_, api,
-                     CheckRelayCallsAllowed(broker_, authorizer, live.config().server)) {
+                     [this, &api] { return CheckRelayCallsAllowed(broker_, *api.access()); }) {
     broker_.Subscribe(Broker::Lane::kBulk, subjects::Calls(broker_.config().name),
                       [this](const BrokerMessage& message) {
                         if (!publisher_.muted()) relay_calls_.OnMessage(message);
                       });
-    for (const std::string& camera : remote_) {
-      live.hub().Add({camera, SampleKind::kBlobs});
-      broker_.Subscribe(Broker::Lane::kLowLatency, subjects::BlobsOf(camera),
-                        std::bind_front(&SampleImporter::OnMessage, &importer_));
-    }
+    OwningMember::OnReconfigured();
   }
   ~OwningMember() override { broker_.Stop(); }
 
@@ -51,25 +46,48 @@ class OwningMember : public Membership {
     return {live_.hub(), live_.changed(), [this] { return Status(); }};
   }
   void Start() override { broker_.Start(); }
+  void OnReconfigured() override {
+    const std::shared_ptr<RoomSnapshot> snapshot = live_.snapshot();
+    const auto wanted =
+        std::make_shared<const std::set<std::string>>(RemoteCamerasOf(snapshot->config));
+    remote_.Store(wanted);
+    const std::vector<Topic> own = snapshot->room.topics();
+    for (const std::string& camera : subscribed_) {
+      const Topic topic = {camera, SampleKind::kBlobs};
+      if (!wanted->contains(camera) && std::ranges::count(own, topic) == 0)
+        live_.hub().Retire(topic);
+    }
+    for (const std::string& camera : *wanted) {
+      live_.hub().Add({camera, SampleKind::kBlobs});
+      if (!subscribed_.insert(camera).second) continue;
+      broker_.Subscribe(Broker::Lane::kLowLatency, subjects::BlobsOf(camera),
+                        [this, camera](const BrokerMessage& message) {
+                          if (remote_.Load()->contains(camera)) importer_.OnMessage(message);
+                        });
+    }
+  }
+
   void Stop() override {
     importer_.Finish();
     // A remote camera may have shown a pen since the room stopped.
-    live_.room().Finish(Now());
+    live_.snapshot()->room.Finish(Now());
     publisher_.Finish();
   }
 
  private:
   v1::ListDevicesResponse Status() const {
     std::vector<v1::Device> cameras;
-    cameras.reserve(remote_.size());
-    for (const std::string& camera : remote_) cameras.push_back(peers_.Describe(camera));
+    const auto remote = remote_.Load();
+    cameras.reserve(remote->size());
+    for (const std::string& camera : *remote) cameras.push_back(peers_.Describe(camera));
     v1::ListDevicesResponse status = StatusOf(live_, cameras);
     status.set_reason(broker_.problem());
     return status;
   }
 
   LiveRoom& live_;
-  const std::set<std::string> remote_;
+  AtomicSharedPtr<const std::set<std::string>> remote_;  // The cameras that the stages use.
+  std::set<std::string> subscribed_;                     // Those and any that they used before.
   Broker broker_;
   Peers peers_;
   SampleImporter importer_;
@@ -81,7 +99,7 @@ class RelayMember : public Membership {
  public:
   RelayMember(const ClusterConfig& config, Api& api)
       : broker_(config),
-        peers_(broker_, changed_, [this](const Topic& topic) { hub_.Add(topic); }),
+        peers_(broker_, changed_, &hub_),
         importer_(peers_, hub_, nullptr),
         forwarder_(broker_, peers_) {
     broker_.Subscribe(Broker::Lane::kLowLatency, subjects::kEverySample,
@@ -100,7 +118,7 @@ class RelayMember : public Membership {
   void Stop() override { importer_.Finish(); }
 
  private:
-  Hub hub_{std::vector<Topic>()};
+  Hub hub_;
   Signal changed_;
   Broker broker_;
   Peers peers_;
@@ -112,14 +130,13 @@ class RelayMember : public Membership {
 
 absl::Status CheckCluster(const ClusterConfig& config) {
   if (config.nats.empty() && !config.relay) return absl::OkStatus();
-  if (!IsPlausibleName(config.name))
+  if (!IsPlausibleName(config.name) || config.name.size() > 256)
     return Invalid("a server's name must be 1 to 256 printable characters.");
   return Broker::Check(config);
 }
 
-std::unique_ptr<Membership> JoinAsOwner(LiveRoom& live, const Api& api,
-                                        const Authorizer& authorizer) {
-  return std::make_unique<OwningMember>(live, api, authorizer);
+std::unique_ptr<Membership> JoinAsOwner(LiveRoom& live, const Api& api) {
+  return std::make_unique<OwningMember>(live, api);
 }
 
 std::unique_ptr<Membership> JoinAsRelay(const ClusterConfig& config, Api& api) {

@@ -14,6 +14,8 @@ class Membership {
   virtual ServerView view() = 0;
   // Nothing is received or published before Start.
   virtual void Start() = 0;
+  // Call it after the room has been given a new configuration.
+  virtual void OnReconfigured() {}
   // Sends queued samples, lifts the remote pens, and leaves the cluster.
   virtual void Stop() = 0;
 };
@@ -22,8 +24,7 @@ class Membership {
 absl::Status CheckCluster(const ClusterConfig& config);
 
 // Publishes a room, answers relays' calls with `api`, and imports its walls' remote cameras.
-std::unique_ptr<Membership> JoinAsOwner(LiveRoom& live, const Api& api,
-                                        const Authorizer& authorizer);
+std::unique_ptr<Membership> JoinAsOwner(LiveRoom& live, const Api& api);
 
 // Imports every source on the broker, and adds handlers to `api` that forward the RPCs that only an
 // owner can answer. The result must outlive those calls.

@@ -2,6 +2,7 @@
 
 #include <absl/strings/numbers.h>
 
+#include <deque>
 #include "server/cluster/subjects.h"
 
 namespace blinktrack {
@@ -10,6 +11,7 @@ namespace {
 constexpr size_t kMaxResponseBytes = 64 << 20;
 // Needed because max_streams does not limit unary calls.
 constexpr size_t kMaxUpstreamCalls = 8192;
+constexpr size_t kEnvelopeBytes = 16;  // The tags and lengths of a TunnelRequest.
 
 absl::Status EndOf(const v1::TunnelEnd& end) {
   const bool known =
@@ -89,6 +91,13 @@ Forwarder::Forwarder(Broker& broker, const Peers& peers)
 
 Api::Opened Forwarder::Open(const Api::Call& call, const Wake& wake) {
   ASSIGN_OR_RETURN(std::vector<RoutedRequest> routes, Route(call, peers_));
+  if (call.request.size() + call.authorization.size() + call.method.full_name().size() +
+          kEnvelopeBytes >
+      broker_.max_payload()) {
+    return absl::ResourceExhaustedError(
+        fmt::format("the request is larger than the broker's max_payload of {} bytes. Raise that.",
+                    broker_.max_payload()));
+  }
   std::deque<uint64_t> ids;
   const std::scoped_lock lock(mutex_);
   if (upstreams_.size() >= kMaxUpstreamCalls)

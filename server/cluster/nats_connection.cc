@@ -7,6 +7,8 @@
 
 #include <cstring>
 
+#include "device-backends/base/text.h"
+#include "server/cluster/tls_handshake_hook.h"
 #include "server/io/line_reader.h"
 
 namespace blinktrack {
@@ -117,6 +119,38 @@ absl::StatusOr<NatsOptions> OptionsFor(const ClusterConfig& config, SignedUser& 
   return options;
 }
 
+// The library does not decode the percent-escapes in a URL's user, password or token.
+absl::Status SetUrl(const std::string& url, bool decode, natsOptions* options) {
+  const size_t at = url.rfind('@');
+  if (at == std::string::npos || !decode)
+    return StatusOfNats(natsOptions_SetURL(options, url.c_str()));
+  const size_t start = url.find("://") + 3;
+  const std::string secret = url.substr(start, at - start);
+  const size_t colon = secret.find(':');
+  const std::string user = PercentDecoded(secret.substr(0, colon));
+  const bool is_token = colon == std::string::npos;
+  natsOptions_SetToken(options, is_token ? user.c_str() : nullptr);
+  natsOptions_SetUserInfo(options, is_token ? nullptr : user.c_str(),
+                          is_token ? nullptr : PercentDecoded(secret.substr(colon + 1)).c_str());
+  return StatusOfNats(
+      natsOptions_SetURL(options, (url.substr(0, start) + url.substr(at + 1)).c_str()));
+}
+
+absl::StatusOr<natsConnection*> Connect(const ClusterConfig& config, const std::string& url,
+                                        bool decode) {
+  SignedUser user;
+  ASSIGN_OR_RETURN(const NatsOptions options, OptionsFor(config, user));
+  RETURN_IF_ERROR(SetUrl(url, decode, options.get()));
+  if (url.starts_with("tls://") || !config.tls_ca.empty() || !config.tls_certificate.empty())
+    RETURN_IF_ERROR(StatusOfNats(natsOptions_SetSecure(options.get(), true)));
+  natsConnection* connection = nullptr;
+  const natsStatus status = natsConnection_Connect(&connection, options.get());
+  if (status == NATS_OK) return connection;
+  const absl::Status failure = StatusOfNats(status);
+  return status == NATS_CONNECTION_AUTH_FAILED ? absl::UnauthenticatedError(failure.message())
+                                               : failure;
+}
+
 }  // namespace
 
 absl::Status NatsConnection::Check(const ClusterConfig& config) {
@@ -125,15 +159,20 @@ absl::Status NatsConnection::Check(const ClusterConfig& config) {
 }
 
 absl::StatusOr<std::unique_ptr<NatsConnection>> NatsConnection::Open(const ClusterConfig& config,
-                                                                     const std::string& url) {
-  SignedUser user;
-  ASSIGN_OR_RETURN(const NatsOptions options, OptionsFor(config, user));
-  RETURN_IF_ERROR(StatusOfNats(natsOptions_SetURL(options.get(), url.c_str())));
-  if (url.starts_with("tls://") || !config.tls_ca.empty() || !config.tls_certificate.empty())
-    RETURN_IF_ERROR(StatusOfNats(natsOptions_SetSecure(options.get(), true)));
-  natsConnection* connection = nullptr;
-  RETURN_IF_ERROR(StatusOfNats(natsConnection_Connect(&connection, options.get())));
-  return std::make_unique<NatsConnection>(connection);
+                                                                     const std::string& url,
+                                                                     const std::string& host) {
+  const TlsHandshakeHook hook(host);
+  const bool has_escapes = PercentDecoded(url) != url;
+  absl::StatusOr<natsConnection*> connection = Connect(config, url, /*decode=*/has_escapes);
+  // A password may really have a % and two hex digits in it.
+  if (has_escapes && absl::IsUnauthenticated(connection.status())) {
+    if (const auto literal = Connect(config, url, /*decode=*/false); literal.ok())
+      connection = literal;
+  }
+  if (!connection.ok() && hook.timed_out())
+    return absl::UnavailableError("it does not finish the TLS handshake");
+  RETURN_IF_ERROR(connection.status());
+  return std::make_unique<NatsConnection>(*connection);
 }
 
 NatsConnection::~NatsConnection() {
@@ -178,15 +217,27 @@ void NatsConnection::Publish(const std::string& subject, std::string_view bytes,
                              const std::string& reply) {
   const int size = static_cast<int>(bytes.size());
   // NOLINTBEGIN(bugprone-suspicious-stringview-data-usage): the size goes with it.
-  if (reply.empty()) {
-    natsConnection_Publish(connection_, subject.c_str(), bytes.data(), size);
-  } else {
-    natsConnection_PublishRequest(connection_, subject.c_str(), reply.c_str(), bytes.data(), size);
-  }
+  const natsStatus status =
+      reply.empty() ? natsConnection_Publish(connection_, subject.c_str(), bytes.data(), size)
+                    : natsConnection_PublishRequest(connection_, subject.c_str(), reply.c_str(),
+                                                    bytes.data(), size);
+  if (status == NATS_MAX_PAYLOAD && oversized_bytes_ == 0) oversized_bytes_ = size;
   // NOLINTEND(bugprone-suspicious-stringview-data-usage)
 }
 
 bool NatsConnection::lost() const { return natsConnection_IsClosed(connection_); }
+
+size_t NatsConnection::max_payload() const { return natsConnection_GetMaxPayload(connection_); }
+
+std::string NatsConnection::last_refusal() const {
+  if (oversized_bytes_ > 0)
+    return fmt::format("a message of {} bytes is over its max_payload of {}. Raise that",
+                       oversized_bytes_.load(), max_payload());
+  // The text is the library's own buffer, which the next refusal may overwrite meanwhile.
+  const char* text = nullptr;
+  if (natsConnection_GetLastError(connection_, &text) != NATS_NOT_PERMITTED) return "";
+  return fmt::format("{}. Allow that in its permissions", text);
+}
 
 void NatsConnection::Close() {
   natsConnection_Close(connection_);

@@ -8,6 +8,7 @@
 #include <thread>
 #include <vector>
 
+#include <atomic>
 #include "server/config/config.h"
 
 struct __natsConnection;  // NOLINT(bugprone-reserved-identifier, readability-identifier-naming)
@@ -32,7 +33,8 @@ class NatsConnection {
   // Validates the credential files without connecting.
   static absl::Status Check(const ClusterConfig& config);
   static absl::StatusOr<std::unique_ptr<NatsConnection>> Open(const ClusterConfig& config,
-                                                              const std::string& url);
+                                                              const std::string& url,
+                                                              const std::string& host);
 
   explicit NatsConnection(__natsConnection* connection) : connection_(connection) {}
   ~NatsConnection();
@@ -44,10 +46,14 @@ class NatsConnection {
   // If the broker stops reading, blocks for half a second and then drops the connection.
   void Publish(const std::string& subject, std::string_view bytes, const std::string& reply = "");
   bool lost() const;
+  size_t max_payload() const;
+  // Why the broker last refused a message or a subscription, or empty. That ends no connection.
+  std::string last_refusal() const;
   void Close();
 
  private:
   __natsConnection* const connection_;
+  std::atomic<int> oversized_bytes_ = 0;  // Of the first message that was too large.
   std::vector<std::jthread> listeners_;
 };
 

@@ -5,7 +5,6 @@
 #include "device-backends/base/text.h"
 #include "server/cluster/subjects.h"
 #include "server/cluster/validation.h"
-#include "server/hub/hub.h"
 
 namespace blinktrack {
 namespace {
@@ -38,22 +37,40 @@ std::set<std::string> IdsIn(const v1::ServerStatus& status) {
   return ids;
 }
 
+std::vector<Topic> TopicsIn(const v1::ServerStatus& status) {
+  std::vector<Topic> topics;
+  VisitParts(status, [&](const auto& part) {
+    for (const v1::Output& output : part.outputs()) {
+      const auto kind =
+          std::ranges::find(kSampleKindNames, output.kind()) - kSampleKindNames.begin();
+      if (kind < std::ssize(kSampleKindNames))
+        topics.push_back({output.source(), static_cast<SampleKind>(kind)});
+    }
+  });
+  return topics;
+}
+
 }  // namespace
 
-Peers::Peers(Broker& broker, Signal& changed, std::function<void(const Topic&)> on_topic)
+Peers::Peers(Broker& broker, Signal& changed, Hub* hub)
     : broker_(broker),
       changed_(changed),
-      on_topic_(std::move(on_topic)),
+      hub_(hub),
       inbox_(subjects::NewInbox()),
       timer_([this](Time now) { return Tick(now); }),
-      watch_(broker.changed().Add([this] {
-        broker_.Publish(Broker::Lane::kLowLatency, subjects::kRollCall, "");
-        timer_.WakeBy(Time());
-      })) {
+      watch_(broker.changed().Add([this] { OnBrokerChanged(); })) {
+  if (hub_ != nullptr) hub_->ExpectTopicsUntil(Time::max());
   broker.Subscribe(Broker::Lane::kLowLatency, subjects::kEveryStatus,
                    std::bind_front(&Peers::OnStatus, this));
   broker.Subscribe(Broker::Lane::kLowLatency, inbox_ + ".*",
                    std::bind_front(&Peers::OnClockReply, this));
+}
+
+void Peers::OnBrokerChanged() {
+  discovered_at_ = broker_.problem().empty() ? Now() + kDiscoveryTime : Time::max();
+  if (hub_ != nullptr) hub_->ExpectTopicsUntil(discovered_at_);
+  broker_.Publish(Broker::Lane::kLowLatency, subjects::kRollCall, "");
+  timer_.WakeBy(Time());
 }
 
 void Peers::OnStatus(const BrokerMessage& message) {
@@ -62,15 +79,6 @@ void Peers::OnStatus(const BrokerMessage& message) {
   if (!message.ParseInto(status) || !IsPlausibleName(server)) return;
   const std::set<std::string> ids = IdsIn(status);
   if (!std::ranges::all_of(ids, IsPlausibleName)) return;
-  VisitParts(status, [this](const auto& part) {
-    for (const v1::Output& output : part.outputs()) {
-      const auto kind =
-          std::ranges::find(kSampleKindNames, output.kind()) - kSampleKindNames.begin();
-      if (kind < std::ssize(kSampleKindNames))
-        on_topic_({output.source(), static_cast<SampleKind>(kind)});
-    }
-  });
-
   std::unique_lock lock(mutex_);
   if (!peers_.contains(server) && peers_.size() >= kMaxPeers) return;
   Peer& peer = peers_[server];
@@ -79,16 +87,31 @@ void Peers::OnStatus(const BrokerMessage& message) {
   const bool state_changed =
       peer.reachable != was_reachable || StateSummaryOf(peer.status) != StateSummaryOf(status);
   const bool ask = !peer.clock.ahead();
-  peer.status = std::move(status);
+  const v1::ServerStatus before = std::exchange(peer.status, std::move(status));
   peer.last_received = Now();
   std::erase_if(owners_, [&](const auto& owned) {
     return owned.second == server && !ids.contains(owned.first);
   });
   for (const std::string& id : peer.status.leaving() ? std::set<std::string>() : ids)
     Claim(server, id);
+  UpdateTopics(server, before, peer.status);
   lock.unlock();
   if (ask) ProbeClock(server);
   if (state_changed) changed_.Raise();
+}
+
+// A topic that its server no longer lists has been removed by a reload.
+void Peers::UpdateTopics(const std::string& server, const v1::ServerStatus& before,
+                         const v1::ServerStatus& after) const {
+  if (hub_ == nullptr) return;
+  const std::vector<Topic> topics = TopicsIn(after);
+  for (const Topic& topic : topics) hub_->Add(topic);
+  for (const Topic& topic : TopicsIn(before)) {
+    const auto owner = owners_.find(topic.source);
+    if (std::ranges::count(topics, topic) == 0 &&
+        (owner == owners_.end() || owner->second == server))
+      hub_->Retire(topic);
+  }
 }
 
 void Peers::Claim(const std::string& server, const std::string& id) {
@@ -165,6 +188,9 @@ absl::StatusOr<Peers::Owner> Peers::OwnerOf(const std::string& id) const {
   if (owner == owners_.end()) {
     if (const std::string problem = broker_.problem(); !problem.empty())
       return absl::UnavailableError(problem);
+    if (Now() < discovered_at_.load())
+      return absl::UnavailableError(
+          fmt::format("no server on the broker has announced {} yet.", Quoted(id)));
     const auto known = NamesOf(owners_, [](const auto& owned) { return owned.first; });
     return absl::NotFoundError(
         fmt::format("no server on the broker has {}. {}", Quoted(id), Suggestion(id, known)));

@@ -9,7 +9,7 @@
 #include "blinktrack/v1/cluster.pb.h"
 #include "server/cluster/broker.h"
 #include "server/cluster/clock_offset.h"
-#include "server/pipelines/core/samples.h"
+#include "server/hub/hub.h"
 
 namespace blinktrack {
 
@@ -17,6 +17,8 @@ class Peers {
  public:
   static constexpr std::chrono::milliseconds kStatusInterval{500};
   static constexpr std::chrono::seconds kPeerTimeout{2};
+  // After this long on the broker, every running server has been heard.
+  static constexpr std::chrono::seconds kDiscoveryTime{3};
 
   struct Owner {
     std::string server;
@@ -24,8 +26,8 @@ class Peers {
     Duration ahead{};  // How far its clock is ahead of this host's.
   };
 
-  // `on_topic` is called for every topic in every status message, before `changed` is raised.
-  Peers(Broker& broker, Signal& changed, std::function<void(const Topic&)> on_topic);
+  // `hub`, if given, is kept up to date with the servers' topics, before `changed` is raised.
+  Peers(Broker& broker, Signal& changed, Hub* hub);
 
   // `id` names a device, a wall or a source. Fails if the owner is unknown or unreachable.
   absl::StatusOr<Owner> OwnerOf(const std::string& id) const;
@@ -45,17 +47,21 @@ class Peers {
 
   void OnStatus(const BrokerMessage& message);
   void OnClockReply(const BrokerMessage& message);
+  void OnBrokerChanged();
   Time Tick(Time now);
   void ProbeClock(const std::string& server);
   // The caller holds the mutex for these.
   void Claim(const std::string& server, const std::string& id);
+  void UpdateTopics(const std::string& server, const v1::ServerStatus& before,
+                    const v1::ServerStatus& after) const;
   std::string WhyUnreachable(const std::string& server) const;
   void Annotate(const std::string& server, auto& part) const;
 
   Broker& broker_;
   Signal& changed_;
-  const std::function<void(const Topic&)> on_topic_;
+  Hub* const hub_;
   const std::string inbox_;
+  std::atomic<Time> discovered_at_ = Time::max();
   mutable std::mutex mutex_;
   std::map<std::string, Peer> peers_;
   std::map<std::string, std::string> owners_;              // By ID.

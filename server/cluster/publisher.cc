@@ -11,15 +11,10 @@ namespace blinktrack {
 Publisher::Publisher(Broker& broker, ServerView view)
     : broker_(broker), view_(std::move(view)), timer_([this](Time now) { return Tick(now); }) {
   const std::string& name = broker.config().name;
-  Interest own = {.kinds = {SampleKind::kPointers, SampleKind::kBlobs, SampleKind::kLeds,
-                            SampleKind::kPose, SampleKind::kReadings}};
-  for (size_t i = 0; i < view_.hub.size(); ++i) {
-    subjects_.push_back(subjects::Samples(name, view_.hub.topic(i)));
-    own.sources.push_back(view_.hub.topic(i).source);
-  }
-  if (!own.sources.empty())
-    queue_ = view_.hub.Subscribe(own, /*latest_only=*/false, [this] { timer_.WakeBy(Time()); });
-
+  queue_ =
+      view_.hub.Subscribe({.kinds = {SampleKind::kPointers, SampleKind::kBlobs, SampleKind::kLeds,
+                                     SampleKind::kPose, SampleKind::kReadings}},
+                          /*latest_only=*/false, [this] { timer_.WakeBy(Time()); });
   const auto announce = [this] { Announce(); };
   watches_ = {view_.changed.Add(announce), broker.changed().Add(announce)};
   broker.Subscribe(Broker::Lane::kLowLatency, subjects::kRollCall,
@@ -43,12 +38,16 @@ void Publisher::Announce() {
 
 Time Publisher::Tick(Time now) {
   const std::scoped_lock lock(mutex_);
-  const SubscriberQueue::Delivery delivery =
-      queue_ ? queue_->Take(SIZE_MAX) : SubscriberQueue::Delivery();
+  const SubscriberQueue::Delivery delivery = queue_->Take(SIZE_MAX);
   if (muted()) return now + Peers::kStatusInterval;
-  for (const SharedSamplePtr& shared : delivery.samples)
-    broker_.Publish(Broker::Lane::kLowLatency, subjects_.at(shared->topic),
+  for (const SharedSamplePtr& shared : delivery.samples) {
+    if (shared->imported) continue;
+    while (subjects_.size() <= shared->topic)
+      subjects_.push_back(
+          subjects::Samples(broker_.config().name, view_.hub.topic(subjects_.size())));
+    broker_.Publish(Broker::Lane::kLowLatency, subjects_[shared->topic],
                     shared->sample.SerializeAsString());
+  }
   if (now >= status_due_.load() || leaving_) {
     status_due_ = now + Peers::kStatusInterval;
     SendStatus();
@@ -96,7 +95,7 @@ void Publisher::OnClockProbe(const BrokerMessage& message) {
   v1::ClockProbe probe;
   if (muted() || message.reply.empty() || !message.ParseInto(probe)) return;
   probe.set_started(started_);
-  probe.set_answered(Now().time_since_epoch().count());
+  probe.set_answered(ToUnix(Now()).time_since_epoch().count());
   broker_.Publish(Broker::Lane::kLowLatency, std::string(message.reply), probe.SerializeAsString());
 }
 

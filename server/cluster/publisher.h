@@ -11,7 +11,6 @@ namespace blinktrack {
 
 class Publisher {
  public:
-  // Only the topics that the hub has now are published. Later ones are other servers'.
   Publisher(Broker& broker, ServerView view);
   ~Publisher();
 
@@ -30,7 +29,7 @@ class Publisher {
   Broker& broker_;
   const ServerView view_;
   const int64_t started_ = Now().time_since_epoch().count();
-  std::vector<std::string> subjects_;  // By topic.
+  std::vector<std::string> subjects_;  // By topic, as far as needed. Guarded by `mutex_`.
   std::atomic<Time> muted_until_ = Time();
   std::atomic<Time> status_due_ = Time();
   std::mutex mutex_;  // Serialises sending, and guards `leaving_` and `queue_`.

@@ -4,15 +4,16 @@ namespace blinktrack {
 namespace {
 
 // A quarter of a NATS broker's default max_payload.
-constexpr size_t kFragmentBytes = 256 << 10;
+constexpr size_t kMaxFragmentBytes = 256 << 10;
 constexpr size_t kMaxRequestsWaiting = 4096;
 
 }  // namespace
 
-RelayCallServer::RelayCallServer(Broker& broker, const Api& api, absl::Status refusal)
+RelayCallServer::RelayCallServer(Broker& broker, const Api& api,
+                                 std::function<absl::Status()> allowed)
     : broker_(broker),
       api_(api),
-      refusal_(std::move(refusal)),
+      allowed_(std::move(allowed)),
       timer_([this](Time now) { return Tick(now); }) {}
 
 RelayCallServer::~RelayCallServer() {
@@ -53,7 +54,8 @@ std::optional<Time> RelayCallServer::Tick(Time now) {
 
 void RelayCallServer::OnRequest(const std::string& reply, const v1::TunnelRequest& request,
                                 Time now) {
-  if (request.has_open() && refusal_.ok()) {
+  const absl::Status refusal = allowed_();
+  if (request.has_open() && refusal.ok()) {
     const v1::TunnelOpen& open = request.open();
     calls_[reply] = {api_.Open(open.method(), open.authorization(), open.request(),
                                [this] { timer_.WakeBy(Time()); })};
@@ -61,9 +63,9 @@ void RelayCallServer::OnRequest(const std::string& reply, const v1::TunnelReques
   const auto call = calls_.find(reply);
   if (call == calls_.end()) {
     if (!request.has_cancel())
-      Answer(reply, {.end = refusal_.ok() ? absl::UnavailableError(
-                                                "the call was lost on the broker. Try again.")
-                                          : refusal_});
+      Answer(reply, {.end = refusal.ok() ? absl::UnavailableError(
+                                               "the call was lost on the broker. Try again.")
+                                         : refusal});
   } else if (request.has_cancel()) {
     calls_.erase(call);
   } else {
@@ -73,10 +75,12 @@ void RelayCallServer::OnRequest(const std::string& reply, const v1::TunnelReques
 }
 
 void RelayCallServer::Answer(const std::string& reply, const ResponseStream::Step& step) {
+  // Half of a message is left for its other fields, of which the last has the status text.
+  const size_t fragment_bytes = std::clamp<size_t>(broker_.max_payload() / 2, 1, kMaxFragmentBytes);
   v1::TunnelResponse response;
-  for (size_t at = 0; at == 0 || response.partial(); at += kFragmentBytes) {
-    if (step.message) response.set_message(step.message->substr(at, kFragmentBytes));
-    response.set_partial(step.message && step.message->size() > at + kFragmentBytes);
+  for (size_t at = 0; at == 0 || response.partial(); at += fragment_bytes) {
+    if (step.message) response.set_message(step.message->substr(at, fragment_bytes));
+    response.set_partial(step.message && step.message->size() > at + fragment_bytes);
     if (step.end && !response.partial()) {
       response.mutable_end()->set_code(step.end->raw_code());
       response.mutable_end()->set_text(MessageOf(*step.end));

@@ -15,8 +15,8 @@ class RelayCallServer {
   // A call is cancelled if its relay sends no keep-alive for this long.
   static constexpr std::chrono::seconds kLeaseTimeout{3};
 
-  // Unless `refusal` is OK, every call ends with it.
-  RelayCallServer(Broker& broker, const Api& api, absl::Status refusal);
+  // While `allowed` gives an error, every new call ends with it.
+  RelayCallServer(Broker& broker, const Api& api, std::function<absl::Status()> allowed);
   ~RelayCallServer();
 
   void OnMessage(const BrokerMessage& message);
@@ -35,7 +35,7 @@ class RelayCallServer {
 
   Broker& broker_;
   const Api& api_;
-  const absl::Status refusal_;
+  const std::function<absl::Status()> allowed_;
   std::mutex mutex_;
   std::vector<std::pair<std::string, v1::TunnelRequest>> requests_;
   // By reply subject. Used only on the timer's thread.

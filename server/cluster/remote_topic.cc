@@ -51,7 +51,8 @@ std::optional<uint64_t> RemoteTopic::Import(v1::Sample& sample, int64_t run, Dur
 
 // A wall needs the exposure count to follow elapsed time across a restart, as across a replug.
 void RemoteTopic::ContinueCount(v1::Exposure& exposure, Time capture_time, bool restarted) {
-  if (restarted) {
+  // A count also falls when a reload has replaced the camera.
+  if (restarted || exposure.count() + count_base_ < count_) {
     const double period_s = exposure.period_seconds();
     const int64_t passed =
         period_s > 0 ? std::llround(ToSeconds(capture_time - counted_at_) / period_s) : 0;

@@ -18,7 +18,8 @@ void DeliverBlobs(const v1::BlobFrame& message, Time now,
   }
   const v1::Header& header = message.header();
   const v1::Exposure& exposure = message.exposure();
-  deliver({.header = {header.source(), header.sequence(), TimeOf(header.capture_time()), now},
+  deliver({.header = {header.source(), header.sequence(),
+                      TimeOf(header.capture_time()) - ClockCorrection(), now},
            .blobs = blobs,
            .width = static_cast<int>(message.width()),
            .height = static_cast<int>(message.height()),
@@ -53,7 +54,7 @@ void SampleImporter::OnMessage(const BrokerMessage& message) {
   const std::optional<uint64_t> missing = remote.Import(sample, owner->started, owner->ahead, now);
   if (!missing) return;
   if (on_blobs_ && sample.has_blobs()) DeliverBlobs(sample.blobs(), now, on_blobs_);
-  const Time received = TimeOf(HeaderOf(sample)->receive_time());
+  const Time received = TimeOf(HeaderOf(sample)->receive_time()) - ClockCorrection();
   hub_.Post(*index, std::move(sample), received);
   hub_.meters(*index).lost_on_broker += *missing;
   if (const std::optional<Time> due = remote.deadline()) timer_.WakeBy(*due);

@@ -9,7 +9,8 @@
 namespace blinktrack {
 namespace {
 
-constexpr size_t kMaxNameBytes = 256;
+// An ID of 64 characters of four bytes each, and the name of a part.
+constexpr size_t kMaxNameBytes = 288;
 // The year 2096. Sums of two such times still fit in 64 bits of nanoseconds.
 constexpr int64_t kMaxUnixSeconds = 4'000'000'000;
 constexpr int64_t kNanosecondsInASecond = 1'000'000'000;
@@ -36,7 +37,7 @@ bool IsWellFormed(const v1::PointerFrame& frame) {
          std::ranges::all_of(frame.pointers(), [](const v1::Pointer& pointer) {
            return pointer.id() >= 1 && pointer.id() <= kMaxPens &&
                   AreInRange({pointer.x(), pointer.y(), pointer.velocity_x(), pointer.velocity_y(),
-                              pointer.area()});
+                              pointer.area(), pointer.distance()});
          });
 }
 

@@ -20,7 +20,8 @@ absl::Status ReadTilt(const std::string& name, std::string_view text, const Devi
   for (const std::string& part : type.parts)
     axes.insert(axes.end(), {AxisName(part, "pitch"), AxisName(part, "roll")});
   const std::vector<std::string> columns = {"axis", "degrees", "raw"};
-  ASSIGN_OR_RETURN(const auto rows, CsvTable::Read(name, text, columns));
+  ASSIGN_OR_RETURN(const auto rows, CsvTable::Read(name, text, columns,
+                                                   &calibration.warnings[CalibrationFile::kTilt]));
   RETURN_IF_ERROR(CsvTable::CheckNoThousands(rows, {2}));
   std::map<std::string, std::vector<TiltCurve::Point>> points;
   for (const CsvTable::Row& row : rows) {
@@ -44,7 +45,8 @@ absl::Status ReadTilt(const std::string& name, std::string_view text, const Devi
 
 absl::Status ReadTurn(const std::string& name, std::string_view text, Calibration& calibration) {
   const std::vector<std::string> columns = {"sine", "cosine"};
-  ASSIGN_OR_RETURN(const auto rows, CsvTable::Read(name, text, columns));
+  ASSIGN_OR_RETURN(const auto rows, CsvTable::Read(name, text, columns,
+                                                   &calibration.warnings[CalibrationFile::kTurn]));
   RETURN_IF_ERROR(CsvTable::CheckNoThousands(rows, {0, 1}));
   std::vector<Vec2> readings;
   for (const CsvTable::Row& row : rows) {
@@ -60,7 +62,8 @@ absl::Status ReadTurn(const std::string& name, std::string_view text, Calibratio
 absl::Status ReadDip(const std::string& name, std::string_view text, const DeviceType& type,
                      Calibration& calibration) {
   const std::vector<std::string> columns = {"dip_degrees"};
-  ASSIGN_OR_RETURN(const auto rows, CsvTable::Read(name, text, columns));
+  ASSIGN_OR_RETURN(const auto rows, CsvTable::Read(name, text, columns,
+                                                   &calibration.warnings[CalibrationFile::kDip]));
   ASSIGN_OR_RETURN(const double dip_degrees, rows.back().number(0));
   RETURN_IF_ERROR(
       WithContext(rows.back().place(), type.keys.Check(columns[0], dip_degrees, "key")));
@@ -88,7 +91,8 @@ absl::StatusOr<std::map<std::string, std::pair<int, int>>> ReadSizes(const std::
 absl::Status ReadViews(const std::string& name, std::string_view text, const StageConfig& wall,
                        Calibration& calibration) {
   const std::vector<std::string> columns = {"camera", "image_x", "image_y", "wall_x", "wall_y"};
-  ASSIGN_OR_RETURN(const auto rows, CsvTable::Read(name, text, columns));
+  ASSIGN_OR_RETURN(const auto rows, CsvTable::Read(name, text, columns,
+                                                   &calibration.warnings[CalibrationFile::kWall]));
   std::map<std::string, std::vector<CalibrationPoint>> points;
   absl::Status unknown_camera;
   for (const CsvTable::Row& row : rows) {
@@ -118,14 +122,48 @@ absl::Status ReadViews(const std::string& name, std::string_view text, const Sta
   }
   ASSIGN_OR_RETURN(calibration.sizes, ReadSizes(name, text));
   calibration.views = std::move(views);
-  calibration.unknown_camera_error = MessageOf(unknown_camera);
+  if (!unknown_camera.ok())
+    calibration.warnings[CalibrationFile::kWall].push_back(MessageOf(unknown_camera) +
+                                                           " Such rows are not used.");
   return absl::OkStatus();
+}
+
+absl::Status ReadDistances(const std::string& name, std::string_view text,
+                           Calibration& calibration) {
+  const std::vector<std::string> columns = {"distance", "area"};
+  ASSIGN_OR_RETURN(
+      const auto rows,
+      CsvTable::Read(name, text, columns, &calibration.warnings[CalibrationFile::kDistance]));
+  std::vector<DistanceCurve::Point> points;
+  for (const CsvTable::Row& row : rows) {
+    ASSIGN_OR_RETURN(const double distance_m, row.number(0));
+    ASSIGN_OR_RETURN(const double area_px, row.number(1));
+    if (distance_m < 0 || distance_m > DistanceCurve::kMaxDistanceM || area_px <= 0)
+      return Invalid("{}: the distance must be from 0 to {} metres, and the area above 0 pixels.",
+                     row.place(), DistanceCurve::kMaxDistanceM);
+    points.push_back({distance_m, DiameterOf(area_px)});
+  }
+  const absl::StatusOr<DistanceCurve> curve = DistanceCurve::Through(points);
+  if (curve.ok()) calibration.distance = *curve;
+  return WithContext(name, curve.status());
+}
+
+absl::Status ReadPart(const CalibrationTarget& target, CalibrationFile file, const ConfigText& text,
+                      Calibration& calibration) {
+  const std::string name = text.path.string();
+  using enum CalibrationFile;
+  if (file == kWall) return ReadViews(name, text.content, *target.stage, calibration);
+  if (file == kDistance) return ReadDistances(name, text.content, calibration);
+  if (file == kTilt) return ReadTilt(name, text.content, target.device->type, calibration);
+  if (file == kTurn) return ReadTurn(name, text.content, calibration);
+  return ReadDip(name, text.content, target.device->type, calibration);
 }
 
 }  // namespace
 
 std::string NameOf(CalibrationFile file) {
-  return std::array{"tilt.csv", "turn.csv", "dip.csv", "wall.csv"}.at(static_cast<size_t>(file));
+  return std::array{"tilt.csv", "turn.csv", "dip.csv", "wall.csv", "distance.csv"}.at(
+      static_cast<size_t>(file));
 }
 
 std::vector<CalibrationFile> CalibrationTarget::files() const {
@@ -135,12 +173,13 @@ std::vector<CalibrationFile> CalibrationTarget::files() const {
 
 absl::Status CalibrationTarget::ReadKeys(const Section& section, Calibration& calibration) const {
   constexpr std::array kKeys = {"tilt_calibration", "compass_calibration", "dip_degrees",
-                                "calibration"};  // By CalibrationFile.
+                                "calibration", "distance_calibration"};  // By CalibrationFile.
   for (const CalibrationFile file : files()) {
     const Section::Entry* entry = section.Find(kKeys.at(static_cast<size_t>(file)));
     if (entry == nullptr || entry->value.is_null()) continue;
     if (file == CalibrationFile::kDip) {
       calibration.dip_degrees = entry->value.number();
+      calibration.texts[file] = entry->value.ToString();
       continue;
     }
     ASSIGN_OR_RETURN(const ConfigText text, section.ReadFile(entry->key, entry->value.text()));
@@ -151,12 +190,12 @@ absl::Status CalibrationTarget::ReadKeys(const Section& section, Calibration& ca
 
 absl::Status CalibrationTarget::Read(CalibrationFile file, const ConfigText& text,
                                      Calibration& calibration) const {
-  const std::string name = text.path.string();
-  if (file == CalibrationFile::kWall) return ReadViews(name, text.content, *stage, calibration);
-  if (file == CalibrationFile::kTilt)
-    return ReadTilt(name, text.content, device->type, calibration);
-  if (file == CalibrationFile::kTurn) return ReadTurn(name, text.content, calibration);
-  return ReadDip(name, text.content, device->type, calibration);
+  Calibration changed = calibration;
+  changed.warnings.erase(file);
+  changed.texts[file] = text.content;
+  RETURN_IF_ERROR(ReadPart(*this, file, text, changed));
+  calibration = std::move(changed);
+  return absl::OkStatus();
 }
 
 std::vector<CalibrationTarget> CalibrationTargetsOf(const Config& config) {

@@ -51,7 +51,14 @@ absl::Status KeepOwnSections(Config& config) {
   std::erase_if(config.stages, is_foreign);
   std::erase_if(config.devices, is_foreign);
   std::erase_if(config.outputs, is_foreign);
-  if (others.empty() || cluster.relay) return absl::OkStatus();
+  if (cluster.relay) return absl::OkStatus();
+  for (const std::string& camera : RemoteCamerasOf(config)) {
+    const auto stage = std::ranges::find(config.stages, camera, &StageConfig::id);
+    if (stage == config.stages.end()) continue;
+    return Invalid("the id {} names both a {} and another server's camera. Give the {} another id.",
+                   Quoted(camera), stage->type->name, stage->type->name);
+  }
+  if (others.empty()) return absl::OkStatus();
   if (cluster.nats.empty())
     return Invalid(
         R"(the configuration names the server {}, but no broker. Add [cluster] with nats = "nats://HOST:4222".)",

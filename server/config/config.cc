@@ -36,6 +36,48 @@ absl::Status CheckSections(const Section& file, std::span<const StageType> stage
   return absl::OkStatus();
 }
 
+// Two devices that select the same hardware: the second to start finds it in use.
+void WarnOfSharedHardware(std::span<const Section* const> sections, Config& config) {
+  for (size_t second = 0; second < config.devices.size(); ++second) {
+    const DeviceConfig& device = config.devices[second];
+    for (const Setting& key : device.type.keys.rows) {
+      const Value& value = device.keys.at(key.name);
+      const auto selects_it_too = [&](const DeviceConfig& other) {
+        const bool comparable = other.type.name == device.type.name ||
+                                (value.is_text() && value.text().starts_with('/'));
+        return comparable && !other.emulated && other.server == device.server &&
+               other.keys.contains(key.name) && other.keys.at(key.name) == value;
+      };
+      if (!key.identifies || value.is_null() || device.emulated) continue;
+      const size_t first =
+          std::ranges::find_if(config.devices, selects_it_too) - config.devices.begin();
+      if (first == second) continue;
+      config.warnings.push_back(fmt::format(
+          "{}: {} has {} = {}, and so has {} at {}. Only one of them can run.",
+          sections[second]->PlaceOf(key.name), Quoted(device.id), key.name, value.ToString(),
+          Quoted(config.devices[first].id), sections[first]->PlaceOf(key.name)));
+    }
+  }
+}
+
+absl::Status ReadDevices(std::span<const Section> sections, std::span<const DeviceType> types,
+                         const std::map<std::string, std::string>& places_by_id, Config& config) {
+  std::vector<const Section*> read;
+  for (const Section& section : sections) {
+    if (section.name != "device") continue;
+    read.push_back(&section);
+    ASSIGN_OR_RETURN(config.devices.emplace_back(), ReadDevice(section, types));
+    for (const std::string& part : config.devices.back().type.parts) {
+      const auto taken = places_by_id.find(config.devices.back().id + "/" + part);
+      if (taken == places_by_id.end()) continue;
+      return Invalid("{}: the id {} is that of another device's {}. Choose another.", taken->second,
+                     Quoted(taken->first), part);
+    }
+  }
+  WarnOfSharedHardware(read, config);
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::StatusOr<ConfigText> ReadConfigFile(const std::filesystem::path& path) {
@@ -74,16 +116,13 @@ absl::StatusOr<Config> ParseConfig(std::span<const ConfigText> texts,
     }
   }
 
-  for (const Section& section : sections) {
-    if (section.name != "device") continue;
-    ASSIGN_OR_RETURN(config.devices.emplace_back(), ReadDevice(section, types));
-    for (const std::string& part : config.devices.back().type.parts) {
-      const auto taken = places_by_id.find(config.devices.back().id + "/" + part);
-      if (taken == places_by_id.end()) continue;
-      return Invalid("{}: the id {} is that of another device's {}. Choose another.", taken->second,
-                     Quoted(taken->first), part);
-    }
+  for (const auto& [id, place] : places_by_id) {
+    if (id != "devices" && !id.starts_with("blinktrack.v1.")) continue;
+    config.warnings.push_back(fmt::format(
+        "{}: health checks cannot ask for the id {}, which means more to them. Choose another.",
+        place, Quoted(id)));
   }
+  RETURN_IF_ERROR(ReadDevices(sections, types, places_by_id, config));
   for (const Section& section : sections) {
     const auto type = std::ranges::find(stage_types, section.name, &StageType::name);
     if (type == stage_types.end()) continue;

@@ -45,6 +45,8 @@ struct ClusterConfig {
   std::string tls_ca;
   std::string tls_certificate;
   std::string tls_key;
+
+  bool operator==(const ClusterConfig&) const = default;
 };
 
 struct Config {
@@ -55,6 +57,7 @@ struct Config {
   std::vector<OutputConfig> outputs;
   // Other servers' stages, whose scenes this server's emulated cameras may see.
   std::vector<StageConfig> foreign_stages;
+  std::vector<std::string> warnings;  // What is doubtful but allowed, each with its place.
 };
 
 struct ConfigText {

@@ -40,7 +40,7 @@ void ResolvePaths(const Section& section, DeviceConfig& device) {
   for (const Setting& row : device.type.keys.rows) {
     Value& value = device.keys.at(row.name);
     if (row.is_path && value.is_text() && value.text().find("://") == std::string::npos)
-      value = (section.text->path.parent_path() / value.text()).string();
+      value = section.PathOf(value.text()).string();
   }
 }
 

@@ -6,6 +6,8 @@
 namespace blinktrack {
 namespace {
 
+constexpr size_t kMaxTuioNameBytes = 128;
+
 SettingsTable OutputKeys(const std::string& type) {
   const auto text = [](const char* name, const char* initial) {
     return Setting{.name = name, .type = SettingType::kText, .initial = initial};
@@ -18,7 +20,9 @@ SettingsTable OutputKeys(const std::string& type) {
   } else {
     keys.rows.push_back(text("to", type == "tuio" ? "127.0.0.1:3333" : "127.0.0.1:4242"));
   }
-  if (type == "tuio") keys.rows.push_back(Choice("version", {"1.1", "2.0"}, ""));
+  if (type == "tuio")
+    keys.rows.insert(keys.rows.end(), {Choice("version", {"1.1", "2.0"}, ""), text("name", "")});
+  if (type == "opentrack") keys.rows.push_back(Choice("signs", {"blinktrack", "opentrack"}, ""));
   return keys;
 }
 
@@ -41,6 +45,8 @@ absl::StatusOr<OutputConfig> ReadOutput(const Section& section) {
     if (each.key == "version" && each.value == Value(2)) each.value = "2.0";
   }
   ASSIGN_OR_RETURN(const Values keys, quoted.Read(OutputKeys(type), "key"));
+  if (keys.contains("name") && keys.at("name").text().size() > kMaxTuioNameBytes)
+    return Invalid("{}: name may have {} bytes.", section.PlaceOf("name"), kMaxTuioNameBytes);
   return OutputConfig{type, section.place, keys.at("server").text(), keys};
 }
 

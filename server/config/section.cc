@@ -4,12 +4,14 @@
 
 #include <algorithm>
 
+#include <cstdlib>
 #include "device-backends/base/text.h"
+#include "server/config/toml_remedy.h"
 
 namespace blinktrack {
 namespace {
 
-constexpr size_t kMaxIdBytes = 64;
+constexpr int kMaxIdCharacters = 64;
 // The parser recurses, and has no limit of its own for the parts of a key.
 constexpr int kMaxNesting = 16;
 
@@ -115,15 +117,24 @@ absl::StatusOr<Values> Section::ReadInto(SettingsTable table, const Targets& tex
   ASSIGN_OR_RETURN(const Values values, Read(table, "key"));
   for (const auto& [key, value, where] : entries) {
     if (texts.contains(key)) *texts.at(key) = value.text();
-    if (paths.contains(key)) *paths.at(key) = text->path.parent_path() / value.text();
+    if (paths.contains(key)) *paths.at(key) = PathOf(value.text());
   }
   return values;
 }
 
+std::filesystem::path Section::PathOf(const std::string& path) const {
+  std::filesystem::path relative = text->path.parent_path() / path;
+  const char* home = std::getenv("HOME");  // NOLINT(concurrency-mt-unsafe): it is only read.
+  // A folder that is really called ~ comes first.
+  if (std::error_code error;
+      !path.starts_with("~/") || home == nullptr || std::filesystem::exists(relative, error))
+    return relative;
+  return home + path.substr(1);
+}
+
 absl::StatusOr<ConfigText> Section::ReadFile(std::string_view key, const std::string& path) const {
   if (text->built_in.contains(path)) return ConfigText{path, text->built_in.at(path)};
-  absl::StatusOr<ConfigText> file =
-      ReadConfigFile(text->path.parent_path() / (path == "-" ? "./-" : path));
+  absl::StatusOr<ConfigText> file = ReadConfigFile(PathOf(path == "-" ? "./-" : path));
   if (file.ok()) return file;
   return Invalid("{}: {} To make the file with `blinktrack calibrate`, leave {} out.", PlaceOf(key),
                  MessageOf(file.status()), key);
@@ -132,11 +143,13 @@ absl::StatusOr<ConfigText> Section::ReadFile(std::string_view key, const std::st
 absl::StatusOr<std::string> Section::Id() const {
   const Entry* id = Find("id");
   if (id == nullptr) return Invalid(R"({}: this {} has no id. Add id = "...".)", place, name);
+  const auto starts_character = [](unsigned char c) { return (c & 0xc0) != 0x80; };  // In UTF-8.
   const auto is_control = [](unsigned char c) { return c < ' ' || c == 0x7f; };
-  if (!id->value.is_text() || id->value.text().empty() || id->value.text().size() > kMaxIdBytes ||
+  if (!id->value.is_text() || id->value.text().empty() ||
+      std::ranges::count_if(id->value.text(), starts_character) > kMaxIdCharacters ||
       std::ranges::any_of(id->value.text(), is_control)) {
     return Invalid("{}: id must be 1 to {} printable characters in quotes, not {}.", id->place,
-                   kMaxIdBytes, id->value.ToString());
+                   kMaxIdCharacters, id->value.ToString());
   }
   return id->value.text();
 }
@@ -146,8 +159,9 @@ absl::StatusOr<Section> ParseToml(const ConfigText& text) {
   try {
     return SectionOf(text, "", toml::parse(text.content));
   } catch (const toml::parse_error& error) {
-    return Invalid("{}: this is not valid TOML: {}", PlaceIn(text, error.source()),
-                   error.description());
+    return Invalid(
+        "{}: this is not valid TOML: {}{}", PlaceIn(text, error.source()), error.description(),
+        TomlRemedy(text.content, error.source().begin.line, error.source().begin.column));
   }
 }
 

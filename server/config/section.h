@@ -36,7 +36,9 @@ struct Section {
   absl::StatusOr<Values> ReadInto(SettingsTable table, const Targets& texts,
                                   const Targets& paths) const;
 
-  // The file that a key names, relative to the configuration.
+  // A path is relative to the configuration file, or with ~/ to the home folder.
+  std::filesystem::path PathOf(const std::string& path) const;
+  // Reads the file that a key names.
   absl::StatusOr<ConfigText> ReadFile(std::string_view key, const std::string& path) const;
 
   // The section's `id`, which is required.

@@ -43,6 +43,7 @@ absl::StatusOr<StageConfig> ReadStage(const Section& section, const StageType& t
                      {.name = "server", .type = SettingType::kText, .initial = ""}});
   ASSIGN_OR_RETURN(const Values values, section.Read(table, "key"));
   stage.server = values.at("server").text();
+  for (const Section::Entry& entry : section.entries) stage.keys[entry.key] = entry.value;
   auto cameras = CamerasOf(type, values.at("cameras"), devices, clustered);
   RETURN_IF_ERROR(WithContext(section.PlaceOf("cameras"), cameras.status()));
   stage.cameras = *std::move(cameras);

@@ -59,8 +59,10 @@ size_t Hub::IndexOf(std::string_view source, SampleKind kind) const {
 
 std::optional<size_t> Hub::Add(const Topic& topic) {
   const std::scoped_lock subscribers_lock(subscribers_mutex_);
-  if (const auto known = index_.find({topic.source, topic.kind}); known != index_.end())
+  if (const auto known = index_.find({topic.source, topic.kind}); known != index_.end()) {
+    topics_[known->second]->retired = false;
     return known->second;
+  }
   if (size_ == kMaxTopics) return std::nullopt;
   TopicState& state = *(topics_[size_] = std::make_unique<TopicState>());
   state.topic = topic;
@@ -71,15 +73,40 @@ std::optional<size_t> Hub::Add(const Topic& topic) {
   return index_[{state.topic.source, topic.kind}] = size_++;
 }
 
+void Hub::Retire(const Topic& topic) {
+  const std::scoped_lock subscribers_lock(subscribers_mutex_);
+  const auto known = index_.find({topic.source, topic.kind});
+  if (known == index_.end()) return;
+  TopicState& state = *topics_[known->second];
+  state.retired = true;
+  const std::vector<Topic> remaining = topics();
+  for (const auto& [queue, interest] : subscribers_) {
+    if (!interest.sources.empty() && interest.Covers(topic) &&
+        std::ranges::none_of(remaining, std::bind_front(&Interest::Covers, &interest)))
+      queue->Close();
+  }
+  const std::scoped_lock lock(state.mutex);
+  state.latest.reset();
+}
+
+std::vector<Topic> Hub::topics() const {
+  std::vector<Topic> topics;
+  for (const auto& state : std::span(topics_).first(size_)) {
+    if (!state->retired) topics.push_back(state->topic);
+  }
+  return topics;
+}
+
 void Hub::Publish(const Sample& sample) {
-  const Header& header = HeaderOf(sample);
-  const size_t topic = IndexOf(header.source, KindOf(sample));
+  const size_t topic = IndexOf(HeaderOf(sample).source, KindOf(sample));
   TopicState& state = *topics_[topic];
-  const auto* picture = std::get_if<Picture>(&sample);
+  const Sample renumbered = state.renumberer.Renumbered(sample);
+  const Header& header = HeaderOf(renumbered);
+  const auto* picture = std::get_if<Picture>(&renumbered);
   SharedSamplePtr shared =
       picture != nullptr
           ? ShareSample(topic, *picture, state.grey_subscribers > 0, state.colour_subscribers > 0)
-          : ShareSample(topic, sample, header.receive_time);
+          : ShareSample(topic, renumbered, header.receive_time);
 
   const std::scoped_lock lock(state.mutex);
   shared = DeliverLocked(state, std::move(shared), header.receive_time);
@@ -93,7 +120,7 @@ void Hub::Publish(const Sample& sample) {
 void Hub::Post(size_t topic, v1::Sample sample, Time received) {
   std::string content = ContentOf(sample).SerializeAsString();
   SharedSamplePtr shared = std::make_shared<SharedSample>(
-      SharedSample{topic, received, std::move(sample), std::move(content)});
+      SharedSample{topic, received, std::move(sample), std::move(content), "", /*imported=*/true});
   TopicState& state = *topics_.at(topic);
   const std::scoped_lock lock(state.mutex);
   shared = DeliverLocked(state, std::move(shared), received);

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "server/hub/histogram.h"
+#include "server/hub/renumberer.h"
 #include "server/hub/subscriber_queue.h"
 #include "server/pipelines/core/samples.h"
 
@@ -47,17 +48,29 @@ class Hub : public SampleSink {
 
   static constexpr size_t kMaxTopics = 8192;
 
-  explicit Hub(const std::vector<Topic>& topics);
+  explicit Hub(const std::vector<Topic>& topics = {});
 
-  // Other calls name a topic by its index. Topics are never removed.
+  // Other calls name a topic by its index. An index stays valid after Retire.
   size_t size() const { return size_; }
   const Topic& topic(size_t index) const { return topics_.at(index)->topic; }
   size_t IndexOf(std::string_view source, SampleKind kind) const;
   // Returns the index of the new or existing topic, or nothing if there is no room for a new one.
   std::optional<size_t> Add(const Topic& topic);
 
+  // Marks a topic as gone until it is added again. A subscription that names its sources is closed
+  // once all of those are gone.
+  void Retire(const Topic& topic);
+  bool retired(size_t index) const { return topics_.at(index)->retired; }
+  // The topics that are not retired.
+  std::vector<Topic> topics() const;
+
+  // Until this time a topic that is missing may only be late, as when a relay has just started.
+  void ExpectTopicsUntil(Time time) { complete_at_ = time; }
+  bool expects_topics() const { return size_ == 0 || Now() < complete_at_.load(); }
+
+  // One thread at a time publishes to each topic.
   void Publish(const Sample& sample) override;
-  // Publishes a sample that is already a protobuf message.
+  // Publishes another server's sample.
   void Post(size_t topic, v1::Sample sample, Time received);
 
   // The subscription also covers matching topics that are added later.
@@ -80,6 +93,8 @@ class Hub : public SampleSink {
     void Leave(SubscriberQueue* queue, const Interest& interest);
 
     Topic topic;
+    std::atomic<bool> retired = false;
+    Renumberer renumberer;  // Only the publisher uses it.
     mutable std::mutex mutex;
     std::vector<SubscriberQueue*> queues;
     // How many subscribers take pictures in each form.
@@ -99,6 +114,7 @@ class Hub : public SampleSink {
 
   std::vector<std::unique_ptr<TopicState>> topics_{kMaxTopics};
   std::atomic<size_t> size_ = 0;
+  std::atomic<Time> complete_at_ = Time();
   mutable std::shared_mutex index_mutex_;
   std::map<std::pair<std::string_view, SampleKind>, size_t> index_;
   std::mutex subscribers_mutex_;  // Locked before any other mutex.

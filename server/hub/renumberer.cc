@@ -1,29 +1,36 @@
-#include "server/recording/renumberer.h"
+#include "server/hub/renumberer.h"
 
-#include "server/pipelines/wall/identity/schedule.h"
+#include <algorithm>
 
 namespace blinktrack {
+namespace {
 
-void Renumberer::Publish(const Sample& sample) {
-  Sample copy = sample;
-  Header& header = std::visit([](auto& content) -> Header& { return content.header; }, copy);
-  const std::scoped_lock lock(mutex_);
-  Numbering& numbering = numberings_[{std::string(header.source), KindOf(sample)}];
-  if (auto* frame = std::get_if<PointerFrame>(&copy)) {
-    if (header.sequence == 1 && numbering.sequence > 0) {
-      // The offset is a whole number of cycles, so that a frame keeps its slot.
-      numbering.frame_offset =
-          ((numbering.frame - frame->frame) / Schedule::kCycle + 1) * Schedule::kCycle;
-      numbering.stroke_offset = numbering.stroke;
-    }
-    numbering.frame = frame->frame += numbering.frame_offset;
-    pointers_.assign(frame->pointers.begin(), frame->pointers.end());
-    for (Pointer& pointer : pointers_)
-      numbering.stroke = std::max(numbering.stroke, pointer.stroke += numbering.stroke_offset);
-    frame->pointers = pointers_;
+// A blink schedule repeats after this many frames, so an offset of a multiple keeps every slot.
+constexpr int64_t kScheduleCycleFrames = 256;
+
+}  // namespace
+
+Sample Renumberer::Renumbered(Sample sample) {
+  Header& header = std::visit([](auto& content) -> Header& { return content.header; }, sample);
+  const bool restarted = header.sequence == 1 && last_.sequence > 0;
+  if (restarted) sequence_offset_ = last_.sequence;
+  header.sequence += sequence_offset_;
+  header.capture_time = std::max(header.capture_time, last_.capture_time);
+  header.receive_time = std::max(header.receive_time, last_.receive_time);
+  last_ = header;
+  if (auto* frame = std::get_if<PointerFrame>(&sample)) Renumber(*frame, restarted);
+  return sample;
+}
+
+void Renumberer::Renumber(PointerFrame& frame, bool restarted) {
+  if (restarted) {
+    frame_offset_ = ((frame_ - frame.frame) / kScheduleCycleFrames + 1) * kScheduleCycleFrames;
+    stroke_offset_ = stroke_;
   }
-  header.sequence = ++numbering.sequence;
-  sink_.Publish(copy);
+  frame_ = frame.frame += frame_offset_;
+  pointers_.assign(frame.pointers.begin(), frame.pointers.end());
+  for (Pointer& pointer : pointers_) stroke_ = std::max(stroke_, pointer.stroke += stroke_offset_);
+  frame.pointers = pointers_;
 }
 
 }  // namespace blinktrack

@@ -1,32 +1,27 @@
-// Keeps sequence, frame and stroke numbers rising when a looping replay restarts the pipelines. Any
-// thread may call it.
+// Keeps one topic's sequence, frame and stroke numbers and its times rising when its pipeline is
+// replaced, as by a reload or a looping replay. One thread at a time calls it.
 #pragma once
 
-#include <map>
-#include <mutex>
+#include <vector>
 
 #include "server/pipelines/core/samples.h"
 
 namespace blinktrack {
 
-class Renumberer : public SampleSink {
+class Renumberer {
  public:
-  explicit Renumberer(SampleSink& sink) : sink_(sink) {}
-
-  void Publish(const Sample& sample) override;
+  // The result is valid until the next call, and for as long as `sample` is.
+  Sample Renumbered(Sample sample);
 
  private:
-  struct Numbering {
-    uint64_t sequence = 0;
-    int64_t frame = 0;
-    int64_t frame_offset = 0;
-    uint64_t stroke = 0;
-    uint64_t stroke_offset = 0;
-  };
+  void Renumber(PointerFrame& frame, bool restarted);
 
-  SampleSink& sink_;
-  std::mutex mutex_;
-  std::map<std::pair<std::string, SampleKind>, Numbering> numberings_;
+  Header last_;
+  uint64_t sequence_offset_ = 0;
+  int64_t frame_ = 0;
+  int64_t frame_offset_ = 0;
+  uint64_t stroke_ = 0;
+  uint64_t stroke_offset_ = 0;
   std::vector<Pointer> pointers_;
 };
 

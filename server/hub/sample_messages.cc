@@ -17,6 +17,9 @@ void Fill(const PointerFrame& frame, v1::Sample& sample) {
     added.set_velocity_y(pointer.velocity_y);
     added.set_area(pointer.area);
     added.set_observed(pointer.observed);
+    if (!pointer.distance_m) continue;
+    added.set_distance(*pointer.distance_m);
+    added.set_touching(pointer.touching);
   }
 }
 
@@ -140,6 +143,7 @@ Time TimeOf(const google::protobuf::Timestamp& message) {
 }
 
 void ToMessage(Time time, google::protobuf::Timestamp& message) {
+  time = ToUnix(time);
   const auto seconds = std::chrono::floor<std::chrono::seconds>(time);
   message.set_seconds(seconds.time_since_epoch().count());
   message.set_nanos(static_cast<int32_t>((time - seconds).count()));

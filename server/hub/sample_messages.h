@@ -6,6 +6,7 @@
 
 namespace blinktrack {
 
+// A message holds Unix time: ToMessage adds the ClockCorrection, and TimeOf leaves it in.
 void ToMessage(Time time, google::protobuf::Timestamp& message);
 Time TimeOf(const google::protobuf::Timestamp& message);
 void ToMessage(const Header& header, v1::Header& message);

@@ -9,6 +9,27 @@ namespace {
 
 using ValueMessage = google::protobuf::Value;
 
+// Protobuf's parser takes more than quadratic time to refuse deep nesting.
+constexpr int kMaxJsonNesting = 64;
+
+int NestingOf(std::string_view json) {
+  int depth = 0;
+  int deepest = 0;
+  char quote = 0;  // The parser takes both kinds.
+  for (size_t i = 0; i < json.size(); ++i) {
+    const char letter = json[i];
+    if (quote != 0) {
+      if (letter == '\\') ++i;
+      if (letter == quote) quote = 0;
+      continue;
+    }
+    if (letter == '"' || letter == '\'') quote = letter;
+    if (letter == '[' || letter == '{') deepest = std::max(deepest, ++depth);
+    if (letter == ']' || letter == '}') --depth;
+  }
+  return deepest;
+}
+
 ValueMessage MessageOfValue(const Value& value) {
   ValueMessage message;
   if (value.is_null()) message.set_null_value(google::protobuf::NULL_VALUE);
@@ -107,6 +128,8 @@ std::string JsonOf(const Values& values) {
 }
 
 absl::StatusOr<Values> ValuesOfJson(const std::string& json) {
+  if (NestingOf(json) > kMaxJsonNesting)
+    return Invalid("the JSON is nested more than {} deep.", kMaxJsonNesting);
   google::protobuf::Struct message;
   if (!json.starts_with('{') || !google::protobuf::util::JsonStringToMessage(json, &message).ok()) {
     return Invalid(R"({} is not a JSON object, such as {{"threshold": 135}}.)", Quoted(json));

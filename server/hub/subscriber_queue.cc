@@ -32,13 +32,20 @@ std::optional<size_t> SubscriberQueue::Put(const SharedSamplePtr& shared) {
 
 SubscriberQueue::Delivery SubscriberQueue::Take(size_t max_bytes) {
   const std::scoped_lock lock(mutex_);
-  Delivery delivery = {.skipped = std::exchange(skipped_, 0)};
+  Delivery delivery = {.skipped = std::exchange(skipped_, 0), .closed = closed_};
   for (size_t bytes = 0; !samples_.empty() && bytes < max_bytes; samples_.pop_front()) {
     bytes += std::max(samples_.front()->content.size(), samples_.front()->colour_content.size());
     --queued_counts_[samples_.front()->topic];
     delivery.samples.push_back(std::move(samples_.front()));
   }
   return delivery;
+}
+
+void SubscriberQueue::Close() {
+  std::unique_lock lock(mutex_);
+  closed_ = true;
+  lock.unlock();
+  wake_();
 }
 
 }  // namespace blinktrack

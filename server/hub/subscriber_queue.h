@@ -23,6 +23,7 @@ struct SharedSample {
   v1::Sample sample;
   std::string content;         // The sample's frame or pose, serialised once for everyone.
   std::string colour_content;  // A picture in colour, if it has any and a subscriber wants it.
+  bool imported = false;       // It is another server's.
 };
 
 using SharedSamplePtr = std::shared_ptr<const SharedSample>;
@@ -35,6 +36,7 @@ class SubscriberQueue {
   struct Delivery {
     std::vector<SharedSamplePtr> samples;  // Oldest first.
     uint64_t skipped = 0;                  // Dropped since the last delivery.
+    bool closed = false;                   // The sources that the subscriber named are gone.
   };
 
   // `wake` is called when a sample arrives in an empty queue, and must not block. With
@@ -46,6 +48,7 @@ class SubscriberQueue {
   std::optional<size_t> Put(const SharedSamplePtr& shared);
   // Takes the oldest samples, up to about `max_bytes`. No wake comes for any that remain.
   Delivery Take(size_t max_bytes);
+  void Close();
 
  private:
   const bool latest_only_;
@@ -54,6 +57,7 @@ class SubscriberQueue {
   std::deque<SharedSamplePtr> samples_;
   std::vector<uint16_t> queued_counts_;  // Samples in the queue, by topic.
   uint64_t skipped_ = 0;
+  bool closed_ = false;
 };
 
 }  // namespace blinktrack

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <cstdlib>
+#include <regex>
 
 namespace blinktrack {
 namespace {
@@ -22,6 +23,14 @@ int WriteAndClose(int fd, std::string_view content) {
   return error;
 }
 
+// Release 0.1.0 added only six random letters and digits. Six small letters or six digits are far
+// more likely to be a person's own copy, as in settings.json.backup.
+bool IsDraft(const std::string& name) {
+  static const std::regex kDraft(
+      R"(.+\.(json|csv)\.(draft-|(?![a-z]{6}|\d{6}|old|bak))[A-Za-z\d]{6})");
+  return std::regex_match(name, kDraft);
+}
+
 }  // namespace
 
 absl::Status WriteAtomically(const std::filesystem::path& path, std::string_view content) {
@@ -33,7 +42,7 @@ absl::Status WriteAtomically(const std::filesystem::path& path, std::string_view
   if (std::error_code error;
       !std::filesystem::create_directories(path.parent_path(), error) && error)
     return failure(error.value());
-  std::string temp_path = path.string() + ".XXXXXX";
+  std::string temp_path = path.string() + ".draft-XXXXXX";
   const int fd = mkostemp(temp_path.data(), O_CLOEXEC);
   if (fd < 0) return failure(errno);
   int error = WriteAndClose(fd, content);
@@ -49,6 +58,13 @@ absl::Status WriteAtomically(const std::filesystem::path& path, std::string_view
     close(folder);
   }
   return absl::OkStatus();
+}
+
+void RemoveDrafts(const std::filesystem::path& folder) {
+  std::error_code ignored;
+  for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
+    if (IsDraft(entry.path().filename())) unlink(entry.path().c_str());
+  }
 }
 
 }  // namespace blinktrack

@@ -10,4 +10,8 @@ namespace blinktrack {
 // Creates the folder if needed. After a power failure, the file is either all old or all new.
 absl::Status WriteAtomically(const std::filesystem::path& path, std::string_view content);
 
+// Removes the temporary files that an interrupted write left in a folder. No write may be under
+// way.
+void RemoveDrafts(const std::filesystem::path& folder);
+
 }  // namespace blinktrack

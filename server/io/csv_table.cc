@@ -17,6 +17,7 @@ namespace {
 
 // Far beyond any sensor's word or pixel, and small enough to square and sum.
 constexpr double kMaxCellMagnitude = 1e9;
+constexpr size_t kMaxWarnings = 20;  // For one file.
 
 std::vector<std::string> CellsOf(std::string_view line, char separator) {
   std::vector<std::string> cells(1);
@@ -33,6 +34,15 @@ std::vector<std::string> CellsOf(std::string_view line, char separator) {
   }
   for (std::string& cell : cells) absl::StripAsciiWhitespace(&cell);
   return cells;
+}
+
+// Such as #DIV/0!, #NAME?, #N/A and their translations, or the ### of a column that is too narrow.
+bool IsSpreadsheetError(const std::string& cell) {
+  if (cell.size() < 3 || std::ranges::any_of(cell, absl::ascii_islower)) return false;
+  return cell.find_first_not_of('#') == std::string::npos ||
+         (cell[1] != ' ' && cell.find(' ') == std::string::npos &&
+          (cell.ends_with('!') || cell.ends_with('?'))) ||
+         cell.starts_with("#N/") || cell == "#NV";
 }
 
 struct CsvLayout {
@@ -69,7 +79,8 @@ absl::StatusOr<double> CsvTable::Row::number(size_t column) const {
 
 absl::StatusOr<std::vector<CsvTable::Row>> CsvTable::Read(const std::string& name,
                                                           std::string_view text,
-                                                          std::span<const std::string> columns) {
+                                                          std::span<const std::string> columns,
+                                                          std::vector<std::string>* warnings) {
   std::optional<CsvLayout> layout;
   std::vector<Row> rows;
   int number = 0;
@@ -82,7 +93,15 @@ absl::StatusOr<std::vector<CsvTable::Row>> CsvTable::Read(const std::string& nam
     }
     std::vector<std::string> cells = CellsOf(line, layout->separator);
     while (!cells.empty() && cells.back().empty()) cells.pop_back();
-    if (cells.empty() || line.starts_with('#')) continue;
+    if (cells.empty()) continue;
+    if (line.starts_with('#')) {
+      if (warnings != nullptr && warnings->size() < kMaxWarnings && cells.size() <= layout->width &&
+          cells.size() > std::ranges::max(layout->indices) && IsSpreadsheetError(cells[0]))
+        warnings->push_back(
+            fmt::format("{}:{}: {} is a spreadsheet's error, so the row is left out.", name, number,
+                        Quoted(cells[0])));
+      continue;
+    }
     Row& row = rows.emplace_back();
     row.place_ = fmt::format("{}:{}", name, number);
     row.columns_ = columns;

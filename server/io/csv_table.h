@@ -28,9 +28,11 @@ class CsvTable {
     std::span<const std::string> columns_;
   };
 
-  // `name` is the file's, for errors. The columns must outlive the rows.
+  // `name` is the file's, for errors. The columns must outlive the rows. `warnings` gets the
+  // rows that are left out because they start with a spreadsheet's error, such as #DIV/0!.
   static absl::StatusOr<std::vector<Row>> Read(const std::string& name, std::string_view text,
-                                               std::span<const std::string> columns);
+                                               std::span<const std::string> columns,
+                                               std::vector<std::string>* warnings = nullptr);
 
   // For columns of counts. Refuses ambiguous numbers such as 4,300 or 4.300, unless another cell
   // shows that the mark is a decimal one.

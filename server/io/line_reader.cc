@@ -12,7 +12,9 @@ namespace {
 constexpr size_t kMaxTextFileBytes = 4 << 20;
 
 absl::Status CannotRead(const std::string& name, int error) {
-  return Invalid("{} cannot be read: {}.", name, std::generic_category().message(error));
+  const bool has_tilde = name.starts_with('~') || name.find("/~") != std::string::npos;
+  return Invalid("{} cannot be read: {}.{}", name, std::generic_category().message(error),
+                 has_tilde ? " This ~ is not expanded, so write the whole path." : "");
 }
 
 }  // namespace

@@ -60,9 +60,14 @@ absl::StatusOr<UniqueFd> Bind(Address& address, int type, int family) {
   UniqueFd bound(socket(found->ai_family, type | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
   const int reuse = type == SOCK_STREAM ? 1 : 0;
   setsockopt(bound.get(), SOL_SOCKET, SO_REUSEADDR, &reuse, sizeof reuse);
+  const int ipv6_only = 0;
+  setsockopt(bound.get(), IPPROTO_IPV6, IPV6_V6ONLY, &ipv6_only, sizeof ipv6_only);
   if (bind(bound.get(), found->ai_addr, found->ai_addrlen) != 0 ||
-      (type == SOCK_STREAM && listen(bound.get(), SOMAXCONN) != 0))
-    return failure(std::generic_category().message(errno));
+      (type == SOCK_STREAM && listen(bound.get(), SOMAXCONN) != 0)) {
+    const int error = errno;
+    const absl::Status status = failure(std::generic_category().message(error));
+    return error == EADDRINUSE ? absl::AlreadyExistsError(status.message()) : status;
+  }
   address.port = LocalPortOf(bound.get());
   return bound;
 }

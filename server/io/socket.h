@@ -28,7 +28,7 @@ int MillisecondsUntil(Time time);
 void SetNoDelayAndKeepAlive(const UniqueFd& socket);
 
 // Returns a bound, non-blocking socket, which listens if `type` is SOCK_STREAM. A port of 0 in
-// `address` is replaced by the one assigned.
+// `address` is replaced by the one assigned. AlreadyExists means that the port is taken.
 absl::StatusOr<UniqueFd> Bind(Address& address, int type, int family = AF_UNSPEC);
 
 // Breaks every connection that this process accepted on a port. Their owners still close them.

@@ -4,9 +4,11 @@
 #include <memory>
 #include <vector>
 
+#include <functional>
 #include "blinktrack/v1/samples.pb.h"
 #include "device-backends/base/value.h"
 #include "device-backends/core/wire.h"
+#include "server/pipelines/core/samples.h"
 
 namespace blinktrack {
 
@@ -23,8 +25,15 @@ class DatagramEncoder {
   virtual Datagrams Close() { return {}; }
 };
 
+struct EncoderContext {
+  Values keys;
+  std::string source;
+  // Whether the source gives samples of this kind too.
+  std::function<bool(SampleKind)> source_has;
+};
+
 // TUIO 1.1 cursors, or TUIO 2.0 pointers.
-std::unique_ptr<DatagramEncoder> MakeTuioEncoder(const Values& keys);
-std::unique_ptr<DatagramEncoder> MakeOpentrackEncoder(const Values& keys);
+std::unique_ptr<DatagramEncoder> MakeTuioEncoder(const EncoderContext& context);
+std::unique_ptr<DatagramEncoder> MakeOpentrackEncoder(const EncoderContext& context);
 
 }  // namespace blinktrack

@@ -2,33 +2,62 @@
 // centimetres, and yaw, pitch and roll in degrees.
 #include <bit>
 
+#include "server/hub/sample_messages.h"
 #include "server/outputs/datagram_encoder.h"
 
 namespace blinktrack {
 namespace {
 
+// How long a head with a camera is given to find its first position.
+constexpr std::chrono::seconds kPositionTimeout{3};
+
+// opentrack centres on the first datagram, so a position that came later would be a jump. The
+// encoder waits for one. If it has to start without, it counts from the first that comes.
 class OpentrackEncoder : public DatagramEncoder {
  public:
+  explicit OpentrackEncoder(EncoderContext context)
+      : context_(std::move(context)), mirror_(context_.keys.at("signs") == "opentrack" ? -1 : 1) {}
+
   Datagrams Encode(const v1::Sample& sample) override {
     const v1::Pose& pose = sample.pose();
     // The receiver holds the last pose for as long as no other comes.
-    if (!pose.orientation_valid()) return {};
-    const double scale = pose.position_valid() ? 100 : 0;
-    const v1::Vector3& position = pose.position();
+    if (!pose.orientation_valid() || IsWaitingForPosition(pose)) return {};
+    if (pose.position_valid()) {
+      const Vec3 measured = {pose.position().x(), pose.position().y(), pose.position().z()};
+      if (!origin_) origin_ = started_ ? measured : Vec3{};
+      for (size_t axis = 0; axis < 3; ++axis)
+        centimetres_[axis] = 100 * (measured[axis] - (*origin_)[axis]);
+    }
+    started_ = true;
     Bytes datagram;
-    for (const double value : {scale * position.x(), scale * position.y(), scale * position.z(),
-                               pose.yaw(), pose.pitch(), pose.roll()}) {
+    for (const double value : {mirror_ * centimetres_[0], centimetres_[1], centimetres_[2],
+                               mirror_ * pose.yaw(), pose.pitch(), pose.roll()}) {
       for (int shift = 0; shift < 64; shift += 8)
         datagram.push_back(std::bit_cast<uint64_t>(value) >> shift);
     }
     return {datagram};
   }
+
+ private:
+  bool IsWaitingForPosition(const v1::Pose& pose) {
+    if (started_ || pose.position_valid() || !context_.source_has(SampleKind::kLeds)) return false;
+    const Time time = TimeOf(pose.header().receive_time());
+    if (!first_pose_at_) first_pose_at_ = time;
+    return time - *first_pose_at_ < kPositionTimeout;
+  }
+
+  const EncoderContext context_;
+  const double mirror_;  // opentrack's x and yaw run the other way.
+  std::optional<Time> first_pose_at_;
+  bool started_ = false;
+  std::optional<Vec3> origin_;
+  Vec3 centimetres_{};
 };
 
 }  // namespace
 
-std::unique_ptr<DatagramEncoder> MakeOpentrackEncoder(const Values& /*keys*/) {
-  return std::make_unique<OpentrackEncoder>();
+std::unique_ptr<DatagramEncoder> MakeOpentrackEncoder(const EncoderContext& context) {
+  return std::make_unique<OpentrackEncoder>(context);
 }
 
 }  // namespace blinktrack

@@ -2,21 +2,21 @@
 
 #include <spdlog/spdlog.h>
 
+#include <algorithm>
 #include "device-backends/base/status.h"
 #include "device-backends/base/text.h"
+#include "server/io/socket.h"
 #include "server/outputs/datagram_output.h"
 #include "server/outputs/vrpn_server.h"
 
 namespace blinktrack {
 namespace {
 
-using Started = absl::StatusOr<std::unique_ptr<Output>>;
-
 struct OutputType {
   std::vector<SampleKind> kinds;
   const char* noun;  // What its sources are, for errors.
   // A datagram protocol has an encoder, and carries one source. Otherwise it is VRPN's server.
-  std::unique_ptr<DatagramEncoder> (*make_encoder)(const Values& keys);
+  std::unique_ptr<DatagramEncoder> (*make_encoder)(const EncoderContext& context);
 };
 
 // By the names in config/output_section.cc.
@@ -30,61 +30,97 @@ const OutputType& TypeOf(const OutputConfig& config) {
   return kTypes.at(config.type);
 }
 
-struct Plan {
-  Interest interest;
-  Address address;
-};
+bool Listens(const OutputConfig& config) { return TypeOf(config).make_encoder == nullptr; }
 
-absl::StatusOr<Plan> PlanFor(const OutputConfig& config, const Hub& hub) {
-  const auto& [kinds, noun, make_encoder] = TypeOf(config);
-  const bool listens = make_encoder == nullptr;
+}  // namespace
+
+absl::StatusOr<Outputs::Planned> Outputs::Plan(const OutputConfig& config,
+                                               std::span<const Topic> topics) {
+  const char* noun = TypeOf(config).noun;
+  const bool listens = Listens(config);
   const std::string& source = config.keys.at("source").text();
-  Plan plan = {{kinds}};
+  Planned plan = {config, {TypeOf(config).kinds}};
   ASSIGN_OR_RETURN(plan.address, Address::Parse(config.keys.at(listens ? "listen" : "to").text()));
   if (!listens && plan.address.port == 0) return Invalid("nothing can be sent to port 0.");
   std::vector<std::string> known;
-  for (size_t i = 0; i < hub.size(); ++i) {
-    if (plan.interest.Covers(hub.topic(i))) known.push_back(hub.topic(i).source);
+  for (const Topic& topic : topics) {
+    if (plan.interest.Covers(topic)) known.push_back(topic.source);
   }
   if (!source.empty()) {
-    if (hub.size() > 0 && std::ranges::count(known, source) == 0)
+    if (!topics.empty() && std::ranges::count(known, source) == 0)
       return Invalid("there is no {} called {}. {}", noun, Quoted(source),
                      Suggestion(source, known));
     plan.interest.sources = {source};
-  } else if (!listens && known.size() != 1) {
-    return Invalid("this output carries one {}. Name it as source{}{}.", noun,
-                   known.empty() ? "" : ": ", Listed(known, "or"));
+  } else if (!listens) {
+    if (known.size() != 1)
+      return Invalid("this output carries one {}. Name it as source{}{}.", noun,
+                     known.empty() ? "" : ": ", Listed(known, "or"));
+    plan.interest.sources = known;
   }
   return plan;
 }
 
-Started StartOutput(const OutputConfig& config, Hub& hub) {
-  ASSIGN_OR_RETURN(Plan plan, PlanFor(config, hub));
-  if (const auto make_encoder = TypeOf(config).make_encoder)
-    return StartDatagramOutput(hub, plan.interest, plan.address, make_encoder(config.keys));
-  return StartVrpnServer(
-      hub, plan.interest, plan.address,
-      {config.keys.at("wall_width").number(), config.keys.at("wall_height").number()});
-}
-
-}  // namespace
-
-absl::Status CheckOutputs(std::span<const OutputConfig> configs, const Hub& hub) {
-  for (const OutputConfig& config : configs)
-    RETURN_IF_ERROR(WithContext(config.place, PlanFor(config, hub).status()));
+absl::Status Outputs::Start(Planned& planned) {
+  const Values& keys = planned.config.keys;
+  if (Listens(planned.config)) {
+    auto server =
+        StartVrpnServer(hub_, planned.interest, planned.address,
+                        {keys.at("wall_width").number(), keys.at("wall_height").number()});
+    if (server.ok()) planned.output = *std::move(server);
+    return WithContext(planned.config.place, server.status());
+  }
+  const std::string& source = planned.interest.sources.front();
+  const auto source_has = [&hub = hub_, source](SampleKind kind) {
+    return std::ranges::count(hub.topics(), Topic{source, kind}) > 0;
+  };
+  planned.output =
+      StartDatagramOutput(hub_, planned.interest, planned.address,
+                          TypeOf(planned.config).make_encoder({keys, source, source_has}));
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::vector<std::unique_ptr<Output>>> StartOutputs(
-    std::span<const OutputConfig> configs, Hub& hub) {
-  RETURN_IF_ERROR(CheckOutputs(configs, hub));
-  std::vector<std::unique_ptr<Output>> outputs;
+absl::Status Outputs::Check(std::span<const OutputConfig> configs, std::span<const Topic> topics) {
+  for (const OutputConfig& config : configs)
+    RETURN_IF_ERROR(WithContext(config.place, Plan(config, topics).status()));
+  return absl::OkStatus();
+}
+
+absl::Status Outputs::Apply(std::span<const OutputConfig> configs, std::span<const Topic> topics) {
+  RETURN_IF_ERROR(Check(configs, topics));
+  std::vector<Planned> next;
+  std::vector<Planned> outgoing = running_;
   for (const OutputConfig& config : configs) {
-    auto output = StartOutput(config, hub);
-    RETURN_IF_ERROR(WithContext(config.place, output.status()));
-    outputs.push_back(*std::move(output));
+    Planned& planned = next.emplace_back(*Plan(config, topics));
+    // Naming the source that an output already carries is no change.
+    planned.config.keys["source"] =
+        planned.interest.sources.empty() ? "" : planned.interest.sources[0];
+    const auto same = std::ranges::find_if(outgoing, [&](const Planned& old) {
+      return old.output && old.config.keys == planned.config.keys;
+    });
+    if (same != outgoing.end()) planned.output = std::move(same->output);
   }
-  return outputs;
+  // Only listening can fail, so it comes first, except on a port that an outgoing output holds.
+  for (Planned& planned : next) {
+    if (planned.output || !Listens(planned.config)) continue;
+    const auto holder = std::ranges::find_if(outgoing, [&](const Planned& old) {
+      return old.output && Listens(old.config) && old.address.port == planned.address.port;
+    });
+    if (holder == outgoing.end()) {
+      RETURN_IF_ERROR(Start(planned));
+    } else {
+      Address any_port = {planned.address.host};
+      RETURN_IF_ERROR(
+          WithContext(planned.config.place, Bind(any_port, SOCK_STREAM, AF_INET).status()));
+      holder->output.reset();
+    }
+  }
+  outgoing.clear();
+  running_ = std::move(next);
+  for (Planned& planned : running_) {
+    const absl::Status started = planned.output ? absl::OkStatus() : Start(planned);
+    if (!started.ok()) spdlog::error("output: {}", MessageOf(started));
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace blinktrack

@@ -5,6 +5,7 @@
 #include <limits>
 #include <ranges>
 
+#include "device-backends/base/text.h"
 #include "server/hub/sample_messages.h"
 #include "server/outputs/datagram_encoder.h"
 
@@ -51,9 +52,24 @@ class OscBundle {
 
 int32_t Successor(int32_t number) { return number % std::numeric_limits<int32_t>::max() + 1; }
 
+// A receiver drops frames whose numbers have fallen. No wall gives a frame every millisecond, so a
+// count that starts from the clock is higher after each restart.
+int32_t FirstFrameNumber() {
+  return static_cast<int32_t>(ToUnix(Now()).time_since_epoch() / std::chrono::milliseconds(1) %
+                              std::numeric_limits<int32_t>::max());
+}
+
+// A receiver keeps one list of cursors for each name, in which : and @ are separators.
+std::string SourceNameOf(const std::string& wall) {
+  if (wall == "wall") return "blinktrack";
+  return "blinktrack-" + PercentEncoded(wall, [](unsigned char c) {
+           return c > ' ' && c != ':' && c != '@' && c != '%';
+         });
+}
+
 class TuioEncoder : public DatagramEncoder {
  public:
-  explicit TuioEncoder(bool version_2) : version_2_(version_2) {}
+  TuioEncoder(bool version_2, std::string name) : version_2_(version_2), name_(std::move(name)) {}
 
   Datagrams Encode(const v1::Sample& sample) override {
     const v1::PointerFrame& frame = sample.pointers();
@@ -111,7 +127,7 @@ class TuioEncoder : public DatagramEncoder {
   Bytes CursorBundle(int32_t frame, std::span<const Cursor> part) const {
     constexpr const char* kProfile = "/tuio/2Dcur";
     OscBundle bundle;
-    bundle.Add(kProfile, "source", "blinktrack");
+    bundle.Add(kProfile, "source", name_.c_str());
     ListSessions(bundle.Add(kProfile, "alive"));
     for (const auto& [pointer, session, acceleration] : part)
       bundle.Add(kProfile, "set", session, pointer.x(), pointer.y(), pointer.velocity_x(),
@@ -122,7 +138,7 @@ class TuioEncoder : public DatagramEncoder {
 
   Bytes PointerBundle(int32_t frame, std::span<const Cursor> part) const {
     OscBundle bundle;
-    bundle.Add("/tuio2/frm", frame, time_, /*width and height*/ 0, "blinktrack");
+    bundle.Add("/tuio2/frm", frame, time_, /*width and height*/ 0, name_.c_str());
     for (const auto& [pointer, session, acceleration] : part) {
       const auto pen = static_cast<int32_t>(pointer.id());
       bundle.Add("/tuio2/ptr", session, pen << 16 | kLaserPointerType, pen, pointer.x(),
@@ -136,16 +152,19 @@ class TuioEncoder : public DatagramEncoder {
   }
 
   const bool version_2_;
+  const std::string name_;
   std::vector<Cursor> cursors_;
   Time time_;
   int32_t session_ = 0;
-  int32_t frame_ = 0;
+  int32_t frame_ = FirstFrameNumber();
 };
 
 }  // namespace
 
-std::unique_ptr<DatagramEncoder> MakeTuioEncoder(const Values& keys) {
-  return std::make_unique<TuioEncoder>(keys.at("version").text() == "2.0");
+std::unique_ptr<DatagramEncoder> MakeTuioEncoder(const EncoderContext& context) {
+  const std::string& name = context.keys.at("name").text();
+  return std::make_unique<TuioEncoder>(context.keys.at("version") == "2.0",
+                                       name.empty() ? SourceNameOf(context.source) : name);
 }
 
 }  // namespace blinktrack

@@ -139,10 +139,9 @@ class VrpnServer : public Output {
   }
 
   bool IsSource(const std::string& name) const {
-    for (size_t i = 0; i < hub_.size(); ++i) {
-      if (hub_.topic(i).source == name && interest_.Covers(hub_.topic(i))) return true;
-    }
-    return false;
+    return std::ranges::any_of(hub_.topics(), [&](const Topic& topic) {
+      return topic.source == name && interest_.Covers(topic);
+    });
   }
 
   Hub& hub_;

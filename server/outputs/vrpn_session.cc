@@ -17,8 +17,8 @@ constexpr double kRotationIntervalS = 0.01;
 bool VrpnSession::OnMessage(ByteSpan bytes) {
   return reader_.Read(bytes, [this](const std::string& sender, const std::string& type) {
     if (type != "vrpn_Base ping_message" || !is_source_(sender)) return;
-    writer_.Write(sender, "vrpn_Base pong_message", Now(), {});
-    WriteButtonStates(sender, Now());
+    writer_.Write(sender, "vrpn_Base pong_message", ToUnix(Now()), {});
+    WriteButtonStates(sender, ToUnix(Now()));
   });
 }
 

@@ -50,19 +50,27 @@ absl::StatusOr<bool> LogPlayer::PlayNext() {
 }
 
 std::vector<std::string> LogPlayer::Warnings() const {
-  if (gaps_ == 0) return {};
-  return {fmt::format("{} lacks records in {} places, where its recording could not keep up.",
-                      reader_.name(), gaps_)};
+  std::vector<std::string> warnings;
+  if (gaps_ > 0)
+    warnings.push_back(
+        fmt::format("{} lacks records in {} places, where its recording could not keep up.",
+                    reader_.name(), gaps_));
+  if (clock_.steps() > 0)
+    warnings.push_back(fmt::format(
+        "{} steps back in time in {} {}. The times after are moved, so that they go on rising.",
+        reader_.name(), clock_.steps(), clock_.steps() == 1 ? "place" : "places"));
+  return warnings;
 }
 
 absl::Status LogPlayer::Play(std::string_view text) {
   ASSIGN_OR_RETURN(const std::optional<LogLine> line, ParseLogLine(text));
   if (text.starts_with(kLossComment)) ++gaps_;
   if (!line) return absl::OkStatus();
+  time_ = line->time.value_or(time_);
   Values values;
   if (line->channel && HoldsJson(*line->channel)) {
     ASSIGN_OR_RETURN(values, ValuesOfJson(line->text));
-    AdvanceTo(*line);
+    AdvanceTo(time_);
   }
   if (line->channel == Channel::kCalibration)
     return PlayCalibration(line->device.value_or(""), values);
@@ -74,10 +82,9 @@ absl::Status LogPlayer::Play(std::string_view text) {
   return PlayRecord(*line, device, channel);
 }
 
-Duration LogPlayer::AdvanceTo(const LogLine& line) {
-  time_ = line.time.value_or(time_);
-  const Duration shift = pacer_ != nullptr ? pacer_->WaitUntilDue(time_) : Duration();
-  room_->Advance(time_ + shift);
+Duration LogPlayer::AdvanceTo(Time time) {
+  const Duration shift = pacer_ != nullptr ? pacer_->WaitUntilDue(time) : Duration();
+  room_->Advance(time + shift);
   return shift;
 }
 
@@ -90,7 +97,10 @@ absl::Status LogPlayer::PlayRecord(const LogLine& line, size_t device, Channel c
   } else if (channel == Channel::kFrame && !line.bytes.empty()) {
     return Invalid("a frame is the name of a picture file, not bytes.");
   }
-  const Duration shift = AdvanceTo(line);
+  // A recording starts with the retained records, whose times may be old and in any order.
+  streaming_ |= !room_->device(device).Retains(record);
+  const Duration offset = !streaming_ ? Duration() : clock_.OffsetFor(device, channel, time_);
+  const Duration shift = offset + AdvanceTo(time_ + offset);
   record.time = time_ + shift;
   // A stamp that is far from the line's time is on another clock, and is ignored.
   if (line.stamp && *line.stamp <= time_ && *line.stamp > time_ - kMaxStampAge)

@@ -5,6 +5,7 @@
 
 #include "server/io/frame_file.h"
 #include "server/io/line_reader.h"
+#include "server/recording/log_clock.h"
 #include "server/recording/log_line.h"
 #include "server/room/room.h"
 
@@ -43,8 +44,8 @@ class LogPlayer {
   absl::Status PlayAction(size_t device, const Values& values);
   absl::Status PlaySettings(size_t device, const Values& changes);
   absl::StatusOr<size_t> DeviceOf(const LogLine& line) const;
-  // Returns the offset from the log's clock to the room's.
-  Duration AdvanceTo(const LogLine& line);
+  // Returns the offset from the log's corrected clock to the room's.
+  Duration AdvanceTo(Time time);
 
   LineReader reader_;
   std::filesystem::path folder_;
@@ -54,7 +55,9 @@ class LogPlayer {
   Pacer* pacer_;
   std::vector<Values> settings_;  // By device.
   Time time_;                     // A line without a time has that of the line before.
-  uint64_t gaps_ = 0;             // Places where the log says that records are missing.
+  LogClock clock_;
+  bool streaming_ = false;  // A record has come that is not a retained one.
+  uint64_t gaps_ = 0;       // Places where the log says that records are missing.
 };
 
 }  // namespace blinktrack

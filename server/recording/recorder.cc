@@ -86,7 +86,8 @@ Recorder::Batch Recorder::Take(size_t max_bytes) {
 void Recorder::Write(Entry entry, Batch& batch) {
   NoteLoss(entry.lost_before, batch);
   LogLine line = {
-      .time = entry.time, .device = entry.source, .channel = entry.channel, .stamp = entry.stamp};
+      .time = entry.time + correction_, .device = entry.source, .channel = entry.channel};
+  if (entry.stamp) line.stamp = *entry.stamp + correction_;
   if (entry.channel == Channel::kFrame) {
     line.text = fmt::format("{}/{:06}.{}", options_.frame_folder, ++frames_,
                             kExtensions.at(static_cast<size_t>(entry.format)));

@@ -60,6 +60,7 @@ class Recorder : public RecordSink {
   void Write(Entry entry, Batch& batch);
 
   const Options options_;
+  const Duration correction_ = ClockCorrection();  // Fixed, so that the log has no step.
   const std::function<void()> wake_;
   std::mutex mutex_;
   std::deque<Entry> waiting_;

@@ -38,23 +38,17 @@ void Replay::TakeOverDevices(Config& config) {
 }
 
 Replay::Replay(LiveRoom& live, std::filesystem::path log, bool loop)
-    : live_(live), log_(std::move(log)), loop_(loop), renumberer_(live.hub()) {
-  live_.RedirectSamples(renumberer_);
-}
+    : live_(live), log_(std::move(log)), loop_(loop) {}
 
-Replay::~Replay() {
-  Stop();
-  live_.Stop();
-  live_.RedirectSamples(live_.hub());
-}
+Replay::~Replay() { Stop(); }
 
 void Replay::Start() {
   thread_ = std::thread([this] {
     // A runner that started later would overwrite the log's settings with the configuration's.
-    const auto is_starting = [](const DeviceRunner& device) {
-      return device.status().state == DeviceState::kStarting;
+    const auto is_starting = [](const auto& device) {
+      return device->status().state == DeviceState::kStarting;
     };
-    while (std::ranges::any_of(live_.devices(), is_starting) &&
+    while (std::ranges::any_of(snapshot_->devices, is_starting) &&
            WaitUntil(Now() + std::chrono::milliseconds(1))) {
     }
     absl::Status status = PlayOnce();
@@ -79,11 +73,12 @@ std::optional<absl::Status> Replay::outcome() const {
 
 absl::Status Replay::PlayOnce() {
   shift_.reset();
-  ASSIGN_OR_RETURN(LogPlayer player, LogPlayer::Open(log_, live_.config(), live_.room(), this));
+  ASSIGN_OR_RETURN(LogPlayer player,
+                   LogPlayer::Open(log_, snapshot_->config, snapshot_->room, this));
   for (bool more = true; more && WaitUntil(Time());) {
     ASSIGN_OR_RETURN(more, player.PlayNext());
   }
-  live_.room().Finish(Now());
+  snapshot_->room.Finish(Now());
   if (!shift_ && WaitUntil(Time())) return Invalid("{} holds no record to replay.", log_.string());
   return absl::OkStatus();
 }
@@ -104,7 +99,7 @@ Duration Replay::WaitUntilDue(Time logged) {
 }
 
 void Replay::OnSettings(size_t device, const Values& settings) {
-  live_.devices().at(device).Command(settings);
+  snapshot_->devices.at(device)->Command(settings);
 }
 
 }  // namespace blinktrack

@@ -5,7 +5,6 @@
 #include <thread>
 
 #include "server/recording/log_player.h"
-#include "server/recording/renumberer.h"
 #include "server/room/live/live_room.h"
 
 namespace blinktrack {
@@ -15,7 +14,7 @@ class Replay : private LogPlayer::Pacer {
   // Gives the devices drivers that do nothing, and settings that only the log may change.
   static void TakeOverDevices(Config& config);
 
-  // The room's configuration must have been taken over, and the room must not have started.
+  // The room's configuration must have been taken over, and must not change afterwards.
   Replay(LiveRoom& live, std::filesystem::path log, bool loop);
   ~Replay() override;
 
@@ -34,7 +33,7 @@ class Replay : private LogPlayer::Pacer {
   LiveRoom& live_;
   const std::filesystem::path log_;
   const bool loop_;
-  Renumberer renumberer_;
+  const std::shared_ptr<RoomSnapshot> snapshot_ = live_.snapshot();
   std::optional<Duration> shift_;  // From the log's clock to the present. Only the thread uses it.
 
   mutable std::mutex mutex_;

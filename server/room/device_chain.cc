@@ -65,6 +65,11 @@ void DeviceChain::Finish() {
   decoder_->Finish(*pipeline_);
 }
 
+bool DeviceChain::Retains(const WireRecord& record) {
+  const std::scoped_lock lock(frame_mutex_, report_mutex_);
+  return decoder_->RetainedKey(record).has_value();
+}
+
 // If a record is being decoded, its thread tries again when it is done.
 void DeviceChain::TryRefreshStatus() {
   status_wanted_ = true;

@@ -28,6 +28,8 @@ class DeviceChain : public WireListener {
   void Calibrate(const Calibration& calibration);
   void Act(const std::string& action);
   void Finish();
+  // Whether a recording that begins later is given this record too.
+  bool Retains(const WireRecord& record);
   // Replaces the decoder and the pipeline with new ones, as configured.
   void Restart();
 

@@ -4,16 +4,61 @@
 
 namespace blinktrack {
 
-Room::Room(const Config& config, Listener& listener) {
-  for (const DeviceConfig& device : config.devices) devices_.emplace_back(device, listener);
+Room::Room(const Config& config, Listener& listener) : Room(config, listener, Room()) { Connect(); }
+
+Room::Room(const Config& config, Listener& listener, const Room& previous) {
+  for (const DeviceConfig& device : config.devices) {
+    const std::shared_ptr<Device> old = previous.FindDevice(device.id);
+    const bool keep = old && old->type == device.type.name;
+    devices_.push_back(keep ? old : std::make_shared<Device>(device, listener));
+  }
+  // A new device's frame count starts anywhere, which a running stage could not follow.
+  const auto has_same_source = [&](const Topic& input) {
+    return FindDevice(input.source) == previous.FindDevice(input.source);
+  };
   for (const StageConfig& stage : config.stages) {
-    const auto controller = std::ranges::find(devices_, stage.controller, &Device::id);
-    StageHost& host = stages_.emplace_back(stage, listener, controller - devices_.begin());
-    for (size_t input = 0; input < stage.inputs.size(); ++input) {
-      const auto device = std::ranges::find(devices_, stage.inputs[input].source, &Device::id);
-      (device != devices_.end() ? device->routes : remote_routes_)
-          .push_back({stage.inputs[input], &host, input});
-    }
+    const std::shared_ptr<StageHost> old = previous.FindStage(stage.id);
+    const bool keep =
+        old && old->config.RunsLike(stage) && std::ranges::all_of(stage.inputs, has_same_source);
+    stages_.push_back(keep ? old : std::make_shared<StageHost>(stage, listener));
+    for (size_t input = 0; input < stage.inputs.size(); ++input)
+      routes_.push_back({stage.inputs[input], stages_.back(), input});
+  }
+}
+
+std::shared_ptr<Room::Device> Room::FindDevice(const std::string& id) const {
+  const auto found = std::ranges::find(devices_, id, &Device::id);
+  return found == devices_.end() ? nullptr : *found;
+}
+
+std::shared_ptr<Room::StageHost> Room::FindStage(const std::string& id) const {
+  const auto found =
+      std::ranges::find_if(stages_, [&](const auto& host) { return host->config.id == id; });
+  return found == stages_.end() ? nullptr : *found;
+}
+
+bool Room::Shares(const std::string& id, const Room& other) const {
+  return FindDevice(id) == other.FindDevice(id) && FindStage(id) == other.FindStage(id);
+}
+
+void Room::HandOver(const Room& next, Time now) {
+  for (const auto& device : devices_) {
+    if (!Shares(device->id, next)) device->chain.Finish();
+  }
+  for (const auto& host : stages_) {
+    if (Shares(host->config.id, next)) continue;
+    const std::scoped_lock lock(host->mutex);
+    host->stage->Finish(now);
+    host->replaced = true;
+  }
+}
+
+void Room::Connect() {
+  for (const auto& device : devices_) {
+    auto own = std::make_shared<std::vector<Route>>();
+    std::ranges::copy_if(routes_, std::back_inserter(*own),
+                         [&](const Route& route) { return route.topic.source == device->id; });
+    device->routes.Store(std::move(own));
   }
 }
 
@@ -26,15 +71,16 @@ void Room::Dispatch(std::span<const Route> routes, const Sample& sample) {
 
 void Room::Device::Publish(const Sample& sample) {
   // The stages go first, because latency matters most for their samples.
-  Dispatch(routes, sample);
+  Dispatch(*routes.Load(), sample);
   listener.Publish(sample);
 }
 
-void Room::OnRemoteSample(const Sample& sample) { Dispatch(remote_routes_, sample); }
+void Room::OnRemoteSample(const Sample& sample) {
+  if (!FindDevice(std::string(HeaderOf(sample).source))) Dispatch(routes_, sample);
+}
 
-Room::StageHost::StageHost(StageConfig stage_config, Listener& room_listener,
-                           size_t controller_index)
-    : config(std::move(stage_config)), listener(room_listener), controller(controller_index) {
+Room::StageHost::StageHost(StageConfig stage_config, Listener& room_listener)
+    : config(std::move(stage_config)), listener(room_listener) {
   Restart();
   topics = stage->topics();
   RefreshStatus();
@@ -48,10 +94,11 @@ void Room::StageHost::Restart() {
 
 void Room::StageHost::OnInput(size_t input, const Sample& sample) {
   const std::scoped_lock lock(mutex);
+  if (replaced) return;
   stage->OnInput(input, sample);
   if (const std::optional<Time> due = stage->deadline()) listener.OnDeadline(*due);
   if (const std::optional<Values> request = stage->TakeRequest())
-    listener.OnRequest(controller, *request);
+    listener.OnRequest(config.controller, *request);
   const bool warning_changed = stage->warning() != reported_warning;
   if (warning_changed || status_wanted) RefreshStatus();
   if (warning_changed) listener.OnWarning(config.id, reported_warning = stage->warning());
@@ -64,7 +111,7 @@ void Room::StageHost::RefreshStatus() {
 }
 
 Room::StageStatus Room::StatusOfStage(size_t index) {
-  StageHost& host = stages_.at(index);
+  StageHost& host = *stages_.at(index);
   host.status_wanted = true;
   if (const std::unique_lock idle(host.mutex, std::try_to_lock); idle) host.RefreshStatus();
   const std::scoped_lock lock(host.status_mutex);
@@ -72,71 +119,71 @@ Room::StageStatus Room::StatusOfStage(size_t index) {
 }
 
 void Room::Recenter(std::string_view source, bool reset) {
-  for (Device& device : devices_) device.chain.Recenter(source, reset);
-  for (StageHost& host : stages_) {
-    const std::scoped_lock lock(host.status_mutex);
-    host.stage->Recenter(source, reset);
+  for (const auto& device : devices_) device->chain.Recenter(source, reset);
+  for (const auto& host : stages_) {
+    const std::scoped_lock lock(host->status_mutex);
+    host->stage->Recenter(source, reset);
   }
 }
 
 std::vector<Topic> Room::topics() const {
   std::vector<Topic> topics;
-  for (const StageHost& host : stages_) std::ranges::copy(host.topics, std::back_inserter(topics));
-  for (const Device& device : devices_)
-    std::ranges::copy(device.chain.topics(), std::back_inserter(topics));
+  for (const auto& host : stages_) std::ranges::copy(host->topics, std::back_inserter(topics));
+  for (const auto& device : devices_)
+    std::ranges::copy(device->chain.topics(), std::back_inserter(topics));
   return topics;
 }
 
 void Room::Calibrate(const std::string& id, const Calibration& calibration) {
-  for (Device& device : devices_) {
-    if (device.id == id) device.chain.Calibrate(calibration);
+  for (const auto& device : devices_) {
+    if (device->id == id) device->chain.Calibrate(calibration);
   }
-  for (StageHost& host : stages_) {
-    const std::scoped_lock lock(host.mutex);
-    if (host.config.id == id) host.stage->Calibrate(calibration);
+  for (const auto& host : stages_) {
+    const std::scoped_lock lock(host->mutex);
+    if (host->config.id == id) host->stage->Calibrate(calibration);
   }
 }
 
 Values Room::CheckpointOfStage(size_t index) const {
-  const std::scoped_lock lock(stages_.at(index).mutex);
-  return stages_[index].stage->checkpoint();
+  const std::scoped_lock lock(stages_.at(index)->mutex);
+  return stages_[index]->stage->checkpoint();
 }
 
 absl::Status Room::Resume(const std::string& stage, const Values& checkpoint) {
-  for (StageHost& host : stages_) {
-    const std::scoped_lock lock(host.mutex);
-    if (host.config.id == stage) return host.stage->Resume(checkpoint);
+  for (const auto& host : stages_) {
+    const std::scoped_lock lock(host->mutex);
+    if (host->config.id == stage) return host->stage->Resume(checkpoint);
   }
   return absl::OkStatus();
 }
 
 void Room::Restart() {
-  for (Device& device : devices_) device.chain.Restart();
-  for (StageHost& host : stages_) host.Restart();
+  for (const auto& device : devices_) device->chain.Restart();
+  for (const auto& host : stages_) host->Restart();
 }
 
 std::optional<Time> Room::deadline() const {
   std::optional<Time> earliest;
-  for (const StageHost& host : stages_) {
-    const std::scoped_lock lock(host.mutex);
-    if (const std::optional<Time> due = host.stage->deadline())
+  for (const auto& host : stages_) {
+    const std::scoped_lock lock(host->mutex);
+    if (const std::optional<Time> due = host->stage->deadline())
       earliest = std::min(*due, earliest.value_or(*due));
   }
   return earliest;
 }
 
 void Room::Advance(Time now) {
-  for (StageHost& host : stages_) {
-    const std::scoped_lock lock(host.mutex);
-    host.stage->Advance(now);
+  for (const auto& host : stages_) {
+    const std::scoped_lock lock(host->mutex);
+    if (!host->replaced) host->stage->Advance(now);
   }
 }
 
 void Room::Finish(Time now) {
-  for (Device& device : devices_) device.chain.Finish();
-  for (StageHost& host : stages_) {
-    const std::scoped_lock lock(host.mutex);
-    host.stage->Finish(now);
+  for (const auto& device : devices_) device->chain.Finish();
+  for (const auto& host : stages_) {
+    const std::scoped_lock lock(host->mutex);
+    host->stage->Finish(now);
   }
 }
 

@@ -3,12 +3,12 @@
 // may call it, and one device's work delays another's only if they feed the same stage.
 #pragma once
 
-#include <deque>
 #include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "device-backends/base/atomic_shared_ptr.h"
 #include "server/room/device_chain.h"
 
 namespace blinktrack {
@@ -22,7 +22,7 @@ class Room {
     // Advance is now due at this time.
     virtual void OnDeadline(Time /*deadline*/) {}
     // A stage asks for these settings of its controller.
-    virtual void OnRequest(size_t /*device*/, const Values& /*settings*/) {}
+    virtual void OnRequest(const std::string& /*device*/, const Values& /*settings*/) {}
   };
 
   struct StageStatus {
@@ -31,10 +31,20 @@ class Room {
   };
 
   Room(const Config& config, Listener& listener);
+  // Shares with `previous` each device whose type is the same, and each stage that is unchanged and
+  // has the same devices. Nothing is fed to a new stage before Connect.
+  Room(const Config& config, Listener& listener, const Room& previous);
+
+  // Finishes the devices and stages that `next` does not share. They publish nothing afterwards.
+  void HandOver(const Room& next, Time now);
+  // Routes each device's samples to this room's stages.
+  void Connect();
+  // Whether the device or stage with this ID is shared with `other`.
+  bool Shares(const std::string& id, const Room& other) const;
 
   // Devices and stages are numbered as in the configuration. These four never wait for a pipeline.
-  DeviceChain& device(size_t index) { return devices_.at(index).chain; }
-  const std::vector<Topic>& TopicsOfStage(size_t index) const { return stages_.at(index).topics; }
+  DeviceChain& device(size_t index) { return devices_.at(index)->chain; }
+  const std::vector<Topic>& TopicsOfStage(size_t index) const { return stages_.at(index)->topics; }
   StageStatus StatusOfStage(size_t index);  // While the stage is busy, it is the last snapshot.
   void Recenter(std::string_view source, bool reset);
 
@@ -54,20 +64,20 @@ class Room {
 
  private:
   struct StageHost {
-    StageHost(StageConfig stage_config, Listener& room_listener, size_t controller_index);
+    StageHost(StageConfig stage_config, Listener& room_listener);
     void Restart();
     void OnInput(size_t input, const Sample& sample);
     void RefreshStatus();  // The caller holds `mutex`.
 
     const StageConfig config;
     Listener& listener;
-    const size_t controller;
     std::vector<Topic> topics;
     std::atomic<bool> status_wanted = false;
 
     mutable std::mutex mutex;
     std::unique_ptr<Stage> stage;  // Replacing it also takes `status_mutex`.
     std::string reported_warning;
+    bool replaced = false;
 
     std::mutex status_mutex;
     StageStatus status;
@@ -76,27 +86,33 @@ class Room {
   // One input of one stage.
   struct Route {
     Topic topic;
-    StageHost* host;
+    std::shared_ptr<StageHost> host;
     size_t input;
   };
 
   // Passes a device's samples to the stages that it feeds, and then to the listener.
   struct Device : SampleSink {
     Device(const DeviceConfig& config, Listener& room_listener)
-        : id(config.id), listener(room_listener), chain(config, *this) {}
+        : id(config.id), type(config.type.name), listener(room_listener), chain(config, *this) {}
     void Publish(const Sample& sample) override;
 
     std::string id;
+    std::string type;
     Listener& listener;
-    std::vector<Route> routes;
+    AtomicSharedPtr<const std::vector<Route>> routes;
     DeviceChain chain;
   };
 
+  Room() = default;
+
   static void Dispatch(std::span<const Route> routes, const Sample& sample);
 
-  std::deque<StageHost> stages_;
-  std::deque<Device> devices_;
-  std::vector<Route> remote_routes_;
+  std::shared_ptr<Device> FindDevice(const std::string& id) const;
+  std::shared_ptr<StageHost> FindStage(const std::string& id) const;
+
+  std::vector<std::shared_ptr<StageHost>> stages_;
+  std::vector<std::shared_ptr<Device>> devices_;
+  std::vector<Route> routes_;
 };
 
 }  // namespace blinktrack

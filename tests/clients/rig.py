@@ -46,16 +46,26 @@ def run(*words, env=None, check=True, **options):
     return done
 
 
+def fake_time(**variables):
+    """The environment in which libfaketime sets a program's system clock, and no other."""
+    return {
+        "LD_PRELOAD": str(next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"))),
+        "FAKETIME_DONT_FAKE_MONOTONIC": "1",
+        "FAKETIME_FORCE_MONOTONIC_FIX": "0",
+        **variables,
+    }
+
+
 def code_in(page, language):
     """The fenced blocks of a page of the manual."""
     return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.M | re.S)
 
 
-def make_certificate(folder, name):
+def make_certificate(folder, name, under=()):
     certificate, key = folder / f"{name}.pem", folder / f"{name}.key"
     request = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2"
     names = ["-subj", f"/CN={name}", "-addext", "subjectAltName=DNS:localhost,IP:127.0.0.1"]
-    run(*request.split(), *names, "-keyout", key, "-out", certificate)
+    run(*under, *request.split(), *names, "-keyout", key, "-out", certificate)
     return str(certificate), str(key)
 
 
@@ -113,10 +123,11 @@ class Process:
 
 class Server(Process):
     def __init__(self, folder, config, *options, env=None):
-        (folder / "room.toml").write_text(config)
+        self.config = folder / "room.toml"
+        self.config.write_text(config)
         usual = {"--listen": "127.0.0.1:0", "--http": "127.0.0.1:0", "--state-dir": folder}
         words = [word for pair in usual.items() if pair[0] not in options for word in pair]
-        super().__init__("blinktrackd", "--config", folder / "room.toml", *words, *options, env=env)
+        super().__init__("blinktrackd", "--config", self.config, *words, *options, env=env)
         self.address = self.logged(r"listening on (\S+)")[1]
         self.env = {"BLINKTRACK_SERVER": self.address}
 
@@ -129,6 +140,16 @@ class Server(Process):
 
     def http(self):
         return self.logged(r"HTTP is at (\S+)")[1]
+
+    def reload(self, config=None):
+        """Sends SIGHUP, and returns what the server logged up to its outcome."""
+        if config is not None:
+            self.config.write_text(config)
+        before = len(self.log())
+        self.child.send_signal(signal.SIGHUP)
+        return eventually(
+            lambda: re.match(r"(?s).*(reloaded the|reload failed).*\n", self.log()[before:])
+        )[0]
 
     def stop(self):
         self.child.terminate()

@@ -5,7 +5,6 @@ import random
 import signal
 import time
 from itertools import islice, pairwise
-from pathlib import Path
 
 import grpc
 import pytest
@@ -19,7 +18,7 @@ from blinktrack.v1 import tracking_service_pb2 as tracking
 import blinktrack
 from broker import Broker, RawNatsClient, await_states, shared_room, sources_of
 from nats_keys import make_credentials
-from rig import ROOM, eventually, make_certificate, run
+from rig import ROOM, eventually, fake_time, make_certificate, run
 
 RUNNING, UNREACHABLE = devices.STATE_RUNNING, devices.STATE_UNREACHABLE
 Code = grpc.StatusCode
@@ -129,13 +128,7 @@ def test_a_wall_follows_a_camera_whose_clock_differs_and_whose_server_restarts(
     camera = member_config(
         broker.url, "camera", 'device = [{ id = "cam", type = "c120", emulated = true }]'
     )
-    library = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"))
-    ahead = {
-        "LD_PRELOAD": str(library),
-        "FAKETIME": "+1h",
-        "FAKETIME_DONT_FAKE_MONOTONIC": "1",
-        "FAKETIME_FORCE_MONOTONIC_FIX": "0",
-    }
+    ahead = fake_time(FAKETIME="+1h")
     wall = connect(
         serve(member_config(broker.url, "wall", 'wall = [{ id = "wall", cameras = ["cam"] }]'))
     )
@@ -186,7 +179,7 @@ def test_calls_reach_their_owners(broker, serve, connect):
     assert a.settings("left")["threshold"] == 150
     assert next(changes).device == "left"
     assert error_of(lambda: relay.set("left", threshold=999))[0] == Code.INVALID_ARGUMENT
-    assert error_of(lambda: relay.settings("lefft"))[0] == Code.NOT_FOUND
+    eventually(lambda: error_of(lambda: relay.settings("lefft"))[0] == Code.NOT_FOUND)
     assert "name which" in error_of(lambda: relay.settings(""))[1]
     assert sorted(relay.call(tracking.RecenterRequest(), tracking.RecenterResponse).sources) == [
         "dk2",

@@ -62,7 +62,8 @@ def test_a_tuio_session_is_one_stroke_and_ends_with_it_or_the_server(stack, serv
     bundles = replay_until_both_strokes_end(stack, serve, tmp_path, "", lambda each: each[1][2][1:])
     frames = [bundle[-1][2][1] for bundle in bundles]
     assert frames[0] == -1
-    assert [frame for frame in frames if frame > 0] == list(range(1, max(frames) + 1))
+    numbered = [frame for frame in frames if frame > 0]
+    assert numbered == list(range(numbered[0], numbered[-1] + 1))
     for bundle in bundles:
         assert [values[0] for *_, values in bundle if values[0] != "set"] == [
             "source",
@@ -100,15 +101,60 @@ def test_qt_takes_each_stroke_for_one_touch(stack, serve, start, tmp_path):
     ]
 
 
-def test_opentrack_gets_centimetres_and_degrees_beside_other_outputs(stack, serve):
+def test_two_walls_on_one_port_have_their_own_names_and_count_on_after_a_restart(stack, serve):
+    receiver, port = listen(stack)
+    room = ROOM.replace("}]", '}, { id = "side", cameras = ["left"] }]')
+    room += "".join(
+        output("tuio", port, f'version = 2.0\nsource = "{wall}"') for wall in ("wall", "side")
+    )
+    numbers = {}
+    for _ in range(2):
+        server = serve(room)
+        seen = 0
+        while seen < 50 or len(numbers) < 2:
+            frame, _, _, name = read_osc(receiver.recv(2000))[0][2]
+            if frame > 0:
+                numbers.setdefault(name, []).append(frame)
+                seen += 1
+        server.stop()
+    assert set(numbers) == {"blinktrack", "blinktrack-side"}
+    assert all(a < b for each in numbers.values() for a, b in itertools.pairwise(each))
+
+
+def test_opentrack_starts_with_a_position_unless_the_head_has_none(stack, serve):
+    (dk2, dk2_port), (vfx1, vfx1_port) = listen(stack), listen(stack)
+    room = ROOM.replace(
+        "device = [", 'device = [{ id = "vfx1", type = "vfx1", emulated = true, CALIBRATION },'
+    )
+    demo = ROOT / "deploy/demo"
+    room = room.replace(
+        "CALIBRATION",
+        f'tilt_calibration = "{demo}/tilt.csv", compass_calibration = "{demo}/turn.csv", dip_degrees = 60',
+    )
+    serve(
+        room
+        + output("opentrack", dk2_port, 'source = "dk2"')
+        + output("opentrack", vfx1_port, 'source = "vfx1"')
+    )
+    assert struct.unpack("<6d", vfx1.recv(100))[:3] == (0, 0, 0)
+    depths = [struct.unpack("<6d", dk2.recv(100))[2]]
+    while len(depths) < 100 or not depths[-1]:
+        depths.append(struct.unpack("<6d", dk2.recv(100))[2])
+    assert max(abs(b - a) for a, b in itertools.pairwise(depths)) < 20
+
+
+@pytest.mark.parametrize(("keys", "mirror"), [("", 1), ('signs = "opentrack"', -1)])
+def test_opentrack_gets_centimetres_and_degrees_beside_other_outputs(stack, serve, keys, mirror):
     (receiver, port), (_, unread) = listen(stack), listen(stack)
-    server = serve(ROOM + output("tuio", unread) + output("opentrack", port))
+    server = serve(ROOM)
     received, streamed = set(), set()
     with blinktrack.Client(server.address) as client:
+        next(pose for pose in client.poses() if pose.position_valid)
+        server.reload(ROOM + output("tuio", unread) + output("opentrack", port, keys))
         # Either may be ahead of the other, so both are read until they have a pose in common.
         for pose in itertools.islice(filter(lambda p: p.position_valid, client.poses()), 5000):
-            centimetres = [100 * getattr(pose.position, axis) for axis in "xyz"]
-            streamed.add((*centimetres, pose.yaw, pose.pitch, pose.roll))
+            x, y, z = (100 * getattr(pose.position, axis) for axis in "xyz")
+            streamed.add((mirror * x, y, z, mirror * pose.yaw, pose.pitch, pose.roll))
             received.add(struct.unpack("<6d", receiver.recv(100)))
             if received & streamed:
                 break

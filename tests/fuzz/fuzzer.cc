@@ -93,10 +93,11 @@ std::map<std::string, Target> Targets() {
                       "1.008333 a data 36 00 f7 6b b7 b3 b6 03 36 00 52 6b 00 00 00 0c\n2.5 v "
                       "serial 0x41:42\n")}},
       {"csv",
-       {FuzzCsv,
-        text("camera;image_x;image_y;wall_x;wall_y;axis;degrees;raw;sine;cosine;dip_degrees\n"
-             "a;0;0;0;0;pitch;-20;100;9;0;60\na;300;9;1;0;pitch;0;200;0;9;60\n"
-             "\"a\";310;280;1;1;roll;0;300;-9;0;60\na;5;270;0;0,9;roll;20;400;0;-9;60\n")}},
+       {FuzzCsv, text("camera;image_x;image_y;wall_x;wall_y;axis;degrees;raw;sine;cosine;dip_"
+                      "degrees;distance;area\n"
+                      "a;0;0;0;0;pitch;-20;100;9;0;60;0;9\na;300;9;1;0;pitch;0;200;0;9;60;1;20\n"
+                      "\"a\";310;280;1;1;roll;0;300;-9;0;60;2;40\na;5;270;0;0,9;roll;20;400;0;-9;"
+                      "60;3;70\n")}},
       {"vrpn", {FuzzVrpn, VrpnSeed}},
       {"pgm", {FuzzFrameFile, text("P2\n# comment\n2 2\n1000\n0 1 500 1000\n")}},
       {"y4m", {FuzzFrameFile, text("YUV4MPEG2 W3 H1 C420jpeg XCOLORRANGE=FULL\nFRAME\nyyybbrr")}},

@@ -7,4 +7,5 @@ blinktrack_tests(pose_tests
 blinktrack_tests(service_tests
   FOLDERS api app cluster config io recording PRIVATE cluster emulator_setup recording server_log)
 # ThreadSanitizer runs this one.
-blinktrack_tests(live_tests FOLDERS hub room PRIVATE emulator_setup recording)
+blinktrack_tests(live_tests FOLDERS hub room threads
+  PRIVATE api_http cluster emulator_setup outputs recording)

@@ -24,12 +24,13 @@ namespace blinktrack {
 class ClientError : public std::runtime_error {
  public:
   explicit ClientError(const grpc::Status& status)
-      : std::runtime_error(status.error_message()), code_(status.error_code()) {}
+      : std::runtime_error(status.error_message()), status_(status) {}
 
-  grpc::StatusCode code() const { return code_; }
+  grpc::StatusCode code() const { return status_.error_code(); }
+  const grpc::Status& status() const { return status_; }
 
  private:
-  grpc::StatusCode code_;
+  grpc::Status status_;
 };
 
 // Any RPC, with the token, and with its status as gRPC gives it. Any thread may call it.

@@ -9,6 +9,9 @@ from typing import Any
 import grpc
 from google.protobuf.message import Message
 
+# gRPC's own resolver knows no mDNS, and so no name in .local. It reads this when it starts.
+os.environ.setdefault("GRPC_DNS_RESOLVER", "native")
+
 File = str | os.PathLike[str]
 
 CALL_TIMEOUT_S = 40  # A change of settings may wait for an action on the same device.

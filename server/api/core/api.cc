@@ -61,7 +61,7 @@ std::unique_ptr<ResponseStream> Api::Open(const std::string& method, std::string
 Api::Opened Api::TryOpen(const google::protobuf::MethodDescriptor& method,
                          std::string_view authorization, const std::string& request,
                          const Wake& wake) const {
-  RETURN_IF_ERROR(authorizer_.Admit(authorization, RoleFor(method)));
+  RETURN_IF_ERROR(access()->authorizer.Admit(authorization, RoleFor(method)));
   const auto found = handlers_.find(method.input_type());
   if (found == handlers_.end()) return absl::UnimplementedError(method.name());
   ++found->second.calls;

@@ -11,7 +11,7 @@
 #include <utility>
 #include <vector>
 
-#include "server/api/core/authorizer.h"
+#include "server/api/core/access.h"
 #include "server/api/core/concurrency_limit.h"
 #include "server/api/core/response_stream.h"
 
@@ -29,9 +29,12 @@ class Api {
 
   static constexpr int kMaxRequestBytes = 256 << 10;
 
-  // `authorizer` must outlive the Api.
-  Api(const Authorizer& authorizer, int max_streams)
-      : authorizer_(authorizer), streams_(max_streams) {}
+  // `access` must outlive the Api.
+  Api(const CurrentAccess& access, int max_streams) : access_(access), streams_(max_streams) {}
+
+  std::shared_ptr<const Access> access() const { return access_.Load(); }
+  // Streams that are open stay so.
+  void SetMaxStreams(int count) { streams_.set_count(count); }
 
   // `open` takes (const Request&, const Wake&). It must not block.
   template <typename Request, typename Function>
@@ -91,7 +94,7 @@ class Api {
 
   std::vector<const google::protobuf::ServiceDescriptor*> services_;
   std::map<const google::protobuf::Descriptor*, Route> handlers_;
-  const Authorizer& authorizer_;
+  const CurrentAccess& access_;
   mutable ConcurrencyLimit streams_;
   mutable std::array<std::atomic<uint64_t>, 17> refusals_{};  // By code.
 };

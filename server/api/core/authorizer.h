@@ -14,8 +14,7 @@ enum class Role : uint8_t { kWatch, kControl };
 
 class Authorizer {
  public:
-  // Takes the tokens of the configured file and of the environment. Call it before any thread
-  // starts.
+  // Takes the tokens of the configured file and of the environment.
   static absl::StatusOr<Authorizer> For(const ServerConfig& config);
 
   // Refuses an address at which unauthenticated remote clients would have control.

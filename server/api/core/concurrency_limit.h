@@ -18,10 +18,11 @@ class ConcurrencyLimit {
   }
 
   int count() const { return count_; }
+  void set_count(int count) { count_ = count; }
   int taken() const { return taken_; }
 
  private:
-  const int count_;
+  std::atomic<int> count_;
   std::atomic<int> taken_ = 0;
 };
 

@@ -3,10 +3,15 @@
 #include <openssl/pem.h>
 #include <openssl/ssl.h>
 
+#include <fmt/chrono.h>
+#include <algorithm>
+#include <ctime>
 #include "server/io/line_reader.h"
 
 namespace blinktrack {
 namespace {
+
+constexpr std::chrono::days kExpiryNotice{14};
 
 using Certificate = std::unique_ptr<X509, void (*)(X509*)>;
 
@@ -25,10 +30,24 @@ absl::StatusOr<std::vector<Certificate>> CertificatesIn(const std::string& pem,
   return certificates;
 }
 
-absl::Status UseIdentity(const Tls& tls, const ServerConfig& config) {
+Time TimeOf(const ASN1_TIME* time) {
+  std::tm parts{};
+  ASN1_TIME_to_tm(time, &parts);
+  // Some certificates last until the year 9999, which 64 bits of nanoseconds cannot hold.
+  return Time(std::chrono::seconds(std::clamp<time_t>(timegm(&parts), 0, 8'000'000'000)));
+}
+
+void NoteValidities(std::span<const Certificate> certificates, const std::string& path, Tls& tls) {
+  for (const Certificate& each : certificates)
+    tls.validities.push_back(
+        {path, TimeOf(X509_get0_notBefore(each.get())), TimeOf(X509_get0_notAfter(each.get()))});
+}
+
+absl::Status UseIdentity(Tls& tls, const ServerConfig& config) {
   SSL_CTX* context = tls.context.get();
   ASSIGN_OR_RETURN(const std::vector<Certificate> chain,
                    CertificatesIn(tls.certificate, config.tls_certificate));
+  NoteValidities(chain, config.tls_certificate, tls);
   if (SSL_CTX_use_certificate(context, chain[0].get()) != 1)
     return Invalid("{} has too weak a key or signature. Make a new certificate.",
                    config.tls_certificate);
@@ -66,6 +85,7 @@ absl::StatusOr<Tls> Tls::For(const ServerConfig& config) {
   ASSIGN_OR_RETURN(tls.client_ca, ReadTextFile(config.client_ca));
   ASSIGN_OR_RETURN(const std::vector<Certificate> authorities,
                    CertificatesIn(tls.client_ca, config.client_ca));
+  NoteValidities(authorities, config.client_ca, tls);
   for (const Certificate& authority : authorities) {
     X509_STORE_add_cert(SSL_CTX_get_cert_store(context), authority.get());
     SSL_CTX_add_client_CA(context, authority.get());
@@ -74,6 +94,30 @@ absl::StatusOr<Tls> Tls::For(const ServerConfig& config) {
   const ByteSpan name = BytesOf("blinktrack");  // Without one, a resumed session fails.
   SSL_CTX_set_session_id_context(context, name.data(), name.size());
   return tls;
+}
+
+std::vector<std::string> Tls::Warnings() const {
+  const auto date = [](Time time) {
+    return fmt::format("{:%F %R} UTC",
+                       fmt::gmtime(time.time_since_epoch() / std::chrono::seconds(1)));
+  };
+  const Time now = std::chrono::system_clock::now();
+  std::vector<std::string> warnings;
+  for (const auto& [file, from, until] : validities) {
+    if (now < from) {
+      warnings.push_back(
+          fmt::format("a certificate in {} is not valid before {}. Check this machine's clock.",
+                      file, date(from)));
+    } else if (now > until) {
+      warnings.push_back(fmt::format(
+          "a certificate in {} has expired, on {}, so TLS connections fail. Renew it, and reload.",
+          file, date(until)));
+    } else if (until - now < std::min<Duration>(kExpiryNotice, (until - from) / 4)) {
+      warnings.push_back(fmt::format(
+          "a certificate in {} is valid only until {}. Renew it, and reload.", file, date(until)));
+    }
+  }
+  return warnings;
 }
 
 }  // namespace blinktrack

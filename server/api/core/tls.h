@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include <vector>
 #include "server/config/config.h"
 
 struct ssl_ctx_st;
@@ -14,7 +15,16 @@ struct Tls {
   static absl::StatusOr<Tls> For(const ServerConfig& config);
 
   bool on() const { return context != nullptr; }
+  // One for each certificate that has expired, is about to, or is not valid yet.
+  std::vector<std::string> Warnings() const;
 
+  struct Validity {
+    std::string file;
+    Time from;
+    Time until;
+  };
+
+  std::vector<Validity> validities;
   // As PEM, for gRPC.
   std::string certificate;
   std::string key;

@@ -7,28 +7,18 @@
 #include <algorithm>
 #include <future>
 
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <set>
+#include "server/api/grpc/credentials.h"
 #include "server/api/grpc/reactor.h"
-#include "server/api/grpc/reflection.h"
-#include "server/io/socket.h"
+#include "server/io/tcp_acceptor.h"
 
 namespace blinktrack {
 namespace {
 
 // How long clients have to read their last messages.
 constexpr auto kDrainTimeout = std::chrono::milliseconds(400);
-
-// Reflection takes a thread for each call, and needs no token.
-constexpr int kMaxReflectionThreads = 64;
-
-std::shared_ptr<grpc::ServerCredentials> CredentialsFor(const Tls& tls) {
-  if (!tls.on()) return grpc::InsecureServerCredentials();
-  grpc::SslServerCredentialsOptions options(
-      tls.client_ca.empty() ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
-                            : GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
-  options.pem_root_certs = tls.client_ca;
-  options.pem_key_cert_pairs = {{tls.key, tls.certificate}};
-  return grpc::SslServerCredentials(options);
-}
 
 void SetLimits(Duration keepalive, grpc::ServerBuilder& builder) {
   const auto keepalive_ms = static_cast<int>(keepalive / std::chrono::milliseconds(1));
@@ -43,12 +33,25 @@ void SetLimits(Duration keepalive, grpc::ServerBuilder& builder) {
   builder.AddChannelArgument(GRPC_ARG_HTTP2_BDP_PROBE, 0);
   builder.AddChannelArgument(GRPC_ARG_ENABLE_CHANNELZ, 0);
   builder.SetMaxReceiveMessageSize(Api::kMaxRequestBytes);
-  builder.SetResourceQuota(grpc::ResourceQuota().SetMaxThreads(kMaxReflectionThreads));
+}
+
+// These are the options that gRPC gives the sockets that it accepts itself.
+void SetSocketOptions(int connection, Duration keepalive) {
+  const int on = 1;
+  const auto timeout_ms = static_cast<int>(keepalive / std::chrono::milliseconds(1));
+  setsockopt(connection, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+  setsockopt(connection, IPPROTO_TCP, TCP_USER_TIMEOUT, &timeout_ms, sizeof timeout_ms);
 }
 
 class RunningServer : public GrpcServer {
  public:
-  absl::Status Listen(const Api& api, Address listen, const Tls& tls, Duration keepalive) {
+  absl::Status Listen(const Api& api, Address listen, Duration keepalive) {
+    if (!acceptor_.Listen(listen).ok()) {
+      return absl::UnavailableError(fmt::format(
+          "cannot listen on {}: the port is taken, or the address is not this machine's. Stop the "
+          "other server, or choose another with --listen.",
+          listen.ToString()));
+    }
     // grpc_shutdown is never called. Once a write has had to wait for a socket, gRPC keeps a thread
     // that sleeps for ten seconds at a time, and the library's last shutdown would wait for it.
     grpc_init();
@@ -56,33 +59,33 @@ class RunningServer : public GrpcServer {
     absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
     grpc::EnableDefaultHealthCheckService(true);
     grpc::ServerBuilder builder;
-    int port = 0;
-    builder.AddListeningPort(listen.ToString(), CredentialsFor(tls), &port);
+    connections_ = builder.experimental().AddExternalConnectionAcceptor(
+        grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD,
+        ReloadingCredentials(api));
     SetLimits(keepalive, builder);
-    // With SO_REUSEPORT, a second server would silently share the port and its clients.
-    builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
     builder.RegisterAsyncGenericService(&service_);
-    reflection_ = MakeReflectionService(api);
-    builder.RegisterService(reflection_.get());
     queue_ = builder.AddCompletionQueue();
     server_ = builder.BuildAndStart();
-    if (!server_) {
-      return absl::UnavailableError(fmt::format(
-          "cannot listen on {}: the port is taken, or the address is not this machine's. Stop the "
-          "other server, or choose another with --listen.",
-          listen.ToString()));
-    }
+    if (!server_) return absl::InternalError("gRPC did not start. GRPC_VERBOSITY=INFO shows why.");
     for (const auto* descriptor : api.services()) {
+      services_.insert(descriptor->full_name());
       server_->GetHealthCheckService()->SetServingStatus(descriptor->full_name(), true);
     }
     address_ = std::move(listen);
-    address_.port = port;
     reactor_ = std::make_unique<Reactor>(api, service_, *queue_);
+    acceptor_.Start([this, keepalive](int listener, int connection) {
+      SetSocketOptions(connection, keepalive);
+      grpc::experimental::ExternalConnectionAcceptor::NewConnectionParameters accepted;
+      accepted.listener_fd = listener;
+      accepted.fd = connection;
+      connections_->HandleNewConnection(&accepted);
+    });
     return absl::OkStatus();
   }
 
   ~RunningServer() override {
     if (!reactor_) return;
+    acceptor_.Stop();
     server_->GetHealthCheckService()->Shutdown();
     reactor_->EndCalls();
     const auto closing = std::async(std::launch::async, [this] {
@@ -96,29 +99,38 @@ class RunningServer : public GrpcServer {
   std::string address() const override { return address_.ToString(); }
 
   void SetHealth(const std::map<std::string, bool>& running) override {
-    if (std::exchange(running_, running) == running) return;
+    if (running_ == running) return;
     grpc::HealthCheckServiceInterface& health = *server_->GetHealthCheckService();
     health.SetServingStatus(
-        "devices", std::ranges::all_of(running, [](const auto& each) { return each.second; }));
-    for (const auto& [id, up] : running) health.SetServingStatus(id, up);
+        "devices", !running.empty() &&
+                       std::ranges::all_of(running, [](const auto& each) { return each.second; }));
+    // gRPC cannot forget a name, so one that has been removed stays, as not serving.
+    std::map<std::string, bool> names = running;
+    for (const auto& [id, up] : running_.value_or(running)) names.emplace(id, false);
+    for (const auto& [id, up] : names) {
+      if (id != "devices" && !services_.contains(id)) health.SetServingStatus(id, up);
+    }
+    running_ = running;
   }
 
  private:
   std::optional<std::map<std::string, bool>> running_;
+  std::set<std::string> services_;
   Address address_;
+  std::unique_ptr<grpc::experimental::ExternalConnectionAcceptor> connections_;
   grpc::AsyncGenericService service_;
-  std::unique_ptr<grpc::Service> reflection_;
   std::unique_ptr<grpc::ServerCompletionQueue> queue_;
   std::unique_ptr<grpc::Server> server_;
   std::unique_ptr<Reactor> reactor_;
+  TcpAcceptor acceptor_;
 };
 
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<GrpcServer>> GrpcServer::Start(const Api& api, Address listen,
-                                                              const Tls& tls, Duration keepalive) {
+                                                              Duration keepalive) {
   auto server = std::make_unique<RunningServer>();
-  RETURN_IF_ERROR(server->Listen(api, std::move(listen), tls, keepalive));
+  RETURN_IF_ERROR(server->Listen(api, std::move(listen), keepalive));
   return server;
 }
 

@@ -5,7 +5,6 @@
 #include <string>
 
 #include "server/api/core/api.h"
-#include "server/api/core/tls.h"
 
 namespace blinktrack {
 
@@ -14,7 +13,7 @@ class GrpcServer {
   // Port 0 takes any that is free. A peer that is silent for `keepalive` is pinged, and is dropped
   // if it does not answer within as long again.
   static absl::StatusOr<std::unique_ptr<GrpcServer>> Start(const Api& api, Address listen,
-                                                           const Tls& tls, Duration keepalive);
+                                                           Duration keepalive);
 
   // Sends what is waiting, ends every stream, and cuts off clients that do not read.
   virtual ~GrpcServer() = default;

@@ -2,12 +2,27 @@
 
 #include <algorithm>
 #include <utility>
+#include "blinktrack/v1/tunnel.pb.h"
+#include "server/api/grpc/reflection.h"
 
 namespace blinktrack {
 namespace {
 
+// gRPC itself gives UNAVAILABLE for a failed connection. The server's own therefore has details: a
+// google.rpc.Status, whose first two fields are those of a TunnelEnd.
 grpc::Status ToGrpc(const absl::Status& status) {
-  return {static_cast<grpc::StatusCode>(status.code()), MessageOf(status)};
+  v1::TunnelEnd details;
+  if (absl::IsUnavailable(status)) {
+    details.set_code(status.raw_code());
+    details.set_text(MessageOf(status));
+  }
+  return {static_cast<grpc::StatusCode>(status.code()), MessageOf(status),
+          details.SerializeAsString()};
+}
+
+grpc::ByteBuffer BufferOf(const std::string& bytes) {
+  const grpc::Slice slice(bytes);
+  return {&slice, 1};
 }
 
 std::string_view AuthorizationOf(const grpc::ServerContext& context) {
@@ -38,7 +53,9 @@ struct Reactor::Call {
       stream;  // Null before the call starts, and after its last response.
   std::optional<Time> timer;
   bool started = false;
-  bool busy = false;  // A read or a write is pending.
+  bool headers_sent = false;
+  bool reflecting = false;  // Each response is followed by another request.
+  bool busy = false;        // A read or a write is pending.
   bool over = false;
 };
 
@@ -117,6 +134,7 @@ void Reactor::OnEvent(Tag tag, bool ok) {
     case Event::kWritten:
       call.busy = false;
       if (!ok) call.stream.reset();
+      if (ok && call.reflecting && !call.over) ReadRequest(call);
       break;
     case Event::kDone:
       call.over = true;
@@ -135,6 +153,12 @@ void Reactor::OnAccepted(Call& call) {
   call.started = true;
   if (phase_ == Phase::kClosed) return;
   RequestCall();
+  call.reflecting = IsReflection(call.context.method());
+  ReadRequest(call);
+}
+
+void Reactor::ReadRequest(Call& call) {
+  if (phase_ == Phase::kClosed) return;
   call.busy = true;
   call.writer.Read(&call.request, &call.read);
 }
@@ -142,6 +166,11 @@ void Reactor::OnAccepted(Call& call) {
 // On the wire, a unary call is a stream with one response, so both kinds are served alike.
 void Reactor::OnRequest(Call& call, bool received) {
   if (phase_ == Phase::kClosed) return;
+  if (call.reflecting) {
+    call.reflecting = received;
+    if (!received) return call.writer.Finish(grpc::Status::OK, &call.written);
+    return call.writer.Write(BufferOf(AnswerReflection(api_, TextOf(call.request))), &call.written);
+  }
   // A request that was too large must not be taken for an empty one.
   if (!received)
     return call.writer.Finish({grpc::INTERNAL, "the call has no request."}, &call.written);
@@ -178,13 +207,15 @@ void Reactor::WriteNext(Call& call) {
     step.end = absl::UnavailableError("the server is stopping.");
   }
   SetTimer(call, step.poll_at);
-  if (!step.message && !step.end) return;
+  const bool headers_sent = std::exchange(call.headers_sent, true);
+  if (!step.message && !step.end && headers_sent) return;
 
   call.busy = true;
+  // The headers tell a client that its stream is accepted, even if no sample comes.
+  if (!step.message && !step.end) return call.writer.SendInitialMetadata(&call.written);
   if (step.end) call.stream.reset();
   if (!step.message) return call.writer.Finish(ToGrpc(*step.end), &call.written);
-  grpc::Slice slice(*step.message);
-  const grpc::ByteBuffer buffer(&slice, 1);
+  const grpc::ByteBuffer buffer = BufferOf(*step.message);
   if (!step.end) return call.writer.Write(buffer, &call.written);
   call.writer.WriteAndFinish(buffer, {}, ToGrpc(*step.end), &call.written);
 }

@@ -47,6 +47,7 @@ class Reactor {
   void RequestCall();
   void OnEvent(Tag tag, bool ok);
   void OnAccepted(Call& call);
+  void ReadRequest(Call& call);
   void OnRequest(Call& call, bool received);
   void OnAlarm();
   void WriteNext(Call& call);

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <atomic>
 
+#include <mutex>
 #include "blinktrack/v1/device_service.pb.h"
 #include "device-backends/base/text.h"
 #include "server/api/core/response_queue.h"
@@ -74,13 +75,15 @@ absl::StatusOr<Values> ArgumentsFor(const DeviceType& type, const v1::RunActionR
   return action->arguments.Changed(action->arguments.Defaults(), given, "argument");
 }
 
-Api::Opened RunAction(LiveRoom& live, const v1::RunActionRequest& request, const Wake& wake) {
+Api::Opened RunAction(LiveRoom& live, std::mutex& queueing, const v1::RunActionRequest& request,
+                      const Wake& wake) {
   std::vector<std::string> ids(request.devices().begin(), request.devices().end());
   if (ids.empty()) ids.emplace_back();
   // Nothing starts until the request suits every device.
-  std::map<DeviceRunner*, Values> runs;
+  const std::shared_ptr<RoomSnapshot> snapshot = live.snapshot();
+  std::map<std::shared_ptr<DeviceRunner>, Values> runs;
   for (const std::string& id : ids) {
-    ASSIGN_OR_RETURN(DeviceRunner * device, FindDevice(live, id));
+    ASSIGN_OR_RETURN(const auto device, FindDevice(snapshot, id));
     absl::StatusOr<Values> arguments = ArgumentsFor(device->config().type, request);
     RETURN_IF_ERROR(WithContext(device->config().id, arguments.status()));
     runs[device] = *std::move(arguments);
@@ -88,6 +91,8 @@ Api::Opened RunAction(LiveRoom& live, const v1::RunActionRequest& request, const
   auto queue = std::make_shared<ResponseQueue>(wake);
   auto barrier = std::make_shared<Barrier>(runs.size());
   auto unfinished = std::make_shared<std::atomic<size_t>>(runs.size());
+  // Devices that got two actions in opposite orders would wait for each other at the barriers.
+  const std::scoped_lock lock(queueing);
   for (auto& [device, arguments] : runs) {
     const std::string& id = device->config().id;
     const auto finish = [queue, unfinished, id](const absl::Status& status) {
@@ -100,10 +105,7 @@ Api::Opened RunAction(LiveRoom& live, const v1::RunActionRequest& request, const
                   if (changes.empty()) return finish(status);
                   live.saved_settings().Save(
                       id, changes, /*reset=*/false,
-                      [&live, finish, status](const absl::Status& /*saved*/) {
-                        finish(status);
-                        live.changed().Raise();
-                      });
+                      [finish, status](const absl::Status& /*saved*/) { finish(status); });
                 });
   }
   return ResponseQueue::StreamOf(queue);
@@ -112,7 +114,10 @@ Api::Opened RunAction(LiveRoom& live, const v1::RunActionRequest& request, const
 }  // namespace
 
 void AddActionRpcs(Api& api, LiveRoom& live) {
-  api.Stream<v1::RunActionRequest>(std::bind_front(RunAction, std::ref(live)));
+  api.Stream<v1::RunActionRequest>(
+      [&live, queueing = std::make_shared<std::mutex>()](const auto& request, const Wake& wake) {
+        return RunAction(live, *queueing, request, wake);
+      });
 }
 
 }  // namespace blinktrack

@@ -7,11 +7,12 @@
 namespace blinktrack {
 namespace {
 
-CalibrationWorker::Done AnswerWith(std::shared_ptr<ResponseQueue> queue, auto response) {
-  return [queue = std::move(queue), response = std::move(response)](const absl::Status& status) {
-    if (status.ok()) queue->Send(response);
-    queue->End(status);
-  };
+CalibrationWorker::Caller AnswerWith(const std::shared_ptr<ResponseQueue>& queue, auto response) {
+  return {.cancelled = std::bind_front(&ResponseQueue::abandoned, queue),
+          .done = [queue, response = std::move(response)](const absl::Status& status) {
+            if (status.ok()) queue->Send(response);
+            queue->End(status);
+          }};
 }
 
 }  // namespace
@@ -21,7 +22,7 @@ void AddCalibrationRpcs(Api& api, LiveRoom& live) {
 
   api.Stream<v1::CalibrateRequest>(
       [worker, &live](const v1::CalibrateRequest& request, const Wake& wake) -> Api::Opened {
-        ASSIGN_OR_RETURN(CalibrationSubject subject, FindSubject(live.config(), request.source()));
+        ASSIGN_OR_RETURN(CalibrationSubject subject, FindSubject(live, request.source()));
         auto queue = std::make_shared<ResponseQueue>(wake);
         const auto show = [queue](const v1::CalibrateResponse& state) {
           state.phase() == v1::CALIBRATION_PHASE_SAVED ? queue->Send(state) : queue->Offer(state);
@@ -40,7 +41,7 @@ void AddCalibrationRpcs(Api& api, LiveRoom& live) {
 
   api.Stream<v1::ResetCalibrationRequest>(
       [worker, &live](const v1::ResetCalibrationRequest& request, const Wake& wake) -> Api::Opened {
-        ASSIGN_OR_RETURN(CalibrationSubject subject, FindSubject(live.config(), request.source()));
+        ASSIGN_OR_RETURN(CalibrationSubject subject, FindSubject(live, request.source()));
         v1::ResetCalibrationResponse response;
         response.set_source(subject.target.id());
         auto queue = std::make_shared<ResponseQueue>(wake);

@@ -48,8 +48,9 @@ absl::StatusOr<std::set<std::string>> SourcesToRecord(const Config& config,
 }
 
 bool HasColourCamera(LiveRoom& live, const std::set<std::string>& sources) {
-  for (size_t i = 0; i < live.config().devices.size(); ++i) {
-    if (sources.contains(live.config().devices[i].id) && live.room().device(i).gives_colour())
+  const std::shared_ptr<RoomSnapshot> snapshot = live.snapshot();
+  for (size_t i = 0; i < snapshot->devices.size(); ++i) {
+    if (sources.contains(snapshot->config.devices[i].id) && snapshot->room.device(i).gives_colour())
       return true;
   }
   return false;
@@ -104,21 +105,22 @@ class RecordingStream : public ResponseStream {
 }  // namespace
 
 void AddRecordingRpcs(Api& api, LiveRoom& live) {
-  api.Stream<v1::RecordRequest>([&live, limit = std::make_shared<ConcurrencyLimit>(kMaxRecordings)](
-                                    const v1::RecordRequest& request,
-                                    const Wake& wake) -> Api::Opened {
-    if (const double seconds = request.duration_seconds();
-        !(seconds >= 0 && seconds <= kMaxRecordingS))
-      return Invalid("duration_seconds must be from 0 to {}, not {}.", kMaxRecordingS, seconds);
-    if (request.frame_folder().size() > kMaxFolderNameBytes)
-      return Invalid("frame_folder may have {} bytes.", kMaxFolderNameBytes);
-    ASSIGN_OR_RETURN(const std::set<std::string> sources, SourcesToRecord(live.config(), request));
-    std::shared_ptr<void> permit = limit->Take();
-    if (!permit)
-      return absl::ResourceExhaustedError(
-          fmt::format("{} recordings are running already. End one.", kMaxRecordings));
-    return std::make_unique<RecordingStream>(live, sources, request, wake, std::move(permit));
-  });
+  api.Stream<v1::RecordRequest>(
+      [&live, limit = std::make_shared<ConcurrencyLimit>(kMaxRecordings)](
+          const v1::RecordRequest& request, const Wake& wake) -> Api::Opened {
+        if (const double seconds = request.duration_seconds();
+            !(seconds >= 0 && seconds <= kMaxRecordingS))
+          return Invalid("duration_seconds must be from 0 to {}, not {}.", kMaxRecordingS, seconds);
+        if (request.frame_folder().size() > kMaxFolderNameBytes)
+          return Invalid("frame_folder may have {} bytes.", kMaxFolderNameBytes);
+        ASSIGN_OR_RETURN(const std::set<std::string> sources,
+                         SourcesToRecord(live.snapshot()->config, request));
+        std::shared_ptr<void> permit = limit->Take();
+        if (!permit)
+          return absl::ResourceExhaustedError(
+              fmt::format("{} recordings are running already. End one.", kMaxRecordings));
+        return std::make_unique<RecordingStream>(live, sources, request, wake, std::move(permit));
+      });
 }
 
 }  // namespace blinktrack

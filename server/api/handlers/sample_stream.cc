@@ -40,6 +40,8 @@ class SampleStream : public ResponseStream {
     const Time now = Now();
     if (now < due_) return {.poll_at = due_};
     const SubscriberQueue::Delivery delivery = queue_->Take(response_bytes_);
+    if (delivery.samples.empty() && delivery.closed)
+      return {.end = absl::NotFoundError("the source has been removed from the configuration.")};
     if (delivery.samples.empty()) return {};
     // Counted from when it was due, so that a late timer does not lower the rate.
     due_ = (now - due_ < interval_ ? due_ : now) + interval_;
@@ -81,19 +83,20 @@ class SampleStream : public ResponseStream {
 
 absl::StatusOr<std::vector<size_t>> FindTopics(const Hub& hub, std::optional<SampleKind> kind,
                                                const std::vector<std::string>& sources) {
-  // A relay has none until it hears from a server, and its clients should try again.
-  if (hub.size() == 0 && !sources.empty())
-    return absl::UnavailableError("the server has no sources yet.");
   std::vector<size_t> found;
   std::vector<std::string> known;
   for (size_t index = 0; index < hub.size(); ++index) {
     const Topic& topic = hub.topic(index);
-    if (kind.value_or(topic.kind) != topic.kind) continue;
+    if (kind.value_or(topic.kind) != topic.kind || hub.retired(index)) continue;
     if (std::ranges::count(known, topic.source) == 0) known.push_back(topic.source);
     if (sources.empty() || std::ranges::count(sources, topic.source) > 0) found.push_back(index);
   }
   for (const std::string& source : sources) {
     if (std::ranges::count(known, source) > 0) continue;
+    // Client libraries try again after UNAVAILABLE, and give up after NOT_FOUND.
+    if (hub.expects_topics())
+      return absl::UnavailableError(
+          fmt::format("the server has no source called {} yet.", Quoted(source)));
     return absl::NotFoundError(fmt::format("there is no source of {} called {}. {}",
                                            kind ? NameOf(*kind) : "samples", Quoted(source),
                                            Suggestion(source, known)));

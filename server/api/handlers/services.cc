@@ -13,16 +13,18 @@ void AddOwnerRpcs(Api& api, LiveRoom& live) {
   AddRecordingRpcs(api, live);
 }
 
-absl::StatusOr<DeviceRunner*> FindDevice(LiveRoom& live, const std::string& id) {
+absl::StatusOr<std::shared_ptr<DeviceRunner>> FindDevice(
+    const std::shared_ptr<RoomSnapshot>& snapshot, const std::string& id) {
   std::vector<std::string> known;
-  for (DeviceRunner& device : live.devices()) {
-    if (device.config().id == id || (id.empty() && live.devices().size() == 1)) return &device;
-    known.push_back(device.config().id);
+  for (const auto& device : snapshot->devices) {
+    if (device->config().id == id || (id.empty() && snapshot->devices.size() == 1))
+      return std::shared_ptr<DeviceRunner>(snapshot, device.get());
+    known.push_back(device->config().id);
   }
-  if (RemoteCamerasOf(live.config()).contains(id))
+  if (RemoteCamerasOf(snapshot->config).contains(id))
     return absl::FailedPreconditionError(
         fmt::format("{} belongs to another server. Ask that one, or a relay.", Quoted(id)));
-  for (const StageConfig& stage : live.config().stages) {
+  for (const StageConfig& stage : snapshot->config.stages) {
     if (stage.id != id) continue;
     return absl::NotFoundError(fmt::format(
         "{} is a {}, which has no settings or actions. Its keys are in the configuration.",

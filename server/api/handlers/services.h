@@ -33,7 +33,8 @@ v1::ListDevicesResponse StatusOf(LiveRoom& live, const std::vector<v1::Device>& 
 // Whether each device and wall is running, by ID.
 std::map<std::string, bool> HealthOf(const v1::ListDevicesResponse& status);
 
-// An empty ID means the only device.
-absl::StatusOr<DeviceRunner*> FindDevice(LiveRoom& live, const std::string& id);
+// An empty ID means the only device. The result keeps the snapshot alive.
+absl::StatusOr<std::shared_ptr<DeviceRunner>> FindDevice(
+    const std::shared_ptr<RoomSnapshot>& snapshot, const std::string& id);
 
 }  // namespace blinktrack

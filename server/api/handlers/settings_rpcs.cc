@@ -18,21 +18,19 @@ auto DescribeSettings(const DeviceRunner& device, const Values& settings, const 
   return messages;
 }
 
-// The changes to save: those asked for, and any side effect that differs from the configuration. A
-// null removes a saved setting.
-Values ToKeep(const Values& asked, Values applied, const Values& configured) {
+// The changes to save, where a null removes a saved setting. Side effects are not saved: they are
+// roundings and automatic values, which the device works out again at its next start.
+Values ToKeep(const Values& asked, Values applied) {
+  std::erase_if(applied, [&](const auto& each) { return !asked.contains(each.first); });
   for (auto& [name, value] : applied) {
-    const bool forget = asked.contains(name)
-                            ? asked.at(name).is_null()
-                            : configured.contains(name) && configured.at(name) == value;
-    if (forget) value = Value();
+    if (asked.at(name).is_null()) value = Value();
   }
   return applied;
 }
 
 absl::StatusOr<v1::GetSettingsResponse> GetSettings(LiveRoom& live,
                                                     const v1::GetSettingsRequest& request) {
-  ASSIGN_OR_RETURN(const DeviceRunner* device, FindDevice(live, request.device()));
+  ASSIGN_OR_RETURN(const auto device, FindDevice(live.snapshot(), request.device()));
   const DeviceType& type = device->config().type;
   v1::GetSettingsResponse response;
   response.set_device(device->config().id);
@@ -44,7 +42,7 @@ absl::StatusOr<v1::GetSettingsResponse> GetSettings(LiveRoom& live,
 
 Api::Opened UpdateSettings(LiveRoom& live, const v1::UpdateSettingsRequest& request,
                            const Wake& wake) {
-  ASSIGN_OR_RETURN(DeviceRunner * device, FindDevice(live, request.device()));
+  ASSIGN_OR_RETURN(const auto device, FindDevice(live.snapshot(), request.device()));
   ASSIGN_OR_RETURN(Values changes, ValuesOf(request.values()));
   const DeviceConfig& config = device->config();
   for (const auto& [name, value] :
@@ -54,65 +52,71 @@ Api::Opened UpdateSettings(LiveRoom& live, const v1::UpdateSettingsRequest& requ
   }
   auto queue = std::make_shared<ResponseQueue>(wake);
   // The answer waits for the disk, so a change that was confirmed outlasts any crash.
-  device->Update(changes, [&live, &config, queue, changes, reset = request.reset()](
-                              const absl::StatusOr<DeviceRunner::Applied>& applied) {
-    if (!applied.ok()) return queue->End(WithContext(config.id, applied.status()));
-    v1::UpdateSettingsResponse response;
-    *response.mutable_values() = ToMessage(applied->values);
-    response.set_pending(applied->pending);
-    live.saved_settings().Save(config.id, ToKeep(changes, applied->values, config.settings), reset,
-                               [&live, queue, response](const absl::Status& saved) mutable {
-                                 response.set_unsaved_reason(MessageOf(saved));
-                                 queue->Send(response);
-                                 queue->End(absl::OkStatus());
-                                 live.changed().Raise();
-                               });
-  });
+  device->Update(
+      changes,
+      [&live, &config, queue, changes,
+       reset = request.reset()](const absl::StatusOr<DeviceRunner::Applied>& applied) {
+        if (!applied.ok()) return queue->End(WithContext(config.id, applied.status()));
+        v1::UpdateSettingsResponse response;
+        *response.mutable_values() = ToMessage(applied->values);
+        response.set_pending(applied->pending);
+        live.saved_settings().Save(config.id, ToKeep(changes, applied->values), reset,
+                                   [queue, response](const absl::Status& saved) mutable {
+                                     response.set_unsaved_reason(MessageOf(saved));
+                                     queue->Send(response);
+                                     queue->End(absl::OkStatus());
+                                   });
+      },
+      std::bind_front(&ResponseQueue::abandoned, queue));
   return ResponseQueue::StreamOf(queue);
 }
 
 // Sends a device's settings whenever they differ from those last sent.
 class SettingsStream : public ResponseStream {
  public:
-  SettingsStream(LiveRoom& live, const DeviceRunner* only, const Wake& wake)
-      : store_(live.saved_settings()), watch_(live.changed().Add(wake)) {
-    for (const DeviceRunner& device : live.devices()) {
-      if (only == nullptr || only == &device) watched_.push_back({&device, std::nullopt});
-    }
-  }
+  // An empty `only` means every device.
+  SettingsStream(LiveRoom& live, std::string only, const Wake& wake)
+      : live_(live), only_(std::move(only)), watch_(live.changed().Add(wake)) {}
 
   Step Next() override {
-    for (auto& [device, sent] : watched_) {
-      Values settings = device->settings();
-      if (sent == settings) continue;
+    const std::shared_ptr<RoomSnapshot> snapshot = live_.snapshot();
+    if (!only_.empty() && !snapshot->FindDevice(only_))
+      return {.end = absl::NotFoundError("the device has been removed from the configuration.")};
+    std::erase_if(sent_, [&](const auto& each) { return !snapshot->FindDevice(each.first); });
+    for (const auto& device : snapshot->devices) {
+      const std::string& id = device->config().id;
+      if (!only_.empty() && id != only_) continue;
+      const State state = {device->settings(), live_.saved_settings().Of(id).saved,
+                           device->config().reserved};
+      if (std::exchange(sent_[id], state) == state) continue;
       v1::WatchSettingsResponse response;
-      response.set_device(device->config().id);
-      *response.mutable_settings() =
-          DescribeSettings(*device, settings, store_.Of(device->config().id).saved);
-      sent = std::move(settings);
+      response.set_device(id);
+      *response.mutable_settings() = DescribeSettings(*device, state.settings, state.saved);
       return {.message = response.SerializeAsString()};
     }
     return {};
   }
 
  private:
-  struct Watched {
-    const DeviceRunner* device;
-    std::optional<Values> sent;
+  struct State {
+    bool operator==(const State&) const = default;
+
+    Values settings;
+    Values saved;
+    std::map<std::string, std::string> reserved;
   };
 
-  const SettingsStore& store_;
-  std::vector<Watched> watched_;
+  LiveRoom& live_;
+  const std::string only_;
+  std::map<std::string, std::optional<State>> sent_;  // By device.
   Signal::Watch watch_;
 };
 
 Api::Opened WatchSettings(LiveRoom& live, const v1::WatchSettingsRequest& request,
                           const Wake& wake) {
-  const DeviceRunner* only = nullptr;
-  if (!request.device().empty()) {
-    ASSIGN_OR_RETURN(only, FindDevice(live, request.device()));
-  }
-  return std::make_unique<SettingsStream>(live, only, wake);
+  if (!request.device().empty())
+    RETURN_IF_ERROR(FindDevice(live.snapshot(), request.device()).status());
+  return std::make_unique<SettingsStream>(live, request.device(), wake);
 }
 
 }  // namespace

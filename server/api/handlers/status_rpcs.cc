@@ -33,10 +33,10 @@ void DescribeSaved(const CalibrationStore::Entry& stored, auto& message) {
     message.set_reason(stored.problems.begin()->second);
 }
 
-v1::Device DescribeDevice(LiveRoom& live, size_t index) {
-  const DeviceConfig& config = live.config().devices[index];
-  const DeviceStatus status = live.devices()[index].status();
-  DeviceChain& chain = live.room().device(index);
+v1::Device DescribeDevice(LiveRoom& live, RoomSnapshot& snapshot, size_t index) {
+  const DeviceConfig& config = snapshot.config.devices[index];
+  const DeviceStatus status = snapshot.devices[index]->status();
+  DeviceChain& chain = snapshot.room.device(index);
   v1::Device device;
   device.set_id(config.id);
   device.set_type(config.type.name);
@@ -58,10 +58,10 @@ v1::Device DescribeDevice(LiveRoom& live, size_t index) {
 }
 
 // Fills the fields that v1::Wall and v1::Device share, and returns the stage's details.
-Values DescribeStage(LiveRoom& live, size_t index, const v1::ListDevicesResponse& room,
-                     auto& message) {
-  const StageConfig& config = live.config().stages[index];
-  Room::StageStatus status = live.room().StatusOfStage(index);
+Values DescribeStage(LiveRoom& live, RoomSnapshot& snapshot, size_t index,
+                     const v1::ListDevicesResponse& room, auto& message) {
+  const StageConfig& config = snapshot.config.stages[index];
+  Room::StageStatus status = snapshot.room.StatusOfStage(index);
   message.set_id(config.id);
   message.set_reason(status.warning);
   for (const v1::Device& device : room.devices()) {
@@ -72,25 +72,27 @@ Values DescribeStage(LiveRoom& live, size_t index, const v1::ListDevicesResponse
     if (message.state() != v1::STATE_RUNNING) message.set_state(device.state());
     if (!running) message.set_reason(fmt::format("camera {} is not running.", device.id()));
   }
-  for (const Topic& topic : live.room().TopicsOfStage(index))
+  for (const Topic& topic : snapshot.room.TopicsOfStage(index))
     *message.add_outputs() = DescribeOutput(live.hub(), topic);
   DescribeSaved(*live.calibrations().Of(config.id), message);
   return std::move(status.details);
 }
 
 // A stage that has no message of its own is listed as a device, which every client can show.
-v1::Device DescribeAsDevice(LiveRoom& live, size_t index, const v1::ListDevicesResponse& room) {
+v1::Device DescribeAsDevice(LiveRoom& live, RoomSnapshot& snapshot, size_t index,
+                            const v1::ListDevicesResponse& room) {
   v1::Device device;
-  device.set_type(live.config().stages[index].type->name);
-  for (const auto& [name, value] : DescribeStage(live, index, room, device))
+  device.set_type(snapshot.config.stages[index].type->name);
+  for (const auto& [name, value] : DescribeStage(live, snapshot, index, room, device))
     (*device.mutable_details())[name] = value.ToString();
   return device;
 }
 
-v1::Wall DescribeWall(LiveRoom& live, size_t index, const v1::ListDevicesResponse& room) {
-  const StageConfig& config = live.config().stages[index];
+v1::Wall DescribeWall(LiveRoom& live, RoomSnapshot& snapshot, size_t index,
+                      const v1::ListDevicesResponse& room) {
+  const StageConfig& config = snapshot.config.stages[index];
   v1::Wall wall;
-  const Values details = DescribeStage(live, index, room, wall);
+  const Values details = DescribeStage(live, snapshot, index, room, wall);
   wall.mutable_cameras()->Add(config.cameras.begin(), config.cameras.end());
   wall.set_schedule(WallOptionsOf(config)->schedule_name);
   wall.set_pointers(WallOptionsOf(config)->schedule.pens());
@@ -108,6 +110,11 @@ v1::Wall DescribeWall(LiveRoom& live, size_t index, const v1::ListDevicesRespons
   return wall;
 }
 
+v1::ListDevicesResponse WithClock(v1::ListDevicesResponse status) {
+  status.set_clock_ahead_seconds(ToSeconds(ClockLead()));
+  return status;
+}
+
 class StatusStream : public ResponseStream {
  public:
   StatusStream(const ServerView& view, const Wake& wake)
@@ -120,7 +127,7 @@ class StatusStream : public ResponseStream {
     if (!changed_.exchange(false) && Now() < refresh_at_) return {.poll_at = refresh_at_};
     refresh_at_ = Now() + kRateRefresh;
     // The two RPCs have the same fields in their responses.
-    return {.message = status_().SerializeAsString()};
+    return {.message = WithClock(status_()).SerializeAsString()};
   }
 
  private:
@@ -133,15 +140,16 @@ class StatusStream : public ResponseStream {
 }  // namespace
 
 v1::ListDevicesResponse StatusOf(LiveRoom& live, const std::vector<v1::Device>& remote) {
+  const std::shared_ptr<RoomSnapshot> snapshot = live.snapshot();
   v1::ListDevicesResponse status;
-  for (size_t i = 0; i < live.config().devices.size(); ++i)
-    *status.add_devices() = DescribeDevice(live, i);
+  for (size_t i = 0; i < snapshot->config.devices.size(); ++i)
+    *status.add_devices() = DescribeDevice(live, *snapshot, i);
   for (const v1::Device& device : remote) *status.add_devices() = device;
-  for (size_t i = 0; i < live.config().stages.size(); ++i) {
-    if (WallOptionsOf(live.config().stages[i]) != nullptr) {
-      *status.add_walls() = DescribeWall(live, i, status);
+  for (size_t i = 0; i < snapshot->config.stages.size(); ++i) {
+    if (WallOptionsOf(snapshot->config.stages[i]) != nullptr) {
+      *status.add_walls() = DescribeWall(live, *snapshot, i, status);
     } else {
-      *status.add_devices() = DescribeAsDevice(live, i, status);
+      *status.add_devices() = DescribeAsDevice(live, *snapshot, i, status);
     }
   }
   return status;
@@ -159,7 +167,7 @@ std::map<std::string, bool> HealthOf(const v1::ListDevicesResponse& status) {
 
 void AddStatusRpcs(Api& api, const ServerView& view) {
   api.Unary<v1::ListDevicesRequest>([view](const auto& /*request*/) {
-    return absl::StatusOr<v1::ListDevicesResponse>(view.status());
+    return absl::StatusOr<v1::ListDevicesResponse>(WithClock(view.status()));
   });
   api.Stream<v1::WatchDevicesRequest>([view](const auto& /*request*/, const Wake& wake) {
     return std::make_unique<StatusStream>(view, wake);

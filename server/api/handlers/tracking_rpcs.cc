@@ -38,7 +38,7 @@ absl::StatusOr<v1::RecenterResponse> Recenter(LiveRoom& live, const v1::Recenter
   v1::RecenterResponse response;
   for (const size_t topic : topics) {
     const std::string& source = live.hub().topic(topic).source;
-    live.room().Recenter(source, request.reset());
+    live.snapshot()->room.Recenter(source, request.reset());
     response.add_sources(source);
   }
   return response;

@@ -28,8 +28,11 @@ class Connection : public std::enable_shared_from_this<Connection> {
   using Socket = asio::ip::tcp::socket;
   using executor_type = Socket::executor_type;
 
-  Connection(Socket socket, std::optional<asio::ssl::context>& tls) : socket_(std::move(socket)) {
-    if (tls) tls_.emplace(socket_, *tls);
+  // `tls` is null for a plain connection.
+  Connection(Socket socket, SSL_CTX* tls) : socket_(std::move(socket)) {
+    if (tls == nullptr) return;
+    SSL_CTX_up_ref(tls);  // Asio takes over one reference.
+    tls_.emplace(socket_, tls_context_.emplace(tls));
   }
 
   // Calls `next` after the TLS handshake has succeeded, or at once without TLS.
@@ -72,6 +75,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
 
  private:
   Socket socket_;
+  std::optional<asio::ssl::context> tls_context_;
   std::optional<asio::ssl::stream<Socket&>> tls_;
   asio::steady_timer timeout_{socket_.get_executor()};
 };

@@ -7,18 +7,13 @@
 #include <vector>
 
 #include "server/api/core/api.h"
-#include "server/api/core/tls.h"
 
 namespace blinktrack {
 
 struct HttpContext {
-  const Authorizer& authorizer;
-  const Tls& tls;
   const Api& api;
   std::function<std::string()> metrics;
   std::filesystem::path console;  // The folder of the console's files, which may be missing.
-  // Host names that are accepted, besides IP addresses and the machine's own name.
-  std::vector<std::string> hosts;
 };
 
 }  // namespace blinktrack

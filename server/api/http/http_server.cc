@@ -19,10 +19,6 @@ class AsioHttpServer : public HttpServer {
       : address_(std::move(address)),
         context_(std::move(context)),
         acceptor_(io_, asio::ip::tcp::v6(), fcntl(listener.get(), F_DUPFD_CLOEXEC, 0)) {
-    if (context_.tls.on()) {
-      SSL_CTX_up_ref(context_.tls.context.get());  // Asio takes over one reference.
-      tls_.emplace(context_.tls.context.get());
-    }
     Accept();
     thread_ = std::jthread([this] { io_.run(); });
   }
@@ -38,7 +34,8 @@ class AsioHttpServer : public HttpServer {
   }
 
   std::string url() const override {
-    return fmt::format("{}://{}", tls_ ? "https" : "http", address_.ToString());
+    return fmt::format("{}://{}", context_.api.access()->tls.on() ? "https" : "http",
+                       address_.ToString());
   }
 
  private:
@@ -51,7 +48,8 @@ class AsioHttpServer : public HttpServer {
       }
       std::erase_if(connections_, [](const auto& weak) { return weak.expired(); });
       if (connections_.size() < kMaxConnections) {
-        const auto connection = std::make_shared<Connection>(std::move(socket), tls_);
+        const auto connection = std::make_shared<Connection>(
+            std::move(socket), context_.api.access()->tls.context.get());
         connections_.push_back(connection);
         StartHttpSession(connection, context_);
       }
@@ -61,7 +59,6 @@ class AsioHttpServer : public HttpServer {
 
   const Address address_;
   const HttpContext context_;
-  std::optional<asio::ssl::context> tls_;
   asio::io_context io_;
   asio::ip::tcp::acceptor acceptor_;
   asio::steady_timer retry_{io_};

@@ -73,6 +73,7 @@ void AddDevices(const v1::ListDevicesResponse& room, Families& out) {
 
 void AddTopics(const Hub& hub, Families& out) {
   for (size_t index = 0; index < hub.size(); ++index) {
+    if (hub.retired(index)) continue;
     const Topic& topic = hub.topic(index);
     const Labels labels = {{"source", topic.source}, {"kind", std::string(NameOf(topic.kind))}};
     const Hub::Activity activity = hub.ActivityOf(index, Now());

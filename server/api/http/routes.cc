@@ -26,8 +26,8 @@ bool IsOwnHost(const std::string& authority, std::vector<std::string> names) {
 }
 
 HttpResponse Metrics(const HttpRequest& request, const HttpContext& context) {
-  const absl::Status status =
-      context.authorizer.Admit(std::string(request[http::field::authorization]), Role::kWatch);
+  const absl::Status status = context.api.access()->authorizer.Admit(
+      std::string(request[http::field::authorization]), Role::kWatch);
   HttpResponse response = status.ok()
                               ? TextResponse(http::status::ok, context.metrics())
                               : TextResponse(http::status::unauthorized, MessageOf(status) + "\n");
@@ -75,7 +75,12 @@ HttpResponse TextResponse(http::status status, std::string text) {
 std::optional<HttpResponse> RefuseCrossSite(const HttpRequest& request,
                                             const HttpContext& context) {
   const std::string host(request[http::field::host]);
-  if (!IsOwnHost(host, context.hosts))
+  // A page that reaches the server by DNS rebinding has no token.
+  const std::shared_ptr<const Access> access = context.api.access();
+  const bool has_token =
+      access->authorizer.has_tokens() &&
+      access->authorizer.Admit(std::string(request[http::field::authorization]), Role::kWatch).ok();
+  if (!has_token && !IsOwnHost(host, access->http_hosts))
     return TextResponse(
         http::status::forbidden,
         fmt::format(

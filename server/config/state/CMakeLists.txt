@@ -1,1 +1,1 @@
-blinktrack_library(state PUBLIC config io PRIVATE absl::strings hub)
+blinktrack_library(state PUBLIC config io PRIVATE absl::strings hub spdlog::spdlog)

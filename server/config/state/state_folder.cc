@@ -6,23 +6,27 @@
 
 #include <cstdlib>
 
+#include <climits>
 #include "device-backends/base/text.h"
 #include "server/io/atomic_file.h"
 
 namespace blinktrack {
 namespace {
 
-// Percent-encodes an ID, so that it is one safe path component.
-std::string FolderNameOf(const std::string& id) {
-  return PercentEncoded(
-      id, [](unsigned char c) { return absl::ascii_isalnum(c) || c == '-' || c == '_'; });
-}
-
 // FNV-1a, which unlike std::hash is the same in every release.
 uint32_t StableHashOf(const std::string& text) {
   uint32_t hash = 2166136261;
   for (const unsigned char byte : text) hash = (hash ^ byte) * 16777619;
   return hash;
+}
+
+// Percent-encodes an ID, so that it is one safe path component. A name that is too long for a file
+// system is cut, and ends in a hash.
+std::string FolderNameOf(const std::string& id) {
+  const std::string name = PercentEncoded(
+      id, [](unsigned char c) { return absl::ascii_isalnum(c) || c == '-' || c == '_'; });
+  if (name.size() <= NAME_MAX) return name;
+  return fmt::format("{}~{:08x}", name.substr(0, NAME_MAX - 9), StableHashOf(id));
 }
 
 std::filesystem::path PathInEnvironment(const char* variable) {
@@ -67,7 +71,10 @@ absl::StatusOr<UniqueFd> StateFolder::Claim(const std::string& source) const {
         folder.string(), error ? error.message() : std::generic_category().message(errno)));
   }
   // On a file system that does not support locks, the folder is used unlocked.
-  if (flock(claim.get(), LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return claim;
+  if (flock(claim.get(), LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) {
+    RemoveDrafts(folder);
+    return claim;
+  }
   return absl::AlreadyExistsError(fmt::format(
       "another server keeps its state in {}, and each would overwrite the other's. Stop "
       "it, or give this one another --state-dir.",

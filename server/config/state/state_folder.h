@@ -17,11 +17,13 @@ class StateFolder {
   // The default state folder, unique to this configuration file. Empty if the user has no home.
   static std::filesystem::path DefaultFor(const std::filesystem::path& config);
 
+  bool empty() const { return path_.empty(); }
   // Empty if nothing is saved.
   std::filesystem::path PathOf(const std::string& source, const std::string& name) const;
 
   // Locks a source's folder against other servers (flock) while the result lives. Fails with
   // ALREADY_EXISTS if another holds the lock, and with another code if the folder cannot be made.
+  // It also removes the drafts that a crash has left there.
   absl::StatusOr<UniqueFd> Claim(const std::string& source) const;
 
   absl::StatusOr<std::optional<ConfigText>> Read(const std::string& source,

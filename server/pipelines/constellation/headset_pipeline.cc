@@ -40,6 +40,11 @@ class HeadsetPipeline : public Pipeline {
     if (gyro_check_.axes_reversed()) {
       return "the gyro turns against what the camera sees. Set imu_axes to its other value.";
     }
+    if (tracker_.misses_phases()) {
+      return "frames are lost so regularly that half or more of the LEDs' blink phases are never "
+             "seen, so the LEDs are named slowly or not at all. Give the camera a USB controller "
+             "of its own, or free some CPU.";
+    }
     if (tracker_.codes_fit_no_pose()) {
       return "the LEDs' codes are read, but no pose fits them. Is the picture mirrored?";
     }

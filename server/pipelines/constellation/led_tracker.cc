@@ -13,6 +13,8 @@ constexpr size_t kMaxCandidates = 96;
 constexpr int kMaxContradictedFrames = 22;
 constexpr int kUnfittedFramesToWarn = 60;
 constexpr int kIdsThatShouldFit = 8;
+// Random losses leave so many frames with at most half of the phases hardly ever.
+constexpr int kFramesToCountPhases = 24;
 
 }  // namespace
 
@@ -23,6 +25,7 @@ void LedTracker::SetModel(const LedModel& model) {
 
 std::optional<PnpResult> LedTracker::Track(std::span<const Blob> blobs, std::optional<int> phase,
                                            const std::optional<RigidTransform>& expected) {
+  if (phase) CountPhase(*phase);
   ChooseBlobs(blobs);
   constellation_.SetBlobs(blobs_);
   std::optional<PnpResult> fit;
@@ -60,6 +63,14 @@ void LedTracker::Reset() {
 }
 
 bool LedTracker::codes_fit_no_pose() const { return unfitted_frames_ >= kUnfittedFramesToWarn; }
+
+void LedTracker::CountPhase(int phase) {
+  phases_seen_.set(phase);
+  if (++phases_counted_ < kFramesToCountPhases) return;
+  misses_phases_ = 2 * phases_seen_.count() <= phases_seen_.size();
+  phases_seen_.reset();
+  phases_counted_ = 0;
+}
 
 void LedTracker::ChooseBlobs(std::span<const Blob> blobs) {
   leds_.clear();

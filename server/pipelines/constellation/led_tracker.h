@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include <bitset>
 #include "server/pipelines/constellation/blink_reader.h"
 #include "server/pipelines/constellation/constellation.h"
 
@@ -28,8 +29,11 @@ class LedTracker {
 
   // Whether many codes are decoded and yet no pose fits them.
   bool codes_fit_no_pose() const;
+  // Whether frames are lost so regularly that at least half of the blink phases are never seen.
+  bool misses_phases() const { return misses_phases_; }
 
  private:
+  void CountPhase(int phase);
   void ChooseBlobs(std::span<const Blob> blobs);
   std::optional<PnpResult> FindByGeometry(const std::optional<RigidTransform>& expected);
   bool AssignIdsFromFit();
@@ -39,6 +43,9 @@ class LedTracker {
   std::optional<RigidTransform> previous_;
   int contradicted_frames_ = 0;
   int unfitted_frames_ = 0;
+  std::bitset<LedModel::kPhases> phases_seen_;
+  int phases_counted_ = 0;
+  bool misses_phases_ = false;
 
   std::vector<Led> leds_;
   std::vector<int> chosen_;  // The blobs that are processed, as indices into `leds_`.

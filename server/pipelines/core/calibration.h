@@ -5,14 +5,16 @@
 #include <optional>
 #include <string>
 
+#include <vector>
 #include "server/pipelines/core/compass_correction.h"
+#include "server/pipelines/core/distance_curve.h"
 #include "server/pipelines/core/tilt_curve.h"
 #include "server/pipelines/geometry/wall_projection.h"
 
 namespace blinktrack {
 
 // The files that a calibration is stored in.
-enum class CalibrationFile : uint8_t { kTilt, kTurn, kDip, kWall };
+enum class CalibrationFile : uint8_t { kTilt, kTurn, kDip, kWall, kDistance };
 
 struct Calibration {
   std::map<std::string, TiltCurve> tilt_curves;  // By axis: "pitch" and "roll", or "PART_pitch".
@@ -21,8 +23,11 @@ struct Calibration {
   std::map<std::string, WallProjectionFit> views;  // A wall's, by camera.
   // The width and height that a camera had when it was measured, if that is known.
   std::map<std::string, std::pair<int, int>> sizes;
-  std::string
-      unknown_camera_error;  // The error for the first row that names a camera not on the wall.
+  std::optional<DistanceCurve> distance;
+
+  // What each part was read from, to tell whether it has changed.
+  std::map<CalibrationFile, std::string> texts;
+  std::map<CalibrationFile, std::vector<std::string>> warnings;  // The rows that are not used.
 };
 
 // The key of a part's axis in `tilt_curves`. `part` is empty for the device itself.

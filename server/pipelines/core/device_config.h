@@ -23,6 +23,13 @@ struct DeviceConfig {
   std::map<std::string, std::string> reserved;
   std::string server;  // The server that runs the device. Empty means whichever reads the file.
   std::shared_ptr<SceneControl> scene_control;  // Null unless an emulator has been set up.
+  std::string scene;                            // Names what the emulator sees.
+
+  // Whether a driver that was made for one of the two also suits the other.
+  bool RunsLike(const DeviceConfig& other) const {
+    return keys == other.keys && settings == other.settings && reserved == other.reserved &&
+           scene == other.scene;
+  }
 };
 
 }  // namespace blinktrack

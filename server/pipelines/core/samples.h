@@ -32,6 +32,8 @@ struct Pointer {
   double velocity_y = 0;
   double area = 0;
   bool observed = false;
+  std::optional<double> distance_m;
+  bool touching = false;  // Means nothing without a distance.
 };
 
 struct PointerFrame {
@@ -125,6 +127,8 @@ constexpr std::string_view NameOf(SampleKind kind) {
 struct Topic {
   std::string source;
   SampleKind kind = SampleKind::kPointers;
+
+  bool operator==(const Topic&) const = default;
 };
 
 class SampleSink {

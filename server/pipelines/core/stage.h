@@ -47,6 +47,12 @@ struct StageConfig {
   std::vector<Topic> inputs;  // Each camera's blobs, and then any that the type adds.
   Calibration calibration;
   std::any options;  // What the type made of its own keys.
+  Values keys;       // As the section gives them.
+
+  // Whether a stage that was made for one of the two also suits the other.
+  bool RunsLike(const StageConfig& other) const {
+    return type == other.type && keys == other.keys && inputs == other.inputs;
+  }
 };
 
 // The keys of a stage's section, each valid by itself.

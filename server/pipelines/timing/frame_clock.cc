@@ -20,8 +20,11 @@ constexpr int kProbationFrames = 24;
 
 }  // namespace
 
-FrameClock::Exposure FrameClock::OnFrame(const FrameTiming& frame) {
+FrameClock::Exposure FrameClock::OnFrame(FrameTiming frame) {
   if (frame.counter_bits == 0 || frame.exposed) return OnTimestampedFrame(frame);
+  // No frame was ready before the one that it follows.
+  const Time earliest = std::min(frame.arrival, previous_ ? previous_->arrival : Time());
+  frame.arrival = std::max(frame.arrival - frame.waited, earliest);
   if (previous_) {
     const int64_t step = StepTo(frame, *previous_);
     exposure_.count += step;

@@ -23,7 +23,7 @@ class FrameClock {
     Seconds period{};  // 0 without a counter.
   };
 
-  Exposure OnFrame(const FrameTiming& frame);
+  Exposure OnFrame(FrameTiming frame);
 
  private:
   Exposure OnTimestampedFrame(const FrameTiming& frame);

@@ -52,6 +52,7 @@ WallPipeline::WallPipeline(std::string source, Schedule schedule,
 
 void WallPipeline::Calibrate(const Calibration& calibration) {
   stitcher_.Calibrate(calibration);
+  distances_.Calibrate(calibration.distance);
   const bool any_on = tracker_->OldestSighting().has_value();
   tracker_->Clear();
   if (any_on) Publish(receive_time_);
@@ -243,6 +244,7 @@ void WallPipeline::Publish(Time receive_time) {
                          .velocity_y = pen.velocity.y / extent.y,
                          .area = pen.area_px,
                          .observed = pen.observed});
+    distances_.Estimate(pointers_.back(), capture_time_);
   }
   sink_.Publish(PointerFrame{.header = stamper_.Next(capture_time_, receive_time),
                              .frame = frame_.value_or(0),

@@ -8,6 +8,7 @@
 
 #include "server/pipelines/core/stage.h"
 #include "server/pipelines/timing/sync_monitor.h"
+#include "server/pipelines/wall/distance_estimator.h"
 #include "server/pipelines/wall/identity/phase_finder.h"
 #include "server/pipelines/wall/stitcher.h"
 
@@ -21,6 +22,8 @@ class WallPipeline : public Stage {
 
   // From now on the phase is that of a laser controller, and not the schedule's.
   void FollowController() { phase_finder_.emplace(schedule_.slots()); }
+  // Call it before Calibrate.
+  void SetTouchDistance(double metres) { distances_ = DistanceEstimator(metres); }
 
   std::vector<Topic> topics() const override {
     return {{stamper_.source(), SampleKind::kPointers}};
@@ -65,6 +68,7 @@ class WallPipeline : public Stage {
   FrameSync sync_;
   SyncMonitor sync_monitor_;
   Stitcher stitcher_;
+  DistanceEstimator distances_;
   const Duration stroke_gap_;
   const std::unique_ptr<PenTracker> tracker_;
 

@@ -18,6 +18,8 @@ SettingsTable WallKeys() {
       {.name = "colours", .type = kTextList, .initial = Value::List{"red", "green", "blue"}},
       {.name = "stroke_gap_seconds", .type = kNumber, .range = {0, 5}},
       {.name = "calibration", .type = kText},
+      {.name = "distance_calibration", .type = kText},
+      Number("touch_distance", {0, 10}, DistanceEstimator::kDefaultTouchDistanceM, "m", ""),
       {.name = "sync", .type = kText},
 
       {.name = "pointers", .range = {1, kMaxPens}, .initial = 6},
@@ -95,7 +97,8 @@ absl::Status ConfigureWall(const StageKeys& keys, std::span<DeviceConfig> device
   const Value& gap = keys.values.at("stroke_gap_seconds");
   wall.options =
       WallOptions{keys.is_given("codes") ? "codes" : keys.values.at("schedule").text(), schedule,
-                  gap.is_null() ? std::nullopt : std::optional(FromSeconds(gap.number()))};
+                  gap.is_null() ? std::nullopt : std::optional(FromSeconds(gap.number())),
+                  keys.values.at("touch_distance").number()};
   if (!keys.is_given("sync")) return absl::OkStatus();
   if (keys.is_given("phase"))
     return Invalid("{}: a wall with sync finds its own phase. Remove the key.",
@@ -109,6 +112,7 @@ std::unique_ptr<Stage> MakeWall(const StageConfig& config, SampleSink& sink) {
   const WallOptions& options = *WallOptionsOf(config);
   auto wall = std::make_unique<WallPipeline>(config.id, options.schedule, config.cameras, sink,
                                              options.stroke_gap);
+  wall->SetTouchDistance(options.touch_distance_m);
   if (!config.controller.empty()) wall->FollowController();
   return wall;
 }
@@ -116,7 +120,11 @@ std::unique_ptr<Stage> MakeWall(const StageConfig& config, SampleSink& sink) {
 }  // namespace
 
 StageType WallType() {
-  return {"wall", WallKeys(), {CalibrationFile::kWall}, ConfigureWall, MakeWall};
+  return {"wall",
+          WallKeys(),
+          {CalibrationFile::kWall, CalibrationFile::kDistance},
+          ConfigureWall,
+          MakeWall};
 }
 
 }  // namespace blinktrack

@@ -11,6 +11,7 @@ struct WallOptions {
   std::string schedule_name;
   Schedule schedule;
   std::optional<Duration> stroke_gap;
+  double touch_distance_m = 0;
 };
 
 // Null for a stage of another type.

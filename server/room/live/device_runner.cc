@@ -23,15 +23,16 @@ absl::Status ForClient(const absl::Status& status) {
   return status.ok() || IsRefusal(status) ? status : absl::UnavailableError(status.message());
 }
 
-absl::Status Stopping() { return absl::UnavailableError("the server is stopping."); }
+absl::Status Stopping() { return absl::UnavailableError("the device is being stopped."); }
 
 }  // namespace
 
 DeviceRunner::DeviceRunner(DeviceConfig config, std::unique_ptr<Driver> driver, DeviceChain& chain,
-                           Signal& changed, const Values& saved)
+                           Signal& changed, const Values& saved, std::stop_source stop)
     : config_(std::move(config)),
       chain_(chain),
       changed_(changed),
+      stop_(std::move(stop)),
       driver_(std::move(driver)),
       settings_(config_.settings),
       table_(std::make_shared<SettingsTable>(config_.type.settings)) {
@@ -54,11 +55,13 @@ DeviceRunner::~DeviceRunner() {
 void DeviceRunner::RequestStop() {
   const std::scoped_lock lock(mutex_);
   stopping_ = true;
+  stop_.request_stop();
   wake_.notify_one();
 }
 
 void DeviceRunner::AwaitStop() {
   if (thread_.joinable()) thread_.join();
+  driver_.reset();  // Its share of a bus is free for its successor.
 }
 
 DeviceStatus DeviceRunner::status() const {
@@ -76,12 +79,15 @@ std::shared_ptr<const SettingsTable> DeviceRunner::table() const {
   return table_;
 }
 
-void DeviceRunner::Update(Values changes, std::function<void(absl::StatusOr<Applied>)> done) {
+void DeviceRunner::Update(Values changes, std::function<void(absl::StatusOr<Applied>)> done,
+                          std::function<bool()> abandoned) {
   for (const auto& [name, owner] : config_.reserved) {
     if (changes.contains(name))
       return done(absl::FailedPreconditionError(fmt::format("{} is set by {}.", name, owner)));
   }
-  Post([this, changes = std::move(changes), done = std::move(done)](const absl::Status& refusal) {
+  Post([this, changes = std::move(changes), done = std::move(done),
+        abandoned = std::move(abandoned)](absl::Status refusal) {
+    if (abandoned && abandoned()) refusal.Update(absl::CancelledError());
     if (refusal.ok()) return Change(changes, done);
     done(refusal);
     return absl::OkStatus();
@@ -98,7 +104,8 @@ void DeviceRunner::Act(std::string action, Values arguments,
                        std::shared_ptr<ActionReporter> reporter,
                        std::function<void(absl::Status, Values)> done) {
   Post([this, action = std::move(action), arguments = std::move(arguments),
-        reporter = std::move(reporter), done = std::move(done)](const absl::Status& refusal) {
+        reporter = std::move(reporter), done = std::move(done)](absl::Status refusal) {
+    if (reporter->cancelled()) refusal.Update(stopping_ ? Stopping() : absl::CancelledError());
     if (!refusal.ok() || !connected_) {
       done(refusal.ok() ? absl::UnavailableError(status().reason) : refusal, {});
       return absl::OkStatus();
@@ -108,8 +115,7 @@ void DeviceRunner::Act(std::string action, Values arguments,
       done(absl::OkStatus(), {});
       return absl::OkStatus();
     }
-    const absl::Status outcome =
-        reporter->cancelled() ? absl::CancelledError() : driver_->Act(action, arguments, *reporter);
+    const absl::Status outcome = driver_->Act(action, arguments, *reporter);
     const Values changes = AdoptDriversChanges();
     done(stopping_ ? Stopping() : ForClient(outcome), changes);
     return IsRefusal(outcome) ? absl::OkStatus() : outcome;

@@ -11,6 +11,7 @@
 #include <string>
 #include <thread>
 
+#include <stop_token>
 #include "server/config/config.h"
 #include "server/io/signal.h"
 #include "server/room/device_chain.h"
@@ -36,9 +37,9 @@ class DeviceRunner {
   };
 
   // `changed` is raised when the status or the settings change. `saved` wins over the
-  // configuration.
+  // configuration. `stop` is the source of the driver's stop token.
   DeviceRunner(DeviceConfig config, std::unique_ptr<Driver> driver, DeviceChain& chain,
-               Signal& changed, const Values& saved = {});
+               Signal& changed, const Values& saved = {}, std::stop_source stop = {});
   // Stops the device.
   ~DeviceRunner();
 
@@ -55,8 +56,9 @@ class DeviceRunner {
   std::shared_ptr<const SettingsTable> table() const;
 
   // Makes all the changes or none. A null stands for the configured value. `done` is called once,
-  // on any thread.
-  void Update(Values changes, std::function<void(absl::StatusOr<Applied>)> done);
+  // on any thread. Nothing is changed if `abandoned` is true when the request's turn comes.
+  void Update(Values changes, std::function<void(absl::StatusOr<Applied>)> done,
+              std::function<bool()> abandoned = nullptr);
   // An Update by the server itself, which may also change reserved settings.
   void Command(Values changes);
   // The action and its arguments must be valid, and the reporter must be cancelled by a stop.
@@ -83,9 +85,10 @@ class DeviceRunner {
   const DeviceConfig config_;
   DeviceChain& chain_;
   Signal& changed_;
+  std::stop_source stop_;
 
   // These belong to the device's thread.
-  const std::unique_ptr<Driver> driver_;
+  std::unique_ptr<Driver> driver_;
   bool connected_ = false;
   bool ever_connected_ = false;
   Values saved_own_settings_;  // For settings that only the device itself can describe.

@@ -69,13 +69,14 @@ void ServeBlinktrack(double rate_hz, const std::string& broker) {
     return std::make_unique<PacedDriver>(*context.wire, rate_hz);
   };
   config.cluster = {.nats = broker, .name = "owner"};
-  LiveRoom live(config, StateFolder());
-  const Authorizer authorizer;
-  Api api(authorizer, config.server.max_streams);
+  LiveRoom live{StateFolder()};
+  live.Apply(config).IgnoreError();
+  const CurrentAccess access;
+  Api api(access, config.server.max_streams);
   AddTrackingRpcs(api, live.hub());
-  const auto server = GrpcServer::Start(api, {"127.0.0.1"}, Tls(), 20s);
+  const auto server = GrpcServer::Start(api, {"127.0.0.1"}, 20s);
   live.Start();
-  const auto member = broker.empty() ? nullptr : JoinAsOwner(live, api, authorizer);
+  const auto member = broker.empty() ? nullptr : JoinAsOwner(live, api);
   if (member) member->Start();
   PrintPort(Address::Parse((*server)->address())->port);
   pause();
@@ -155,7 +156,7 @@ void ServeTcp(double rate_hz) {
 }
 
 void ServeNats(double rate_hz, const std::string& broker) {
-  const auto connection = NatsConnection::Open({}, broker).value();
+  const auto connection = NatsConnection::Open({}, broker, "127.0.0.1").value();
   PrintPort(0);
   for (Pacer pacer(rate_hz);;) {
     std::string message(kTcpMessageBytes, ' ');

@@ -32,7 +32,7 @@ std::vector<double> CpuLoadsDuring(const std::vector<const Process*>& processes,
 }
 
 void ReceiveOverNats(const std::string& url, DeliveryStats& stats) {
-  const auto connection = NatsConnection::Open({}, url).value();
+  const auto connection = NatsConnection::Open({}, url, "127.0.0.1").value();
   connection->Subscribe("bare", [&](const BrokerMessage& message) {
     int64_t sent = 0;
     std::memcpy(&sent, message.bytes.data(), sizeof sent);

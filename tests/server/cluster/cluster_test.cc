@@ -109,5 +109,12 @@ TEST(RemoteTopic, ContinuesTheExposureCountByElapsedTimeAfterARestart) {
   EXPECT_EQ(count_of(2, 20, 3025ms), 9363);
 }
 
+TEST(ClockOffset, FollowsAStepEvenAfterASlowerRoundTrip) {
+  ClockOffset clock;
+  clock.Add(test::At(10), test::At(10.001), test::At(10.002));
+  clock.Add(test::At(11), test::At(3611.005), test::At(11.01));
+  EXPECT_NEAR(ToSeconds(clock.ahead().value_or(Duration())), 3600, 1e-6);
+}
+
 }  // namespace
 }  // namespace blinktrack

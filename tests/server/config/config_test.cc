@@ -52,5 +52,52 @@ TEST(Config, RefusesAMistakeWithItsLineAndRemedy) {
   }
 }
 
+TEST(Config, SaysWhatToWriteInPlaceOfASlip) {
+  for (const auto& [text, remedy] : std::vector<std::pair<std::string, std::string>>{
+           {"emulated = True", "Write true in lower case."},
+           {"settings = { ir_ring = FALSE }", "Write false in lower case."},
+           {"emulated = yes", "Write true or false"},
+           {"port = front", R"(Put text in quotes, as in "front".)"},
+           {"port = left # beside the door", R"(Put text in quotes, as in "left".)"},
+           {"port = 1-4.2.1", R"(Put text in quotes, as in "1-4.2.1".)"},
+           {"port = “left”", "Use straight quotes"},
+           {"[[wall]]\ncameras = ['壁', top]", R"(Put text in quotes, as in "top".)"},
+           {R"(port = "C:\port")", "backslash"},
+           {"port: 'left'", "Write KEY = VALUE"},
+           {"settings = { threshold = '150' }", "Write it without quotes."},
+           {"emulated = 'true'", "Write it without quotes."}})
+    EXPECT_THAT(MessageOf(TryConfig(kCamera + text).status()), testing::HasSubstr(remedy)) << text;
+  EXPECT_THAT(MessageOf(TryConfig("[cluster]\nnats = nats://me:secret@broker").status()),
+              testing::Not(testing::HasSubstr("secret")));
+}
+
+TEST(Config, WarnsOfTwoDevicesThatSelectTheSameHardware) {
+  EXPECT_THAT(
+      ConfigOf(kCamera +
+               std::string("serial = 12001\n[[device]]\nid = 'b'\ntype = 'c120'\nserial = 12001"))
+          .warnings,
+      testing::ElementsAre(testing::ContainsRegex("room.toml:8.*serial = 12001.*room.toml:4")));
+  EXPECT_THAT(
+      ConfigOf("device = [{ id = 'a', type = 'vfx1', port = '/dev/ttyS0' },"
+               "          { id = 'b', type = 'cmucam2', port = '/dev/ttyS0' },"
+               "          { id = 'c', type = 'vfx1', port = '/dev/ttyS0', server = 'other' },"
+               "          { id = 'd', type = 'c120' }, { id = 'e', type = 'c120' }]")
+          .warnings,
+      testing::ElementsAre(testing::HasSubstr("\"b\" has port")));
+}
+
+TEST(Config, CountsAnIdInCharacters) {
+  std::string id;
+  for (int i = 0; i < 64; ++i) id += "壁";
+  EXPECT_TRUE(TryConfig("[[device]]\ntype = 'c120'\nid = '" + id + "'").ok());
+  EXPECT_FALSE(TryConfig("[[device]]\ntype = 'c120'\nid = 'x" + id + "'").ok());
+}
+
+TEST(Config, RefusesAWallWithTheIdOfARemoteCamera) {
+  Config config = ConfigOf(
+      "wall = [{ id = 'right', cameras = ['right'] }]\ncluster = { nats = 'nats://127.0.0.1' }");
+  EXPECT_THAT(MessageOf(KeepOwnSections(config)), testing::HasSubstr("the id \"right\""));
+}
+
 }  // namespace
 }  // namespace blinktrack::test

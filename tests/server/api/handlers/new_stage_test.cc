@@ -78,7 +78,8 @@ TEST(NewStage, HasItsKeysAndCamerasChecked) {
 TEST(NewStage, IsFedStreamedListedAndRecorded) {
   Config config = ConfigWithCounter("").value();
   ASSERT_TRUE(SetUpEmulators(config).ok());
-  LiveRoom live(config, StateFolder());
+  LiveRoom live{StateFolder()};
+  ASSERT_TRUE(live.Apply(config).ok());
   live.Start();
   ASSERT_TRUE(Eventually([&] {
     const auto latest = live.hub().Latest(live.hub().IndexOf("count", SampleKind::kReadings));

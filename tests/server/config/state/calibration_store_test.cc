@@ -9,9 +9,13 @@ namespace {
 
 class SavedCalibration : public testing::Test {
  protected:
-  CalibrationStore Open() const { return {config_, StateFolder(folder_.path())}; }
+  CalibrationStore& Open() {
+    store_.emplace(StateFolder(folder_.path())).Load(config_);
+    return *store_;
+  }
 
   ScratchFolder folder_;
+  std::optional<CalibrationStore> store_;
   Config config_ = ConfigOf("[[device]]\nid = '../x'\ntype = 'vfx1'\ndip_degrees = 60");
   CalibrationTarget device_ = {.device = config_.devices.data()};
 };
@@ -28,7 +32,7 @@ TEST_F(SavedCalibration, OverridesTheConfigurationUntilItIsReset) {
 TEST_F(SavedCalibration, IsKeptAndReportedIfItCannotBeRead) {
   std::filesystem::create_directory(folder_.path() / "%2E%2E%2Fx");
   folder_.Write("%2E%2E%2Fx/dip.csv", "dip_degrees\nsteep\n");
-  CalibrationStore store = Open();
+  CalibrationStore& store = Open();
   EXPECT_THAT(store.Of("../x")->problems.at(CalibrationFile::kDip),
               testing::HasSubstr("dip.csv:2: dip_degrees must be a number"));
   EXPECT_EQ(store.Of("../x")->calibration.dip_degrees, 60);
@@ -37,7 +41,8 @@ TEST_F(SavedCalibration, IsKeptAndReportedIfItCannotBeRead) {
 }
 
 TEST_F(SavedCalibration, IsNotInForceIfItCannotBeWritten) {
-  CalibrationStore store(config_, StateFolder(folder_.Write("file", "")));
+  CalibrationStore store{StateFolder(folder_.Write("file", ""))};
+  store.Load(config_);
   EXPECT_THAT(MessageOf(store.Save(device_, CalibrationFile::kDip, "dip_degrees\n45\n")),
               testing::HasSubstr("--state-dir"));
   EXPECT_EQ(store.Of("../x")->calibration.dip_degrees, 60);
@@ -46,14 +51,14 @@ TEST_F(SavedCalibration, IsNotInForceIfItCannotBeWritten) {
 TEST_F(SavedCalibration, WarnsOfARowThatNamesNoCameraOfTheWall) {
   const Config config =
       ConfigOf("device = [{ id = 'left', type = 'c120' }]\nwall = [{ id = 'wall' }]");
-  CalibrationStore store(config, StateFolder(folder_.path()));
+  CalibrationStore store{StateFolder(folder_.path())};
   ASSERT_TRUE(store
                   .Save({.stage = config.stages.data()}, CalibrationFile::kWall,
                         "camera,image_x,image_y,wall_x,wall_y\nleft,0,0,0,0\nleft,300,0,1,0\n"
                         "lfet,150,100,0.5,0.5\nleft,0,200,0,1\nleft,300,200,1,1\n")
                   .ok());
   EXPECT_THAT(
-      store.Warnings(),
+      store.Of("wall")->Warnings(),
       testing::ElementsAre(testing::HasSubstr("wall.csv:4: the wall has no camera \"lfet\"")));
 }
 

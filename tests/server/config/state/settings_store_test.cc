@@ -14,14 +14,15 @@ class SavedSettings : public testing::Test {
   SavedSettings() { std::filesystem::create_directory(folder_.path() / "cam"); }
 
   SettingsStore::Entry Opened() const {
-    return SettingsStore(config_, StateFolder(folder_.path())).Of("cam");
+    return SettingsStore(StateFolder(folder_.path())).Read(config_.devices[0]);
   }
 
   absl::Status Save(const Values& changes, bool reset = false) const {
     std::promise<absl::Status> outcome;
-    SettingsStore(config_, StateFolder(folder_.path()))
-        .Save("cam", changes, reset,
-              [&](const absl::Status& status) { outcome.set_value(status); });
+    SettingsStore store{StateFolder(folder_.path())};
+    store.Load(config_.devices[0]);
+    store.Save("cam", changes, reset,
+               [&](const absl::Status& status) { outcome.set_value(status); });
     return outcome.get_future().get();
   }
 
@@ -61,6 +62,18 @@ TEST_F(SavedSettings, AreKeptAndReportedIfTheyCannotBeRead) {
   ASSERT_TRUE(Save({}, /*reset=*/true).ok());
   EXPECT_EQ(folder_.Read("cam/settings.json.old"), "mine");
   EXPECT_EQ(Opened().problem, "");
+}
+
+TEST_F(SavedSettings, AreSavedOnceTheCauseOfAFailureHasGone) {
+  SettingsStore store{StateFolder(folder_.path())};
+  store.Load(config_.devices[0]);
+  std::filesystem::create_directory(folder_.path() / "cam/settings.json");
+  store.Save("cam", {{"threshold", 9}}, false,
+             [](const absl::Status& saved) { EXPECT_FALSE(saved.ok()); });
+  ASSERT_TRUE(Eventually([&] { return !store.Of("cam").problem.empty(); }));
+  std::filesystem::remove(folder_.path() / "cam/settings.json");
+  ASSERT_TRUE(Eventually([&] { return store.Of("cam").problem.empty(); }));
+  EXPECT_EQ(Opened().saved, (Values{{"threshold", 9}}));
 }
 
 }  // namespace

@@ -3,7 +3,9 @@
 
 #include <gmock/gmock.h>
 
+#include "server/room/device_chain.h"
 #include "tests/server/pipelines/sample_log.h"
+#include "tests/support/c120_packets.h"
 #include "tests/support/fixtures.h"
 
 namespace blinktrack::test {
@@ -46,6 +48,23 @@ TEST_F(Camera, KeepsTheLargestBlobsOfAFrameOfNoise) {
   const auto blobs = See(runs);
   EXPECT_EQ(blobs.size(), BlobFinder::kMaxBlobs);
   EXPECT_THAT(blobs, testing::Contains(testing::Field(&Blob::area, 10)));
+}
+
+TEST(CameraChain, SpacesTheFramesOfOneReadByTheirCounters) {
+  SampleLog log;
+  DeviceChain chain(ConfigOf("device = [{ id = 'cam', type = 'c120' }]").devices[0], log);
+  Bytes read;
+  for (int frame = 0; frame < 600; ++frame) {
+    if (frame % 7 != 3) std::ranges::copy(C120Packet(frame % 256, {}), std::back_inserter(read));
+    if (frame % 7 != 6) continue;
+    // A frame arrives 9 ms after its exposure at the earliest.
+    chain.OnRecord({At(100.009 + frame / 120.0), Channel::kData, read});
+    read.clear();
+  }
+  ASSERT_GT(log.blobs.size(), 500);
+  for (const BlobFrame& frame : log.blobs)
+    EXPECT_NEAR(ToSeconds(frame.header.capture_time - At(100)),
+                static_cast<double>(frame.exposure) / 120, 1e-5);
 }
 
 }  // namespace

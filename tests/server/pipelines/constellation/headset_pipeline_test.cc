@@ -231,5 +231,15 @@ TEST_F(Headset, RecoversFromFramesOfNoiseAndWhite) {
   ExpectTracking(1.4, 2);
 }
 
+TEST_F(Headset, SaysWhyItIsSlowWhenOnlyEverySecondFourthOrFifthFrameComes) {
+  for (const int every : {2, 3, 4, 5}) {
+    int frame = 0;
+    Start().on_picture = [&](double, Bytes&) { return ++frame % every == 0; };
+    rig_->RunUntil(0.45 * every);
+    EXPECT_EQ(chain_->status().warning.find("blink phases") != std::string::npos, every != 3)
+        << every;
+  }
+}
+
 }  // namespace
 }  // namespace blinktrack::test

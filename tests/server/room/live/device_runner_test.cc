@@ -107,5 +107,15 @@ TEST_F(DeviceRunnerTest, StopsItsDeviceAndRefusesLaterRequests) {
   EXPECT_TRUE(absl::IsUnavailable(Update({{"threshold", 80}}).status()));
 }
 
+TEST_F(DeviceRunnerTest, DropsAChangeWhoseClientHasGone) {
+  std::promise<absl::Status> outcome;
+  runner_.Update(
+      {{"threshold", 80}}, [&](const auto& applied) { outcome.set_value(applied.status()); },
+      [] { return true; });
+  runner_.Start();
+  EXPECT_TRUE(absl::IsCancelled(outcome.get_future().get()));
+  EXPECT_EQ(runner_.settings().at("threshold"), 50);
+}
+
 }  // namespace
 }  // namespace blinktrack::test

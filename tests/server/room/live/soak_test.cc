@@ -68,7 +68,8 @@ class Soak : public testing::Test {
         return std::make_unique<FaultyDriver>(real(context), *context.wire, fault);
       };
     }
-    live_ = std::make_unique<LiveRoom>(std::move(config), StateFolder(folder_.path()));
+    live_ = std::make_unique<LiveRoom>(StateFolder(folder_.path()));
+    EXPECT_TRUE(live_->Apply(std::move(config)).ok());
     live_->Start();
   }
 
@@ -91,8 +92,8 @@ class Soak : public testing::Test {
     EXPECT_THAT(recorder.Take(SIZE_MAX).lines, testing::HasSubstr(" left settings {"));
     live_->saved_settings().Save("left", {{"threshold", 100 + random() % 50}}, false,
                                  [](const absl::Status& saved) { EXPECT_TRUE(saved.ok()); });
-    live_->devices()[1 + random() % 2].Update({{"threshold", 100 + random() % 50}},
-                                              [](const auto& /*applied*/) {});
+    live_->snapshot()->devices[1 + random() % 2]->Update({{"threshold", 100 + random() % 50}},
+                                                         [](const auto& /*applied*/) {});
   }
 
   ScratchFolder folder_;
@@ -123,10 +124,10 @@ TEST_F(Soak, LeavesEveryDeviceRunningAndNeverTouchesAHealthyOne) {
   over = true;
   visitors.clear();
 
-  live_->devices()[1].Update({{"threshold", 135}}, [](const auto& /*applied*/) {});
+  live_->snapshot()->devices[1]->Update({{"threshold", 135}}, [](const auto& /*applied*/) {});
   EXPECT_TRUE(Eventually([&] {
-    return std::ranges::all_of(live_->devices(), [](const DeviceRunner& device) {
-      return device.status().state == DeviceState::kRunning;
+    return std::ranges::all_of(live_->snapshot()->devices, [](const auto& device) {
+      return device->status().state == DeviceState::kRunning;
     });
   }));
   EXPECT_TRUE(Eventually([&] {
@@ -134,7 +135,7 @@ TEST_F(Soak, LeavesEveryDeviceRunningAndNeverTouchesAHealthyOne) {
         live_->hub().Latest(live_->hub().IndexOf("wall", SampleKind::kPointers));
     return latest && latest->sample.pointers().pointers_size() >= 5;
   }));
-  EXPECT_EQ(live_->devices()[0].status().restarts, 0);
+  EXPECT_EQ(live_->snapshot()->devices[0]->status().restarts, 0);
 }
 
 }  // namespace

@@ -59,7 +59,7 @@ class SyncedWall : public Room::Listener {
       misidentified += std::abs(355 * pointer.x - (40 * pointer.id - 20)) > 5 ? 1 : 0;
   }
 
-  void OnRequest(size_t /*device*/, const Values& changes) override {
+  void OnRequest(const std::string& /*device*/, const Values& changes) override {
     settings = Overlaid(settings, changes);
   }
 
