@@ -10,7 +10,7 @@ RUN ./dev package deb
 
 FROM ${BASE}
 COPY --from=build /source/build/package/*.deb /tmp/
-# The package depends on exactly the libraries that its programs load.
+# The package depends on the libraries that its programs load, and on ca-certificates.
 RUN apt-get update \
  && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends /tmp/*.deb \
  && apt-get clean \

@@ -5,7 +5,8 @@ services:
   blinktrack:
     build: ..
     image: blinktrack
-    command: [--config, /etc/blinktrack/room.toml]
+    # Other containers, such as a Prometheus, reach it by the name of the service.
+    command: [--config, /etc/blinktrack/room.toml, --http-hosts, blinktrack]
     restart: unless-stopped
     ports: ["50051:50051", "8080:8080"]
     environment:
@@ -24,6 +25,7 @@ services:
       - c 166:* rw # ttyACM
       - c 4:64 rw # ttyS0
       - c 4:65 rw # ttyS1
+      - c 204:* rw # ttyAMA, on a Raspberry Pi
       # The kernel chooses these two numbers. `deploy/compose-env.sh > deploy/.env` finds them.
       - c ${HIDRAW_MAJOR:?run deploy/compose-env.sh > deploy/.env}:* rw
       - c ${FIREWIRE_MAJOR:?run deploy/compose-env.sh > deploy/.env}:* rw
