@@ -132,9 +132,7 @@ def test_a_wall_follows_a_camera_whose_clock_differs_and_whose_server_restarts(
     wall = connect(
         serve(member_config(broker.url, "wall", 'wall = [{ id = "wall", cameras = ["cam"] }]'))
     )
-    assert "no server" in eventually(
-        lambda: "broker has" in (why := sources_of(wall)["cam"].reason) and why
-    )
+    eventually(lambda: "no server" in sources_of(wall)["cam"].reason)
     first = serve(camera, env=ahead)
     assert connect(first).clock_offset() == pytest.approx(3600, abs=1)
 

@@ -7,7 +7,7 @@ import pytest
 from blinktrack.v1.device_service_pb2 import STATE_RUNNING
 
 import blinktrack
-from broker import Broker, await_states, free_port, shared_room
+from broker import Broker, await_states, free_port, shared_room, sources_of
 from rig import ROOM, ROOT, eventually, run
 
 

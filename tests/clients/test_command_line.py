@@ -126,7 +126,7 @@ def test_a_certificate_of_another_authority_is_explained_in_one_line(serve, tmp_
     done = run("blinktrack", "--ca", other, "devices", env=env, check=False)
     assert done.returncode == 3
     (line,) = done.stderr.splitlines()
-    assert "signed by --ca" in line
+    assert "Give the authority that signed it as --ca" in line
 
 
 def test_a_state_folder_serves_one_server_at_a_time(serve, start, tmp_path):

@@ -129,7 +129,8 @@ def test_opentrack_starts_with_a_position_unless_the_head_has_none(stack, serve)
     demo = ROOT / "deploy/demo"
     room = room.replace(
         "CALIBRATION",
-        f'tilt_calibration = "{demo}/tilt.csv", compass_calibration = "{demo}/turn.csv", dip_degrees = 60',
+        f'tilt_calibration = "{demo}/tilt.csv", compass_calibration = "{demo}/turn.csv", '
+        "dip_degrees = 60",
     )
     serve(
         room

@@ -1,4 +1,4 @@
-"""The server on a host that misbehaves: no descriptors, a clock that steps, a log that nobody reads."""
+"""The server on a host with no free descriptors, a clock that steps, or a log that nobody reads."""
 
 import contextlib
 import fcntl
@@ -7,6 +7,7 @@ import resource
 import socket
 import subprocess
 import time
+from pathlib import Path
 
 import pytest
 
@@ -24,7 +25,7 @@ def test_the_grpc_port_accepts_again_after_descriptors_have_run_out(serve):
     with contextlib.ExitStack() as stack:
         for _ in range(100):
             stack.enter_context(socket.create_connection(server.address.split(":")))
-        eventually(lambda: len(os.listdir(f"/proc/{server.child.pid}/fd")) == 64)
+        eventually(lambda: len(list(Path(f"/proc/{server.child.pid}/fd").iterdir())) == 64)
     eventually(lambda: answers(server.env))
 
 

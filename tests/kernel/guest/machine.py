@@ -1,4 +1,4 @@
-"""The guest's service, its client and its USB gadgets. Times mean nothing here, so none is checked."""
+"""The guest's service, its client and its USB gadgets."""
 
 import json
 import subprocess

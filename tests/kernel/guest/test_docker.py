@@ -1,4 +1,4 @@
-"""The image and deploy/compose.yaml on a Docker engine, set up as docs/operations/container.md says."""
+"""The image and deploy/compose.yaml on a Docker engine, set up as the manual says."""
 
 import re
 import shutil

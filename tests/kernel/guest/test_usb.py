@@ -1,4 +1,4 @@
-"""libusb, hidapi, the serial port and the udev rules on a real USB stack, under the systemd unit."""
+"""libusb, hidapi, the serial port and the udev rules on a real USB stack, under systemd."""
 
 from pathlib import Path
 

@@ -42,7 +42,7 @@ def test_each_format_gives_the_same_picture(service, vivid, node):
         sh(f"blinktrack set cam pixel_format={pixels}")
         assert device("cam")["details"]["format"] == pixels
         frame = samples("cam", 2)[-1]
-        # Only the first of the colour bars, white and yellow, are that bright. Each is 40 pixels wide.
+        # Only the first two colour bars, white and yellow, are that bright. Each is 40 pixels wide.
         (bars,) = frame["blobs"]
         assert (frame["width"], frame["height"]) == (320, 180)
         assert (bars["x"], bars["y"]) == pytest.approx((39.5, 89.5), abs=3), pixels
