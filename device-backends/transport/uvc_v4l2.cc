@@ -233,15 +233,16 @@ class V4l2Connection : public UvcConnection {
     if ((buffer.flags & V4L2_BUF_FLAG_TIMESTAMP_MASK) != V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC) {
       return std::nullopt;
     }
-    const Time now = Now();
-    const microseconds age = std::chrono::floor<microseconds>(ToSteady(now).time_since_epoch()) -
-                             seconds(buffer.timestamp.tv_sec) -
-                             microseconds(buffer.timestamp.tv_usec);
-    if (age < seconds(0) || age > seconds(60)) return std::nullopt;
     // Some drivers stamp a frame's last byte. A sensor takes most of a frame's period to send it.
     const bool at_end =
         (buffer.flags & V4L2_BUF_FLAG_TSTAMP_SRC_MASK) == V4L2_BUF_FLAG_TSTAMP_SRC_EOF;
-    return std::chrono::floor<microseconds>(now - age - (at_end ? frame_period_ : Duration()));
+    const Time now = Now();
+    const microseconds age =
+        std::chrono::floor<microseconds>(ToSteady(now).time_since_epoch() +
+                                         (at_end ? frame_period_ : Duration())) -
+        seconds(buffer.timestamp.tv_sec) - microseconds(buffer.timestamp.tv_usec);
+    if (age < seconds(0) || age > seconds(60)) return std::nullopt;
+    return now - age;
   }
 
   // Returns 0 or an errno.

@@ -122,6 +122,7 @@ def test_the_compose_files_ask_for_nothing_that_is_missing(tmp_path):
         "services"
     ]["blinktrack"]
     assert "privileged" not in service
+    assert len(set(service["device_cgroup_rules"])) == len(service["device_cgroup_rules"])
     assert all(re.fullmatch(r"c \d+:(\d+|\*) rw", rule) for rule in service["device_cgroup_rules"])
 
     services = yaml.safe_load((DEPLOY / "cluster/compose.yaml").read_text())["services"]

@@ -64,7 +64,7 @@ build_payload() {
 
 boot() {
   say "Booting. The kernel's log is $FOLDER/console.log"
-  timeout 3600 qemu-system-x86_64 -nic none -display none -no-reboot -accel kvm -accel tcg -cpu max -smp 2 -m 3G \
+  timeout 3600 qemu-system-x86_64 -nic none -display none -no-reboot -accel "${QEMU_ACCEL:-tcg}" -cpu max -smp 2 -m 3G \
     -kernel "$FOLDER/vmlinuz" -initrd "$FOLDER/initrd.img" \
     -append "root=/dev/vda rw console=ttyS0 panic=-1 systemd.wants=kernel-test.service" \
     -drive "file=$FOLDER/root.img,format=raw,if=virtio,snapshot=on" \

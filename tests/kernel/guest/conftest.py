@@ -25,7 +25,7 @@ def service(installed):
 
     yield start
     sh("systemctl stop blinktrack")
-    print(journal()[-4000:])
+    print(journal()[-1500:])
     drop_in.unlink(missing_ok=True)
     shutil.rmtree("/var/lib/private/blinktrack", ignore_errors=True)
     sh("systemctl daemon-reload && systemctl reset-failed")

@@ -35,7 +35,7 @@ def test_a_camera_appears_late_vanishes_and_returns(service, vivid):
 @pytest.mark.parametrize("node", [0, 1], ids=["single-planar", "multi-planar"])
 def test_each_format_gives_the_same_picture(service, vivid, node):
     vivid()
-    service(camera(node, ", threshold = 140, min_area = 2000"))
+    service(camera(node, ", threshold = 152, min_area = 2000"))
     await_state("cam", "RUNNING")
     sh("blinktrack set cam camera_osd_text_mode=2")
     for pixels in ("GREY", "YUYV", "UYVY", "NV12"):
@@ -45,7 +45,8 @@ def test_each_format_gives_the_same_picture(service, vivid, node):
         # Only the first two colour bars, white and yellow, are that bright. Each is 40 pixels wide.
         (bars,) = frame["blobs"]
         assert (frame["width"], frame["height"]) == (320, 180)
-        assert (bars["x"], bars["y"]) == pytest.approx((39.5, 89.5), abs=3), pixels
+        assert bars["area"] == 80 * 180, pixels
+        assert bars["x"] < 40 and bars["y"] == pytest.approx(89.5), pixels
     assert device("cam")["errors"]["damaged_frames"] == "0"
 
 
@@ -83,7 +84,7 @@ def test_a_stamp_from_the_end_of_a_frame_is_moved_to_its_start(service, vivid):
         ]
         return min((received - captured).total_seconds() for captured, received in times)
 
-    # vivid stamps 90 % into the period of 0.2 s, before which it has already delivered the frame.
+    # vivid delivers a frame at the start of its 0.2 s period, and stamps it 0.18 s later.
     assert least_delay() > 0.01
 
 

@@ -96,6 +96,7 @@ class GrasshopperDriver : public GrasshopperRig {
   // above both neighbours. A lost packet brings brighter pixels into the dark bottom left corner.
   void OnImage(const ImageFrame& frame) override {
     GrasshopperRig::OnImage(frame);
+    if (frame.image.height < 2) return;  // A hand-made frame with only a stamp.
     const ByteSpan middle(frame.image.row(frame.image.height / 2) - 1, 1002);
     const ByteSpan corner(frame.image.row(frame.image.height - 1), 20);
     for (size_t i = 1; i + 1 < middle.size(); ++i)
