@@ -22,6 +22,7 @@ std::string Suggestion(std::string_view unknown, std::span<const std::string> kn
 // The names or IDs of some items, as `Listed` and `Suggestion` take them.
 std::vector<std::string> NamesOf(const auto& items, auto name_of) {
   std::vector<std::string> names;
+  names.reserve(std::size(items));
   for (const auto& item : items) names.emplace_back(std::invoke(name_of, item));
   return names;
 }

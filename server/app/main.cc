@@ -5,6 +5,7 @@
 #include "server/app/commands.h"
 #include "server/app/film_player.h"
 #include "server/app/log.h"
+#include "server/app/process.h"
 
 namespace blinktrack {
 namespace {
@@ -129,6 +130,7 @@ absl::StatusOr<Config> LoadConfig(const Options& options,
 }
 
 absl::Status Run(const CLI::App& app, const Options& options) {
+  if (app.get_subcommands().empty()) ServerProcess::DeferReloads();
   std::optional<CameraSetup> camera;
   if (options.camera) {
     ASSIGN_OR_RETURN(camera, CameraSetupFor(*options.camera));

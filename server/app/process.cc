@@ -38,6 +38,13 @@ ServerProcess::ServerProcess() {
   has_watchdog_ = sd_watchdog_enabled(/*unset_environment=*/0, nullptr) > 0;
 }
 
+void ServerProcess::DeferReloads() {
+  sigset_t hang_up;
+  sigemptyset(&hang_up);
+  sigaddset(&hang_up, SIGHUP);
+  pthread_sigmask(SIG_BLOCK, &hang_up, nullptr);
+}
+
 void ServerProcess::NotifyReady() { sd_notify(/*unset_environment=*/0, "READY=1"); }
 
 void ServerProcess::NotifyReloading() { sd_notify(/*unset_environment=*/0, "RELOADING=1"); }

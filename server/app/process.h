@@ -12,6 +12,8 @@ class ServerProcess {
   // Construct it before any thread starts, so that only this thread receives the signals.
   ServerProcess();
 
+  // Holds back SIGHUP while the configuration is first read, so that it does not end the process.
+  static void DeferReloads();
   static void NotifyReady();
   static void NotifyReloading();
   // Returns SIGINT, SIGTERM or SIGHUP by name, or nothing after a fifth of a second. It also tells

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include <sys/stat.h>
 #include "device-backends/base/installation.h"
 #include "server/api/http/metrics.h"
 #include "server/app/emulator_setup.h"
@@ -68,7 +69,8 @@ absl::Status Server::Start(Config config) {
   }
   RETURN_IF_ERROR(OpenPorts(listen));
   const std::shared_ptr<RoomSnapshot> snapshot = live_.snapshot();
-  RETURN_IF_ERROR(outputs_.emplace(view().hub).Apply(config.outputs, snapshot->room.topics()));
+  outputs_ = std::make_unique<Outputs>(view().hub);
+  RETURN_IF_ERROR(outputs_->Apply(config.outputs, snapshot->room.topics()));
   RETURN_IF_ERROR(ClaimState(snapshot->config, claims_));
   Tick();
   live_.Start();
@@ -110,7 +112,10 @@ absl::Status Server::ApplyRoom(Config config) {
 absl::Status Server::ClaimState(const Config& config,
                                 std::map<std::string, std::shared_ptr<UniqueFd>>& claims) const {
   const auto claim = [&](const std::string& source) {
-    if (claims_.contains(source)) {
+    // A folder that has been deleted has no links, and must be made and locked again.
+    if (struct stat folder{}; claims_.contains(source) &&
+                              fstat(claims_.at(source)->get(), &folder) == 0 &&
+                              folder.st_nlink > 0) {
       claims[source] = claims_.at(source);
       return absl::OkStatus();
     }

@@ -67,7 +67,7 @@ class Server {
   std::unique_ptr<Membership> member_;
   std::unique_ptr<GrpcServer> grpc_;
   std::unique_ptr<HttpServer> http_;
-  std::optional<Outputs> outputs_;
+  std::unique_ptr<Outputs> outputs_;
 };
 
 }  // namespace blinktrack

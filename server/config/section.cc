@@ -114,7 +114,7 @@ absl::StatusOr<Values> Section::ReadInto(SettingsTable table, const Targets& tex
     for (const auto& [key, target] : *targets)
       table.rows.push_back({.name = key, .type = SettingType::kText});
   }
-  ASSIGN_OR_RETURN(const Values values, Read(table, "key"));
+  ASSIGN_OR_RETURN(Values values, Read(table, "key"));
   for (const auto& [key, value, where] : entries) {
     if (texts.contains(key)) *texts.at(key) = value.text();
     if (paths.contains(key)) *paths.at(key) = PathOf(value.text());

@@ -25,6 +25,10 @@ size_t OffsetOf(std::string_view line, size_t column) {
   return offset;
 }
 
+std::string_view WithoutIndent(std::string_view text) {
+  return text.substr(std::min(text.find_first_not_of(" \t"), text.size()));
+}
+
 std::string RemedyFor(std::string_view value) {
   const std::string word(value.substr(0, value.find_first_of(" \t,]}#")));
   const std::string lower = absl::AsciiStrToLower(word);
@@ -40,8 +44,11 @@ std::string RemedyFor(std::string_view value) {
                ? "Write each backslash twice, or use 'single quotes'."
                : R"(Put text between two straight quotes, as in "left".)";
   if (word.empty() || word.starts_with('\'')) return "";
-  if (word.find_first_not_of("0123456789.+-") == std::string::npos &&
-      std::ranges::count(word, '.') < 2)
+  if (word.starts_with('{')) return "Write { KEY = VALUE }, with = and not a colon.";
+  const std::string number =
+      word.substr(0, word.find_last_not_of("abcdefghijklmnopqrstuvwxyzH%") + 1);
+  if (!number.empty() && number.find_first_not_of("0123456789.+-") == std::string::npos &&
+      std::ranges::count(number, '.') < 2)
     return "Write a number as in 150 or 0.5, with no unit, and put text in quotes.";
   const bool repeatable = word.size() <= kMaxRepeatedBytes &&
                           word.find_first_of("@?") == std::string::npos &&
@@ -54,12 +61,17 @@ std::string RemedyFor(std::string_view value) {
 std::string TomlRemedy(std::string_view toml, size_t line, size_t column) {
   const std::string_view text = LineOf(toml, line);
   const std::string_view before = text.substr(0, OffsetOf(text, column));
-  if (text.find('=') == std::string_view::npos && !text.starts_with('['))
-    return ". Write KEY = VALUE, with text in quotes.";
+  if (text.find('=') == std::string_view::npos && !text.starts_with('[')) {
+    const std::string_view above = toml.substr(0, text.data() - toml.data());
+    const bool in_array = std::ranges::count(above, '[') > std::ranges::count(above, ']');
+    const std::string remedy =
+        in_array ? RemedyFor(WithoutIndent(text.substr(before.find_last_of(',') + 1)))
+                 : "Write KEY = VALUE, with text in quotes.";
+    return remedy.empty() ? "" : ". " + remedy;
+  }
   const size_t mark = before.find_last_of("=[,");
   if (mark == std::string_view::npos || before.find('=') == std::string_view::npos) return "";
-  const std::string remedy =
-      RemedyFor(text.substr(std::min(text.find_first_not_of(" \t", mark + 1), text.size())));
+  const std::string remedy = RemedyFor(WithoutIndent(text.substr(mark + 1)));
   return remedy.empty() ? "" : ". " + remedy;
 }
 

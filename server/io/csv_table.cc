@@ -42,7 +42,7 @@ bool IsSpreadsheetError(const std::string& cell) {
   return cell.find_first_not_of('#') == std::string::npos ||
          (cell[1] != ' ' && cell.find(' ') == std::string::npos &&
           (cell.ends_with('!') || cell.ends_with('?'))) ||
-         cell.starts_with("#N/") || cell == "#NV";
+         cell.starts_with("#N/") || cell == "#NV" || cell == "#Н/Д";
 }
 
 struct CsvLayout {
@@ -95,8 +95,7 @@ absl::StatusOr<std::vector<CsvTable::Row>> CsvTable::Read(const std::string& nam
     while (!cells.empty() && cells.back().empty()) cells.pop_back();
     if (cells.empty()) continue;
     if (line.starts_with('#')) {
-      if (warnings != nullptr && warnings->size() < kMaxWarnings && cells.size() <= layout->width &&
-          cells.size() > std::ranges::max(layout->indices) && IsSpreadsheetError(cells[0]))
+      if (warnings != nullptr && warnings->size() < kMaxWarnings && IsSpreadsheetError(cells[0]))
         warnings->push_back(
             fmt::format("{}:{}: {} is a spreadsheet's error, so the row is left out.", name, number,
                         Quoted(cells[0])));

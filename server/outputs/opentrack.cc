@@ -2,6 +2,7 @@
 // centimetres, and yaw, pitch and roll in degrees.
 #include <bit>
 
+#include <cmath>
 #include "server/hub/sample_messages.h"
 #include "server/outputs/datagram_encoder.h"
 
@@ -10,9 +11,12 @@ namespace {
 
 // How long a head with a camera is given to find its first position.
 constexpr std::chrono::seconds kPositionTimeout{3};
+// No head is tracked this near its camera, so such a position has been recentred.
+constexpr double kRecentredM = 0.1;
 
 // opentrack centres on the first datagram, so a position that came later would be a jump. The
-// encoder waits for one. If it has to start without, it counts from the first that comes.
+// encoder waits for one. If it has to start without, it counts from the first that comes, until the
+// pose is recentred.
 class OpentrackEncoder : public DatagramEncoder {
  public:
   explicit OpentrackEncoder(EncoderContext context)
@@ -24,7 +28,8 @@ class OpentrackEncoder : public DatagramEncoder {
     if (!pose.orientation_valid() || IsWaitingForPosition(pose)) return {};
     if (pose.position_valid()) {
       const Vec3 measured = {pose.position().x(), pose.position().y(), pose.position().z()};
-      if (!origin_) origin_ = started_ ? measured : Vec3{};
+      const bool recentred = std::hypot(measured[0], measured[1], measured[2]) < kRecentredM;
+      if (!origin_ || recentred) origin_ = started_ && !recentred ? measured : Vec3{};
       for (size_t axis = 0; axis < 3; ++axis)
         centimetres_[axis] = 100 * (measured[axis] - (*origin_)[axis]);
     }

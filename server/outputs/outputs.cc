@@ -32,6 +32,14 @@ const OutputType& TypeOf(const OutputConfig& config) {
 
 bool Listens(const OutputConfig& config) { return TypeOf(config).make_encoder == nullptr; }
 
+// Whether two listening addresses may exclude each other. A name may stand for any address.
+bool Overlap(const Address& a, const Address& b) {
+  const auto is_specific = [](const std::string& host) {
+    return host != "0.0.0.0" && host.find_first_not_of("0123456789.") == std::string::npos;
+  };
+  return a.port == b.port && (a.host == b.host || !is_specific(a.host) || !is_specific(b.host));
+}
+
 }  // namespace
 
 absl::StatusOr<Outputs::Planned> Outputs::Plan(const OutputConfig& config,
@@ -66,8 +74,9 @@ absl::Status Outputs::Start(Planned& planned) {
     auto server =
         StartVrpnServer(hub_, planned.interest, planned.address,
                         {keys.at("wall_width").number(), keys.at("wall_height").number()});
-    if (server.ok()) planned.output = *std::move(server);
-    return WithContext(planned.config.place, server.status());
+    RETURN_IF_ERROR(WithContext(planned.config.place, server.status()));
+    planned.output = *std::move(server);
+    return absl::OkStatus();
   }
   const std::string& source = planned.interest.sources.front();
   const auto source_has = [&hub = hub_, source](SampleKind kind) {
@@ -99,28 +108,30 @@ absl::Status Outputs::Apply(std::span<const OutputConfig> configs, std::span<con
     });
     if (same != outgoing.end()) planned.output = std::move(same->output);
   }
-  // Only listening can fail, so it comes first, except on a port that an outgoing output holds.
+  // Only listening can fail, so it comes first.
+  absl::Status listening;
   for (Planned& planned : next) {
-    if (planned.output || !Listens(planned.config)) continue;
-    const auto holder = std::ranges::find_if(outgoing, [&](const Planned& old) {
-      return old.output && Listens(old.config) && old.address.port == planned.address.port;
-    });
-    if (holder == outgoing.end()) {
-      RETURN_IF_ERROR(Start(planned));
-    } else {
-      Address any_port = {planned.address.host};
-      RETURN_IF_ERROR(
-          WithContext(planned.config.place, Bind(any_port, SOCK_STREAM, AF_INET).status()));
-      holder->output.reset();
+    if (planned.output || !Listens(planned.config) || Start(planned).ok()) continue;
+    // An outgoing output may hold the port.
+    for (size_t i = 0; i < outgoing.size(); ++i) {
+      if (!outgoing[i].output || !Listens(outgoing[i].config) ||
+          !Overlap(outgoing[i].address, planned.address))
+        continue;
+      outgoing[i].output.reset();
+      running_[i].output.reset();
     }
+    listening = Start(planned);
+    if (!listening.ok()) break;
   }
+  if (listening.ok()) running_ = std::move(next);
+  next.clear();
   outgoing.clear();
-  running_ = std::move(next);
+  // After a failure, this starts again any output that gave up its port.
   for (Planned& planned : running_) {
     const absl::Status started = planned.output ? absl::OkStatus() : Start(planned);
     if (!started.ok()) spdlog::error("output: {}", MessageOf(started));
   }
-  return absl::OkStatus();
+  return listening;
 }
 
 }  // namespace blinktrack

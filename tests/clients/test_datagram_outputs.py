@@ -144,6 +144,24 @@ def test_opentrack_starts_with_a_position_unless_the_head_has_none(stack, serve)
     assert max(abs(b - a) for a, b in itertools.pairwise(depths)) < 20
 
 
+def test_opentrack_follows_a_recentring_after_starting_without_a_position(stack, serve):
+    receiver, port = listen(stack)
+    dark = 'device = [{ id = "dk2", type = "dk2", emulated = true, settings = { leds = "off" } }]\n'
+    server = serve(dark + output("opentrack", port))
+    receiver.recv(100)
+    run("blinktrack", "set", "dk2", "leds=blinking", env=server.env)
+    with blinktrack.Client(server.address) as client:
+        next(pose for pose in client.poses() if pose.position_valid)
+        run("blinktrack", "recenter", "dk2", env=server.env)
+        streamed, received = set(), set()
+        for pose in itertools.islice(client.poses(), 20000):
+            streamed.add(100 * pose.position.z)
+            received.add(struct.unpack("<6d", receiver.recv(100))[2])
+            if (streamed & received) - {0}:
+                break
+    assert (streamed & received) - {0}
+
+
 @pytest.mark.parametrize(("keys", "mirror"), [("", 1), ('signs = "opentrack"', -1)])
 def test_opentrack_gets_centimetres_and_degrees_beside_other_outputs(stack, serve, keys, mirror):
     (receiver, port), (_, unread) = listen(stack), listen(stack)

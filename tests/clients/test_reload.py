@@ -144,3 +144,43 @@ def test_a_cluster_follows_a_reload(broker, serve, connect):
     west.reload('wall = [{ id = "far", cameras = ["right"] }]\n' + member("west"))
     assert "left" not in await_states(relay, RUNNING, "right", "far")
     assert any(frame.pointers for frame in islice(relay.pointers("far"), 2000))
+
+
+@pytest.mark.parametrize(
+    ("after", "reason"),
+    [("", "removed all"), ('device = [{ id = "left", type = "vfx1", emulated = true }]', "type")],
+)
+def test_a_recording_ends_whole_when_its_device_goes(serve, start, tmp_path, after, reason):
+    server, log = serve(room("left")), tmp_path / "wire.log"
+    (tmp_path / "room.toml").write_text(room("left"))
+    recorder = start("blinktrack", "record", log, "left", env=server.env)
+    eventually(lambda: log.exists() and " data " in log.read_text())
+    server.reload(after)
+    assert recorder.child.wait(20) == 1
+    assert reason in recorder.log()
+    assert "blobs" in run("blinktrackd", "decode", "--config", tmp_path / "room.toml", log).stdout
+
+
+@pytest.mark.parametrize("host", ["127.0.0.2", "0.0.0.0"])
+def test_an_output_that_cannot_move_stays_where_it_was(serve, stack, host):
+    port = free_port()
+    config = room("left") + f'[[output]]\ntype = "vrpn"\nlisten = "HOST:{port}"\n'
+    server = serve(config.replace("HOST", "127.0.0.1"))
+    stack.enter_context(socket.create_server(("127.0.0.2", port)))
+    assert "reload failed" in server.reload(config.replace("HOST", host))
+    with socket.create_connection(("127.0.0.1", port)) as client:
+        assert client.recv(5) == b"vrpn:"
+
+
+def test_a_state_folder_that_was_deleted_is_locked_again(serve, tmp_path):
+    server = serve(room("left"), "--state-dir", tmp_path)
+    for folder in list(tmp_path.iterdir()):
+        shutil.rmtree(folder)
+    server.reload()
+    options = ("--listen", "127.0.0.1:0", "--http", "off", "--state-dir", tmp_path)
+    assert (
+        run(
+            "timeout", "20", "blinktrackd", "--config", server.config, *options, check=False
+        ).returncode
+        == 1
+    )

@@ -53,7 +53,8 @@ Response Answer(const Api& api, const Request& request) {
     // The API has no extensions.
     response.mutable_all_extension_numbers_response()->set_base_type_name(type);
   } else {
-    response.mutable_error_response()->set_error_code(grpc::NOT_FOUND);
+    response.mutable_error_response()->set_error_code(
+        static_cast<int>(absl::StatusCode::kNotFound));
     response.mutable_error_response()->set_error_message("there is no such file or symbol.");
   }
   return response;

@@ -56,11 +56,27 @@ bool HasColourCamera(LiveRoom& live, const std::set<std::string>& sources) {
   return false;
 }
 
+// What a configuration must say of each source to decode its log: its type, or its inputs.
+std::map<std::string, std::string> LayoutOf(const Config& config,
+                                            const std::set<std::string>& sources) {
+  std::map<std::string, std::string> layout;
+  for (const DeviceConfig& device : config.devices) layout[device.id] = device.type.name;
+  for (const StageConfig& stage : config.stages) {
+    for (const Topic& input : stage.inputs) layout[stage.id] += "\n" + input.source;
+  }
+  std::erase_if(layout, [&](const auto& each) { return !sources.contains(each.first); });
+  return layout;
+}
+
 class RecordingStream : public ResponseStream {
  public:
   RecordingStream(LiveRoom& live, const std::set<std::string>& sources,
                   const v1::RecordRequest& request, const Wake& wake, std::shared_ptr<void> permit)
-      : permit_(std::move(permit)),
+      : live_(live),
+        sources_(sources),
+        layout_(LayoutOf(live.snapshot()->config, sources)),
+        watch_(live.changed().Add(wake)),
+        permit_(std::move(permit)),
         recorder_({!request.without_frames(),
                    request.colour() && !request.without_frames() && HasColourCamera(live, sources),
                    request.frame_folder().empty() ? "frames" : request.frame_folder()},
@@ -70,11 +86,11 @@ class RecordingStream : public ResponseStream {
                                                                     : kMaxRecordingS)) {}
 
   Step Next() override {
-    if (Now() >= ends_at_) attachment_.reset();
+    if (attachment_) outcome_ = CheckLayout();
+    if (Now() >= ends_at_ || !outcome_.ok()) attachment_.reset();
     if (attachment_ && Now() < gather_until_) return {.poll_at = gather_until_};
     Recorder::Batch batch = recorder_.Take(kRecordResponseBytes);
-    if (batch.lines.empty())
-      return attachment_ ? Step{.poll_at = ends_at_} : Step{.end = absl::OkStatus()};
+    if (batch.lines.empty()) return attachment_ ? Step{.poll_at = ends_at_} : Step{.end = outcome_};
     if (batch.frames.empty() && batch.lines.size() < kRecordResponseBytes / 4)
       gather_until_ = Now() + kGatherLines;
     v1::RecordResponse response;
@@ -95,6 +111,28 @@ class RecordingStream : public ResponseStream {
   void FlushPending() override { gather_until_ = {}; }
 
  private:
+  absl::Status CheckLayout() const {
+    const auto layout = LayoutOf(live_.snapshot()->config, sources_);
+    if (layout.empty() && !layout_.empty())
+      return absl::NotFoundError(
+          "a reload removed all that was being recorded. The log is whole up to then.");
+    for (const auto& [id, description] : layout) {
+      if (const auto first = layout_.find(id);
+          first != layout_.end() && first->second == description)
+        continue;
+      return absl::AbortedError(
+          fmt::format("a reload changed the type or the cameras of {}. The log is whole up to "
+                      "then, and needs the earlier configuration.",
+                      Quoted(id)));
+    }
+    return absl::OkStatus();
+  }
+
+  LiveRoom& live_;
+  const std::set<std::string> sources_;
+  const std::map<std::string, std::string> layout_;
+  const std::shared_ptr<void> watch_;
+  absl::Status outcome_;
   std::shared_ptr<void> permit_;
   Recorder recorder_;
   std::shared_ptr<void> attachment_;

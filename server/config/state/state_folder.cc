@@ -23,7 +23,7 @@ uint32_t StableHashOf(const std::string& text) {
 // Percent-encodes an ID, so that it is one safe path component. A name that is too long for a file
 // system is cut, and ends in a hash.
 std::string FolderNameOf(const std::string& id) {
-  const std::string name = PercentEncoded(
+  std::string name = PercentEncoded(
       id, [](unsigned char c) { return absl::ascii_isalnum(c) || c == '-' || c == '_'; });
   if (name.size() <= NAME_MAX) return name;
   return fmt::format("{}~{:08x}", name.substr(0, NAME_MAX - 9), StableHashOf(id));

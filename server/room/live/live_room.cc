@@ -116,7 +116,11 @@ void LiveRoom::SwitchTo(const std::shared_ptr<RoomSnapshot>& next, const RoomSna
   }
   for (size_t i = 0; i < next->devices.size(); ++i) {
     const std::string& id = next->config.devices[i].id;
-    if (next->room.Shares(id, previous.room)) continue;
+    // A log cannot hold two types of device under one ID.
+    const std::shared_ptr<DeviceRunner> old = previous.FindDevice(id);
+    if (next->room.Shares(id, previous.room) || !old ||
+        old->config().type.name != next->config.devices[i].type.name)
+      continue;
     for (auto [sink, end] = record_sinks_.equal_range(id); sink != end; ++sink)
       next->room.device(i).AddRecordSink(*sink->second);
   }

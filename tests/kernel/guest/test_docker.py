@@ -7,7 +7,7 @@ import urllib.request
 import pytest
 from machine import PAYLOAD, Gadget, await_state, eventually, samples, sh
 
-CLIENT = "BLINKTRACK_TOKEN=control-token blinktrack"
+CLIENT = "env BLINKTRACK_TOKEN=control-token blinktrack"
 COMPOSE = "cd /root/deploy && docker-compose --project-name blinktrack"
 CAMERA = '[[device]]\nid = "cam"\ntype = "v4l2"\nsettings = { frame_rate = 5 }\n'
 C120 = '[[device]]\nid = "left"\ntype = "c120"\n'

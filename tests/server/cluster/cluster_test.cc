@@ -4,6 +4,7 @@
 #include "server/cluster/remote_topic.h"
 #include "server/cluster/subjects.h"
 #include "server/hub/sample_messages.h"
+#include "tests/support/fixtures.h"
 
 namespace blinktrack {
 namespace {

@@ -63,6 +63,10 @@ TEST(Config, SaysWhatToWriteInPlaceOfASlip) {
            {"port = “left”", "Use straight quotes"},
            {"[[wall]]\ncameras = ['壁', top]", R"(Put text in quotes, as in "top".)"},
            {R"(port = "C:\port")", "backslash"},
+           {"[[wall]]\ncameras = [\n  left,\n]", R"(Put text in quotes, as in "left".)"},
+           {"[[wall]]\ncameras = [\n  'a', “left”\n]", "Use straight quotes"},
+           {"settings = {threshold: 150}", "not a colon"},
+           {"serial = 150px", "with no unit"},
            {"port: 'left'", "Write KEY = VALUE"},
            {"settings = { threshold = '150' }", "Write it without quotes."},
            {"emulated = 'true'", "Write it without quotes."}})

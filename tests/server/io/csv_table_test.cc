@@ -46,12 +46,15 @@ TEST(CsvTable, WarnsOfASpreadsheetsErrorButNotOfAComment) {
   std::vector<std::string> warnings;
   const auto rows = CsvTable::Read(
       "t.csv",
-      "sine,cosine\n#DIV/0!,4638\n# again, slowly!\n#4300,4638\n#N/A,1\n1,2\n#WERT!,3\n########\n",
+      "sine,cosine\n#DIV/0!,4638\n# again, slowly!\n#4300,4638\n#N/A,1\n1,2\n#WERT!,3\n########\n"
+      "#REF!\n#NUM!,1,note\n",
       columns, &warnings);
   EXPECT_EQ(rows.value().size(), 1);
   using testing::StartsWith;
-  EXPECT_THAT(warnings, testing::ElementsAre(StartsWith("t.csv:2: \"#DIV/0!\""),
-                                             StartsWith("t.csv:5"), StartsWith("t.csv:7")));
+  EXPECT_THAT(warnings,
+              testing::ElementsAre(StartsWith("t.csv:2: \"#DIV/0!\""), StartsWith("t.csv:5"),
+                                   StartsWith("t.csv:7"), StartsWith("t.csv:8"),
+                                   StartsWith("t.csv:9"), StartsWith("t.csv:10")));
 }
 
 }  // namespace
