@@ -19,7 +19,7 @@ endforeach()
 add_custom_target(installable ALL DEPENDS ${pages} blinktrackd)
 
 install(TARGETS blinktrackd blinktrack DESTINATION bin)
-install(TARGETS ffmpeg_module DESTINATION lib/blinktrack)
+install(TARGETS aravis_module ffmpeg_module DESTINATION lib/blinktrack)
 install(DIRECTORY ../proto/blinktrack DESTINATION share/blinktrack/proto)
 # These two are built only where Node and the AVR compiler are.
 install(DIRECTORY ${built}/blinktrack/console DESTINATION share/blinktrack OPTIONAL)

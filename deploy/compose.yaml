@@ -19,7 +19,7 @@ services:
       # below say which nodes may be opened.
       - /dev:/dev:ro
     device_cgroup_rules:
-      - c 189:* rw # USB: the C120
+      - c 189:* rw # USB: the C120, and USB3 Vision cameras
       - c 81:* rw # Video: the DK2's camera, and webcams
       - c 188:* rw # ttyUSB
       - c 166:* rw # ttyACM

@@ -20,6 +20,7 @@ std::string StateWord(v1::State state) {
 
 std::string NotesOn(const v1::Device& device) {
   std::map<std::string, std::string> notes(device.details().begin(), device.details().end());
+  if (notes.contains("advice")) notes["advice"] = "in `blinktrack doctor`";
   for (const auto& [name, count] : device.errors()) {
     if (count > 0) notes[name] = std::to_string(count);
   }

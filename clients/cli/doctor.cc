@@ -111,6 +111,8 @@ SettingValues SettingsOf(Client& client, const std::string& device) try {
 
 void CheckDevice(Client& client, const v1::Device& before, const v1::Device& device,
                  Checklist& checklist) {
+  if (device.details().contains("advice"))
+    checklist.Print("note", device.id(), device.details().at("advice"));
   if (!CheckState(device, checklist)) return;
   std::string remedy;
   const double expected_hz = ExpectedRateOf(device, SettingsOf(client, device.id()));

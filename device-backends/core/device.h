@@ -73,7 +73,7 @@ class Driver {
                            ActionReporter& /*reporter*/) {
     return Invalid("there is no action {}.", action);
   }
-  // After Start: this unit's table of settings, if it differs from that of its DeviceType.
+  // After Start or Apply: this unit's table of settings, if it differs from that of its DeviceType.
   virtual std::optional<SettingsTable> own_settings() const { return std::nullopt; }
   // The settings that an action or the driver itself has changed, with their new values.
   virtual Values TakeChanges() { return {}; }

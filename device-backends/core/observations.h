@@ -23,7 +23,9 @@ struct FrameTiming {
   bool restarted = false;       // The camera was stopped since its last frame.
   std::optional<Time> exposed;  // An estimate that is free of the host's delays.
   Seconds shutter{};            // How long each row is exposed, or 0 if that is unknown.
-  Duration waited{};            // For the newer frames that came in the same read.
+  Duration waited{};  // From when the frame began to arrive: it waited for its end, or for a read.
+  std::optional<double>
+      device_s;  // The camera's own time stamp, on a clock that may start anywhere.
 };
 
 // Adjacent cells above the threshold in one row, both ends included.
@@ -110,6 +112,7 @@ struct SyncCount {
   uint8_t count = 0;
   Seconds period{};
   bool blinking = false;  // The controller has the sync signal and its codes.
+  bool leading = false;   // The controller triggers the cameras.
   bool slipped = false;   // An edge may have been missed or added since the last report.
   // While probing, the controller turns every laser off at the counts for which IsProbe is true.
   bool probing = false;

@@ -14,7 +14,6 @@ constexpr double kSlideS = 4;
 constexpr int kSlides = 8;
 constexpr double kFlickerHz = 100;
 constexpr double kFlickerDepth = 0.15;
-constexpr double kReadoutS = 0.03;  // From the top row's exposure to the bottom row's.
 
 // A triangle wave between 0 and 1, with a period of 1.
 double Bounce(double cycles) { return std::abs(2 * (cycles - std::floor(cycles)) - 1); }
@@ -58,7 +57,7 @@ void DisplayPicture::Expose(const Camera& camera, double seconds) {
   const double periods = std::numbers::pi * kFlickerHz * camera.exposure_s;
   const double ripple = kFlickerDepth * std::sin(periods) / periods;
   for (int y = 0; y < camera.height; ++y) {
-    const double phase = kFlickerHz * (seconds + kReadoutS * y / camera.height);
+    const double phase = kFlickerHz * (seconds + camera.readout_s * y / camera.height);
     const double light =
         BrightnessOf(camera) * (1 + ripple * std::sin(2 * std::numbers::pi * phase));
     const auto scale = static_cast<int>(std::lround(256 * std::pow(light, 1 / kCameraGamma)));
@@ -79,7 +78,9 @@ void DisplayPicture::AddPens(const Camera& camera, Time time) {
       return Pixel{place.x * camera.width, place.y * camera.height};
     };
     Laser laser = {.colour = colours.at(pen % colours.size())};
-    laser.peak *= BrightnessOf(camera);
+    const Time row_time =
+        time + FromSeconds(camera.readout_s * (pixel_at(time).y / camera.height - 0.5));
+    laser.peak *= BrightnessOf(camera) * wall.LitShare(pen, row_time, Seconds(camera.exposure_s));
     laser.sigma_px *= std::max(1.0, camera.width / 640.0);
     canvas_.AddDot(pixel_at(time - half_exposure), pixel_at(time + half_exposure), laser);
   }

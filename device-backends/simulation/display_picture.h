@@ -15,6 +15,7 @@ class DisplayPicture {
     // With these values the display's white is at 200, and no flicker shows.
     double exposure_s = 0.01;
     double gain = 1;
+    double readout_s = 0.03;  // From the top row's exposure to the bottom row's.
   };
 
   explicit DisplayPicture(SceneView view) : view_(std::move(view)) {}

@@ -1,4 +1,4 @@
-// The emulated sync cable, which carries exposure times from the master camera to the laser
+// The emulated sync cable, which carries exposure times between the cameras and the laser
 // controller, and laser states from there to the pens. Any thread may call SyncCable.
 #pragma once
 
@@ -17,6 +17,8 @@ struct ExposureTiming {
   Time time;
   int64_t exposure = 0;  // The number of the exposure that starts at `time`.
   int rate_hz = 120;
+  bool triggered =
+      false;  // The controller sets these times, and cameras with a trigger input follow.
 
   Time TimeOf(int64_t other) const {
     return time + FromSeconds(static_cast<double>(other - exposure) / rate_hz);

@@ -9,6 +9,7 @@ namespace {
 
 constexpr double kDotSigma = 0.004;  // In picture widths.
 constexpr double kDotPeak = 260;
+constexpr Seconds kShutter{0.004};
 // The surface is drawn once. Frames copy it at this many offsets in turn, so that its noise varies.
 constexpr int kNoiseShifts = 4;
 
@@ -34,7 +35,8 @@ Bytes& WallPicture::Take(int width, int height, double brightness, Time time, in
   DrawDot(WallScene::kReflection, kDotPeak * brightness);
   for (int pen = 0; pen < wall.pens(); ++pen) {
     if (wall.ButtonHeld(pen, time) && wall.Lit(pen, exposure))
-      DrawDot(wall.PenPosition(pen, time), kDotPeak * brightness);
+      DrawDot(wall.PenPosition(pen, time),
+              kDotPeak * brightness * wall.LitShare(pen, time, kShutter));
   }
   return pixels_;
 }

@@ -51,7 +51,28 @@ bool WallScene::ButtonHeld(int pen, Time time) const {
   return since < 0 || since >= kLiftedS;
 }
 
+WallScene::PenLight WallScene::Repeating(std::vector<std::string> codes, Seconds slot) {
+  return [codes = std::move(codes), slot](int pen, Time time) {
+    const Seconds own_slot = slot * (0.995 + 0.01 * Scatter(pen, std::numbers::phi));
+    const std::string& code = codes.at(pen);
+    return code[static_cast<uint64_t>(time.time_since_epoch() / own_slot) % code.size()] == '1';
+  };
+}
+
+double WallScene::LitShare(int pen, Time middle, Seconds length) const {
+  if (!free_running_) return 1;
+  constexpr int kMoments = 8;
+  int lit = 0;
+  for (int moment = 0; moment < kMoments; ++moment)
+    lit +=
+        free_running_(pen, middle + FromSeconds(length.count() * ((moment + 0.5) / kMoments - 0.5)))
+            ? 1
+            : 0;
+  return 1.0 * lit / kMoments;
+}
+
 bool WallScene::Lit(int pen, int64_t exposure) const {
+  if (free_running_) return true;
   if (const std::optional<bool> commanded = cable_->Lit(pen, exposure)) return *commanded;
   const std::string& code = codes_.at(pen);
   return code[static_cast<uint8_t>(exposure + phase_) % code.size()] == '1';

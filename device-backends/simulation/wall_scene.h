@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include <functional>
 #include <memory>
 #include "device-backends/base/clock.h"
 #include "device-backends/simulation/scene_commands.h"
@@ -27,6 +28,14 @@ class WallScene {
   WallScene(std::vector<std::string> codes, int phase, Time start,
             std::shared_ptr<const SceneCommands> commands = nullptr);
 
+  // Whether a pen's laser is on at a moment, if its button is held.
+  using PenLight = std::function<bool(int pen, Time time)>;
+
+  // From now on the pens blink on their own clocks. Call it before the scene is shared.
+  void RunFree(PenLight light) { free_running_ = std::move(light); }
+  // Pens that repeat these codes, on clocks that are up to half a per cent off.
+  static PenLight Repeating(std::vector<std::string> codes, Seconds slot);
+
   // Mohaghegh's arrangement: six pens that take turns in ten slots.
   static WallScene SixPens(Time start);
 
@@ -39,9 +48,12 @@ class WallScene {
   bool ButtonHeld(int pen, Time time) const;
   // Whether the controller lights the pen between this sync pulse and the next.
   bool Lit(int pen, int64_t exposure) const;
+  // The share of an exposure with this middle for which a free-running pen is lit. 1 for any other.
+  double LitShare(int pen, Time middle, Seconds length) const;
 
  private:
   std::vector<std::string> codes_;
+  PenLight free_running_;
   int phase_;
   Time start_;
   std::shared_ptr<const SceneCommands> commands_;

@@ -1,25 +1,22 @@
 #include "device-backends/transport/media.h"
 
 #include <absl/strings/ascii.h>
-#include <dlfcn.h>
 
 #include <algorithm>
 
-#include "device-backends/base/installation.h"
 #include "device-backends/base/text.h"
+#include "device-backends/transport/module.h"
 
 namespace blinktrack {
 namespace {
 
 absl::StatusOr<OpenMediaFunction*> FindOpenMedia() {
-  const std::filesystem::path path = InstallationPrefix() / "lib/blinktrack/ffmpeg.so";
-  void* module = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
-  if (void* open = module == nullptr ? nullptr : dlsym(module, kOpenMediaSymbol))
-    return reinterpret_cast<OpenMediaFunction*>(open);
+  const absl::StatusOr<void*> open = LoadModuleSymbol("ffmpeg", kOpenMediaSymbol);
+  if (open.ok()) return reinterpret_cast<OpenMediaFunction*>(*open);
   return absl::FailedPreconditionError(fmt::format(
       "films and streams need the FFmpeg module, which cannot be loaded: {}. Install the package "
       "blinktrack with its dependencies, which include FFmpeg's libavformat.",
-      dlerror()));  // NOLINT(concurrency-mt-unsafe): glibc keeps the text for each thread.
+      MessageOf(open.status())));
 }
 
 // A mistyped URL is parsed as a path, so a path may hold a password too.

@@ -17,5 +17,5 @@ blinktrack_program(blinktrackd
     process.cc serve.cc server.cc types.cc
   PRIVATE api_grpc api_http CLI11::CLI11 cluster device_types emulator_setup outputs
     PkgConfig::systemd recording server_log spdlog::spdlog transport)
-add_dependencies(blinktrackd ffmpeg_module)
+add_dependencies(blinktrackd aravis_module ffmpeg_module)
 target_include_directories(blinktrackd PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

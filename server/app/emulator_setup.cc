@@ -19,12 +19,16 @@ void AddWallViews(const StageConfig& wall, Time wall_start, Time start, SharedOb
   const WallOptions* options = WallOptionsOf(wall);
   if (options == nullptr) return;
   const Schedule& schedule = options->schedule;
-  const std::string name = fmt::format("{} {} {} {}", wall.id, fmt::join(schedule.codes(), ","),
-                                       schedule.phase(), wall_start == Time());
+  const std::string name =
+      fmt::format("{} {} {} {} {}", wall.id, fmt::join(schedule.codes(), ","), schedule.phase(),
+                  schedule.slot().count(), wall_start == Time());
   scene::SceneView& whole = *scenes.Get<scene::SceneView>(name);
   if (!whole.wall) {
-    whole.wall = std::make_shared<scene::WallScene>(schedule.codes(), schedule.phase(), wall_start,
-                                                    whole.commands);
+    auto made = std::make_shared<scene::WallScene>(schedule.codes(), schedule.phase(), wall_start,
+                                                   whole.commands);
+    if (schedule.free_running())
+      made->RunFree(scene::WallScene::Repeating(schedule.codes(), schedule.slot()));
+    whole.wall = std::move(made);
     whole.head.start = start;
   }
   if (!wall.controller.empty())

@@ -29,7 +29,7 @@ def expect_tracking(server):
 
 def test_the_package_has_every_part(unpacked):
     share = unpacked / "usr/share"
-    assert len(list(share.glob("blinktrack/firmware/*.hex"))) == 2
+    assert len(list(share.glob("blinktrack/firmware/*.hex"))) == 3
     for name in (
         "blinktrack/proto/blinktrack/v1/samples.proto",
         "bash-completion/completions/blinktrack",

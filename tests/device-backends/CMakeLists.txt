@@ -5,5 +5,6 @@ blinktrack_tests(serial_tests
   FOLDERS drivers/cmucam2 drivers/example drivers/vfx1
   PRIVATE cmucam2_emulator example_emulator live_room vfx1_emulator)
 blinktrack_tests(image_camera_tests
-  FOLDERS drivers/grasshopper drivers/v4l2 PRIVATE grasshopper_emulator v4l2_emulator)
+  FOLDERS drivers/genicam drivers/grasshopper drivers/v4l2
+  PRIVATE genicam grasshopper_emulator v4l2_emulator)
 blinktrack_tests(laser_sync_tests FOLDERS drivers/laser-sync PRIVATE avr_simulation laser-sync)

@@ -6,6 +6,7 @@
 
 #include "device-backends/device_types.h"
 #include "device-backends/drivers/example/type.h"
+#include "device-backends/drivers/genicam/pixel_unpacker.h"
 #include "device-backends/transport/media.h"
 #include "server/config/calibration_files.h"
 #include "server/io/frame_file.h"
@@ -62,6 +63,14 @@ std::string JpegSeed() {
   return std::string(TextOf(EncodeJpeg(buffer.image(), 50)));
 }
 
+// The first four bytes are the format, the width, the height and the rows' padding.
+void FuzzGenicamFrame(ByteSpan input) {
+  static const std::vector<std::string> kFormats = genicam::PixelFormatNames();
+  if (input.size() < 4) return;
+  genicam::PixelUnpacker().Unpack({input.subspan(4), input[1], input[2], input[3]},
+                                  kFormats[input[0] % kFormats.size()]);
+}
+
 void FuzzMediaSource(ByteSpan input) {
   const absl::StatusOr<MediaSource> source = MediaSource::Parse(std::string(TextOf(input)));
   if (source.ok() && source->kind != MediaSource::Kind::kFile &&
@@ -102,6 +111,7 @@ std::map<std::string, Target> Targets() {
       {"pgm", {FuzzFrameFile, text("P2\n# comment\n2 2\n1000\n0 1 500 1000\n")}},
       {"y4m", {FuzzFrameFile, text("YUV4MPEG2 W3 H1 C420jpeg XCOLORRANGE=FULL\nFRAME\nyyybbrr")}},
       {"jpeg", {FuzzFrameFile, JpegSeed}},
+      {"genicam-pixels", {FuzzGenicamFrame, text("\1\3\2\1abcdefghijklmnopqrstuvwxyz")}},
       {"url", {FuzzMediaSource, text("rtsp://me:secret@camera:554/live?a=b")}},
       {"toml",
        {[](ByteSpan input) { TryConfig(std::string(TextOf(input))).IgnoreError(); },

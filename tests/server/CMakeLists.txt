@@ -1,6 +1,6 @@
 blinktrack_tests(wall_tests
   FOLDERS pipelines/blobs pipelines/timing pipelines/wall
-  PRIVATE laser-sync_emulator room PkgConfig::highway PkgConfig::turbojpeg)
+  PRIVATE avr_simulation laser-sync_emulator room PkgConfig::highway PkgConfig::turbojpeg)
 blinktrack_tests(pose_tests
   FOLDERS calibration pipelines/compass pipelines/constellation pipelines/geometry pipelines/pose
   PRIVATE calibration)

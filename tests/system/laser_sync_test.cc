@@ -101,6 +101,25 @@ TEST(LaserSync, NamesFirmwareOfAnotherVersionAndSendsItNothing) {
   EXPECT_EQ(cable.received(), "");
 }
 
+TEST(LaserSync, SaysThatTheFirmwareOfTheFirstReleaseCanOnlyFollow) {
+  struct FirstFirmware : SimulatedBaseStation {
+    void Receive(ByteSpan bytes, Time now) override {
+      for (const uint8_t byte : bytes) {
+        const laser_sync::Message* message = reader.Push(byte);
+        if (message != nullptr && message->type() != 'T')
+          SimulatedBaseStation::Receive({message->bytes, message->size()}, now);
+      }
+    }
+    laser_sync::MessageReader reader;
+  };
+  const auto base = std::make_shared<FirstFirmware>();
+  const SerialCable cable(base);
+  Server server(ControllerOn(cable) + "settings = { codes = ['01'], trigger_rate = 120 }");
+  EXPECT_TRUE(Eventually(
+      [&] { return server.Device("lasers").reason().starts_with("its firmware is too old"); }));
+  EXPECT_TRUE(Eventually([&] { return base->lasers == 1; }));
+}
+
 TEST(LaserSync, AppliesDisabledPensInTheDemo) {
   Server server("", {"--demo"});
   ASSERT_TRUE(Eventually(

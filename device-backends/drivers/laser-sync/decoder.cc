@@ -47,6 +47,7 @@ class ReportDecoder : public Decoder {
             .count = report.count,
             .period = Seconds(4e-6 * report.period_4us),
             .blinking = report.in_sync && report.ready,
+            .leading = report.leading,
             .slipped = unbroken && report.slips != last.slips,
             .probing = report.probe,
             .first_probe = kFirstProbe,

@@ -60,13 +60,20 @@ class BaseStationDriver : public Driver {
   void Stop() override {
     if (last_report_at_ && !settings_.empty()) {
       settings_["lasers"] = false;
+      settings_["trigger_rate"] = 0;
       SendOrders().IgnoreError();
     }
     line_.reset();
     last_report_at_.reset();
+    follows_since_.reset();
   }
 
   Condition condition() const override {
+    if (follows_since_ && line_->listen_time() - *follows_since_ > kUploadInterval)
+      return {.silent = !report_.in_sync,
+              .reason =
+                  "its firmware is too old to trigger the cameras, and only follows D2. Flash this "
+                  "release's base.hex, or set trigger_rate to 0."};
     if (report_.in_sync || line_->listen_time() - synced_at_ < kOrdersInterval)
       return {.reason = WhyNoFill()};
     return {.silent = true,
@@ -109,6 +116,12 @@ class BaseStationDriver : public Driver {
       if (message == nullptr || !report_.Read(*message)) continue;
       if (report_.in_sync || !last_report_at_) synced_at_ = line_->listen_time();
       last_report_at_ = line_->listen_time();
+      const bool should_lead = !settings_.empty() && TriggerFor(settings_).period_4us > 0;
+      if (report_.leading || !report_.ready || !should_lead) {
+        follows_since_.reset();
+      } else if (!follows_since_) {
+        follows_since_ = last_report_at_;
+      }
     }
     return absl::OkStatus();
   }
@@ -125,7 +138,9 @@ class BaseStationDriver : public Driver {
 
   absl::Status SendOrders() {
     ordered_at_ = Now();
-    return Send(OrdersFor(settings_).Write());
+    RETURN_IF_ERROR(Send(OrdersFor(settings_).Write()));
+    const Trigger trigger = TriggerFor(settings_);
+    return trigger.period_4us > 0 || report_.leading ? Send(trigger.Write()) : absl::OkStatus();
   }
 
   SerialOpener open_;
@@ -135,8 +150,9 @@ class BaseStationDriver : public Driver {
   Values settings_;
   MessageReader reader_;
   Report report_;
-  // These two are readings of SerialLine::listen_time.
+  // These three are readings of SerialLine::listen_time.
   std::optional<Duration> last_report_at_;
+  std::optional<Duration> follows_since_;  // While it has been told to lead, and does not.
   Duration synced_at_{};
   Time ordered_at_;
   Time uploaded_at_;

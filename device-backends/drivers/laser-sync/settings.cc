@@ -8,6 +8,8 @@
 namespace blinktrack::laser_sync {
 namespace {
 
+constexpr int kMinTriggerRateHz = 10;
+
 absl::Status CheckCodes(const Values& settings) {
   const Value::List& codes = settings.at("codes").list();
   const size_t slots = codes.empty() ? 1 : codes[0].text().size();
@@ -22,6 +24,16 @@ absl::Status CheckCodes(const Values& settings) {
   if (codes.size() <= max_codes) return absl::OkStatus();
   return Invalid("the controller has room for {} codes of {} slots, not {}.", max_codes, slots,
                  codes.size());
+}
+
+absl::Status CheckSettings(const Values& settings) {
+  const int rate_hz = settings.at("trigger_rate").integer();
+  if (rate_hz > 0 && rate_hz < kMinTriggerRateHz)
+    return Invalid("trigger_rate must be 0, or at least {} Hz.", kMinTriggerRateHz);
+  if (const Trigger wanted = TriggerFor(settings); !Trigger().Read(wanted.Write()))
+    return Invalid("at {} Hz, trigger_width may be {} µs at most.", rate_hz,
+                   4 * (wanted.period_4us - Trigger::kMinLevel4us));
+  return CheckCodes(settings);
 }
 
 CodeTable TableOf(const Value::List& codes) {
@@ -47,12 +59,15 @@ SettingsTable Settings() {
     Flag("fill", false, "Light every laser between exposures, to hide the blinking. It needs the exposure."),
     Integer("guard", {0, 99}, 73, "% of a frame",
             "How long a rolling shutter takes from its first row to its last. 0 for a global one."),
-    Choice("edge", {"rising", "falling"}, "The edge of the sync signal that starts an exposure."),
+    Choice("edge", {"rising", "falling"}, "The edge of the sync signal or the trigger pulse that starts an exposure."),
+    Integer("trigger_rate", {0, 240}, 0, "Hz",
+            "Trigger the cameras from D12 at this rate, of 10 or more. 0 follows the sync input."),
+    Integer("trigger_width", {100, 50000}, 500, "µs", "The length of each trigger pulse."),
     {.name = "codes", .type = kTextList, .initial = Value::List(),
      .help = "Each pen's pattern, from ID 1. A wall sets this."},
     Integer("exposure", {0, 65535}, 0, "µs", "The cameras' longest exposure, or 0 if unknown. A wall sets this."),
     Flag("probe", false, "Darken one frame in 17, so that the cameras can find the count. A wall sets this."),
-  }, CheckCodes};
+  }, CheckSettings};
   // clang-format on
 }
 
@@ -74,6 +89,13 @@ Orders OrdersFor(const Values& settings) {
       orders.enabled[pen / 8] |= 1 << pen % 8;
   }
   return orders;
+}
+
+Trigger TriggerFor(const Values& settings) {
+  const int rate_hz = settings.at("trigger_rate").integer();
+  if (rate_hz == 0) return {};
+  return {.period_4us = static_cast<uint16_t>(std::lround(250'000.0 / rate_hz)),
+          .width_4us = static_cast<uint16_t>(settings.at("trigger_width").integer() / 4)};
 }
 
 std::vector<Message> CodeMessagesFor(const Values& settings) {

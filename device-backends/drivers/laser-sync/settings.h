@@ -12,6 +12,7 @@ SettingsTable Settings();
 
 // `settings` must be complete and valid.
 Orders OrdersFor(const Values& settings);
+Trigger TriggerFor(const Values& settings);
 std::vector<Message> CodeMessagesFor(const Values& settings);
 
 }  // namespace blinktrack::laser_sync

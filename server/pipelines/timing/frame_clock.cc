@@ -17,11 +17,12 @@ constexpr int64_t kMaxResumedStep = 4;
 constexpr int kFramesToTrustTime = 8;
 constexpr uint32_t kMaxCountedStep = 1 << 16;
 constexpr int kProbationFrames = 24;
+constexpr double kMaxBacklogS = 10;
 
 }  // namespace
 
 FrameClock::Exposure FrameClock::OnFrame(FrameTiming frame) {
-  if (frame.counter_bits == 0 || frame.exposed) return OnTimestampedFrame(frame);
+  if (frame.counter_bits == 0 || frame.exposed || frame.device_s) return OnTimestampedFrame(frame);
   // No frame was ready before the one that it follows.
   const Time earliest = std::min(frame.arrival, previous_ ? previous_->arrival : Time());
   frame.arrival = std::max(frame.arrival - frame.waited, earliest);
@@ -44,7 +45,8 @@ FrameClock::Exposure FrameClock::OnFrame(FrameTiming frame) {
 }
 
 FrameClock::Exposure FrameClock::OnTimestampedFrame(const FrameTiming& frame) {
-  const Time captured = frame.exposed.value_or(frame.arrival - frame.latency);
+  const Time captured = frame.device_s ? HostTimeOf(frame, *frame.device_s) - frame.latency
+                                       : frame.exposed.value_or(frame.arrival - frame.latency);
   if (previous_) {
     const uint32_t step = frame.counter - previous_->counter;
     const bool counted =
@@ -59,6 +61,17 @@ FrameClock::Exposure FrameClock::OnTimestampedFrame(const FrameTiming& frame) {
   previous_ = frame;
   exposure_.capture_time = captured;
   return exposure_;
+}
+
+Time FrameClock::HostTimeOf(const FrameTiming& frame, double device_s) {
+  // A camera's clock cannot have run backwards, or much further than the host's.
+  if (previous_) {
+    const double step_s = device_s - previous_->device_s.value_or(HUGE_VAL);
+    if (frame.restarted || step_s <= 0 ||
+        step_s > ToSeconds(frame.arrival - previous_->arrival) + kMaxBacklogS)
+      ResetClock();
+  }
+  return clock_.Observe(device_s, frame.arrival - frame.waited);
 }
 
 int64_t FrameClock::StepTo(const FrameTiming& frame, const FrameTiming& previous) {

@@ -3,7 +3,7 @@
 // The counter gives the step from one frame to the next, and the arrival times give the number of
 // whole wraps in it. When the two cannot agree, the camera was replugged or reset, and the count
 // goes on by time alone. The frames of a camera with no counter are counted from 0. A camera's own
-// timestamps, if it has any, are used unchanged.
+// timestamps, if it has any, are only moved to the host's clock.
 #pragma once
 
 #include <cstdint>
@@ -27,6 +27,7 @@ class FrameClock {
 
  private:
   Exposure OnTimestampedFrame(const FrameTiming& frame);
+  Time HostTimeOf(const FrameTiming& frame, double device_s);
   int64_t StepTo(const FrameTiming& frame, const FrameTiming& previous);
   int64_t StepOnProbation(int64_t counted, double elapsed);
   void ResetClock();

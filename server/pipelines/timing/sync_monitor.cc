@@ -14,8 +14,8 @@ const char* AdviceOn(FrameSync::SyncFault fault) {
            "its bus or network.";
   if (fault == FrameSync::SyncFault::kOtherRate)
     return "is not at the first camera's rate, so its dots are ignored. Give them one frame_rate.";
-  return "has no frame counter, so it cannot follow blinking pens. Give the wall "
-         R"(schedule = "steady".)";
+  return "has no frame counter and keeps to no controller's pulses, so it cannot follow blinking "
+         R"(pens. Trigger it, or give the wall schedule = "steady" or "free-running".)";
 }
 
 }  // namespace

@@ -30,7 +30,7 @@ constexpr int kColourlessFramesToWarn = 10;
 
 std::unique_ptr<PenTracker> TrackerFor(const Schedule& schedule, Duration stroke_gap) {
   if (schedule.steady()) return std::make_unique<SteadyPenTracker>(schedule, stroke_gap);
-  return std::make_unique<PenAssigner>(schedule.pens(), stroke_gap);
+  return std::make_unique<PenAssigner>(schedule, stroke_gap);
 }
 
 }  // namespace
@@ -41,11 +41,13 @@ WallPipeline::WallPipeline(std::string source, Schedule schedule,
     : schedule_(std::move(schedule)),
       sink_(sink),
       stamper_(std::move(source)),
-      sync_(cameras.size(), /*blinking=*/!schedule_.steady()),
+      sync_(cameras.size(), /*blinking=*/schedule_.synchronised()),
       sync_monitor_(cameras.size()),
+      rate_monitor_(cameras.size(), schedule_.slot()),
       stitcher_(cameras),
-      stroke_gap_(stroke_gap.value_or(schedule_.steady() ? kSteadyStrokeGap : kBlinkingStrokeGap)),
+      stroke_gap_(stroke_gap.value_or(schedule_.DefaultStrokeGap())),
       tracker_(TrackerFor(schedule_, stroke_gap_)),
+      trigger_counters_(cameras.size()),
       shutters_(cameras.size()) {
   pointers_.reserve(kMaxPens);
 }
@@ -63,12 +65,19 @@ void WallPipeline::OnInput(size_t input, const Sample& sample) {
   OnSyncCount(*std::get<Readings>(sample).sync);
 }
 
-void WallPipeline::OnBlobs(size_t camera, const BlobFrame& frame) {
+void WallPipeline::OnBlobs(size_t camera, BlobFrame frame) {
   Advance(frame.header.receive_time);
+  // A triggered camera's own counter leaves out the triggers that it missed.
+  const bool by_time =
+      pulses_.period > Seconds::zero() && (pulses_.leading || frame.period == Seconds::zero());
+  if (by_time) trigger_counters_[camera].Number(frame, pulses_.period);
+  if (camera == 0) numbered_by_time_ = by_time;
   stitcher_.SetImageSize(camera, frame.width, frame.height);
   shutters_[camera] = frame.shutter;
   sync_monitor_.OnFrame(camera, stitcher_.camera_name(camera), sync_.Add(camera, frame),
                         frame.header.receive_time);
+  if (schedule_.free_running())
+    rate_monitor_.OnFrame(camera, stitcher_.camera_name(camera), frame.header.capture_time);
   if (sync_.started()) {
     if (std::exchange(unanchored_frames_, 0) > 0) warning_.clear();
   } else if (++unanchored_frames_ == kUnanchoredToWarn && phase_finder_) {
@@ -85,6 +94,7 @@ void WallPipeline::OnBlobs(size_t camera, const BlobFrame& frame) {
 void WallPipeline::OnSyncCount(const SyncCount& sync) {
   if (!phase_finder_) return;
   phase_finder_->OnCount(sync);
+  if (sync.period > Seconds::zero()) pulses_ = sync;
   const double shutter_us =
       std::min<double>(1e6 * std::ranges::max(shutters_).count(), kMaxShutterUs);
   const std::pair wanted(phase_state() != PhaseState::kConfirmed,
@@ -113,7 +123,8 @@ Values WallPipeline::checkpoint() const {
   Values values = {{"frame", count->frame}, {"counter", count->counter}};
   if (const auto lock = phase_finder_ ? phase_finder_->phase_lock() : std::nullopt) {
     values["bias"] = lock->bias.count();
-    if (lock->phase) values["phase"] = *lock->phase;
+    // A replay would number such frames differently, so it estimates the phase from the bias.
+    if (lock->phase && !numbered_by_time_) values["phase"] = *lock->phase;
   }
   return values;
 }
@@ -140,6 +151,7 @@ Values WallPipeline::details() const {
 std::string_view WallPipeline::warning() const {
   if (!warning_.empty()) return warning_;
   if (!sync_monitor_.warning().empty()) return sync_monitor_.warning();
+  if (!rate_monitor_.warning().empty()) return rate_monitor_.warning();
   if (colourless_frames_ == kColourlessFramesToWarn)
     return "its dots have no colour, so no pen is named. Use a colour camera with "
            "subtract_background = true, or the steady schedule.";
@@ -162,7 +174,7 @@ void WallPipeline::Track(const FrameSync::Exposure& exposure, Time receive_time)
   const double seconds = previous && exposure.period == Seconds::zero() ? timed_s : counted_s;
   capture_time_ = exposure.capture_time;
   receive_time_ = receive_time;
-  if (previous) MeasureStep(exposure.frame - *previous);
+  if (previous && schedule_.synchronised()) MeasureStep(exposure.frame - *previous);
 
   const std::span<const Dot> dots = stitcher_.Stitch(exposure);
   CheckColour(dots);

@@ -7,7 +7,9 @@
 #include <vector>
 
 #include "server/pipelines/core/stage.h"
+#include "server/pipelines/timing/rate_monitor.h"
 #include "server/pipelines/timing/sync_monitor.h"
+#include "server/pipelines/timing/trigger_counter.h"
 #include "server/pipelines/wall/distance_estimator.h"
 #include "server/pipelines/wall/identity/phase_finder.h"
 #include "server/pipelines/wall/stitcher.h"
@@ -16,7 +18,7 @@ namespace blinktrack {
 
 class WallPipeline : public Stage {
  public:
-  // `stroke_gap` defaults to kSteadyStrokeGap or kBlinkingStrokeGap, by the schedule.
+  // `stroke_gap` defaults to the schedule's.
   WallPipeline(std::string source, Schedule schedule, const std::vector<std::string>& cameras,
                SampleSink& sink, std::optional<Duration> stroke_gap = std::nullopt);
 
@@ -51,7 +53,7 @@ class WallPipeline : public Stage {
   PhaseState phase_state() const {
     return phase_finder_ ? phase_finder_->state() : PhaseState::kConfigured;
   }
-  void OnBlobs(size_t camera, const BlobFrame& frame);
+  void OnBlobs(size_t camera, BlobFrame frame);
   void OnSyncCount(const SyncCount& sync);
   void TakeExposures(Time now);
   void Track(const FrameSync::Exposure& exposure, Time receive_time);
@@ -67,14 +69,18 @@ class WallPipeline : public Stage {
   HeaderStamper stamper_;
   FrameSync sync_;
   SyncMonitor sync_monitor_;
+  RateMonitor rate_monitor_;
   Stitcher stitcher_;
   DistanceEstimator distances_;
   const Duration stroke_gap_;
   const std::unique_ptr<PenTracker> tracker_;
 
   std::optional<PhaseFinder> phase_finder_;
-  std::vector<Seconds> shutters_;                // By camera.
-  std::pair<bool, int> requested_ = {false, 0};  // Probing, and the exposure in microseconds.
+  SyncCount pulses_;  // The controller's latest report that had a period.
+  std::vector<TriggerCounter> trigger_counters_;  // By camera.
+  bool numbered_by_time_ = false;                 // The first camera's frames are.
+  std::vector<Seconds> shutters_;                 // By camera.
+  std::pair<bool, int> requested_ = {false, 0};   // Probing, and the exposure in microseconds.
   Time requested_at_;
   std::optional<Values> request_;
 

@@ -1,6 +1,7 @@
 #include "server/pipelines/wall/wall_type.h"
 
 #include "device-backends/base/text.h"
+#include "device-backends/core/free_running_codes.h"
 #include "server/pipelines/wall/wall_pipeline.h"
 
 namespace blinktrack {
@@ -12,11 +13,12 @@ SettingsTable WallKeys() {
 
       {.name = "schedule",
        .type = kChoice,
-       .choices = {"round-robin", "coded", "steady", "colour"},
+       .choices = {"round-robin", "coded", "steady", "colour", "free-running"},
        .initial = "round-robin"},
       {.name = "codes", .type = kTextList},
       {.name = "colours", .type = kTextList, .initial = Value::List{"red", "green", "blue"}},
       {.name = "stroke_gap_seconds", .type = kNumber, .range = {0, 5}},
+      Number("slot_seconds", {0.002, 0.25}, kFreeRunningSlotMs / 1000.0, "s", ""),
       {.name = "calibration", .type = kText},
       {.name = "distance_calibration", .type = kText},
       Number("touch_distance", {0, 10}, DistanceEstimator::kDefaultTouchDistanceM, "m", ""),
@@ -36,9 +38,9 @@ absl::Status ConfigureController(const StageConfig& wall, const Schedule& schedu
     if (!device.type.Has(Capability::kSyncCount)) continue;
     known.push_back(device.id);
     if (device.id != wall.controller) continue;
-    if (schedule.steady())
-      return Invalid(
-          "steady pointers need no controller. Remove this key, or choose another schedule.");
+    if (!schedule.synchronised())
+      return Invalid("{} pointers need no controller. Remove this key, or choose another schedule.",
+                     schedule.steady() ? "steady" : "free-running");
     if (device.server != wall.server)
       return Invalid("{} must be on the same server as its wall.", Quoted(device.id));
     if (!device.reserved.empty())
@@ -64,11 +66,34 @@ absl::StatusOr<Schedule> ColourScheduleOf(const StageKeys& keys) {
   return schedule;
 }
 
+absl::StatusOr<Schedule> FreeRunningScheduleOf(const StageKeys& keys) {
+  for (const char* unused : {"slots", "phase"}) {
+    if (keys.is_given(unused))
+      return Invalid("{}: free-running pens take no {}. Remove the key.", keys.place_of(unused),
+                     unused);
+  }
+  const bool own_codes = keys.is_given("codes");
+  if (own_codes && keys.is_given("pointers"))
+    return Invalid("{}: the codes already give the pointers. Remove one of the two keys.",
+                   keys.place_of("pointers"));
+  const Seconds slot(keys.values.at("slot_seconds").number());
+  const int pens =
+      keys.is_given("pointers") ? keys.values.at("pointers").integer() : kFreeRunningPens;
+  auto schedule = own_codes ? Schedule::FreeRunning(keys.values.at("codes").texts(), slot)
+                            : Schedule::BuiltInFreeRunning(pens, slot);
+  RETURN_IF_ERROR(WithContext(keys.place_of(own_codes ? "codes" : "pointers"), schedule.status()));
+  return schedule;
+}
+
 absl::StatusOr<Schedule> ScheduleOf(const StageKeys& keys) {
   const int phase = keys.values.at("phase").integer();
   const std::string& name = keys.values.at("schedule").text();
   if (name != "colour" && keys.is_given("colours"))
     return Invalid(R"({}: colours needs schedule = "colour".)", keys.place_of("colours"));
+  if (name == "free-running") return FreeRunningScheduleOf(keys);
+  if (keys.is_given("slot_seconds"))
+    return Invalid(R"({}: slot_seconds needs schedule = "free-running".)",
+                   keys.place_of("slot_seconds"));
   if (keys.values.at("codes").is_null()) {
     if (name == "colour") return ColourScheduleOf(keys);
     const int pens = keys.values.at("pointers").integer();
@@ -95,10 +120,11 @@ absl::Status ConfigureWall(const StageKeys& keys, std::span<DeviceConfig> device
                            StageConfig& wall) {
   ASSIGN_OR_RETURN(const Schedule schedule, ScheduleOf(keys));
   const Value& gap = keys.values.at("stroke_gap_seconds");
-  wall.options =
-      WallOptions{keys.is_given("codes") ? "codes" : keys.values.at("schedule").text(), schedule,
-                  gap.is_null() ? std::nullopt : std::optional(FromSeconds(gap.number())),
-                  keys.values.at("touch_distance").number()};
+  wall.options = WallOptions{
+      keys.is_given("codes") && schedule.synchronised() ? "codes"
+                                                        : keys.values.at("schedule").text(),
+      schedule, gap.is_null() ? std::nullopt : std::optional(FromSeconds(gap.number())),
+      keys.values.at("touch_distance").number()};
   if (!keys.is_given("sync")) return absl::OkStatus();
   if (keys.is_given("phase"))
     return Invalid("{}: a wall with sync finds its own phase. Remove the key.",

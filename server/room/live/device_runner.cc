@@ -153,12 +153,16 @@ void DeviceRunner::Run() {
   SetState(DeviceState::kStopped, "");
 }
 
+void DeviceRunner::AdoptDriversTable() {
+  std::optional<SettingsTable> own = driver_->own_settings();
+  if (!own) return;
+  const std::scoped_lock lock(mutex_);
+  table_ = std::make_shared<SettingsTable>(*std::move(own));
+}
+
 absl::Status DeviceRunner::Serve() {
   ASSIGN_OR_RETURN(const Values applied, driver_->Start(settings()));
-  if (std::optional<SettingsTable> own = driver_->own_settings()) {
-    const std::scoped_lock lock(mutex_);
-    table_ = std::make_shared<SettingsTable>(*std::move(own));
-  }
+  AdoptDriversTable();
   SetSettings(applied);
   connected_ = true;
   RETURN_IF_ERROR(ApplySavedOwnSettings());
@@ -226,6 +230,7 @@ absl::Status DeviceRunner::Change(Values changes,
     done(ForClient(after.status()));
     return IsRefusal(after.status()) ? absl::OkStatus() : after.status();
   }
+  if (connected_) AdoptDriversTable();
   SetSettings(*after);
   if (connected_) RefreshDetails();
   std::erase_if(*after, [&](const auto& entry) {

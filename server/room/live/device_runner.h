@@ -78,6 +78,7 @@ class DeviceRunner {
   void WaitUntil(Time time);
   absl::Status Change(Values changes, const std::function<void(absl::StatusOr<Applied>)>& done);
   Values AdoptDriversChanges();
+  void AdoptDriversTable();
   void RefreshDetails();
   void SetSettings(const Values& settings);
   void SetState(DeviceState state, const std::string& reason);

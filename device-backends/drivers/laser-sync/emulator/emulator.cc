@@ -25,6 +25,7 @@ void Emulator::Reset(Time now) {
 void Emulator::Receive(ByteSpan bytes, Time now) {
   RunUntil(now);
   for (const uint8_t byte : bytes) base_.OnByte(byte, TicksAt(now));
+  UpdateTrigger();
   UpdateLasers();
 }
 
@@ -49,6 +50,18 @@ void Emulator::RunUntil(Time now) {
       transmitter_.Queue({report.bytes, report.size()}, edge, ByteTime(kHostBaud));
     if (missed || was_ready != base_.ready()) UpdateLasers();
   }
+  UpdateTrigger();
+}
+
+void Emulator::UpdateTrigger() {
+  const uint16_t period_4us = base_.trigger().period_4us;
+  if (std::exchange(trigger_period_4us_, period_4us) == period_4us) return;
+  scene::ExposureTiming timing = cable_->timing();
+  timing = {
+      timing.TimeOf(next_exposure_), next_exposure_,
+      period_4us == 0 ? timing.rate_hz : static_cast<int>(std::lround(250'000.0 / period_4us)),
+      period_4us != 0};
+  cable_->SetTiming(timing);
 }
 
 void Emulator::UpdateLasers() {

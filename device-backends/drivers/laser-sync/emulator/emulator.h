@@ -22,12 +22,14 @@ class Emulator : public SerialPeripheral {
  private:
   void RunUntil(Time now);
   void UpdateLasers();
+  void UpdateTrigger();
 
   std::shared_ptr<scene::SyncCable> cable_;
   BaseStation base_;
   int64_t next_exposure_ = 0;
   uint8_t count_ = 0;
   bool misses_next_ = false;
+  uint16_t trigger_period_4us_ = 0;
   Transmitter transmitter_;
 };
 

@@ -1,4 +1,4 @@
-# The target `firmware` makes firmware/base.hex and firmware/pen.hex in the build folder.
+# The target `firmware` makes base.hex, pen.hex and standalone_pen.hex in the build's firmware/.
 find_program(AVR_CXX avr-g++)
 find_program(AVR_OBJCOPY avr-objcopy)
 if(NOT AVR_CXX OR NOT AVR_OBJCOPY)
@@ -6,8 +6,8 @@ if(NOT AVR_CXX OR NOT AVR_OBJCOPY)
 endif()
 
 file(GLOB logic CONFIGURE_DEPENDS ../logic/*.cc)
-file(GLOB headers CONFIGURE_DEPENDS ../logic/*.h *.h)
-foreach(image base pen)
+file(GLOB headers CONFIGURE_DEPENDS ../logic/*.h *.h ../../../core/free_running_codes.h)
+foreach(image base pen standalone_pen)
   set(main ${CMAKE_CURRENT_SOURCE_DIR}/${image}_main.cc)
   set(hex ${PROJECT_BINARY_DIR}/firmware/${image}.hex)
   add_custom_command(OUTPUT ${hex}

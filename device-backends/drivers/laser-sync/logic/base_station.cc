@@ -17,6 +17,7 @@ void BaseStation::OnByte(uint8_t byte, Ticks now) {
   if (message == nullptr || message->version() != kProtocolVersion) return;
   Orders orders;
   if (orders.Read(*message)) OnOrders(orders, now);
+  if (trigger_.Read(*message)) triggered_at_ = now;
   if (message->type() == kCodesMessage && message->payload_size() >= 2) OnCodes(*message);
 }
 
@@ -85,6 +86,7 @@ void BaseStation::Advance(Ticks now) {
   const TickSpan in_frame = Since(edge_, now);
   if (had_edge_ && in_frame > kSyncTimeout) had_edge_ = in_sync_ = false;
   if (ordered_ && Since(ordered_at_, now) > kHostTimeout) ordered_ = false;
+  if (trigger_.period_4us != 0 && Since(triggered_at_, now) > kHostTimeout) trigger_ = Trigger();
   if (!in_sync_ || !ready()) lasers_in_frame_ = lasers_next_ = 0;
   filling_ = in_sync_ && window_ != kWholeFrame && in_frame > fill_from_ &&
              in_frame < period_ - kFillMargin;
@@ -111,6 +113,7 @@ bool BaseStation::TakeReport(Message& message) {
   report.in_sync = in_sync_;
   report.ready = ready();
   report.probe = orders_.probe;
+  report.leading = trigger_.period_4us != 0;
   report.slips = slips_;
   report.skipped = reader_.skipped() & 0xff;
   report.period_4us = in_sync_ ? period_ / Micros(4) : 0;

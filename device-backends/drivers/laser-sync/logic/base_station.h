@@ -1,5 +1,5 @@
-// The base station's hardware-independent logic. The caller counts sync edges, and switches the
-// lasers to `lasers_at_next_edge` as soon as one comes.
+// The base station's hardware-independent logic. The caller counts sync edges, or makes them as
+// `trigger` says, and switches the lasers to `lasers_at_next_edge` as soon as one comes.
 #pragma once
 
 #include "device-backends/drivers/laser-sync/logic/beacon.h"
@@ -26,6 +26,8 @@ class BaseStation {
   uint8_t lasers() const { return filling_ ? wired_enabled() : lasers_in_frame_; }
   uint8_t lasers_at_next_edge() const { return lasers_next_; }
   bool falling_edge() const { return orders_.falling_edge; }
+  // Its period is 0 unless the base station is the cameras' clock.
+  const Trigger& trigger() const { return trigger_; }
   // Whether any pen, wired or not, is due to be lit in an exposure.
   bool Lit(uint8_t pen, uint8_t count) const;
 
@@ -47,6 +49,9 @@ class BaseStation {
   Orders orders_;
   Ticks ordered_at_ = 0;
   bool ordered_ = false;
+
+  Trigger trigger_;
+  Ticks triggered_at_ = 0;  // When the host last asked for pulses.
 
   CodeTable codes_;
   bool codes_match_ = false;

@@ -7,10 +7,11 @@ namespace laser_sync {
 namespace {
 
 constexpr uint8_t kOrdersSize = 16;
+constexpr uint8_t kTriggerSize = 4;
 constexpr uint8_t kReportSize = Report::kMessageBytes - Message::kOverhead;
 
-uint8_t Flags(bool bit0, bool bit1, bool bit2) {
-  return (bit0 ? 1 : 0) | (bit1 ? 2 : 0) | (bit2 ? 4 : 0);
+uint8_t Flags(bool bit0, bool bit1, bool bit2, bool bit3 = false) {
+  return (bit0 ? 1 : 0) | (bit1 ? 2 : 0) | (bit2 ? 4 : 0) | (bit3 ? 8 : 0);
 }
 
 bool Is(const Message& message, MessageType type, uint8_t size) {
@@ -80,11 +81,30 @@ bool Orders::Read(const Message& message) {
   return true;
 }
 
+Message Trigger::Write() const {
+  Message message;
+  PutWord(period_4us, message.payload());
+  PutWord(width_4us, message.payload() + 2);
+  message.Finalize(kTriggerMessage, kTriggerSize);
+  return message;
+}
+
+bool Trigger::Read(const Message& message) {
+  if (!Is(message, kTriggerMessage, kTriggerSize)) return false;
+  const uint16_t period = WordAt(message.payload());
+  const uint16_t width = WordAt(message.payload() + 2);
+  if (period != 0 && (width < kMinLevel4us || width >= period || period - width < kMinLevel4us))
+    return false;
+  period_4us = period;
+  width_4us = width;
+  return true;
+}
+
 Message Report::Write() const {
   Message message;
   uint8_t* out = message.payload();
   out[0] = count;
-  out[1] = Flags(in_sync, ready, probe);
+  out[1] = Flags(in_sync, ready, probe, leading);
   out[2] = slips;
   out[3] = skipped;
   PutWord(period_4us, out + 4);
@@ -99,6 +119,7 @@ bool Report::Read(const Message& message) {
   in_sync = BitOf(in[1], 0);
   ready = BitOf(in[1], 1);
   probe = BitOf(in[1], 2);
+  leading = BitOf(in[1], 3);
   slips = in[2];
   skipped = in[3];
   period_4us = WordAt(in + 4);

@@ -15,7 +15,12 @@ constexpr uint8_t kMaxCodeBytesPerMessage = 32;
 // Fill light stays this far from the exposures on either side, for the lasers' switching delay.
 constexpr uint16_t kFillMarginUs = 100;
 
-enum MessageType : uint8_t { kCodesMessage = 'C', kOrdersMessage = 'O', kReportMessage = 'R' };
+enum MessageType : uint8_t {
+  kCodesMessage = 'C',
+  kOrdersMessage = 'O',
+  kReportMessage = 'R',
+  kTriggerMessage = 'T'
+};
 
 // Start, version, type, payload size, payload, CRC.
 struct Message {
@@ -66,6 +71,19 @@ struct Orders {
   bool Read(const Message& message);
 };
 
+// Makes the base station the cameras' clock. The host repeats it with its orders. The firmware of
+// release 0.1.0 ignores it.
+struct Trigger {
+  // The interrupt that ends a pulse needs this long after the one that starts it, and the reverse.
+  static constexpr uint16_t kMinLevel4us = 25;
+
+  uint16_t period_4us = 0;  // With 0 the base station follows its sync input.
+  uint16_t width_4us = 0;
+
+  Message Write() const;
+  bool Read(const Message& message);
+};
+
 // The base station's status, sent right after a sync edge, or on a timer if there are no edges.
 struct Report {
   static constexpr uint8_t kMessageBytes = Message::kOverhead + 6;
@@ -74,8 +92,9 @@ struct Report {
   bool in_sync = false;
   bool ready = false;  // The base station has orders, and the codes that match them.
   bool probe = false;
-  uint8_t slips = 0;    // Counts edges whose interval changed abruptly. It wraps.
-  uint8_t skipped = 0;  // Bytes from the host that were in no message. It wraps.
+  bool leading = false;  // The edges are the base station's own trigger pulses.
+  uint8_t slips = 0;     // Counts edges whose interval changed abruptly. It wraps.
+  uint8_t skipped = 0;   // Bytes from the host that were in no message. It wraps.
   uint16_t period_4us = 0;
 
   Message Write() const;

@@ -21,7 +21,8 @@ constexpr Duration kTransfer = std::chrono::milliseconds(10);
 }  // namespace
 
 Emulator::Emulator(scene::SceneView view, std::vector<std::string> formats)
-    : wall_(view),
+    : cable_(view.wall->cable()),
+      wall_(view),
       display_(std::move(view)),
       formats_(std::move(formats)),
       values_({{V4L2_CID_GAIN, 0},
@@ -104,8 +105,14 @@ Time Emulator::NextFrame(Time /*now*/) const {
 std::optional<UvcFrame> Emulator::TakeFrame(Time now) {
   const std::scoped_lock lock(mutex_);
   if (now < next_frame_) return std::nullopt;
-  const Time exposed = next_frame_ - kTransfer;
+  Time exposed = next_frame_ - kTransfer;
   next_frame_ = std::max(next_frame_ + FromSeconds(1 / rate_hz_), now);
+  if (const scene::ExposureTiming pulses = cable_->timing(); pulses.triggered) {
+    // The frames that the host was too slow for are lost.
+    frames_ = pulses.NearestTo(std::max(exposed, now - 2 * kTransfer));
+    exposed = std::min(pulses.TimeOf(frames_), now);
+    next_frame_ = pulses.TimeOf(frames_ + 1) + kTransfer;
+  }
   Encode(Expose(exposed));
   return UvcFrame{now, exposed, bytes_};
 }
@@ -117,8 +124,9 @@ Image Emulator::Expose(Time time) {
   const int exposure = manual ? values_[V4L2_CID_EXPOSURE_ABSOLUTE] : kUsualExposure;
   const double gain = 1 + values_[V4L2_CID_GAIN] / 50.0;
   if (display_brightness_)
-    return display_.Take({width, height, exposure * kExposureUnitS, gain * *display_brightness_},
-                         time);
+    return display_.Take(
+        {width, height, exposure * kExposureUnitS, gain * *display_brightness_, 0.9 / rate_hz_},
+        time);
   const Bytes& grey = wall_.Take(width, height, gain * exposure / kUsualExposure, time, frames_++);
   neutral_chroma_.assign(ChromaSize(width), 128);
   return {grey.data(), width, height, width, {neutral_chroma_.data(), neutral_chroma_.data(), 0}};

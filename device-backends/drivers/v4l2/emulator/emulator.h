@@ -1,5 +1,6 @@
 // An emulated webcam that films a wall. Like a real one on USB 2, it offers its largest size at the
-// full rate only in MJPG. Any thread may call it.
+// full rate only in MJPG. While a laser controller sends trigger pulses, it follows those. Any
+// thread may call it.
 #pragma once
 
 #include <mutex>
@@ -33,6 +34,7 @@ class Emulator : public UvcPeripheral {
   void Encode(const Image& image);
 
   mutable std::mutex mutex_;
+  std::shared_ptr<scene::SyncCable> cable_;
   scene::WallPicture wall_;
   scene::DisplayPicture display_;
   std::optional<double> display_brightness_;

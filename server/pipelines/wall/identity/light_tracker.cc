@@ -55,6 +55,17 @@ constexpr size_t kMaxLights = 2048;
 constexpr size_t kMaxPairingsEach = 6;
 constexpr size_t kUsualLights = 128;
 
+// A free-running pen's clock may be this far off. Its phase is tracked as a random walk that keeps
+// up with such a drift over this time, which is about one cycle of a code.
+constexpr double kMaxRateError = 0.01;
+constexpr double kPhaseMemoryS = 0.3;
+
+// A rolling shutter exposes each row at its own time, so a moving dot's clock seems to drift too,
+// by up to a frame for each width that it travels.
+double PhaseVarianceOf(const LightTrack& light, double seconds) {
+  return Square(kMaxRateError + light.motion.velocity.Length() * seconds) * kPhaseMemoryS * seconds;
+}
+
 bool Expired(const LightTrack& light) {
   return light.unseen_s > kLightTimeoutS ||
          (!light.fixed && light.unseen_s > kMaxUnseenS && light.missed_dots > kMaxMissedDots);
@@ -71,11 +82,10 @@ LightTracker::LightTracker(const IdentityPosterior& prior) : prior_(prior) {
   ambiguities_.reserve(kUsualLights);
 }
 
-void LightTracker::Step(double seconds, PenSet lit, std::span<const Dot> dots,
+void LightTracker::Step(double seconds, DetectionProbabilities chances, std::span<const Dot> dots,
                         const Unwatched& unwatched) {
   dots_.assign(dots.begin(), dots.end());
   std::ranges::sort(dots_, {}, [](const Dot& dot) { return dot.position.x; });
-  const DetectionProbabilities chances(prior_.pens(), lit);
   Predict(seconds, chances);
   ListPairings();
   Associate();
@@ -86,7 +96,7 @@ void LightTracker::Step(double seconds, PenSet lit, std::span<const Dot> dots,
   AddNewLights(chances);
 }
 
-void LightTracker::Predict(double seconds, const DetectionProbabilities& chances) {
+void LightTracker::Predict(double seconds, DetectionProbabilities chances) {
   std::erase_if(lights_, [&](const LightTrack& light) {
     return Expired(light) || (seconds > kMaxGapS && !light.fixed);
   });
@@ -103,7 +113,9 @@ void LightTracker::Predict(double seconds, const DetectionProbabilities& chances
       light.presence = std::max(kMinPresence, light.presence * (1 - seconds / kMeanStrokeS));
     }
     light.posterior.ApplyFloor(light.fixed ? kFixedChangeChance : kChangeChance);
-    const double chance = light.presence * light.posterior.DetectionProbability(chances);
+    light.posterior.DiffusePhase(PhaseVarianceOf(light, seconds));
+    light.expected = light.posterior.DetectionProbability(chances);
+    const double chance = light.presence * light.expected;
     const double variance = light.motion.position_variance + kDotVariance;
     predictions_.push_back(
         {.chance = chance,
@@ -196,7 +208,7 @@ void LightTracker::FindMerges() {
 }
 
 // For each track with a dot of its own, lists the probability that another source made that dot.
-void LightTracker::ListAmbiguities(const DetectionProbabilities& chances) {
+void LightTracker::ListAmbiguities(DetectionProbabilities chances) {
   ambiguities_.clear();
   const auto ambiguity = [&](int light, double odds, const IdentityPosterior& alternative) {
     if (odds < kMinShare) return;
@@ -222,7 +234,7 @@ void LightTracker::ListAmbiguities(const DetectionProbabilities& chances) {
 
 // Two pens side by side, lit one after the other, look at first like one moving light that is not a
 // pen. The track is split so that both hypotheses are kept, and later frames decide.
-void LightTracker::SplitHypotheses(const DetectionProbabilities& chances) {
+void LightTracker::SplitHypotheses(DetectionProbabilities chances) {
   for (size_t index = 0, count = lights_.size(); index < count; ++index) {
     const LightTrack& light = lights_[index];
     if (light.sighting != kSeen || light.fixed || lights_.size() >= kMaxLights) continue;
@@ -242,7 +254,7 @@ void LightTracker::SplitHypotheses(const DetectionProbabilities& chances) {
   }
 }
 
-void LightTracker::Update(const DetectionProbabilities& chances, const Unwatched& unwatched) {
+void LightTracker::Update(DetectionProbabilities chances, const Unwatched& unwatched) {
   for (int index = 0; index < std::ssize(lights_); ++index) {
     LightTrack& light = lights_[index];
     const Prediction& prediction = predictions_[index];
@@ -255,7 +267,7 @@ void LightTracker::Update(const DetectionProbabilities& chances, const Unwatched
       light.sighting = kUnwatched;
       continue;
     }
-    light.missed_dots += prediction.chance / light.presence;
+    light.missed_dots += light.expected;
     // Once the light is probably switched off, further misses give no evidence about its code.
     if (light.presence > 0.5) light.posterior.Update(chances, /*seen=*/false);
     light.presence = (light.presence - prediction.chance) / (1 - prediction.chance);
@@ -289,7 +301,7 @@ void LightTracker::Correct(LightTrack& light, const Dot& dot, const DotAssignmen
   light.fixed = fixed;
 }
 
-void LightTracker::AddNewLights(const DetectionProbabilities& chances) {
+void LightTracker::AddNewLights(DetectionProbabilities chances) {
   for (size_t dot = 0; dot < dots_.size() && lights_.size() < kMaxLights; ++dot) {
     if (assignments_[dot].light != kNone && !assignments_[dot].may_be_new) continue;
     const Vec2 position = dots_[dot].position;

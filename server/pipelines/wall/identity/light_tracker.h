@@ -28,6 +28,7 @@ struct LightTrack {
   int64_t sightings = 1;
 
   double presence = 1;  // The probability that the light has not been switched off.
+  double expected = 1;  // The probability that the latest frame would show it, if it was on.
   double unseen_s = 0;
   double missed_dots = 0;  // The expected number of detections since the last one.
   Vec2 rest;               // Where the track has stayed for `rested_s`.
@@ -40,8 +41,9 @@ class LightTracker {
   // `prior` is the identity distribution of a new track.
   explicit LightTracker(const IdentityPosterior& prior);
 
-  // Takes one exposure, `seconds` after the last one, in which the pens of `lit` were scheduled.
-  void Step(double seconds, PenSet lit, std::span<const Dot> dots, const Unwatched& unwatched);
+  // Takes one exposure, `seconds` after the last one.
+  void Step(double seconds, DetectionProbabilities chances, std::span<const Dot> dots,
+            const Unwatched& unwatched);
   void Clear() { lights_.clear(); }
 
   std::span<const LightTrack> lights() const { return lights_; }
@@ -73,16 +75,16 @@ class LightTracker {
     IdentityPosterior alternative;
   };
 
-  void Predict(double seconds, const DetectionProbabilities& chances);
+  void Predict(double seconds, DetectionProbabilities chances);
   double Score(int light, int dot) const;
   void ListPairings();
   void Associate();
   void FindMerges();
-  void ListAmbiguities(const DetectionProbabilities& chances);
-  void SplitHypotheses(const DetectionProbabilities& chances);
-  void Update(const DetectionProbabilities& chances, const Unwatched& unwatched);
+  void ListAmbiguities(DetectionProbabilities chances);
+  void SplitHypotheses(DetectionProbabilities chances);
+  void Update(DetectionProbabilities chances, const Unwatched& unwatched);
   static void Correct(LightTrack& light, const Dot& dot, const DotAssignment& assignment);
-  void AddNewLights(const DetectionProbabilities& chances);
+  void AddNewLights(DetectionProbabilities chances);
 
   IdentityPosterior prior_;
   std::vector<LightTrack> lights_;

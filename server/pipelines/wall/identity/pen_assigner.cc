@@ -8,6 +8,8 @@ namespace {
 // The posterior probabilities needed to start a stroke, and to continue one.
 constexpr float kMinProbabilityToStart = 0.99F;
 constexpr float kMinProbabilityToContinue = 0.8F;
+// After a crossing, free-running pens take longer to show which is which.
+constexpr float kMinProbabilityToContinueFreeRunning = 0.95F;
 // A pen that misses this many dots in a row is off, even before the stroke gap is over. The
 // number grows with a gap that is longer than the default.
 constexpr int kMissesToLift = 10;
@@ -23,14 +25,16 @@ constexpr double kCoastAfterMissS = 0.03;
 
 }  // namespace
 
-PenAssigner::PenAssigner(int pens, Duration stroke_gap)
-    : PenTracker(pens),
+PenAssigner::PenAssigner(const Schedule& schedule, Duration stroke_gap)
+    : PenTracker(schedule.pens()),
       stroke_gap_s_(ToSeconds(stroke_gap)),
       misses_to_lift_(static_cast<int>(kMissesToLift *
                                        std::max(1.0, Seconds(stroke_gap) / kBlinkingStrokeGap))),
-      tracker_(IdentityPosterior(pens)),
-      histories_(pens),
-      candidates_(pens) {}
+      free_running_(schedule.free_running()),
+      model_(schedule),
+      tracker_(IdentityPosterior(model_.hypotheses())),
+      histories_(schedule.pens()),
+      candidates_(schedule.pens()) {}
 
 void PenAssigner::Clear() {
   tracker_.Clear();
@@ -38,7 +42,9 @@ void PenAssigner::Clear() {
 }
 
 void PenAssigner::Step(const Exposure& exposure) {
-  tracker_.Step(exposure.seconds, exposure.lit, exposure.dots, exposure.unwatched);
+  tracker_.Step(exposure.seconds, model_.Advance(exposure.seconds, exposure.lit), exposure.dots,
+                exposure.unwatched);
+  const PenSet lit = free_running_ ? InferredLit() : exposure.lit;
   for (int index = 0; index < std::ssize(histories_); ++index) {
     Pen& own = pen(index);
     History& history = histories_[index];
@@ -51,21 +57,31 @@ void PenAssigner::Step(const Exposure& exposure) {
   }
   std::ranges::fill(candidates_, Candidate());
   for (const LightTrack& light : tracker_.lights()) {
-    if (light.sighting != LightTrack::Sighting::kUnseen && !light.fixed)
-      Nominate(light, exposure.lit);
+    if (light.sighting != LightTrack::Sighting::kUnseen && !light.fixed) Nominate(light, lit);
   }
   for (int index = 0; index < std::ssize(histories_); ++index) {
     const Candidate& candidate = candidates_[index];
     if (candidate.light != nullptr) {
       Confirm(index, *candidate.light, exposure.capture_time);
-    } else if (pen(index).stroke != 0 && Contains(exposure.lit, index) && !candidate.hidden) {
+    } else if (pen(index).stroke != 0 && Contains(lit, index) && !candidate.hidden) {
       if (++histories_[index].missed_dots >= misses_to_lift_) pen(index).stroke = 0;
     }
   }
 }
 
+PenSet PenAssigner::InferredLit() const {
+  PenSet lit = ~PenSet{0};
+  for (const LightTrack& light : tracker_.lights()) {
+    if (light.sighting == LightTrack::Sighting::kSeen || light.expected > 0.5) continue;
+    const auto own = std::ranges::find(histories_, light.serial, &History::light);
+    if (own != histories_.end()) lit &= ~(PenSet{1} << (own - histories_.begin()));
+  }
+  return lit;
+}
+
 void PenAssigner::Nominate(const LightTrack& light, PenSet lit) {
   const auto [index, probability] = light.posterior.Likeliest();
+  if (index >= std::ssize(histories_)) return;  // A foreign code.
   const bool on = pen(index).stroke != 0;
   const History& history = histories_[index];
   Candidate& candidate = candidates_[index];
@@ -75,7 +91,9 @@ void PenAssigner::Nominate(const LightTrack& light, PenSet lit) {
   } else if (!Contains(lit, index)) {
     return;
   } else if (incumbent) {
-    if (probability >= kMinProbabilityToContinue) candidate.light = &light;
+    if (probability >=
+        (free_running_ ? kMinProbabilityToContinueFreeRunning : kMinProbabilityToContinue))
+      candidate.light = &light;
   } else if (probability >= kMinProbabilityToStart && light.sightings > 1 &&
              candidate.light == nullptr && (!on || history.missed_dots >= kMissesToYield)) {
     candidate.light = &light;

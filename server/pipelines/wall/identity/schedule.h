@@ -28,6 +28,9 @@ class Schedule {
  public:
   // The slot starts again whenever an 8-bit counter would, as in a controller that keeps one.
   static constexpr int kCycle = 256;
+  // These bound the number of hypotheses that each track carries.
+  static constexpr size_t kMaxFreeRunningPens = 16;
+  static constexpr size_t kMaxFreeRunningSlots = 32;
 
   // Character i of a code is '1' if its pen is lit in slot i.
   static absl::StatusOr<Schedule> FromCodes(std::vector<std::string> codes, int phase);
@@ -41,7 +44,21 @@ class Schedule {
   // For pointers that do not blink, and are identified by their colours.
   static absl::StatusOr<Schedule> ByColour(const std::vector<std::string>& names);
 
+  // For pens that each repeat a code on their own clock, one character in each `slot`.
+  static absl::StatusOr<Schedule> FreeRunning(std::vector<std::string> codes, Seconds slot);
+  // The same, with the first `pens` of the built-in codes.
+  static absl::StatusOr<Schedule> BuiltInFreeRunning(int pens, Seconds slot);
+
   bool steady() const { return codes_[0] == "1"; }
+  bool free_running() const { return slot_ > Seconds::zero(); }
+  // Whether the pens blink in step with the cameras' exposures.
+  bool synchronised() const { return !steady() && !free_running(); }
+  // Zero unless the pens run free.
+  Seconds slot() const { return slot_; }
+  // The built-in codes of pens that are not this wall's, and so must get no ID.
+  const std::vector<std::string>& foreign_codes() const { return foreign_codes_; }
+  // How long a dot may be missing within a stroke, unless the wall says otherwise.
+  Duration DefaultStrokeGap() const;
   const std::vector<std::string>& codes() const { return codes_; }
   // By pen, or empty unless pens are identified by colour.
   const std::vector<LaserColour>& colours() const { return colours_; }
@@ -62,6 +79,8 @@ class Schedule {
 
   std::vector<std::string> codes_;
   std::vector<LaserColour> colours_;
+  std::vector<std::string> foreign_codes_;
+  Seconds slot_{};
   int phase_;
   std::vector<PenSet> lit_;  // By slot.
 };

@@ -202,5 +202,59 @@ TEST_F(Firmware, DarkensAPenThatIsReleasedOrLosesTheRadioOrTheHost) {
               testing::AllOf(testing::Gt(1), testing::Lt(2)));
 }
 
+constexpr uint16_t kTriggerOut = 1 << 12;
+
+std::vector<double> EdgesOf(const Trace& trace, uint16_t pin, bool rising) {
+  std::vector<double> edges_s;
+  for (size_t i = 1; i < trace.changes.size(); ++i) {
+    const auto [time_s, pins] = trace.changes[i];
+    if (((pins ^ trace.changes[i - 1].pins) & pin) != 0 && ((pins & pin) != 0) == rising)
+      edges_s.push_back(time_s);
+  }
+  return edges_s;
+}
+
+TEST_F(Firmware, AsTheClockTriggersTheCamerasInStepWithWiredAndWirelessPens) {
+  Set({{"codes", CodesOf(8, 8, '0')}, {"trigger_rate", 100}, {"trigger_width", 1000}});
+  for (int i = 1; i <= 10; ++i) {
+    Set({});
+    Send(laser_sync::TriggerFor(settings_).Write());
+    base_.RunUntil(0.2 * i);
+  }
+  const std::vector<double> starts_s = EdgesOf(base_.outputs, kTriggerOut, true);
+  const std::vector<double> ends_s = EdgesOf(base_.outputs, kTriggerOut, false);
+  const Trace pen = PenTrace(3, 1.003);
+  ASSERT_GT(starts_s.size(), 190);
+  // The first pulse has the count 1.
+  for (size_t count = 150; count < 190; ++count) {
+    const double start_s = starts_s[count - 1];
+    EXPECT_NEAR(starts_s[count] - start_s, 0.01, 20e-6);
+    EXPECT_NEAR(ends_s[count - 1] - start_s, 0.001, 20e-6);
+    EXPECT_EQ(LasersOf(base_.outputs.At(start_s)), 0xff & ~(1 << count % 8));
+    EXPECT_EQ((pen.At(start_s + 0.005) & kPenLaser) != 0, count % 8 != 2) << count;
+  }
+  base_.RunUntil(3.2);
+  EXPECT_EQ(base_.outputs.Ever(2.9, 3.2) & (kTriggerOut | 0xff0), 0);
+}
+
+TEST(StandalonePenFirmware, RepeatsItsJumpersCodeFromEachPressAndIsOtherwiseDark) {
+  Chip pen("standalone_pen");
+  for (int bit = 0; bit < 3; ++bit) pen.Drive(14 + bit, bit == 1);  // 1 + 1 + 4.
+  for (const auto& [until_s, released] :
+       {std::pair(0.1, true), {0.82, false}, {0.9, true}, {1.3, false}}) {
+    pen.Drive(kPenButtonPin, released);
+    pen.RunUntil(until_s);
+  }
+  const auto code_from = [&](double start_s) {
+    std::string code;
+    for (int slot = 0; slot < 10; ++slot)
+      code += (pen.outputs.At(start_s + 0.035 * (slot + 0.5)) & kPenLaser) != 0 ? '1' : '0';
+    return code;
+  };
+  for (const double start_s : {0.1, 0.45, 0.9})
+    EXPECT_EQ(code_from(start_s), "1111001110") << start_s;
+  EXPECT_EQ((pen.outputs.Ever(0, 0.1) | pen.outputs.Ever(0.8201, 0.9)) & kPenLaser, 0);
+}
+
 }  // namespace
 }  // namespace blinktrack::test

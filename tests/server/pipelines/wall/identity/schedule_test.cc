@@ -40,5 +40,31 @@ TEST(Schedule, RefusesCodesThatCannotBeToldApart) {
   EXPECT_THAT(refusal({"01", "011"}), testing::HasSubstr("2 slots"));
 }
 
+TEST(Schedule, RefusesFreeRunningCodesThatAreRotationsOrRepeatsOfEachOther) {
+  const auto refusal = [](std::vector<std::string> codes) {
+    return MessageOf(Schedule::FreeRunning(std::move(codes), Seconds(0.03)).status());
+  };
+  EXPECT_THAT(refusal({"11100", "11010", "01110"}), testing::HasSubstr("from code 1"));
+  EXPECT_THAT(refusal({"110", "101101"}), testing::HasSubstr("from code 1"));
+  EXPECT_THAT(refusal({"111"}), testing::HasSubstr("always lit"));
+  EXPECT_THAT(refusal({std::string(32, '1') + "0"}), testing::HasSubstr("up to 32"));
+  EXPECT_EQ(refusal({"110", "1110", "1100"}), "");
+}
+
+TEST(Schedule, HasBuiltInCodesThatAreMostlyLitAndDifferInTwoSlotsAtEveryRotation) {
+  const std::vector<std::string> codes = Schedule::BuiltInFreeRunning(8, Seconds(0.035))->codes();
+  for (const std::string& code : codes) {
+    EXPECT_EQ(std::ranges::count(code, '1'), 7);
+    for (const std::string& other : codes) {
+      for (size_t shift = 0; shift < 10 && &other != &code; ++shift) {
+        int differences = 0;
+        for (size_t slot = 0; slot < 10; ++slot)
+          differences += code[slot] != other[(slot + shift) % 10] ? 1 : 0;
+        EXPECT_GE(differences, 2) << code << " " << other;
+      }
+    }
+  }
+}
+
 }  // namespace
 }  // namespace blinktrack::test

@@ -1,0 +1,1 @@
+blinktrack_library(genicam PUBLIC transport PRIVATE Boost::headers)

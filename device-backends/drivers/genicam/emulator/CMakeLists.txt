@@ -1,0 +1,1 @@
+blinktrack_library(genicam_emulator PUBLIC genicam simulation)
