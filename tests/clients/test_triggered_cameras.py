@@ -72,6 +72,16 @@ def test_settings_have_the_cameras_own_ranges_and_reach_its_pictures(serve, conn
     assert "Line0" in await_states(connect(server), devices.STATE_SILENT, "cam")["cam"].reason
 
 
+def test_several_cameras_open_at_once(serve, connect):
+    server = serve("")
+    for prefix in "abcde":
+        names = [f"{prefix}{number}" for number in range(4)]
+        entry = '[[device]]\nid = "{}"\ntype = "genicam"\nemulated = true\n'
+        server.reload("".join(map(entry.format, names)))
+        await_states(connect(server), devices.STATE_RUNNING, *names)
+    assert "GLib" not in server.log()
+
+
 def test_a_recording_decodes_with_the_same_frames(serve, connect, tmp_path):
     server = serve(CAMERA)
     await_states(connect(server), devices.STATE_RUNNING, "cam")

@@ -15,6 +15,9 @@ constexpr int64_t kProbeTimeoutUs = 300'000;
 // GigE Vision's DISCOVERY_CMD: the key 0x42, "acknowledge", the command 2, no payload, request 1.
 constexpr std::array<char, 8> kDiscoveryCommand = {0x42, 0x01, 0, 2, 0, 0, 0, 1};
 
+// Aravis's XML parser and its list of USB devices are global, so one device is opened at a time.
+std::mutex opening_mutex;
+
 // Returns this machine's address on the camera's network, or null if the camera does not answer.
 // Aravis itself would wait for seconds, or broadcast.
 Owned<GSocketAddress> Probe(GInetAddress* camera) {
@@ -43,6 +46,7 @@ absl::StatusOr<Owned<ArvDevice>> OpenGigeDevice(const std::string& address) {
         fmt::format("no GigE Vision camera answers at {}. Check its power, and that this machine "
                     "has an address on its network.",
                     address));
+  const std::scoped_lock lock(opening_mutex);
   Error error;
   Owned<ArvDevice> device(
       arv_gv_device_new(g_inet_socket_address_get_address(G_INET_SOCKET_ADDRESS(local.get())),
@@ -55,9 +59,7 @@ absl::StatusOr<Owned<ArvDevice>> OpenGigeDevice(const std::string& address) {
 }
 
 absl::StatusOr<Owned<ArvDevice>> OpenUsbDevice(const std::string& serial) {
-  // Aravis has one list of devices for the whole process.
-  static std::mutex mutex;
-  const std::scoped_lock lock(mutex);
+  const std::scoped_lock lock(opening_mutex);
   ArvInterface* usb = arv_uv_interface_get_instance();
   arv_interface_update_device_list(usb);
   std::vector<std::string> serials(arv_interface_get_n_devices(usb));
@@ -81,6 +83,11 @@ absl::StatusOr<Owned<ArvDevice>> OpenUsbDevice(const std::string& serial) {
   if (device) return device;
   return absl::UnavailableError(
       fmt::format("the camera cannot be opened. {}", std::string(error.status().message())));
+}
+
+Owned<ArvDevice> OpenFakeDevice() {
+  const std::scoped_lock lock(opening_mutex);
+  return Owned<ArvDevice>(arv_fake_device_new("EMULATED", nullptr));
 }
 
 }  // namespace blinktrack::aravis

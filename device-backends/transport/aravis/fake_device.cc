@@ -1,4 +1,5 @@
 #include "device-backends/transport/aravis/fake_device.h"
+#include "device-backends/transport/aravis/devices.h"
 
 namespace blinktrack::aravis {
 namespace {
@@ -10,7 +11,7 @@ constexpr double kOwnTriggerHz = 10'000;
 
 FakeDevice::FakeDevice(FakeSensor sensor)
     : sensor_(std::move(sensor)),
-      device_(arv_fake_device_new("EMULATED", nullptr)),
+      device_(OpenFakeDevice()),
       camera_(arv_fake_device_get_fake_camera(ARV_FAKE_DEVICE(device_.get()))) {
   for (const uint32_t address :
        {ARV_FAKE_CAMERA_REGISTER_SENSOR_WIDTH, ARV_FAKE_CAMERA_REGISTER_WIDTH})
