@@ -32,7 +32,7 @@ struct GenicamReading {
 };
 
 struct GenicamFrame {
-  ByteSpan bytes;  // Empty if the frame is incomplete.
+  ByteSpan bytes;  // Empty if the frame is incomplete. Its ID and stamp may then be stale.
   int width = 0;
   int height = 0;
   int row_padding = 0;  // In bytes.
@@ -47,7 +47,7 @@ struct GenicamFrame {
 // What limits a running stream. Each number is 0 if it does not apply.
 struct GenicamLink {
   int packet_bytes = 0;
-  size_t usb_buffer_bytes = 0;  // What the stream asks of the kernel's usbfs memory.
+  size_t usb_frame_bytes = 0;
 };
 
 // An open camera. It belongs to one thread. FailedPrecondition means that the camera refused, and

@@ -96,8 +96,9 @@ FreeRunningTrial::Score FreeRunningTrial::Run(const Schedule& schedule) const {
   LatestPointers latest;
   WallPipeline wall("wall", schedule, {"camera"}, latest);
   std::vector<Hand> hands;
+  hands.reserve(lights.size());
   for (const std::string& code : lights)
-    hands.emplace_back(code, schedule.slot().count(), seed * 100 + hands.size());
+    hands.emplace_back(code, schedule.slot().count(), size_t{100} * seed + hands.size());
   std::vector<bool> named(hands.size(), true);
   std::vector<Vec2> places(hands.size());
   std::vector<bool> shown(hands.size());

@@ -24,8 +24,10 @@ class InfoDecoder : public Decoder {
     const std::optional<FrameInfo> info = std::exchange(info_, std::nullopt);
     if (record.image.pixels == nullptr) {
       ++errors_["damaged_frames"];
+      ++damaged_in_gap_;
       return;
     }
+    if (info) Count(*info);
     // A frame's first packet is sent as its exposure ends.
     FrameTiming timing = {.arrival = record.time,
                           .counter = count_,
@@ -49,9 +51,12 @@ class InfoDecoder : public Decoder {
   void OnInfo(ByteSpan bytes) {
     info_ = FrameInfo::Read(bytes);
     if (!info_) return;
-    const FrameInfo& info = *info_;
-    errors_["lost_packets"] += info.lost_packets;
-    errors_["resent_packets"] += info.resent_packets;
+    errors_["lost_packets"] += info_->lost_packets;
+    errors_["resent_packets"] += info_->resent_packets;
+  }
+
+  // Only for a whole frame. A damaged one may have lost the packet with its ID.
+  void Count(const FrameInfo& info) {
     uint64_t step = last_id_ ? info.id - *last_id_ : 0;
     if (last_id_ && info.id < *last_id_ && *last_id_ <= kLastShortId) step += kLastShortId;
     if (step == 0 || step > kMaxIdStep) {
@@ -59,7 +64,7 @@ class InfoDecoder : public Decoder {
       restarted_ = true;
       first_stamp_ns_ = info.timestamp_ns;
     }
-    errors_["lost_frames"] += step - 1;
+    errors_["lost_frames"] += step - 1 - std::min(step - 1, std::exchange(damaged_in_gap_, 0));
     count_ += static_cast<uint32_t>(step);
     last_id_ = info.id;
   }
@@ -67,6 +72,7 @@ class InfoDecoder : public Decoder {
   Seconds shutter_{};
   std::optional<FrameInfo> info_;  // For the next picture.
   std::optional<uint64_t> last_id_;
+  uint64_t damaged_in_gap_ = 0;  // Since the frame with `last_id_`.
   uint32_t count_ = 0;
   bool restarted_ = false;
   // Stamps count from this one, since a double cannot hold a time since 1970 to the nanosecond.

@@ -13,8 +13,8 @@ namespace {
 // A camera is silent after this long and two of its frame periods.
 constexpr std::chrono::seconds kSilenceTimeout{1};
 constexpr int kEthernetMtu = 1500;
-// Several cameras share the kernel's USB memory, so one should need under this share of it.
-constexpr double kMaxShareOfUsbMemory = 0.25;
+// Several cameras share the kernel's USB memory, so a frame should be under this share of it.
+constexpr double kMaxShareOfUsbMemory = 0.1;
 
 size_t UsbfsMemoryMb() {
   size_t megabytes = 0;
@@ -54,7 +54,9 @@ class GenicamDriver : public Driver {
 
   absl::StatusOr<Values> Apply(const Values& settings) override {
     const auto write = [&, restarts = !HaveSameStream(settings, settings_)](const Values& values) {
-      return restarts ? Restart(values) : WriteLiveSettings(values, *camera_);
+      if (restarts) return Restart(values);
+      return HaveSameExposure(settings, settings_) ? absl::OkStatus()
+                                                   : WriteLiveSettings(values, *camera_);
     };
     absl::Status written = write(settings);
     if (written.ok()) return ReadBack(settings);
@@ -135,12 +137,13 @@ std::string AdviceOn(const GenicamLink& link, size_t usbfs_memory_mb) {
         "its packets have only {} bytes. To lose fewer, give its network interface and any switch "
         "an MTU of 9000.",
         link.packet_bytes);
-  if (usbfs_memory_mb > 0 && static_cast<double>(link.usb_buffer_bytes) >
+  if (usbfs_memory_mb > 0 && static_cast<double>(link.usb_frame_bytes) >
                                  kMaxShareOfUsbMemory * static_cast<double>(usbfs_memory_mb << 20))
     return fmt::format(
-        "it needs {} of the {} MB that the kernel allows for all USB transfers. Add "
+        "a frame has {} MB, and the kernel allows {} MB for all USB transfers. If frames are lost, "
+        "add "
         "usbcore.usbfs_memory_mb=1000 to the kernel's command line.",
-        (link.usb_buffer_bytes >> 20) + 1, usbfs_memory_mb);
+        (link.usb_frame_bytes >> 20) + 1, usbfs_memory_mb);
   return "";
 }
 

@@ -28,6 +28,8 @@ Setting Optional(Setting row) {
 absl::Status WriteNearest(GenicamNumber feature, const Value& wanted, GenicamCamera& camera) {
   const std::optional<GenicamReading> reading =
       wanted.is_null() ? std::nullopt : camera.Read(feature);
+  if (!reading && feature == kExposureUs)
+    return absl::FailedPreconditionError("exposure: the camera's ExposureTime cannot be read.");
   if (!reading) return absl::OkStatus();
   double value = std::clamp(wanted.number(), reading->min, reading->max);
   if (reading->step > 0) value -= std::fmod(value - reading->min, reading->step);
@@ -71,7 +73,7 @@ SettingsTable Settings() {
     Integer("offset_x", {0, 65535}, 0, "pixels", "The region's left edge on the sensor."),
     Integer("offset_y", {0, 65535}, 0, "pixels", "The region's top edge on the sensor."),
     Number("exposure", {1, 1e7}, 2000, "µs", "With a trigger, keep it well under the pulses' period."),
-    Optional(Number("gain", {0, 1e5}, 0, "", "In the camera's own unit, usually dB. If unset, it is left as it is.")),
+    Optional(Number("gain", {0, 1e5}, 0, "", "In the camera's own unit, usually dB. If unset, it is held at what it was.")),
     Number("frame_rate", {0.1, 1e4}, 60, "Hz", "The rate while trigger is off."),
     Optional(Choice("pixel_format", PixelFormatNames(), "If unset, the first of these that the camera has.")),
     Choice("trigger", {"off", "Line0", "Line1", "Line2", "Line3", "Line4"}, "The input whose pulses start each frame."),
@@ -89,7 +91,9 @@ SettingsTable SettingsOf(GenicamCamera& camera, const Values& in_force) {
   };
   for (const GenicamNumber feature : {kWidth, kHeight, kExposureUs, kGain, kRateHz}) {
     const std::optional<GenicamReading> reading = camera.Read(feature);
-    if (!reading || (feature == kRateHz && IsTriggered(in_force))) continue;
+    if (!reading || in_force.at(NameOf(feature)).is_null() ||
+        (feature == kRateHz && IsTriggered(in_force)))
+      continue;
     // A size's range is that of the whole sensor, wherever the region now starts.
     const double offset =
         feature > kHeight ? 0 : in_force.at(feature == kWidth ? "offset_x" : "offset_y").number();
@@ -136,12 +140,19 @@ bool HaveSameStream(const Values& one, const Values& other) {
 }
 
 absl::Status WriteLiveSettings(const Values& settings, GenicamCamera& camera) {
-  RETURN_IF_ERROR(WriteNearest(kGain, settings.at("gain"), camera));
+  const std::optional<GenicamReading> gain = camera.Read(kGain);
+  RETURN_IF_ERROR(WriteNearest(
+      kGain, gain && settings.at("gain").is_null() ? gain->value : settings.at("gain"), camera));
   // The exposure and the rate each limit the other, so the exposure is written before and after.
   RETURN_IF_ERROR(WriteNearest(kExposureUs, settings.at("exposure"), camera));
   if (IsTriggered(settings)) return absl::OkStatus();
   RETURN_IF_ERROR(WriteNearest(kRateHz, settings.at("frame_rate"), camera));
   return WriteNearest(kExposureUs, settings.at("exposure"), camera);
+}
+
+bool HaveSameExposure(const Values& one, const Values& other) {
+  return std::ranges::all_of(std::array{"exposure", "gain", "frame_rate"},
+                             [&](const char* name) { return one.at(name) == other.at(name); });
 }
 
 Values ReadSettings(Values settings, GenicamCamera& camera) {

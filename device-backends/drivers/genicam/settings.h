@@ -16,6 +16,7 @@ absl::Status WriteStreamSettings(const Values& settings, GenicamCamera& camera);
 bool HaveSameStream(const Values& one, const Values& other);
 // The exposure, the gain and the rate.
 absl::Status WriteLiveSettings(const Values& settings, GenicamCamera& camera);
+bool HaveSameExposure(const Values& one, const Values& other);
 // Returns `settings` with the values that the camera really has.
 Values ReadSettings(Values settings, GenicamCamera& camera);
 

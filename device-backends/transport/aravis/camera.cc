@@ -25,7 +25,8 @@ class Camera : public GenicamCamera {
     const auto on_lost = +[](ArvDevice* /*device*/, Camera* self) { self->lost_ = true; };
     g_signal_connect(arv_camera_get_device(camera_.get()), "control-lost", G_CALLBACK(on_lost),
                      this);
-    if (is_usb()) arv_camera_uv_set_usb_mode(camera_.get(), ARV_UV_USB_MODE_ASYNC);
+    // Aravis 0.8's asynchronous mode spins on a core while it waits for small frames.
+    if (is_usb()) arv_camera_uv_set_usb_mode(camera_.get(), ARV_UV_USB_MODE_SYNC);
     // This finds the largest packet that the network carries.
     if (is_gige()) arv_camera_gv_auto_packet_size(camera_.get(), nullptr);
   }
@@ -131,7 +132,7 @@ class Camera : public GenicamCamera {
     RETURN_IF_ERROR(error.status());
     return GenicamLink{
         is_gige() ? static_cast<int>(arv_camera_gv_get_packet_size(camera_.get(), nullptr)) : 0,
-        is_usb() ? kStreamBuffers * payload_bytes_ : 0};
+        is_usb() ? payload_bytes_ : 0};
   }
 
   void Stop() override {

@@ -94,7 +94,7 @@ void WallPipeline::OnBlobs(size_t camera, BlobFrame frame) {
 void WallPipeline::OnSyncCount(const SyncCount& sync) {
   if (!phase_finder_) return;
   phase_finder_->OnCount(sync);
-  if (sync.period > Seconds::zero()) pulses_ = sync;
+  if (sync.period > Seconds::zero() && !sync.slipped) pulses_ = sync;
   const double shutter_us =
       std::min<double>(1e6 * std::ranges::max(shutters_).count(), kMaxShutterUs);
   const std::pair wanted(phase_state() != PhaseState::kConfirmed,

@@ -91,6 +91,7 @@ void UpdateTrigger() {
   if (wanted.period_4us == 0) {
     TIMSK1 &= ~_BV(OCIE1B);
     in_pulse = false;
+    EIFR = _BV(INTF0);  // An edge that came while the input was ignored does not count.
   } else if (applied.period_4us == 0) {
     OCR1B = TCNT1 + wanted.period_4us;
     TIFR1 = _BV(OCF1B);

@@ -36,6 +36,21 @@ TEST(GenicamDecoder, CountsLostFramesAcrossTheWrapOfAShortIdButNotAcrossARestart
   EXPECT_TRUE(seen.timings[4].restarted);
 }
 
+TEST(GenicamDecoder, IgnoresTheStaleIdOfADamagedFrame) {
+  Observer observer;
+  const auto decoder = genicam::MakeDecoder();
+  const Bytes pixels(4);
+  for (const uint64_t id : {100, 89, 103}) {
+    decoder->Decode({At(1), Channel::kData, genicam::FrameInfo{id}.Write()}, observer);
+    decoder->Decode({.time = At(1),
+                     .channel = Channel::kFrame,
+                     .image = id == 89 ? Image() : Image{pixels.data(), 2, 2, 2}},
+                    observer);
+  }
+  EXPECT_EQ(decoder->errors().at("damaged_frames"), 1);
+  EXPECT_EQ(decoder->errors().at("lost_frames"), 1);
+}
+
 TEST(GenicamPixels, TakesTheTopEightBitsOfEachDepthAndSkipsPadding) {
   const Bytes bytes = Hex("ff 03 00 02 99  04 00 00 00 99");
   genicam::PixelUnpacker unpacker;
@@ -64,10 +79,10 @@ TEST(GenicamPixels, ReadsARedSceneFromEachBayerOrder) {
 TEST(GenicamAdvice, NamesTheMtuOrTheKernelsUsbMemory) {
   EXPECT_THAT(genicam::AdviceOn({.packet_bytes = 1500}, 16), testing::HasSubstr("MTU of 9000"));
   EXPECT_EQ(genicam::AdviceOn({.packet_bytes = 8192}, 16), "");
-  EXPECT_THAT(genicam::AdviceOn({.usb_buffer_bytes = 15 << 20}, 16),
+  EXPECT_THAT(genicam::AdviceOn({.usb_frame_bytes = 15 << 20}, 16),
               testing::HasSubstr("usbfs_memory_mb"));
-  EXPECT_EQ(genicam::AdviceOn({.usb_buffer_bytes = 15 << 20}, 1000), "");
-  EXPECT_EQ(genicam::AdviceOn({.usb_buffer_bytes = 15 << 20}, 0), "");
+  EXPECT_EQ(genicam::AdviceOn({.usb_frame_bytes = 15 << 20}, 1000), "");
+  EXPECT_EQ(genicam::AdviceOn({.usb_frame_bytes = 15 << 20}, 0), "");
 }
 
 }  // namespace
