@@ -80,3 +80,13 @@ def test_the_server_has_no_privileges_and_stops_cleanly(service):
 def test_a_machine_without_firewire_is_told_of_the_module(service):
     service('device = [{ id = "east", type = "grasshopper" }]')
     await_state("east", "ABSENT", "firewire-ohci")
+
+
+def test_the_aravis_module_runs_under_the_units_hardening(service):
+    service("""device = [
+      { id = "fake", type = "genicam", emulated = true, settings = { frame_rate = 5 } },
+      { id = "usb", type = "genicam" },
+    ]""")
+    await_state("fake", "RUNNING")
+    assert samples("fake", 2)[-1]["width"] == 640
+    await_state("usb", "ABSENT", "no USB3 Vision camera")
