@@ -19,7 +19,7 @@ def triggered_wall(kind, settings):
     device = [
       {{ id = "left", type = "{kind}", emulated = true, settings = {{ {settings} }} }},
       {{ id = "right", type = "{kind}", emulated = true, settings = {{ {settings} }} }},
-      {{ id = "lasers", type = "laser-sync", emulated = true, settings = {{ trigger_rate = 120 }} }},
+      {{ id = "lasers", type = "laser-sync", emulated = true, settings.trigger_rate = 120 }},
     ]
     [[wall]]
     id = "wall"
