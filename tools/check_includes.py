@@ -63,7 +63,11 @@ RULES = [
     (r"server/(pipelines/|room/(?!live/))", r"thread$|boost/asio", "this layer owns no thread"),
     (r"device-backends/|server/pipelines/", PROTOBUF, "protobuf begins at server/hub"),
     (r"device-backends/|server/(?!api/grpc/)", r"grpc", "only server/api/grpc may use gRPC"),
-    (r"clients/", r"(server|device-backends)/", "a client knows only proto/"),
+    (
+        r"clients/",
+        r"(server|device-backends)/(?!pipelines/pattern/calibration_pattern\.h)",
+        "a client knows only proto/, and the calibration pattern's picture",
+    ),
     (r"", r"tests/|\.\.", "an include names a path from the root, outside tests/"),
 ]
 
@@ -82,7 +86,7 @@ def fault_in(path: str, included: str) -> str | None:
     for files, headers, reason in RULES:
         if re.match(files, path) and re.match(headers, included):
             return reason
-    if not re.match("server/|device-backends/", included):
+    if not re.match("server/|device-backends/", included) or path.startswith("clients/"):
         return None
     user, used = layer_of(path), layer_of(included)
     if user is None or used is None:

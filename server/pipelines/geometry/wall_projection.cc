@@ -1,6 +1,7 @@
 #include "server/pipelines/geometry/wall_projection.h"
 
 #include <cmath>
+#include <numbers>
 
 namespace blinktrack {
 namespace {
@@ -9,6 +10,8 @@ constexpr int kUndistortionSteps = 8;
 constexpr double kUndistortionTolerance = 1e-7;
 // Where the distorted radius has a smaller derivative, the model is about to fold back.
 constexpr double kMinStretch = 0.1;
+// The correction changes slowly across the picture, so a few fixed-point steps invert it.
+constexpr int kCorrectionSteps = 5;
 
 std::optional<Vec2> ApplyHomography(const WallProjection::Matrix& m, Vec2 p) {
   const double w = m[6] * p.x + m[7] * p.y + m[8];
@@ -21,15 +24,20 @@ std::optional<Vec2> ApplyHomography(const WallProjection::Matrix& m, Vec2 p) {
 std::optional<Vec2> WallProjection::PixelOf(Vec2 wall) const {
   const std::optional<Vec2> ideal = ApplyHomography(from_wall, wall);
   if (!ideal) return std::nullopt;
-  const double r2 = ideal->SquaredLength();
+  const Vec2 bent = *ideal * FisheyeFactor(fisheye, ideal->Length());
+  const double r2 = bent.SquaredLength();
   const double radial = 1 + r2 * (k1 + r2 * k2);
   if (1 + r2 * (3 * k1 + 5 * r2 * k2) < kMinStretch || radial < 0.5) return std::nullopt;
-  return centre + *ideal * (radial * unit_px);
+  const Vec2 uncorrected = centre + bent * (radial * unit_px);
+  Vec2 pixel = uncorrected;
+  for (int step = 0; step < kCorrectionSteps && !correction.empty(); ++step)
+    pixel = uncorrected - correction.At(pixel);
+  return pixel;
 }
 
 // Newton's method, on the ratio of the undistorted radius to the distorted one.
 std::optional<Vec2> WallProjection::WallOf(Vec2 pixel) const {
-  const Vec2 distorted = (pixel - centre) * (1 / unit_px);
+  const Vec2 distorted = (pixel + correction.At(pixel) - centre) * (1 / unit_px);
   double factor = 1;
   for (int step = 0; step < kUndistortionSteps; ++step) {
     const double r2 = distorted.SquaredLength() * factor * factor;
@@ -37,8 +45,11 @@ std::optional<Vec2> WallProjection::WallOf(Vec2 pixel) const {
     if (stretch < kMinStretch) break;
     const double change = (factor * (1 + r2 * (k1 + r2 * k2)) - 1) / stretch;
     factor -= change;
-    if (std::abs(change) < kUndistortionTolerance)
-      return ApplyHomography(to_wall, distorted * factor);
+    if (!(std::abs(change) < kUndistortionTolerance)) continue;
+    const double angle = std::abs(fisheye * factor) * distorted.Length();
+    if (angle >= std::numbers::pi / 2) break;
+    return ApplyHomography(to_wall,
+                           distorted * (angle < 1e-9 ? factor : factor * std::tan(angle) / angle));
   }
   return std::nullopt;
 }
@@ -46,6 +57,10 @@ std::optional<Vec2> WallProjection::WallOf(Vec2 pixel) const {
 bool WallProjection::Sees(Vec2 wall, int width, int height) const {
   const std::optional<Vec2> pixel = PixelOf(wall);
   return pixel && pixel->x >= 0 && pixel->y >= 0 && pixel->x <= width - 1 && pixel->y <= height - 1;
+}
+
+std::string_view WallProjection::model() const {
+  return !correction.empty() ? "smooth" : fisheye != 0 ? "fisheye" : "lens";
 }
 
 Vec2 WallProjection::PixelsAcross() const {

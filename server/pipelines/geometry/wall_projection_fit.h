@@ -1,4 +1,5 @@
-// Fits a WallProjection to calibration points, by RANSAC and then Levenberg-Marquardt.
+// Fits each model of a WallProjection to calibration points, and chooses among them by the error on
+// points that are left out of the fit.
 #pragma once
 
 #include <span>

@@ -5,6 +5,8 @@
 
 #include <cmath>
 #include <random>
+#include "server/pipelines/geometry/flat_wall_fit.h"
+#include "tests/support/wall_camera.h"
 
 namespace blinktrack::test {
 namespace {
@@ -66,6 +68,68 @@ TEST(WallProjectionFit, RejectsAnyOneOutlier) {
       EXPECT_LT(WorstErrorPx(fit->view), 1) << index;
     }
   }
+}
+
+std::vector<CalibrationPoint> WithNoise(std::vector<CalibrationPoint> points, double sigma_px,
+                                        int seed = 1) {
+  std::mt19937 random(seed);
+  std::normal_distribution<double> noise(0, sigma_px);
+  for (CalibrationPoint& point : points)
+    point.pixel = point.pixel + Vec2{noise(random), noise(random)};
+  return points;
+}
+
+TEST(WallProjectionFit, ChoosesTheSimplestModelThatExplainsThePoints) {
+  const std::vector<std::pair<WallCamera, const char*>> views = {
+      {{.slant = 0.3, .barrel = 0}, "lens"},
+      {{.focal_px = 260, .distance = 0.22, .slant = 0.1, .fisheye = true}, "fisheye"},
+      {{.distance = 1.2, .slant = 0.2, .sagitta = 0.15}, "smooth"}};
+  for (const auto& [camera, model] : views) {
+    const absl::StatusOr<WallProjectionFit> fit =
+        FitWallProjection(WithNoise(camera.Points(14), 0.1));
+    ASSERT_TRUE(fit.ok()) << fit.status();
+    EXPECT_EQ(fit->view.model(), model);
+    EXPECT_THAT(fit->outliers, testing::IsEmpty()) << model;
+    EXPECT_NEAR(fit->held_out_error_px, 0.15, 0.05) << model;
+    EXPECT_LT(ErrorsOf(fit->view, camera.Points(9)).back(), 0.6) << model;
+    for (const auto& [pixel, wall] : camera.Points(50))
+      EXPECT_LT(
+          Distance(fit->view.PixelOf(fit->view.WallOf(pixel).value_or(Vec2())).value_or(Vec2()),
+                   pixel),
+          0.01);
+  }
+}
+
+TEST(WallProjectionFit, FindsAFisheyeFromAPensFewPoints) {
+  const WallCamera camera = {.focal_px = 350, .distance = 0.45, .fisheye = true};
+  const absl::StatusOr<WallProjectionFit> fit =
+      FitWallProjection(WithNoise(camera.Points(90), 0.2));
+  ASSERT_TRUE(fit.ok()) << fit.status();
+  EXPECT_LT(ErrorsOf(fit->view, camera.Points(9)).back(), 2);
+}
+
+TEST(WallProjectionFit, IsNoWorseThanTheOrdinaryLensOnAPensNoisyPoints) {
+  double chosen_px = 0;
+  double ordinary_px = 0;
+  for (int seed = 0; seed < 30; ++seed) {
+    const WallCamera camera = {.slant = 0.01 * seed, .barrel = 0.01 * seed};
+    const std::vector<CalibrationPoint> points =
+        WithNoise(camera.Points(seed % 2 == 0 ? 100 : 55), 0.5, seed);
+    chosen_px += ErrorsOf(FitWallProjection(points).value().view, camera.Points(20)).back();
+    ordinary_px +=
+        ErrorsOf(FitFlatWall(points, LensKind::kOrdinary).value().view, camera.Points(20)).back();
+  }
+  EXPECT_LE(chosen_px, ordinary_px);
+}
+
+TEST(WallProjectionFit, SetsManyOutliersAsideOnACurvedWall) {
+  const WallCamera camera = {.distance = 1.2, .sagitta = 0.1};
+  std::vector<CalibrationPoint> points = WithNoise(camera.Points(14), 0.1);
+  for (size_t i = 0; i < 40; ++i) points.at(17 * i).pixel.y += 9;
+  const absl::StatusOr<WallProjectionFit> fit = FitWallProjection(points);
+  ASSERT_TRUE(fit.ok()) << fit.status();
+  EXPECT_EQ(fit->outliers.size(), 40);
+  EXPECT_LT(ErrorsOf(fit->view, camera.Points(9)).back(), 0.8);
 }
 
 TEST(WallProjectionFit, PassesThroughFourCorners) {
