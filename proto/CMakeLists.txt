@@ -1,5 +1,6 @@
 set(services
     blinktrack/v1/calibration_service.proto
+    blinktrack/v1/config_service.proto
     blinktrack/v1/device_service.proto
     blinktrack/v1/recording_service.proto
     blinktrack/v1/tracking_service.proto)

@@ -13,6 +13,7 @@ function(blinktrack_tests target)
 endfunction()
 
 add_subdirectory(support/avr)
+add_subdirectory(support/umockdev)
 add_subdirectory(device-backends)
 add_subdirectory(server)
 add_subdirectory(system)

@@ -1,2 +1,2 @@
 blinktrack_program(blinktrack
-  PRIVATE CLI11::CLI11 client fmt::fmt OpenSSL::SSL PNG::PNG Threads::Threads)
+  PRIVATE calibration_pattern CLI11::CLI11 client fmt::fmt OpenSSL::SSL PNG::PNG Threads::Threads)

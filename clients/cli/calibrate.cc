@@ -26,13 +26,25 @@ std::optional<std::string> TypedLine(bool& ended) {
 }
 
 std::string FiguresOf(const v1::CalibrateResponse& state) {
-  std::string text =
-      fmt::format("{:.0f} % {}", 100 * state.coverage(), state.has_wall() ? "done" : "covered");
+  std::string text = fmt::format("{:.0f} % {}", 100 * state.coverage(),
+                                 state.has_wall() || state.has_check() ? "done" : "covered");
   if (state.has_error())
     text += fmt::format(", error {:.2f} {}", state.error(), state.error_unit());
   if (state.turn().spikes() > 0) text += fmt::format(", spikes ignored: {}", state.turn().spikes());
   if (state.has_dip()) text += fmt::format(", dip {:.1f} degrees", state.dip().dip_degrees());
   return Printable(text);
+}
+
+void PrintCheck(const v1::CalibrateResponse& state) {
+  std::vector<std::vector<std::string>> rows = {{"AXIS", "EXPECTED", "MEASURED", "ERROR"}};
+  for (const v1::CheckedAngle& angle : state.check().angles()) {
+    rows.push_back(
+        {angle.axis(), fmt::format("{}", angle.expected()),
+         angle.has_measured() ? fmt::format("{:.1f}", angle.measured()) : "skipped",
+         angle.has_measured() ? fmt::format("{:+.1f}", angle.measured() - angle.expected()) : ""});
+  }
+  PrintTable(rows);
+  PrintLine(Printable(state.instruction()));
 }
 
 bool NeedsAnswer(const v1::CalibrateResponse& state) {
@@ -46,6 +58,7 @@ class Prompter {
   explicit Prompter(const Invocation& call) : call_(call) {}
 
   grpc::Status Run(v1::CalibrateRequest request, bool on_screen) {
+    review_ = request.review();
     if (on_screen) {
       screen_ = std::make_unique<TargetScreen>();
       screen_->AskForCells(*request.mutable_targets());
@@ -58,6 +71,8 @@ class Prompter {
         });
     screen_.reset();
     ShowStatus("");
+    if (state_.check().verdict() == v1::VERDICT_POOR)
+      failure_ = {grpc::FAILED_PRECONDITION, "the check has failed."};
     return status.ok() ? failure_ : status;
   }
 
@@ -78,6 +93,7 @@ class Prompter {
     }
     screen_.reset();
     ShowStatus("");
+    if (state_.phase() == v1::CALIBRATION_PHASE_CHECKED) return PrintCheck(state_);
     if (std::exchange(measuring_, measuring) && !measuring) {
       for (const std::string& note : state_.notes()) PrintLine(Printable(note));
     }
@@ -88,6 +104,8 @@ class Prompter {
       PrintLine(fmt::format("{}: {}. {}", Printable(state_.source()), FiguresOf(state_), kept));
       return;
     }
+    // Without a review, the call now ends with the problem.
+    if (state_.procedure() == v1::PROCEDURE_PATTERN && !measuring && !review_) return;
     std::string instruction = state_.instruction();
     if (state_.steps() > 0 && state_.phase() != v1::CALIBRATION_PHASE_REVIEW)
       instruction = fmt::format("{}/{}: {}", state_.step(), state_.steps(), instruction);
@@ -97,11 +115,12 @@ class Prompter {
         !problem_.empty())
       fmt::print(stderr, "  But {}\n", Printable(problem_));
 
-    std::string hint = state_.hold() > 0   ? "Hold still..."
-                       : state_.has_wall() ? "s skips, r goes back."
-                                           : "";
+    std::string hint = state_.hold() > 0                  ? "Hold still..."
+                       : state_.wall().targets_size() > 0 ? "s skips, r goes back."
+                                                          : "";
     if (state_.phase() == v1::CALIBRATION_PHASE_WAITING)
-      hint = "Enter measures, s skips, r goes back, w saves.";
+      hint = fmt::format("Enter measures, s skips, r goes back{}.",
+                         state_.has_check() ? "" : ", w saves");
     if (state_.phase() == v1::CALIBRATION_PHASE_REVIEW)
       hint = "Enter saves, r [STEP] does it again.";
     if (!state_.problem().empty())
@@ -116,6 +135,7 @@ class Prompter {
     // A script's lines are answers, one for each question.
     const std::pair question(state_.phase(), state_.step());
     if (question != answered_) answered_ = {};
+    if (state_.procedure() == v1::PROCEDURE_PATTERN && !review_) return true;
     if (!typing_ && (!NeedsAnswer(state_) || question == answered_)) return true;
     const std::optional<std::string> line = TypedLine(input_ended_);
     if (!line && input_ended_ && NeedsAnswer(state_)) {
@@ -150,6 +170,7 @@ class Prompter {
   v1::CalibrateResponse state_;
   std::unique_ptr<TargetScreen> screen_;
   bool measuring_ = true;
+  bool review_ = false;
   std::string instruction_;
   std::string problem_;
   std::pair<v1::CalibrationPhase, uint32_t> answered_{};
@@ -185,6 +206,8 @@ grpc::Status Calibrate(const Invocation& call, const CalibrateOptions& options) 
   if (v1::Procedure procedure{}; v1::Procedure_Parse(name, &procedure))
     request.set_procedure(procedure);
 
+  *request.mutable_display() = options.display;
+  if (options.pattern) request.set_procedure(v1::PROCEDURE_PATTERN);
   // With no procedure named, it goes through all that the source lacks.
   while (true) {
     Prompter prompter(call);

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <fstream>
+#include <regex>
 
 #include "clients/cli/output.h"
 
@@ -15,6 +16,59 @@ CLI::App* AddCommand(CLI::App& app, CommandLine& line, const char* word, const c
       ->fallthrough()
       ->footer(std::string("Examples:\n") + examples)
       ->callback([&line, function] { line.command = function; });
+}
+
+std::string CheckPngName(const std::string& path) {
+  const std::string extension = CLI::detail::to_lower(std::filesystem::path(path).extension());
+  return extension.empty() || extension == ".png" ? ""
+                                                  : "the picture is a PNG, so end its name in .png";
+}
+
+CLI::Option* AddSizeOption(CLI::App& command, v1::DisplaySize& size) {
+  const auto parse = [&size](const std::string& text) {
+    std::smatch match;
+    if (text.size() > 32 ||
+        !std::regex_match(text, match, std::regex(R"((\d{1,9})(?:x|X|×)(\d{1,9}))")))
+      throw CLI::ValidationError("--size",
+                                 "write the width and the height in pixels, as in 1920x1080");
+    size.set_width(std::stoul(match[1]));
+    size.set_height(std::stoul(match[2]));
+  };
+  return command.add_option_function<std::string>("--size", parse, "The display's size in pixels")
+      ->type_name("WIDTHxHEIGHT");
+}
+
+void AddSetupCommands(CLI::App& app, CommandLine& line) {
+  const auto add = std::bind_front(AddCommand, std::ref(app), std::ref(line));
+  add("discover", "List the devices that the server could use, each with its [[device]] section",
+      "  blinktrack discover\n  blinktrack discover --network",
+      [&](const Invocation& call) { return Discover(call, line.network); })
+      ->add_flag("--network", line.network, "Also broadcast for GigE cameras");
+
+  CLI::App* config = add("config", "Show or change the devices, walls, bodies and outputs in force",
+                         "  blinktrack config show > room.toml\n  blinktrack config apply "
+                         "room.toml\n  blinktrack config reset",
+                         [](const Invocation& call) {
+                           return call.device == "show"    ? ShowConfig(call)
+                                  : call.device == "apply" ? ApplyConfig(call)
+                                                           : ResetConfig(call);
+                         });
+  config->add_option("ACTION", line.device, "show, apply or reset")
+      ->required()
+      ->check(CLI::IsMember({"show", "apply", "reset"}).description(""));
+  config->add_option("FILE", line.name, "What to apply, or - for standard input");
+  config->parse_complete_callback([&line] {
+    if ((line.device == "apply") == line.name.empty())
+      throw CLI::ValidationError("apply takes a FILE, and show and reset take none");
+  });
+
+  v1::DisplaySize& display = line.calibrate_options.display;
+  CLI::App* pattern =
+      add("pattern", "Write the calibration picture as a PNG file. It needs no server",
+          "  blinktrack pattern pattern.png --size 1920x1080",
+          [&display](const Invocation& call) { return WritePattern(call, display); });
+  pattern->add_option("FILE", line.name, "The file to write")->required()->check(CheckPngName);
+  AddSizeOption(*pattern, display)->required();
 }
 
 void AddDeviceCommands(CLI::App& app, CommandLine& line) {
@@ -51,13 +105,7 @@ void AddDeviceCommands(CLI::App& app, CommandLine& line) {
           "  blinktrack snapshot cmucam2\n  blinktrack snapshot dk2 head.png", Snapshot);
   snapshot->add_option("DEVICE", line.device, "May be left out if there is only one");
   snapshot->add_option("FILE,-o,--output", line.name, "DEVICE.png if it is left out")
-      ->check([](const std::string& path) {
-        const std::string extension =
-            CLI::detail::to_lower(std::filesystem::path(path).extension());
-        return extension.empty() || extension == ".png"
-                   ? ""
-                   : "the picture is a PNG, so end its name in .png";
-      });
+      ->check(CheckPngName);
 
   CLI::App* burst =
       add("burst", "Hold triggered frames in several cameras, and save them all",
@@ -112,15 +160,23 @@ void AddCalibrateCommand(CLI::App& app, CommandLine& line) {
   CalibrateOptions& options = line.calibrate_options;
   CLI::App* calibrate = add(
       "calibrate", "Be guided through a calibration",
+      "  blinktrack calibrate wall --pattern --size 1920x1080\n"
       "  blinktrack calibrate wall --screen\n  blinktrack calibrate wall distance\n"
-      "  blinktrack calibrate vfx1\n  blinktrack calibrate vfx1 turn\n"
+      "  blinktrack calibrate vfx1\n  blinktrack calibrate vfx1 turn\n  blinktrack calibrate vfx1 "
+      "check\n"
       "  blinktrack calibrate vfx1/puck --angles=-45,0,45\n  blinktrack calibrate vfx1 --dip 69.6",
       [&options](const Invocation& call) { return Calibrate(call, options); });
   calibrate->add_option("SOURCE", line.device, "May be left out if there is only one");
   calibrate->add_option("PROCEDURE", line.name, "All that it lacks, if left out")
-      ->check(CLI::IsMember({"tilt", "turn", "dip", "distance"}));
-  calibrate->add_flag("--screen", options.screen,
-                      "Draw a wall's targets here, in a terminal that fills the wall");
+      ->check(CLI::IsMember({"tilt", "turn", "dip", "check", "distance"}));
+  CLI::Option* pattern =
+      calibrate->add_flag("--pattern", options.pattern,
+                          "Calibrate a wall from the pattern, which is on its display now");
+  pattern->needs(AddSizeOption(*calibrate, options.display))->excludes("PROCEDURE");
+  calibrate
+      ->add_flag("--screen", options.screen,
+                 "Draw a wall's targets here, in a terminal that fills the wall")
+      ->excludes(pattern);
   v1::WallTargets* targets = &options.targets;
   calibrate->add_option_function<uint32_t>(
       "--columns", [=](uint32_t count) { targets->set_columns(count); }, "A wall's targets across");
@@ -223,6 +279,7 @@ void DefineCommandLine(CLI::App& app, CommandLine& line) {
   app.require_subcommand(0, 1);
   AddDeviceCommands(app, line);
   AddTrackingCommands(app, line);
+  AddSetupCommands(app, line);
   AddCalibrateCommand(app, line);
   AddHelperCommands(app, line);
   app.footer(

@@ -29,6 +29,7 @@ struct CommandLine {
   BurstOptions burst_options;
   RecordOptions record_options;
   bool reset = false;
+  bool network = false;
 };
 
 // Parsing with the app then fills the line. Help, completion and the manual page all follow from

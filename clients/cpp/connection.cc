@@ -48,7 +48,7 @@ Connection::Connection(const std::string& address, Options options)
       options_(std::move(options)),
       token_(OrEnvironment(options_.token, "BLINKTRACK_TOKEN", "")),
       channel_(ChannelTo(address_, options_, /*narrow=*/false)),
-      stubs_(channel_, channel_, channel_, channel_),
+      stubs_(channel_, channel_, channel_, channel_, channel_),
       narrow_(ChannelTo(address_, options_, /*narrow=*/true)) {
   // gRPC would abort the program.
   if (std::ranges::any_of(token_, [](char letter) { return letter <= ' ' || letter >= 0x7f; }))

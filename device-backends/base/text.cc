@@ -34,6 +34,11 @@ std::string Quoted(std::string_view text) {
                      text.size() > kMaxQuotationBytes ? "..." : "");
 }
 
+std::string AsciiOf(std::string text) {
+  std::ranges::replace_if(text, [](char letter) { return letter < ' ' || letter > '~'; }, '?');
+  return text;
+}
+
 std::string Listed(std::span<const std::string> items, std::string_view last_word) {
   if (items.size() < 2) return items.empty() ? "" : items[0];
   return fmt::format("{} {} {}", fmt::join(items.first(items.size() - 1), ", "), last_word,

@@ -12,6 +12,9 @@ namespace blinktrack {
 // Makes untrusted text safe for one line of a log: quoted, escaped and truncated.
 std::string Quoted(std::string_view text);
 
+// Replaces each byte that is not printable ASCII, since a device's text must be valid in the API.
+std::string AsciiOf(std::string text);
+
 // Joins the items as "a, b and c", with `last_word` before the last.
 std::string Listed(std::span<const std::string> items, std::string_view last_word = "and");
 

@@ -103,6 +103,16 @@ enum class Capability : uint8_t {
   kSyncCount,       // Observer::OnSyncCount: the device is a laser controller.
 };
 
+// A piece of hardware that a device of some type could use.
+struct FoundDevice {
+  std::string description;
+  Values keys;                       // Those that select it.
+  Values settings;                   // Those that suit most uses.
+  std::vector<std::string> aliases;  // Its node's other paths.
+  std::string problem;               // Why it cannot be opened, with the remedy.
+  bool unconfirmed = false;          // Something else may be there, as on a serial port.
+};
+
 struct DeviceType {
   std::string name;
   std::vector<Capability> capabilities;
@@ -118,6 +128,10 @@ struct DeviceType {
   // Checks, before any device starts, that one with these settings can run beside those already
   // admitted. May be empty.
   std::function<absl::Status(const DriverContext&, const Values&)> admit;
+
+  // Lists the hardware that is present, and writes to none of it. Only with `network` may it send a
+  // broadcast. May be empty.
+  std::function<absl::StatusOr<std::vector<FoundDevice>>(bool network)> discover;
 
   bool Has(Capability capability) const { return std::ranges::count(capabilities, capability) > 0; }
   // Whether a stage can use the device's blobs.

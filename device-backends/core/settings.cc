@@ -25,11 +25,15 @@ bool IsInteger(const Value& value, Range range) {
   return InRange(value, range) && value.number() == std::floor(value.number());
 }
 
+bool IsNumberList(const Value& value, Range range, Range lengths) {
+  return IsListOf(value, [&](const Value& item) { return InRange(item, range); }) &&
+         InRange(value.list().size(), lengths);
+}
+
 bool IsRectangle(const Value& value, Range range) {
-  if (!IsListOf(value, [&](const Value& edge) { return InRange(edge, range); })) return false;
+  if (!IsNumberList(value, range, {4, 4})) return false;
   const Value::List& edges = value.list();
-  return edges.size() == 4 && edges[0].number() <= edges[2].number() &&
-         edges[1].number() <= edges[3].number();
+  return edges[0].number() <= edges[2].number() && edges[1].number() <= edges[3].number();
 }
 
 bool Fits(const Setting& setting, const Value& value) {
@@ -50,6 +54,13 @@ bool Fits(const Setting& setting, const Value& value) {
       return IsListOf(value, [&](const Value& item) { return IsInteger(item, setting.range); });
     case SettingType::kRectangles:
       return IsListOf(value, [&](const Value& item) { return IsRectangle(item, setting.range); });
+    case SettingType::kNumberList:
+      return IsNumberList(value, setting.range, setting.lengths);
+    case SettingType::kPoints:
+      return IsListOf(
+                 value,
+                 [&](const Value& item) { return IsNumberList(item, setting.range, {3, 3}); }) &&
+             InRange(value.list().size(), setting.lengths);
   }
   return false;
 }
@@ -68,6 +79,9 @@ bool FitsUnquoted(const Setting& setting, const Value& value) {
 std::string Setting::Accepts() const {
   const std::string span =
       fmt::format("from {} to {}{}{}", range.min, range.max, unit.empty() ? "" : " ", unit);
+  const std::string count = lengths.min == lengths.max
+                                ? fmt::format("{}", lengths.min)
+                                : fmt::format("{} to {}", lengths.min, lengths.max);
   switch (type) {
     case SettingType::kInteger:
       return "a whole number " + span;
@@ -86,6 +100,10 @@ std::string Setting::Accepts() const {
     case SettingType::kRectangles:
       return fmt::format("a list of up to {} rectangles, each [left, top, right, bottom] {}",
                          kMaxListItems, span);
+    case SettingType::kNumberList:
+      return fmt::format("a list of {} numbers {}", count, span);
+    case SettingType::kPoints:
+      return fmt::format("a list of {} points, each [x, y, z] {}", count, span);
   }
   return "";
 }

@@ -21,6 +21,9 @@ enum class SettingType : uint8_t {
   kTextList,
   kIntegerList,
   kRectangles,  // Each is [left, top, right, bottom].
+  // These two are only for keys, and never reach the API.
+  kNumberList,
+  kPoints,  // Each is [x, y, z].
 };
 
 struct Range {
@@ -39,10 +42,16 @@ struct Setting {
   std::string help;
   // Null is accepted too, and leaves the choice to the device or the server.
   bool optional = false;
+  Range lengths;  // For a list of numbers or points: how many it may have.
   // For a key: unless its text is a URL, it is a path relative to the configuration file.
   bool is_path = false;
   // For a key: it selects one piece of hardware, so two devices should not have the same value.
   bool identifies = false;
+  // For a key: its text names no node, file, URL or address, so any client may set it. A key
+  // without this mark has its harmless values in `choices`.
+  bool is_label = false;
+  // For a camera's setting: it is the exposure time, to which the light is proportional.
+  bool is_exposure = false;
   // For an integer that selects from a menu: the name of each number.
   std::map<int, std::string> menu;
   // The value that the server uses while this one is null, given all the settings. May be empty.
@@ -59,6 +68,11 @@ Setting Flag(std::string name, bool initial, std::string help);
 Setting Choice(std::string name, std::vector<std::string> choices, std::string help);
 Setting Integer(std::string name, Range range, Value initial, std::string unit, std::string help);
 Setting Number(std::string name, Range range, double initial, std::string unit, std::string help);
+
+inline Setting AsExposure(Setting row) {
+  row.is_exposure = true;
+  return row;
+}
 
 // Describes a device's settings, its keys in the configuration file, or an action's arguments.
 struct SettingsTable {

@@ -38,6 +38,13 @@ void DisplayPicture::DrawContent(const Camera& camera, double seconds) {
   const double width = camera.width;
   const double height = camera.height;
   const int number = static_cast<int>(std::fmod(seconds / kSlideS, kSlides));
+  if (const ByteSpan shown = shown_.Take(camera.width, camera.height); !shown.empty()) {
+    if (canvas_.width() != camera.width || canvas_.height() != camera.height)
+      canvas_ = Canvas(camera.width, camera.height, {});
+    for (size_t i = 0; i < shown.size(); ++i)
+      std::fill_n(canvas_.row(0) + 3 * i, 3, static_cast<uint8_t>(shown[i] * kDisplayWhite / 255));
+    return;
+  }
   if (std::exchange(slide_number_, number) != number || slide_.width() != camera.width ||
       slide_.height() != camera.height) {
     slide_ = Canvas(camera.width, camera.height, {});

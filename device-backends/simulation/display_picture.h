@@ -4,6 +4,7 @@
 
 #include "device-backends/simulation/canvas.h"
 #include "device-backends/simulation/scene_view.h"
+#include "device-backends/simulation/shown_picture_view.h"
 
 namespace blinktrack::scene {
 
@@ -29,6 +30,7 @@ class DisplayPicture {
   void AddPens(const Camera& camera, Time time);
 
   SceneView view_;
+  ShownPictureView shown_{view_};
   int slide_number_ = -1;
   Canvas slide_;
   Canvas canvas_;

@@ -13,6 +13,8 @@ struct Mounting {
   // Projects to picture coordinates, from 0, 0 at the top left to 1, 1. A point that is out of view
   // falls outside that range.
   WallPoint InPicture(WallPoint point) const;
+  // The inverse, for a point in the picture.
+  WallPoint OnWall(WallPoint point) const;
   // Only the first camera's counter is in step with the pens' controller.
   int counter_offset() const { return 37 * index; }
 };

@@ -21,10 +21,16 @@ class SceneCommands : public SceneControl {
     pen_ = command;
   }
 
+  void Show(std::shared_ptr<const ShownPicture> picture) override {
+    const std::scoped_lock lock(mutex_);
+    picture_ = std::move(picture);
+  }
+
   void Clear() override {
     const std::scoped_lock lock(mutex_);
     head_.reset();
     pen_.reset();
+    picture_.reset();
   }
 
   std::optional<HeadCommand> head() const {
@@ -37,10 +43,16 @@ class SceneCommands : public SceneControl {
     return pen_;
   }
 
+  std::shared_ptr<const ShownPicture> picture() const {
+    const std::scoped_lock lock(mutex_);
+    return picture_;
+  }
+
  private:
   mutable std::mutex mutex_;
   std::optional<HeadCommand> head_;
   std::optional<PenCommand> pen_;
+  std::shared_ptr<const ShownPicture> picture_;
 };
 
 }  // namespace blinktrack::scene

@@ -9,6 +9,8 @@ namespace {
 
 constexpr double kDotSigma = 0.004;  // In picture widths.
 constexpr double kDotPeak = 260;
+// A camera that is set for lasers sees this share of a shown picture's levels.
+constexpr double kDisplayShare = 0.15;
 constexpr Seconds kShutter{0.004};
 // The surface is drawn once. Frames copy it at this many offsets in turn, so that its noise varies.
 constexpr int kNoiseShifts = 4;
@@ -31,6 +33,10 @@ Bytes& WallPicture::Take(int width, int height, double brightness, Time time, in
   }
   const auto first = surface_.begin() + (exposure & (kNoiseShifts - 1));
   pixels_.assign(first, first + static_cast<ptrdiff_t>(size));
+  const ByteSpan shown = shown_.Take(width, height);
+  for (size_t i = 0; i < shown.size(); ++i)
+    pixels_[i] =
+        static_cast<uint8_t>(std::min(255.0, pixels_[i] + kDisplayShare * brightness * shown[i]));
   const WallScene& wall = *view_.wall;
   DrawDot(WallScene::kReflection, kDotPeak * brightness);
   for (int pen = 0; pen < wall.pens(); ++pen) {

@@ -3,6 +3,7 @@
 
 #include "device-backends/core/wire.h"
 #include "device-backends/simulation/scene_view.h"
+#include "device-backends/simulation/shown_picture_view.h"
 
 namespace blinktrack::scene {
 
@@ -17,6 +18,7 @@ class WallPicture {
   void DrawDot(WallPoint place, double peak);
 
   SceneView view_;
+  ShownPictureView shown_{view_};
   int width_ = 0;
   int height_ = 0;
   double brightness_ = 0;

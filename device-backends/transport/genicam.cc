@@ -20,6 +20,14 @@ absl::StatusOr<OpenGenicamFunction*> FindOpenGenicam() {
 
 absl::Status LoadGenicamModule() { return FindOpenGenicam().status(); }
 
+absl::StatusOr<std::vector<GigeCamera>> FindGigeCameras() {
+  RETURN_IF_ERROR(LoadGenicamModule());
+  ASSIGN_OR_RETURN(void* const find, LoadModuleSymbol("aravis", kFindGigeSymbol));
+  std::vector<GigeCamera> cameras;
+  reinterpret_cast<FindGigeFunction*>(find)(cameras);
+  return cameras;
+}
+
 absl::StatusOr<std::unique_ptr<GenicamCamera>> OpenGenicam(const GenicamSelector& selector) {
   ASSIGN_OR_RETURN(OpenGenicamFunction* const open, FindOpenGenicam());
   absl::StatusOr<std::unique_ptr<GenicamCamera>> camera;

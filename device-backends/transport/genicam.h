@@ -94,19 +94,29 @@ struct FakeExposure {
 // soon it returns nothing, and is called again.
 using FakeSensor = std::function<std::optional<uint64_t>(const FakeExposure&)>;
 
-// Which camera to open. Nothing is ever broadcast.
+// Which camera to open. Opening broadcasts nothing.
 struct GenicamSelector {
   std::string address;  // A GigE camera's IPv4 address. If it is empty, the camera is on USB.
   std::string serial;   // A USB camera's, or empty if there is only one.
   FakeSensor fake;      // If it is set, the camera is Aravis's fake one.
 };
 
-// The one function that the Aravis module exports, under this name.
+struct GigeCamera {
+  std::string name;
+  std::string address;
+};
+
+// The functions that the Aravis module exports, under these names.
+using FindGigeFunction = void(std::vector<GigeCamera>& cameras);
+inline constexpr const char* kFindGigeSymbol = "BlinktrackFindGige";
 using OpenGenicamFunction = void(const GenicamSelector& selector,
                                  absl::StatusOr<std::unique_ptr<GenicamCamera>>& camera);
 inline constexpr const char* kOpenGenicamSymbol = "BlinktrackOpenGenicam";
 
 absl::Status LoadGenicamModule();
+
+// Broadcasts on every interface, and waits about a second for the answers.
+absl::StatusOr<std::vector<GigeCamera>> FindGigeCameras();
 // NotFound means that the camera is not there.
 absl::StatusOr<std::unique_ptr<GenicamCamera>> OpenGenicam(const GenicamSelector& selector);
 

@@ -13,8 +13,8 @@ blinktrack_library(server_log SOURCES log.cc log_throttle.cc PUBLIC core PRIVATE
 blinktrack_library(emulator_setup SOURCES emulator_setup.cc PUBLIC config PRIVATE emulator_types)
 
 blinktrack_program(blinktrackd
-  SOURCES camera_config.cc check.cc decode.cc demo.cc film_player.cc listen_options.cc main.cc
-    process.cc serve.cc server.cc types.cc
+  SOURCES camera_config.cc check.cc configurator.cc decode.cc demo.cc discovery.cc film_player.cc
+    listen_options.cc main.cc process.cc serve.cc server.cc types.cc
   PRIVATE api_grpc api_http CLI11::CLI11 cluster device_types emulator_setup outputs
     PkgConfig::systemd recording server_log spdlog::spdlog transport)
 add_dependencies(blinktrackd aravis_module ffmpeg_module)

@@ -2,19 +2,10 @@
 
 #include "device-backends/transport/media.h"
 #include "server/app/commands.h"
+#include "server/config/toml_writer.h"
 
 namespace blinktrack {
 namespace {
-
-// The text must have no control character.
-std::string TomlString(const std::string& text) {
-  std::string quoted = "\"";
-  for (const char letter : text) {
-    if (letter == '"' || letter == '\\') quoted += '\\';
-    quoted += letter;
-  }
-  return quoted + '"';
-}
 
 ConfigText OneCameraWall(const std::string& origin, const std::string& keys,
                          const std::string& settings) {
@@ -43,9 +34,9 @@ absl::StatusOr<CameraSetup> CameraSetupFor(const std::string& text) {
   const std::filesystem::path state =
       StateFolder::DefaultFor(is_path ? text : "/" + text.substr(text.rfind('@') + 1) + "/stream");
   if (is_path && IsVideoNode(text)) {
-    return CameraSetup{OneCameraWall("--camera", R"(type = "v4l2", port = )" + TomlString(text),
-                                     ", auto_tune = true"),
-                       state};
+    return CameraSetup{
+        OneCameraWall("--camera", R"(type = "v4l2", port = )" + TomlOf(text), ", auto_tune = true"),
+        state};
   }
   if (std::error_code error; is_path && !std::filesystem::is_regular_file(text, error)) {
     return Invalid(
@@ -54,7 +45,7 @@ absl::StatusOr<CameraSetup> CameraSetupFor(const std::string& text) {
         source.name);
   }
   return CameraSetup{
-      OneCameraWall("--camera", R"(type = "video", loop = true, source = )" + TomlString(text), ""),
+      OneCameraWall("--camera", R"(type = "video", loop = true, source = )" + TomlOf(text), ""),
       state};
 }
 

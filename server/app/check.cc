@@ -4,6 +4,7 @@
 #include <spdlog/spdlog.h>
 #include "device-backends/base/text.h"
 #include "server/app/commands.h"
+#include "server/app/configurator.h"
 #include "server/app/emulator_setup.h"
 #include "server/app/listen_options.h"
 #include "server/outputs/outputs.h"
@@ -37,6 +38,8 @@ absl::Status CheckServer(Config config, const StateFolder& state, const std::str
 
 absl::Status Check(Config config, const StateFolder& state) {
   for (const std::string& warning : config.warnings) spdlog::warn("{}", warning);
+  if (const auto saved = state.Read("", LayeredConfig::kFileName).value_or(std::nullopt))
+    spdlog::warn("{}", SavedConfigWarning(saved->path));
   std::set<std::string> servers;
   for (const DeviceConfig& device : config.devices) servers.insert(device.server);
   for (const StageConfig& stage : config.stages) servers.insert(stage.server);

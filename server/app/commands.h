@@ -28,12 +28,17 @@ struct ReplayOptions {
   bool loop = false;
 };
 
-// Reads the configuration afresh, with the command line's options applied to it.
-using ConfigLoader = std::function<absl::StatusOr<Config>()>;
+// What the command line says of the configuration.
+struct ConfigSource {
+  std::vector<ConfigText> texts;
+  std::function<absl::StatusOr<std::vector<ConfigText>>()> read_again;
+  std::function<void(Config&)> apply_options;
+  bool relay = false;
+};
 
-// Runs a server or a relay until SIGINT or SIGTERM, or the end of a replay. At each SIGHUP it
-// applies what `load` gives.
-absl::Status Serve(Config config, const ConfigLoader& load, const StateFolder& state,
+// Runs a server or a relay until SIGINT or SIGTERM, or the end of a replay. At each SIGHUP it reads
+// the configuration again.
+absl::Status Serve(const ConfigSource& source, const StateFolder& state,
                    const ReplayOptions& options);
 
 // Prints the samples that a wire log or a film gives, one line of JSON each.

@@ -102,6 +102,7 @@ void AddOptions(CLI::App& app, Options& options) {
   app.require_subcommand(0, 1);
   app.footer(
       "Examples:\n"
+      "  blinktrackd                (then set a wall up in the console)\n"
       "  blinktrackd --demo\n"
       "  blinktrackd --camera /dev/video0\n"
       "  blinktrackd decode film.mp4\n"
@@ -112,8 +113,8 @@ void AddOptions(CLI::App& app, Options& options) {
       "  blinktrackd decode --config wall.toml wire.log");
 }
 
-absl::StatusOr<Config> LoadConfig(const Options& options,
-                                  const std::optional<CameraSetup>& camera) {
+absl::StatusOr<std::vector<ConfigText>> ReadTexts(const Options& options,
+                                                  const std::optional<CameraSetup>& camera) {
   std::vector<ConfigText> texts;
   if (options.demo) texts.push_back(DemoConfig());
   if (camera) texts.push_back(camera->config);
@@ -121,38 +122,46 @@ absl::StatusOr<Config> LoadConfig(const Options& options,
     ASSIGN_OR_RETURN(texts.emplace_back(), ReadConfigFile(options.config));
   }
   if (texts.empty() && options.is_film) texts.push_back(FilmConfig());
-  ASSIGN_OR_RETURN(Config config, ParseConfig(texts, DeviceTypes()));
+  return texts;
+}
+
+void ApplyOptions(const Options& options, Config& config) {
   for (const auto& apply : options.overrides) apply(config.server);
   if (!options.name.empty()) config.cluster.name = options.name;
   if (options.relay) config.cluster.nats = *options.relay;
   config.cluster.relay = options.relay.has_value();
-  return config;
 }
 
 absl::Status Run(const CLI::App& app, const Options& options) {
-  if (app.get_subcommands().empty()) ServerProcess::DeferReloads();
+  const bool serving = app.get_subcommands().empty();
+  if (serving) ServerProcess::DeferReloads();
   std::optional<CameraSetup> camera;
   if (options.camera) {
     ASSIGN_OR_RETURN(camera, CameraSetupFor(*options.camera));
   }
-  ASSIGN_OR_RETURN(Config config, LoadConfig(options, camera));
+  ASSIGN_OR_RETURN(const std::vector<ConfigText> texts, ReadTexts(options, camera));
   const std::filesystem::path usual_state =
       camera ? camera->state_folder : StateFolder::DefaultFor(options.config);
   // The demo starts afresh each time, and a log gives the same on every machine.
   const bool usual = options.state_dir.empty() && !options.demo && options.input.empty() &&
                      options.replay.log.empty();
   StateFolder state(usual ? usual_state : std::filesystem::path(options.state_dir));
-  if (app.got_subcommand("decode"))
+  if (!serving) {
+    ASSIGN_OR_RETURN(Config config, ParseConfig(texts, DeviceTypes()));
+    ApplyOptions(options, config);
+    if (app.got_subcommand("check")) return Check(std::move(config), state);
     return Decode(std::move(config), std::move(state), options.input, options.is_film);
-  if (app.got_subcommand("check")) return Check(std::move(config), state);
-  const auto reload = [&]() -> absl::StatusOr<Config> {
+  }
+  const auto read_again = [&]() -> absl::StatusOr<std::vector<ConfigText>> {
     // A pipe has given all that it had, and reading it again could wait for ever.
     if (std::error_code error;
         options.config == "-" || std::filesystem::is_other(options.config, error))
       return Invalid("{} is not a file, so it cannot be read again.", options.config);
-    return LoadConfig(options, camera);
+    return ReadTexts(options, camera);
   };
-  return Serve(std::move(config), reload, state, options.replay);
+  return Serve({texts, read_again, std::bind_front(ApplyOptions, std::cref(options)),
+                options.relay.has_value()},
+               state, options.replay);
 }
 
 int Main(int argc, char** argv) {
@@ -170,10 +179,10 @@ int Main(int argc, char** argv) {
     return 0;
   }
   options.is_film = IsFilm(options.input);
-  if (!options.demo && options.config.empty() && !options.relay && !options.camera &&
-      !options.is_film) {
-    fmt::print(stderr,
-               "blinktrackd: give --config FILE, --camera SOURCE, --demo or --relay URL.\n\n{}",
+  const bool needs_config = !app.get_subcommands().empty() || !options.replay.log.empty();
+  if (needs_config && !options.demo && options.config.empty() && !options.relay &&
+      !options.camera && !options.is_film) {
+    fmt::print(stderr, "blinktrackd: give --config FILE, --camera SOURCE or --demo.\n\n{}",
                app.help());
     return kBadUsage;
   }

@@ -3,6 +3,7 @@
 
 #include "device-backends/base/text.h"
 #include "server/app/commands.h"
+#include "server/app/configurator.h"
 #include "server/app/log.h"
 #include "server/app/process.h"
 #include "server/app/server.h"
@@ -10,13 +11,10 @@
 namespace blinktrack {
 namespace {
 
-absl::Status Reload(Server& server, const ConfigLoader& load) {
-  ASSIGN_OR_RETURN(Config config, load());
-  for (const std::string& warning : config.warnings) spdlog::warn("{}", warning);
+absl::Status Change(Server& server, Config config) {
   ASSIGN_OR_RETURN(const std::vector<std::string> kept, server.Apply(std::move(config)));
   if (!kept.empty())
     spdlog::warn("a change of {} needs a restart, and is not in force.", Listed(kept));
-  spdlog::info("reloaded the configuration on SIGHUP");
   return absl::OkStatus();
 }
 
@@ -33,13 +31,21 @@ void LogClockStep(Duration step) {
 
 }  // namespace
 
-absl::Status Serve(Config config, const ConfigLoader& load, const StateFolder& state,
+absl::Status Serve(const ConfigSource& source, const StateFolder& state,
                    const ReplayOptions& options) {
+  ASSIGN_OR_RETURN(
+      const std::unique_ptr<Configurator> configurator,
+      Configurator::Load(source, state, /*editable=*/!source.relay && options.log.empty()));
   const ServerProcess process;
-  const ServerLog log(config.server.log_json);
-  for (const std::string& warning : config.warnings) spdlog::warn("{}", warning);
-  Server server(state, options);
-  RETURN_IF_ERROR(server.Start(std::move(config)));
+  const ServerLog log(configurator->config().server.log_json);
+  const bool is_empty =
+      configurator->config().devices.empty() && configurator->config().stages.empty();
+  Server server(state, options, configurator->editable() ? configurator.get() : nullptr);
+  RETURN_IF_ERROR(configurator->Start(std::bind_front(&Server::Start, &server),
+                                      std::bind_front(Change, std::ref(server))));
+  if (is_empty && configurator->editable())
+    spdlog::info(
+        "nothing is configured. Set a wall up in the console, or run `blinktrack discover`.");
   spdlog::info("listening on {}", server.address());
   ServerProcess::NotifyReady();
 
@@ -49,8 +55,11 @@ absl::Status Serve(Config config, const ConfigLoader& load, const StateFolder& s
     if (signal == "SIGHUP") {
       signal.reset();
       ServerProcess::NotifyReloading();
-      if (const absl::Status status = Reload(server, load); !status.ok())
+      if (const absl::Status status = configurator->Reload(); status.ok()) {
+        spdlog::info("reloaded the configuration on SIGHUP");
+      } else {
         spdlog::error("the reload failed, and nothing has changed: {}", MessageOf(status));
+      }
       ServerProcess::NotifyReady();
     }
     LogClockStep(FollowSystemClock());

@@ -40,6 +40,7 @@ std::vector<std::string> KeepStartupKeys(const ServerConfig& server, const Clust
 }  // namespace
 
 Server::~Server() {
+  editor_thread_.Stop();
   if (replay_) replay_->Stop();
   live_.Stop();
   if (member_) member_->Stop();
@@ -90,6 +91,7 @@ absl::StatusOr<std::vector<std::string>> Server::Apply(Config config) {
   api_.SetMaxStreams(server.max_streams);
   started_with_ = server;
   logged_warnings_.clear();
+  FollowStatus();
   return kept;
 }
 
@@ -133,6 +135,8 @@ absl::Status Server::ClaimState(const Config& config,
 absl::Status Server::OpenPorts(const ListenOptions& listen) {
   AddTrackingRpcs(api_, view().hub);
   AddStatusRpcs(api_, view());
+  AddPatternRpc(api_);
+  AddConfigRpcs(api_, editor_, editor_thread_);
   ASSIGN_OR_RETURN(grpc_,
                    GrpcServer::Start(api_, listen.grpc, FromSeconds(started_with_.keepalive_s)));
   if (!listen.http) return absl::OkStatus();
@@ -155,9 +159,20 @@ ServerView Server::view() {
   return {live_.hub(), live_.changed(), [this] { return StatusOf(live_); }};
 }
 
+// A relay learns of its walls only from the status.
+void Server::FollowStatus() {
+  const v1::ListDevicesResponse status = view().status();
+  grpc_->SetHealth(HealthOf(status));
+  Outputs::WallSizes sizes;
+  for (const v1::Wall& wall : status.walls()) {
+    if (wall.has_size()) sizes[wall.id()] = {wall.size().width(), wall.size().height()};
+  }
+  outputs_->SetWallSizes(std::move(sizes));
+}
+
 void Server::Tick() {
   const std::scoped_lock lock(mutex_);
-  grpc_->SetHealth(HealthOf(view().status()));
+  FollowStatus();
   std::vector<std::string> warnings = access_.Load()->tls.Warnings();
   for (const std::string& warning : warnings) {
     if (std::ranges::count(logged_warnings_, warning) == 0) spdlog::warn("{}", warning);

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "server/api/grpc/grpc_server.h"
+#include "server/api/handlers/config_rpcs.h"
 #include "server/api/http/http_server.h"
 #include "server/app/commands.h"
 #include "server/app/listen_options.h"
@@ -21,8 +22,9 @@ namespace blinktrack {
 
 class Server {
  public:
-  Server(StateFolder state, ReplayOptions replay)
-      : state_(std::move(state)), replay_options_(std::move(replay)) {}
+  // `editor` answers ConfigService, and must outlive the server. It may be null.
+  Server(StateFolder state, ReplayOptions replay, ConfigEditor* editor)
+      : state_(std::move(state)), replay_options_(std::move(replay)), editor_(editor) {}
   ~Server();
 
   // Opens the ports, and only then the devices, so that a second server never touches the devices
@@ -34,7 +36,8 @@ class Server {
   // disturbed. On an error nothing changes. Returns the keys whose change needs a restart.
   absl::StatusOr<std::vector<std::string>> Apply(Config config);
 
-  // Updates the health checks, and warns of certificates that are running out. Call it often.
+  // Updates the health checks and the outputs' wall sizes, and warns of certificates that are
+  // running out. Call it often.
   void Tick();
 
   std::string address() const { return grpc_->address(); }
@@ -49,9 +52,12 @@ class Server {
                           std::map<std::string, std::shared_ptr<UniqueFd>>& claims) const;
   absl::Status OpenPorts(const ListenOptions& listen);
   ServerView view();
+  void FollowStatus();
 
   const StateFolder state_;
   const ReplayOptions replay_options_;
+  ConfigEditor* const editor_;
+  JobThread editor_thread_;
   std::mutex mutex_;
   ServerConfig started_with_;
   ClusterConfig cluster_;

@@ -6,8 +6,11 @@
 
 #include "blinktrack/v1/calibration_service.pb.h"
 #include "blinktrack/v1/samples.pb.h"
+#include "device-backends/core/image.h"
 #include "device-backends/core/scene_control.h"
 #include "device-backends/core/tilt_settings.h"
+#include "server/calibration/exposure_control.h"
+#include "server/calibration/wall_report.h"
 #include "server/config/calibration_files.h"
 
 namespace blinktrack {
@@ -17,7 +20,12 @@ class CalibrationProcedure {
   virtual ~CalibrationProcedure() = default;
 
   // Returns whether the sample is of the kind that the procedure needs.
-  virtual bool OnSample(const v1::Sample& sample) = 0;
+  virtual bool OnSample(const v1::Sample& /*sample*/) { return false; }
+  // Gives a camera's newest picture in grey, to a procedure that takes pictures.
+  virtual void OnPicture(const std::string& /*camera*/, const Image& /*image*/, Time /*captured*/) {
+  }
+  // Called after each batch of samples, even an empty one.
+  virtual void OnTick(Time /*now*/) {}
   // Applies a capture, skip or redo request. The session handles saving.
   virtual absl::Status Steer(const v1::SteerCalibrationRequest& request) = 0;
   // Fills in the phase, instruction, figures and details. The review phase means measuring is done.
@@ -32,6 +40,18 @@ class CalibrationProcedure {
 absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeWallProcedure(
     std::vector<std::string> cameras, const v1::WallTargets& asked,
     std::shared_ptr<SceneControl> scene_control);
+
+struct PatternCamera {
+  std::string id;
+  std::unique_ptr<ExposureControl> exposure;
+  std::vector<Rectangle> masks;
+};
+
+// `kept` are the wall's other cameras, whose points stay as they are. With a `scene_control`, an
+// emulated display shows the pattern.
+absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakePatternProcedure(
+    std::vector<PatternCamera> cameras, std::vector<MeasuredCamera> kept,
+    const v1::DisplaySize& display, const std::shared_ptr<SceneControl>& scene_control);
 
 // Its samples are a wall's pointer frames.
 absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeDistanceProcedure(
@@ -50,6 +70,14 @@ absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeTiltProcedure(
 std::unique_ptr<CalibrationProcedure> MakeTurnProcedure(TiltSubject subject);
 absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeDipProcedure(
     TiltSubject subject, std::optional<double> known_degrees);
+
+// Its samples are the part's poses.
+absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeCheckProcedure(
+    TiltSubject subject, std::vector<double> degrees);
+
+absl::Status CheckTiltAngles(std::span<const double> degrees);
+// Asks a person to hold a headset at a pitch, nose up, or a roll, right side down.
+std::string TiltInstruction(bool pitch, double degrees);
 
 // One report's raw sensor words. `compass` is zero for a part that has no compass.
 struct TiltWords {

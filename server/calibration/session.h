@@ -2,47 +2,41 @@
 // the result. It belongs to one thread.
 #pragma once
 
-#include "server/calibration/procedure.h"
+#include "server/calibration/plan.h"
 #include "server/room/live/live_room.h"
 
 namespace blinktrack {
 
-// Something that can be calibrated: a wall, a device, or one of a device's parts.
-struct CalibrationSubject {
-  std::string source;
-  CalibrationTarget target;
-  std::string part;
-  std::shared_ptr<RoomSnapshot> snapshot;  // Holds what `target` points to.
-
-  // False once a new configuration has removed or replaced it.
-  bool IsIn(const RoomSnapshot& current) const;
-};
-
-// An empty name means the only wall or device that can be calibrated.
-absl::StatusOr<CalibrationSubject> FindSubject(const LiveRoom& live, const std::string& source);
+inline bool IsLastResponse(const v1::CalibrateResponse& state) {
+  return state.phase() == v1::CALIBRATION_PHASE_SAVED ||
+         state.phase() == v1::CALIBRATION_PHASE_CHECKED;
+}
 
 class CalibrationSession {
  public:
   static absl::StatusOr<std::unique_ptr<CalibrationSession>> Start(
       LiveRoom& live, const CalibrationSubject& subject, const v1::CalibrateRequest& request);
 
-  CalibrationSession(LiveRoom& live, CalibrationSubject subject, v1::Procedure kind, bool review,
-                     std::unique_ptr<CalibrationProcedure> procedure);
+  CalibrationSession(LiveRoom& live, CalibrationSubject subject, CalibrationPlan plan, bool review);
   ~CalibrationSession();
 
   const CalibrationSubject& subject() const { return subject_; }
 
   // Processes the queued samples, and saves the result if it is complete and needs no review.
   v1::CalibrateResponse Advance();
+  // How the call ends after this state, if it does.
+  std::optional<absl::Status> OutcomeOf(const v1::CalibrateResponse& state) const;
   absl::Status Steer(v1::SteerCalibrationRequest request);
 
  private:
+  bool Feed(const SharedSample& shared);
   v1::CalibrateResponse Describe();
   absl::Status Save();
 
   LiveRoom& live_;
   CalibrationSubject subject_;
   v1::Procedure kind_;
+  SampleKind input_;
   bool review_;
   std::unique_ptr<CalibrationProcedure> procedure_;
   std::vector<Hub::Subscription> queues_;

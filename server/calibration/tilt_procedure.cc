@@ -1,6 +1,5 @@
 // Calibrates a tilt sensor: records its raw word at each of a list of known pitch and roll angles.
 #include <deque>
-#include <set>
 
 #include "device-backends/base/median.h"
 #include "server/calibration/procedure.h"
@@ -9,7 +8,6 @@
 namespace blinktrack {
 namespace {
 
-constexpr size_t kMaxTiltAngles = 181;
 constexpr size_t kHoldReports = 20;
 // Reports that come closer together are a backlog, which may be from before the step.
 constexpr std::chrono::milliseconds kMinReportInterval{4};
@@ -75,11 +73,7 @@ class TiltProcedure : public TiltSensorProcedure {
     if (steps_.done()) return state.set_phase(v1::CALIBRATION_PHASE_REVIEW);
     state.set_phase(capturing_ ? v1::CALIBRATION_PHASE_MEASURING : v1::CALIBRATION_PHASE_WAITING);
     const Row& row = rows_[steps_.current()];
-    const char* direction = row.pitch ? (row.degrees > 0 ? "nose up" : "nose down")
-                                      : (row.degrees > 0 ? "right side down" : "left side down");
-    state.set_instruction(row.degrees == 0 ? "Hold it level and still."
-                                           : fmt::format("Hold it still, {} degrees {}.",
-                                                         std::abs(row.degrees), direction));
+    state.set_instruction(TiltInstruction(row.pitch, row.degrees));
   }
 
   CalibrationFile file() const override { return CalibrationFile::kTilt; }
@@ -141,13 +135,7 @@ absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeTiltProcedure(
   if (degrees.empty()) {
     for (int angle = -70; angle <= 70; angle += 10) degrees.push_back(angle);
   }
-  const bool possible =
-      std::ranges::all_of(degrees, [](double angle) { return std::abs(angle) < 90; });
-  if (!possible || degrees.size() > kMaxTiltAngles ||
-      std::set(degrees.begin(), degrees.end()).size() < 2) {
-    return Invalid("tilt_degrees must be 2 to {} different angles between -90 and 90.",
-                   kMaxTiltAngles);
-  }
+  RETURN_IF_ERROR(CheckTiltAngles(degrees));
   return std::make_unique<TiltProcedure>(std::move(subject), degrees);
 }
 

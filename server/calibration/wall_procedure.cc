@@ -109,15 +109,7 @@ class WallProcedure : public CalibrationProcedure {
   CalibrationFile file() const override { return CalibrationFile::kWall; }
 
   absl::StatusOr<std::string> Content() const override {
-    const v1::CalibrateResponse report = report_ ? *report_ : Report();
-    for (const v1::CameraReport& camera : report.wall().cameras()) {
-      if (!camera.problem().empty())
-        return Invalid("camera {}: {}", camera.camera(), camera.problem());
-    }
-    std::string text;
-    for (const MeasuredCamera& camera : Measured())
-      AddToWallFile(camera.id, camera.width, camera.height, camera.points, text);
-    return text;
+    return WallFileOf(Measured(), (report_ ? *report_ : Report()).wall());
   }
 
  private:

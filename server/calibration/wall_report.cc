@@ -89,17 +89,27 @@ void ReportOnWall(std::span<const MeasuredCamera> cameras, v1::CalibrateResponse
     v1::CameraReport& report = *state.mutable_wall()->add_cameras();
     report.set_camera(camera.id);
     report.set_points(camera.points.size());
-    const absl::StatusOr<WallProjectionFit> fit = FitWallProjection(camera.points);
+    const absl::StatusOr<WallProjectionFit> fit =
+        camera.fit ? *camera.fit : FitWallProjection(camera.points);
     report.set_problem(MessageOf(fit.status()));
     if (!fit.ok()) continue;
     report.set_error_pixels(fit->error_px);
     state.set_error(std::max(state.error(), fit->error_px));
-    state.add_notes(fmt::format("{}: {} points, with an error of {:.2f} pixels.", camera.id,
-                                camera.points.size(), fit->error_px));
-    FillOutline(fit->view, camera, report);
+    report.set_model(std::string(fit->view.model()));
+    report.set_held_out_error_pixels(fit->held_out_error_px);
+    state.add_notes(fmt::format("{}: {} points, with an error of {:.2f} pixels{}.", camera.id,
+                                camera.points.size(), fit->error_px,
+                                report.model() == "smooth"    ? ", after a smooth correction"
+                                : report.model() == "fisheye" ? ", through a fisheye"
+                                                              : ""));
     FillTargets(*fit, camera, state);
+    if (camera.width == 0) continue;
+    FillOutline(fit->view, camera, report);
     views.emplace_back(fit->view, &camera);
   }
+  if (std::ranges::any_of(cameras,
+                          [](const auto& each) { return each.width == 0 && !each.points.empty(); }))
+    return;
   FillUncovered(
       [&](Vec2 place) {
         return std::ranges::any_of(views, [&](const auto& each) {
@@ -107,6 +117,36 @@ void ReportOnWall(std::span<const MeasuredCamera> cameras, v1::CalibrateResponse
         });
       },
       state);
+}
+
+std::vector<MeasuredCamera> MeasuredCamerasOf(const Calibration& calibration,
+                                              std::span<const std::string> cameras) {
+  std::vector<MeasuredCamera> measured;
+  for (const std::string& id : cameras) {
+    if (!calibration.views.contains(id)) continue;
+    const WallProjectionFit& fit = calibration.views.at(id);
+    const auto [width, height] =
+        calibration.sizes.contains(id) ? calibration.sizes.at(id) : std::pair(0, 0);
+    std::ranges::copy(
+        fit.outliers,
+        std::back_inserter(measured.emplace_back(id, width, height, fit.inliers, fit).points));
+  }
+  return measured;
+}
+
+absl::StatusOr<std::string> WallFileOf(std::span<const MeasuredCamera> cameras,
+                                       const v1::WallProgress& report) {
+  std::string problems;
+  for (const v1::CameraReport& camera : report.cameras()) {
+    if (!camera.problem().empty())
+      problems += fmt::format("{} {}: {}", problems.empty() ? "camera" : " Camera", camera.camera(),
+                              camera.problem());
+  }
+  if (!problems.empty()) return absl::InvalidArgumentError(problems);
+  std::string text;
+  for (const MeasuredCamera& camera : cameras)
+    AddToWallFile(camera.id, camera.width, camera.height, camera.points, text);
+  return text;
 }
 
 }  // namespace blinktrack

@@ -6,7 +6,6 @@ namespace blinktrack {
 namespace {
 
 constexpr std::chrono::milliseconds kProgressInterval{100};
-constexpr size_t kMaxQueuedJobs = 64;
 
 absl::Status Reconfigured(const CalibrationSubject& subject) {
   return absl::AbortedError(
@@ -68,22 +67,13 @@ absl::Status CalibrationWorker::CheckFree(const CalibrationSubject& subject) {
 }
 
 void CalibrationWorker::Post(std::function<void()> job, const Caller& caller) {
-  std::unique_lock lock(mutex_);
-  if (jobs_.size() >= kMaxQueuedJobs) {
-    lock.unlock();
-    return caller.done(absl::ResourceExhaustedError("too many requests are waiting."));
-  }
-  jobs_.emplace_back([job = std::move(job), cancelled = caller.cancelled] {
+  const absl::Status posted = thread_.Post([job = std::move(job), cancelled = caller.cancelled] {
     if (!cancelled()) job();
   });
-  timer_.WakeBy(Time());
+  if (!posted.ok()) caller.done(posted);
 }
 
 std::optional<Time> CalibrationWorker::Tick(Time now) {
-  std::unique_lock lock(mutex_);
-  const std::deque<std::function<void()>> jobs = std::exchange(jobs_, {});
-  lock.unlock();
-  for (const auto& job : jobs) job();
   running_.remove_if([this](const Running& each) {
     if (const CalibrationSubject& subject = each.session->subject();
         !subject.IsIn(*live_.snapshot()))
@@ -91,8 +81,9 @@ std::optional<Time> CalibrationWorker::Tick(Time now) {
     if (each.caller.cancelled()) return true;
     const v1::CalibrateResponse state = each.session->Advance();
     each.caller.on_progress(state);
-    if (state.phase() == v1::CALIBRATION_PHASE_SAVED) each.caller.done(absl::OkStatus());
-    return state.phase() == v1::CALIBRATION_PHASE_SAVED;
+    const std::optional<absl::Status> outcome = each.session->OutcomeOf(state);
+    if (outcome) each.caller.done(WithContext(each.session->subject().source, *outcome));
+    return outcome.has_value();
   });
   return running_.empty() ? std::nullopt : std::optional(now + kProgressInterval);
 }

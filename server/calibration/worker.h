@@ -3,10 +3,10 @@
 // full job queue is reported at once, on the caller's.
 #pragma once
 
-#include <deque>
 #include <list>
 
 #include "server/calibration/session.h"
+#include "server/io/job_thread.h"
 
 namespace blinktrack {
 
@@ -40,9 +40,7 @@ class CalibrationWorker {
   LiveRoom& live_;
   std::list<Running> running_;  // Used only on the worker's thread.
 
-  std::mutex mutex_;
-  std::deque<std::function<void()>> jobs_;
-  DeadlineTimer timer_{std::bind_front(&CalibrationWorker::Tick, this)};
+  JobThread thread_{std::bind_front(&CalibrationWorker::Tick, this)};
 };
 
 }  // namespace blinktrack

@@ -13,6 +13,9 @@ namespace blinktrack {
 namespace {
 
 constexpr double kMaxSidePx = 65535;
+constexpr std::array kCalibrationKeys = {"tilt_calibration", "compass_calibration", "dip_degrees",
+                                         "calibration",
+                                         "distance_calibration"};  // By CalibrationFile.
 
 absl::Status ReadTilt(const std::string& name, std::string_view text, const DeviceType& type,
                       Calibration& calibration) {
@@ -166,16 +169,18 @@ std::string NameOf(CalibrationFile file) {
       static_cast<size_t>(file));
 }
 
+bool IsCalibrationKey(std::string_view key) {
+  return std::ranges::count(kCalibrationKeys, key) > 0;
+}
+
 std::vector<CalibrationFile> CalibrationTarget::files() const {
   return stage != nullptr ? stage->type->calibration_files
                           : PipelineTypeFor(device->type).calibration_files;
 }
 
 absl::Status CalibrationTarget::ReadKeys(const Section& section, Calibration& calibration) const {
-  constexpr std::array kKeys = {"tilt_calibration", "compass_calibration", "dip_degrees",
-                                "calibration", "distance_calibration"};  // By CalibrationFile.
   for (const CalibrationFile file : files()) {
-    const Section::Entry* entry = section.Find(kKeys.at(static_cast<size_t>(file)));
+    const Section::Entry* entry = section.Find(kCalibrationKeys.at(static_cast<size_t>(file)));
     if (entry == nullptr || entry->value.is_null()) continue;
     if (file == CalibrationFile::kDip) {
       calibration.dip_degrees = entry->value.number();
@@ -210,9 +215,10 @@ std::vector<CalibrationTarget> CalibrationTargetsOf(const Config& config) {
 void AddToWallFile(const std::string& camera, int width, int height,
                    std::span<const CalibrationPoint> points, std::string& text) {
   if (text.empty()) text = "camera,image_x,image_y,wall_x,wall_y,image_width,image_height\n";
+  const std::string size = width > 0 ? fmt::format("{},{}", width, height) : ",";
   for (const auto& [pixel, wall] : points)
-    text += fmt::format("{},{:.2f},{:.2f},{:.6g},{:.6g},{},{}\n", EscapeCsvCell(camera), pixel.x,
-                        pixel.y, wall.x, wall.y, width, height);
+    text += fmt::format("{},{:.2f},{:.2f},{:.6g},{:.6g},{}\n", EscapeCsvCell(camera), pixel.x,
+                        pixel.y, wall.x, wall.y, size);
 }
 
 std::string TiltFileOf(const std::map<std::string, TiltCurve>& curves) {

@@ -8,6 +8,8 @@ namespace blinktrack {
 
 // The file's name in the state folder.
 std::string NameOf(CalibrationFile file);
+// Whether a text under this key of a section is the path of a calibration file.
+bool IsCalibrationKey(std::string_view key);
 
 // A device or a stage to calibrate. Exactly one pointer is set, and its object must outlive this.
 struct CalibrationTarget {

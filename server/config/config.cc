@@ -85,34 +85,48 @@ absl::StatusOr<ConfigText> ReadConfigFile(const std::filesystem::path& path) {
   return ConfigText{path, std::move(content)};
 }
 
+absl::StatusOr<std::vector<Section>> SectionsOf(Section file,
+                                                std::span<const StageType> stage_types) {
+  RETURN_IF_ERROR(CheckSections(file, stage_types));
+  return std::move(file.sections);
+}
+
+absl::StatusOr<std::vector<Section>> SectionsOf(std::span<const ConfigText> texts,
+                                                std::span<const StageType> stage_types) {
+  std::vector<Section> all;
+  for (const ConfigText& text : texts) {
+    ASSIGN_OR_RETURN(Section file, ParseToml(text));
+    ASSIGN_OR_RETURN(std::vector<Section> sections, SectionsOf(std::move(file), stage_types));
+    std::ranges::move(sections, std::back_inserter(all));
+  }
+  return all;
+}
+
 absl::StatusOr<Config> ParseConfig(std::span<const ConfigText> texts,
                                    std::span<const DeviceType> types,
                                    std::span<const StageType> stage_types) {
+  ASSIGN_OR_RETURN(const std::vector<Section> sections, SectionsOf(texts, stage_types));
+  return ReadConfig(sections, types, stage_types);
+}
+
+absl::StatusOr<Config> ReadConfig(std::span<const Section> sections,
+                                  std::span<const DeviceType> types,
+                                  std::span<const StageType> stage_types) {
   Config config;
-  std::vector<Section> sections;
   std::map<std::string, std::string> places_by_id;
-  for (const ConfigText& text : texts) {
-    ASSIGN_OR_RETURN(Section file, ParseToml(text));
-    RETURN_IF_ERROR(CheckSections(file, stage_types));
-    for (Section& section : file.sections) {
-      if (section.name == "server") {
-        RETURN_IF_ERROR(ReadServer(section, config.server));
-        continue;
-      }
-      if (section.name == "cluster") {
-        RETURN_IF_ERROR(ReadCluster(section, config.cluster));
-        continue;
-      }
-      if (section.name == "output") {
-        ASSIGN_OR_RETURN(config.outputs.emplace_back(), ReadOutput(section));
-        continue;
-      }
+  for (const Section& section : sections) {
+    if (section.name == "server") {
+      RETURN_IF_ERROR(ReadServer(section, config.server));
+    } else if (section.name == "cluster") {
+      RETURN_IF_ERROR(ReadCluster(section, config.cluster));
+    } else if (section.name == "output") {
+      ASSIGN_OR_RETURN(config.outputs.emplace_back(), ReadOutput(section));
+    } else {
       ASSIGN_OR_RETURN(const std::string id, section.Id());
       if (const auto [first, fresh] = places_by_id.emplace(id, section.PlaceOf("id")); !fresh) {
         return Invalid("{}: the id {} is also used at {}. Choose another.", section.PlaceOf("id"),
                        Quoted(id), first->second);
       }
-      sections.push_back(std::move(section));
     }
   }
 

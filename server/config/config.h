@@ -22,6 +22,7 @@ struct ServerConfig {
   std::string tokens_file;
   bool allow_anonymous = false;
   bool log_json = false;
+  bool unrestricted_config = false;  // A client may configure any node, file, URL or address.
   double keepalive_s = 20;
   int max_streams = 4096;
 };
@@ -64,6 +65,7 @@ struct ConfigText {
   std::filesystem::path path;  // For errors, and as the base of relative paths.
   std::string content;
   std::map<std::string, std::string> built_in;  // Files by name, used before those on disk.
+  std::optional<std::filesystem::path> base;    // Of relative paths, if not the folder of `path`.
 };
 
 absl::StatusOr<ConfigText> ReadConfigFile(const std::filesystem::path& path);

@@ -12,11 +12,13 @@ SettingsTable OutputKeys(const std::string& type) {
   const auto text = [](const char* name, const char* initial) {
     return Setting{.name = name, .type = SettingType::kText, .initial = initial};
   };
+  const auto length = [](const char* name) {
+    return Setting{.name = name, .type = SettingType::kNumber, .range = {0.001, 1e6}, .unit = "m"};
+  };
   SettingsTable keys = {{text("type", ""), text("source", ""), text("server", "")}};
   if (type == "vrpn") {
-    keys.rows.insert(keys.rows.end(), {text("listen", "127.0.0.1:3883"),
-                                       Number("wall_width", {0.001, 1e6}, 1, "m", ""),
-                                       Number("wall_height", {0.001, 1e6}, 1, "m", "")});
+    keys.rows.insert(keys.rows.end(), {text("listen", "127.0.0.1:3883"), length("wall_width"),
+                                       length("wall_height")});
   } else {
     keys.rows.push_back(text("to", type == "tuio" ? "127.0.0.1:3333" : "127.0.0.1:4242"));
   }

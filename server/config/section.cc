@@ -123,7 +123,7 @@ absl::StatusOr<Values> Section::ReadInto(SettingsTable table, const Targets& tex
 }
 
 std::filesystem::path Section::PathOf(const std::string& path) const {
-  std::filesystem::path relative = text->path.parent_path() / path;
+  std::filesystem::path relative = text->base.value_or(text->path.parent_path()) / path;
   const char* home = std::getenv("HOME");  // NOLINT(concurrency-mt-unsafe): it is only read.
   // A folder that is really called ~ comes first.
   if (std::error_code error;

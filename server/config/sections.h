@@ -5,6 +5,17 @@
 
 namespace blinktrack {
 
+// The sections of a parsed file, or of several texts, which must outlive them. Their names are
+// checked.
+absl::StatusOr<std::vector<Section>> SectionsOf(Section file,
+                                                std::span<const StageType> stage_types);
+absl::StatusOr<std::vector<Section>> SectionsOf(std::span<const ConfigText> texts,
+                                                std::span<const StageType> stage_types);
+
+absl::StatusOr<Config> ReadConfig(std::span<const Section> sections,
+                                  std::span<const DeviceType> types,
+                                  std::span<const StageType> stage_types);
+
 // Keys that these two sections leave out keep their values.
 absl::Status ReadServer(const Section& section, ServerConfig& server);
 absl::Status ReadCluster(const Section& section, ClusterConfig& cluster);

@@ -11,8 +11,8 @@ namespace blinktrack {
 namespace {
 
 // Returns 0 or an errno.
-int WriteAndClose(int fd, std::string_view content) {
-  int error = fchmod(fd, 0644) == 0 ? 0 : errno;
+int WriteAndClose(int fd, std::string_view content, bool secret) {
+  int error = fchmod(fd, secret ? 0600 : 0644) == 0 ? 0 : errno;
   while (error == 0 && !content.empty()) {
     const ssize_t written = write(fd, content.data(), content.size());
     if (written > 0) content.remove_prefix(written);
@@ -33,7 +33,8 @@ bool IsDraft(const std::string& name) {
 
 }  // namespace
 
-absl::Status WriteAtomically(const std::filesystem::path& path, std::string_view content) {
+absl::Status WriteAtomically(const std::filesystem::path& path, std::string_view content,
+                             bool secret) {
   const auto failure = [&](int error) {
     return absl::FailedPreconditionError(
         fmt::format("cannot write {}: {}. Give the server a --state-dir that it can write to.",
@@ -45,7 +46,7 @@ absl::Status WriteAtomically(const std::filesystem::path& path, std::string_view
   std::string temp_path = path.string() + ".draft-XXXXXX";
   const int fd = mkostemp(temp_path.data(), O_CLOEXEC);
   if (fd < 0) return failure(errno);
-  int error = WriteAndClose(fd, content);
+  int error = WriteAndClose(fd, content, secret);
   if (error == 0 && rename(temp_path.c_str(), path.c_str()) != 0) error = errno;
   if (error != 0) {
     unlink(temp_path.c_str());

@@ -71,9 +71,15 @@ absl::StatusOr<Outputs::Planned> Outputs::Plan(const OutputConfig& config,
 absl::Status Outputs::Start(Planned& planned) {
   const Values& keys = planned.config.keys;
   if (Listens(planned.config)) {
-    auto server =
-        StartVrpnServer(hub_, planned.interest, planned.address,
-                        {keys.at("wall_width").number(), keys.at("wall_height").number()});
+    const auto size_of = [this, width = keys.at("wall_width"),
+                          height = keys.at("wall_height")](const std::string& wall) {
+      const std::shared_ptr<const WallSizes> sizes = wall_sizes_.Load();
+      const auto known = sizes->find(wall);
+      const Vec2 size_m = known != sizes->end() ? known->second : Vec2{1, 1};
+      return WallSize{width.is_null() ? size_m.x : width.number(),
+                      height.is_null() ? size_m.y : height.number()};
+    };
+    auto server = StartVrpnServer(hub_, planned.interest, planned.address, size_of);
     RETURN_IF_ERROR(WithContext(planned.config.place, server.status()));
     planned.output = *std::move(server);
     return absl::OkStatus();

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "device-backends/base/atomic_shared_ptr.h"
 #include "server/config/config.h"
 #include "server/hub/hub.h"
 #include "server/io/address.h"
@@ -23,7 +24,14 @@ class Outputs {
   // `topics` are those that the server will have. A relay has none, since it does not know them.
   static absl::Status Check(std::span<const OutputConfig> configs, std::span<const Topic> topics);
 
-  explicit Outputs(Hub& hub) : hub_(hub) {}
+  using WallSizes = std::map<std::string, Vec2>;  // In metres, by ID.
+
+  explicit Outputs(Hub& hub) : hub_(hub) { SetWallSizes({}); }
+
+  // Running outputs use the new sizes from their next sample.
+  void SetWallSizes(WallSizes sizes) {
+    wall_sizes_.Store(std::make_shared<const WallSizes>(std::move(sizes)));
+  }
 
   // Starts, stops and replaces the outputs that differ. On an error nothing changes.
   absl::Status Apply(std::span<const OutputConfig> configs, std::span<const Topic> topics);
@@ -40,6 +48,7 @@ class Outputs {
   absl::Status Start(Planned& planned);
 
   Hub& hub_;
+  AtomicSharedPtr<const WallSizes> wall_sizes_;
   std::vector<Planned> running_;
 };
 

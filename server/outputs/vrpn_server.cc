@@ -18,10 +18,10 @@ namespace {
 // read only once all earlier bytes have been sent, so only whole samples are dropped.
 class VrpnServer : public Output {
  public:
-  VrpnServer(Hub& hub, Interest interest, WallSize wall, UniqueFd listener, UniqueFd requests)
+  VrpnServer(Hub& hub, Interest interest, WallSizeOf size_of, UniqueFd listener, UniqueFd requests)
       : hub_(hub),
         interest_(std::move(interest)),
-        wall_(wall),
+        size_of_(std::move(size_of)),
         listener_(std::move(listener)),
         requests_(std::move(requests)),
         thread_([this](const std::stop_token& stop) { Run(stop); }) {}
@@ -135,7 +135,8 @@ class VrpnServer : public Output {
     SetNoDelayAndKeepAlive(socket);
     setsockopt(socket.get(), SOL_SOCKET, SO_SNDBUF, &kSendBufferBytes, sizeof kSendBufferBytes);
     clients_.push_back({std::move(socket),
-                        VrpnSession(wall_, std::bind_front(&VrpnServer::IsSource, this)), called});
+                        VrpnSession(size_of_, std::bind_front(&VrpnServer::IsSource, this)),
+                        called});
   }
 
   bool IsSource(const std::string& name) const {
@@ -146,7 +147,7 @@ class VrpnServer : public Output {
 
   Hub& hub_;
   const Interest interest_;
-  const WallSize wall_;
+  const WallSizeOf size_of_;
   const UniqueFd listener_;
   const UniqueFd requests_;
   const EventFd event_;
@@ -157,14 +158,14 @@ class VrpnServer : public Output {
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Output>> StartVrpnServer(Hub& hub, const Interest& interest,
-                                                        Address address, WallSize wall) {
+                                                        Address address, WallSizeOf size_of) {
   ASSIGN_OR_RETURN(UniqueFd listener, Bind(address, SOCK_STREAM, AF_INET));
   ASSIGN_OR_RETURN(UniqueFd requests, Bind(address, SOCK_DGRAM, AF_INET));
   spdlog::info("VRPN is at {}", address.ToString());
   if (!address.IsLoopback())
     spdlog::warn("VRPN has no authentication: anyone who can reach {} can watch.",
                  address.ToString());
-  return std::make_unique<VrpnServer>(hub, interest, wall, std::move(listener),
+  return std::make_unique<VrpnServer>(hub, interest, std::move(size_of), std::move(listener),
                                       std::move(requests));
 }
 

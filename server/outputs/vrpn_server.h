@@ -9,6 +9,6 @@ namespace blinktrack {
 
 // Listens on TCP, and on UDP for clients that ask to be called back.
 absl::StatusOr<std::unique_ptr<Output>> StartVrpnServer(Hub& hub, const Interest& interest,
-                                                        Address address, WallSize wall);
+                                                        Address address, WallSizeOf size_of);
 
 }  // namespace blinktrack

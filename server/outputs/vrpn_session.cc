@@ -32,6 +32,7 @@ void VrpnSession::WritePointers(const v1::PointerFrame& frame) {
   const std::string& source = frame.header().source();
   const Time time = TimeOf(frame.header().capture_time());
   std::vector<double>& positions = sent_[source].positions;
+  const WallSize wall = size_of_(source);
   std::vector<uint64_t> strokes;
   for (const v1::Pointer& pointer : frame.pointers()) {
     if (pointer.id() == 0 || pointer.id() > kMaxVrpnPens) continue;
@@ -42,8 +43,8 @@ void VrpnSession::WritePointers(const v1::PointerFrame& frame) {
     positions[2 * pen] = pointer.x();
     positions[2 * pen + 1] = pointer.y();
     writer_.Write(source, "vrpn_Tracker Pos_Quat", time,
-                  {static_cast<int32_t>(pen), 0, pointer.x() * wall_.width_m,
-                   pointer.y() * wall_.height_m, 0.0, 0.0, 0.0, 0.0, 1.0});
+                  {static_cast<int32_t>(pen), 0, pointer.x() * wall.width_m,
+                   pointer.y() * wall.height_m, 0.0, 0.0, 0.0, 0.0, 1.0});
   }
   if (!strokes.empty()) WriteAnalog(source, time, positions);
   WriteButtonChanges(source, time, std::move(strokes));

@@ -13,11 +13,15 @@ struct WallSize {
   double height_m = 1;
 };
 
+// Gives the size to report for the wall with this ID.
+using WallSizeOf = std::function<WallSize(const std::string&)>;
+
 class VrpnSession {
  public:
   using IsSource = std::function<bool(const std::string&)>;
 
-  VrpnSession(WallSize wall, IsSource is_source) : wall_(wall), is_source_(std::move(is_source)) {}
+  VrpnSession(WallSizeOf size_of, IsSource is_source)
+      : size_of_(std::move(size_of)), is_source_(std::move(is_source)) {}
 
   // Returns false if the client does not speak VRPN.
   bool OnMessage(ByteSpan bytes);
@@ -41,7 +45,7 @@ class VrpnSession {
   void WriteButtonStates(const std::string& source, Time time);
   void WriteAnalog(const std::string& source, Time time, std::span<const double> values);
 
-  const WallSize wall_;
+  const WallSizeOf size_of_;
   const IsSource is_source_;
   VrpnReader reader_;
   VrpnWriter writer_;

@@ -1,50 +1,13 @@
 """The browser console, in Debian's Chromium."""
 
 import re
-import shutil
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import blinktrack
 from broker import Broker, free_port
 from rig import ROOM, eventually
-
-CHROMIUM_FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
-expect.set_options(timeout=40_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=CHROMIUM_FLAGS
-        )
-
-
-@pytest.fixture
-def visit(browser):
-    """Opens tabs, none of which may raise an error or ask another host for anything."""
-    context, faults = browser.new_context(), []
-
-    def visit(server, place=""):
-        page, origin = context.new_page(), server.http()
-        page.on("pageerror", faults.append)
-        page.on(
-            "request", lambda request: request.url.startswith(origin) or faults.append(request.url)
-        )
-        page.goto(f"{origin}/#{place}")
-        return page
-
-    yield visit
-    context.close()
-    assert not faults
 
 
 def expect_pens_to_move(page):
@@ -217,10 +180,10 @@ def test_names_are_escaped_and_every_page_fits_a_phone(serve, visit):
     name = "<img src=x onerror=alert(1)>"
     page = visit(serve(ROOM.replace("left", name).replace('"wall"', f'"{name}2"')))
     page.set_viewport_size({"width": 360, "height": 740})
-    for link, text in (("Overview", name), ("Devices", name), ("Head", "dk2"), ("Calibrate", name)):
+    for link in ("Overview", "Devices", "Head", "Calibrate", "Set up"):
         page.get_by_role("link", name=link, exact=True).click()
         expect(page).to_have_title(f"{link} · blinktrack")
-        expect(page.locator("main")).to_contain_text(text)
+        expect(page.locator("main")).to_contain_text("dk2" if link == "Head" else name)
         expect(page.locator("main img")).to_have_count(0)
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
 

@@ -55,7 +55,9 @@ def connect(stack, server):
 
 def test_a_pen_is_a_sensor_a_button_and_two_channels(stack, serve, tmp_path):
     server = serve(
-        strokes.CONFIG + OUTPUT + "wall_width = 4",
+        strokes.CONFIG.replace('id = "wall"', 'id = "wall", size = [9, 3]')
+        + OUTPUT
+        + "wall_width = 4",
         "--replay",
         strokes.write_log(tmp_path),
         "--loop",
@@ -71,7 +73,7 @@ def test_a_pen_is_a_sensor_a_button_and_two_channels(stack, serve, tmp_path):
         x, y = min(strokes.POSITIONS, key=lambda position: abs(position[1] - channels[3]))
         assert [count, *channels[:4]] == pytest.approx([16, 0, 0, x, y])
         assert struct.unpack(">i4x7d", last["vrpn_Tracker Pos_Quat"]) == pytest.approx(
-            (1, 4 * x, y, 0, 0, 0, 0, 1)
+            (1, 4 * x, 3 * y, 0, 0, 0, 0, 1)
         )
         if len(changes) == 4:
             break

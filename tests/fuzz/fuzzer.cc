@@ -9,6 +9,7 @@
 #include "device-backends/drivers/genicam/pixel_unpacker.h"
 #include "device-backends/transport/media.h"
 #include "server/config/calibration_files.h"
+#include "server/config/state/layered_config.h"
 #include "server/io/frame_file.h"
 #include "server/outputs/vrpn_session.h"
 #include "server/recording/log_player.h"
@@ -78,8 +79,21 @@ void FuzzMediaSource(ByteSpan input) {
     std::abort();
 }
 
+// Whatever a client can apply must read back from its saved form. The policy keeps it from any
+// file.
+void FuzzApplied(ByteSpan input) {
+  static const LayeredConfig kFiles = LayeredConfig::Of({}, DeviceTypes()).value();
+  const std::string text(TextOf(input));
+  WithoutSecrets(text);
+  const absl::StatusOr<LayeredConfig> applied =
+      kFiles.WithApplied({"fuzz", text}, std::vector<Reference>());
+  if (applied.ok() && applied->Read().ok() &&
+      !kFiles.WithSaved({"saved", applied->ContentToSave()}).value().Read().ok())
+    std::abort();
+}
+
 void FuzzVrpn(ByteSpan input) {
-  VrpnSession session({}, [](const std::string& name) { return name == "w"; });
+  VrpnSession session(nullptr, [](const std::string& name) { return name == "w"; });
   if (session.OnMessage(input.first(input.size() / 2)))
     session.OnMessage(input.subspan(input.size() / 2));
   CallBackPortOf(TextOf(input));
@@ -107,6 +121,11 @@ std::map<std::string, Target> Targets() {
                       "a;0;0;0;0;pitch;-20;100;9;0;60;0;9\na;300;9;1;0;pitch;0;200;0;9;60;1;20\n"
                       "\"a\";310;280;1;1;roll;0;300;-9;0;60;2;40\na;5;270;0;0,9;roll;20;400;0;-9;"
                       "60;3;70\n")}},
+      {"applied",
+       {FuzzApplied, text("device = [{ id = 'a', type = 'video', emulated = true, source = "
+                          "'rtsp://a:b@c?pw=1', settings = { threshold = 9 } }]\n"
+                          "wall = [{ id = 'w', size = [2, 1.5] }]\noutput = [{ type = 'tuio', to = "
+                          "'127.0.0.1:9' }]")}},
       {"vrpn", {FuzzVrpn, VrpnSeed}},
       {"pgm", {FuzzFrameFile, text("P2\n# comment\n2 2\n1000\n0 1 500 1000\n")}},
       {"y4m", {FuzzFrameFile, text("YUV4MPEG2 W3 H1 C420jpeg XCOLORRANGE=FULL\nFRAME\nyyybbrr")}},

@@ -46,7 +46,8 @@ TEST_F(Access, IsCheckedForEveryRpcInTheDescriptors) {
   Server server(kEmulatedWall, {"--tokens-file", tokens_});
   const std::set<std::string> needing_control = {
       "Calibrate", "SteerCalibration", "ResetCalibration", "UpdateSettings",
-      "RunAction", "StreamImages",     "Recenter",         "Record"};
+      "RunAction", "StreamImages",     "Recenter",         "DiscoverDevices",
+      "GetConfig", "ApplyConfig",      "ResetConfig",      "Record"};
   // The services are listed by reflection, so that a new one is covered too.
   const std::string listed =
       RawCall(server.address(), "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo",

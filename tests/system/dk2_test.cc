@@ -5,9 +5,9 @@
 
 #include "device-backends/drivers/dk2/camera_protocol.h"
 #include "device-backends/drivers/dk2/emulator/camera_emulator.h"
+#include "tests/support/umockdev/uvcvideo.h"
 #include "tests/system/hidraw.h"
 #include "tests/system/server.h"
-#include "tests/system/uvcvideo.h"
 
 namespace blinktrack::test {
 namespace {

@@ -6,7 +6,7 @@
 #include <memory>
 
 #include "device-backends/simulation/emulated_hid.h"
-#include "tests/system/testbed.h"
+#include "tests/support/umockdev/testbed.h"
 
 namespace blinktrack::test {
 

@@ -6,8 +6,8 @@
 
 #include <future>
 #include "device-backends/drivers/v4l2/emulator/emulator.h"
+#include "tests/support/umockdev/uvcvideo.h"
 #include "tests/system/server.h"
-#include "tests/system/uvcvideo.h"
 
 namespace blinktrack::test {
 namespace {

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "device-backends/simulation/emulated_usb.h"
-#include "tests/system/testbed.h"
+#include "tests/support/umockdev/testbed.h"
 
 namespace blinktrack::test {
 

@@ -15,6 +15,7 @@
 #include <stdexcept>
 #include <stop_token>
 #include "blinktrack/v1/calibration_service.grpc.pb.h"
+#include "blinktrack/v1/config_service.grpc.pb.h"
 #include "blinktrack/v1/device_service.grpc.pb.h"
 #include "blinktrack/v1/recording_service.grpc.pb.h"
 #include "blinktrack/v1/tracking_service.grpc.pb.h"
@@ -42,6 +43,7 @@ class Connection {
   using Devices = v1::DeviceService::Stub;
   using Calibration = v1::CalibrationService::Stub;
   using Recording = v1::RecordingService::Stub;
+  using Configuration = v1::ConfigService::Stub;
 
   template <typename Stub, typename Request, typename Response>
   using StreamMethod = std::unique_ptr<grpc::ClientReader<Response>> (Stub::*)(grpc::ClientContext*,
@@ -123,7 +125,7 @@ class Connection {
   const Options options_;
   const std::string token_;
   const std::shared_ptr<grpc::Channel> channel_;
-  std::tuple<Tracking, Devices, Calibration, Recording> stubs_;
+  std::tuple<Tracking, Devices, Calibration, Recording, Configuration> stubs_;
   Tracking narrow_;
   std::condition_variable_any cancelling_;
   std::mutex mutex_;

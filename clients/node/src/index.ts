@@ -5,6 +5,7 @@ export type { Latest } from "./latest.js";
 export type { Samples } from "./samples.js";
 export { millisecondsOf } from "./timestamps.js";
 export * from "./gen/blinktrack/v1/calibration_service_pb.js";
+export * from "./gen/blinktrack/v1/config_service_pb.js";
 export * from "./gen/blinktrack/v1/device_service_pb.js";
 export * from "./gen/blinktrack/v1/recording_service_pb.js";
 export * from "./gen/blinktrack/v1/samples_pb.js";

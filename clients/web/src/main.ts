@@ -2,6 +2,8 @@ import { calibratePage } from "./pages/calibrate";
 import { devicesPage } from "./pages/devices";
 import { headPage } from "./pages/head";
 import { overviewPage } from "./pages/overview";
+import { patternPage } from "./pages/pattern";
+import { setupPage } from "./pages/setup";
 import { signInPage } from "./pages/sign-in";
 import { Room, type Visit } from "./room";
 import { follow, rpc, tunnel } from "./rpc/server";
@@ -15,6 +17,8 @@ const pages = new Map<string, (visit: Visit) => Node[]>([
   ["devices", devicesPage],
   ["head", headPage],
   ["calibrate", calibratePage],
+  ["setup", setupPage],
+  ["pattern", patternPage],
 ]);
 const find = (selector: string): HTMLElement => document.querySelector(selector) as HTMLElement;
 const room = new Room();
@@ -41,6 +45,15 @@ function route(): void {
   }
   const chosen = new URLSearchParams(query).get("id") ?? "";
   if (shownOutline) show((signal) => pages.get(name)?.({ room, chosen, signal }) ?? []);
+}
+
+/** A relay has nothing to set up, and a watcher may not, so both refuse the call. */
+function offerSetup(): void {
+  if (location.hash || room.devices.length + room.walls.length > 0) return;
+  tunnel.call(rpc.getConfig, {}).then(
+    () => location.hash || location.replace("#setup"),
+    () => undefined,
+  );
 }
 
 function showLink(state: "Connecting" | "Live" | "Offline" | "Signed out"): void {
@@ -77,6 +90,7 @@ function connect(token: string): void {
       if (shownOutline === room.outline) return;
       shownOutline = room.outline;
       route();
+      offerSetup();
     },
     signal,
     () => showLink("Offline"),

@@ -36,6 +36,11 @@ export function gives(item: Device | Wall, kind: string): boolean {
   return item.outputs.some((output) => output.kind === kind);
 }
 
+/** A C120 and a CMUcam2 find their blobs themselves, and their pictures are only for show. */
+export function seesPattern(device: Device): boolean {
+  return gives(device, "images") && !["c120", "cmucam2"].includes(device.type);
+}
+
 export interface Visit {
   room: Room;
   /** The device or wall that the address names, if any. */

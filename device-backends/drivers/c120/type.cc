@@ -2,7 +2,9 @@
 
 #include "device-backends/drivers/c120/decoder.h"
 #include "device-backends/drivers/c120/driver.h"
+#include "device-backends/drivers/c120/protocol.h"
 #include "device-backends/drivers/c120/settings.h"
+#include "device-backends/transport/discovery.h"
 
 namespace blinktrack::c120 {
 namespace {
@@ -15,11 +17,20 @@ SettingsTable Keys() {
            {.name = "port",
             .type = SettingType::kText,
             .help = R"(The USB port that the camera is plugged into, such as "1-4.2".)",
-            .identifies = true}}};
+            .identifies = true,
+            .is_label = true}}};
 }
 
 std::unique_ptr<Driver> DriverFor(const DriverContext& context) {
   return MakeDriver(SystemUsbBus(), SelectorIn(context.keys), *context.wire);
+}
+
+absl::StatusOr<std::vector<FoundDevice>> Discover(bool /*network*/) {
+  std::vector<FoundDevice> found;
+  // Reading its serial number would need a command, so a camera is listed by its port.
+  for (const AttachedDevice& camera : AttachedUsbDevices(kUsbId))
+    found.push_back(camera.Found({{"port", camera.usb_port}}));
+  return found;
 }
 
 }  // namespace
@@ -40,7 +51,8 @@ DeviceType Type() {
           .settings = Settings(),
           .actions = Actions(),
           .make_decoder = MakeDecoder,
-          .make_driver = DriverFor};
+          .make_driver = DriverFor,
+          .discover = Discover};
 }
 
 }  // namespace blinktrack::c120

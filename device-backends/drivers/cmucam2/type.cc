@@ -4,6 +4,7 @@
 #include "device-backends/drivers/cmucam2/decoder.h"
 #include "device-backends/drivers/cmucam2/driver.h"
 #include "device-backends/drivers/cmucam2/settings.h"
+#include "device-backends/transport/discovery.h"
 #include "device-backends/transport/serial_line.h"
 
 namespace blinktrack::cmucam2 {
@@ -23,7 +24,8 @@ DeviceType Type() {
           .settings = Settings(),
           .actions = Actions(),
           .make_decoder = MakeDecoder,
-          .make_driver = DriverFor};
+          .make_driver = DriverFor,
+          .discover = DiscoverSerialPorts};
 }
 
 }  // namespace blinktrack::cmucam2

@@ -3,6 +3,7 @@
 #include "device-backends/drivers/dk2/decoder.h"
 #include "device-backends/drivers/dk2/driver.h"
 #include "device-backends/drivers/dk2/settings.h"
+#include "device-backends/transport/discovery.h"
 
 namespace blinktrack::dk2 {
 namespace {
@@ -11,9 +12,11 @@ SettingsTable Keys() {
   return {{{.name = "serial",
             .type = SettingType::kText,
             .help = "The headset's serial number.",
-            .identifies = true},
+            .identifies = true,
+            .is_label = true},
            {.name = "camera",
             .type = SettingType::kText,
+            .choices = {"auto", "none"},
             .initial = "auto",
             .help = R"(The camera's node, such as "/dev/video2", or "auto" or "none".)"}}};
 }
@@ -27,6 +30,14 @@ std::unique_ptr<Driver> DriverFor(const DriverContext& context) {
   return MakeDriver(headset, path == "none" ? nullptr : camera, *context.wire);
 }
 
+absl::StatusOr<std::vector<FoundDevice>> Discover(bool /*network*/) {
+  std::vector<FoundDevice> found;
+  for (const AttachedDevice& headset : AttachedHidDevices(kHeadsetId))
+    found.push_back(
+        headset.Found(headset.serial.empty() ? Values() : Values{{"serial", headset.serial}}));
+  return found;
+}
+
 }  // namespace
 
 DeviceType Type() {
@@ -36,7 +47,8 @@ DeviceType Type() {
           .keys = Keys(),
           .settings = Settings(),
           .make_decoder = MakeDecoder,
-          .make_driver = DriverFor};
+          .make_driver = DriverFor,
+          .discover = Discover};
 }
 
 }  // namespace blinktrack::dk2

@@ -72,7 +72,7 @@ SettingsTable Settings() {
     Optional(Integer("height", {1, kMaxImageSide}, {}, "pixels", "Of the region that is read. If unset, the sensor's.")),
     Integer("offset_x", {0, 65535}, 0, "pixels", "The region's left edge on the sensor."),
     Integer("offset_y", {0, 65535}, 0, "pixels", "The region's top edge on the sensor."),
-    Number("exposure", {1, 1e7}, 2000, "µs", "With a trigger, keep it well under the pulses' period."),
+    AsExposure(Number("exposure", {1, 1e7}, 2000, "µs", "With a trigger, keep it well under the pulses' period.")),
     Optional(Number("gain", {0, 1e5}, 0, "", "In the camera's own unit, usually dB. If unset, it is held at what it was.")),
     Number("frame_rate", {0.1, 1e4}, 60, "Hz", "The rate while trigger is off."),
     Optional(Choice("pixel_format", PixelFormatNames(), "If unset, the first of these that the camera has.")),

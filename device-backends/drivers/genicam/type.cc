@@ -6,6 +6,7 @@
 #include "device-backends/drivers/genicam/decoder.h"
 #include "device-backends/drivers/genicam/driver.h"
 #include "device-backends/drivers/genicam/settings.h"
+#include "device-backends/transport/discovery.h"
 
 namespace blinktrack::genicam {
 namespace {
@@ -31,6 +32,18 @@ absl::Status CheckKeys(const Values& keys) {
   return absl::OkStatus();
 }
 
+absl::StatusOr<std::vector<FoundDevice>> Discover(bool network) {
+  std::vector<FoundDevice> found;
+  for (const AttachedDevice& camera : AttachedUsb3VisionCameras())
+    found.push_back(
+        camera.Found(camera.serial.empty() ? Values() : Values{{"serial", camera.serial}}));
+  if (!network) return found;
+  ASSIGN_OR_RETURN(const std::vector<GigeCamera> cameras, FindGigeCameras());
+  for (const auto& [name, address] : cameras)
+    found.push_back({fmt::format("{} at {}", name, address), {{"address", address}}});
+  return found;
+}
+
 }  // namespace
 
 DeviceType Type() {
@@ -44,7 +57,8 @@ DeviceType Type() {
                     {.name = "serial",
                      .type = SettingType::kText,
                      .help = "A USB camera's serial number, if several are plugged in.",
-                     .identifies = true}},
+                     .identifies = true,
+                     .is_label = true}},
                    CheckKeys},
           .settings = Settings(),
           .actions = {RelearnAction()},
@@ -55,7 +69,8 @@ DeviceType Type() {
                                   *context.wire);
               },
           .admit = [](const DriverContext& /*context*/,
-                      const Values& /*settings*/) { return LoadGenicamModule(); }};
+                      const Values& /*settings*/) { return LoadGenicamModule(); },
+          .discover = Discover};
 }
 
 }  // namespace blinktrack::genicam

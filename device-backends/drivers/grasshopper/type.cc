@@ -6,22 +6,27 @@
 #include "device-backends/core/camera_settings.h"
 #include "device-backends/drivers/grasshopper/decoder.h"
 #include "device-backends/drivers/grasshopper/driver.h"
+#include "device-backends/transport/discovery.h"
 
 namespace blinktrack::grasshopper {
 namespace {
 
 SettingsTable Keys() {
   using enum SettingType;
-  return {
-      {{.name = "guid", .type = kText, .help = "The camera's GUID, in hex.", .identifies = true},
-       {.name = "bus",
-        .type = kText,
-        .initial = "",
-        .help = "Any name. Cameras with the same one share their bandwidth."},
-       Number("emulated_loss", {0, 1}, 0, "",
-              "The share of an emulated camera's frames that are lost."),
-       Number("emulated_damage", {0, 1}, 0, "", "The share that arrive with a wrong pixel.")},
-      [](const Values& keys) { return GuidIn(keys).status(); }};
+  return {{{.name = "guid",
+            .type = kText,
+            .help = "The camera's GUID, in hex.",
+            .identifies = true,
+            .is_label = true},
+           {.name = "bus",
+            .type = kText,
+            .initial = "",
+            .help = "Any name. Cameras with the same one share their bandwidth.",
+            .is_label = true},
+           Number("emulated_loss", {0, 1}, 0, "",
+                  "The share of an emulated camera's frames that are lost."),
+           Number("emulated_damage", {0, 1}, 0, "", "The share that arrive with a wrong pixel.")},
+          [](const Values& keys) { return GuidIn(keys).status(); }};
 }
 
 absl::Status Admit(const DriverContext& context, const Values& settings) {
@@ -33,6 +38,13 @@ absl::Status Admit(const DriverContext& context, const Values& settings) {
 std::unique_ptr<Driver> DriverFor(const DriverContext& context) {
   return MakeDriver(SystemFirewire(GuidIn(context.keys).value_or(std::nullopt)),
                     AllocatorOf(context), context);
+}
+
+absl::StatusOr<std::vector<FoundDevice>> Discover(bool /*network*/) {
+  std::vector<FoundDevice> found;
+  for (const AttachedDevice& camera : AttachedFirewireCameras())
+    found.push_back(camera.Found({{"guid", camera.serial}}));
+  return found;
 }
 
 }  // namespace
@@ -65,7 +77,8 @@ DeviceType Type() {
           .actions = actions,
           .make_decoder = MakeDecoder,
           .make_driver = DriverFor,
-          .admit = Admit};
+          .admit = Admit,
+          .discover = Discover};
 }
 
 }  // namespace blinktrack::grasshopper

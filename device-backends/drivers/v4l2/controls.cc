@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <ranges>
+#include "device-backends/base/text.h"
 
 namespace blinktrack::v4l2 {
 namespace {
@@ -64,18 +65,13 @@ std::string NameOf(const UvcControl& control) {
                                               : PrefixedNameOf(control);
 }
 
-// A device's text must be valid UTF-8 to go into the API.
-std::string AsciiOf(std::string text) {
-  std::ranges::replace_if(text, [](char letter) { return !absl::ascii_isprint(letter); }, '?');
-  return text;
-}
-
 Setting RowOf(const UvcControl& control) {
   std::string help = control.label + ".";
   for (const auto& [value, label] : control.menu) help += fmt::format(" {}: {}.", value, label);
   Setting row = {.name = NameOf(control), .type = SettingType::kFlag, .help = AsciiOf(help)};
   if (control.flag) return row;
   row.type = SettingType::kInteger;
+  row.is_exposure = control.id == V4L2_CID_EXPOSURE_ABSOLUTE || control.id == V4L2_CID_EXPOSURE;
   row.range = {1.0 * control.min, 1.0 * control.max};
   for (const auto& [value, label] : control.menu) row.menu[value] = AsciiOf(label);
   return row;

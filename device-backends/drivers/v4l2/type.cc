@@ -5,12 +5,21 @@
 #include "device-backends/drivers/v4l2/controls.h"
 #include "device-backends/drivers/v4l2/driver.h"
 #include "device-backends/drivers/v4l2/tuning.h"
+#include "device-backends/transport/discovery.h"
 
 namespace blinktrack::v4l2 {
 namespace {
 
 std::unique_ptr<Driver> DriverFor(const DriverContext& context) {
   return MakeDriver(SystemUvc(context.keys.at("port").text()), *context.wire);
+}
+
+absl::StatusOr<std::vector<FoundDevice>> Discover(bool /*network*/) {
+  std::vector<FoundDevice> found;
+  for (const AttachedDevice& camera : AttachedCameras())
+    found.push_back(camera.Found({{"port", camera.paths[0]}},
+                                 {{"subtract_background", true}, {"auto_tune", true}}));
+  return found;
 }
 
 }  // namespace
@@ -30,7 +39,8 @@ DeviceType Type() {
       .settings = SettingsWith(StandardControls()),
       .actions = {RelearnAction(), TuneAction()},
       .make_decoder = MakeFrameDecoder,
-      .make_driver = DriverFor};
+      .make_driver = DriverFor,
+      .discover = Discover};
 }
 
 }  // namespace blinktrack::v4l2

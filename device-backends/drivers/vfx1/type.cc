@@ -4,6 +4,7 @@
 #include "device-backends/drivers/vfx1/decoder.h"
 #include "device-backends/drivers/vfx1/driver.h"
 #include "device-backends/drivers/vfx1/settings.h"
+#include "device-backends/transport/discovery.h"
 #include "device-backends/transport/serial_line.h"
 
 namespace blinktrack::vfx1 {
@@ -26,7 +27,8 @@ DeviceType Type() {
           .settings = Settings(),
           .actions = Actions(),
           .make_decoder = MakeDecoder,
-          .make_driver = DriverFor};
+          .make_driver = DriverFor,
+          .discover = DiscoverSerialPorts};
 }
 
 }  // namespace blinktrack::vfx1

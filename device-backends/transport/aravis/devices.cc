@@ -6,6 +6,7 @@
 #include <array>
 #include <mutex>
 #include <vector>
+#include "device-backends/transport/genicam.h"
 
 namespace blinktrack::aravis {
 namespace {
@@ -91,3 +92,13 @@ Owned<ArvDevice> OpenFakeDevice() {
 }
 
 }  // namespace blinktrack::aravis
+
+extern "C" void BlinktrackFindGige(std::vector<blinktrack::GigeCamera>& cameras) {
+  using blinktrack::aravis::AsciiOf;
+  const std::scoped_lock lock(blinktrack::aravis::opening_mutex);
+  ArvInterface* gige = arv_gv_interface_get_instance();
+  arv_interface_update_device_list(gige);
+  for (unsigned i = 0; i < arv_interface_get_n_devices(gige); ++i)
+    cameras.push_back({AsciiOf(arv_interface_get_device_id(gige, i)),
+                       AsciiOf(arv_interface_get_device_address(gige, i))});
+}

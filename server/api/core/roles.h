@@ -12,9 +12,10 @@ namespace blinktrack {
 
 // An RPC that is not listed here needs control, so a new one is restricted by default.
 inline Role RoleFor(const google::protobuf::MethodDescriptor& method) {
-  constexpr std::array<std::string_view, 11> kWatching = {
-      "StreamPointers", "StreamBlobs", "StreamLeds",   "StreamPoses", "StreamReadings", "GetLatest",
-      "GetTime",        "ListDevices", "WatchDevices", "GetSettings", "WatchSettings"};
+  constexpr std::array<std::string_view, 13> kWatching = {
+      "StreamPointers", "StreamBlobs",    "StreamLeds",  "StreamPoses",  "StreamReadings",
+      "GetLatest",      "GetTime",        "ListDevices", "WatchDevices", "GetSettings",
+      "WatchSettings",  "GetCalibration", "GetPattern"};
   return std::ranges::count(kWatching, method.name()) > 0 ? Role::kWatch : Role::kControl;
 }
 

@@ -1,8 +1,9 @@
-// CalibrationService's RPCs, which pass their work to a CalibrationWorker.
+// CalibrationService's RPCs. Those that take time pass their work to a CalibrationWorker.
 #include "blinktrack/v1/calibration_service.pb.h"
 #include "server/api/core/response_queue.h"
 #include "server/api/handlers/services.h"
 #include "server/calibration/worker.h"
+#include "server/pipelines/pattern/calibration_pattern.h"
 
 namespace blinktrack {
 namespace {
@@ -15,9 +16,47 @@ CalibrationWorker::Caller AnswerWith(const std::shared_ptr<ResponseQueue>& queue
           }};
 }
 
+absl::StatusOr<v1::GetCalibrationResponse> GetCalibration(
+    LiveRoom& live, const v1::GetCalibrationRequest& request) {
+  ASSIGN_OR_RETURN(const CalibrationSubject subject, FindSubject(live, request.source()));
+  if (subject.target.stage == nullptr) return Invalid("{} is not a wall.", subject.source);
+  v1::CalibrateResponse report;
+  ReportOnWall(MeasuredCamerasOf(live.calibrations().Of(subject.source)->calibration,
+                                 subject.target.stage->cameras),
+               report);
+  v1::GetCalibrationResponse response;
+  *response.mutable_wall() = report.wall();
+  *response.mutable_notes() = report.notes();
+  return response;
+}
+
+absl::StatusOr<v1::GetPatternResponse> GetPattern(const v1::GetPatternRequest& request) {
+  ASSIGN_OR_RETURN(const auto pattern,
+                   CalibrationPattern::For(request.display().width(), request.display().height()));
+  v1::GetPatternResponse response;
+  response.set_dot_radius(pattern.dot_radius());
+  response.set_module_size(pattern.module_size());
+  for (const Vec2 centre : pattern.Dots()) {
+    v1::WallPlace& dot = *response.add_dots();
+    dot.set_x(centre.x / pattern.width());
+    dot.set_y(centre.y / pattern.height());
+  }
+  for (const std::vector<uint8_t>& modules : pattern.TagModules()) {
+    const Vec2 corner = pattern.CornerOfTag(response.tags_size());
+    v1::PatternTag& tag = *response.add_tags();
+    tag.set_left(std::lround(corner.x));
+    tag.set_top(std::lround(corner.y));
+    tag.set_modules(modules.data(), modules.size());
+  }
+  return response;
+}
+
 }  // namespace
 
+void AddPatternRpc(Api& api) { api.Unary<v1::GetPatternRequest>(GetPattern); }
+
 void AddCalibrationRpcs(Api& api, LiveRoom& live) {
+  api.Unary<v1::GetCalibrationRequest>(std::bind_front(GetCalibration, std::ref(live)));
   const auto worker = std::make_shared<CalibrationWorker>(live);
 
   api.Stream<v1::CalibrateRequest>(
@@ -25,7 +64,7 @@ void AddCalibrationRpcs(Api& api, LiveRoom& live) {
         ASSIGN_OR_RETURN(CalibrationSubject subject, FindSubject(live, request.source()));
         auto queue = std::make_shared<ResponseQueue>(wake);
         const auto show = [queue](const v1::CalibrateResponse& state) {
-          state.phase() == v1::CALIBRATION_PHASE_SAVED ? queue->Send(state) : queue->Offer(state);
+          IsLastResponse(state) ? queue->Send(state) : queue->Offer(state);
         };
         worker->Calibrate(std::move(subject), request,
                           {show, std::bind_front(&ResponseQueue::abandoned, queue),

@@ -17,6 +17,7 @@ struct ServerView {
 
 void AddTrackingRpcs(Api& api, Hub& hub);
 void AddStatusRpcs(Api& api, const ServerView& view);
+void AddPatternRpc(Api& api);
 
 // Only the server that owns the devices has these. AddOwnerRpcs adds them all.
 void AddRecenterRpc(Api& api, LiveRoom& live);

@@ -97,6 +97,10 @@ v1::Wall DescribeWall(LiveRoom& live, RoomSnapshot& snapshot, size_t index,
   wall.set_schedule(WallOptionsOf(config)->schedule_name);
   wall.set_pointers(WallOptionsOf(config)->schedule.pens());
   wall.set_sync(config.controller);
+  if (const std::optional<Vec2>& size_m = WallOptionsOf(config)->size_m) {
+    wall.mutable_size()->set_width(size_m->x);
+    wall.mutable_size()->set_height(size_m->y);
+  }
   wall.set_phase(details.at("phase").integer());
   wall.set_phase_state(static_cast<v1::PhaseState>(v1::PHASE_STATE_CONFIGURED +
                                                    details.at("phase_state").integer()));
@@ -106,6 +110,7 @@ v1::Wall DescribeWall(LiveRoom& live, RoomSnapshot& snapshot, size_t index,
     added.set_camera(camera);
     added.set_error_pixels(fit.error_px);
     added.set_slipped_points(fit.outliers.size());
+    added.set_moved(std::ranges::count(details.at("moved").list(), Value(camera)) > 0);
   }
   return wall;
 }

@@ -47,6 +47,7 @@ std::filesystem::path StateFolder::DefaultFor(const std::filesystem::path& confi
   if (const std::filesystem::path home = PathInEnvironment("HOME"); root.empty() && !home.empty())
     root = home / ".local/state";
   if (root.empty()) return {};
+  if (config.empty()) return root / "blinktrack/default";
   std::error_code error;
   const std::string whole = std::filesystem::absolute(config, error).lexically_normal();
   return root / "blinktrack" /
@@ -88,8 +89,8 @@ absl::StatusOr<std::optional<ConfigText>> StateFolder::Read(const std::string& s
 }
 
 absl::Status StateFolder::Write(const std::string& source, const std::string& name,
-                                std::string_view content) const {
-  return path_.empty() ? absl::OkStatus() : WriteAtomically(PathOf(source, name), content);
+                                std::string_view content, bool secret) const {
+  return path_.empty() ? absl::OkStatus() : WriteAtomically(PathOf(source, name), content, secret);
 }
 
 absl::Status StateFolder::SetAside(const std::string& source, const std::string& name) const {

@@ -14,11 +14,12 @@ class StateFolder {
  public:
   explicit StateFolder(std::filesystem::path path = {}) : path_(std::move(path)) {}
 
-  // The default state folder, unique to this configuration file. Empty if the user has no home.
+  // The default state folder, unique to this configuration file, or to having none. Empty if the
+  // user has no home.
   static std::filesystem::path DefaultFor(const std::filesystem::path& config);
 
   bool empty() const { return path_.empty(); }
-  // Empty if nothing is saved.
+  // Empty if nothing is saved. An empty source means the top of the folder.
   std::filesystem::path PathOf(const std::string& source, const std::string& name) const;
 
   // Locks a source's folder against other servers (flock) while the result lives. Fails with
@@ -28,8 +29,8 @@ class StateFolder {
 
   absl::StatusOr<std::optional<ConfigText>> Read(const std::string& source,
                                                  const std::string& name) const;
-  absl::Status Write(const std::string& source, const std::string& name,
-                     std::string_view content) const;
+  absl::Status Write(const std::string& source, const std::string& name, std::string_view content,
+                     bool secret = false) const;
   // Renames a file, if it exists, to an unused backup name (NAME.old, NAME.old2, ...).
   absl::Status SetAside(const std::string& source, const std::string& name) const;
 

@@ -11,6 +11,8 @@ namespace {
 
 // A dot further than this outside the wall, in camera widths, is on something else.
 constexpr double kWallMargin = 0.02;
+// A dense calibration knows where the wall ends, to this many held-out errors and one pixel.
+constexpr double kUncertaintyErrors = 3;
 // Two cameras' dots are one light within this distance, plus the radius of one that is cut off.
 constexpr double kMergeGate = 0.012;
 // A camera's weight in a merged dot ramps up over this share of its width from its picture's edge,
@@ -25,6 +27,7 @@ Stitcher::Stitcher(std::vector<std::string> cameras) {
   for (std::string& name : cameras) cameras_.push_back({std::move(name)});
   pieces_.reserve(kUsualDots);
   dots_.reserve(kUsualDots);
+  whole_lights_.reserve(kUsualDots);
   missing_.reserve(cameras_.size());
   Calibrate({});
 }
@@ -37,7 +40,10 @@ void Stitcher::Calibrate(const Calibration& calibration) {
     camera.fitted = fit == calibration.views.end() ? std::nullopt : std::optional(fit->second.view);
     camera.fitted_size =
         size == calibration.sizes.end() ? std::nullopt : std::optional(size->second);
-    if (camera.fitted) camera.pixels_across = camera.fitted->PixelsAcross().x;
+    if (!camera.fitted) continue;
+    camera.pixels_across = camera.fitted->PixelsAcross().x;
+    camera.uncertainty_px = 1 + kUncertaintyErrors * fit->second.held_out_error_px;
+    camera.dense = fit->second.dense();
   }
   measured_ = false;
   ChooseViews();
@@ -87,7 +93,20 @@ std::span<const Dot> Stitcher::Stitch(const FrameSync::Exposure& exposure) {
   dots_.clear();
   for (const FrameSync::Sighting& sighting : exposure.sightings) Project(sighting);
   MergePieces();
+  whole_lights_.clear();
+  for (const Piece& piece : pieces_) {
+    const Camera& camera = cameras_[piece.camera];
+    if (piece.weight > kCutOffWeight)
+      whole_lights_.push_back({piece.camera, piece.dot.position,
+                               camera.uncertainty_px * extent_.x / camera.pixels_across});
+  }
   return dots_;
+}
+
+bool Stitcher::Sees(size_t camera, Vec2 position) const {
+  const Camera& own = cameras_[camera];
+  return own.view &&
+         own.view->Sees({position.x / extent_.x, position.y / extent_.y}, own.width, own.height);
 }
 
 void Stitcher::Project(const FrameSync::Sighting& sighting) {
@@ -101,14 +120,17 @@ void Stitcher::Project(const FrameSync::Sighting& sighting) {
       camera.view ? camera.view->WallOf({blob.x, blob.y}) : std::nullopt;
   if (!wall) return;
   const Vec2 position = {wall->x * extent_.x, wall->y * extent_.y};
+  const double pixel = extent_.x / camera.pixels_across;
+  const double margin =
+      camera.dense ? std::min(kWallMargin, camera.uncertainty_px * pixel) : kWallMargin;
   if (!(std::min({position.x, position.y, extent_.x - position.x, extent_.y - position.y}) >
-        -kWallMargin))
+        -margin))
     return;
 
   const double clear_px =
       std::min({blob.x, blob.y, camera.width - 1 - blob.x, camera.height - 1 - blob.y}) -
       radius_px - 0.5;
-  const double pixel = extent_.x / camera.pixels_across;
+
   const double radius = radius_px * pixel;
   pieces_.push_back(
       {.dot = {position, radius, blob.area, blob.length * pixel, blob.colour},
@@ -155,10 +177,7 @@ void Stitcher::MergePieces() {
 
 bool Stitcher::Unwatched(Vec2 position, const FrameSync::Exposure& exposure) const {
   if (!calibrated_) return !exposure.reported[0];
-  const auto sees = [&, wall = Vec2{position.x / extent_.x, position.y / extent_.y}](size_t index) {
-    const Camera& camera = cameras_[index];
-    return camera.view && camera.view->Sees(wall, camera.width, camera.height);
-  };
+  const auto sees = [&](size_t camera) { return Sees(camera, position); };
   if (std::ranges::none_of(missing_, sees)) return false;
   for (size_t camera = 0; camera < cameras_.size(); ++camera) {
     if (exposure.reported[camera] && sees(camera)) return false;

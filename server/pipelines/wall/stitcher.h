@@ -5,6 +5,7 @@
 #include "server/pipelines/core/calibration.h"
 #include "server/pipelines/timing/frame_sync.h"
 #include "server/pipelines/wall/identity/pen_tracker.h"
+#include "server/pipelines/wall/overlap_monitor.h"
 
 namespace blinktrack {
 
@@ -18,6 +19,9 @@ class Stitcher {
 
   // Valid until the next call.
   std::span<const Dot> Stitch(const FrameSync::Exposure& exposure);
+  // Each camera's own lights in the last exposure, by x, without those that a picture cuts off.
+  std::span<const OverlapMonitor::Light> whole_lights() const { return whole_lights_; }
+  bool Sees(size_t camera, Vec2 position) const;
   // Whether only cameras that did not report could have seen this place.
   bool Unwatched(Vec2 position, const FrameSync::Exposure& exposure) const;
 
@@ -34,6 +38,8 @@ class Stitcher {
     std::optional<std::pair<int, int>> fitted_size;
     std::optional<WallProjection> view;  // `fitted`, unless the picture's size has changed.
     double pixels_across = 0;            // The wall's width in this camera's pixels.
+    double uncertainty_px = 0;
+    bool dense = false;
     int width = 0;
     int height = 0;
   };
@@ -57,6 +63,7 @@ class Stitcher {
   std::string warning_;
   std::vector<Piece> pieces_;
   std::vector<Dot> dots_;
+  std::vector<OverlapMonitor::Light> whole_lights_;
   std::vector<size_t> missing_;
 };
 

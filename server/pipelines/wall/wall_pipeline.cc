@@ -39,12 +39,14 @@ WallPipeline::WallPipeline(std::string source, Schedule schedule,
                            const std::vector<std::string>& cameras, SampleSink& sink,
                            std::optional<Duration> stroke_gap)
     : schedule_(std::move(schedule)),
+      cameras_(cameras),
       sink_(sink),
       stamper_(std::move(source)),
       sync_(cameras.size(), /*blinking=*/schedule_.synchronised()),
       sync_monitor_(cameras.size()),
       rate_monitor_(cameras.size(), schedule_.slot()),
       stitcher_(cameras),
+      movement_(cameras, {}),
       stroke_gap_(stroke_gap.value_or(schedule_.DefaultStrokeGap())),
       tracker_(TrackerFor(schedule_, stroke_gap_)),
       trigger_counters_(cameras.size()),
@@ -54,6 +56,7 @@ WallPipeline::WallPipeline(std::string source, Schedule schedule,
 
 void WallPipeline::Calibrate(const Calibration& calibration) {
   stitcher_.Calibrate(calibration);
+  movement_ = MovementMonitor(cameras_, calibration);
   distances_.Calibrate(calibration.distance);
   const bool any_on = tracker_->OldestSighting().has_value();
   tracker_->Clear();
@@ -62,6 +65,7 @@ void WallPipeline::Calibrate(const Calibration& calibration) {
 
 void WallPipeline::OnInput(size_t input, const Sample& sample) {
   if (const auto* frame = std::get_if<BlobFrame>(&sample)) return OnBlobs(input, *frame);
+  if (const auto* picture = std::get_if<Picture>(&sample)) return movement_.OnPicture(*picture);
   OnSyncCount(*std::get<Readings>(sample).sync);
 }
 
@@ -145,7 +149,9 @@ absl::Status WallPipeline::Resume(const Values& checkpoint) {
 }
 
 Values WallPipeline::details() const {
-  return {{"phase", schedule_.phase()}, {"phase_state", static_cast<int>(phase_state())}};
+  return {{"phase", schedule_.phase()},
+          {"phase_state", static_cast<int>(phase_state())},
+          {"moved", Value::List(movement_.suspects().begin(), movement_.suspects().end())}};
 }
 
 std::string_view WallPipeline::warning() const {
@@ -158,7 +164,7 @@ std::string_view WallPipeline::warning() const {
   if (phase_state() == PhaseState::kEstimated && phase_finder_ && !phase_finder_->phase())
     return "no pen is named until the phase is confirmed. Shine any pen on the wall for a few "
            "seconds.";
-  return stitcher_.warning();
+  return stitcher_.warning().empty() ? movement_.warning() : stitcher_.warning();
 }
 
 void WallPipeline::TakeExposures(Time now) {
@@ -186,6 +192,7 @@ void WallPipeline::Track(const FrameSync::Exposure& exposure, Time receive_time)
     tracker_->Step({seconds, capture_time_, schedule_.LitIn(exposure.frame), dots, unwatched});
   }
   Publish(receive_time_);
+  movement_.OnExposure(stitcher_, exposure.frame);
 }
 
 // Pending exposures come first, since they may show the pen.

@@ -12,6 +12,7 @@
 #include "server/pipelines/timing/trigger_counter.h"
 #include "server/pipelines/wall/distance_estimator.h"
 #include "server/pipelines/wall/identity/phase_finder.h"
+#include "server/pipelines/wall/movement_monitor.h"
 #include "server/pipelines/wall/stitcher.h"
 
 namespace blinktrack {
@@ -32,7 +33,7 @@ class WallPipeline : public Stage {
   }
   // Ends every stroke, so the pens that are on must be reacquired.
   void Calibrate(const Calibration& calibration) override;
-  // The inputs are each camera's blobs, and then the laser controller's readings.
+  // The inputs are each camera's blobs, and then any pictures and the laser controller's readings.
   void OnInput(size_t input, const Sample& sample) override;
 
   // When an incomplete exposure must be published, or a pen lifted, if no frame comes first.
@@ -42,7 +43,7 @@ class WallPipeline : public Stage {
   void Finish(Time now) override;
 
   std::string_view warning() const override;
-  // "phase", and "phase_state" as the number of a PhaseState.
+  // "phase", "phase_state" as the number of a PhaseState, and "moved" as a list of cameras.
   Values details() const override;
   std::optional<Values> TakeRequest() override { return std::exchange(request_, std::nullopt); }
   // The frame count and the phase lock, as a wire log's `count` line holds them.
@@ -65,12 +66,14 @@ class WallPipeline : public Stage {
   void Publish(Time receive_time);
 
   Schedule schedule_;
+  const std::vector<std::string> cameras_;
   SampleSink& sink_;
   HeaderStamper stamper_;
   FrameSync sync_;
   SyncMonitor sync_monitor_;
   RateMonitor rate_monitor_;
   Stitcher stitcher_;
+  MovementMonitor movement_;
   DistanceEstimator distances_;
   const Duration stroke_gap_;
   const std::unique_ptr<PenTracker> tracker_;

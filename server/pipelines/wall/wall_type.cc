@@ -23,6 +23,7 @@ SettingsTable WallKeys() {
       {.name = "distance_calibration", .type = kText},
       Number("touch_distance", {0, 10}, DistanceEstimator::kDefaultTouchDistanceM, "m", ""),
       {.name = "sync", .type = kText},
+      {.name = "size", .type = kNumberList, .range = {0.01, 1000}, .unit = "m", .lengths = {2, 2}},
 
       {.name = "pointers", .range = {1, kMaxPens}, .initial = 6},
       {.name = "slots", .range = {2, Schedule::kCycle}, .initial = 10},
@@ -120,11 +121,18 @@ absl::Status ConfigureWall(const StageKeys& keys, std::span<DeviceConfig> device
                            StageConfig& wall) {
   ASSIGN_OR_RETURN(const Schedule schedule, ScheduleOf(keys));
   const Value& gap = keys.values.at("stroke_gap_seconds");
+  const Value& size = keys.values.at("size");
   wall.options = WallOptions{
       keys.is_given("codes") && schedule.synchronised() ? "codes"
                                                         : keys.values.at("schedule").text(),
       schedule, gap.is_null() ? std::nullopt : std::optional(FromSeconds(gap.number())),
-      keys.values.at("touch_distance").number()};
+      keys.values.at("touch_distance").number(),
+      size.is_null() ? std::nullopt
+                     : std::optional(Vec2{size.list()[0].number(), size.list()[1].number()})};
+  for (const DeviceConfig& device : devices) {
+    if (device.type.Has(Capability::kImages) && std::ranges::count(wall.cameras, device.id) > 0)
+      wall.inputs.push_back({device.id, SampleKind::kImages});
+  }
   if (!keys.is_given("sync")) return absl::OkStatus();
   if (keys.is_given("phase"))
     return Invalid("{}: a wall with sync finds its own phase. Remove the key.",

@@ -12,6 +12,7 @@ struct WallOptions {
   Schedule schedule;
   std::optional<Duration> stroke_gap;
   double touch_distance_m = 0;
+  std::optional<Vec2> size_m;
 };
 
 // Null for a stage of another type.

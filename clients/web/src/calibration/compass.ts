@@ -1,12 +1,13 @@
 import {
   CalibrationPhase as Phase,
+  type CheckProgress,
   type CompassPoint,
   Procedure,
   Steer,
   type TurnProgress,
 } from "../gen/blinktrack/v1/calibration_service_pb";
 import { button, card, h, sentence, setText } from "../ui/dom";
-import { colourOf, GOOD, type Point, Stage } from "../ui/stage";
+import { colourOf, GOOD, MUTED, type Point, Stage } from "../ui/stage";
 import { savedText, Session } from "./session";
 
 function paintTurn(stage: Stage, { readings, ellipse }: TurnProgress): void {
@@ -27,6 +28,27 @@ function paintTurn(stage: Stage, { readings, ellipse }: TurnProgress): void {
   for (const reading of readings) stage.dot(at(reading), 2.5, colourOf(2));
 }
 
+/** Each measured angle against the expected one. A perfect sensor's lie on the diagonal. */
+function paintCheck(stage: Stage, { angles }: CheckProgress): void {
+  const axes = [...new Set(angles.map(({ axis }) => axis))];
+  axes.forEach((axis, column) => {
+    const own = angles.filter((angle) => angle.axis === axis);
+    const known = own.map(({ expected }) => expected);
+    const [low, high] = [Math.min(...known), Math.max(...known)];
+    const share = (degrees: number): number => 0.15 + (0.7 * (degrees - low)) / (high - low);
+    const at = (expected: number, measured: number): Point =>
+      stage.at((column + share(expected)) / axes.length, 1 - share(measured));
+    stage.line([at(low, low), at(high, high)], MUTED);
+    stage.text(axis, stage.at((column + 0.5) / axes.length, 0.95));
+    for (const { expected, measured } of own) {
+      if (measured === undefined) continue;
+      const [x, y] = at(expected, measured);
+      stage.dot([x, y], 4, colourOf(2));
+      stage.text(`${(measured - expected).toFixed(1)}°`, [x, y - 14]);
+    }
+  });
+}
+
 /** Guides the calibration of a helmet's compass, or of its or a puck's tilt sensor. */
 export function compassCard(source: string, hasCompass: boolean, signal: AbortSignal): HTMLElement {
   const session = new Session(source, signal, () => refresh());
@@ -34,6 +56,7 @@ export function compassCard(source: string, hasCompass: boolean, signal: AbortSi
     const { state } = session;
     stage.grid(8, 6);
     if (state?.details.case === "turn") return paintTurn(stage, state.details.value);
+    if (state?.details.case === "check") return paintCheck(stage, state.details.value);
     if (!state)
       return stage.notice(
         hasCompass
@@ -56,9 +79,10 @@ export function compassCard(source: string, hasCompass: boolean, signal: AbortSi
     ["Level turn", Procedure.TURN],
     ["Tilt", Procedure.TILT],
     ["Dip", Procedure.DIP],
+    ["Check", Procedure.CHECK],
   ] as const;
   const starts = procedures
-    .filter(([, procedure]) => hasCompass || procedure === Procedure.TILT)
+    .filter(([, procedure]) => hasCompass || [Procedure.TILT, Procedure.CHECK].includes(procedure))
     .map(([label, procedure]) => button(label, () => session.start({ procedure })));
   const measure = button("Measure", () => session.steer(Steer.CAPTURE), { class: "primary" });
   const save = button("Save", () => session.steer(Steer.SAVE), { class: "primary" });
@@ -85,7 +109,7 @@ export function compassCard(source: string, hasCompass: boolean, signal: AbortSi
     const error =
       state?.error === undefined
         ? ""
-        : ` · expected error ${state.error.toFixed(2)} ${state.errorUnit}`;
+        : ` · ${state.procedure === Procedure.CHECK ? "worst" : "expected"} error ${state.error.toFixed(2)} ${state.errorUnit}`;
     setText(
       figures,
       state

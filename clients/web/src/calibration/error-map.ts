@@ -8,6 +8,10 @@ import { BAD, colourOf, GRID, MUTED, type Point, Stage } from "../ui/stage";
 
 const GOOD_PIXELS = 0.5;
 const FAIR_PIXELS = 1.5;
+const MODEL_NOTES: Record<string, string> = {
+  fisheye: ", through a fisheye",
+  smooth: ", after a smooth correction",
+};
 const MARGIN = 0.07; // Round the wall, since cameras see past its edges.
 
 const shareOf = (value = 0): number => MARGIN + (1 - 2 * MARGIN) * value;
@@ -56,11 +60,11 @@ export function errorMap(
     for (const { left, top, right, bottom } of uncovered)
       stage.box(at({ x: left, y: top }), at({ x: right, y: bottom }), "transparent", `${BAD}66`);
   });
-  const legend = cameras.map(({ camera, points, errorPixels, problem }, i) => {
+  const legend = cameras.map(({ camera, points, errorPixels, problem, model }, i) => {
     const item = h(
       "li",
       {},
-      `${camera}: ${points} targets, ${problem ? sentence(problem) : `${errorPixels?.toFixed(2)} px`}`,
+      `${camera}: ${points} points, ${problem ? sentence(problem) : `error ${errorPixels?.toFixed(2)} px`}${MODEL_NOTES[model] ?? ""}`,
     );
     item.style.setProperty("--swatch", cameraColour(i));
     return item;

@@ -1,4 +1,5 @@
 import { errorMap } from "../calibration/error-map";
+import { coverageCard, patternCard } from "../calibration/pattern-card";
 import { savedText, Session } from "../calibration/session";
 import { TargetScreen } from "../calibration/target-screen";
 import {
@@ -8,7 +9,7 @@ import {
   Steer,
 } from "../gen/blinktrack/v1/calibration_service_pb";
 import type { Wall } from "../gen/blinktrack/v1/device_service_pb";
-import type { Visit } from "../room";
+import { seesPattern, type Visit } from "../room";
 import { rpc, tunnel } from "../rpc/server";
 import { button, card, chooser, h, sentence, setText } from "../ui/dom";
 
@@ -20,7 +21,8 @@ const STEPS = [
 
 function standingOf({ calibration, saved }: Wall): string {
   const cameras = calibration.map(
-    ({ camera, errorPixels }) => `${camera} to ${errorPixels.toFixed(2)} px`,
+    ({ camera, errorPixels, moved }) =>
+      `${camera} to ${errorPixels.toFixed(2)} px${moved ? " (moved since)" : ""}`,
   );
   if (cameras.length === 0) return "It is not calibrated.";
   return `In force: ${cameras.join(", ")}, ${saved.length > 0 ? "as saved here" : "from the configuration"}.`;
@@ -39,11 +41,12 @@ class WallCalibration {
   };
   #shown?: Phase;
 
-  constructor(id: string, { room, signal }: Visit) {
+  constructor(id: string, visit: Visit) {
+    const { room, signal } = visit;
     this.#session = new Session(id, signal, () => this.#refresh());
     this.#screen = new TargetScreen(this.#session);
     const { problem } = this.#session;
-    const standing = h("p", { class: "caption" });
+    const [standing, reason] = [h("p", { class: "caption" }), h("p", { class: "reason" })];
     const reset = button("Go back to the configuration's", () =>
       problem.guard(tunnel.call(rpc.resetCalibration, { source: id })),
     );
@@ -51,6 +54,7 @@ class WallCalibration {
       id,
       (wall) => {
         setText(standing, standingOf(wall as Wall));
+        setText(reason, sentence(wall.reason));
         reset.hidden = wall.saved.length === 0;
       },
       signal,
@@ -69,12 +73,16 @@ class WallCalibration {
       event.preventDefault();
       void this.#start();
     };
-    this.#setup = card(
-      `Calibrate ${id}`,
-      [],
-      h("ol", {}, ...STEPS.map((step) => h("li", {}, step))),
-      form,
-      standing,
+    const steps = h("ol", {}, ...STEPS.map((step) => h("li", {}, step)));
+    const cameras = room.walls.find((wall) => wall.id === id)?.cameras ?? [];
+    this.#setup = h(
+      "div",
+      {},
+      reason,
+      room.devices.some((device) => cameras.includes(device.id) && seesPattern(device)) &&
+        patternCard(id, signal),
+      card(`Calibrate ${id} by pen`, [], steps, form, standing),
+      coverageCard(id, visit),
     );
     this.element = h(
       "div",

@@ -4,7 +4,7 @@ import { card, h, linkTo, sentence, setText } from "../ui/dom";
 import { Badge, ratesOf } from "../ui/status";
 import { wallView } from "../views/wall";
 
-const NO_DEVICE = "The server has no device. Add a [[device]] to its configuration.";
+const NO_DEVICE = "The server has no device. Add one on the page Set up.";
 
 function kindOf(item: Device | Wall): string {
   if ("type" in item) return item.type + (item.emulated ? ", emulated" : "");

@@ -1,6 +1,7 @@
 import type { DescMessage, MessageInitShape, MessageShape } from "@bufbuild/protobuf";
 
 import { CalibrationService } from "../gen/blinktrack/v1/calibration_service_pb";
+import { ConfigService } from "../gen/blinktrack/v1/config_service_pb";
 import { DeviceService } from "../gen/blinktrack/v1/device_service_pb";
 import { TrackingService } from "../gen/blinktrack/v1/tracking_service_pb";
 import { type Method, RpcError, Tunnel, UNAVAILABLE } from "./tunnel";
@@ -13,6 +14,7 @@ export const rpc = {
   ...TrackingService.method,
   ...DeviceService.method,
   ...CalibrationService.method,
+  ...ConfigService.method,
 };
 
 /**

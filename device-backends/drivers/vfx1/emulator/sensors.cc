@@ -21,7 +21,7 @@ Report Sensors::AnglesAt(Part part, Time time) const {
   const double t = ToSeconds(time - view_.head.start);
   if (const std::optional<HeadCommand> command = view_.commands->head()) {
     return {.part = part,
-            .yaw = std::remainder(-command->turn_degrees_per_s * t, 360),
+            .yaw = std::remainder(command->yaw_degrees - command->turn_degrees_per_s * t, 360),
             .pitch = command->pitch_degrees + command->rocking_degrees * std::cos(2 * t),
             .roll = command->roll_degrees + command->rocking_degrees * std::sin(2 * t)};
   }

@@ -11,7 +11,7 @@
 
 #include "device-backends/simulation/emulated_uvc.h"
 #include "device-backends/transport/usb_id.h"
-#include "tests/system/testbed.h"
+#include "tests/support/umockdev/testbed.h"
 
 namespace blinktrack::test {
 

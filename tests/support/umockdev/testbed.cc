@@ -1,4 +1,4 @@
-#include "tests/system/testbed.h"
+#include "tests/support/umockdev/testbed.h"
 
 #include <unistd.h>
 #include <stdexcept>

@@ -1,4 +1,4 @@
-#include "tests/system/uvcvideo.h"
+#include "tests/support/umockdev/uvcvideo.h"
 
 #include <linux/usb/video.h>
 #include <linux/uvcvideo.h>
