@@ -26,6 +26,7 @@ LAYERS = [
     "server/pipelines/pose",
     "server/pipelines/constellation",
     "server/pipelines/compass",
+    "server/pipelines/body",
     "server/pipelines/*",
     "server/pipelines",
     "server/hub",

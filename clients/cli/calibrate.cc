@@ -26,13 +26,21 @@ std::optional<std::string> TypedLine(bool& ended) {
 }
 
 std::string FiguresOf(const v1::CalibrateResponse& state) {
-  std::string text = fmt::format("{:.0f} % {}", 100 * state.coverage(),
-                                 state.has_wall() || state.has_check() ? "done" : "covered");
+  std::string text = fmt::format(
+      "{:.0f} % {}", 100 * state.coverage(),
+      state.has_wall() || state.has_check() || state.has_placement() ? "done" : "covered");
   if (state.has_error())
     text += fmt::format(", error {:.2f} {}", state.error(), state.error_unit());
   if (state.turn().spikes() > 0) text += fmt::format(", spikes ignored: {}", state.turn().spikes());
   if (state.has_dip()) text += fmt::format(", dip {:.1f} degrees", state.dip().dip_degrees());
   return Printable(text);
+}
+
+// The parts of a camera's picture that a lens's views have covered.
+void PrintCoverage(const v1::LensProgress& lens) {
+  for (int cell = 0; cell < lens.covered_size() && lens.columns() > 0; ++cell)
+    fmt::print(stderr, "{}{}", lens.covered(cell) ? " #" : " .",
+               (cell + 1) % lens.columns() == 0 ? "\n" : "");
 }
 
 void PrintCheck(const v1::CalibrateResponse& state) {
@@ -58,7 +66,6 @@ class Prompter {
   explicit Prompter(const Invocation& call) : call_(call) {}
 
   grpc::Status Run(v1::CalibrateRequest request, bool on_screen) {
-    review_ = request.review();
     if (on_screen) {
       screen_ = std::make_unique<TargetScreen>();
       screen_->AskForCells(*request.mutable_targets());
@@ -104,20 +111,24 @@ class Prompter {
       PrintLine(fmt::format("{}: {}. {}", Printable(state_.source()), FiguresOf(state_), kept));
       return;
     }
-    // Without a review, the call now ends with the problem.
-    if (state_.procedure() == v1::PROCEDURE_PATTERN && !measuring && !review_) return;
+    if (state_.failed()) return;
     std::string instruction = state_.instruction();
     if (state_.steps() > 0 && state_.phase() != v1::CALIBRATION_PHASE_REVIEW)
       instruction = fmt::format("{}/{}: {}", state_.step(), state_.steps(), instruction);
-    if (std::exchange(instruction_, instruction) != instruction)
+    if (std::exchange(instruction_, instruction) != instruction) {
+      if (state_.lens().views() > 0) PrintCoverage(state_.lens());
       fmt::print(stderr, "{}\n", Printable(instruction));
+    }
     if (!on_terminal_ && std::exchange(problem_, state_.problem()) != state_.problem() &&
         !problem_.empty())
       fmt::print(stderr, "  But {}\n", Printable(problem_));
 
-    std::string hint = state_.hold() > 0                  ? "Hold still..."
-                       : state_.wall().targets_size() > 0 ? "s skips, r goes back."
-                                                          : "";
+    std::string hint =
+        state_.hold() > 0
+            ? (state_.has_placement() ? fmt::format("This step: {:.0f} %.", 100 * state_.hold())
+                                      : "Hold still...")
+        : state_.wall().targets_size() > 0 ? "s skips, r goes back."
+                                           : "";
     if (state_.phase() == v1::CALIBRATION_PHASE_WAITING)
       hint = fmt::format("Enter measures, s skips, r goes back{}.",
                          state_.has_check() ? "" : ", w saves");
@@ -135,7 +146,7 @@ class Prompter {
     // A script's lines are answers, one for each question.
     const std::pair question(state_.phase(), state_.step());
     if (question != answered_) answered_ = {};
-    if (state_.procedure() == v1::PROCEDURE_PATTERN && !review_) return true;
+    if (state_.failed()) return true;
     if (!typing_ && (!NeedsAnswer(state_) || question == answered_)) return true;
     const std::optional<std::string> line = TypedLine(input_ended_);
     if (!line && input_ended_ && NeedsAnswer(state_)) {
@@ -170,7 +181,7 @@ class Prompter {
   v1::CalibrateResponse state_;
   std::unique_ptr<TargetScreen> screen_;
   bool measuring_ = true;
-  bool review_ = false;
+
   std::string instruction_;
   std::string problem_;
   std::pair<v1::CalibrationPhase, uint32_t> answered_{};

@@ -150,9 +150,10 @@ void AddTrackingCommands(CLI::App& app, CommandLine& line) {
   CLI::App* recenter =
       add("recenter", "Make a head's present place the origin, and its heading ahead",
           "  blinktrack recenter dk2\n  blinktrack recenter --reset",
-          [&](const Invocation& call) { return Recenter(call, line.reset); });
+          [&](const Invocation& call) { return Recenter(call, line.reset, line.save); });
   recenter->add_option("SOURCE", line.words, "Every source of poses, if none is named");
   recenter->add_flag("--reset", line.reset, "Go back to the device's own space");
+  recenter->add_flag("--save", line.save, "Keep it after a restart");
 }
 
 void AddCalibrateCommand(CLI::App& app, CommandLine& line) {
@@ -162,13 +163,15 @@ void AddCalibrateCommand(CLI::App& app, CommandLine& line) {
       "calibrate", "Be guided through a calibration",
       "  blinktrack calibrate wall --pattern --size 1920x1080\n"
       "  blinktrack calibrate wall --screen\n  blinktrack calibrate wall distance\n"
+      "  blinktrack calibrate camera lens\n  blinktrack calibrate camera placement --size "
+      "1920x1080\n  blinktrack calibrate head\n"
       "  blinktrack calibrate vfx1\n  blinktrack calibrate vfx1 turn\n  blinktrack calibrate vfx1 "
       "check\n"
       "  blinktrack calibrate vfx1/puck --angles=-45,0,45\n  blinktrack calibrate vfx1 --dip 69.6",
       [&options](const Invocation& call) { return Calibrate(call, options); });
   calibrate->add_option("SOURCE", line.device, "May be left out if there is only one");
   calibrate->add_option("PROCEDURE", line.name, "All that it lacks, if left out")
-      ->check(CLI::IsMember({"tilt", "turn", "dip", "check", "distance"}));
+      ->check(CLI::IsMember({"tilt", "turn", "dip", "check", "distance", "lens", "placement"}));
   CLI::Option* pattern =
       calibrate->add_flag("--pattern", options.pattern,
                           "Calibrate a wall from the pattern, which is on its display now");

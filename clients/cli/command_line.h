@@ -29,6 +29,7 @@ struct CommandLine {
   BurstOptions burst_options;
   RecordOptions record_options;
   bool reset = false;
+  bool save = false;
   bool network = false;
 };
 

@@ -61,7 +61,7 @@ grpc::Status GetSettings(const Invocation& call);
 grpc::Status SetSettings(const Invocation& call, bool reset);
 grpc::Status Record(const Invocation& call, const RecordOptions& options);
 grpc::Status RunAction(const Invocation& call);
-grpc::Status Recenter(const Invocation& call, bool reset);
+grpc::Status Recenter(const Invocation& call, bool reset, bool save);
 grpc::Status Calibrate(const Invocation& call, const CalibrateOptions& options);
 grpc::Status WritePattern(const Invocation& call, const v1::DisplaySize& display);
 grpc::Status Discover(const Invocation& call, bool network);

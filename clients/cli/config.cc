@@ -99,7 +99,9 @@ grpc::Status ShowConfig(const Invocation& call) {
 grpc::Status ApplyConfig(const Invocation& call) {
   v1::ApplyConfigRequest request;
   request.set_name(
-      Utf8Of(Printable(std::filesystem::path(call.name).filename().string())).value_or(""));
+      call.name == "-"
+          ? "standard input"
+          : Utf8Of(Printable(std::filesystem::path(call.name).filename().string())).value_or(""));
   grpc::Status status = ReadConfigText(call.name, *request.mutable_toml());
   v1::ApplyConfigResponse response;
   if (status.ok())

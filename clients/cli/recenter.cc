@@ -7,10 +7,11 @@
 
 namespace blinktrack::cli {
 
-grpc::Status Recenter(const Invocation& call, bool reset) {
+grpc::Status Recenter(const Invocation& call, bool reset, bool save) {
   v1::RecenterRequest request;
   request.mutable_sources()->Add(call.words.begin(), call.words.end());
   request.set_reset(reset);
+  request.set_save(save);
   v1::RecenterResponse response;
   grpc::Status status = call.client.Call(&Client::Tracking::Recenter, request, response);
   if (!status.ok()) return status;

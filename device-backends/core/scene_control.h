@@ -24,6 +24,13 @@ struct PenCommand {
   bool on = false;
 };
 
+// What a calibration requests of a body of LEDs.
+struct BodyCommand {
+  // The wall's corner to hold its first LED at: top left, top right or bottom left. At -1 it is
+  // waved.
+  int corner = -1;
+};
+
 // A grey picture that fills a wall's display.
 struct ShownPicture {
   int width = 0;
@@ -36,6 +43,7 @@ class SceneControl {
   virtual ~SceneControl() = default;
   virtual void Set(const HeadCommand& command) = 0;
   virtual void Set(const PenCommand& command) = 0;
+  virtual void Set(const BodyCommand& command) = 0;
   virtual void Show(std::shared_ptr<const ShownPicture> picture) = 0;
   // The scene goes back to its own motion.
   virtual void Clear() = 0;

@@ -21,6 +21,11 @@ class SceneCommands : public SceneControl {
     pen_ = command;
   }
 
+  void Set(const BodyCommand& command) override {
+    const std::scoped_lock lock(mutex_);
+    body_ = command;
+  }
+
   void Show(std::shared_ptr<const ShownPicture> picture) override {
     const std::scoped_lock lock(mutex_);
     picture_ = std::move(picture);
@@ -30,6 +35,7 @@ class SceneCommands : public SceneControl {
     const std::scoped_lock lock(mutex_);
     head_.reset();
     pen_.reset();
+    body_.reset();
     picture_.reset();
   }
 
@@ -43,6 +49,11 @@ class SceneCommands : public SceneControl {
     return pen_;
   }
 
+  std::optional<BodyCommand> body() const {
+    const std::scoped_lock lock(mutex_);
+    return body_;
+  }
+
   std::shared_ptr<const ShownPicture> picture() const {
     const std::scoped_lock lock(mutex_);
     return picture_;
@@ -52,6 +63,7 @@ class SceneCommands : public SceneControl {
   mutable std::mutex mutex_;
   std::optional<HeadCommand> head_;
   std::optional<PenCommand> pen_;
+  std::optional<BodyCommand> body_;
   std::shared_ptr<const ShownPicture> picture_;
 };
 

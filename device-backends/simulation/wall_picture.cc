@@ -9,6 +9,9 @@ namespace {
 
 constexpr double kDotSigma = 0.004;  // In picture widths.
 constexpr double kDotPeak = 260;
+// An infrared filter passes this share of a room's light.
+constexpr double kInfraredShare = 0.2;
+constexpr double kLedPeak = 500;
 // A camera that is set for lasers sees this share of a shown picture's levels.
 constexpr double kDisplayShare = 0.15;
 constexpr Seconds kShutter{0.004};
@@ -28,7 +31,8 @@ Bytes& WallPicture::Take(int width, int height, double brightness, Time time, in
       const int y = static_cast<int>(i / width);
       const double level = 85 - 50.0 * std::abs(x - width / 2) / width - 20.0 * y / height +
                            static_cast<double>(random() % 5);
-      surface_[i] = static_cast<uint8_t>(std::min(255.0, level * brightness));
+      surface_[i] = static_cast<uint8_t>(
+          std::min(255.0, level * brightness * (view_.room ? kInfraredShare : 1)));
     }
   }
   const auto first = surface_.begin() + (exposure & (kNoiseShifts - 1));
@@ -39,6 +43,11 @@ Bytes& WallPicture::Take(int width, int height, double brightness, Time time, in
         static_cast<uint8_t>(std::min(255.0, pixels_[i] + kDisplayShare * brightness * shown[i]));
   const WallScene& wall = *view_.wall;
   DrawDot(WallScene::kReflection, kDotPeak * brightness);
+  if (view_.room) {
+    for (const auto& [x, y, distance_m] : view_.room->LightsAt(time, width, height))
+      DrawGlow(x, y, (1 + 0.6 / std::max(distance_m, 0.1)) * width / 640, kLedPeak * brightness);
+    return pixels_;
+  }
   for (int pen = 0; pen < wall.pens(); ++pen) {
     if (wall.ButtonHeld(pen, time) && wall.Lit(pen, exposure))
       DrawDot(wall.PenPosition(pen, time),
@@ -49,9 +58,10 @@ Bytes& WallPicture::Take(int width, int height, double brightness, Time time, in
 
 void WallPicture::DrawDot(WallPoint place, double peak) {
   place = view_.mounting.InPicture(place);
-  const double x = place.x * width_;
-  const double y = place.y * height_;
-  const double sigma = kDotSigma * width_;
+  DrawGlow(place.x * width_, place.y * height_, kDotSigma * width_, peak);
+}
+
+void WallPicture::DrawGlow(double x, double y, double sigma, double peak) {
   const auto clamped = [](double value, int size) {
     return static_cast<int>(std::clamp<double>(value, 0, size));
   };

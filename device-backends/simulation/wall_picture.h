@@ -1,4 +1,5 @@
 // Renders a grey camera's picture of a wall: an unevenly lit surface, a reflection and pens' dots.
+// A camera that watches bodies has a darker picture, with the reflection and their LEDs.
 #pragma once
 
 #include "device-backends/core/wire.h"
@@ -16,6 +17,7 @@ class WallPicture {
 
  private:
   void DrawDot(WallPoint place, double peak);
+  void DrawGlow(double x, double y, double sigma, double peak);
 
   SceneView view_;
   ShownPictureView shown_{view_};

@@ -10,7 +10,8 @@ file(CONFIGURE OUTPUT demo_files.inc CONTENT "@rows@" @ONLY)
 
 # Tests link these two as well.
 blinktrack_library(server_log SOURCES log.cc log_throttle.cc PUBLIC core PRIVATE hub spdlog::spdlog)
-blinktrack_library(emulator_setup SOURCES emulator_setup.cc PUBLIC config PRIVATE emulator_types)
+blinktrack_library(emulator_setup SOURCES emulated_bodies.cc emulator_setup.cc
+  PUBLIC config PRIVATE emulator_types)
 
 blinktrack_program(blinktrackd
   SOURCES camera_config.cc check.cc configurator.cc decode.cc demo.cc discovery.cc film_player.cc

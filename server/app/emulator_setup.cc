@@ -2,6 +2,7 @@
 
 #include <fmt/ranges.h>
 #include "device-backends/emulator_types.h"
+#include "server/app/emulated_bodies.h"
 #include "server/pipelines/wall/wall_type.h"
 
 namespace blinktrack {
@@ -67,6 +68,14 @@ absl::Status SetUpEmulators(Config& config, SharedObjects& scenes) {
   for (const auto* stages : {&config.stages, &config.foreign_stages}) {
     for (const StageConfig& stage : *stages)
       AddWallViews(stage, shared ? Time() : start, start, scenes, views);
+  }
+  // A camera that is on a wall too goes on seeing that.
+  for (const auto& [camera, room] : RoomViewsOf(config, scenes)) {
+    views.emplace(camera, NamedView{room.name,
+                                    {.wall = std::make_shared<scene::WallScene>(
+                                         std::vector<std::string>{"1"}, 0, start),
+                                     .commands = room.view.bodies[0].commands,
+                                     .room = room.view}});
   }
   for (DeviceConfig& device : config.devices) {
     if (!device.emulated) continue;

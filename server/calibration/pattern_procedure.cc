@@ -10,7 +10,7 @@ namespace blinktrack {
 namespace {
 
 // The cameras share one thread, so each further one adds to the time that they get.
-constexpr Seconds kSearchTimeout{4};
+
 constexpr Seconds kSearchTimeoutPerCamera{0.4};
 constexpr int kMaxEmulatedPixels = 1 << 24;
 
@@ -41,7 +41,8 @@ class PatternProcedure : public CalibrationProcedure {
 
   void OnTick(Time now) override {
     started_at_ = started_at_.value_or(now);
-    const Seconds timeout = kSearchTimeout + kSearchTimeoutPerCamera * (searches_.size() - 1);
+    const Seconds timeout =
+        PatternSearch::kTimeout + kSearchTimeoutPerCamera * (searches_.size() - 1);
     if (!report_ && (Finished() == searches_.size() || now - *started_at_ > timeout))
       report_ = Report();
   }
@@ -65,6 +66,7 @@ class PatternProcedure : public CalibrationProcedure {
   }
 
   CalibrationFile file() const override { return CalibrationFile::kWall; }
+  bool interactive() const override { return false; }
 
   absl::StatusOr<std::string> Content() const override {
     if (!report_) return Invalid("the cameras are still looking for the pattern.");

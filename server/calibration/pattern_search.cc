@@ -19,7 +19,6 @@ constexpr int kClippedWhite = 250;
 constexpr double kExposureExponent = 1.3;
 constexpr double kMaxExposureStep = 8;
 constexpr double kDarkeningStep = 0.4;
-constexpr double kSteadyPx = 0.5;
 
 }  // namespace
 
@@ -42,13 +41,9 @@ std::optional<PatternSighting> PatternSearch::OnPicture(const Image& image, Time
   const PatternSighting earlier = std::exchange(last_, finder_->Find(image));
   if (AdjustExposure(image, last_)) return std::nullopt;
   PatternSighting mean = {last_.tags, last_.mirrored};
-  const auto row_by_row = [](const CalibrationPoint& point) {
-    return std::pair(point.wall.y, point.wall.x);
-  };
   for (const CalibrationPoint& point : last_.points) {
-    const auto same = std::ranges::lower_bound(earlier.points, row_by_row(point), {}, row_by_row);
-    if (same != earlier.points.end() && same->wall == point.wall &&
-        Distance(same->pixel, point.pixel) < kSteadyPx)
+    const CalibrationPoint* same = SameDotIn(earlier.points, point);
+    if (same != nullptr && Distance(same->pixel, point.pixel) < steady_px_)
       mean.points.push_back({(same->pixel + point.pixel) * 0.5, point.wall});
   }
   const bool steady =

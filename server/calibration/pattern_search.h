@@ -13,8 +13,13 @@ class PatternSearch {
  public:
   static constexpr size_t kMinDots = 40;
 
-  PatternSearch(PatternCamera camera, const CalibrationPattern& pattern)
-      : camera_(std::move(camera)), finder_(std::make_unique<PatternFinder>(pattern)) {}
+  static constexpr Seconds kTimeout{4};
+
+  // The pattern is steady if it moves by less than `steady_px` from one picture to the next.
+  PatternSearch(PatternCamera camera, const CalibrationPattern& pattern, double steady_px = 0.5)
+      : camera_(std::move(camera)),
+        steady_px_(steady_px),
+        finder_(std::make_unique<PatternFinder>(pattern)) {}
 
   // Returns the pattern's points if they are where the last picture had them, as the mean of the
   // two. That passes over a pattern that is still fading in, and a camera that is moving.
@@ -29,6 +34,7 @@ class PatternSearch {
   bool AdjustExposure(const Image& image, const PatternSighting& sighting);
 
   PatternCamera camera_;
+  double steady_px_;
   std::unique_ptr<PatternFinder> finder_;
   PatternSighting last_;
   std::optional<int> white_;  // Of the last picture.

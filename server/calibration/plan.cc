@@ -1,6 +1,8 @@
 #include "server/calibration/plan.h"
 
+#include "server/pipelines/body/body_type.h"
 #include "server/pipelines/compass/heading.h"
+#include "server/pipelines/wall/wall_type.h"
 
 namespace blinktrack {
 namespace {
@@ -87,6 +89,59 @@ absl::StatusOr<CalibrationPlan> PlanForPattern(const Calibration& calibration,
   return plan;
 }
 
+absl::StatusOr<LensCalibration> LensFor(LiveRoom& live, const std::string& camera) {
+  if (const std::optional<LensCalibration> lens = live.calibrations().Of(camera)->calibration.lens)
+    return *lens;
+  return absl::FailedPreconditionError(
+      fmt::format("camera {0} has no lens. Run `blinktrack calibrate {0} lens` first, or give it "
+                  "lens = {{ field_of_view = DEGREES }}.",
+                  camera));
+}
+
+absl::StatusOr<CalibrationPlan> PlanForCamera(LiveRoom& live, const CalibrationSubject& subject,
+                                              const v1::CalibrateRequest& request) {
+  DeviceRunner& device = *subject.snapshot->FindDevice(subject.source);
+  if (!device.config().type.Has(Capability::kImages))
+    return absl::FailedPreconditionError(
+        "it cannot see the pattern. Give it `lens` or `placement` in the configuration.");
+  PatternCamera camera = {subject.source, ExposureControlOf(device), MasksIn(device.settings())};
+  CalibrationPlan plan = {request.procedure(), SampleKind::kImages, {subject.source}};
+  if (plan.kind == v1::PROCEDURE_LENS) {
+    ASSIGN_OR_RETURN(plan.procedure, MakeLensProcedure(std::move(camera), request.display()));
+    return plan;
+  }
+  if (plan.kind != v1::PROCEDURE_PLACEMENT)
+    return Invalid(
+        "name a camera's procedure, lens or placement. To calibrate its wall, name the wall "
+        "instead.");
+  ASSIGN_OR_RETURN(const LensCalibration lens, LensFor(live, subject.source));
+  const std::optional<Vec2> size_m = RoomWallSizeOf(subject.snapshot->config.stages);
+  if (!size_m)
+    return absl::FailedPreconditionError(
+        "no wall has a size. Add size = [WIDTH, HEIGHT], in metres, to its [[wall]].");
+  ASSIGN_OR_RETURN(plan.procedure,
+                   MakeWallPlacementProcedure(std::move(camera), lens, request.display(), *size_m));
+  return plan;
+}
+
+absl::StatusOr<CalibrationPlan> PlanForBody(LiveRoom& live, const CalibrationSubject& subject,
+                                            v1::Procedure kind) {
+  const StageConfig& body = *subject.target.stage;
+  if (kind != v1::PROCEDURE_UNSPECIFIED && kind != v1::PROCEDURE_PLACEMENT)
+    return Invalid("a body's only procedure is placement.");
+  std::vector<SurveyedCamera> cameras;
+  for (const std::string& id : body.cameras) {
+    if (!subject.snapshot->FindDevice(id))
+      return absl::FailedPreconditionError(fmt::format(
+          "camera {} is on another server. Give it `placement` in the configuration.", id));
+    ASSIGN_OR_RETURN(const LensCalibration lens, LensFor(live, id));
+    cameras.push_back({id, lens, live.calibrations().Of(id)->calibration.placement});
+  }
+  return CalibrationPlan{
+      v1::PROCEDURE_PLACEMENT, SampleKind::kBlobs, body.cameras,
+      MakeWavingProcedure(std::move(cameras), BodyOptionsOf(body)->leds, subject.scene_control())};
+}
+
 }  // namespace
 
 v1::Procedure FirstMissingProcedure(const Calibration& calibration, const std::string& part) {
@@ -99,8 +154,10 @@ absl::StatusOr<CalibrationPlan> PlanCalibration(LiveRoom& live, const Calibratio
                                                 const v1::CalibrateRequest& request) {
   const auto stored = live.calibrations().Of(subject.target.id());
   const v1::Procedure kind = request.procedure();
-  if (subject.target.stage == nullptr)
+  if (subject.target.Has(CalibrationFile::kTilt))
     return PlanForTiltSensor(stored->calibration, subject, request);
+  if (subject.target.stage == nullptr) return PlanForCamera(live, subject, request);
+  if (BodyOptionsOf(*subject.target.stage) != nullptr) return PlanForBody(live, subject, kind);
   if (kind == v1::PROCEDURE_PATTERN) return PlanForPattern(stored->calibration, subject, request);
   if (kind == v1::PROCEDURE_DISTANCE) {
     CalibrationPlan plan = {kind, SampleKind::kPointers, {subject.source}};

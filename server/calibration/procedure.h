@@ -34,6 +34,10 @@ class CalibrationProcedure {
   virtual CalibrationFile file() const = 0;
   // The file's content from the measurements so far, or why they are not enough.
   virtual absl::StatusOr<std::string> Content() const = 0;
+  // For a procedure that calibrates a stage's cameras: each one's file, by ID, in place of Content.
+  virtual std::map<std::string, std::string> CameraContents() const { return {}; }
+  // False if it ends with an error when it cannot save, instead of waiting to be steered.
+  virtual bool interactive() const { return true; }
 };
 
 // With a `scene_control`, an emulated pen follows the targets.
@@ -52,6 +56,25 @@ struct PatternCamera {
 absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakePatternProcedure(
     std::vector<PatternCamera> cameras, std::vector<MeasuredCamera> kept,
     const v1::DisplaySize& display, const std::shared_ptr<SceneControl>& scene_control);
+
+absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeLensProcedure(
+    PatternCamera camera, const v1::DisplaySize& display);
+
+// Places a camera from the pattern on a wall of this size.
+absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeWallPlacementProcedure(
+    PatternCamera camera, const LensCalibration& lens, const v1::DisplaySize& display,
+    Vec2 wall_size_m);
+
+struct SurveyedCamera {
+  std::string id;
+  LensCalibration lens;
+  std::optional<Placement> placement;  // The one that it has now.
+};
+
+// Places a body's cameras. With a `scene_control`, an emulated body follows the instructions.
+std::unique_ptr<CalibrationProcedure> MakeWavingProcedure(
+    std::vector<SurveyedCamera> cameras, std::vector<Vec3> leds,
+    std::shared_ptr<SceneControl> scene_control);
 
 // Its samples are a wall's pointer frames.
 absl::StatusOr<std::unique_ptr<CalibrationProcedure>> MakeDistanceProcedure(

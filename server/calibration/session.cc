@@ -67,11 +67,10 @@ v1::CalibrateResponse CalibrationSession::Advance() {
   return Describe();
 }
 
-std::optional<absl::Status> CalibrationSession::OutcomeOf(
-    const v1::CalibrateResponse& state) const {
+std::optional<absl::Status> OutcomeOf(const v1::CalibrateResponse& state) {
   if (IsLastResponse(state)) return absl::OkStatus();
-  if (kind_ != v1::PROCEDURE_PATTERN || review_ || save_error_.empty()) return std::nullopt;
-  return absl::FailedPreconditionError(save_error_ + " Nothing was saved.");
+  if (!state.failed()) return std::nullopt;
+  return absl::FailedPreconditionError(state.problem() + " Nothing was saved.");
 }
 
 absl::Status CalibrationSession::Steer(v1::SteerCalibrationRequest request) {
@@ -98,12 +97,14 @@ v1::CalibrateResponse CalibrationSession::Describe() {
     state.set_phase(v1::CALIBRATION_PHASE_SAVED);
     state.set_instruction("Done.");
     state.clear_problem();
-    state.set_file(live_.calibrations().folder().PathOf(id, NameOf(procedure_->file())).string());
-    if (subject_.target.stage == nullptr)
+    state.set_file(
+        live_.calibrations().folder().PathOf(saved_for_, NameOf(procedure_->file())).string());
+    if (subject_.target.Has(CalibrationFile::kTilt))
       state.set_next(
           FirstMissingProcedure(live_.calibrations().Of(id)->calibration, subject_.part));
   } else if (state.phase() == v1::CALIBRATION_PHASE_REVIEW) {
     state.set_instruction("Save it, or redo.");
+    state.set_failed(!procedure_->interactive() && !review_ && !save_error_.empty());
     state.set_problem(save_error_.empty() ? MessageOf(procedure_->Content().status())
                                           : save_error_);
   } else if (!IsLastResponse(state) && Now() - last_sample_at_ > kSampleTimeout) {
@@ -120,12 +121,19 @@ v1::CalibrateResponse CalibrationSession::Describe() {
 absl::Status CalibrationSession::Save() {
   const absl::StatusOr<std::string> content = procedure_->Content();
   if (!content.ok()) return absl::FailedPreconditionError(content.status().message());
-  if (absl::Status saved = live_.calibrations().Save(subject_.target, procedure_->file(), *content);
-      !saved.ok()) {
-    spdlog::error("{}: its calibration could not be saved: {}", subject_.source, MessageOf(saved));
-    return saved;
+  std::map<std::string, std::string> contents = procedure_->CameraContents();
+  if (contents.empty()) contents[subject_.target.id()] = *content;
+  for (const CalibrationTarget& target : CalibrationTargetsOf(subject_.snapshot->config)) {
+    if (!contents.contains(target.id())) continue;
+    if (absl::Status saved =
+            live_.calibrations().Save(target, procedure_->file(), contents.at(target.id()));
+        !saved.ok()) {
+      spdlog::error("{}: its calibration could not be saved: {}", target.id(), MessageOf(saved));
+      return saved;
+    }
+    live_.ApplyCalibration(target.id());
+    if (saved_for_.empty()) saved_for_ = target.id();
   }
-  live_.ApplyCalibration(subject_.target.id());
   spdlog::info("{}: calibrated, as {}", subject_.source, NameOf(procedure_->file()));
   saved_ = true;
   return absl::OkStatus();

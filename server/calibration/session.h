@@ -12,6 +12,9 @@ inline bool IsLastResponse(const v1::CalibrateResponse& state) {
          state.phase() == v1::CALIBRATION_PHASE_CHECKED;
 }
 
+// How the call ends after this state, if it does.
+std::optional<absl::Status> OutcomeOf(const v1::CalibrateResponse& state);
+
 class CalibrationSession {
  public:
   static absl::StatusOr<std::unique_ptr<CalibrationSession>> Start(
@@ -24,8 +27,7 @@ class CalibrationSession {
 
   // Processes the queued samples, and saves the result if it is complete and needs no review.
   v1::CalibrateResponse Advance();
-  // How the call ends after this state, if it does.
-  std::optional<absl::Status> OutcomeOf(const v1::CalibrateResponse& state) const;
+
   absl::Status Steer(v1::SteerCalibrationRequest request);
 
  private:
@@ -43,6 +45,7 @@ class CalibrationSession {
   Time last_sample_at_ = Now();
   std::string save_error_;  // Why saving failed. Cleared when the user steers.
   bool saved_ = false;
+  std::string saved_for_;  // The first source that a file was saved for.
 };
 
 }  // namespace blinktrack

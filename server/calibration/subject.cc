@@ -26,6 +26,16 @@ absl::StatusOr<CalibrationSubject> FindSubject(const LiveRoom& live, const std::
     for (const std::string& part : target.device->type.parts)
       subjects.push_back({target.id() + "/" + part, target, part, snapshot});
   }
+  // Without a name, walls and tilt sensors come before bodies, and those before their cameras.
+  const auto rank = [](const CalibrationSubject& subject) {
+    const CalibrationTarget& target = subject.target;
+    return target.Has(CalibrationFile::kWall) || target.Has(CalibrationFile::kTilt) ? 0
+           : target.stage != nullptr                                                ? 1
+                                                                                    : 2;
+  };
+  if (source.empty() && !subjects.empty())
+    std::erase_if(subjects, [&, first = rank(std::ranges::min(subjects, {}, rank))](
+                                const auto& each) { return rank(each) > first; });
   std::vector<std::string> known;
   for (const CalibrationSubject& subject : subjects) {
     if (subject.source == source || (source.empty() && subjects.size() == 1)) return subject;

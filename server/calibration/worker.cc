@@ -1,6 +1,7 @@
 #include "server/calibration/worker.h"
 
 #include "device-backends/base/text.h"
+#include "server/config/room_files.h"
 
 namespace blinktrack {
 namespace {
@@ -10,6 +11,19 @@ constexpr std::chrono::milliseconds kProgressInterval{100};
 absl::Status Reconfigured(const CalibrationSubject& subject) {
   return absl::AbortedError(
       fmt::format("{}: its configuration has changed. Start again.", subject.source));
+}
+
+absl::Status SaveCentre(LiveRoom& live, const std::string& source,
+                        const std::optional<Centre>& centre) {
+  ASSIGN_OR_RETURN(const CalibrationSubject subject, FindSubject(live, source));
+  const std::string& id = subject.target.id();
+  std::map<std::string, Centre> centres = live.calibrations().Of(id)->calibration.centres;
+  if (!centre && !centres.contains(source)) return absl::OkStatus();
+  centres[source] = centre.value_or(Centre());
+  RETURN_IF_ERROR(
+      live.calibrations().Save(subject.target, CalibrationFile::kCentre, CentresFileOf(centres)));
+  live.ApplyCalibration(id);
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -53,6 +67,18 @@ void CalibrationWorker::Reset(CalibrationSubject subject, const Caller& caller) 
       caller);
 }
 
+void CalibrationWorker::SaveCentres(std::map<std::string, std::optional<Centre>> centres,
+                                    const Caller& caller) {
+  Post(
+      [this, centres = std::move(centres), done = caller.done] {
+        absl::Status status;
+        for (const auto& [source, centre] : centres)
+          status.Update(WithContext(source, SaveCentre(live_, source, centre)));
+        done(status);
+      },
+      caller);
+}
+
 // A device's parts share its calibration files, so only one of them may be calibrated at a time.
 absl::Status CalibrationWorker::CheckFree(const CalibrationSubject& subject) {
   if (!subject.IsIn(*live_.snapshot())) return Reconfigured(subject);
@@ -81,7 +107,7 @@ std::optional<Time> CalibrationWorker::Tick(Time now) {
     if (each.caller.cancelled()) return true;
     const v1::CalibrateResponse state = each.session->Advance();
     each.caller.on_progress(state);
-    const std::optional<absl::Status> outcome = each.session->OutcomeOf(state);
+    const std::optional<absl::Status> outcome = OutcomeOf(state);
     if (outcome) each.caller.done(WithContext(each.session->subject().source, *outcome));
     return outcome.has_value();
   });

@@ -26,6 +26,8 @@ class CalibrationWorker {
   void Calibrate(CalibrationSubject subject, v1::CalibrateRequest request, const Caller& caller);
   void Steer(v1::SteerCalibrationRequest request, const Caller& caller);
   void Reset(CalibrationSubject subject, const Caller& caller);
+  // Takes centres by source. Nothing means that the source has none.
+  void SaveCentres(std::map<std::string, std::optional<Centre>> centres, const Caller& caller);
 
  private:
   struct Running {

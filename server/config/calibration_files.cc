@@ -5,6 +5,9 @@
 #include <algorithm>
 
 #include "device-backends/base/text.h"
+#include "server/config/lens_file.h"
+#include "server/config/room_files.h"
+#include "server/config/toml_writer.h"
 #include "server/io/csv_table.h"
 #include "server/pipelines/compass/compass_fit.h"
 #include "server/pipelines/geometry/wall_projection_fit.h"
@@ -13,9 +16,9 @@ namespace blinktrack {
 namespace {
 
 constexpr double kMaxSidePx = 65535;
-constexpr std::array kCalibrationKeys = {"tilt_calibration", "compass_calibration", "dip_degrees",
-                                         "calibration",
-                                         "distance_calibration"};  // By CalibrationFile.
+constexpr std::array kCalibrationKeys = {"tilt_calibration", "compass_calibration",  "dip_degrees",
+                                         "calibration",      "distance_calibration", "lens",
+                                         "placement"};  // By CalibrationFile.
 
 absl::Status ReadTilt(const std::string& name, std::string_view text, const DeviceType& type,
                       Calibration& calibration) {
@@ -155,6 +158,14 @@ absl::Status ReadPart(const CalibrationTarget& target, CalibrationFile file, con
                       Calibration& calibration) {
   const std::string name = text.path.string();
   using enum CalibrationFile;
+  if (file == kCentre) return ReadCentres(name, text.content, calibration);
+  if (file == kPlacement) return ReadSurvey(name, text.content, calibration);
+  if (file == kLens) {
+    ASSIGN_OR_RETURN(calibration.lens, ReadLensFile(name, text.content));
+    // A survey that was made at another size of picture says nothing through this lens.
+    if (calibration.survey && !FitSurvey(calibration).ok()) calibration.placement.reset();
+    return absl::OkStatus();
+  }
   if (file == kWall) return ReadViews(name, text.content, *target.stage, calibration);
   if (file == kDistance) return ReadDistances(name, text.content, calibration);
   if (file == kTilt) return ReadTilt(name, text.content, target.device->type, calibration);
@@ -165,8 +176,9 @@ absl::Status ReadPart(const CalibrationTarget& target, CalibrationFile file, con
 }  // namespace
 
 std::string NameOf(CalibrationFile file) {
-  return std::array{"tilt.csv", "turn.csv", "dip.csv", "wall.csv", "distance.csv"}.at(
-      static_cast<size_t>(file));
+  return std::array{"tilt.csv",     "turn.csv",  "dip.csv",       "wall.csv",
+                    "distance.csv", "lens.yaml", "placement.csv", "centre.csv"}
+      .at(static_cast<size_t>(file));
 }
 
 bool IsCalibrationKey(std::string_view key) {
@@ -180,7 +192,14 @@ std::vector<CalibrationFile> CalibrationTarget::files() const {
 
 absl::Status CalibrationTarget::ReadKeys(const Section& section, Calibration& calibration) const {
   for (const CalibrationFile file : files()) {
-    const Section::Entry* entry = section.Find(kCalibrationKeys.at(static_cast<size_t>(file)));
+    if (file == CalibrationFile::kCentre) continue;
+    const char* key = kCalibrationKeys.at(static_cast<size_t>(file));
+    if (const Section* table = section.FindTable(key)) {
+      RETURN_IF_ERROR(file == CalibrationFile::kLens ? ReadLensTable(*table, calibration)
+                                                     : ReadPlacementTable(*table, calibration));
+      calibration.texts[file] = TomlOf(*table);
+    }
+    const Section::Entry* entry = section.Find(key);
     if (entry == nullptr || entry->value.is_null()) continue;
     if (file == CalibrationFile::kDip) {
       calibration.dip_degrees = entry->value.number();

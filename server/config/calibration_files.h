@@ -22,6 +22,7 @@ struct CalibrationTarget {
   }
   // Empty if the target cannot be calibrated.
   std::vector<CalibrationFile> files() const;
+  bool Has(CalibrationFile file) const { return std::ranges::count(files(), file) > 0; }
 
   // Replaces the part of `calibration` that the file holds. On an error it changes nothing.
   absl::Status Read(CalibrationFile file, const ConfigText& text, Calibration& calibration) const;

@@ -17,7 +17,8 @@ absl::Status CheckSections(const Section& file, std::span<const StageType> stage
   for (const Section::Entry& entry : file.entries) {
     if (entry.value == Value(Value::List()) && std::ranges::count(known, entry.key) > 0) continue;
     return Invalid(
-        "{}: {} stands outside any section. Put it under [server], a [[device]], a [[wall]] or an "
+        "{}: {} stands outside any section. Put it under [server], a [[device]], a [[wall]], a "
+        "[[body]] or an "
         "[[output]].",
         entry.place, Quoted(entry.key));
   }

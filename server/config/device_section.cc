@@ -58,14 +58,21 @@ absl::StatusOr<DeviceConfig> ReadDevice(const Section& section, std::span<const 
                     {.name = "type", .type = SettingType::kText},
                     {.name = "server", .type = SettingType::kText, .initial = ""},
                     {.name = "emulated", .type = SettingType::kFlag, .initial = false}});
-  ASSIGN_OR_RETURN(device.keys, section.Read(keys, "key", /*nested=*/"settings"));
+  // A lens and a placement are each a table, or the path of a file.
+  std::vector<std::string> tables = {"settings"};
+  if (device.type.IsCamera()) tables.emplace_back("lens");
+  if (device.type.IsCamera() || device.type.Has(Capability::kTrackedHeadset))
+    tables.emplace_back("placement");
+  for (const std::string& name : std::span(tables).subspan(1))
+    keys.rows.push_back({.name = name, .type = SettingType::kText});
+  ASSIGN_OR_RETURN(device.keys, section.Read(keys, "key", tables));
   ResolvePaths(section, device);
   device.emulated = device.keys.at("emulated").flag();
   device.server = device.keys.at("server").text();
 
   device.settings = device.type.settings.Defaults();
-  for (const Section& settings : section.sections) {
-    ASSIGN_OR_RETURN(device.settings, settings.Read(device.type.settings, "setting"));
+  if (const Section* settings = section.FindTable("settings")) {
+    ASSIGN_OR_RETURN(device.settings, settings->Read(device.type.settings, "setting"));
   }
   RETURN_IF_ERROR(CalibrationTarget{.device = &device}.ReadKeys(section, device.calibration));
   return device;

@@ -82,25 +82,31 @@ const Section::Entry* Section::Find(std::string_view key) const {
   return entry == entries.end() ? nullptr : &*entry;
 }
 
+const Section* Section::FindTable(std::string_view key) const {
+  const auto table = std::ranges::find(sections, key, &Section::name);
+  return table == sections.end() ? nullptr : &*table;
+}
+
 const std::string& Section::PlaceOf(std::string_view key) const {
   const Entry* entry = Find(key);
   return entry != nullptr ? entry->place : place;
 }
 
 absl::StatusOr<Values> Section::Read(const SettingsTable& table, std::string_view noun,
-                                     std::string_view nested) const {
+                                     const std::vector<std::string>& nested) const {
   Values values = table.Defaults();
   for (const Entry& entry : entries) {
     RETURN_IF_ERROR(WithContext(entry.place, table.Check(entry.key, entry.value, noun)));
     values[entry.key] = entry.value;
   }
   for (const Section& section : sections) {
-    if (section.name == nested && !nested.empty() && !section.repeatable) continue;
+    if (std::ranges::count(nested, section.name) > 0 && !section.repeatable) continue;
     if (const Setting* row = table.Find(section.name)) {
       return Invalid("{}: {} must be {}, not a table.", section.place, row->name, row->Accepts());
     }
     std::vector<std::string> known = table.Names();
-    if (!nested.empty()) known.emplace_back(nested);
+    std::ranges::copy_if(nested, std::back_inserter(known),
+                         [&](const auto& key) { return table.Find(key) == nullptr; });
     return Invalid("{}: there is no {} {}. {}", section.place, noun, Quoted(section.name),
                    Suggestion(section.name, known));
   }

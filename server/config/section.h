@@ -27,10 +27,11 @@ struct Section {
   // Where a key is, or else where the section starts.
   const std::string& PlaceOf(std::string_view key) const;
   const Entry* Find(std::string_view key) const;
+  const Section* FindTable(std::string_view key) const;
 
-  // Checks the entries against the table, and adds its defaults. Only `nested` may be a subsection.
+  // Checks the entries against the table, and adds its defaults. Only `nested` may be subsections.
   absl::StatusOr<Values> Read(const SettingsTable& table, std::string_view noun,
-                              std::string_view nested = {}) const;
+                              const std::vector<std::string>& nested = {}) const;
   // Like Read, with further keys of text or paths, which it stores if they are given.
   using Targets = std::map<std::string, std::string*>;
   absl::StatusOr<Values> ReadInto(SettingsTable table, const Targets& texts,

@@ -49,6 +49,11 @@ absl::StatusOr<StageConfig> ReadStage(const Section& section, const StageType& t
   stage.cameras = *std::move(cameras);
   for (const std::string& camera : stage.cameras)
     stage.inputs.push_back({camera, SampleKind::kBlobs});
+  for (const std::string& camera : stage.cameras) {
+    const auto device = std::ranges::find(devices, camera, &DeviceConfig::id);
+    stage.camera_calibrations.push_back(device != devices.end() ? device->calibration
+                                                                : Calibration());
+  }
 
   const StageKeys keys = {values,
                           [&](std::string_view key) { return section.Find(key) != nullptr; },

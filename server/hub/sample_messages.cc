@@ -73,12 +73,6 @@ void Fill(const LedFrame& frame, v1::Sample& sample) {
   }
 }
 
-void Fill(const Vec3& vec, v1::Vector3& message) {
-  message.set_x(vec[0]);
-  message.set_y(vec[1]);
-  message.set_z(vec[2]);
-}
-
 void Fill(const Pose& pose, v1::Sample& sample) {
   v1::Pose& message = *sample.mutable_pose();
   ToMessage(pose.header, *message.mutable_header());
@@ -105,18 +99,27 @@ void Fill(const Picture& /*picture*/, v1::Sample& /*sample*/) {}
 
 }  // namespace
 
+void ToMessage(const Vec3& vec, v1::Vector3& message) {
+  message.set_x(vec[0]);
+  message.set_y(vec[1]);
+  message.set_z(vec[2]);
+}
+
+void ToMessage(const std::array<double, 4>& wxyz, v1::Quaternion& message) {
+  message.set_w(wxyz[0]);
+  message.set_x(wxyz[1]);
+  message.set_y(wxyz[2]);
+  message.set_z(wxyz[3]);
+}
+
 void WriteMotion(const Pose& pose, v1::Pose& message) {
-  v1::Quaternion& orientation = *message.mutable_orientation();
-  orientation.set_w(pose.orientation[0]);
-  orientation.set_x(pose.orientation[1]);
-  orientation.set_y(pose.orientation[2]);
-  orientation.set_z(pose.orientation[3]);
+  ToMessage(pose.orientation, *message.mutable_orientation());
   message.set_yaw(pose.yaw_degrees);
   message.set_pitch(pose.pitch_degrees);
   message.set_roll(pose.roll_degrees);
-  Fill(pose.position, *message.mutable_position());
-  Fill(pose.velocity, *message.mutable_velocity());
-  Fill(pose.angular_velocity, *message.mutable_angular_velocity());
+  ToMessage(pose.position, *message.mutable_position());
+  ToMessage(pose.velocity, *message.mutable_velocity());
+  ToMessage(pose.angular_velocity, *message.mutable_angular_velocity());
 }
 
 Pose ReadMotion(const v1::Pose& message) {

@@ -10,6 +10,8 @@ namespace blinktrack {
 void ToMessage(Time time, google::protobuf::Timestamp& message);
 Time TimeOf(const google::protobuf::Timestamp& message);
 void ToMessage(const Header& header, v1::Header& message);
+void ToMessage(const Vec3& vec, v1::Vector3& message);
+void ToMessage(const std::array<double, 4>& wxyz, v1::Quaternion& message);
 // The API's Sample cannot hold a picture, so a picture leaves `message` unchanged.
 void ToMessage(const Sample& sample, v1::Sample& message);
 // Leaves out the chroma planes of a picture that has them.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "server/pipelines/blobs/camera_pipeline.h"
+#include "server/pipelines/body/body_type.h"
 #include "server/pipelines/compass/tilt_pipeline.h"
 #include "server/pipelines/constellation/headset_pipeline.h"
 #include "server/pipelines/wall/controller_pipeline.h"
@@ -13,11 +14,11 @@ namespace blinktrack {
 const PipelineType& PipelineTypeFor(const DeviceType& device) {
   using enum CalibrationFile;
   static const std::vector<PipelineType> kTypes = {
-      {Capability::kTrackedHeadset, MakeHeadsetPipeline},
-      {Capability::kRuns, MakeCameraPipeline},
-      {Capability::kImages, MakeCameraPipeline},
-      {Capability::kSpots, MakeCameraPipeline},
-      {Capability::kTilt, MakeTiltPipeline, {kTilt, kTurn, kDip}},
+      {Capability::kTrackedHeadset, MakeHeadsetPipeline, {kPlacement, kCentre}},
+      {Capability::kRuns, MakeCameraPipeline, {kLens, kPlacement}},
+      {Capability::kImages, MakeCameraPipeline, {kLens, kPlacement}},
+      {Capability::kSpots, MakeCameraPipeline, {kLens, kPlacement}},
+      {Capability::kTilt, MakeTiltPipeline, {kTilt, kTurn, kDip, kCentre}},
       {Capability::kSyncCount, MakeControllerPipeline},
   };
   const auto suits = [&](const PipelineType& type) { return device.Has(type.needs); };
@@ -27,6 +28,7 @@ const PipelineType& PipelineTypeFor(const DeviceType& device) {
 std::span<const StageType> StageTypes() {
   static const std::vector<StageType> kTypes = {
       WallType(),
+      BodyType(),
   };
   return kTypes;
 }

@@ -86,9 +86,10 @@ DeviceChain::Status DeviceChain::status() {
   return status_;
 }
 
-void DeviceChain::Recenter(std::string_view source, bool reset) {
+std::optional<Centre> DeviceChain::Recenter(std::string_view source, bool reset) {
   const std::scoped_lock lock(shared_mutex_);
-  pipeline_->Recenter(source, reset);
+  Recentring* recentring = pipeline_->RecentringOf(source);
+  return recentring != nullptr ? recentring->Request(reset) : std::nullopt;
 }
 
 void DeviceChain::AddRecordSink(RecordSink& sink) {

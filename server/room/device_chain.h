@@ -35,7 +35,7 @@ class DeviceChain : public WireListener {
 
   // These never wait for decoding, so the API's threads may call them.
   Status status();  // While a record is being decoded, it is the last snapshot.
-  void Recenter(std::string_view source, bool reset);
+  std::optional<Centre> Recenter(std::string_view source, bool reset);  // As Recentring::Request.
   // The sink first gets the settings and the retained records, which a new decoder needs.
   void AddRecordSink(RecordSink& sink);
   void RemoveRecordSink(RecordSink& sink);

@@ -6,7 +6,8 @@ namespace blinktrack {
 
 Room::Room(const Config& config, Listener& listener) : Room(config, listener, Room()) { Connect(); }
 
-Room::Room(const Config& config, Listener& listener, const Room& previous) {
+Room::Room(const Config& config, Listener& listener, const Room& previous)
+    : shared_by_stages_(previous.shared_by_stages_) {
   for (const DeviceConfig& device : config.devices) {
     const std::shared_ptr<Device> old = previous.FindDevice(device.id);
     const bool keep = old && old->type == device.type.name;
@@ -20,7 +21,8 @@ Room::Room(const Config& config, Listener& listener, const Room& previous) {
     const std::shared_ptr<StageHost> old = previous.FindStage(stage.id);
     const bool keep =
         old && old->config.RunsLike(stage) && std::ranges::all_of(stage.inputs, has_same_source);
-    stages_.push_back(keep ? old : std::make_shared<StageHost>(stage, listener));
+    stages_.push_back(keep ? old
+                           : std::make_shared<StageHost>(stage, listener, *shared_by_stages_));
     for (size_t input = 0; input < stage.inputs.size(); ++input)
       routes_.push_back({stage.inputs[input], stages_.back(), input});
   }
@@ -79,17 +81,20 @@ void Room::OnRemoteSample(const Sample& sample) {
   if (!FindDevice(std::string(HeaderOf(sample).source))) Dispatch(routes_, sample);
 }
 
-Room::StageHost::StageHost(StageConfig stage_config, Listener& room_listener)
+Room::StageHost::StageHost(StageConfig stage_config, Listener& room_listener, SharedObjects& shared)
     : config(std::move(stage_config)), listener(room_listener) {
-  Restart();
+  Restart(shared);
   topics = stage->topics();
   RefreshStatus();
 }
 
-void Room::StageHost::Restart() {
+void Room::StageHost::Restart(SharedObjects& shared) {
   const std::scoped_lock lock(mutex, status_mutex);
   stage = config.type->make(config, listener);
+  stage->Share(shared);
   stage->Calibrate(config.calibration);
+  for (size_t i = 0; i < config.camera_calibrations.size(); ++i)
+    stage->CalibrateCamera(i, config.camera_calibrations[i]);
 }
 
 void Room::StageHost::OnInput(size_t input, const Sample& sample) {
@@ -118,12 +123,16 @@ Room::StageStatus Room::StatusOfStage(size_t index) {
   return host.status;
 }
 
-void Room::Recenter(std::string_view source, bool reset) {
-  for (const auto& device : devices_) device->chain.Recenter(source, reset);
+std::optional<Centre> Room::Recenter(std::string_view source, bool reset) {
+  for (const auto& device : devices_) {
+    if (std::optional<Centre> last = device->chain.Recenter(source, reset)) return last;
+  }
   for (const auto& host : stages_) {
     const std::scoped_lock lock(host->status_mutex);
-    host->stage->Recenter(source, reset);
+    if (Recentring* recentring = host->stage->RecentringOf(source))
+      return recentring->Request(reset);
   }
+  return std::nullopt;
 }
 
 std::vector<Topic> Room::topics() const {
@@ -141,6 +150,9 @@ void Room::Calibrate(const std::string& id, const Calibration& calibration) {
   for (const auto& host : stages_) {
     const std::scoped_lock lock(host->mutex);
     if (host->config.id == id) host->stage->Calibrate(calibration);
+    const std::vector<std::string>& cameras = host->config.cameras;
+    if (const auto camera = std::ranges::find(cameras, id); camera != cameras.end())
+      host->stage->CalibrateCamera(camera - cameras.begin(), calibration);
   }
 }
 
@@ -159,7 +171,7 @@ absl::Status Room::Resume(const std::string& stage, const Values& checkpoint) {
 
 void Room::Restart() {
   for (const auto& device : devices_) device->chain.Restart();
-  for (const auto& host : stages_) host->Restart();
+  for (const auto& host : stages_) host->Restart(*shared_by_stages_);
 }
 
 std::optional<Time> Room::deadline() const {

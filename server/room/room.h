@@ -46,11 +46,12 @@ class Room {
   DeviceChain& device(size_t index) { return devices_.at(index)->chain; }
   const std::vector<Topic>& TopicsOfStage(size_t index) const { return stages_.at(index)->topics; }
   StageStatus StatusOfStage(size_t index);  // While the stage is busy, it is the last snapshot.
-  void Recenter(std::string_view source, bool reset);
+  std::optional<Centre> Recenter(std::string_view source, bool reset);  // As Recentring::Request.
 
   std::vector<Topic> topics() const;
   // Passes a sample of another server's device to the stages that it feeds.
   void OnRemoteSample(const Sample& sample);
+  // A camera's calibration also goes to the stages that it feeds.
   void Calibrate(const std::string& id, const Calibration& calibration);
   Values CheckpointOfStage(size_t index) const;
   absl::Status Resume(const std::string& stage, const Values& checkpoint);
@@ -64,8 +65,9 @@ class Room {
 
  private:
   struct StageHost {
-    StageHost(StageConfig stage_config, Listener& room_listener);
-    void Restart();
+    StageHost(StageConfig stage_config, Listener& room_listener, SharedObjects& shared);
+
+    void Restart(SharedObjects& shared);
     void OnInput(size_t input, const Sample& sample);
     void RefreshStatus();  // The caller holds `mutex`.
 
@@ -110,6 +112,7 @@ class Room {
   std::shared_ptr<Device> FindDevice(const std::string& id) const;
   std::shared_ptr<StageHost> FindStage(const std::string& id) const;
 
+  std::shared_ptr<SharedObjects> shared_by_stages_ = std::make_shared<SharedObjects>();
   std::vector<std::shared_ptr<StageHost>> stages_;
   std::vector<std::shared_ptr<Device>> devices_;
   std::vector<Route> routes_;

@@ -27,7 +27,7 @@ def test_the_demos_pens_move_in_three_tabs(serve, visit):
     tabs = [visit(server) for _ in range(3)]
     for tab in tabs:
         expect_pens_to_move(tab)
-    expect(tabs[0].locator(".sources .badge")).to_have_text(["Running"] * 10)
+    expect(tabs[0].locator(".sources .badge")).to_have_text(["Running"] * 13)
 
 
 def test_the_demos_webcam_shows_in_colour_with_its_dots_counted(serve, visit):
@@ -145,6 +145,22 @@ def test_a_head_is_shown_and_a_compass_turn_fills_in(serve, visit):
     page.get_by_role("link", name="vfx1", exact=True).click()
     page.get_by_role("button", name="Level turn").click()
     expect(page.get_by_text(re.compile(r"[1-9]\d+ % covered"))).to_be_visible()
+
+
+def test_the_room_shows_a_body_and_guides_its_cameras_placement(serve, visit):
+    page = visit(serve("", "--demo"), "head?id=head")
+    expect(page.get_by_text(re.compile("5 of 6 lights named")).first).to_be_visible()
+    room = page.get_by_label("The room in 3D")
+    before = room.evaluate("canvas => canvas.toDataURL()")
+    eventually(lambda: room.evaluate("canvas => canvas.toDataURL()") != before)
+    page.get_by_role("button", name="Place the cameras").click()
+    expect(page.get_by_text("top left corner")).to_be_visible()
+    page.get_by_role("button", name="Skip").click()
+    page.get_by_role("button", name="Save").click()
+    expect(
+        page.get_by_text(re.compile(r"head-right: \d+ points, with an error of 0\."))
+    ).to_be_visible()
+    expect(page.get_by_text("and in force")).to_be_visible()
 
 
 def test_it_needs_a_token_and_keeps_to_its_role(serve, visit, tmp_path):

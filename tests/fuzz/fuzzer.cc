@@ -9,6 +9,7 @@
 #include "device-backends/drivers/genicam/pixel_unpacker.h"
 #include "device-backends/transport/media.h"
 #include "server/config/calibration_files.h"
+#include "server/config/lens_file.h"
 #include "server/config/state/layered_config.h"
 #include "server/io/frame_file.h"
 #include "server/outputs/vrpn_session.h"
@@ -26,7 +27,8 @@ struct Target {
 
 const Config& FuzzedRoom() {
   static const Config kConfig = ConfigOf(
-      "device = [{ id = 'a', type = 'c120' }, { id = 'v', type = 'vfx1' }]\nwall = [{ id = 'w' }]");
+      "device = [{ id = 'a', type = 'c120', lens = { field_of_view = 60 } }, { id = 'v', type = "
+      "'vfx1' }]\nwall = [{ id = 'w' }]");
   return kConfig;
 }
 
@@ -45,7 +47,7 @@ void FuzzLog(ByteSpan input) {
 
 void FuzzCsv(ByteSpan input) {
   for (const CalibrationTarget& target : CalibrationTargetsOf(FuzzedRoom())) {
-    Calibration calibration;
+    Calibration calibration = target.configured();
     for (const CalibrationFile file : target.files())
       target.Read(file, {"fuzz.csv", std::string(TextOf(input))}, calibration).IgnoreError();
   }
@@ -126,6 +128,16 @@ std::map<std::string, Target> Targets() {
                           "'rtsp://a:b@c?pw=1', settings = { threshold = 9 } }]\n"
                           "wall = [{ id = 'w', size = [2, 1.5] }]\noutput = [{ type = 'tuio', to = "
                           "'127.0.0.1:9' }]")}},
+      {"placement",
+       {FuzzCsv, text("format_version,room_x,room_y,room_z,image_x,image_y,image_width,image_"
+                      "height,source,x,y,z,yaw\n"
+                      "1,0,0,0,50,50,99,99,v,0,0,0,9\n1,1,0,0,80,50,99,99,v,0,0,0,9\n1,0,1,0,50,20,"
+                      "99,99,v,0,0,0,9\n"
+                      "1,1,1,0,80,20,99,99,v,0,0,0,9\n1,-1,0,0,20,50,99,99,v,0,0,0,9\n1,0,-1,0,50,"
+                      "80,99,99,v,0,0,0,9\n")}},
+      {"lens",
+       {[](ByteSpan input) { ReadLensFile("fuzz", TextOf(input)).IgnoreError(); },
+        [] { return LensFileOf({{500, 500, 320, 240}, 0, 640, 480}); }}},
       {"vrpn", {FuzzVrpn, VrpnSeed}},
       {"pgm", {FuzzFrameFile, text("P2\n# comment\n2 2\n1000\n0 1 500 1000\n")}},
       {"y4m", {FuzzFrameFile, text("YUV4MPEG2 W3 H1 C420jpeg XCOLORRANGE=FULL\nFRAME\nyyybbrr")}},
@@ -136,6 +148,8 @@ std::map<std::string, Target> Targets() {
        {[](ByteSpan input) { TryConfig(std::string(TextOf(input))).IgnoreError(); },
         text("[server]\nlog_json = true\n[[device]]\nid = 'a'\ntype = 'c120'\nsettings = { masks = "
              "[[1, 2, 3, 4]] }\n"
+             "placement = { yaw = 9 }\n[[body]]\nid = 'b'\nleds = [[0, 0, 0], [1, 0, 0], [0, 0.5, "
+             "0]]\n"
              "[[wall]]\nid = \"w\"\ncodes = ['01', '10']\n")}},
   };
   std::vector<DeviceType> types(DeviceTypes().begin(), DeviceTypes().end());

@@ -8,6 +8,7 @@
 #include "blinktrack/connection.h"
 #include "blinktrack/latest.h"
 #include "blinktrack/pointer_events.h"
+#include "blinktrack/projection.h"
 #include "blinktrack/samples.h"
 
 namespace blinktrack {

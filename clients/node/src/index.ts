@@ -2,6 +2,7 @@ export { Client, type MotionOptions, type StreamOptions, type Value } from "./cl
 export { BlinktrackError, type ClientOptions } from "./connection.js";
 export type { PointerEvent } from "./events.js";
 export type { Latest } from "./latest.js";
+export { offAxisProjection } from "./projection.js";
 export type { Samples } from "./samples.js";
 export { millisecondsOf } from "./timestamps.js";
 export * from "./gen/blinktrack/v1/calibration_service_pb.js";

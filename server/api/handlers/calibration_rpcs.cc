@@ -1,6 +1,9 @@
-// CalibrationService's RPCs. Those that take time pass their work to a CalibrationWorker.
+// CalibrationService's RPCs, and Recenter. Those that take time pass their work to a
+// CalibrationWorker.
 #include "blinktrack/v1/calibration_service.pb.h"
+#include "blinktrack/v1/tracking_service.pb.h"
 #include "server/api/core/response_queue.h"
+#include "server/api/handlers/sample_stream.h"
 #include "server/api/handlers/services.h"
 #include "server/calibration/worker.h"
 #include "server/pipelines/pattern/calibration_pattern.h"
@@ -16,10 +19,37 @@ CalibrationWorker::Caller AnswerWith(const std::shared_ptr<ResponseQueue>& queue
           }};
 }
 
+Api::Opened Recenter(LiveRoom& live, CalibrationWorker& worker, const v1::RecenterRequest& request,
+                     const Wake& wake) {
+  ASSIGN_OR_RETURN(const auto topics,
+                   FindTopics(live.hub(), SampleKind::kPose,
+                              {request.sources().begin(), request.sources().end()}));
+  v1::RecenterResponse response;
+  for (const size_t topic : topics) {
+    const SharedSamplePtr latest = live.hub().Latest(topic);
+    response.add_sources(live.hub().topic(topic).source);
+    if (request.save() && !request.reset() &&
+        !(latest && latest->sample.pose().orientation_valid()))
+      return absl::FailedPreconditionError(
+          fmt::format("{} has no valid pose now, so there is no centre to save.",
+                      live.hub().topic(topic).source));
+  }
+  std::map<std::string, std::optional<Centre>> centres;
+  for (const std::string& source : response.sources()) {
+    const std::optional<Centre> last = live.snapshot()->room.Recenter(source, request.reset());
+    centres[source] = request.reset() ? std::nullopt : last;
+  }
+  auto queue = std::make_shared<ResponseQueue>(wake);
+  const CalibrationWorker::Caller caller = AnswerWith(queue, response);
+  request.save() ? worker.SaveCentres(std::move(centres), caller) : caller.done(absl::OkStatus());
+  return ResponseQueue::StreamOf(queue);
+}
+
 absl::StatusOr<v1::GetCalibrationResponse> GetCalibration(
     LiveRoom& live, const v1::GetCalibrationRequest& request) {
   ASSIGN_OR_RETURN(const CalibrationSubject subject, FindSubject(live, request.source()));
-  if (subject.target.stage == nullptr) return Invalid("{} is not a wall.", subject.source);
+  if (!subject.target.Has(CalibrationFile::kWall))
+    return Invalid("{} is not a wall.", subject.source);
   v1::CalibrateResponse report;
   ReportOnWall(MeasuredCamerasOf(live.calibrations().Of(subject.source)->calibration,
                                  subject.target.stage->cameras),
@@ -58,13 +88,16 @@ void AddPatternRpc(Api& api) { api.Unary<v1::GetPatternRequest>(GetPattern); }
 void AddCalibrationRpcs(Api& api, LiveRoom& live) {
   api.Unary<v1::GetCalibrationRequest>(std::bind_front(GetCalibration, std::ref(live)));
   const auto worker = std::make_shared<CalibrationWorker>(live);
+  api.Stream<v1::RecenterRequest>([worker, &live](const auto& request, const Wake& wake) {
+    return Recenter(live, *worker, request, wake);
+  });
 
   api.Stream<v1::CalibrateRequest>(
       [worker, &live](const v1::CalibrateRequest& request, const Wake& wake) -> Api::Opened {
         ASSIGN_OR_RETURN(CalibrationSubject subject, FindSubject(live, request.source()));
         auto queue = std::make_shared<ResponseQueue>(wake);
         const auto show = [queue](const v1::CalibrateResponse& state) {
-          IsLastResponse(state) ? queue->Send(state) : queue->Offer(state);
+          OutcomeOf(state) ? queue->Send(state) : queue->Offer(state);
         };
         worker->Calibrate(std::move(subject), request,
                           {show, std::bind_front(&ResponseQueue::abandoned, queue),

@@ -5,7 +5,6 @@
 namespace blinktrack {
 
 void AddOwnerRpcs(Api& api, LiveRoom& live) {
-  AddRecenterRpc(api, live);
   AddImageRpc(api, live.hub());
   AddSettingsRpcs(api, live);
   AddActionRpcs(api, live);

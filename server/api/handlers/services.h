@@ -20,7 +20,7 @@ void AddStatusRpcs(Api& api, const ServerView& view);
 void AddPatternRpc(Api& api);
 
 // Only the server that owns the devices has these. AddOwnerRpcs adds them all.
-void AddRecenterRpc(Api& api, LiveRoom& live);
+
 void AddImageRpc(Api& api, Hub& hub);
 void AddSettingsRpcs(Api& api, LiveRoom& live);
 void AddActionRpcs(Api& api, LiveRoom& live);

@@ -4,6 +4,8 @@
 
 #include "blinktrack/v1/device_service.pb.h"
 #include "server/api/handlers/services.h"
+#include "server/hub/sample_messages.h"
+#include "server/pipelines/body/body_type.h"
 #include "server/pipelines/wall/wall_type.h"
 
 namespace blinktrack {
@@ -33,6 +35,16 @@ void DescribeSaved(const CalibrationStore::Entry& stored, auto& message) {
     message.set_reason(stored.problems.begin()->second);
 }
 
+void DescribePlacement(const Calibration& calibration, v1::Device& device) {
+  if (!calibration.placement) return;
+  v1::CameraPlacement& placement = *device.mutable_placement();
+  ToMessage(calibration.placement->position, *placement.mutable_position());
+  ToMessage(calibration.placement->orientation, *placement.mutable_orientation());
+  if (calibration.placement->error_px) placement.set_error_pixels(*calibration.placement->error_px);
+  if (calibration.lens)
+    placement.set_field_of_view(calibration.lens->DegreesAcross(calibration.lens->width));
+}
+
 v1::Device DescribeDevice(LiveRoom& live, RoomSnapshot& snapshot, size_t index) {
   const DeviceConfig& config = snapshot.config.devices[index];
   const DeviceStatus status = snapshot.devices[index]->status();
@@ -49,6 +61,7 @@ v1::Device DescribeDevice(LiveRoom& live, RoomSnapshot& snapshot, size_t index) 
   (*device.mutable_errors())["restarts"] = status.restarts;
   device.mutable_details()->insert(status.details.begin(), status.details.end());
   DescribeSaved(*live.calibrations().Of(config.id), device);
+  DescribePlacement(live.calibrations().Of(config.id)->calibration, device);
   const SettingsStore::Entry stored = live.saved_settings().Of(config.id);
   if (!stored.problem.empty())
     device.set_reason(device.reason() + (device.reason().empty() ? "" : " Also, ") +
@@ -82,7 +95,12 @@ Values DescribeStage(LiveRoom& live, RoomSnapshot& snapshot, size_t index,
 v1::Device DescribeAsDevice(LiveRoom& live, RoomSnapshot& snapshot, size_t index,
                             const v1::ListDevicesResponse& room) {
   v1::Device device;
-  device.set_type(snapshot.config.stages[index].type->name);
+  const StageConfig& config = snapshot.config.stages[index];
+  device.set_type(config.type->name);
+  device.mutable_cameras()->Add(config.cameras.begin(), config.cameras.end());
+  if (const BodyOptions* body = BodyOptionsOf(config)) {
+    for (const Vec3& led : body->leds) ToMessage(led, *device.add_leds());
+  }
   for (const auto& [name, value] : DescribeStage(live, snapshot, index, room, device))
     (*device.mutable_details())[name] = value.ToString();
   return device;

@@ -1,4 +1,4 @@
-// TrackingService's RPCs, and StreamImages.
+// TrackingService's RPCs but Recenter, and StreamImages.
 #include "blinktrack/v1/device_service.pb.h"
 #include "blinktrack/v1/tracking_service.pb.h"
 #include "server/api/handlers/sample_filters.h"
@@ -32,18 +32,6 @@ Api::Opened StreamImages(Hub& hub, const v1::StreamImagesRequest& request, const
   return OpenSampleStream(hub, SampleKind::kImages, samples, wake);
 }
 
-absl::StatusOr<v1::RecenterResponse> Recenter(LiveRoom& live, const v1::RecenterRequest& request) {
-  ASSIGN_OR_RETURN(const auto topics,
-                   FindTopics(live.hub(), SampleKind::kPose, SourcesOf(request)));
-  v1::RecenterResponse response;
-  for (const size_t topic : topics) {
-    const std::string& source = live.hub().topic(topic).source;
-    live.snapshot()->room.Recenter(source, request.reset());
-    response.add_sources(source);
-  }
-  return response;
-}
-
 absl::StatusOr<v1::GetLatestResponse> GetLatest(const Hub& hub,
                                                 const v1::GetLatestRequest& request) {
   ASSIGN_OR_RETURN(const auto topics, FindTopics(hub, std::nullopt, SourcesOf(request)));
@@ -61,10 +49,6 @@ absl::StatusOr<v1::GetTimeResponse> GetTime(const v1::GetTimeRequest& /*request*
 }
 
 }  // namespace
-
-void AddRecenterRpc(Api& api, LiveRoom& live) {
-  api.Unary<v1::RecenterRequest>(std::bind_front(Recenter, std::ref(live)));
-}
 
 void AddImageRpc(Api& api, Hub& hub) {
   api.Stream<v1::StreamImagesRequest>(std::bind_front(StreamImages, std::ref(hub)));

@@ -55,7 +55,7 @@ class TiltedPart {
     orientation_time_ = pose.header.capture_time;
     pose.orientation = {orientation.w(), orientation.x(), orientation.y(), orientation.z()};
     pose.angular_velocity = Vec3Of(angular_velocity_);
-    recentring_.Apply(pose);
+    Recentre(pose, recentring_);
     sink.Publish(pose);
   }
 
@@ -100,6 +100,7 @@ class TiltPipeline : public Pipeline {
 
   void Calibrate(const Calibration& calibration) override {
     calibration_ = calibration;
+    for (TiltedPart& part : parts_) part.recentring().Calibrate(calibration, part.source());
     strength_ = 1;
     std::vector<std::string> missing;
     if (!TiltOf(0, 0, "", calibration_, conventions_)) missing.emplace_back("tilt table");
@@ -128,10 +129,9 @@ class TiltPipeline : public Pipeline {
            "loudspeakers, or calibrate again.";
   }
 
-  void Recenter(std::string_view source, bool reset) override {
-    for (TiltedPart& part : parts_) {
-      if (part.source() == source) reset ? part.recentring().Reset() : part.recentring().Request();
-    }
+  Recentring* RecentringOf(std::string_view source) override {
+    const auto part = std::ranges::find(parts_, source, &TiltedPart::source);
+    return part != parts_.end() ? &part->recentring() : nullptr;
   }
 
   void OnTilt(const TiltReport& report) override {
@@ -154,6 +154,8 @@ class TiltPipeline : public Pipeline {
       pose.orientation_valid = true;
       pose.field_disturbed = Disturbed(*strength, *tilt);
     }
+    // Only the device itself has a compass.
+    if (report.part == 0) heading_degrees -= calibration_.bearing_degrees.value_or(0);
     part.PublishPose(pose, report, tilt.value_or(Tilt()), heading_degrees, sink_);
     part.PublishReadings(report, strength, sink_);
   }

@@ -19,6 +19,13 @@ constexpr double kMaxFlashExtrapolationS = 1;
 // In a longer gap a head can move so far that the wrong LEDs match the predicted positions.
 constexpr double kMaxPredictionGapS = 0.1;
 
+// The turn about y that takes z to the level part of a camera's view. The world frame needs no more
+// of a placement's angles, since gravity gives the camera's pitch and roll better.
+double ViewHeadingOf(const Placement& camera) {
+  const Vector3d view = QuaternionOf(camera.orientation) * -Vector3d::UnitZ();
+  return std::atan2(view.x(), view.z()) / kDegree;
+}
+
 class HeadsetPipeline : public Pipeline {
  public:
   HeadsetPipeline(const std::string& source, SampleSink& sink)
@@ -51,9 +58,13 @@ class HeadsetPipeline : public Pipeline {
     return {};
   }
 
-  void Recenter(std::string_view source, bool reset) override {
-    if (source != pose_stamper_.source()) return;
-    reset ? recentring_.Reset() : recentring_.Request();
+  void Calibrate(const Calibration& calibration) override {
+    placement_ = calibration.placement;
+    recentring_.Calibrate(calibration, pose_stamper_.source());
+  }
+
+  Recentring* RecentringOf(std::string_view source) override {
+    return source == pose_stamper_.source() ? &recentring_ : nullptr;
   }
 
   void OnLens(const Lens& lens) override { tracker_.SetLens(lens); }
@@ -92,7 +103,8 @@ class HeadsetPipeline : public Pipeline {
                  .orientation_valid = true,
                  .position_valid = estimate.anchor_count > 0,
                  .position_tracked = estimate.tracked};
-    recentring_.Apply(pose);
+    if (placement_) MoveSpace(pose, ViewHeadingOf(*placement_), placement_->position);
+    Recentre(pose, recentring_);
     sink_.Publish(pose);
   }
 
@@ -161,6 +173,7 @@ class HeadsetPipeline : public Pipeline {
   GyroCheck gyro_check_;
   WorldFrame world_;
   Recentring recentring_;
+  std::optional<Placement> placement_;
 };
 
 }  // namespace

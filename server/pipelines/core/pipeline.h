@@ -8,6 +8,7 @@
 #include "device-backends/base/value.h"
 #include "device-backends/core/observations.h"
 #include "server/pipelines/core/device_config.h"
+#include "server/pipelines/core/recentring.h"
 #include "server/pipelines/core/samples.h"
 
 namespace blinktrack {
@@ -21,9 +22,9 @@ class SampleSource {
   virtual void Calibrate(const Calibration& /*calibration*/) {}
   // A problem that the pipeline has detected, with the remedy, or empty.
   virtual std::string_view warning() const { return {}; }
-  // If `source` is this pipeline's, recentres its poses on the head, or with `reset` undoes that.
-  // Unlike the other methods, any thread may call it at any time.
-  virtual void Recenter(std::string_view /*source*/, bool /*reset*/) {}
+  // Null unless `source` is one of this pipeline's sources of poses. Unlike the other methods, any
+  // thread may call it at any time.
+  virtual Recentring* RecentringOf(std::string_view /*source*/) { return nullptr; }
 };
 
 // The pipeline behind one device. One thread at a time calls it, except that OnImu may run while

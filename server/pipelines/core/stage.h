@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 
+#include "device-backends/base/shared_objects.h"
 #include "server/pipelines/core/device_config.h"
 #include "server/pipelines/core/pipeline.h"
 
@@ -17,6 +18,11 @@ class Stage : public SampleSource {
  public:
   // `input` is the index of the sample's topic in StageConfig::inputs.
   virtual void OnInput(size_t input, const Sample& sample) = 0;
+
+  // Gives a camera's own calibration, by its index in StageConfig::cameras, like Calibrate.
+  virtual void CalibrateCamera(size_t /*camera*/, const Calibration& /*calibration*/) {}
+  // Called once before any input, with the objects that the room's stages can share.
+  virtual void Share(SharedObjects& /*shared*/) {}
 
   // When Advance is next due, if no input comes first.
   virtual std::optional<Time> deadline() const { return std::nullopt; }
@@ -46,12 +52,15 @@ struct StageConfig {
   std::string controller;     // The ID of a device whose settings the stage changes, if any.
   std::vector<Topic> inputs;  // Each camera's blobs, and then any that the type adds.
   Calibration calibration;
-  std::any options;  // What the type made of its own keys.
-  Values keys;       // As the section gives them.
+  std::vector<Calibration> camera_calibrations;  // As configured. Empty ones for unknown cameras.
+  std::any options;                              // What the type made of its own keys.
+  Values keys;                                   // As the section gives them.
 
   // Whether a stage that was made for one of the two also suits the other.
   bool RunsLike(const StageConfig& other) const {
-    return type == other.type && keys == other.keys && inputs == other.inputs;
+    return type == other.type && keys == other.keys && inputs == other.inputs &&
+           std::ranges::equal(camera_calibrations, other.camera_calibrations, {},
+                              &Calibration::texts, &Calibration::texts);
   }
 };
 

@@ -30,57 +30,6 @@ constexpr size_t kTrialMatches = 5;
 // Coplanar LEDs have two ambiguous poses, so trials start from several tilts.
 constexpr double kTrialTilt = 35 * kDegree;
 
-struct NormalEquations {
-  Matrix6d hessian = Matrix6d::Zero();
-  Vector6d gradient = Vector6d::Zero();
-};
-
-// The normal equations over the inliers, with Cauchy weights of this `scale`.
-NormalEquations NormalEquationsAt(const RigidTransform& pose, std::span<const Match> matches,
-                                  double scale) {
-  const Matrix3d rotation = pose.rotation.toRotationMatrix();
-  NormalEquations equations;
-  for (const Match& match : matches) {
-    if (!match.inlier) continue;
-    const Vector3d arm = rotation * match.point;
-    const Vector3d point = arm + pose.origin;
-    const double inverse_depth = 1 / std::max(point.z(), kMinDepthM);
-    const Vector2d ray = point.head<2>() * inverse_depth;
-    const Vector2d error = match.ray - ray;
-    const double weight = 1 / (1 + error.squaredNorm() / Squared(scale));
-    for (int axis = 0; axis < 2; ++axis) {
-      const Vector3d by_point =
-          (Vector3d::Unit(axis) - ray[axis] * Vector3d::UnitZ()) * inverse_depth;
-      Vector6d row;
-      row << arm.cross(by_point), by_point;
-      equations.hessian.noalias() += (weight * row) * row.transpose();
-      equations.gradient += weight * error[axis] * row;
-    }
-  }
-  return equations;
-}
-
-bool GaussNewton(RigidTransform& pose, std::span<const Match> matches, double scale) {
-  for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
-    const NormalEquations equations = NormalEquationsAt(pose, matches, scale);
-    Vector6d step = equations.hessian.llt().solve(equations.gradient);
-    if (!step.allFinite()) return false;
-    step /= std::max(1.0, 2 * step.head<3>().norm());  // Half a radian at most.
-    pose = {(RotationOf(step.head<3>()) * pose.rotation).normalized(),
-            pose.origin + step.tail<3>()};
-    if (step.norm() < kConvergedStep) break;
-  }
-  return pose.origin.z() > kMinDepthM && pose.origin.z() < kMaxDistanceM;
-}
-
-// The reprojection error at z = 1. Infinite for an LED that faces away.
-double ErrorOf(const RigidTransform& pose, const Match& match) {
-  const Vector3d point = pose.rotation * match.point + pose.origin;
-  const double facing = -(pose.rotation * match.normal).dot(point.normalized());
-  if (point.z() < kMinDepthM || facing < kMinFacing) return HUGE_VAL;
-  return (match.ray - point.head<2>() / point.z()).norm();
-}
-
 int MarkInliers(const RigidTransform& pose, std::span<Match> matches, double limit) {
   for (Match& match : matches) match.inlier = ErrorOf(pose, match) < limit;
   return static_cast<int>(std::ranges::count(matches, true, &Match::inlier));
@@ -123,6 +72,49 @@ RigidTransform InitialPose(std::span<const Match> matches, const Vector3d& tilt)
 }
 
 }  // namespace
+
+NormalEquations NormalEquationsAt(const RigidTransform& pose, std::span<const Match> matches,
+                                  double scale) {
+  const Matrix3d rotation = pose.rotation.toRotationMatrix();
+  NormalEquations equations;
+  for (const Match& match : matches) {
+    if (!match.inlier) continue;
+    const Vector3d arm = rotation * match.point;
+    const Vector3d point = arm + pose.origin;
+    const double inverse_depth = 1 / std::max(point.z(), kMinDepthM);
+    const Vector2d ray = point.head<2>() * inverse_depth;
+    const Vector2d error = match.ray - ray;
+    const double weight = 1 / (1 + error.squaredNorm() / Squared(scale));
+    for (int axis = 0; axis < 2; ++axis) {
+      const Vector3d by_point =
+          (Vector3d::Unit(axis) - ray[axis] * Vector3d::UnitZ()) * inverse_depth;
+      Vector6d row;
+      row << arm.cross(by_point), by_point;
+      equations.hessian.noalias() += (weight * row) * row.transpose();
+      equations.gradient += weight * error[axis] * row;
+    }
+  }
+  return equations;
+}
+
+bool GaussNewton(RigidTransform& pose, std::span<const Match> matches, double scale) {
+  for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
+    const NormalEquations equations = NormalEquationsAt(pose, matches, scale);
+    Vector6d step = equations.hessian.llt().solve(equations.gradient);
+    if (!step.allFinite()) return false;
+    step /= std::max(1.0, 2 * step.head<3>().norm());  // Half a radian at most.
+    pose = pose.Stepped(step);
+    if (step.norm() < kConvergedStep) break;
+  }
+  return pose.origin.z() > kMinDepthM && pose.origin.z() < kMaxDistanceM;
+}
+
+double ErrorOf(const RigidTransform& pose, const Match& match) {
+  const Vector3d point = pose.rotation * match.point + pose.origin;
+  const double facing = -(pose.rotation * match.normal).dot(point.normalized());
+  if (point.z() < kMinDepthM || facing < kMinFacing) return HUGE_VAL;
+  return (match.ray - point.head<2>() / point.z()).norm();
+}
 
 std::optional<Vector2d> RayOf(const Lens& lens, double x, double y) {
   // Newton's method, with the small tangential terms left out of the Jacobian.

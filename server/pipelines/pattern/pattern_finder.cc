@@ -45,6 +45,15 @@ void AddSeeds(const CalibrationPattern& pattern, const FoundTag& tag,
 
 }  // namespace
 
+const CalibrationPoint* SameDotIn(const std::vector<CalibrationPoint>& points,
+                                  const CalibrationPoint& dot) {
+  const auto row_by_row = [](const CalibrationPoint& point) {
+    return std::pair(point.wall.y, point.wall.x);
+  };
+  const auto same = std::ranges::lower_bound(points, row_by_row(dot), {}, row_by_row);
+  return same != points.end() && same->wall == dot.wall ? &*same : nullptr;
+}
+
 class PatternFinder::TagDetector {
  public:
   TagDetector() {

@@ -17,6 +17,10 @@ struct PatternSighting {
   std::vector<CalibrationPoint> points;  // Row by row of the pattern.
 };
 
+// The point of a sighting that is at the same place on the wall, or null.
+const CalibrationPoint* SameDotIn(const std::vector<CalibrationPoint>& points,
+                                  const CalibrationPoint& dot);
+
 // It belongs to one thread.
 class PatternFinder {
  public:

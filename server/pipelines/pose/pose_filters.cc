@@ -9,14 +9,10 @@ namespace {
 
 constexpr double kMaxSmoothedGapS = 0.5;
 
-Quaterniond OrientationOf(const Pose& pose) {
-  const auto [w, x, y, z] = pose.orientation;
-  return {w, x, y, z};
-}
+Quaterniond OrientationOf(const Pose& pose) { return QuaternionOf(pose.orientation); }
 
 void Turn(Pose& pose, const Quaterniond& by) {
-  const Quaterniond turned = by * OrientationOf(pose);
-  pose.orientation = {turned.w(), turned.x(), turned.y(), turned.z()};
+  pose.orientation = WxyzOf(by * OrientationOf(pose));
   FillAngles(pose);
 }
 
@@ -51,22 +47,22 @@ void PoseSmoother::Apply(Pose& pose) {
   last_ = pose;
 }
 
-void Recentring::Apply(Pose& pose) {
-  if (reset_requested_ && reset_requested_.exchange(false)) {
-    heading_ = 0;
-    origin_ = {};
-  }
-  if (pose.orientation_valid && requested_ && requested_.exchange(false)) {
-    FillAngles(pose);
-    heading_ = pose.yaw_degrees * kDegree;
-    origin_ = pose.position;
-  }
-  const Quaterniond back = RotationOf(Vector3d::UnitY() * -heading_);
-  Turn(pose, back);
-  if (pose.position_valid)
-    pose.position = Vec3Of(back * (VectorOf(pose.position) - VectorOf(origin_)));
-  pose.velocity = Vec3Of(back * VectorOf(pose.velocity));
-  pose.angular_velocity = Vec3Of(back * VectorOf(pose.angular_velocity));
+void MoveSpace(Pose& pose, double yaw_degrees, const Vec3& shift) {
+  const Quaterniond turn = RotationOf(Vector3d::UnitY() * yaw_degrees * kDegree);
+  Turn(pose, turn);
+  if (pose.position_valid) pose.position = Vec3Of(turn * VectorOf(pose.position) + VectorOf(shift));
+  pose.velocity = Vec3Of(turn * VectorOf(pose.velocity));
+  pose.angular_velocity = Vec3Of(turn * VectorOf(pose.angular_velocity));
+}
+
+void Recentre(Pose& pose, Recentring& recentring) {
+  FillAngles(pose);
+  const Centre centre = recentring.CentreFor(
+      pose.orientation_valid ? std::optional(Centre{pose.position, pose.yaw_degrees})
+                             : std::nullopt);
+  if (centre == Centre()) return;
+  const Quaterniond back = RotationOf(Vector3d::UnitY() * -centre.yaw_degrees * kDegree);
+  MoveSpace(pose, -centre.yaw_degrees, Vec3Of(back * -VectorOf(centre.position)));
 }
 
 }  // namespace blinktrack

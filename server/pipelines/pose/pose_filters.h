@@ -1,8 +1,7 @@
 // Post-processing for any device's poses: Euler angles, prediction, smoothing and recentring.
 #pragma once
 
-#include <atomic>
-
+#include "server/pipelines/core/recentring.h"
 #include "server/pipelines/core/samples.h"
 #include "server/pipelines/filters/one_euro_filter.h"
 
@@ -27,24 +26,11 @@ class PoseSmoother {
   Pose last_;
 };
 
-// Expresses poses relative to the position and heading of one earlier pose. Up is unchanged.
-class Recentring {
- public:
-  // Any thread may call these two, at any time. After Request, the next pose becomes the centre.
-  void Request() { requested_ = true; }
-  void Reset() {
-    requested_ = false;
-    reset_requested_ = true;
-  }
+// Expresses a pose of a source's own space from its centre, and fills in the angles. Up is
+// unchanged.
+void Recentre(Pose& pose, Recentring& recentring);
 
-  // Transforms a pose from the device's frame to the recentred one, and fills in its angles.
-  void Apply(Pose& pose);
-
- private:
-  std::atomic<bool> requested_ = false;
-  std::atomic<bool> reset_requested_ = false;
-  double heading_ = 0;
-  Vec3 origin_{};
-};
+// Turns a pose about y, and then moves it if it has a position.
+void MoveSpace(Pose& pose, double yaw_degrees, const Vec3& shift);
 
 }  // namespace blinktrack

@@ -24,6 +24,7 @@ SettingsTable WallKeys() {
       Number("touch_distance", {0, 10}, DistanceEstimator::kDefaultTouchDistanceM, "m", ""),
       {.name = "sync", .type = kText},
       {.name = "size", .type = kNumberList, .range = {0.01, 1000}, .unit = "m", .lengths = {2, 2}},
+      {.name = "bearing", .type = kNumber, .range = {-360, 360}, .unit = "degrees"},
 
       {.name = "pointers", .range = {1, kMaxPens}, .initial = 6},
       {.name = "slots", .range = {2, Schedule::kCycle}, .initial = 10},
@@ -117,6 +118,18 @@ absl::StatusOr<Schedule> ScheduleOf(const StageKeys& keys) {
   return schedule;
 }
 
+absl::Status GiveBearingToCompasses(const Value& bearing, std::span<DeviceConfig> devices) {
+  for (DeviceConfig& device : devices) {
+    if (bearing.is_null() || !device.type.Has(Capability::kTilt)) continue;
+    if (device.calibration.bearing_degrees)
+      return Invalid(
+          "another wall has a bearing too, and a room has one space. Remove one of the two keys.");
+    device.calibration.bearing_degrees = bearing.number();
+    device.calibration.texts[CalibrationFile::kPlacement] = bearing.ToString();
+  }
+  return absl::OkStatus();
+}
+
 absl::Status ConfigureWall(const StageKeys& keys, std::span<DeviceConfig> devices,
                            StageConfig& wall) {
   ASSIGN_OR_RETURN(const Schedule schedule, ScheduleOf(keys));
@@ -133,6 +146,8 @@ absl::Status ConfigureWall(const StageKeys& keys, std::span<DeviceConfig> device
     if (device.type.Has(Capability::kImages) && std::ranges::count(wall.cameras, device.id) > 0)
       wall.inputs.push_back({device.id, SampleKind::kImages});
   }
+  RETURN_IF_ERROR(WithContext(keys.place_of("bearing"),
+                              GiveBearingToCompasses(keys.values.at("bearing"), devices)));
   if (!keys.is_given("sync")) return absl::OkStatus();
   if (keys.is_given("phase"))
     return Invalid("{}: a wall with sync finds its own phase. Remove the key.",

@@ -20,6 +20,15 @@ inline const WallOptions* WallOptionsOf(const StageConfig& stage) {
   return std::any_cast<WallOptions>(&stage.options);
 }
 
+// The size of the first wall that has one, which is the wall of the room's space.
+inline std::optional<Vec2> RoomWallSizeOf(std::span<const StageConfig> stages) {
+  for (const StageConfig& stage : stages) {
+    if (const WallOptions* wall = WallOptionsOf(stage); wall != nullptr && wall->size_m)
+      return wall->size_m;
+  }
+  return std::nullopt;
+}
+
 StageType WallType();
 
 }  // namespace blinktrack

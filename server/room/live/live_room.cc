@@ -104,7 +104,12 @@ std::shared_ptr<DeviceRunner> LiveRoom::MakeRunner(const DeviceConfig& device, D
 }
 
 void LiveRoom::SwitchTo(const std::shared_ptr<RoomSnapshot>& next, const RoomSnapshot& previous) {
-  const std::set<std::string> recalibrated = calibrations_.Load(next->config);
+  std::set<std::string> recalibrated = calibrations_.Load(next->config);
+  // A new stage has only what the configuration says of its cameras.
+  for (const StageConfig& stage : next->config.stages) {
+    if (!next->room.Shares(stage.id, previous.room))
+      recalibrated.insert(stage.cameras.begin(), stage.cameras.end());
+  }
   const std::scoped_lock lock(sinks_mutex_);
   for (const CalibrationTarget& target : CalibrationTargetsOf(next->config)) {
     // Calibrating a wall ends its strokes, so one that is unchanged is left alone.

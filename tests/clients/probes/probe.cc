@@ -44,6 +44,15 @@ void Probe(const std::string& command, const std::string& source) {
     std::cout << get<double>(get<List>(get<List>(client.Settings(source)["masks"])[0])[3]) << '\n';
     std::cout << get<double>(client.Set(source, {{"frame_rate", nullptr}})["frame_rate"]) << '\n';
     client.Set(source, {{"threshold", 999}});
+  } else if (command == "projection") {
+    v1::Vector3 eye;
+    eye.set_x(0.3);
+    eye.set_y(-0.2);
+    eye.set_z(1.5);
+    v1::WallSize wall;
+    wall.set_width(2);
+    wall.set_height(1);
+    for (const double each : OffAxisProjection(eye, wall, 0.5, 10)) std::cout << each << '\n';
   } else if (command == "clock") {
     std::cout << Milliseconds(client.ClockOffset()).count() << '\n';
   } else if (command == "latest") {

@@ -2,7 +2,7 @@
 import { openSync, readFileSync, readSync } from "node:fs";
 
 import { status } from "@grpc/grpc-js";
-import { Client, millisecondsOf } from "blinktrack";
+import { Client, millisecondsOf, offAxisProjection } from "blinktrack";
 
 const [command, source] = process.argv.slice(2);
 const sources = [source];
@@ -15,6 +15,9 @@ const client = new Client(undefined, {
 const print = (...words) => console.log(words.join(" "));
 
 const commands = {
+  projection() {
+    print(...offAxisProjection({ x: 0.3, y: -0.2, z: 1.5 }, { width: 2, height: 1 }, 0.5, 10));
+  },
   async samples() {
     for (const stream of [
       client.pointers({ sources }),

@@ -24,6 +24,9 @@ def main(client, command, source):
             print(next(iter(stream)).header.source)
         for frame in client.pointers(source):
             print(frame.header.sequence)
+    if command == "projection":
+        rows = blinktrack.off_axis_projection((0.3, -0.2, 1.5), (2, 1), 0.5, 10)
+        print(*(row[column] for column in range(4) for row in rows))
     if command == "events":
         for event in client.pointer_events(source):
             print(event.kind, event.pointer.stroke)

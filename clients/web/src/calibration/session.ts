@@ -28,7 +28,10 @@ export class Session {
   }
 
   async start(
-    request: Pick<MessageInitShape<typeof CalibrateRequestSchema>, "procedure" | "targets">,
+    request: Pick<
+      MessageInitShape<typeof CalibrateRequestSchema>,
+      "procedure" | "targets" | "display"
+    >,
   ): Promise<void> {
     if (this.#call) return;
     const { signal } = (this.#call = new AbortController());
@@ -37,11 +40,11 @@ export class Session {
       this.onChange();
     };
     show();
-    const { procedure, targets } = request;
+    const { procedure, targets, display } = request;
     await this.problem.guard(
       tunnel.stream(
         rpc.calibrate,
-        { procedure, targets, source: this.source, review: true },
+        { procedure, targets, display, source: this.source, review: true },
         show,
         signal,
       ),

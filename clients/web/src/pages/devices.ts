@@ -1,9 +1,11 @@
+import { guidedCard } from "../calibration/guided-card";
 import { actionsCard } from "../forms/actions";
 import { plain } from "../forms/field";
 import { SettingsForm } from "../forms/settings";
+import { Procedure } from "../gen/blinktrack/v1/calibration_service_pb";
 import type { Device } from "../gen/blinktrack/v1/device_service_pb";
 import { SettingType } from "../gen/blinktrack/v1/settings_pb";
-import { gives, type Visit } from "../room";
+import { gives, seesPattern, type Visit } from "../room";
 import { follow, rpc } from "../rpc/server";
 import { card, chooser, h, Problem, sentence, setText } from "../ui/dom";
 import { Badge, ratesOf } from "../ui/status";
@@ -45,11 +47,21 @@ function readingsOf({ id, outputs }: Device, signal: AbortSignal): Node[] {
   return [list.element, problem.element];
 }
 
+function geometryCard(source: string, signal: AbortSignal): HTMLElement {
+  const hint =
+    "A body's camera needs both. Show it the pattern on a flat screen for its lens, and then on the wall to place it.";
+  const procedures: [string, Procedure][] = [
+    ["Measure the lens", Procedure.LENS],
+    ["Place it", Procedure.PLACEMENT],
+  ];
+  return guidedCard({ source, hint, procedures, usesPattern: true }, signal);
+}
+
 /** The page of any device, built from its outputs, settings and actions. */
 export function devicesPage({ room, chosen, signal }: Visit): Node[] {
   const cameras = room.devices.filter((each) => gives(each, "blobs"));
-  const others = room.devices.filter((each) => !gives(each, "blobs"));
-  const device = room.devices.find(({ id }) => id === chosen) ?? cameras[0] ?? others[0];
+  const others = room.devices.filter((each) => !gives(each, "blobs") && each.leds.length === 0);
+  const device = [...cameras, ...others].find(({ id }) => id === chosen) ?? cameras[0] ?? others[0];
   if (!device) return [h("p", {}, "The server has no device.")];
 
   const [badge, rates, reason] = [
@@ -96,7 +108,13 @@ export function devicesPage({ room, chosen, signal }: Visit): Node[] {
       "div",
       { class: "columns" },
       h("div", { class: "pinned" }, live),
-      h("div", { class: "scrolling" }, form.element, actionsCard(device.id, signal)),
+      h(
+        "div",
+        { class: "scrolling" },
+        form.element,
+        actionsCard(device.id, signal),
+        seesPattern(device) && !gives(device, "pose") && geometryCard(device.id, signal),
+      ),
     ),
   ];
 }

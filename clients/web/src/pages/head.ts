@@ -1,4 +1,5 @@
-import { compassCard } from "../calibration/compass";
+import { guidedCard } from "../calibration/guided-card";
+import { Procedure } from "../gen/blinktrack/v1/calibration_service_pb";
 import type { Device } from "../gen/blinktrack/v1/device_service_pb";
 import type { Pose } from "../gen/blinktrack/v1/samples_pb";
 import { gives, type Visit } from "../room";
@@ -7,14 +8,51 @@ import { button, card, chooser, h, Problem, sentence, setText } from "../ui/dom"
 import { AnglePlot } from "../views/angle-plot";
 import { CameraView } from "../views/camera";
 import { headModel } from "../views/head-model";
+import { headsInRoom, roomCard } from "../views/room-view";
 import { ValueList } from "../views/values";
 
-function ledCard(device: Device, signal: AbortSignal): HTMLElement {
-  const view = new CameraView(device, signal, "leds");
+/** A body has a view for each of its cameras. */
+function ledCard(device: Device, { room, signal }: Visit): HTMLElement {
+  const views = device.outputs
+    .filter(({ kind }) => kind === "leds")
+    .map(
+      ({ source }, i) =>
+        new CameraView(
+          room.devices.find(({ id }) => id === device.cameras[i]) ?? device,
+          signal,
+          "leds",
+          source,
+        ),
+    );
   const zoom = h("input", { type: "checkbox", checked: true });
-  view.zoomed = true;
-  zoom.onchange = () => (view.zoomed = zoom.checked);
-  return card("LEDs", [h("label", { class: "switch" }, zoom, "Close up")], view.element);
+  const applyZoom = (): void => views.forEach((view) => (view.zoomed = zoom.checked));
+  zoom.onchange = applyZoom;
+  applyZoom();
+  return card(
+    "LEDs",
+    [h("label", { class: "switch" }, zoom, "Close up")],
+    h("div", { class: "side-by-side" }, ...views.map(({ element }) => element)),
+  );
+}
+
+function tiltCard(source: string, hasCompass: boolean, signal: AbortSignal): HTMLElement {
+  const procedures: [string, Procedure][] = [
+    ["Tilt", Procedure.TILT],
+    ["Check", Procedure.CHECK],
+  ];
+  if (hasCompass) procedures.splice(1, 0, ["Level turn", Procedure.TURN], ["Dip", Procedure.DIP]);
+  return guidedCard(
+    { source, procedures, hint: "Go through these from left to right, to get an orientation." },
+    signal,
+  );
+}
+
+function placementCard(source: string, signal: AbortSignal): HTMLElement {
+  const hint = "Wave the body through the room, and then hold it at three corners of the wall.";
+  return guidedCard(
+    { source, hint, procedures: [["Place the cameras", Procedure.PLACEMENT]] },
+    signal,
+  );
 }
 
 function showPose(pose: Pose, list: ValueList): void {
@@ -28,12 +66,13 @@ function showPose(pose: Pose, list: ValueList): void {
   if (pose.buttons) list.show("last buttons", pose.buttons.toString(2));
 }
 
-export function headPage({ room, chosen, signal }: Visit): Node[] {
+export function headPage(visit: Visit): Node[] {
+  const { room, chosen, signal } = visit;
   const heads = room.devices.flatMap((device) =>
     device.outputs.filter(({ kind }) => kind === "pose").map(({ source }) => ({ device, source })),
   );
   const head = heads.find(({ source }) => source === chosen) ?? heads[0];
-  if (!head) return [h("p", {}, "The server has no headset.")];
+  if (!head) return [h("p", {}, "The server has no headset or body.")];
   const { device, source } = head;
 
   let pose: Pose | undefined;
@@ -73,8 +112,8 @@ export function headPage({ room, chosen, signal }: Visit): Node[] {
       "div",
       { class: "halves" },
       gives(device, "leds")
-        ? ledCard(device, signal)
-        : compassCard(source, source === device.id, signal),
+        ? ledCard(device, visit)
+        : tiltCard(source, source === device.id, signal),
       card(
         "Pose",
         [recentre("Recentre", false), recentre("Undo", true)],
@@ -84,6 +123,8 @@ export function headPage({ room, chosen, signal }: Visit): Node[] {
         field,
         problem.element,
       ),
+      headsInRoom(room).includes(device) && roomCard(visit),
+      device.leds.length > 0 && placementCard(source, signal),
     ),
     card("Angles", [], plot.stage.element),
   ];

@@ -31,7 +31,12 @@ function row(first: Device | Wall, { room, signal }: Visit): HTMLElement {
   );
   const link = h(
     "a",
-    { href: linkTo("type" in first ? "devices" : "calibrate", first.id) },
+    {
+      href: linkTo(
+        !("type" in first) ? "calibrate" : first.leds.length > 0 ? "head" : "devices",
+        first.id,
+      ),
+    },
     first.id,
   );
   return h("li", {}, h("span", {}, link, " ", kind), badge.element, rates, reason);

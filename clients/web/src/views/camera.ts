@@ -61,9 +61,10 @@ export class CameraView {
     private readonly device: Device,
     private readonly signal: AbortSignal,
     lights: "blobs" | "leds",
+    source = device.id,
   ) {
     this.element = h("div", {}, this.stage.element, this.#caption, this.#problem.element);
-    const request = { sources: [device.id] };
+    const request = { sources: [source] };
     const clear = (): void => {
       this.#recent = [];
       if (this.#caption.textContent) setText(this.#caption, "No frames are coming.");

@@ -1,28 +1,11 @@
-import type { Pose, Quaternion } from "../gen/blinktrack/v1/samples_pb";
+import type { Pose } from "../gen/blinktrack/v1/samples_pb";
 import { colourOf, GRID, type Point, Stage } from "../ui/stage";
-
-type Vector = readonly [number, number, number];
+import { add, cross, rotate, type Vector } from "./vector";
 
 interface Face {
   corners: Vector[];
   hue: string;
   layer: number;
-}
-
-const add = (a: Vector, b: Vector, scale = 1): Vector => [
-  a[0] + scale * b[0],
-  a[1] + scale * b[1],
-  a[2] + scale * b[2],
-];
-const cross = (a: Vector, b: Vector): Vector => [
-  a[1] * b[2] - a[2] * b[1],
-  a[2] * b[0] - a[0] * b[2],
-  a[0] * b[1] - a[1] * b[0],
-];
-
-function rotate({ w, x, y, z }: Quaternion, point: Vector): Vector {
-  const once = cross([x, y, z], point);
-  return add(add(point, once, 2 * w), cross([x, y, z], once), 2);
 }
 
 /** Quadrilaterals over a surface whose two parameters run from 0 to 1. */

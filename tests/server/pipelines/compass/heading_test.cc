@@ -119,7 +119,7 @@ TEST_F(TiltPipelineTest, GivesYawToTheLeftAndRollWithTheRightSideUp) {
   EXPECT_TRUE(pose.orientation_valid);
   EXPECT_THAT((std::array{pose.yaw_degrees, pose.pitch_degrees, pose.roll_degrees}),
               testing::Pointwise(testing::DoubleNear(1e-3), std::array{-135, 25, 30}));
-  pipeline_->Recenter("vfx1", false);
+  pipeline_->RecentringOf("vfx1")->Request(false);
   EXPECT_NEAR(Report(kFields[3]).yaw_degrees, 0, 1e-6);
 
   pipeline_->OnTilt({.part = 1, .pitch = 10, .roll = 20, .buttons = 5});

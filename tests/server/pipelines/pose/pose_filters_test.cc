@@ -45,13 +45,13 @@ TEST(Poses, AreRecentredInPositionAndHeadingButNotInTilt) {
   const auto seen = [&](const Vec3& position) {
     Pose pose = PoseOf(90, 15, -5);
     pose.position = position;
-    recentring.Apply(pose);
+    Recentre(pose, recentring);
     return pose;
   };
-  recentring.Request();
+  recentring.Request(/*reset=*/false);
   EXPECT_THAT(AnglesOf(seen({1, 2, 3})), IsNear({0, 15, -5}));
   EXPECT_THAT(seen({0, 2, 3}).position, IsNear({0, 0, -1}));  // A step forwards.
-  recentring.Reset();
+  recentring.Request(/*reset=*/true);
   EXPECT_THAT(seen({0, 2, 3}).position, IsNear({0, 2, 3}));
 }
 

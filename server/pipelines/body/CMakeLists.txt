@@ -1,0 +1,1 @@
+blinktrack_library(body PUBLIC pose)
