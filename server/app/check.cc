@@ -24,12 +24,15 @@ absl::Status CheckServer(Config config, const StateFolder& state, const std::str
     return Outputs::Check(config.outputs, topics);
   }));
   const auto counted = [](size_t count, const std::string& noun) {
-    return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+    const std::string plural =
+        noun.ends_with('y') ? noun.substr(0, noun.size() - 1) + "ies" : noun + "s";
+    return fmt::format("{} {}", count, count == 1 ? noun : plural);
   };
   std::vector<std::string> counts = {counted(config.devices.size(), "device")};
-  for (const StageType& type : StageTypes())
-    counts.push_back(
-        counted(std::ranges::count(config.stages, &type, &StageConfig::type), type.name));
+  for (const StageType& type : StageTypes()) {
+    const size_t count = std::ranges::count(config.stages, &type, &StageConfig::type);
+    if (count > 0 || type.name == "wall") counts.push_back(counted(count, type.name));
+  }
   fmt::print("The configuration is valid{}: {}.\n", whose, Listed(counts));
   return absl::OkStatus();
 }

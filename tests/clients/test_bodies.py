@@ -113,7 +113,7 @@ def film_of_views(folder, views):
         warp = f"perspective={':'.join(map(str, corners))}:sense=destination"
         steps = f"pad=2000:1160:40:40,{warp},scale=960:540:flags=area"
         run("ffmpeg", "-i", folder / "p.png", "-vf", steps, folder / f"view{number}.png")
-    frames = ["-framerate", "1", "-i", folder / "view%d.png", "-r", "15"]
+    frames = ["-framerate", "1", "-i", folder / "view%d.png", "-vf", "fps=15"]
     run("ffmpeg", *frames, "-c:v", "mjpeg", "-q:v", "2", folder / "film.avi")
     return f"[[device]]\nid = 'cam'\ntype = 'video'\nsource = '{folder}/film.avi'\nloop = true\n"
 

@@ -135,7 +135,7 @@ def test_an_unusable_file_is_refused_with_the_cause(tmp_path):
     }.items():
         _, done = decode(tmp_path / name, check=False)
         assert (done.returncode, cause in done.stderr) == (1, True), done.stderr
-    assert "it has 3" in decode(no_index, "--demo", check=False)[1].stderr
+    assert "it has 5" in decode(no_index, "--demo", check=False)[1].stderr
 
 
 def test_no_playlist_opens_another_file_or_host(tmp_path):

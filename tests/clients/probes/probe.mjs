@@ -15,7 +15,7 @@ const client = new Client(undefined, {
 const print = (...words) => console.log(words.join(" "));
 
 const commands = {
-  projection() {
+  async projection() {
     print(...offAxisProjection({ x: 0.3, y: -0.2, z: 1.5 }, { width: 2, height: 1 }, 0.5, 10));
   },
   async samples() {
