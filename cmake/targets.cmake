@@ -15,7 +15,7 @@ function(blinktrack_configure target)
   target_compile_definitions(${target} PRIVATE BLINKTRACK_VERSION="${PROJECT_VERSION}")
   file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
   # Only code that parses has coverage for the fuzzers. In the pipelines it would slow every test.
-  if(BLINKTRACK_FUZZ AND folder MATCHES "^(device-backends/drivers/|server/(config|io|outputs|recording))"
+  if(BLINKTRACK_FUZZ AND folder MATCHES "^(device-backends/drivers/|server/(api/http|config|io|outputs|recording))"
      AND NOT folder MATCHES "(emulator|state)$")
     target_compile_options(${target} PRIVATE -fsanitize=fuzzer-no-link)
   endif()

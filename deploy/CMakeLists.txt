@@ -30,8 +30,9 @@ install(DIRECTORY ../docs examples DESTINATION share/doc/blinktrack)
 
 # Only the package may write outside its prefix.
 set(system COMPONENT system EXCLUDE_FROM_ALL)
-install(FILES 70-blinktrack.rules DESTINATION /lib/udev/rules.d ${system})
+install(FILES 70-blinktrack.rules 70-blinktrack-input.rules DESTINATION /lib/udev/rules.d ${system})
 install(FILES debian/blinktrack.service DESTINATION /lib/systemd/system ${system})
+install(FILES debian/blinktrack-input.service DESTINATION /usr/lib/systemd/user ${system})
 install(FILES room/room.toml DESTINATION /etc/blinktrack ${system})
 
 set(CPACK_GENERATOR DEB)

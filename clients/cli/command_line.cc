@@ -1,5 +1,7 @@
 #include "clients/cli/command_line.h"
 
+#include <fmt/core.h>
+
 #include <filesystem>
 #include <fstream>
 #include <regex>
@@ -156,6 +158,73 @@ void AddTrackingCommands(CLI::App& app, CommandLine& line) {
   recenter->add_flag("--save", line.save, "Keep it after a restart");
 }
 
+CLI::Option* AddBoxOption(CLI::App& command, const char* name, std::optional<PixelBox>& box,
+                          const char* help) {
+  const auto parse = [name, &box](const std::string& text) {
+    std::smatch match;
+    if (text.size() > 32 ||
+        !std::regex_match(text, match,
+                          std::regex(R"((\d{1,6})[xX](\d{1,6})(?:\+(\d{1,6})\+(\d{1,6}))?)")))
+      throw CLI::ValidationError(name, "write it in pixels, as in 1920x1080 or 1920x1080+1280+0");
+    const auto number = [&](int i) { return match[i].matched ? std::stoi(match[i]) : 0; };
+    box = {number(1), number(2), number(3), number(4)};
+  };
+  return command.add_option_function<std::string>(name, parse, help);
+}
+
+void AddInputCommand(CLI::App& app, CommandLine& line) {
+  InputOptions& options = line.input_options;
+  CLI::App* input = AddCommand(
+      app, line, "input", "Make a mouse or a touch screen on this machine, from pens or a head",
+      "  blinktrack input\n  blinktrack input wall --as touch\n"
+      "  blinktrack input --click dwell --monitor HDMI-1\n  blinktrack input vfx1 --gain 40",
+      [&options](const Invocation& call) { return Input(call, options); });
+  input->add_option("SOURCE", line.device, "A wall or a head. By default, the only wall");
+  input
+      ->add_option_function<std::string>(
+          "--as", [&options](const std::string& kind) { options.touch = kind == "touch"; },
+          "What to make. By default, a mouse")
+      ->check(CLI::IsMember({"mouse", "touch"}));
+  input->add_option("--backend", options.backend, "By default uinput, or x11 if that is refused")
+      ->check(CLI::IsMember({"uinput", "x11"}));
+  const auto set_click = [&options](const std::string& name) {
+    options.click.click = name == "lit"     ? Click::kLit
+                          : name == "dwell" ? Click::kDwell
+                                            : Click::kFlash;
+  };
+  input
+      ->add_option_function<std::string>(
+          "--click", set_click, "Press while lit (the default), on dwelling, or on a second flash")
+      ->check(CLI::IsMember({"lit", "dwell", "flash"}));
+  const auto number = [input](const char* name, double& value, double least, double most,
+                              const char* help) {
+    // CLI11's own range lets NaN through.
+    const auto check = [=](const std::string& text) {
+      const double given = std::strtod(text.c_str(), nullptr);
+      return given >= least && given <= most ? "" : fmt::format("give {} to {}", least, most);
+    };
+    input->add_option(name, value, help)->capture_default_str()->check(check);
+  };
+  number("--dwell", options.click.dwell_s, 0.1, 10, "The seconds of dwelling that make a click");
+  number("--steady", options.click.steady, 0.001, 0.2,
+         "The share of the wall's width that a pen may shake by in a click");
+  number("--gain", options.head.gain, 0.1, 1000, "Pixels for each degree that a head turns");
+  number("--dead-zone", options.head.dead_zone_degrees, 0, 10,
+         "Degrees that a head may shake by without moving the mouse");
+  CLI::Option* monitor =
+      input->add_option("--monitor", options.monitor, "The monitor that the wall shows");
+  CLI::Option* region = AddBoxOption(*input, "--region", options.region,
+                                     "The part of the desktop that the wall shows");
+  region->type_name("WxH+X+Y")->excludes(monitor);
+  AddBoxOption(*input, "--desktop", options.desktop, "The desktop's size, if X11 cannot tell it")
+      ->type_name("WxH")
+      ->needs(region);
+  input->parse_complete_callback([&options] {
+    if (options.touch && options.backend == "x11")
+      throw CLI::ValidationError("X11 can make only a mouse. For touch, use --backend uinput");
+  });
+}
+
 void AddCalibrateCommand(CLI::App& app, CommandLine& line) {
   const auto add = std::bind_front(AddCommand, std::ref(app), std::ref(line));
   CalibrateOptions& options = line.calibrate_options;
@@ -283,6 +352,7 @@ void DefineCommandLine(CLI::App& app, CommandLine& line) {
   AddDeviceCommands(app, line);
   AddTrackingCommands(app, line);
   AddSetupCommands(app, line);
+  AddInputCommand(app, line);
   AddCalibrateCommand(app, line);
   AddHelperCommands(app, line);
   app.footer(

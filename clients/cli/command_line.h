@@ -28,6 +28,7 @@ struct CommandLine {
   CalibrateOptions calibrate_options;
   BurstOptions burst_options;
   RecordOptions record_options;
+  InputOptions input_options;
   bool reset = false;
   bool save = false;
   bool network = false;

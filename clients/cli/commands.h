@@ -7,6 +7,9 @@
 
 #include <optional>
 #include "blinktrack/client.h"
+#include "clients/cli/input/head_mouse.h"
+#include "clients/cli/input/pen_clicks.h"
+#include "clients/cli/input/region.h"
 
 namespace blinktrack::cli {
 
@@ -49,6 +52,16 @@ struct RecordOptions {
   bool without_frames = false;
 };
 
+struct InputOptions {
+  bool touch = false;
+  std::string backend;  // Empty to choose the best.
+  ClickOptions click;
+  HeadOptions head;
+  std::string monitor;
+  std::optional<PixelBox> region;
+  std::optional<PixelBox> desktop;
+};
+
 // An UNAVAILABLE with details, by which it differs from a failed connection as the server's do.
 inline grpc::Status Unavailable(const std::string& reason) {
   return {grpc::UNAVAILABLE, reason, reason};
@@ -69,6 +82,7 @@ grpc::Status ShowConfig(const Invocation& call);
 grpc::Status ApplyConfig(const Invocation& call);
 grpc::Status ResetConfig(const Invocation& call);
 grpc::Status Burst(const Invocation& call, const BurstOptions& options);
+grpc::Status Input(const Invocation& call, const InputOptions& options);
 grpc::Status Snapshot(const Invocation& call);
 grpc::Status Watch(const Invocation& call, const WatchOptions& options);
 

@@ -98,7 +98,10 @@ int Main(int argc, char** argv) {
   const Interrupter interrupter(signals, client);
   const grpc::Status status = line.command({client, line.json, line.device, line.name, line.words});
   if (interrupter.interrupted() && status.error_code() != grpc::DATA_LOSS)
-    return app.got_subcommand("watch") || app.got_subcommand("record") ? kSuccess : kInterrupted;
+    return app.got_subcommand("watch") || app.got_subcommand("record") ||
+                   app.got_subcommand("input")
+               ? kSuccess
+               : kInterrupted;
   return Report(status, line);
 }
 

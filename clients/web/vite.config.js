@@ -7,5 +7,13 @@ export default {
     assetsDir: "",
     target: "es2022",
     modulePreload: false,
+    // The second entry is the library for users' own pages, at /blinktrack.js.
+    rollupOptions: {
+      input: { index: "index.html", blinktrack: "../node/src/browser/index.ts" },
+      preserveEntrySignatures: "exports-only",
+      output: {
+        entryFileNames: ({ name }) => (name === "blinktrack" ? "[name].js" : "[name]-[hash].js"),
+      },
+    },
   },
 };

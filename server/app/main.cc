@@ -42,16 +42,21 @@ void AddServerOptions(CLI::App& app, Options& options) {
         },
         help);
   };
+  const auto list = [&](const char* name, std::vector<std::string> ServerConfig::* key,
+                        const char* type, const char* help) {
+    const auto set = [&options, key](const std::vector<std::string>& items) {
+      options.overrides.emplace_back([=](ServerConfig& server) { server.*key = items; });
+    };
+    app.add_option_function<std::vector<std::string>>(name, set, help)
+        ->type_name(type)
+        ->delimiter(',');
+  };
   text("--listen", &ServerConfig::listen, "HOST:PORT", "Where to serve gRPC (127.0.0.1:50051)");
   text("--http", &ServerConfig::http, "HOST:PORT", "Where to serve HTTP (127.0.0.1:8080), or off");
-  app.add_option_function<std::vector<std::string>>(
-         "--http-hosts",
-         [&options](const auto& hosts) {
-           options.overrides.emplace_back([=](ServerConfig& server) { server.http_hosts = hosts; });
-         },
-         "Other names that browsers and Prometheus reach it by")
-      ->type_name("NAME")
-      ->delimiter(',');
+  list("--http-hosts", &ServerConfig::http_hosts, "NAME",
+       "Other names that browsers and Prometheus reach it by");
+  list("--http-origins", &ServerConfig::http_origins, "ORIGIN",
+       "Other sites whose pages may call it, such as http://localhost:5173");
   text("--tokens-file", &ServerConfig::tokens_file, "FILE",
        "Lines of `watch TOKEN` or `control TOKEN`")
       ->envname("BLINKTRACK_TOKENS_FILE");

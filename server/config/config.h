@@ -16,6 +16,7 @@ struct ServerConfig {
   std::string listen = "127.0.0.1:50051";
   std::string http;  // Empty for the default address, or "off".
   std::vector<std::string> http_hosts;
+  std::vector<std::string> http_origins;
   std::string tls_certificate;
   std::string tls_key;
   std::string client_ca;
@@ -31,7 +32,8 @@ struct OutputConfig {
   std::string type;
   std::string place;  // "file:line", for errors.
   std::string server;
-  Values keys;  // One value for each of the type's keys.
+  Values keys;                       // One value for each of the type's keys.
+  std::vector<std::string> sources;  // Those that its keys name.
 };
 
 // An empty path means none.

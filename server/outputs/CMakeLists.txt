@@ -1,1 +1,1 @@
-blinktrack_library(outputs PUBLIC config hub io PRIVATE PkgConfig::liblo spdlog::spdlog)
+blinktrack_library(outputs PUBLIC config hub io PRIVATE geometry PkgConfig::liblo spdlog::spdlog)

@@ -1,4 +1,4 @@
-// Encodes one source's samples as a UDP protocol's datagrams. An encoder owns no socket or clock.
+// Encodes samples as a UDP protocol's datagrams. An encoder owns no socket or clock.
 #pragma once
 
 #include <memory>
@@ -27,13 +27,15 @@ class DatagramEncoder {
 
 struct EncoderContext {
   Values keys;
-  std::string source;
-  // Whether the source gives samples of this kind too.
+  std::vector<std::string> sources;  // Empty for all.
+  // Whether the first source gives samples of this kind too.
   std::function<bool(SampleKind)> source_has;
 };
 
 // TUIO 1.1 cursors, or TUIO 2.0 pointers.
 std::unique_ptr<DatagramEncoder> MakeTuioEncoder(const EncoderContext& context);
 std::unique_ptr<DatagramEncoder> MakeOpentrackEncoder(const EncoderContext& context);
+std::unique_ptr<DatagramEncoder> MakeOscEncoder(const EncoderContext& context);
+std::unique_ptr<DatagramEncoder> MakeDtrackEncoder(const EncoderContext& context);
 
 }  // namespace blinktrack

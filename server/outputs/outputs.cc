@@ -15,7 +15,9 @@ namespace {
 struct OutputType {
   std::vector<SampleKind> kinds;
   const char* noun;  // What its sources are, for errors.
-  // A datagram protocol has an encoder, and carries one source. Otherwise it is VRPN's server.
+  // With no source named, it carries all. Otherwise it needs there to be only one.
+  bool defaults_to_all;
+  // A datagram protocol has an encoder. Otherwise it is VRPN's server.
   std::unique_ptr<DatagramEncoder> (*make_encoder)(const EncoderContext& context);
 };
 
@@ -23,9 +25,11 @@ struct OutputType {
 const OutputType& TypeOf(const OutputConfig& config) {
   using enum SampleKind;
   static const std::map<std::string, OutputType> kTypes = {
-      {"tuio", {{kPointers}, "wall", MakeTuioEncoder}},
-      {"opentrack", {{kPose}, "head", MakeOpentrackEncoder}},
-      {"vrpn", {{kPointers, kPose}, "wall or head"}},
+      {"tuio", {{kPointers}, "wall", false, MakeTuioEncoder}},
+      {"opentrack", {{kPose}, "head", false, MakeOpentrackEncoder}},
+      {"dtrack", {{kPose}, "head", false, MakeDtrackEncoder}},
+      {"osc", {{kPointers, kPose}, "wall or head", true, MakeOscEncoder}},
+      {"vrpn", {{kPointers, kPose}, "wall or head", true}},
   };
   return kTypes.at(config.type);
 }
@@ -46,7 +50,7 @@ absl::StatusOr<Outputs::Planned> Outputs::Plan(const OutputConfig& config,
                                                std::span<const Topic> topics) {
   const char* noun = TypeOf(config).noun;
   const bool listens = Listens(config);
-  const std::string& source = config.keys.at("source").text();
+
   Planned plan = {config, {TypeOf(config).kinds}};
   ASSIGN_OR_RETURN(plan.address, Address::Parse(config.keys.at(listens ? "listen" : "to").text()));
   if (!listens && plan.address.port == 0) return Invalid("nothing can be sent to port 0.");
@@ -54,17 +58,18 @@ absl::StatusOr<Outputs::Planned> Outputs::Plan(const OutputConfig& config,
   for (const Topic& topic : topics) {
     if (plan.interest.Covers(topic)) known.push_back(topic.source);
   }
-  if (!source.empty()) {
+  for (const std::string& source : config.sources) {
     if (!topics.empty() && std::ranges::count(known, source) == 0)
       return Invalid("there is no {} called {}. {}", noun, Quoted(source),
                      Suggestion(source, known));
-    plan.interest.sources = {source};
-  } else if (!listens) {
-    if (known.size() != 1)
-      return Invalid("this output carries one {}. Name it as source{}{}.", noun,
-                     known.empty() ? "" : ": ", Listed(known, "or"));
-    plan.interest.sources = known;
   }
+  plan.interest.sources = config.sources;
+  if (!config.sources.empty() || TypeOf(config).defaults_to_all) return plan;
+  if (known.size() != 1)
+    return Invalid("this output {} {}. Name it as source{}{}.",
+                   config.keys.contains("sources") ? "needs a" : "carries one", noun,
+                   known.empty() ? "" : ": ", Listed(known, "or"));
+  plan.interest.sources = known;
   return plan;
 }
 
@@ -84,13 +89,13 @@ absl::Status Outputs::Start(Planned& planned) {
     planned.output = *std::move(server);
     return absl::OkStatus();
   }
-  const std::string& source = planned.interest.sources.front();
-  const auto source_has = [&hub = hub_, source](SampleKind kind) {
-    return std::ranges::count(hub.topics(), Topic{source, kind}) > 0;
+  const std::vector<std::string>& sources = planned.interest.sources;
+  const auto source_has = [&hub = hub_, sources](SampleKind kind) {
+    return std::ranges::count(hub.topics(), Topic{sources.at(0), kind}) > 0;
   };
   planned.output =
       StartDatagramOutput(hub_, planned.interest, planned.address,
-                          TypeOf(planned.config).make_encoder({keys, source, source_has}));
+                          TypeOf(planned.config).make_encoder({keys, sources, source_has}));
   return absl::OkStatus();
 }
 

@@ -1,4 +1,4 @@
-// Starts the configured outputs, which send samples in other protocols: TUIO, VRPN and opentrack.
+// Starts the configured outputs, which send samples in other protocols, such as TUIO and VRPN.
 #pragma once
 
 #include <memory>

@@ -1,5 +1,4 @@
 // Encodes pointer frames as OSC bundles of TUIO 1.1 cursors or TUIO 2.0 pointers.
-#include <lo/lo_lowlevel.h>
 
 #include <cmath>
 #include <limits>
@@ -8,6 +7,7 @@
 #include "device-backends/base/text.h"
 #include "server/hub/sample_messages.h"
 #include "server/outputs/datagram_encoder.h"
+#include "server/outputs/osc_bundle.h"
 
 namespace blinktrack {
 namespace {
@@ -15,40 +15,6 @@ namespace {
 // With 64 pens in the alive list, a bundle of this many cursors still fits one Ethernet frame.
 constexpr size_t kMaxCursorsPerBundle = 10;
 constexpr int32_t kLaserPointerType = 22;  // In TUIO 2.0.
-constexpr uint32_t kOscSecondsIn1970 = 2'208'988'800;
-
-class OscBundle {
- public:
-  // The message belongs to the bundle.
-  lo_message Add(const char* path, const auto&... arguments) {
-    lo_message message = lo_message_new();
-    (Append(message, arguments), ...);
-    lo_bundle_add_message(bundle_.get(), path, message);
-    return message;
-  }
-
-  Bytes Serialised() const {
-    Bytes bytes(lo_bundle_length(bundle_.get()));
-    lo_bundle_serialise(bundle_.get(), bytes.data(), nullptr);
-    return bytes;
-  }
-
- private:
-  static void Append(lo_message message, const char* text) { lo_message_add_string(message, text); }
-  static void Append(lo_message message, int32_t number) { lo_message_add_int32(message, number); }
-  static void Append(lo_message message, double number) {
-    lo_message_add_float(message, static_cast<float>(number));
-  }
-  static void Append(lo_message message, Time time) {
-    const auto [seconds, nanos] = std::lldiv(time.time_since_epoch().count(), 1'000'000'000);
-    lo_message_add_timetag(message, {static_cast<uint32_t>(seconds + kOscSecondsIn1970),
-                                     static_cast<uint32_t>((nanos << 32) / 1'000'000'000)});
-  }
-
-  // The time tag means "at once".
-  std::unique_ptr<std::remove_pointer_t<lo_bundle>, void (*)(lo_bundle)> bundle_{
-      lo_bundle_new({0, 1}), lo_bundle_free_recursive};
-};
 
 int32_t Successor(int32_t number) { return number % std::numeric_limits<int32_t>::max() + 1; }
 
@@ -164,7 +130,7 @@ class TuioEncoder : public DatagramEncoder {
 std::unique_ptr<DatagramEncoder> MakeTuioEncoder(const EncoderContext& context) {
   const std::string& name = context.keys.at("name").text();
   return std::make_unique<TuioEncoder>(context.keys.at("version") == "2.0",
-                                       name.empty() ? SourceNameOf(context.source) : name);
+                                       name.empty() ? SourceNameOf(context.sources.front()) : name);
 }
 
 }  // namespace blinktrack

@@ -5,3 +5,4 @@ set_target_properties(probe filming_webcam
   PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 # Only to be linted here. test_packages.py builds them.
 add_subdirectory(${PROJECT_SOURCE_DIR}/clients/cpp/examples examples EXCLUDE_FROM_ALL)
+blinktrack_tests(input_tests FOLDERS input PRIVATE input)

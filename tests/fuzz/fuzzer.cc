@@ -4,10 +4,13 @@
 #include <fstream>
 #include <sstream>
 
+#include "blinktrack/v1/tracking_service.pb.h"
 #include "device-backends/device_types.h"
 #include "device-backends/drivers/example/type.h"
 #include "device-backends/drivers/genicam/pixel_unpacker.h"
 #include "device-backends/transport/media.h"
+#include "server/api/http/json_codec.h"
+#include "server/api/http/rpc_protocol.h"
 #include "server/config/calibration_files.h"
 #include "server/config/lens_file.h"
 #include "server/config/state/layered_config.h"
@@ -102,6 +105,23 @@ void FuzzVrpn(ByteSpan input) {
 }
 
 // What a client says: its cookie, two descriptions and a ping.
+// The lines are a request's target, content type and timeout, and the rest is its body.
+void FuzzHttpRpc(ByteSpan input) {
+  std::istringstream lines{std::string(TextOf(input))};
+  std::array<std::string, 4> parts;
+  for (std::string& part : parts) std::getline(lines, part, &part == &parts.back() ? '\x7f' : '\n');
+  const auto& service = *v1::StreamPosesRequest::descriptor()->file()->service(0);
+  for (const http::verb verb : {http::verb::get, http::verb::post}) {
+    HttpRequest request(verb, parts[0], 11, parts[3]);
+    request.set(http::field::accept, "text/event-stream");
+    request.set(http::field::content_type, parts[1]);
+    request.set("Connect-Timeout-Ms", parts[2]);
+    for (const char* method : {"StreamPoses", "Recenter"})
+      ReadRpc(request, service.FindMethodByName(method));
+  }
+  SplitBySample(*v1::StreamPosesResponse::descriptor(), parts[3]);
+}
+
 std::string VrpnSeed() {
   VrpnWriter writer;
   writer.Write("w", "vrpn_Base ping_message", {}, {});
@@ -139,6 +159,8 @@ std::map<std::string, Target> Targets() {
        {[](ByteSpan input) { ReadLensFile("fuzz", TextOf(input)).IgnoreError(); },
         [] { return LensFileOf({{500, 500, 320, 240}, 0, 640, 480}); }}},
       {"vrpn", {FuzzVrpn, VrpnSeed}},
+      {"http-rpc",
+       {FuzzHttpRpc, text("/a?message=%7B%7D\napplication/json\n5\n{\"sources\":[\"a\"]}")}},
       {"pgm", {FuzzFrameFile, text("P2\n# comment\n2 2\n1000\n0 1 500 1000\n")}},
       {"y4m", {FuzzFrameFile, text("YUV4MPEG2 W3 H1 C420jpeg XCOLORRANGE=FULL\nFRAME\nyyybbrr")}},
       {"jpeg", {FuzzFrameFile, JpegSeed}},

@@ -6,7 +6,7 @@ cd "$(dirname "$0")/../.."
 
 readonly FOLDER=$PWD/build/kernel
 readonly RELEASED=5e04c9d # The commit of 0.1.0, from which the upgrade is tested.
-readonly GUEST_PACKAGES=linux-image-amd64,systemd-sysv,udev,dbus,kmod,python3-pytest,v4l-utils,docker.io,docker-compose,apparmor
+readonly GUEST_PACKAGES=linux-image-amd64,systemd-sysv,udev,dbus,kmod,python3-pytest,v4l-utils,libinput-tools,docker.io,docker-compose,apparmor
 DEB=$(echo "$PWD/build/package/blinktrack_$(<VERSION)"_*.deb)
 readonly DEB
 

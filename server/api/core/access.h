@@ -16,6 +16,8 @@ struct Access {
   // The host names that HTTP accepts, besides IP addresses and the machine's own name.
   std::vector<std::string> http_hosts;
   bool allow_anonymous = false;
+  // The other sites whose pages may call, as browsers write them in Origin.
+  std::vector<std::string> http_origins;
 };
 
 using CurrentAccess = AtomicSharedPtr<const Access>;

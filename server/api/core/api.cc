@@ -48,14 +48,18 @@ std::unique_ptr<ResponseStream> Api::Open(const google::protobuf::MethodDescript
 
 std::unique_ptr<ResponseStream> Api::Open(const std::string& method, std::string_view authorization,
                                           const std::string& request, const Wake& wake) const {
-  for (const google::protobuf::ServiceDescriptor* service : services_) {
-    for (int i = 0; i < service->method_count(); ++i) {
-      if (service->method(i)->full_name() == method)
-        return Open(*service->method(i), authorization, request, wake);
-    }
-  }
+  if (const auto* found = FindMethod(method)) return Open(*found, authorization, request, wake);
   return Once(
       {.end = absl::UnimplementedError(fmt::format("there is no RPC {}.", Quoted(method)))});
+}
+
+const google::protobuf::MethodDescriptor* Api::FindMethod(const std::string& name) const {
+  for (const google::protobuf::ServiceDescriptor* service : services_) {
+    for (int i = 0; i < service->method_count(); ++i) {
+      if (service->method(i)->full_name() == name) return service->method(i);
+    }
+  }
+  return nullptr;
 }
 
 Api::Opened Api::TryOpen(const google::protobuf::MethodDescriptor& method,

@@ -64,6 +64,9 @@ class Api {
     return services_;
   }
 
+  // By its full name. Null if there is none.
+  const google::protobuf::MethodDescriptor* FindMethod(const std::string& name) const;
+
   // The one entry point for calls, so that all are authorised. A refused call gets a stream that
   // ends at once with the reason.
   std::unique_ptr<ResponseStream> Open(const google::protobuf::MethodDescriptor& method,

@@ -19,4 +19,11 @@ inline Role RoleFor(const google::protobuf::MethodDescriptor& method) {
   return std::ranges::count(kWatching, method.name()) > 0 ? Role::kWatch : Role::kControl;
 }
 
+// Whether it is a stream that changes nothing, which any site's page may therefore cause to be
+// opened.
+inline bool IsReadOnlyStream(const google::protobuf::MethodDescriptor& method) {
+  return method.server_streaming() &&
+         (RoleFor(method) == Role::kWatch || method.name() == "StreamImages");
+}
+
 }  // namespace blinktrack

@@ -28,6 +28,9 @@ class Connection : public std::enable_shared_from_this<Connection> {
   using Socket = asio::ip::tcp::socket;
   using executor_type = Socket::executor_type;
 
+  // Long enough for a picture to cross a slow network.
+  static constexpr std::chrono::seconds kSendTimeout{30};
+
   // `tls` is null for a plain connection.
   Connection(Socket socket, SSL_CTX* tls) : socket_(std::move(socket)) {
     if (tls == nullptr) return;
@@ -57,6 +60,13 @@ class Connection : public std::enable_shared_from_this<Connection> {
     });
   }
   void KeepOpen() { timeout_.cancel(); }
+
+  // The kernel would otherwise hold megabytes of old samples for a slow client.
+  void LimitUnsentBytes() {
+    constexpr int kMaxUnsentBytes = 16 << 10;
+    setsockopt(socket_.native_handle(), IPPROTO_TCP, TCP_NOTSENT_LOWAT, &kMaxUnsentBytes,
+               sizeof kMaxUnsentBytes);
+  }
 
   // Beast's AsyncStream requirements, and its hook for the end of a WebSocket.
   executor_type get_executor() { return socket_.get_executor(); }

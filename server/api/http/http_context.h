@@ -7,6 +7,8 @@
 #include <vector>
 
 #include "server/api/core/api.h"
+#include "server/api/http/json_codec.h"
+#include "server/api/http/tickets.h"
 
 namespace blinktrack {
 
@@ -14,6 +16,9 @@ struct HttpContext {
   const Api& api;
   std::function<std::string()> metrics;
   std::filesystem::path console;  // The folder of the console's files, which may be missing.
+  // The connections share these.
+  Tickets tickets;
+  JsonCache json;
 };
 
 }  // namespace blinktrack

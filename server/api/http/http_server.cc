@@ -58,7 +58,7 @@ class AsioHttpServer : public HttpServer {
   }
 
   const Address address_;
-  const HttpContext context_;
+  HttpContext context_;
   asio::io_context io_;
   asio::ip::tcp::acceptor acceptor_;
   asio::steady_timer retry_{io_};

@@ -2,6 +2,10 @@
 
 #include <boost/beast/core/flat_buffer.hpp>
 
+#include "server/api/http/cross_site.h"
+#include "server/api/http/routes.h"
+#include "server/api/http/rpc_call.h"
+#include "server/api/http/rpc_protocol.h"
 #include "server/api/http/websocket_tunnel.h"
 
 namespace blinktrack {
@@ -9,11 +13,18 @@ namespace {
 
 // The time allowed for the TLS handshake, for a whole request, and for its response.
 constexpr std::chrono::seconds kHttpTimeout{10};
-constexpr size_t kMaxBodyBytes = 1024;
+constexpr size_t kMaxBodyBytes = Api::kMaxRequestBytes;
+
+HttpResponse ResponseToUnreadable(ErrorCode error) {
+  if (error != http::error::body_limit)
+    return TextResponse(http::status::bad_request, error.message() + "\n");
+  return ErrorResponse(
+      absl::ResourceExhaustedError(fmt::format("a request may have {} KiB.", kMaxBodyBytes >> 10)));
+}
 
 class HttpSession : public std::enable_shared_from_this<HttpSession> {
  public:
-  HttpSession(std::shared_ptr<Connection> connection, const HttpContext& context)
+  HttpSession(std::shared_ptr<Connection> connection, HttpContext& context)
       : connection_(std::move(connection)), context_(context) {}
 
   void ReadRequest() {
@@ -27,15 +38,30 @@ class HttpSession : public std::enable_shared_from_this<HttpSession> {
   }
 
  private:
-  void Respond(const HttpRequest& request, ErrorCode error) {
-    const std::optional<HttpResponse> refusal =
-        error ? TextResponse(http::status::bad_request, error.message() + "\n")
-              : RefuseCrossSite(request, context_);
-    if (!refusal && request.target() == "/tunnel")
-      return StartWebSocketTunnel(connection_, request, context_.api);
-    response_ = refusal ? *refusal : ResponseFor(request, context_);
+  // Returns nothing if the request has taken the connection over.
+  std::optional<HttpResponse> Route(HttpRequest& request) {
+    const bool is_rpc = IsRpc(request) && request.method() != http::verb::options;
+    const std::optional<std::string> ticket = ParameterOf(request, "ticket");
+    if (ticket && is_rpc && request.method() == http::verb::get) {
+      const absl::StatusOr<std::string> authorization = context_.tickets.Redeem(*ticket, Now());
+      if (authorization.ok()) request.set(http::field::authorization, *authorization);
+      // Without tokens, an EventSource may reconnect with its used ticket.
+      if (!authorization.ok() && context_.api.access()->authorizer.has_tokens())
+        return ErrorResponse(authorization.status());
+    }
+    if (auto refusal = RefuseCrossSite(request, *context_.api.access())) return refusal;
+    if (is_rpc) return StartRpc(connection_, request, context_);
+    if (request.target() != "/tunnel") return ResponseFor(request, context_);
+    StartWebSocketTunnel(connection_, request, context_.api);
+    return std::nullopt;
+  }
+
+  void Respond(HttpRequest& request, ErrorCode error) {
+    std::optional<HttpResponse> response = error ? ResponseToUnreadable(error) : Route(request);
+    if (!response) return;
+    response_ = *std::move(response);
     response_.keep_alive(!error && request.keep_alive());
-    response_.set("X-Content-Type-Options", "nosniff");
+    AddCrossSiteHeaders(request, *context_.api.access(), response_);
     response_.prepare_payload();
     if (request.method() == http::verb::head) response_.body().clear();
     connection_->CloseAt(Now() + kHttpTimeout);
@@ -46,7 +72,7 @@ class HttpSession : public std::enable_shared_from_this<HttpSession> {
   }
 
   const std::shared_ptr<Connection> connection_;
-  const HttpContext& context_;
+  HttpContext& context_;
   beast::flat_buffer buffer_;
   std::optional<http::request_parser<http::string_body>> parser_;
   HttpResponse response_;
@@ -54,7 +80,7 @@ class HttpSession : public std::enable_shared_from_this<HttpSession> {
 
 }  // namespace
 
-void StartHttpSession(const std::shared_ptr<Connection>& connection, const HttpContext& context) {
+void StartHttpSession(const std::shared_ptr<Connection>& connection, HttpContext& context) {
   connection->CloseAt(Now() + kHttpTimeout);
   connection->Handshake(
       [session = std::make_shared<HttpSession>(connection, context)] { session->ReadRequest(); });

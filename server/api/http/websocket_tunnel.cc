@@ -8,8 +8,6 @@
 namespace blinktrack {
 namespace {
 
-// Long enough for a picture to cross a slow network.
-constexpr std::chrono::seconds kSendTimeout{30};
 // A tunnel with no accepted call is closed, so a client without a token cannot hold a connection.
 constexpr std::chrono::seconds kIdleTimeout{10};
 
@@ -56,7 +54,7 @@ class WebSocketTunnel : public std::enable_shared_from_this<WebSocketTunnel> {
     if (!response) return WaitForResponse();
     sending_ = true;
     sent_ = response->SerializeAsString();
-    connection_->CloseAt(used_at_ + kSendTimeout);
+    connection_->CloseAt(used_at_ + Connection::kSendTimeout);
     socket_.async_write(asio::buffer(sent_),
                         [this, self = shared_from_this()](ErrorCode error, size_t /*bytes*/) {
                           sending_ = false;

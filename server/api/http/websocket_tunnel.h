@@ -1,8 +1,9 @@
 // Carries a Tunnel's messages over a WebSocket, which is how the console calls the API.
 #pragma once
 
+#include "server/api/core/api.h"
 #include "server/api/http/connection.h"
-#include "server/api/http/routes.h"
+#include "server/api/http/http_message.h"
 
 namespace blinktrack {
 

@@ -7,6 +7,7 @@ import type { Step } from "./step";
 const OUTPUTS = [
   { type: "tuio", label: "TUIO, for touch programs", key: "to", address: "127.0.0.1:3333" },
   { type: "vrpn", label: "VRPN, for VR programs", key: "listen", address: "127.0.0.1:3883" },
+  { type: "osc", label: "OSC, for media programs", key: "to", address: "127.0.0.1:9000" },
 ];
 
 export function outputStep({ wall }: Step): HTMLElement {

@@ -149,7 +149,7 @@ export class CameraView {
   #nextWindow(leds: Led[]): Window {
     const [width, height] = this.#size;
     const named = leds.filter(({ id }) => id !== undefined);
-    if (!this.zoomed || named.length < 4)
+    if (!this.zoomed || named.length < 3)
       return (this.zoomed && this.#window) || { left: 0, top: 0, width, height };
     const [xs, ys] = [named.map(({ x }) => x), named.map(({ y }) => y)];
     const [left, right, top, bottom] = [
@@ -160,7 +160,7 @@ export class CameraView {
     ];
     const share = Math.min(
       1,
-      1.5 * Math.max((right - left) / width, (bottom - top) / height, 0.05),
+      1.5 * Math.max((right - left) / width, (bottom - top) / height, 0.12),
     );
     const goal = {
       left: (left + right - share * width) / 2,
@@ -171,6 +171,10 @@ export class CameraView {
     const now = (this.#window ??= goal);
     for (const key of ["left", "top", "width", "height"] as const)
       now[key] += 0.15 * (goal[key] - now[key]);
+    // Gliding alone would let a small, quick body leave the view.
+    const [dx, dy] = [0.1 * now.width, 0.15 * now.height];
+    now.left = Math.min(left - dx, Math.max(now.left, right + dx - now.width));
+    now.top = Math.min(top - dy, Math.max(now.top, bottom + dy - now.height));
     return now;
   }
 

@@ -1,0 +1,1 @@
+blinktrack_library(input PUBLIC client PRIVATE fmt::fmt PkgConfig::evdev PkgConfig::x11)

@@ -1,0 +1,37 @@
+#include "server/api/http/tickets.h"
+
+#include <fmt/format.h>
+#include <openssl/rand.h>
+
+#include <array>
+
+namespace blinktrack {
+
+absl::StatusOr<std::string> Tickets::Issue(std::string authorization, Time now) {
+  DropExpired(now);
+  if (unused_.size() >= kMaxUnused)
+    return absl::ResourceExhaustedError(
+        fmt::format("{} tickets are unused, which is the limit. Each expires after {} s.",
+                    kMaxUnused, kLifetime.count()));
+  std::array<uint8_t, 16> random{};
+  if (RAND_bytes(random.data(), random.size()) != 1)
+    return absl::InternalError("the system gives no random numbers.");
+  std::string ticket = fmt::format("{:02x}", fmt::join(random, ""));
+  unused_[ticket] = {std::move(authorization), now + kLifetime};
+  return ticket;
+}
+
+absl::StatusOr<std::string> Tickets::Redeem(const std::string& ticket, Time now) {
+  DropExpired(now);
+  const auto found = unused_.extract(ticket);
+  if (found.empty())
+    return absl::UnauthenticatedError(
+        "the ticket is unknown, used or expired. POST to /ticket with the token for another.");
+  return found.mapped().authorization;
+}
+
+void Tickets::DropExpired(Time now) {
+  std::erase_if(unused_, [now](const auto& each) { return each.second.expiry <= now; });
+}
+
+}  // namespace blinktrack
