@@ -47,7 +47,7 @@ def test_curl_needs_no_schema(serve, connect):
     change = {"device": "left", "values": {"threshold": 150}}
     assert json.loads(curl(DEVICES + "UpdateSettings", change))["values"]["threshold"] == 150
     assert connect(server).settings("left")["threshold"] == 150
-    action = {"devices": ["left"], "action": "identify", "arguments": {"seconds": 0.1}}
+    action = {"devices": ["left"], "action": "identify", "arguments": {"seconds": 0.5}}
     told = curl(DEVICES + "RunAction", action, "-H", "Accept: text/event-stream")
     assert told.endswith("event: end\ndata: {}\n\n")
 
@@ -104,7 +104,7 @@ def test_a_stock_connect_client_and_buf_curl(serve):
     assert {each["name"]: each["value"] for each in json.loads(settings)["settings"]}[
         "threshold"
     ] == 135
-    action = '{"devices": ["left"], "action": "identify", "arguments": {"seconds": 0.1}}'
+    action = '{"devices": ["left"], "action": "identify", "arguments": {"seconds": 0.5}}'
     run(*buf, action, server.http() + DEVICES + "RunAction")
 
 
