@@ -10,7 +10,13 @@ import pytest
 import blinktrack
 from rig import PROBES, ROOT, eventually, run
 
-LEDS = "[[-0.1, 0.04, 0], [-0.04, 0.09, -0.07], [0.02, -0.02, -0.09], [0.06, 0.07, -0.04], [0.11, 0, 0]]"
+LEDS = [
+    [-0.1, 0.04, 0],
+    [-0.04, 0.09, -0.07],
+    [0.02, -0.02, -0.09],
+    [0.06, 0.07, -0.04],
+    [0.11, 0, 0],
+]
 # Two cameras at the back of a room, which see the wall's corners.
 PLACES = {"a": ([-1, 0.5, 2.4], -27, -12), "b": ([1.1, 0.6, 2.3], 30, -15)}
 ROOM = (
@@ -86,7 +92,7 @@ def test_waving_and_three_corners_place_the_cameras(serve, connect, tmp_path):
 
 
 def film_of_views(folder, views):
-    """A pinhole of 700 pixels' focal length films a pattern of 1.6 by 0.9 m, from each (x, y, z)."""
+    """A pinhole of 700 pixels' focal length films a pattern of 1.6 by 0.9 m, from each view."""
     run("blinktrack", "pattern", folder / "p.png", "--size", "1920x1080")
     for number, (eye, aim) in enumerate(views):
         ahead = [to - at for to, at in zip((*aim, 0), eye, strict=True)]

@@ -12,7 +12,7 @@ PAGES = sorted(
     str(path.relative_to(ROOT)) for path in [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")]
 )
 # Examples for other rooms than the demo's name these.
-OTHER_ROOMS = r"\b(east|camera)\b|--server|--distances|--pattern|^blinktrack input|^blinktrack discover >|apply found"
+OTHER_ROOMS = r"\b(east|camera)\b|--server|--distances|--pattern|found\.toml|^blinktrack input"
 LONG_RUNNING = "watch|record|calibrate"
 
 
