@@ -105,9 +105,12 @@ class Prompter {
       for (const std::string& note : state_.notes()) PrintLine(Printable(note));
     }
     if (state_.phase() == v1::CALIBRATION_PHASE_SAVED) {
-      const std::string kept = state_.file().empty()
-                                   ? "In force until the server stops, since it has no --state-dir."
-                                   : fmt::format("Saved as {}.", Printable(state_.file()));
+      const std::string kept =
+          state_.file().empty()
+              ? "In force until the server stops, since it has no --state-dir."
+              : fmt::format(
+                    "Saved as {}{}.", Printable(state_.file()),
+                    state_.placement().cameras_size() > 1 ? ", and likewise for each camera" : "");
       PrintLine(fmt::format("{}: {}. {}", Printable(state_.source()), FiguresOf(state_), kept));
       return;
     }
@@ -129,6 +132,7 @@ class Prompter {
                                       : "Hold still...")
         : state_.wall().targets_size() > 0 ? "s skips, r goes back."
                                            : "";
+    if (state_.has_placement() && state_.step() > 1) hint += " s and Enter skip the corners.";
     if (state_.phase() == v1::CALIBRATION_PHASE_WAITING)
       hint = fmt::format("Enter measures, s skips, r goes back{}.",
                          state_.has_check() ? "" : ", w saves");

@@ -11,7 +11,7 @@ struct ListenOptions {
   static absl::StatusOr<ListenOptions> For(const Config& whole);
 
   Access access;
-  Address grpc;
+  std::vector<Address> grpc;
   std::optional<Address> http;
 };
 

@@ -51,7 +51,8 @@ void AddServerOptions(CLI::App& app, Options& options) {
         ->type_name(type)
         ->delimiter(',');
   };
-  text("--listen", &ServerConfig::listen, "HOST:PORT", "Where to serve gRPC (127.0.0.1:50051)");
+  text("--listen", &ServerConfig::listen, "HOST:PORT",
+       "Where to serve gRPC (127.0.0.1:50051), or unix:PATH, or several with commas");
   text("--http", &ServerConfig::http, "HOST:PORT", "Where to serve HTTP (127.0.0.1:8080), or off");
   list("--http-hosts", &ServerConfig::http_hosts, "NAME",
        "Other names that browsers and Prometheus reach it by");

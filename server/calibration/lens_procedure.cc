@@ -11,6 +11,7 @@ namespace blinktrack {
 namespace {
 
 constexpr double kHandHeldSteadyPx = 2;
+constexpr int kPicturesToMissPattern = 20;
 constexpr size_t kMinLensViews = 5;
 constexpr size_t kMaxLensViews = 30;
 constexpr size_t kPointsPerView = 150;
@@ -35,6 +36,7 @@ class LensProcedure : public CalibrationProcedure {
     if (image.width != width_ || image.height != height_) Restart(image.width, image.height);
     if (IsEnough()) return;
     const std::optional<PatternSighting> sighting = search_.OnPicture(image, captured);
+    pictures_without_ = sighting ? 0 : pictures_without_ + 1;
     if (!sighting || !IsNew(sighting->points)) return;
     taken_.push_back(sighting->points);
     std::vector<SurveyPoint>& view = views_.emplace_back();
@@ -75,6 +77,10 @@ class LensProcedure : public CalibrationProcedure {
     }
     state.set_phase(IsEnough() ? v1::CALIBRATION_PHASE_REVIEW : v1::CALIBRATION_PHASE_MEASURING);
     state.set_instruction(Instruction());
+    if (!IsEnough() && pictures_without_ > kPicturesToMissPattern)
+      state.set_problem(
+          "the camera sees no still pattern. Bring it nearer, and check that the picture is bright "
+          "and sharp.");
   }
 
   CalibrationFile file() const override { return CalibrationFile::kLens; }
@@ -141,6 +147,7 @@ class LensProcedure : public CalibrationProcedure {
 
   PatternSearch search_;
   double aspect_;
+  int pictures_without_ = 0;
   int width_ = 0;
   int height_ = 0;
   std::vector<std::vector<CalibrationPoint>> taken_;

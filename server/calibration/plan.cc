@@ -103,7 +103,7 @@ absl::StatusOr<CalibrationPlan> PlanForCamera(LiveRoom& live, const CalibrationS
   DeviceRunner& device = *subject.snapshot->FindDevice(subject.source);
   if (!device.config().type.Has(Capability::kImages))
     return absl::FailedPreconditionError(
-        "it cannot see the pattern. Give it `lens` or `placement` in the configuration.");
+        "it cannot see the pattern. Write its placement, and any lens, in the configuration.");
   PatternCamera camera = {subject.source, ExposureControlOf(device), MasksIn(device.settings())};
   CalibrationPlan plan = {request.procedure(), SampleKind::kImages, {subject.source}};
   if (plan.kind == v1::PROCEDURE_LENS) {

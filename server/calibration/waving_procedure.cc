@@ -20,6 +20,7 @@ constexpr size_t kMaxWavedMoments = 600;
 constexpr Seconds kCornerHold{2};
 constexpr double kCornerStillPx = 4;
 constexpr double kMinCornerSpacingM = 0.1;
+constexpr size_t kFramesToMissBody = 60;  // Of each camera.
 constexpr size_t kMomentsPerCorner = 10;
 constexpr std::array kCornerNames = {"top left", "top right", "bottom left"};
 
@@ -36,6 +37,7 @@ class WavingProcedure : public CalibrationProcedure {
 
   bool OnSample(const v1::Sample& sample) override {
     const auto sampled = steps_.done() ? std::nullopt : sampler_.OnFrame(sample.blobs());
+    frames_unseen_ = sampled ? 0 : frames_unseen_ + 1;
     if (sampled && steps_.current() == 0)
       Wave(sampled->first);
     else if (sampled)
@@ -66,6 +68,10 @@ class WavingProcedure : public CalibrationProcedure {
     steps_.Describe(state);
     state.set_phase(steps_.done() ? v1::CALIBRATION_PHASE_REVIEW : v1::CALIBRATION_PHASE_MEASURING);
     if (steps_.done()) return;
+    if (frames_unseen_ > kFramesToMissBody * cameras_.size())
+      state.set_problem(steps_.current() > 0 && PlacedCamera() < cameras_.size()
+                            ? "no camera sees the body. If none sees the corners, skip them."
+                            : "no camera sees the body.");
     if (steps_.current() > 0) {
       state.set_hold(std::min(1.0, held_for_ / kCornerHold));
       return state.set_instruction(
@@ -76,7 +82,7 @@ class WavingProcedure : public CalibrationProcedure {
     const auto weakest = std::ranges::min_element(ties);
     state.set_hold(static_cast<double>(*weakest) / kWantedTies);
     state.set_instruction("Wave the body slowly through the room, where several cameras see it.");
-    if (*weakest < std::ranges::max(ties) / 4)
+    if (state.problem().empty() && *weakest < std::ranges::max(ties) / 4)
       state.set_problem(fmt::format("camera {} seldom sees it together with the others.",
                                     cameras_[weakest - ties.begin()].id));
   }
@@ -224,6 +230,7 @@ class WavingProcedure : public CalibrationProcedure {
   BodySampler sampler_;
   Steps steps_{4};
   std::array<std::vector<Moment>, 4> moments_;  // By step: the waving, and then each corner.
+  size_t frames_unseen_ = 0;
   Time held_since_;
   Seconds held_for_{};
   absl::StatusOr<Contents> contents_;

@@ -2,6 +2,7 @@
 
 #include "device-backends/base/text.h"
 #include "server/config/room_files.h"
+#include "server/pipelines/body/body_type.h"
 
 namespace blinktrack {
 namespace {
@@ -11,6 +12,20 @@ constexpr std::chrono::milliseconds kProgressInterval{100};
 absl::Status Reconfigured(const CalibrationSubject& subject) {
   return absl::AbortedError(
       fmt::format("{}: its configuration has changed. Start again.", subject.source));
+}
+
+// Calibrating a body saves its cameras' placements, so resetting it resets those too.
+absl::Status ResetSubject(LiveRoom& live, const CalibrationSubject& subject) {
+  absl::Status status = live.calibrations().Reset(subject.target);
+  live.ApplyCalibration(subject.target.id());
+  const StageConfig* body = subject.target.stage;
+  if (body == nullptr || BodyOptionsOf(*body) == nullptr) return status;
+  for (const CalibrationTarget& camera : CalibrationTargetsOf(subject.snapshot->config)) {
+    if (std::ranges::count(body->cameras, camera.id()) == 0) continue;
+    status.Update(live.calibrations().Reset(camera, CalibrationFile::kPlacement));
+    live.ApplyCalibration(camera.id());
+  }
+  return status;
 }
 
 absl::Status SaveCentre(LiveRoom& live, const std::string& source,
@@ -60,9 +75,7 @@ void CalibrationWorker::Reset(CalibrationSubject subject, const Caller& caller) 
   Post(
       [this, subject = std::move(subject), done = caller.done] {
         absl::Status status = CheckFree(subject);
-        if (status.ok()) status = live_.calibrations().Reset(subject.target);
-        live_.ApplyCalibration(subject.target.id());
-        done(status);
+        done(status.ok() ? ResetSubject(live_, subject) : status);
       },
       caller);
 }

@@ -144,6 +144,11 @@ absl::StatusOr<Config> ReadConfig(std::span<const Section> sections,
     ASSIGN_OR_RETURN(
         config.stages.emplace_back(),
         ReadStage(section, *type, config.devices, /*clustered=*/!config.cluster.nats.empty()));
+    for (const StageConfig& earlier : std::span(config.stages).first(config.stages.size() - 1)) {
+      if (earlier.type != &*type || !type->conflict) continue;
+      if (const std::string doubt = type->conflict(config.stages.back(), earlier); !doubt.empty())
+        config.warnings.push_back(fmt::format("{}: {}", section.place, doubt));
+    }
   }
   return config;
 }

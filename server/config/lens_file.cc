@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/str_replace.h"
 #include "device-backends/core/image.h"
 
 namespace blinktrack {
@@ -12,6 +13,7 @@ namespace {
 
 constexpr Range kFocalLengthsPx = {10, 1e6};
 constexpr Range kDistortionTerms = {-1000, 1000};
+constexpr double kMaxTangentialTerm = 0.5;
 constexpr std::array kDistortionOrder = {&Lens::k1, &Lens::k2, &Lens::p1, &Lens::p2, &Lens::k3};
 
 // The five formats differ only in their punctuation, so each is read as a list of words and
@@ -73,13 +75,17 @@ absl::StatusOr<LensCalibration> LensIn(const LensText& text) {
   if (const std::vector<double> version = text.NumbersOf({"formatversion"});
       !version.empty() && version[0] != 1)
     return Invalid("this release reads format_version 1, and the file has {}.", version[0]);
-  if (text.Has("equidistant") || text.NumbersOf({"fisheyemodel"}) == std::vector{1.0})
+  // ROS names its model. OpenCV's fisheye scripts write DIM, and its sample has a flag.
+  if ((text.Has("distortionmodel") && !text.Has("plumbbob") && !text.Has("rationalpolynomial") &&
+       !text.Has("radtan")) ||
+      text.Has("equidistant") || (text.Has("dim") && text.NumbersOf({"d"}).size() == 4) ||
+      text.NumbersOf({"fisheyemodel"}) == std::vector{1.0})
     return Invalid(
         "it has a fisheye's model, and a body needs OpenCV's usual one, which ROS calls "
         "plumb_bob.");
   const std::vector<double> matrix = text.NumbersOf({"cameramatrix", "k", "mtx", "matrix"});
   if (matrix.size() != 9 || !IsWithin(matrix[0], kFocalLengthsPx) ||
-      !IsWithin(matrix[4], kFocalLengthsPx) || matrix[8] != 1)
+      !IsWithin(matrix[4], kFocalLengthsPx) || matrix[6] != 0 || matrix[7] != 0 || matrix[8] != 1)
     return Invalid("it has no camera_matrix of nine numbers: fx, 0, cx, 0, fy, cy, 0, 0, 1.");
   LensCalibration result = {
       .lens = {.fx = matrix[0], .fy = matrix[4], .cx = matrix[2], .cy = matrix[5]}};
@@ -87,6 +93,12 @@ absl::StatusOr<LensCalibration> LensIn(const LensText& text) {
       {"distortioncoefficients", "distcoeffs", "distcoeff", "dist", "distortion", "d"});
   if (terms.size() < 4)
     return Invalid("it has no distortion_coefficients: k1, k2, p1, p2 and perhaps k3.");
+  // Decimal commas make more numbers, and the wrong ones.
+  if (std::ranges::count(std::array<size_t, 5>{4, 5, 8, 12, 14}, terms.size()) == 0 ||
+      std::max(std::abs(terms[2]), std::abs(terms[3])) > kMaxTangentialTerm)
+    return Invalid(
+        "its {} distortion_coefficients are not k1, k2, p1, p2 and k3, with decimal points.",
+        terms.size());
   for (size_t i = 0; i < terms.size(); ++i) {
     if (!IsWithin(terms[i], i < kDistortionOrder.size() ? kDistortionTerms : Range()))
       return Invalid(
@@ -94,13 +106,14 @@ absl::StatusOr<LensCalibration> LensIn(const LensText& text) {
           i + 1, terms[i]);
     if (i < kDistortionOrder.size()) result.lens.*kDistortionOrder.at(i) = terms[i];
   }
-  const std::vector<double> width = text.NumbersOf({"imagewidth", "width"});
-  const std::vector<double> height = text.NumbersOf({"imageheight", "height"});
-  if (width.size() != 1 || height.size() != 1) return result;
-  if (!IsWithin(width[0], {1, kMaxImageSide}) || !IsWithin(height[0], {1, kMaxImageSide}))
-    return Invalid("no picture is {} by {} pixels.", width[0], height[0]);
-  result.width = static_cast<int>(width[0]);
-  result.height = static_cast<int>(height[0]);
+  std::vector<double> size = text.NumbersOf({"imagewidth", "width"});
+  std::ranges::copy(text.NumbersOf({"imageheight", "height"}), std::back_inserter(size));
+  if (size.size() != 2) size = text.NumbersOf({"cameraresolution", "imagesize", "dim"});
+  if (size.size() != 2) return result;
+  if (!IsWithin(size[0], {1, kMaxImageSide}) || !IsWithin(size[1], {1, kMaxImageSide}))
+    return Invalid("no picture is {} by {} pixels.", size[0], size[1]);
+  result.width = static_cast<int>(size[0]);
+  result.height = static_cast<int>(size[1]);
   return result;
 }
 
@@ -119,7 +132,7 @@ absl::Status ReadLensTable(const Section& table, Calibration& calibration) {
                                 .range = kDistortionTerms,
                                 .initial = Value::List(),
                                 .lengths = {0, kDistortionOrder.size()}},
-                               number("field_of_view", {1, 170}, "degrees")}};
+                               number("field_of_view", {5, 170}, "degrees")}};
   ASSIGN_OR_RETURN(const Values values, table.Read(keys, "key"));
   const auto given = [&](const char* name) { return !values.at(name).is_null(); };
   if (given("field_of_view") && table.entries.size() == 1) {
@@ -137,7 +150,9 @@ absl::Status ReadLensTable(const Section& table, Calibration& calibration) {
 }
 
 absl::StatusOr<LensCalibration> ReadLensFile(const std::string& name, std::string_view text) {
-  absl::StatusOr<LensCalibration> lens = LensIn(LensText(text));
+  // Text that was pasted from a document may have a minus sign or a dash for its hyphen.
+  absl::StatusOr<LensCalibration> lens =
+      LensIn(LensText(absl::StrReplaceAll(std::string(text), {{"\u2212", "-"}, {"\u2013", "-"}})));
   RETURN_IF_ERROR(WithContext(name, lens.status()));
   return lens;
 }

@@ -9,6 +9,8 @@
 #include <memory>
 #include <system_error>
 
+#include "server/io/unix_socket.h"
+
 namespace blinktrack {
 namespace {
 
@@ -72,11 +74,13 @@ absl::StatusOr<UniqueFd> Bind(Address& address, int type, int family) {
   return bound;
 }
 
-void HangUpOnClients(int port) {
+void HangUpOnClients(const Address& address) {
   std::error_code unlisted;
   for (const auto& entry : std::filesystem::directory_iterator("/proc/self/fd", unlisted)) {
     const int fd = std::stoi(entry.path().filename());
-    if (LocalPortOf(fd) == port) shutdown(fd, SHUT_RDWR);
+    if (address.socket_file.empty() ? LocalPortOf(fd) == address.port
+                                    : SocketFileOf(fd) == address.socket_file)
+      shutdown(fd, SHUT_RDWR);
   }
 }
 

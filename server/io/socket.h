@@ -31,7 +31,7 @@ void SetNoDelayAndKeepAlive(const UniqueFd& socket);
 // `address` is replaced by the one assigned. AlreadyExists means that the port is taken.
 absl::StatusOr<UniqueFd> Bind(Address& address, int type, int family = AF_UNSPEC);
 
-// Breaks every connection that this process accepted on a port. Their owners still close them.
-void HangUpOnClients(int port);
+// Breaks every connection that this process accepted at an address. Their owners still close them.
+void HangUpOnClients(const Address& address);
 
 }  // namespace blinktrack

@@ -21,15 +21,15 @@ class DatagramEncoder {
   virtual Datagrams Encode(const v1::Sample& sample) = 0;
   // Called when nothing has been sent for a second.
   virtual Datagrams Repeat() { return {}; }
-  // Called when the server is stopping.
+  // Called when the output stops, with the server or in a reload.
   virtual Datagrams Close() { return {}; }
 };
 
 struct EncoderContext {
   Values keys;
   std::vector<std::string> sources;  // Empty for all.
-  // Whether the first source gives samples of this kind too.
-  std::function<bool(SampleKind)> source_has;
+  // Whether a camera watches this source, which will then have a position.
+  std::function<bool(const std::string&)> has_camera;
 };
 
 // TUIO 1.1 cursors, or TUIO 2.0 pointers.

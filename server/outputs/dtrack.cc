@@ -23,7 +23,7 @@ Vector3d DtrackAnglesOf(const Matrix3d& turn) {
 class DtrackEncoder : public DatagramEncoder {
  public:
   explicit DtrackEncoder(const EncoderContext& context)
-      : sources_(context.sources), bodies_(sources_.size()) {
+      : sources_(context.sources), has_camera_(context.has_camera), bodies_(sources_.size()) {
     // DTrack's normal room has y forwards and z up. Its power wall's axes are the API's.
     if (context.keys.at("axes") == "normal") axes_ << 1, 0, 0, 0, 0, -1, 0, 1, 0;
   }
@@ -32,14 +32,19 @@ class DtrackEncoder : public DatagramEncoder {
     const v1::Pose& pose = sample.pose();
     const size_t id = std::ranges::find(sources_, pose.header().source()) - sources_.begin();
     const Time received = TimeOf(pose.header().receive_time());
-    bodies_.at(id) = {pose.orientation_valid() ? TextOf(id, pose) : "", received};
+    // A head that is about to get a position would jump there from the origin.
+    const bool known =
+        pose.orientation_valid() && (pose.position_valid() || !has_camera_(sources_.at(id)));
+    bodies_.at(id) = {known ? TextOf(id, pose) : "", received};
     for (Body& body : bodies_) {
       if (received - body.received > kMaxPoseAge) body.text.clear();
     }
-    constexpr int kSecondsInDay = 24 * 60 * 60;
-    const auto& captured = pose.header().capture_time();
+    // Sources differ in their delays, and a receiver's time must not run backwards.
+    newest_ = std::max(newest_, TimeOf(pose.header().capture_time()));
+    const auto since_midnight =
+        ToUnix(newest_).time_since_epoch() % std::chrono::days(1) / std::chrono::microseconds(1);
     timestamp_ =
-        fmt::format("ts {}.{:06}\r\n", captured.seconds() % kSecondsInDay, captured.nanos() / 1000);
+        fmt::format("ts {}.{:06}\r\n", since_midnight / 1'000'000, since_midnight % 1'000'000);
     return Frame();
   }
 
@@ -80,8 +85,10 @@ class DtrackEncoder : public DatagramEncoder {
   }
 
   const std::vector<std::string> sources_;
+  const std::function<bool(const std::string&)> has_camera_;
   std::vector<Body> bodies_;
   Matrix3d axes_ = Matrix3d::Identity();
+  Time newest_;
   std::string timestamp_;
   uint32_t frame_ = 0;
 };

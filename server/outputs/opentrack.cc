@@ -45,7 +45,8 @@ class OpentrackEncoder : public DatagramEncoder {
 
  private:
   bool IsWaitingForPosition(const v1::Pose& pose) {
-    if (started_ || pose.position_valid() || !context_.source_has(SampleKind::kLeds)) return false;
+    if (started_ || pose.position_valid() || !context_.has_camera(pose.header().source()))
+      return false;
     const Time time = TimeOf(pose.header().receive_time());
     if (!first_pose_at_) first_pose_at_ = time;
     return time - *first_pose_at_ < kPositionTimeout;

@@ -33,10 +33,20 @@ class OscEncoder : public DatagramEncoder {
  public:
   Datagrams Encode(const v1::Sample& sample) override {
     sample.has_pose() ? AddPose(sample.pose()) : AddPointers(sample.pointers());
+    // A lost datagram must not leave a pen on, however busy the other pens and sources are.
+    const v1::Header& header =
+        sample.has_pose() ? sample.pose().header() : sample.pointers().header();
+    if (const int64_t second = header.receive_time().seconds();
+        std::exchange(second_, second) != second) {
+      for (const auto& [wall, pens] : walls_) {
+        for (const auto& [id, pen] : pens) {
+          if (!pen.on) AddPen(pen);
+        }
+      }
+    }
     return Take();
   }
 
-  // A lost datagram must not leave a pen on.
   Datagrams Repeat() override {
     for (const auto& [wall, pens] : walls_) {
       for (const auto& [id, pen] : pens) AddPen(pen);
@@ -109,6 +119,7 @@ class OscEncoder : public DatagramEncoder {
 
   std::map<std::string, std::map<uint32_t, Pen>> walls_;
   std::vector<OscBundle> bundles_;
+  int64_t second_ = 0;  // Of the last sample.
 };
 
 }  // namespace

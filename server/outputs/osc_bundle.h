@@ -13,7 +13,7 @@ namespace blinktrack {
 
 class OscBundle {
  public:
-  // The message belongs to the bundle.
+  // Returns the message, for further arguments. The bundle frees it.
   lo_message Add(const char* path, const auto&... arguments) {
     lo_message message = lo_message_new();
     (Append(message, arguments), ...);

@@ -89,13 +89,12 @@ absl::Status Outputs::Start(Planned& planned) {
     planned.output = *std::move(server);
     return absl::OkStatus();
   }
-  const std::vector<std::string>& sources = planned.interest.sources;
-  const auto source_has = [&hub = hub_, sources](SampleKind kind) {
-    return std::ranges::count(hub.topics(), Topic{sources.at(0), kind}) > 0;
+  const auto has_camera = [&hub = hub_](const std::string& source) {
+    return std::ranges::count(hub.topics(), Topic{source, SampleKind::kLeds}) > 0;
   };
-  planned.output =
-      StartDatagramOutput(hub_, planned.interest, planned.address,
-                          TypeOf(planned.config).make_encoder({keys, sources, source_has}));
+  planned.output = StartDatagramOutput(
+      hub_, planned.interest, planned.address,
+      TypeOf(planned.config).make_encoder({keys, planned.interest.sources, has_camera}));
   return absl::OkStatus();
 }
 

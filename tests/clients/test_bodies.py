@@ -84,11 +84,22 @@ def test_waving_and_three_corners_place_the_cameras(serve, connect, tmp_path):
         assert camera["errorPixels"] < 0.5
     server.stop()
     # The saved measurements place cameras that the configuration puts elsewhere.
-    client = connect(serve(ROOM.replace("2.4]", "3]"), "--state-dir", tmp_path))
+    server = serve(ROOM.replace("2.4]", "3]"), "--state-dir", tmp_path)
+    client = connect(server)
     first = client.list_devices().devices[0]
     assert first.placement.position.z == pytest.approx(2.4, abs=0.02)
     assert first.saved == ["placement.csv"]
     assert (tmp_path / "a/placement.csv").read_text().startswith("format_version,")
+    run("blinktrack", "calibrate", "head", "--reset", env=server.env)
+    assert client.list_devices().devices[0].placement.position.z == 3
+
+
+def test_check_warns_of_bodies_that_can_be_taken_for_each_other(tmp_path):
+    bodies = "body = [{ id = 'b', preset = 'clip' }, { id = 'c', preset = 'cap' }]"
+    (tmp_path / "room.toml").write_text("device = [{ id = 'a', type = 'v4l2' }]\n" + bodies)
+    done = run("blinktrackd", "check", tmp_path / "room.toml")
+    assert "taken for each other" in done.stderr
+    assert "2 bodies" in done.stdout
 
 
 def film_of_views(folder, views):
@@ -218,7 +229,10 @@ def test_a_saved_centre_outlasts_a_restart(serve, connect, tmp_path):
 
     head, server = head_and_server()
     assert head.z > 2.5
-    run("blinktrack", "recenter", "--save", env=server.env)
+    # It is refused at a moment when the body is lost.
+    eventually(
+        lambda: run("blinktrack", "recenter", "--save", env=server.env, check=False).returncode == 0
+    )
     server.stop()
     head, server = head_and_server()
     assert math.hypot(*xyz(head)) < 1.5

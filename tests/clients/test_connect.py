@@ -58,7 +58,8 @@ def test_a_bad_request_is_refused_with_connects_code_and_the_cause(serve):
         ("POST", DEVICES + "GetSettings", JSON, '{"device": "lefd"}', 404, "left"),
         ("POST", DEVICES + "GetSettings", JSON, '{"devise": "left"}', 400, "It has device"),
         ("POST", DEVICES + "GetSettings", JSON, b'{"device": "\xff', 400, "not the JSON"),
-        ("POST", DEVICES + "GetSettings", JSON, "[" * 100_000, 400, "not the JSON"),
+        ("POST", DEVICES + "GetSettings", JSON, "[" * 100_000, 400, "nested 16 deep"),
+        ("POST", DEVICES + "UpdateSettings", JSON, "{values:{'\"':" + "[" * 99, 400, "nested 16"),
         ("POST", DEVICES + "Absent", JSON, "{}", 404, "no RPC"),
         ("POST", TRACKING + "GetTime", JSON | {"Content-Length": "300000"}, None, 429, "256 KiB"),
         ("POST", TRACKING + "GetTime", JSON | {"Content-Encoding": "br"}, "{}", 501, "compress"),
@@ -121,6 +122,7 @@ def test_a_ticket_stands_for_its_token_once_and_only_for_events(serve):
     assert status_with(WATCH, DEVICES + "StreamImages") == [403, 401]
     assert status_with(CONTROL, TRACKING + "Recenter", "POST") == [401, 401]
     assert ask(server, "POST", "/ticket", {}).status == 401
+    assert ask(server, "POST", DEVICES + "GetSettings", JSON, "not read").status == 401
     assert ask(server, "GET", f"{TRACKING}StreamPoses?ticket={WATCH}", EVENTS).status == 401
 
 
@@ -136,6 +138,8 @@ def test_only_listed_origins_may_call_and_a_reload_changes_them(serve):
     assert list(answers(listed)) == [(204, listed), (200, listed)]
     for other in ("http://wall.example", "https://wall.example.org", "null"):
         assert list(answers(other)) == [(403, None)] * 2
+    from_a_page = EVENTS | {"Sec-Fetch-Site": "cross-site"}
+    assert ask(server, "GET", TRACKING + "StreamPoses", from_a_page).status == 403
     assert "is not an origin" in server.reload(ROOM + '[server]\nhttp_origins = ["*"]')
     server.reload(ROOM)
     assert list(answers(listed)) == [(403, None)] * 2
@@ -181,3 +185,30 @@ def test_streams_cost_no_thread_share_grpcs_limit_and_end_with_their_clients(ser
     assert watch().status == 429
     first.close()
     eventually(lambda: watch().status == 200)
+
+
+def test_a_stopping_server_lifts_the_pens_and_ends_a_rate_limited_stream(serve):
+    server = serve()
+    eventually(
+        lambda: '"stroke"' in ask(server, "POST", TRACKING + "GetLatest", JSON).read().decode()
+    )
+    path = TRACKING + "StreamPointers?message=" + quote('{"maxRateHz": 0.01}')
+    events = events_of(ask(server, "GET", path, EVENTS))
+    next(events)
+    server.stop()
+    *_, last, end = events
+    assert (last["frames"][0]["pointers"], end["error"]["code"]) == ([], "unavailable")
+
+
+def test_a_client_may_wait_for_a_100_and_close_its_own_side(serve):
+    address = urlsplit(serve().http())
+    with socket.create_connection((address.hostname, address.port), timeout=40) as client:
+        client.sendall(
+            b"POST /blinktrack.v1.ConfigService/GetConfig HTTP/1.1\r\nHost: localhost\r\n"
+            b"Content-Type: application/json\r\nContent-Length: 2\r\nExpect: 100-continue\r\n\r\n"
+        )
+        answers = client.makefile("rb")
+        assert answers.readline() == b"HTTP/1.1 100 Continue\r\n"
+        client.sendall(b"{}")
+        client.shutdown(socket.SHUT_WR)
+        assert b'"sections"' in answers.read()

@@ -64,7 +64,7 @@ def test_dtrack_has_millimetres_columns_and_the_rooms_axes(serve, connect, stack
     (stamp,), place, matrix = ([float(word) for word in part.split()] for part in found.groups())
     pose = pose_with(
         poses,
-        lambda each: each.header.capture_time.ToMicroseconds() % 86_400e6 == round(stamp * 1e6),
+        lambda each: abs(each.header.capture_time.ToMicroseconds() % 86_400e6 - stamp * 1e6) < 100,
     )
 
     def in_room(x, y, z):

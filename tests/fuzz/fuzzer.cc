@@ -117,7 +117,7 @@ void FuzzHttpRpc(ByteSpan input) {
     request.set(http::field::content_type, parts[1]);
     request.set("Connect-Timeout-Ms", parts[2]);
     for (const char* method : {"StreamPoses", "Recenter"})
-      ReadRpc(request, service.FindMethodByName(method));
+      ReadRpc(request, service.FindMethodByName(method), absl::OkStatus());
   }
   SplitBySample(*v1::StreamPosesResponse::descriptor(), parts[3]);
 }

@@ -8,6 +8,7 @@
 #include <cmath>
 #include <optional>
 #include <system_error>
+#include <utility>
 #include <vector>
 
 #include "clients/cli/input/input_device.h"

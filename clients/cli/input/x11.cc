@@ -1,6 +1,7 @@
 // The X server's monitors, and its pointer through the XTEST extension, which needs no privilege.
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -58,7 +59,9 @@ class ReleaseOnExit {
 
  private:
   [[noreturn]] static void AwaitParent(const std::array<int, 2>& ends) {
-    setsid();  // A signal to the parent's group must not end it.
+    // A signal to the parent's group, or to every process of its name, must not end it.
+    setsid();
+    prctl(PR_SET_NAME, "release-buttons");
     close(ends[1]);
     Display* display = XOpenDisplay(nullptr);
     if (display == nullptr) _exit(1);

@@ -62,6 +62,13 @@ const google::protobuf::MethodDescriptor* Api::FindMethod(const std::string& nam
   return nullptr;
 }
 
+absl::Status Api::Admit(const google::protobuf::MethodDescriptor& method,
+                        std::string_view authorization) const {
+  absl::Status status = access()->authorizer.Admit(authorization, RoleFor(method));
+  if (!status.ok()) ++refusals_.at(status.raw_code());
+  return status;
+}
+
 Api::Opened Api::TryOpen(const google::protobuf::MethodDescriptor& method,
                          std::string_view authorization, const std::string& request,
                          const Wake& wake) const {

@@ -67,6 +67,10 @@ class Api {
   // By its full name. Null if there is none.
   const google::protobuf::MethodDescriptor* FindMethod(const std::string& name) const;
 
+  // Lets a transport refuse a call before it spends time on the request. Open checks again.
+  absl::Status Admit(const google::protobuf::MethodDescriptor& method,
+                     std::string_view authorization) const;
+
   // The one entry point for calls, so that all are authorised. A refused call gets a stream that
   // ends at once with the reason.
   std::unique_ptr<ResponseStream> Open(const google::protobuf::MethodDescriptor& method,

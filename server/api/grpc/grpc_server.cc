@@ -10,9 +10,10 @@
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <set>
+#include "device-backends/base/text.h"
 #include "server/api/grpc/credentials.h"
 #include "server/api/grpc/reactor.h"
-#include "server/io/tcp_acceptor.h"
+#include "server/io/acceptor.h"
 
 namespace blinktrack {
 namespace {
@@ -45,12 +46,15 @@ void SetSocketOptions(int connection, Duration keepalive) {
 
 class RunningServer : public GrpcServer {
  public:
-  absl::Status Listen(const Api& api, Address listen, Duration keepalive) {
-    if (!acceptor_.Listen(listen).ok()) {
+  absl::Status Listen(const Api& api, std::vector<Address> listen, Duration keepalive) {
+    for (Address& address : listen) {
+      absl::Status status = acceptor_.Listen(address);
+      if (status.ok()) continue;
+      if (!address.socket_file.empty()) return status;
       return absl::UnavailableError(fmt::format(
           "cannot listen on {}: the port is taken, or the address is not this machine's. Stop the "
           "other server, or choose another with --listen.",
-          listen.ToString()));
+          address.ToString()));
     }
     // grpc_shutdown is never called. Once a write has had to wait for a socket, gRPC keeps a thread
     // that sleeps for ten seconds at a time, and the library's last shutdown would wait for it.
@@ -71,7 +75,7 @@ class RunningServer : public GrpcServer {
       services_.insert(descriptor->full_name());
       server_->GetHealthCheckService()->SetServingStatus(descriptor->full_name(), true);
     }
-    address_ = std::move(listen);
+    addresses_ = std::move(listen);
     reactor_ = std::make_unique<Reactor>(api, service_, *queue_);
     acceptor_.Start([this, keepalive](int listener, int connection) {
       SetSocketOptions(connection, keepalive);
@@ -93,10 +97,10 @@ class RunningServer : public GrpcServer {
     });
     // gRPC closes no connection in the middle of a write, which a frozen client never lets end.
     if (closing.wait_for(kDrainTimeout) == std::future_status::timeout)
-      HangUpOnClients(address_.port);
+      std::ranges::for_each(addresses_, HangUpOnClients);
   }
 
-  std::string address() const override { return address_.ToString(); }
+  std::string address() const override { return Listed(NamesOf(addresses_, &Address::ToString)); }
 
   void SetHealth(const std::map<std::string, bool>& running) override {
     if (running_ == running) return;
@@ -116,18 +120,19 @@ class RunningServer : public GrpcServer {
  private:
   std::optional<std::map<std::string, bool>> running_;
   std::set<std::string> services_;
-  Address address_;
+  std::vector<Address> addresses_;
   std::unique_ptr<grpc::experimental::ExternalConnectionAcceptor> connections_;
   grpc::AsyncGenericService service_;
   std::unique_ptr<grpc::ServerCompletionQueue> queue_;
   std::unique_ptr<grpc::Server> server_;
   std::unique_ptr<Reactor> reactor_;
-  TcpAcceptor acceptor_;
+  Acceptor acceptor_;
 };
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<GrpcServer>> GrpcServer::Start(const Api& api, Address listen,
+absl::StatusOr<std::unique_ptr<GrpcServer>> GrpcServer::Start(const Api& api,
+                                                              std::vector<Address> listen,
                                                               Duration keepalive) {
   auto server = std::make_unique<RunningServer>();
   RETURN_IF_ERROR(server->Listen(api, std::move(listen), keepalive));

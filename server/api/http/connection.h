@@ -54,14 +54,26 @@ class Connection : public std::enable_shared_from_this<Connection> {
 
   // Replaces the time at which the connection is closed.
   void CloseAt(Time deadline) {
-    timeout_.expires_at(ToSteady(deadline));
+    timeout_.expires_at(ToSteady(std::min(deadline, stop_deadline_)));
     timeout_.async_wait([weak = weak_from_this()](ErrorCode cancelled) {
       if (const auto self = weak.lock(); self && !cancelled) self->Close();
     });
   }
-  void KeepOpen() { timeout_.cancel(); }
+  void KeepOpen() {
+    if (stop_deadline_ == Time::max()) timeout_.cancel();
+  }
 
-  // The kernel would otherwise hold megabytes of old samples for a slow client.
+  // When the server stops, a connection with a `finish` function has a moment for its last
+  // responses. Any other is closed at once.
+  void OnStop(std::function<void()> finish) { finish_ = std::move(finish); }
+  void Stop() {
+    if (!finish_) return Close();
+    stop_deadline_ = Now() + std::chrono::milliseconds(400);
+    CloseAt(stop_deadline_);
+    finish_();
+  }
+
+  // Limits what the kernel holds unsent, which would be megabytes of old samples for a slow client.
   void LimitUnsentBytes() {
     constexpr int kMaxUnsentBytes = 16 << 10;
     setsockopt(socket_.native_handle(), IPPROTO_TCP, TCP_NOTSENT_LOWAT, &kMaxUnsentBytes,
@@ -85,6 +97,8 @@ class Connection : public std::enable_shared_from_this<Connection> {
 
  private:
   Socket socket_;
+  std::function<void()> finish_;
+  Time stop_deadline_ = Time::max();
   std::optional<asio::ssl::context> tls_context_;
   std::optional<asio::ssl::stream<Socket&>> tls_;
   asio::steady_timer timeout_{socket_.get_executor()};

@@ -7,6 +7,7 @@
 #include <algorithm>
 
 #include "device-backends/base/text.h"
+#include "server/api/http/rpc_protocol.h"
 
 namespace blinktrack {
 namespace {
@@ -30,28 +31,35 @@ bool HasListedOrigin(const HttpRequest& request, const Access& access) {
 
 }  // namespace
 
-std::optional<HttpResponse> RefuseCrossSite(const HttpRequest& request, const Access& access) {
-  // A page that reaches the server by DNS rebinding has neither a listed origin nor a token.
-  if (HasListedOrigin(request, access)) return std::nullopt;
-  const bool has_token =
-      access.authorizer.has_tokens() &&
-      access.authorizer.Admit(std::string(request[http::field::authorization]), Role::kWatch).ok();
+std::optional<HttpResponse> RefuseOtherOrigin(const HttpRequest& request, const Access& access) {
   const std::string host(request[http::field::host]);
-  if (!has_token && !IsOwnHost(host, access.http_hosts))
-    return TextResponse(
-        http::status::forbidden,
-        fmt::format(
-            "This server does not go by {}. Use its address, or add the name to http_hosts.\n",
-            Quoted(host)));
   const std::string origin(request[http::field::origin]);
-  if (request.count(http::field::origin) == 0 || absl::EqualsIgnoreCase(origin, "http://" + host) ||
-      absl::EqualsIgnoreCase(origin, "https://" + host))
-    return std::nullopt;
+  // A page's GET may have no Origin. A link to the console is such a GET too, and is allowed.
+  const bool from_other_site = request.count(http::field::origin) > 0
+                                   ? !absl::EqualsIgnoreCase(origin, "http://" + host) &&
+                                         !absl::EqualsIgnoreCase(origin, "https://" + host)
+                                   : IsRpc(request) && request["Sec-Fetch-Site"].ends_with("-site");
+  if (!from_other_site || HasListedOrigin(request, access)) return std::nullopt;
   return TextResponse(
       http::status::forbidden,
       fmt::format("Pages from other sites may not use this server, unless http_origins lists them. "
-                  "This one is {}.\n",
+                  "This one's Origin is {}.\n",
                   Quoted(origin)));
+}
+
+std::optional<HttpResponse> RefuseOtherHost(const HttpRequest& request, const Access& access) {
+  const std::string host(request[http::field::host]);
+  const bool has_token =
+      access.authorizer.has_tokens() &&
+      access.authorizer.Admit(std::string(request[http::field::authorization]), Role::kWatch).ok();
+  // A token or a listed origin rules DNS rebinding out, so the name is then not checked.
+  if (has_token || HasListedOrigin(request, access) || IsOwnHost(host, access.http_hosts))
+    return std::nullopt;
+  return TextResponse(
+      http::status::forbidden,
+      fmt::format(
+          "This server does not go by {}. Use its address, or add the name to http_hosts.\n",
+          Quoted(host)));
 }
 
 void AddCrossSiteHeaders(const HttpRequest& request, const Access& access, HttpResponse& response) {

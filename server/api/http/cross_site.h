@@ -8,9 +8,10 @@
 
 namespace blinktrack {
 
-// Returns a 403 for a request that another site's page made: one with an Origin that is neither the
-// server's nor listed, or with a Host that is not this server's, as in DNS rebinding.
-std::optional<HttpResponse> RefuseCrossSite(const HttpRequest& request, const Access& access);
+// Returns a 403 for a request from a page that is neither the server's own nor listed.
+std::optional<HttpResponse> RefuseOtherOrigin(const HttpRequest& request, const Access& access);
+// Returns a 403 for a request whose Host is not this server's, as in DNS rebinding.
+std::optional<HttpResponse> RefuseOtherHost(const HttpRequest& request, const Access& access);
 
 // Every response needs these. They let only a listed origin read it.
 void AddCrossSiteHeaders(const HttpRequest& request, const Access& access, HttpResponse& response);

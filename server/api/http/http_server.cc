@@ -28,7 +28,7 @@ class AsioHttpServer : public HttpServer {
     asio::post(io_, [this] {
       acceptor_.close();
       for (const auto& weak : connections_) {
-        if (const auto connection = weak.lock()) connection->Close();
+        if (const auto connection = weak.lock()) connection->Stop();
       }
     });
   }

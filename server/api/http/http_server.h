@@ -14,7 +14,7 @@ class HttpServer {
   static constexpr size_t kMaxConnections = 1024;
 
   static absl::StatusOr<std::unique_ptr<HttpServer>> Start(Address address, HttpContext context);
-  // Closes every connection.
+  // Ends every stream, and closes every connection.
   virtual ~HttpServer() = default;
 
   // The URL has the port that was bound, even if port 0 was asked for.

@@ -1,5 +1,6 @@
 #include "server/api/http/http_session.h"
 
+#include <boost/asio/write.hpp>
 #include <boost/beast/core/flat_buffer.hpp>
 
 #include "server/api/http/cross_site.h"
@@ -31,25 +32,48 @@ class HttpSession : public std::enable_shared_from_this<HttpSession> {
     auto& parser = parser_.emplace();
     parser.body_limit(kMaxBodyBytes);
     connection_->CloseAt(Now() + kHttpTimeout);
-    http::async_read(*connection_, buffer_, parser,
-                     [self = shared_from_this(), &parser](ErrorCode error, size_t /*bytes*/) {
-                       if (error != http::error::end_of_stream) self->Respond(parser.get(), error);
-                     });
+    http::async_read_header(
+        *connection_, buffer_, parser,
+        [self = shared_from_this(), &parser](ErrorCode error, size_t /*bytes*/) {
+          if (error == http::error::end_of_stream) return;
+          error ? self->Respond(parser.get(), error) : self->AskForBody(parser);
+        });
   }
 
  private:
+  using Parser = http::request_parser<http::string_body>;
+
+  // Some clients wait for a 100 before they send a body.
+  void AskForBody(Parser& parser) {
+    static constexpr std::string_view kContinue = "HTTP/1.1 100 Continue\r\n\r\n";
+    if (!beast::iequals(parser.get()[http::field::expect], "100-continue")) return ReadBody(parser);
+    asio::async_write(*connection_, asio::buffer(kContinue),
+                      [self = shared_from_this(), &parser](ErrorCode error, size_t /*bytes*/) {
+                        if (!error) self->ReadBody(parser);
+                      });
+  }
+
+  void ReadBody(Parser& parser) {
+    http::async_read(*connection_, buffer_, parser,
+                     [self = shared_from_this(), &parser](ErrorCode error, size_t /*bytes*/) {
+                       self->Respond(parser.get(), error);
+                     });
+  }
+
   // Returns nothing if the request has taken the connection over.
   std::optional<HttpResponse> Route(HttpRequest& request) {
+    const std::shared_ptr<const Access> access = context_.api.access();
+    if (auto refusal = RefuseOtherOrigin(request, *access)) return refusal;
     const bool is_rpc = IsRpc(request) && request.method() != http::verb::options;
     const std::optional<std::string> ticket = ParameterOf(request, "ticket");
     if (ticket && is_rpc && request.method() == http::verb::get) {
       const absl::StatusOr<std::string> authorization = context_.tickets.Redeem(*ticket, Now());
       if (authorization.ok()) request.set(http::field::authorization, *authorization);
       // Without tokens, an EventSource may reconnect with its used ticket.
-      if (!authorization.ok() && context_.api.access()->authorizer.has_tokens())
+      if (!authorization.ok() && access->authorizer.has_tokens())
         return ErrorResponse(authorization.status());
     }
-    if (auto refusal = RefuseCrossSite(request, *context_.api.access())) return refusal;
+    if (auto refusal = RefuseOtherHost(request, *access)) return refusal;
     if (is_rpc) return StartRpc(connection_, request, context_);
     if (request.target() != "/tunnel") return ResponseFor(request, context_);
     StartWebSocketTunnel(connection_, request, context_.api);
@@ -62,7 +86,7 @@ class HttpSession : public std::enable_shared_from_this<HttpSession> {
     response_ = *std::move(response);
     response_.keep_alive(!error && request.keep_alive());
     AddCrossSiteHeaders(request, *context_.api.access(), response_);
-    response_.prepare_payload();
+    if (response_.result() != http::status::no_content) response_.prepare_payload();
     if (request.method() == http::verb::head) response_.body().clear();
     connection_->CloseAt(Now() + kHttpTimeout);
     http::async_write(*connection_, response_,
@@ -74,7 +98,7 @@ class HttpSession : public std::enable_shared_from_this<HttpSession> {
   const std::shared_ptr<Connection> connection_;
   HttpContext& context_;
   beast::flat_buffer buffer_;
-  std::optional<http::request_parser<http::string_body>> parser_;
+  std::optional<Parser> parser_;
   HttpResponse response_;
 };
 

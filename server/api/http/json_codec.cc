@@ -15,12 +15,32 @@ namespace {
 
 namespace protobuf = google::protobuf;
 
+constexpr int kMaxJsonDepth = 16;
 constexpr size_t kMaxKeptBytes = 4 << 20;
 constexpr size_t kMaxKeptMessageBytes = 32 << 10;
 
 std::unique_ptr<protobuf::Message> NewMessage(const protobuf::Descriptor& type) {
   return std::unique_ptr<protobuf::Message>(
       protobuf::MessageFactory::generated_factory()->GetPrototype(&type)->New());
+}
+
+// Protobuf's parser takes a time that grows with the square of the depth of nested lists. It
+// accepts strings in single quotes too.
+bool IsNestedTooDeeply(std::string_view json) {
+  int depth = 0;
+  char quote = 0;
+  for (size_t i = 0; i < json.size() && depth <= kMaxJsonDepth; ++i) {
+    const char letter = json[i];
+    if (quote != 0) {
+      i += letter == '\\' ? 1 : 0;
+      if (letter == quote) quote = 0;
+    } else if (letter == '"' || letter == '\'') {
+      quote = letter;
+    } else {
+      depth += (letter == '[' || letter == '{' ? 1 : 0) - (letter == ']' || letter == '}' ? 1 : 0);
+    }
+  }
+  return depth > kMaxJsonDepth;
 }
 
 std::string JsonOfMessage(const protobuf::Message& message) {
@@ -35,6 +55,7 @@ std::string JsonOfMessage(const protobuf::Message& message) {
 absl::StatusOr<std::string> MessageFromJson(const protobuf::Descriptor& type,
                                             std::string_view json) {
   if (json.empty()) return "";
+  if (IsNestedTooDeeply(json)) return Invalid("the JSON may be nested {} deep.", kMaxJsonDepth);
   const std::unique_ptr<protobuf::Message> message = NewMessage(type);
   const auto status = protobuf::util::JsonStringToMessage(std::string(json), message.get());
   if (status.ok()) return message->SerializeAsString();

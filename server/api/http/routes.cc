@@ -26,9 +26,12 @@ HttpResponse NewTicket(const HttpRequest& request, HttpContext& context) {
   if (request.method() != http::verb::post)
     return TextResponse(http::status::method_not_allowed, "Use POST.\n");
   const std::string authorization(request[http::field::authorization]);
-  const absl::Status admitted = context.api.access()->authorizer.Admit(authorization, Role::kWatch);
+  const std::shared_ptr<const Access> access = context.api.access();
+  const absl::Status admitted = access->authorizer.Admit(authorization, Role::kWatch);
   if (!admitted.ok()) return ErrorResponse(admitted);
-  const absl::StatusOr<std::string> ticket = context.tickets.Issue(authorization, Now());
+  const std::string token =
+      access->authorizer.has_tokens() ? authorization.substr(authorization.find(' ') + 1) : "";
+  const absl::StatusOr<std::string> ticket = context.tickets.Issue(token, Now());
   if (!ticket.ok()) return ErrorResponse(ticket.status());
   return TypedResponse(http::status::ok, "application/json",
                        fmt::format(R"({{"ticket":"{}"}})", *ticket));

@@ -36,7 +36,11 @@ class RpcCall : public std::enable_shared_from_this<RpcCall> {
         !absl::IsUnavailable(*step.end))
       return ErrorResponse(*step.end);
     connection_->LimitUnsentBytes();
-    CancelWhenClientLeaves();
+    connection_->OnStop([weak = weak_from_this()] {
+      if (const auto self = weak.lock()) self->Stop();
+    });
+    // A client may close its own side while it waits for a single response.
+    if (!is(kUnary)) CancelWhenClientLeaves();
     if (!is(kUnary)) AppendHead();
     Handle(std::move(step));
     return std::nullopt;
@@ -52,7 +56,6 @@ class RpcCall : public std::enable_shared_from_this<RpcCall> {
   bool is(RpcRequest::Framing framing) const { return rpc_.framing == framing; }
   bool is_chunked() const { return request_.version() >= 11; }
 
-  // This read is also what keeps the call alive while it has nothing to write.
   void CancelWhenClientLeaves() {
     connection_->async_read_some(
         asio::buffer(unexpected_),
@@ -61,7 +64,15 @@ class RpcCall : public std::enable_shared_from_this<RpcCall> {
 
   void Close() {
     stream_.reset();
+    timer_.cancel();
     connection_->Close();
+  }
+
+  // Sends what is waiting, such as the frame that lifts the pens, and then the end.
+  void Stop() {
+    stopping_ = true;
+    if (stream_) stream_->FlushPending();
+    Poll();
   }
 
   // The next response is taken only when the last has been written, so a slow client queues nothing
@@ -73,6 +84,8 @@ class RpcCall : public std::enable_shared_from_this<RpcCall> {
   }
 
   void Handle(ResponseStream::Step step) {
+    if (stopping_ && !step.message && !step.end)
+      step.end = absl::UnavailableError("the server is stopping.");
     if (is(kUnary)) {
       if (step.message) answer_ = *std::move(step.message);
       if (step.end) Append(UnaryResponse(answer_, *step.end));
@@ -137,7 +150,8 @@ class RpcCall : public std::enable_shared_from_this<RpcCall> {
                       });
   }
 
-  // A timer that is set for an earlier time is left as it is, since an early poll is harmless.
+  // The timer also keeps the call alive. If it is set for an earlier time it is left as it is,
+  // since an early poll is harmless.
   void WaitUntil(Time poll_at) {
     connection_->KeepOpen();
     const Time due =
@@ -145,9 +159,8 @@ class RpcCall : public std::enable_shared_from_this<RpcCall> {
     if (timer_due_ <= due) return;
     timer_due_ = due;
     timer_.expires_at(ToSteady(due));
-    timer_.async_wait([weak = weak_from_this()](ErrorCode cancelled) {
-      const auto self = weak.lock();
-      if (cancelled || !self) return;
+    timer_.async_wait([self = shared_from_this()](ErrorCode cancelled) {
+      if (cancelled) return;
       self->timer_due_ = Time::max();
       self->Poll();
     });
@@ -161,6 +174,7 @@ class RpcCall : public std::enable_shared_from_this<RpcCall> {
   asio::steady_timer timer_{connection_->get_executor()};
   Time timer_due_ = Time::max();
   Time written_at_ = Now();
+  bool stopping_ = false;
   std::string answer_;
   std::string unsent_;
   std::array<char, 1> unexpected_{};
@@ -173,7 +187,11 @@ std::optional<HttpResponse> StartRpc(std::shared_ptr<Connection> connection,
                                      const HttpRequest& request, HttpContext& context) {
   std::string name = PathOf(request).substr(1);
   std::ranges::replace(name, '/', '.');
-  auto read = ReadRpc(request, context.api.FindMethod(name));
+  const auto* method = context.api.FindMethod(name);
+  const std::string authorization(request[http::field::authorization]);
+  auto read =
+      ReadRpc(request, method,
+              method != nullptr ? context.api.Admit(*method, authorization) : absl::OkStatus());
   if (auto* refusal = std::get_if<HttpResponse>(&read)) return std::move(*refusal);
   return std::make_shared<RpcCall>(std::move(connection), std::get<RpcRequest>(std::move(read)),
                                    request, context)

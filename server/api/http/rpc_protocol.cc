@@ -73,6 +73,8 @@ absl::Status ReadContent(const HttpRequest& request, RpcRequest& rpc) {
     if (!request[header].empty() && request[header] != "identity")
       return absl::UnimplementedError("requests must not be compressed.");
   }
+  if (const auto version = request["Connect-Protocol-Version"]; !version.empty() && version != "1")
+    return Invalid("Connect-Protocol-Version must be 1.");
   if (const std::string text(request["Connect-Timeout-Ms"]); !text.empty()) {
     int64_t timeout_ms = 0;
     if (!absl::SimpleAtoi(text, &timeout_ms) || timeout_ms < 0 || timeout_ms > kMaxTimeoutMs)
@@ -144,13 +146,14 @@ std::optional<std::string> ParameterOf(const HttpRequest& request, std::string_v
 }
 
 std::variant<RpcRequest, HttpResponse> ReadRpc(const HttpRequest& request,
-                                               const google::protobuf::MethodDescriptor* method) {
+                                               const google::protobuf::MethodDescriptor* method,
+                                               const absl::Status& admitted) {
   if (method == nullptr)
     return Refusal(http::status::not_found, absl::UnimplementedError(fmt::format(
                                                 "there is no RPC {}.", Quoted(PathOf(request)))));
   RpcRequest rpc = {method};
   if (std::optional<HttpResponse> refusal = ChooseFraming(request, rpc)) return *std::move(refusal);
-  const absl::Status status = ReadContent(request, rpc);
+  const absl::Status status = admitted.ok() ? ReadContent(request, rpc) : admitted;
   if (status.ok()) return rpc;
   // A Connect stream reports every failure in its last envelope.
   if (rpc.framing == RpcRequest::Framing::kEnvelopes)

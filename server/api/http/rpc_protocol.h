@@ -25,8 +25,10 @@ bool IsRpc(const HttpRequest& request);
 std::optional<std::string> ParameterOf(const HttpRequest& request, std::string_view name);
 
 // Returns the call, or the response that refuses it. `method` is null if the path names none.
+// Unless the caller is `admitted`, the request's content is not read.
 std::variant<RpcRequest, HttpResponse> ReadRpc(const HttpRequest& request,
-                                               const google::protobuf::MethodDescriptor* method);
+                                               const google::protobuf::MethodDescriptor* method,
+                                               const absl::Status& admitted);
 
 std::string ContentTypeOf(const RpcRequest& rpc);
 // Connect's form of a failure that is the whole response.

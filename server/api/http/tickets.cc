@@ -3,13 +3,16 @@
 #include <fmt/format.h>
 #include <openssl/rand.h>
 
+#include <algorithm>
 #include <array>
 
 namespace blinktrack {
 
-absl::StatusOr<std::string> Tickets::Issue(std::string authorization, Time now) {
+absl::StatusOr<std::string> Tickets::Issue(const std::string& token, Time now) {
   DropExpired(now);
-  if (unused_.size() >= kMaxUnused)
+  const size_t held =
+      std::ranges::count_if(unused_, [&](const auto& each) { return each.second.token == token; });
+  if (held >= kMaxUnused)
     return absl::ResourceExhaustedError(
         fmt::format("{} tickets are unused, which is the limit. Each expires after {} s.",
                     kMaxUnused, kLifetime.count()));
@@ -17,7 +20,7 @@ absl::StatusOr<std::string> Tickets::Issue(std::string authorization, Time now) 
   if (RAND_bytes(random.data(), random.size()) != 1)
     return absl::InternalError("the system gives no random numbers.");
   std::string ticket = fmt::format("{:02x}", fmt::join(random, ""));
-  unused_[ticket] = {std::move(authorization), now + kLifetime};
+  unused_[ticket] = {token, now + kLifetime};
   return ticket;
 }
 
@@ -27,7 +30,7 @@ absl::StatusOr<std::string> Tickets::Redeem(const std::string& ticket, Time now)
   if (found.empty())
     return absl::UnauthenticatedError(
         "the ticket is unknown, used or expired. POST to /ticket with the token for another.");
-  return found.mapped().authorization;
+  return "Bearer " + found.mapped().token;
 }
 
 void Tickets::DropExpired(Time now) {

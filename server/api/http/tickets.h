@@ -13,16 +13,16 @@ namespace blinktrack {
 class Tickets {
  public:
   static constexpr std::chrono::seconds kLifetime{30};
-  static constexpr size_t kMaxUnused = 1024;
+  static constexpr size_t kMaxUnused = 1024;  // For each token.
 
-  // `authorization` is the value of that header, which must have been admitted.
-  absl::StatusOr<std::string> Issue(std::string authorization, Time now);
-  // Returns the header that the ticket stands for.
+  // The token must have been admitted, and is empty on a server that has none.
+  absl::StatusOr<std::string> Issue(const std::string& token, Time now);
+  // Returns the Authorization header that the ticket stands for.
   absl::StatusOr<std::string> Redeem(const std::string& ticket, Time now);
 
  private:
   struct Unused {
-    std::string authorization;
+    std::string token;
     Time expiry;
   };
 

@@ -66,12 +66,13 @@ absl::Status CalibrationStore::Save(const CalibrationTarget& target, Calibration
   return absl::OkStatus();
 }
 
-absl::Status CalibrationStore::Reset(const CalibrationTarget& target) {
+absl::Status CalibrationStore::Reset(const CalibrationTarget& target,
+                                     std::optional<CalibrationFile> only) {
   const std::scoped_lock changing(change_mutex_);
   absl::Status status;
-  for (const CalibrationFile file : target.files())
+  for (const CalibrationFile file : only ? std::vector{*only} : target.files())
     status.Update(folder_.SetAside(target.id(), NameOf(file)));
-  Set(target.id(), status.ok() ? Entry{target.configured()} : Read(target));
+  Set(target.id(), status.ok() && !only ? Entry{target.configured()} : Read(target));
   return status;
 }
 

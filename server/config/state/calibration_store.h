@@ -35,8 +35,9 @@ class CalibrationStore {
   // Changes nothing unless the content parses and is written to disk.
   absl::Status Save(const CalibrationTarget& target, CalibrationFile file,
                     const std::string& content);
-  // Restores the configured calibration. The saved files are kept under backup names.
-  absl::Status Reset(const CalibrationTarget& target);
+  // Restores the configured calibration, or only one file of it. The saved files are kept under
+  // backup names.
+  absl::Status Reset(const CalibrationTarget& target, std::optional<CalibrationFile> only = {});
 
  private:
   Entry Read(const CalibrationTarget& target) const;

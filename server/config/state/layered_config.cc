@@ -72,11 +72,12 @@ absl::StatusOr<LayeredConfig> LayeredConfig::WithApplied(
     std::ranges::move(ReferencesOf(known, types_), std::back_inserter(*allowed));
     for (const Reference& reference : ReferencesOf(layer->sections, types_)) {
       if (std::ranges::count(*allowed, reference) > 0) continue;
-      return absl::PermissionDeniedError(fmt::format(
-          "{}: a client may not name {}, which is neither on loopback, nor listed by `blinktrack "
-          "discover`, nor configured already. To allow it, set unrestricted_config = true in the "
-          "server's [server].",
-          reference.place, Quoted(WithoutSecrets(reference.target))));
+      return absl::PermissionDeniedError(
+          fmt::format("{}: a client may not name {}. It may name what is configured already, what "
+                      "`blinktrack discover` lists, and outputs on loopback. To allow it, set "
+                      "unrestricted_config = true in the "
+                      "server's [server].",
+                      reference.place, Quoted(WithoutSecrets(reference.target))));
     }
   }
   LayeredConfig config = *this;

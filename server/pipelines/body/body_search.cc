@@ -36,6 +36,10 @@ constexpr double kMaxOrientationCost = 4;
 constexpr double kMaxUncertainTurn = 75 * kDegree;
 constexpr double kLastPositionDeviationM = 0.08;
 constexpr double kMaxPositionCost = 2;
+// Unrelated lights make a large triangle more often than a small one, so three LEDs are doubted if
+// they would be nearer than this.
+constexpr double kUsualLeastDistanceM = 0.6;
+constexpr double kNearnessCost = 4;
 // Limits on how many poses as good a search would find among lights that are not the body's.
 constexpr double kMaxChanceToBeCertain = 1e-4;
 constexpr double kMaxChanceAtAnyTurn = 0.05;
@@ -269,6 +273,10 @@ double BodySearch::PriorCostOfTrial(const Scene& scene) {
   const auto [turn, deviation] = TurnFromExpected(scene, pose.rotation);
   double cost = std::min(Squared(turn / deviation) / 2,
                          trial_.matches.size() > 3 ? kMaxOrientationCost : HUGE_VAL);
+  if (trial_.matches.size() == 3) {
+    const double distance_m = (scene.cameras[scene.camera].from_room * pose).origin.norm();
+    cost += kNearnessCost * std::max(0.0, std::log(kUsualLeastDistanceM / distance_m));
+  }
   if (scene.last_position)
     cost += std::min(kMaxPositionCost, (pose.origin - *scene.last_position).squaredNorm() /
                                            (2 * Squared(kLastPositionDeviationM)));

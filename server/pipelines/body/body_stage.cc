@@ -57,6 +57,13 @@ void BodyStage::ChooseCameras() {
           "camera {}'s lens was measured at {} by {} pixels and it now has {} by {}, so it is not "
           "used. Set it back, or measure it again.",
           camera.id, camera.lens->width, camera.lens->height, camera.width, camera.height);
+    } else if (lens && camera.width > 0 &&
+               (std::abs(lens->cx / camera.width - 0.5) > 0.2 ||
+                std::abs(lens->cy / camera.height - 0.5) > 0.2)) {
+      warning_ = fmt::format(
+          "camera {}'s lens has its centre at {:.0f}, {:.0f}, far from the middle of its {} by {} "
+          "pixels. Was it measured at another size?",
+          camera.id, lens->cx, lens->cy, camera.width, camera.height);
     } else if (!placed) {
       warning_ = fmt::format(
           "camera {} has no placement, so it is not used. Run `blinktrack calibrate {}`.",

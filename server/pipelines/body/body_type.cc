@@ -1,5 +1,7 @@
 #include "server/pipelines/body/body_type.h"
 
+#include <algorithm>
+
 #include "device-backends/base/text.h"
 #include "server/pipelines/body/body_shape.h"
 #include "server/pipelines/body/body_stage.h"
@@ -44,6 +46,18 @@ absl::Status ConfigureBody(const StageKeys& keys, std::span<DeviceConfig> device
   return WithContext(keys.place_of("leds"), CheckBodyShape(options.leds));
 }
 
+std::string ConflictOfBodies(const StageConfig& body, const StageConfig& earlier) {
+  const std::vector<Vec3>& leds = BodyOptionsOf(body)->leds;
+  const std::vector<Vec3>& others = BodyOptionsOf(earlier)->leds;
+  const bool alike = leds == others || (leds.size() == 3 && others.size() == 3);
+  if (!alike || std::ranges::find_first_of(body.cameras, earlier.cameras) == body.cameras.end())
+    return "";
+  return fmt::format(
+      "{} shares a camera with {}, and they can be taken for each other. Give each four LEDs or "
+      "more, in a shape of its own.",
+      Quoted(body.id), Quoted(earlier.id));
+}
+
 }  // namespace
 
 StageType BodyType() {
@@ -54,7 +68,8 @@ StageType BodyType() {
           [](const StageConfig& config, SampleSink& sink) {
             return std::make_unique<BodyStage>(config.id, BodyOptionsOf(config)->leds,
                                                config.cameras, sink);
-          }};
+          },
+          ConflictOfBodies};
 }
 
 }  // namespace blinktrack

@@ -79,6 +79,8 @@ struct StageType {
   std::function<absl::Status(const StageKeys&, std::span<DeviceConfig>, StageConfig& stage)>
       configure;
   std::function<std::unique_ptr<Stage>(const StageConfig&, SampleSink&)> make;
+  // Optional. Says what is doubtful about having these two stages of the type, or nothing.
+  std::function<std::string(const StageConfig& stage, const StageConfig& earlier)> conflict;
 };
 
 }  // namespace blinktrack

@@ -77,12 +77,24 @@ TEST(LensFile, IsRefusedWithTheReason) {
   for (const auto& [from, to, reason] :
        {std::array{"plumb_bob", "equidistant", "fisheye"},
         {"0.01]", "0.01, 0.3, 0, 0]", "rational"},
+        {"plumb_bob", "kannala_brandt", "fisheye"},
+        {"-0.12, 0.05", "-0,12, 0,05", "decimal points"},
+        {"0.     ,   0.     ,   1.", "322, 236, 1.", "camera_matrix"},
         {"561.5", ".nan", "camera_matrix"},
         {"image_width", "format_version: 2\nimage_width", "has 2"}}) {
     std::string text = kRosYaml;
     text.replace(text.find(from), std::strlen(from), to);
     EXPECT_THAT(MessageOf(ReadLensFile("lens", text).status()), testing::HasSubstr(reason));
   }
+}
+
+TEST(LensFile, TakesAMinusSignAndTheSizeOfOpenCvsInteractiveCalibration) {
+  const LensCalibration read = ReadLensFile("lens",
+                                            "cameraResolution: [1280, 720]\nK: [900, 0, 640, 0, "
+                                            "900, 360, 0, 0, 1]\ndist_coeffs: [\u22120.1, 0, 0, 0]")
+                                   .value();
+  EXPECT_EQ(read.lens.k1, -0.1);
+  EXPECT_EQ(read.height, 720);
 }
 
 TEST(LensTable, TakesAFieldOfView) {

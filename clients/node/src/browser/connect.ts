@@ -13,6 +13,9 @@ interface Failure {
   message: string;
 }
 
+/** The server sends something every 15 s, so a stream that is silent for longer has been cut. */
+const MAX_SILENCE_MS = 35_000;
+
 export class RpcError extends Error {
   /** Connect's name for it, such as `not_found`. */
   readonly code: string;
@@ -60,9 +63,12 @@ export async function* stream<T = unknown>(
 ): AsyncGenerator<T> {
   const { body } = await post(method, request, "text/event-stream", options);
   const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
+  const close = (): void => void reader?.cancel().catch(() => {});
   try {
     for (let unread = ""; ; ) {
+      const silence = setTimeout(close, MAX_SILENCE_MS);
       const part = await reader?.read().catch(() => undefined);
+      clearTimeout(silence);
       if (part?.value === undefined) {
         const code = options.signal?.aborted ? "canceled" : "unavailable";
         throw new RpcError({ code, message: "the stream was cut off" });
@@ -78,6 +84,6 @@ export async function* stream<T = unknown>(
       }
     }
   } finally {
-    reader?.cancel().catch(() => {});
+    close();
   }
 }

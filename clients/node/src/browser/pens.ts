@@ -2,11 +2,14 @@
 import { RpcError, type ServerOptions, stream } from "./connect.js";
 import { DomPointer } from "./dom-pointer.js";
 
-/** A pen's `pointerId` is its ID plus this, which is clear of the browser's own. */
-const FIRST_POINTER_ID = 1000;
+/** Each call gives its pens `pointerId`s of a further thousand, clear of the browser's own. */
+const IDS_FOR_EACH_CALL = 1000;
+const PASSING_ERRORS = ["unavailable", "resource_exhausted"];
 /** A frozen server or a cut cable sends nothing, and the connection takes far longer to fail. */
 const MAX_SILENCE_MS = 1000;
 const RETRY_MS = 1000;
+
+let calls = 0;
 
 export interface PenOptions extends ServerOptions {
   /** Needed only if the server has several walls. */
@@ -28,6 +31,7 @@ interface Frame {
  */
 export async function dispatchPens(options: PenOptions = {}): Promise<void> {
   const { element, signal, onLoss = (error) => console.warn(error.message) } = options;
+  const firstId = IDS_FOR_EACH_CALL * ++calls;
   const strokes = new Map<string, DomPointer>();
   const liftWhere = (ended: (stroke: string) => boolean, cancelled: boolean): void => {
     for (const [stroke, pointer] of strokes)
@@ -43,7 +47,7 @@ export async function dispatchPens(options: PenOptions = {}): Promise<void> {
       const place = [box.left + x * box.width, box.top + y * box.height] as const;
       const known = strokes.get(stroke);
       if (known) known.move(...place);
-      else strokes.set(stroke, new DomPointer(FIRST_POINTER_ID + id, ...place));
+      else strokes.set(stroke, new DomPointer(firstId + id, ...place));
     }
   }
 
@@ -64,7 +68,7 @@ export async function dispatchPens(options: PenOptions = {}): Promise<void> {
       }
     } catch (error) {
       if (signal?.aborted) return;
-      if (!(error instanceof RpcError) || error.code !== "unavailable") throw error;
+      if (!(error instanceof RpcError) || !PASSING_ERRORS.includes(error.code)) throw error;
       if (failures++ === 0) onLoss(error);
     } finally {
       cancelAll();

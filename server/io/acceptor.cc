@@ -1,9 +1,13 @@
-#include "server/io/tcp_acceptor.h"
+#include "server/io/acceptor.h"
 
 #include <poll.h>
 #include <sys/socket.h>
 
+#include <unistd.h>
+
 #include <cerrno>
+
+#include "server/io/unix_socket.h"
 
 namespace blinktrack {
 namespace {
@@ -13,7 +17,13 @@ constexpr int kAcceptRetryMs = 50;
 
 }  // namespace
 
-absl::Status TcpAcceptor::Listen(Address& address) {
+absl::Status Acceptor::Listen(Address& address) {
+  if (!address.socket_file.empty()) {
+    ASSIGN_OR_RETURN(UniqueFd listener, ListenOnSocketFile(address.socket_file));
+    listeners_.push_back(std::move(listener));
+    return absl::OkStatus();
+  }
+  const size_t before = listeners_.size();
   const bool wildcard = address.host == "0.0.0.0" || address.host == "::";
   absl::Status failure;
   for (const int family : {AF_INET6, AF_INET}) {
@@ -30,20 +40,23 @@ absl::Status TcpAcceptor::Listen(Address& address) {
     listeners_.push_back(*std::move(listener));
     if (wildcard) break;
   }
-  return listeners_.empty() ? failure : absl::OkStatus();
+  return listeners_.size() == before ? failure : absl::OkStatus();
 }
 
-void TcpAcceptor::Start(Handler handler) {
+void Acceptor::Start(Handler handler) {
   thread_ = std::jthread(
       [this, handler = std::move(handler)](const std::stop_token& stop) { Run(stop, handler); });
 }
 
-void TcpAcceptor::Stop() {
+void Acceptor::Stop() {
   thread_ = {};
+  for (const UniqueFd& listener : listeners_) {
+    if (const std::string file = SocketFileOf(listener.get()); !file.empty()) unlink(file.c_str());
+  }
   listeners_.clear();
 }
 
-void TcpAcceptor::Run(const std::stop_token& stop, const Handler& handler) const {
+void Acceptor::Run(const std::stop_token& stop, const Handler& handler) const {
   const std::stop_callback wake(stop, [this] { stop_event_.Signal(); });
   std::vector<pollfd> watched = {{stop_event_.fd(), POLLIN}};
   for (const UniqueFd& listener : listeners_) watched.push_back({listener.get(), POLLIN});
