@@ -74,7 +74,7 @@ void ServeBlinktrack(double rate_hz, const std::string& broker) {
   const CurrentAccess access;
   Api api(access, config.server.max_streams);
   AddTrackingRpcs(api, live.hub());
-  const auto server = GrpcServer::Start(api, {"127.0.0.1"}, 20s);
+  const auto server = GrpcServer::Start(api, {{"127.0.0.1"}}, 20s);
   live.Start();
   const auto member = broker.empty() ? nullptr : JoinAsOwner(live, api);
   if (member) member->Start();

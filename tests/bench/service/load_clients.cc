@@ -17,8 +17,6 @@
 namespace blinktrack::test {
 namespace {
 
-constexpr std::chrono::milliseconds kWarmUp{500};
-
 struct StreamClient {
   StreamClient(int port, bool small_window, grpc::CompletionQueue& queue) {
     grpc::ChannelArguments arguments;

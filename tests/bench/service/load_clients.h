@@ -8,6 +8,8 @@
 
 namespace blinktrack::test {
 
+inline constexpr std::chrono::milliseconds kWarmUp{500};
+
 struct DeliveryStats {
   double Percentile(double share);
 

@@ -10,6 +10,7 @@
 #include <map>
 
 #include "tests/bench/service/bench_servers.h"
+#include "tests/bench/service/latency.h"
 #include "tests/bench/service/load_clients.h"
 #include "tests/bench/service/relay.h"
 #include "tests/bench/service/server_process.h"
@@ -19,32 +20,6 @@ namespace blinktrack::test {
 namespace {
 
 constexpr Duration kSoakLength = 10min;
-
-// The servers alternate in short rounds, so that background load affects all of them alike.
-void Latency() {
-  fmt::print(
-      "At 1 kHz, in µs: median, 99th percentile, and samples skipped\n{:>8}{:>24}{:>24}{:>24}   of "
-      "bare gRPC\n",
-      "clients", "raw TCP", "bare gRPC", "blinktrack");
-  for (const auto& [clients, target] : {std::pair(1, 2.0), {16, 1.25}, {64, 0.8}}) {
-    std::map<std::string, DeliveryStats> results;
-    for (int round = 0; round < kRounds; ++round) {
-      ReceiveOverTcp(BenchServer("tcp", 1000).port, clients, kRoundLength, results["tcp"]);
-      for (const char* name : {"grpc", "blinktrack"})
-        ReceiveOverGrpc(BenchServer(name, 1000).port, clients, kRoundLength, results[name]);
-    }
-    fmt::print("{:8}", clients);
-    for (const char* name : {"tcp", "grpc", "blinktrack"})
-      fmt::print("{:10.0f}{:7.0f}{:7}", results[name].Percentile(0.5),
-                 results[name].Percentile(0.99), results[name].skipped);
-    fmt::print("   {:.2f} (target {}); samples a second for each: {:.0f} and {:.0f}\n",
-               results["blinktrack"].Percentile(0.5) / results["grpc"].Percentile(0.5), target,
-               static_cast<double>(results["grpc"].delays_us.size()) /
-                   ToSeconds(clients * kRounds * kRoundLength),
-               static_cast<double>(results["blinktrack"].delays_us.size()) /
-                   ToSeconds(clients * kRounds * kRoundLength));
-  }
-}
 
 void ManyClients() {
   constexpr int kClients = 256;
@@ -121,14 +96,19 @@ void Soak() {
 int Main(std::vector<std::string> words) {
   spdlog::set_level(spdlog::level::off);
   if (words.size() == 4 && words[0] == "serve") ServeAs(words[1], std::stod(words[2]), words[3]);
+  if (words.size() == 3 && words[0] == "client") {
+    RunLatencyClient(words[1], std::stoi(words[2]));
+    return 0;
+  }
   if (DeliveryStats stats; words.size() == 3 && words[0] == "freeze") {
     ReceiveOverGrpc(
         std::stoi(words[1]), 16, 1ms, stats,
         [] { std::ignore = write(STDOUT_FILENO, "\n", 1) + raise(SIGSTOP); }, words[2] == "full");
   }
   const std::map<std::string, void (*)()> parts = {
-      {"latency", Latency}, {"crowd", ManyClients},  {"frozen", FrozenClients},
-      {"idle", Idle},       {"relay", MeasureRelay}, {"soak", Soak}};
+      {"latency", MeasureLatency}, {"crowd", ManyClients},
+      {"frozen", FrozenClients},   {"idle", Idle},
+      {"relay", MeasureRelay},     {"soak", Soak}};
   if (words.empty()) words = {"latency", "crowd", "frozen", "idle", "relay", "soak"};
   for (const std::string& word : words) {
     if (!parts.contains(word)) throw std::invalid_argument("there is no part " + word);
