@@ -31,7 +31,7 @@ void FollowSamples(Samples<Sample> samples, const std::function<void(const Sampl
       timer.wait_until(lock, stop, heard_at + kMaxSilence, [] { return false; });
     }
   });
-  using Outcome = typename Samples<Sample>::Outcome;
+  using Outcome = Samples<Sample>::Outcome;
   for (Sample sample;;) {
     const auto outcome = samples.Read(sample);
     const std::scoped_lock lock(mutex);
@@ -59,6 +59,7 @@ Region RegionOf(const InputOptions& options) {
   if (const auto found = desktop.monitors.find(options.monitor); found != desktop.monitors.end())
     return {found->second, desktop.whole};
   std::vector<std::string> names;
+  names.reserve(desktop.monitors.size());
   for (const auto& [name, box] : desktop.monitors) names.push_back(name);
   throw std::runtime_error(fmt::format("there is no monitor \"{}\". The desktop has: {}.",
                                        options.monitor, fmt::join(names, ", ")));

@@ -151,7 +151,7 @@ absl::StatusOr<v1::ResetConfigResponse> Configurator::Reset(
   const Version before = current_;
   ASSIGN_OR_RETURN(Version next, Read(current_.layers.WithoutApplied()));
   RETURN_IF_ERROR(SwitchTo(std::move(next)));
-  if (const absl::Status moved = state_.SetAside("", LayeredConfig::kFileName); !moved.ok()) {
+  if (absl::Status moved = state_.SetAside("", LayeredConfig::kFileName); !moved.ok()) {
     RETURN_IF_ERROR(SwitchTo(before));
     return moved;
   }

@@ -40,6 +40,7 @@ class CheckProcedure : public CalibrationProcedure {
     if (time - held_.front().time < kCheckHold) return true;
     // The angles are taken from the newest, since a yaw may wrap round.
     std::vector<double> angles;
+    angles.reserve(held_.size());
     for (const Reading& each : held_)
       angles.push_back(Wrapped(each.degrees - held_.back().degrees));
     const auto middle = angles.begin() + std::ssize(angles) / 2;

@@ -122,7 +122,8 @@ class LensProcedure : public CalibrationProcedure {
   }
 
   double Coverage() const {
-    return static_cast<double>(std::ranges::count(covered_, true)) / covered_.size();
+    return static_cast<double>(std::ranges::count(covered_, true)) /
+           (kCoverageColumns * kCoverageRows);
   }
 
   bool IsEnough() const {

@@ -18,6 +18,6 @@ inline constexpr int kMaxBodyLeds = 16;
 const std::map<std::string, std::vector<Vec3>>& BodyPresets();
 
 // Refuses LEDs that coincide, lie in a line, or look the same after a turn.
-absl::Status CheckBodyShape(std::span<const Vec3> leds);
+absl::Status CheckBodyShape(std::span<const Vec3> places);
 
 }  // namespace blinktrack

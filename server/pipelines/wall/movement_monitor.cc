@@ -41,8 +41,8 @@ void MovementMonitor::Report() {
   warning_.clear();
   double shift_px = 0;
   for (size_t i = 0; i < cameras_.size(); ++i) {
-    const std::optional<double> shift =
-        outlines_[i].has_value() ? outlines_[i]->shift_px() : std::nullopt;
+    const auto& outline = outlines_[i];
+    const std::optional<double> shift = outline ? outline->shift_px() : std::nullopt;
     if (shift) suspects_.push_back(cameras_[i]);
     shift_px = std::max(shift_px, shift.value_or(0));
   }

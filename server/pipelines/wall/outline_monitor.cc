@@ -47,7 +47,8 @@ class OutlineMonitor::SideSearch {
   int SupportOf(Edge edge) const {
     int support = 0;
     for (size_t i = 0; i < probes_.size(); ++i) {
-      const int at = static_cast<int>(range_ + edge.offset + edge.tilt * probes_[i].along + 0.5);
+      const int at =
+          static_cast<int>(std::lrint(range_ + edge.offset + edge.tilt * probes_[i].along));
       if (at >= 0 && at <= 2 * range_) support += static_cast<int>(hits_[at] >> i & 1);
     }
     return support;

@@ -59,10 +59,23 @@ avg_reprojection_error: 2.9e-01)",
 <data>-0.12 0.05 1e-3 -2e-3 0.01 0. 0. 0.</data></Distortion_Coefficients></opencv_storage>)",
        R"({"width": 640, "height": 480, "mtx": [[561.5, 0, 322.25], [0, 559, 236], [0, 0, 1]],
 "dist": [[-0.12, 0.05, 0.001, -0.002, 0.01]]})",
-       "# oST version 5.0 parameters\n[image]\nwidth\n640\nheight\n480\n[narrow_stereo]\ncamera "
-       "matrix\n"
-       "561.5 0 322.25\n0 559 236\n0 0 1\n\ndistortion\n-0.12 0.05 0.001 -0.002 "
-       "0.01\n\nrectification\n1 0 0"}) {
+       R"(# oST version 5.0 parameters
+[image]
+width
+640
+height
+480
+[narrow_stereo]
+camera matrix
+561.5 0 322.25
+0 559 236
+0 0 1
+
+distortion
+-0.12 0.05 0.001 -0.002 0.01
+
+rectification
+1 0 0)"}) {
     const absl::StatusOr<LensCalibration> read = ReadLensFile("lens", text);
     ASSERT_TRUE(read.ok()) << read.status() << text;
     const auto [fx, fy, cx, cy, k1, k2, p1, p2, k3] = read->lens;
