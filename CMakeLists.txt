@@ -11,6 +11,7 @@ include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 
 add_subdirectory(proto)
+add_subdirectory(pattern)
 add_subdirectory(device-backends)
 add_subdirectory(server)
 add_subdirectory(clients)

@@ -64,10 +64,11 @@ RULES = [
     (r"server/(pipelines/|room/(?!live/))", r"thread$|boost/asio", "this layer owns no thread"),
     (r"device-backends/|server/pipelines/", PROTOBUF, "protobuf begins at server/hub"),
     (r"device-backends/|server/(?!api/grpc/)", r"grpc", "only server/api/grpc may use gRPC"),
+    (r"clients/", r"server/|device-backends/", "a client knows only proto/ and pattern/"),
     (
-        r"clients/",
-        r"(server|device-backends)/(?!pipelines/pattern/calibration_pattern\.h)",
-        "a client knows only proto/, and the calibration pattern's picture",
+        r"pattern/",
+        r"server/|device-backends/|clients/",
+        "pattern/ is below the server and the clients",
     ),
     (r"", r"tests/|\.\.", "an include names a path from the root, outside tests/"),
 ]

@@ -3,13 +3,13 @@
 #include "clients/cli/commands.h"
 #include "clients/cli/output.h"
 #include "clients/cli/png_file.h"
-#include "server/pipelines/pattern/calibration_pattern.h"
+#include "pattern/calibration_pattern.h"
 
 namespace blinktrack::cli {
 
 grpc::Status WritePattern(const Invocation& call, const v1::DisplaySize& display) {
   const auto pattern = CalibrationPattern::For(display.width(), display.height());
-  if (!pattern.ok()) return {grpc::INVALID_ARGUMENT, MessageOf(pattern.status())};
+  if (!pattern.ok()) return {grpc::INVALID_ARGUMENT, std::string(pattern.status().message())};
   const std::vector<uint8_t> levels = pattern->Draw();
   v1::Image image;
   image.set_width(display.width());

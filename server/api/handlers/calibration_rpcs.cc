@@ -2,11 +2,11 @@
 // CalibrationWorker.
 #include "blinktrack/v1/calibration_service.pb.h"
 #include "blinktrack/v1/tracking_service.pb.h"
+#include "pattern/calibration_pattern.h"
 #include "server/api/core/response_queue.h"
 #include "server/api/handlers/sample_stream.h"
 #include "server/api/handlers/services.h"
 #include "server/calibration/worker.h"
-#include "server/pipelines/pattern/calibration_pattern.h"
 
 namespace blinktrack {
 namespace {
@@ -66,13 +66,13 @@ absl::StatusOr<v1::GetPatternResponse> GetPattern(const v1::GetPatternRequest& r
   v1::GetPatternResponse response;
   response.set_dot_radius(pattern.dot_radius());
   response.set_module_size(pattern.module_size());
-  for (const Vec2 centre : pattern.Dots()) {
+  for (const auto centre : pattern.Dots()) {
     v1::WallPlace& dot = *response.add_dots();
     dot.set_x(centre.x / pattern.width());
     dot.set_y(centre.y / pattern.height());
   }
   for (const std::vector<uint8_t>& modules : pattern.TagModules()) {
-    const Vec2 corner = pattern.CornerOfTag(response.tags_size());
+    const auto corner = pattern.CornerOfTag(response.tags_size());
     v1::PatternTag& tag = *response.add_tags();
     tag.set_left(std::lround(corner.x));
     tag.set_top(std::lround(corner.y));

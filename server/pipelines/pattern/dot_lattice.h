@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "device-backends/core/image.h"
-#include "server/pipelines/pattern/calibration_pattern.h"
+#include "pattern/calibration_pattern.h"
 
 namespace blinktrack {
 

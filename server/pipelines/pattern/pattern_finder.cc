@@ -28,7 +28,9 @@ struct FoundTag {
 void AddSeeds(const CalibrationPattern& pattern, const FoundTag& tag,
               std::vector<LatticeDot>& seeds) {
   const auto pixel_of = [&](int column, int row) -> Eigen::Vector2d {
-    const Vec2 place = (pattern.CentreOf({column, row}) - pattern.CentreOfTag(tag.id)) *
+    const auto centre = pattern.CentreOf({column, row});
+    const auto middle = pattern.CentreOfTag(tag.id);
+    const Vec2 place = Vec2{centre.x - middle.x, centre.y - middle.y} *
                        (2.0 / ((CalibrationPattern::kTagModules - 2) * pattern.module_size()));
     return (tag.homography * Eigen::Vector3d(place.x, place.y, 1)).hnormalized();
   };
@@ -122,7 +124,7 @@ PatternSighting PatternFinder::Find(const Image& image) {
   std::vector<LatticeDot> seeds;
   for (const FoundTag& tag : tags) AddSeeds(pattern_, tag, seeds);
   for (const LatticeDot& dot : GrowLattice(image, pattern_, seeds)) {
-    const Vec2 place = pattern_.CentreOf(dot.site);
+    const auto place = pattern_.CentreOf(dot.site);
     sighting.points.push_back({{dot.pixel.x(), dot.pixel.y()},
                                {place.x / pattern_.width(), place.y / pattern_.height()}});
   }

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "device-backends/core/image.h"
+#include "pattern/calibration_pattern.h"
 #include "server/pipelines/geometry/wall_projection.h"
-#include "server/pipelines/pattern/calibration_pattern.h"
 
 namespace blinktrack {
 

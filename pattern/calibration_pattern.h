@@ -1,13 +1,13 @@
 // The calibration picture: a lattice of white dots on black, among a grid of AprilTags. A tag tells
 // a camera which dots it sees. The dots are what is measured, because blur and bloom move a tag's
-// corners but not a dot's centre.
+// corners but not a dot's centre. The server and the command line must agree on it, so it depends
+// on neither.
 #pragma once
 
 #include <cstdint>
 #include <vector>
 
-#include "device-backends/base/status.h"
-#include "server/pipelines/geometry/vec2.h"
+#include "absl/status/statusor.h"
 
 namespace blinktrack {
 
@@ -25,6 +25,11 @@ class CalibrationPattern {
     int row = 0;
   };
 
+  struct Place {
+    double x = 0;
+    double y = 0;
+  };
+
   static absl::StatusOr<CalibrationPattern> For(int64_t width, int64_t height);
 
   int width() const { return width_; }
@@ -38,15 +43,15 @@ class CalibrationPattern {
 
   // False outside the lattice, and under a tag.
   bool HasDot(Site site) const;
-  Vec2 CentreOf(Site site) const;
-  std::vector<Vec2> Dots() const;
+  Place CentreOf(Site site) const;
+  std::vector<Place> Dots() const;
 
   // Tags are numbered row by row, and a tag's number is its ID.
   int tags() const { return tag_columns_ * tag_rows_; }
   // The top left of the sites that a tag covers.
   Site FirstSiteOf(int tag) const;
-  Vec2 CentreOfTag(int tag) const;
-  Vec2 CornerOfTag(int tag) const;
+  Place CentreOfTag(int tag) const;
+  Place CornerOfTag(int tag) const;
   // Each tag's modules, row by row: 0 for black and 255 for white.
   std::vector<std::vector<uint8_t>> TagModules() const;
 

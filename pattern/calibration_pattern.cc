@@ -1,7 +1,8 @@
-#include "server/pipelines/pattern/calibration_pattern.h"
+#include "pattern/calibration_pattern.h"
 
 #include <apriltag/apriltag.h>
 #include <apriltag/tag36h11.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
@@ -15,6 +16,10 @@ constexpr double kLatticeSites = 2304;
 // Tags repeat at this many sites, so that any tenth of the display holds a whole one.
 constexpr int kTagPeriod = 6;
 constexpr int kMaxAspectRatio = 16;
+
+using Place = CalibrationPattern::Place;
+
+Place MovedDiagonally(Place place, double by) { return {place.x + by, place.y + by}; }
 
 // The first site of the first tag. The tags are centred, with at least one dot outside them.
 int FirstTagSite(int sites, int tags) {
@@ -33,10 +38,10 @@ absl::StatusOr<CalibrationPattern> CalibrationPattern::For(int64_t width, int64_
   const auto [shorter, longer] = std::minmax(width, height);
   if (shorter < kMinSide || longer > kMaxSide || longer > kMaxAspectRatio * shorter ||
       width * height > kMaxPixels) {
-    return Invalid(
+    return absl::InvalidArgumentError(fmt::format(
         "there is no pattern of {} by {} pixels. Each side may have {} to {}, one may be {} times "
         "the other, and there may be {} million in all.",
-        width, height, kMinSide, kMaxSide, kMaxAspectRatio, kMaxPixels / 1'000'000);
+        width, height, kMinSide, kMaxSide, kMaxAspectRatio, kMaxPixels / 1'000'000));
   }
   return CalibrationPattern(static_cast<int>(width), static_cast<int>(height));
 }
@@ -57,13 +62,13 @@ bool CalibrationPattern::HasDot(Site site) const {
 }
 
 // The margins are whole pixels, so that every dot is drawn symmetric about its centre.
-Vec2 CalibrationPattern::CentreOf(Site site) const {
-  return Vec2{std::floor(width_ % pitch_ / 2.0), std::floor(height_ % pitch_ / 2.0)} +
-         Vec2{site.column + 0.5, site.row + 0.5} * pitch_;
+Place CalibrationPattern::CentreOf(Site site) const {
+  return {std::floor(width_ % pitch_ / 2.0) + (site.column + 0.5) * pitch_,
+          std::floor(height_ % pitch_ / 2.0) + (site.row + 0.5) * pitch_};
 }
 
-std::vector<Vec2> CalibrationPattern::Dots() const {
-  std::vector<Vec2> centres;
+std::vector<Place> CalibrationPattern::Dots() const {
+  std::vector<Place> centres;
   for (int index = 0; index < columns_ * rows_; ++index) {
     if (const Site site = {index % columns_, index / columns_}; HasDot(site))
       centres.push_back(CentreOf(site));
@@ -76,12 +81,12 @@ CalibrationPattern::Site CalibrationPattern::FirstSiteOf(int tag) const {
           FirstTagSite(rows_, tag_rows_) + tag / tag_columns_ * kTagPeriod};
 }
 
-Vec2 CalibrationPattern::CentreOfTag(int tag) const {
-  return CentreOf(FirstSiteOf(tag)) + Vec2{1, 1} * (pitch_ * (kTagSites - 1) / 2.0);
+Place CalibrationPattern::CentreOfTag(int tag) const {
+  return MovedDiagonally(CentreOf(FirstSiteOf(tag)), pitch_ * (kTagSites - 1) / 2.0);
 }
 
-Vec2 CalibrationPattern::CornerOfTag(int tag) const {
-  return CentreOfTag(tag) - Vec2{1, 1} * (module_size() * kTagModules / 2.0);
+Place CalibrationPattern::CornerOfTag(int tag) const {
+  return MovedDiagonally(CentreOfTag(tag), -module_size() * kTagModules / 2.0);
 }
 
 std::vector<std::vector<uint8_t>> CalibrationPattern::TagModules() const {
@@ -105,16 +110,16 @@ std::vector<std::vector<uint8_t>> CalibrationPattern::TagModules() const {
 
 std::vector<uint8_t> CalibrationPattern::Draw() const {
   std::vector<uint8_t> levels(static_cast<size_t>(width_) * height_);
-  const auto fill_square = [&](Vec2 corner, int size, const auto& level_at) {
+  const auto fill_square = [&](Place corner, int size, const auto& level_at) {
     for (int y = 0; y < size; ++y) {
       const size_t first = (std::lround(corner.y) + y) * width_ + std::lround(corner.x);
       for (int x = 0; x < size; ++x) levels[first + x] = level_at(x, y);
     }
   };
-  const Vec2 middle = Vec2{1, 1} * (pitch_ / 2.0);
-  for (const Vec2 centre : Dots()) {
-    fill_square(centre - middle, pitch_, [&](int x, int y) {
-      const double inside = dot_radius() - Distance({x + 0.5, y + 0.5}, middle);
+  const double middle = pitch_ / 2.0;
+  for (const Place centre : Dots()) {
+    fill_square(MovedDiagonally(centre, -middle), pitch_, [&](int x, int y) {
+      const double inside = dot_radius() - std::hypot(x + 0.5 - middle, y + 0.5 - middle);
       return static_cast<uint8_t>(255 * std::clamp(inside + 0.5, 0.0, 1.0));
     });
   }

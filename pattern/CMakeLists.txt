@@ -1,0 +1,1 @@
+blinktrack_library(calibration_pattern PUBLIC absl::statusor PRIVATE fmt::fmt PkgConfig::apriltag)
