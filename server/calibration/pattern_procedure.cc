@@ -10,7 +10,6 @@ namespace blinktrack {
 namespace {
 
 // The cameras share one thread, so each further one adds to the time that they get.
-
 constexpr Seconds kSearchTimeoutPerCamera{0.4};
 constexpr int kMaxEmulatedPixels = 1 << 24;
 

@@ -40,8 +40,10 @@ class RpcCall : public std::enable_shared_from_this<RpcCall> {
       if (const auto self = weak.lock()) self->Stop();
     });
     // A client may close its own side while it waits for a single response.
-    if (!is(kUnary)) CancelWhenClientLeaves();
-    if (!is(kUnary)) AppendHead();
+    if (!is(kUnary)) {
+      CancelWhenClientLeaves();
+      AppendHead();
+    }
     Handle(std::move(step));
     return std::nullopt;
   }

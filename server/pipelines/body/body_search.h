@@ -40,6 +40,8 @@ class BodySearch {
   double lead() const { return second_cost_ - best_.cost; }
   // The cost of a pose that is known roughly.
   double CostOf(const Scene& scene, const RigidTransform& room_from_body);
+  // The distance between the two LEDs that are furthest apart.
+  double length_m() const { return length_m_; }
 
  private:
   using Triple = std::array<int, 3>;

@@ -67,9 +67,7 @@ BodyTracker::BodyTracker(std::string id, std::span<const Vec3> leds, size_t came
       cameras_(cameras),
       states_(cameras),
       search_(leds_) {
-  for (const Vector3d& a : leds_) {
-    for (const Vector3d& b : leds_) radius_m_ = std::max(radius_m_, (a - b).norm() / 2);
-  }
+  radius_m_ = search_.length_m() / 2;
 }
 
 void BodyTracker::SetCamera(size_t camera, const Lens& lens, const RigidTransform& from_room) {
