@@ -1,5 +1,7 @@
 // `blinktrack pattern`: writes the calibration picture.
 
+#include <fmt/format.h>
+
 #include "clients/cli/commands.h"
 #include "clients/cli/output.h"
 #include "clients/cli/png_file.h"
