@@ -1,5 +1,40 @@
 # Each folder is one target. tools/check_includes.py says which folders it may include from.
 
+# The optimisation of each kind of code. Only what works on every frame gains from the highest, and
+# tests take far longer to optimise than to run.
+if(BLINKTRACK_SANITIZE)
+  set(levels "-O1;-O0;-O0")
+elseif(CMAKE_BUILD_TYPE STREQUAL "Release")
+  set(levels "-O2;-O1;-O0")
+endif()
+list(POP_FRONT levels level_of_base level_of_service level_of_tests)
+
+# Parsing the libraries' headers is a quarter of the work, so it is done once for each kind of code.
+function(blinktrack_precompile kind)
+  set(target precompiled_${kind})
+  file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/${target}.cc CONTENT "")
+  add_library(${target} OBJECT EXCLUDE_FROM_ALL ${PROJECT_BINARY_DIR}/${target}.cc)
+  target_precompile_headers(${target} PRIVATE ${PROJECT_SOURCE_DIR}/cmake/precompiled/${kind}.h)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_link_libraries(${target} PRIVATE absl::statusor fmt::fmt ${ARGN})
+  target_compile_options(${target} PRIVATE ${level_of_${kind}})
+  set_target_properties(${target} PROPERTIES UNITY_BUILD OFF)
+endfunction()
+
+blinktrack_precompile(base)
+blinktrack_precompile(service protobuf::libprotobuf spdlog::spdlog)
+
+# Sets the variable named by `result` to the kind of code in a folder: base, service or tests.
+function(blinktrack_kind_of folder result)
+  if(folder MATCHES "^(device-backends|pattern|server/pipelines|tests/bench$)")
+    set(${result} base PARENT_SCOPE)
+  elseif(folder MATCHES "^(server|clients|tests/(bench|support))")
+    set(${result} service PARENT_SCOPE)
+  else()
+    set(${result} tests PARENT_SCOPE)
+  endif()
+endfunction()
+
 # Gives a target its sources, its libraries and the project's compiler options. Without SOURCES, it
 # takes every .cc file of the current folder.
 function(blinktrack_configure target)
@@ -19,13 +54,14 @@ function(blinktrack_configure target)
      AND NOT folder MATCHES "(emulator|state)$")
     target_compile_options(${target} PRIVATE -fsanitize=fuzzer-no-link)
   endif()
-  # Under sanitizers, only what must keep up with a camera is optimised.
-  if(BLINKTRACK_SANITIZE AND folder MATCHES "^(device-backends|server/pipelines)")
-    target_compile_options(${target} PRIVATE -O1)
-  endif()
-  # Tests take far longer to optimise than to run.
-  if(folder MATCHES "^tests" AND NOT folder MATCHES "bench")
-    target_compile_options(${target} PRIVATE -O0)
+  blinktrack_kind_of(${folder} kind)
+  target_compile_options(${target} PRIVATE ${level_of_${kind}})
+  # A precompiled header serves only with the options and the definitions that it was made with,
+  # and a module is position-independent code.
+  get_target_property(type ${target} TYPE)
+  if(NOT type STREQUAL "MODULE_LIBRARY")
+    target_precompile_headers(${target} REUSE_FROM precompiled_${kind})
+    target_compile_definitions(${target} PRIVATE $<TARGET_PROPERTY:precompiled_${kind},COMPILE_DEFINITIONS>)
   endif()
 endfunction()
 

@@ -16,7 +16,18 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
 find_program(CCACHE ccache)
 if(CCACHE)
-  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+  # Without this, ccache would cache no unit that uses a precompiled header.
+  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros ${CCACHE})
+  add_compile_options("$<$<CXX_COMPILER_ID:Clang>:SHELL:-Xclang -fno-pch-timestamp>")
+endif()
+# Some libraries ask for this, and it must be the same wherever a precompiled header is used.
+add_compile_options(-pthread)
+# GCC spends up to a tenth of its time collecting garbage, which a machine with memory can skip.
+cmake_host_system_information(RESULT host QUERY TOTAL_PHYSICAL_MEMORY NUMBER_OF_LOGICAL_CORES)
+list(JOIN host / megabytes_for_each_core)
+math(EXPR megabytes_for_each_core ${megabytes_for_each_core})
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND megabytes_for_each_core GREATER 3500)
+  add_compile_options(--param=ggc-min-heapsize=1500000)
 endif()
 find_program(MOLD mold)
 if(MOLD)

@@ -1,5 +1,6 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
+blinktrack_precompile(tests GTest::gmock)
 
 # A test program of every .cc file in FOLDERS, and in the folders below them.
 function(blinktrack_tests target)

@@ -13,20 +13,16 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-# Only the syntax is checked, which clang does in about half of GCC's time.
-COMPILER = ["ccache", "clang++-19", "-fsyntax-only", "-w"]
-
-
 def commands_in(build: Path) -> Iterator[list[str]]:
     """A command for each source that a unity file includes, with that file's options."""
     for entry in json.loads((build / "compile_commands.json").read_text()):
         if "/Unity/" not in entry["file"]:
             continue
         words = shlex.split(entry["command"])
-        options = words[1 : words.index("-o")]
+        compiler = words[: words.index("-o")]
         for source in re.findall(r'#include "(.+)"', Path(entry["file"]).read_text()):
             if not source.endswith(".pb.cc"):
-                yield [*COMPILER, *options, "-c", source]
+                yield [*compiler, "-fsyntax-only", "-w", source]
 
 
 def compiles(command: list[str]) -> bool:
