@@ -1,5 +1,7 @@
 #include "blinktrack/connection.h"
 
+#include <absl/synchronization/mutex.h>
+
 #include <cstdlib>
 #include <iostream>
 
@@ -21,6 +23,11 @@ std::shared_ptr<grpc::Channel> ChannelTo(const std::string& address,
   static const int kUseSystemResolver =
       setenv("GRPC_DNS_RESOLVER", "native", /*overwrite=*/0);  // NOLINT(concurrency-mt-unsafe)
   std::ignore = kUseSystemResolver;
+#ifdef NDEBUG
+  // This is Abseil's own default for an optimised build. Debian's library looks for deadlocks at
+  // every lock that gRPC takes, which adds up to a tenth to a sample's latency.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
+#endif
   grpc::ChannelArguments arguments;
   // A tracking server is in the same room, whatever http_proxy says.
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);

@@ -23,7 +23,8 @@ SharedSamplePtr ShareSample(size_t topic, const Picture& picture, bool want_grey
   if (!want_grey && !want_colour) return nullptr;
   auto shared = std::make_shared<SharedSample>(SharedSample{topic, picture.header.receive_time});
   const bool has_colour = picture.image.has_colour();
-  if (want_grey || !has_colour) shared->content = ToMessage(picture).SerializeAsString();
+  shared->has_colour = has_colour || picture.image.colour_omitted;
+  if (want_grey || !shared->has_colour) shared->content = ToMessage(picture).SerializeAsString();
   if (want_colour && has_colour)
     shared->colour_content = ToColourMessage(picture).SerializeAsString();
   return shared;
@@ -117,6 +118,10 @@ void Hub::Publish(const Sample& sample) {
   }
 }
 
+bool Hub::WantsColourFrom(std::string_view source) {
+  return topics_[IndexOf(source, SampleKind::kImages)]->colour_subscribers > 0;
+}
+
 void Hub::Post(size_t topic, v1::Sample sample, Time received) {
   std::string content = ContentOf(sample).SerializeAsString();
   SharedSamplePtr shared = std::make_shared<SharedSample>(
@@ -126,12 +131,28 @@ void Hub::Post(size_t topic, v1::Sample sample, Time received) {
   shared = DeliverLocked(state, std::move(shared), received);
 }
 
-SharedSamplePtr Hub::DeliverLocked(TopicState& state, SharedSamplePtr shared, Time received) {
+void Hub::FanOutLocked(const TopicState& state, const SharedSamplePtr& shared) {
+  std::array<const SubscriberQueue*, kMaxDirectWrites> direct{};
+  size_t directs = 0;
   for (SubscriberQueue* queue : state.queues) {
-    const std::optional<size_t> dropped = shared ? queue->Put(shared) : std::nullopt;
+    const auto [was_empty, dropped] = queue->Put(shared);
     if (dropped) ++topics_[*dropped]->meters.skipped;
+    if (!was_empty) continue;
+    if (directs < direct.size() && queue->allows_direct_writes()) {
+      direct.at(directs++) = queue;
+    } else {
+      queue->Wake();
+    }
   }
-  state.meters.to_hub.Add(Now() - received);
+  // These come last, so that the other subscribers' threads work meanwhile.
+  for (const SubscriberQueue* queue : std::span(direct).first(directs))
+    queue->WriteDirectlyOrWake();
+}
+
+SharedSamplePtr Hub::DeliverLocked(TopicState& state, SharedSamplePtr shared, Time received) {
+  const Time now = Now();
+  if (shared) FanOutLocked(state, shared);
+  state.meters.to_hub.Add(now - received);
   state.now = {received, state.now.samples + 1};
   if (state.now.samples == 1) state.older = state.recent = state.now;
   if (state.now.time - state.recent.time >= kRateWindow)

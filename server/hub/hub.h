@@ -41,12 +41,16 @@ class Hub : public SampleSink {
   struct Meters {
     DelayHistogram to_hub;
     DelayHistogram to_client;  // Updated by the code that sends a sample to a client.
+    DelayHistogram queued;     // The part of that from publishing on.
     std::atomic<uint64_t> skipped = 0;
     std::atomic<uint64_t> missed = 0;  // Exposures that gave no blob frame.
     std::atomic<uint64_t> lost_on_broker = 0;
   };
 
   static constexpr size_t kMaxTopics = 8192;
+  // A publisher writes each sample to so many subscribers itself. That takes it tens of
+  // microseconds for each, so the rest are left to their own threads.
+  static constexpr size_t kMaxDirectWrites = 2;
 
   explicit Hub(const std::vector<Topic>& topics = {});
 
@@ -70,6 +74,7 @@ class Hub : public SampleSink {
 
   // One thread at a time publishes to each topic.
   void Publish(const Sample& sample) override;
+  bool WantsColourFrom(std::string_view source) override;
   // Publishes another server's sample.
   void Post(size_t topic, v1::Sample sample, Time received);
 
@@ -108,6 +113,7 @@ class Hub : public SampleSink {
     SampleCount older;   // A window before that.
   };
 
+  void FanOutLocked(const TopicState& state, const SharedSamplePtr& shared);
   // Returns the sample to release, normally the previous latest, so that it is freed after
   // unlocking.
   SharedSamplePtr DeliverLocked(TopicState& state, SharedSamplePtr shared, Time received);

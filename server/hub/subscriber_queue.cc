@@ -8,9 +8,18 @@ namespace blinktrack {
 SubscriberQueue::SubscriberQueue(bool latest_only, std::function<void()> wake)
     : latest_only_(latest_only), wake_(std::move(wake)) {}
 
-std::optional<size_t> SubscriberQueue::Put(const SharedSamplePtr& shared) {
+void SubscriberQueue::AllowDirectWrites(DirectWrite write) {
+  direct_write_ = std::move(write);
+  allows_direct_writes_ = true;
+}
+
+void SubscriberQueue::WriteDirectlyOrWake() const {
+  if (!allows_direct_writes_ || !direct_write_()) wake_();
+}
+
+SubscriberQueue::PutOutcome SubscriberQueue::Put(const SharedSamplePtr& shared) {
   std::optional<size_t> dropped;
-  std::unique_lock lock(mutex_);
+  const std::scoped_lock lock(mutex_);
   const bool was_empty = samples_.empty();
   samples_.push_back(shared);
   if (shared->topic >= queued_counts_.size()) queued_counts_.resize(shared->topic + 1);
@@ -25,9 +34,7 @@ std::optional<size_t> SubscriberQueue::Put(const SharedSamplePtr& shared) {
       ++skipped_;
     }
   }
-  lock.unlock();
-  if (was_empty) wake_();
-  return dropped;
+  return {was_empty, dropped};
 }
 
 SubscriberQueue::Delivery SubscriberQueue::Take(size_t max_bytes) {

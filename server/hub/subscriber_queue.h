@@ -2,6 +2,7 @@
 // subscriber.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <deque>
 #include <functional>
@@ -24,6 +25,8 @@ struct SharedSample {
   std::string content;         // The sample's frame or pose, serialised once for everyone.
   std::string colour_content;  // A picture in colour, if it has any and a subscriber wants it.
   bool imported = false;       // It is another server's.
+  bool has_colour = false;     // It is a picture from a colour camera.
+  Time published = Now();
 };
 
 using SharedSamplePtr = std::shared_ptr<const SharedSample>;
@@ -39,13 +42,26 @@ class SubscriberQueue {
     bool closed = false;                   // The sources that the subscriber named are gone.
   };
 
+  struct PutOutcome {
+    bool was_empty = false;  // If so, the caller must wake the subscriber, or write directly.
+    std::optional<size_t> dropped;  // The topic of the sample that made room.
+  };
+
+  // Takes the queue's samples and sends them on the calling thread, which saves the time that
+  // another needs to wake up. It returns false instead of waiting for anything, even for a lock.
+  using DirectWrite = std::function<bool()>;
+
   // `wake` is called when a sample arrives in an empty queue, and must not block. With
   // `latest_only`, the queue keeps only each topic's newest sample.
   SubscriberQueue(bool latest_only, std::function<void()> wake);
 
-  // When full, drops the oldest sample that has a newer one of the same topic in the queue. Returns
-  // the topic of the dropped sample.
-  std::optional<size_t> Put(const SharedSamplePtr& shared);
+  // When full, drops the oldest sample that has a newer one of the same topic in the queue.
+  PutOutcome Put(const SharedSamplePtr& shared);
+  void Wake() const { wake_(); }
+  // May be called once.
+  void AllowDirectWrites(DirectWrite write);
+  bool allows_direct_writes() const { return allows_direct_writes_; }
+  void WriteDirectlyOrWake() const;
   // Takes the oldest samples, up to about `max_bytes`. No wake comes for any that remain.
   Delivery Take(size_t max_bytes);
   void Close();
@@ -53,6 +69,8 @@ class SubscriberQueue {
  private:
   const bool latest_only_;
   const std::function<void()> wake_;
+  DirectWrite direct_write_;
+  std::atomic<bool> allows_direct_writes_ = false;
   std::mutex mutex_;
   std::deque<SharedSamplePtr> samples_;
   std::vector<uint16_t> queued_counts_;  // Samples in the queue, by topic.

@@ -1,5 +1,5 @@
 // Sends UDP datagrams to one address, retrying the name lookup until it succeeds. Only that lookup
-// can block. It belongs to one thread.
+// can block. One thread at a time calls it.
 #pragma once
 
 #include <sys/socket.h>
@@ -15,6 +15,8 @@ class DatagramSender {
   explicit DatagramSender(Address to) : to_(std::move(to)) {}
 
   absl::Status Send(ByteSpan datagram);
+  // From then on, Send does not block.
+  bool resolved() const { return socket_.get() >= 0; }
 
  private:
   absl::Status Open();

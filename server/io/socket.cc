@@ -27,11 +27,13 @@ int LocalPortOf(int fd) {
 
 EventFd::EventFd() : event_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {}
 
-void EventFd::Signal() const { eventfd_write(fd(), 1); }
+void EventFd::Signal() const {
+  if (!signalled_.exchange(true)) eventfd_write(fd(), 1);
+}
 
 void EventFd::Clear() const {
   eventfd_t count = 0;
-  eventfd_read(fd(), &count);
+  if (eventfd_read(fd(), &count) == 0) signalled_.exchange(false);
 }
 
 int MillisecondsUntil(Time time) {

@@ -3,6 +3,8 @@
 
 #include <sys/socket.h>
 
+#include <atomic>
+
 #include "device-backends/base/clock.h"
 #include "server/io/address.h"
 #include "server/io/unique_fd.h"
@@ -14,11 +16,13 @@ class EventFd {
  public:
   EventFd();
   void Signal() const;
+  // The woken thread calls this before it looks for work.
   void Clear() const;
   int fd() const { return event_.get(); }
 
  private:
   UniqueFd event_;
+  mutable std::atomic<bool> signalled_ = false;  // Saves the system call of a repeated signal.
 };
 
 // Returns a timeout for poll.

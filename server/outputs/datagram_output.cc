@@ -3,6 +3,7 @@
 #include <poll.h>
 #include <spdlog/spdlog.h>
 
+#include <mutex>
 #include <thread>
 
 #include "device-backends/base/status.h"
@@ -19,25 +20,43 @@ class DatagramOutput : public Output {
         sender_(to),
         encoder_(std::move(encoder)),
         queue_(hub.Subscribe(interest, /*latest_only=*/false, [this] { event_.Signal(); })),
-        thread_([this](const std::stop_token& stop) { Run(stop); }) {}
+        thread_([this](const std::stop_token& stop) { Run(stop); }) {
+    queue_->AllowDirectWrites([this] { return TrySendQueued(); });
+  }
 
  private:
   static constexpr std::chrono::seconds kRepeatInterval{1};
 
   void Run(const std::stop_token& stop) {
     const std::stop_callback wake(stop, [this] { event_.Signal(); });
+    std::unique_lock lock(mutex_);
     for (bool last = false; !last;) {
+      const int timeout_ms = MillisecondsUntil(repeat_at_);
+      lock.unlock();
       pollfd watched = {event_.fd(), POLLIN};
-      poll(&watched, 1, MillisecondsUntil(repeat_at_));
+      poll(&watched, 1, timeout_ms);
       event_.Clear();
+      lock.lock();
       last = stop.stop_requested();
-      for (const SharedSamplePtr& shared : queue_->Take(SIZE_MAX).samples)
-        Send(encoder_->Encode(shared->sample));
+      SendQueued();
       if (Now() < repeat_at_) continue;
       Send(encoder_->Repeat());
       repeat_at_ = Now() + kRepeatInterval;
     }
     Send(encoder_->Close());
+    closed_ = true;
+  }
+
+  bool TrySendQueued() {
+    const std::unique_lock lock(mutex_, std::try_to_lock);
+    if (!lock || closed_ || !sender_.resolved()) return false;
+    SendQueued();
+    return true;
+  }
+
+  void SendQueued() {
+    for (const SharedSamplePtr& shared : queue_->Take(SIZE_MAX).samples)
+      Send(encoder_->Encode(shared->sample));
   }
 
   void Send(const DatagramEncoder::Datagrams& datagrams) {
@@ -50,10 +69,12 @@ class DatagramOutput : public Output {
   }
 
   const std::string name_;
+  std::mutex mutex_;  // Guards the members down to `closed_`. A publisher never waits for it.
   DatagramSender sender_;
   const std::unique_ptr<DatagramEncoder> encoder_;
   absl::Status status_;
   Time repeat_at_;
+  bool closed_ = false;
   const EventFd event_;
   const Hub::Subscription queue_;
   std::jthread thread_;

@@ -12,7 +12,8 @@
 
 namespace blinktrack {
 
-// A hub subscriber with its own thread. Destroying it sends the queued samples and stops it.
+// A hub subscriber with its own thread, which writes what the publisher does not. Destroying it
+// sends the queued samples and stops it.
 class Output {
  public:
   virtual ~Output() = default;

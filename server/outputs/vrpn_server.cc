@@ -6,6 +6,7 @@
 #include <spdlog/spdlog.h>
 
 #include <list>
+#include <mutex>
 #include <thread>
 
 #include "device-backends/base/status.h"
@@ -39,8 +40,10 @@ class VrpnServer : public Output {
     VrpnSession session;
     sockaddr_in called{};  // Set if the server connected to the client.
     Time greet_by = Now() + kGreetingTimeout;
-    Hub::Subscription queue;
     bool more = false;  // The queue may hold samples for which no wake will come.
+    // Guards the session and `more`. A publisher never waits for it.
+    std::unique_ptr<std::mutex> mutex = std::make_unique<std::mutex>();
+    Hub::Subscription queue;
   };
 
   void Run(const std::stop_token& stop) {
@@ -49,6 +52,7 @@ class VrpnServer : public Output {
       std::vector<pollfd> watched = {
           {event_.fd(), POLLIN}, {listener_.get(), POLLIN}, {requests_.get(), POLLIN}};
       for (VrpnClient& client : clients_) {
+        const std::scoped_lock lock(*client.mutex);
         const size_t unsent = client.session.unsent().size();
         watched.push_back(
             {client.socket.get(), static_cast<int16_t>((unsent < kMaxUnsentBytes ? POLLIN : 0) |
@@ -67,17 +71,32 @@ class VrpnServer : public Output {
   // Returns false if the client is to be removed.
   bool Serve(VrpnClient& client, int16_t events) {
     if ((events & (POLLERR | POLLHUP)) != 0) return false;
+    const std::scoped_lock lock(*client.mutex);
     if ((events & POLLIN) != 0) {
       std::array<uint8_t, 4096> bytes{};
       const ssize_t size = recv(client.socket.get(), bytes.data(), bytes.size(), 0);
       if (size <= 0 || !client.session.OnMessage(std::span(bytes).first(size))) return false;
     }
     if (!client.session.greeted() && Now() > client.greet_by) return false;
-    if (client.session.greeted() && !client.queue)
+    if (client.session.greeted() && !client.queue) {
       client.queue = hub_.Subscribe(interest_, /*latest_only=*/false, [this] { event_.Signal(); });
+      client.queue->AllowDirectWrites([&client] { return TryWrite(client); });
+    }
+    const bool socket_is_full =
+        !client.session.unsent().empty() && (events & (POLLIN | POLLOUT)) == 0;
+    return socket_is_full || Write(client);
+  }
 
+  // For a publisher's thread. Returns false if anything is left for the server's own.
+  static bool TryWrite(VrpnClient& client) {
+    const std::unique_lock lock(*client.mutex, std::try_to_lock);
+    return lock && client.session.unsent().empty() && Write(client) &&
+           client.session.unsent().empty() && !client.more;
+  }
+
+  // Returns false if the connection has failed.
+  static bool Write(VrpnClient& client) {
     Bytes& unsent = client.session.unsent();
-    if (!unsent.empty() && (events & (POLLIN | POLLOUT)) == 0) return true;
     client.more = client.queue != nullptr;
     if (unsent.empty() && client.queue) {
       size_t taken = 0;

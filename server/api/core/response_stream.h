@@ -29,6 +29,10 @@ class ResponseStream {
   virtual Step Next() = 0;
   // Called when the server is stopping, to release what a rate limit is holding back.
   virtual void FlushPending() {}
+  // Offers a function that sends the next message on the calling thread, or returns false if it
+  // would have to wait. A stream may have it called in place of a wake, if its Next is always
+  // quick, asks for no poll, and gives an end again at a later call.
+  virtual void OfferDirectWrite(const std::function<bool()>& /*write*/) {}
 
   // Keeps `held` alive for as long as the stream.
   void Hold(std::shared_ptr<void> held) { held_ = std::move(held); }

@@ -49,8 +49,11 @@ struct Reactor::Call {
   Tag written{this, Event::kWritten};
   Tag done{this, Event::kDone};
 
-  std::unique_ptr<ResponseStream>
-      stream;  // Null before the call starts, and after its last response.
+  // Guards `stream`, `headers_sent`, `busy` and the start of each write. A publisher never waits
+  // for it.
+  std::mutex mutex;
+  // Null before the call starts, and after its last response.
+  std::unique_ptr<ResponseStream> stream;
   std::optional<Time> timer;
   bool started = false;
   bool headers_sent = false;
@@ -69,7 +72,6 @@ Reactor::Reactor(const Api& api, grpc::AsyncGenericService& service,
 Reactor::~Reactor() {
   SetPhase(Phase::kClosed);
   thread_.join();
-  calls_.clear();  // Their streams can call Wake, which uses other members.
 }
 
 void Reactor::EndCalls() { SetPhase(Phase::kEnding); }
@@ -79,6 +81,17 @@ void Reactor::Wake(uint64_t call) {
   if (wanted_phase_ == Phase::kClosed) return;
   woken_.push_back(call);
   SetAlarmLocked();
+}
+
+// gRPC only queues what the socket or the client's window cannot take, so this does not wait.
+bool Reactor::TryWrite(Call& call) {
+  const std::unique_lock lock(call.mutex, std::try_to_lock);
+  if (!lock || call.busy || !call.stream || !call.headers_sent) return false;
+  const ResponseStream::Step step = call.stream->Next();
+  if (!step.message) return false;
+  call.busy = true;
+  call.writer.Write(BufferOf(*step.message), &call.written);
+  return true;
 }
 
 void Reactor::SetPhase(Phase phase) {
@@ -123,6 +136,7 @@ void Reactor::RequestCall() {
 
 void Reactor::OnEvent(Tag tag, bool ok) {
   Call& call = *tag.call;
+  std::unique_lock lock(call.mutex);
   switch (tag.event) {
     case Event::kAccepted:
       // A call that never started, because the server stopped, is freed with the reactor.
@@ -143,9 +157,10 @@ void Reactor::OnEvent(Tag tag, bool ok) {
   if (call.over) call.stream.reset();
   if (call.over && call.started && !call.busy) {
     SetTimer(call, std::nullopt);
+    lock.unlock();
     calls_.erase(call.id);
   } else {
-    WriteNext(call);
+    WriteNextLocked(call);
   }
 }
 
@@ -179,6 +194,7 @@ void Reactor::OnRequest(Call& call, bool received) {
   std::ranges::replace(method, '/', '.');
   call.stream = api_.Open(method.erase(0, 1), AuthorizationOf(call.context), TextOf(call.request),
                           [this, id = call.id] { Wake(id); });
+  call.stream->OfferDirectWrite([&call] { return TryWrite(call); });
   call.request.Clear();
 }
 
@@ -189,7 +205,14 @@ void Reactor::OnAlarm() {
   const Phase before = std::exchange(phase_, wanted_phase_);
   lock.unlock();
 
-  if (phase_ == Phase::kClosed) queue_.Shutdown();
+  if (phase_ == Phase::kClosed) {
+    // No write may start once the queue is shut down.
+    for (const auto& [id, call] : calls_) {
+      const std::scoped_lock call_lock(call->mutex);
+      call->stream.reset();
+    }
+    queue_.Shutdown();
+  }
   if (phase_ != before) {
     for (const auto& [id, call] : calls_) ready_.push_back(id);
   }
@@ -200,6 +223,11 @@ void Reactor::OnAlarm() {
 }
 
 void Reactor::WriteNext(Call& call) {
+  const std::scoped_lock lock(call.mutex);
+  WriteNextLocked(call);
+}
+
+void Reactor::WriteNextLocked(Call& call) {
   if (call.busy || !call.stream || phase_ == Phase::kClosed) return;
   if (phase_ == Phase::kEnding) call.stream->FlushPending();
   ResponseStream::Step step = call.stream->Next();

@@ -1,6 +1,7 @@
 // The event loop behind every RPC: one thread that accepts calls from gRPC's generic service, and
 // writes each call's ResponseStream to its client, one message at a time. It polls its own
 // completion queue, because the callback API's threads sleep for 100 ms after an idle second.
+// A thread that publishes a sample may start an idle call's write itself.
 #pragma once
 
 #include <grpcpp/alarm.h>
@@ -39,6 +40,7 @@ class Reactor {
 
   // Any thread may call these.
   void Wake(uint64_t call);
+  static bool TryWrite(Call& call);
   void SetPhase(Phase phase);
   void SetAlarmLocked();
 
@@ -51,6 +53,7 @@ class Reactor {
   void OnRequest(Call& call, bool received);
   void OnAlarm();
   void WriteNext(Call& call);
+  void WriteNextLocked(Call& call);
   void SetTimer(Call& call, std::optional<Time> time);
 
   const Api& api_;

@@ -27,9 +27,10 @@ void AppendField(char tag, uint64_t number, std::string& response) {
 
 class SampleStream : public ResponseStream {
  public:
-  SampleStream(const Hub& hub, Hub::Subscription queue, Duration interval, size_t response_bytes,
-               const SampleRequest& request)
+  SampleStream(const Hub& hub, SampleKind kind, Hub::Subscription queue, Duration interval,
+               size_t response_bytes, const SampleRequest& request)
       : hub_(hub),
+        kind_(kind),
         queue_(std::move(queue)),
         interval_(interval),
         response_bytes_(response_bytes),
@@ -49,7 +50,7 @@ class SampleStream : public ResponseStream {
     std::string response;
     for (const SharedSamplePtr& shared : delivery.samples) {
       const std::string own = filter_ ? filter_(shared->sample) : std::string();
-      const bool in_colour = colour_ && !shared->colour_content.empty();
+      const bool in_colour = colour_ && shared->has_colour;
       const std::string& content = filter_     ? own
                                    : in_colour ? shared->colour_content
                                                : shared->content;
@@ -58,6 +59,7 @@ class SampleStream : public ResponseStream {
       AppendField(kSamplesTag, content.size(), response);
       response += content;
       hub_.meters(shared->topic).to_client.Add(now - shared->received);
+      hub_.meters(shared->topic).queued.Add(now - shared->published);
     }
     if (delivery.skipped > 0) AppendField(kSkippedTag, delivery.skipped, response);
     if (response.empty()) return Next();
@@ -69,8 +71,14 @@ class SampleStream : public ResponseStream {
     due_ = {};
   }
 
+  // Pictures are too large for a device's thread to write.
+  void OfferDirectWrite(const std::function<bool()>& write) override {
+    if (interval_ == Duration() && kind_ != SampleKind::kImages) queue_->AllowDirectWrites(write);
+  }
+
  private:
   const Hub& hub_;
+  const SampleKind kind_;
   Hub::Subscription queue_;
   Duration interval_;
   size_t response_bytes_;
@@ -114,7 +122,7 @@ Api::Opened OpenSampleStream(Hub& hub, SampleKind kind, const SampleRequest& req
   RETURN_IF_ERROR(FindTopics(hub, kind, request.sources).status());
   const bool latest_only = request.latest_only || rate_hz > 0;
   return std::make_unique<SampleStream>(
-      hub, hub.Subscribe({{kind}, request.sources, request.colour}, latest_only, wake),
+      hub, kind, hub.Subscribe({{kind}, request.sources, request.colour}, latest_only, wake),
       rate_hz > 0 ? FromSeconds(1 / rate_hz) : Duration(),
       latest_only ? kLatestResponseBytes : kResponseBytes, request);
 }

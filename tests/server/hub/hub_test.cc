@@ -40,6 +40,27 @@ TEST_F(HubTest, GivesASubscriberItsTopicsInOrderAndWakesItOnce) {
   EXPECT_EQ(hub_.Latest(1)->sample.pointers().frame(), 4);
 }
 
+TEST_F(HubTest, WritesDirectlyToTwoSubscribersAfterWakingTheRest) {
+  std::string events;
+  std::vector<Hub::Subscription> queues;
+  for (const char name : {'a', 'b', 'c'}) {
+    SubscriberQueue& queue = *queues.emplace_back(
+        hub_.Subscribe({}, false, [&events, name] { events += fmt::format("wake {}, ", name); }));
+    queue.AllowDirectWrites([&events, &queue, name] {
+      events += fmt::format("write {}, ", name);
+      if (name != 'a') queue.Take(SIZE_MAX);
+      return name != 'a';
+    });
+  }
+  Publish("a", 1);
+  EXPECT_EQ(std::exchange(events, ""), "wake c, write a, wake a, write b, ");
+  // The first subscriber is behind, and so costs the publisher nothing more.
+  queues[2]->Take(SIZE_MAX);
+  Publish("a", 2);
+  EXPECT_EQ(events, "write b, write c, ");
+  EXPECT_THAT(FramesOf(queues[0]->Take(SIZE_MAX)), testing::ElementsAre(1, 2));
+}
+
 TEST_F(HubTest, GivesASubscriberTheTopicsThatAreAddedLater) {
   const Hub::Subscription queue = hub_.Subscribe({{SampleKind::kPointers}}, false, [] {});
   EXPECT_EQ(hub_.Add({"c", SampleKind::kPointers}), 2);
