@@ -7,6 +7,7 @@
 #include "clients/cli/commands.h"
 #include "clients/cli/device_nodes.h"
 #include "clients/cli/output.h"
+#include "clients/cli/stage_times.h"
 
 namespace blinktrack::cli {
 namespace {
@@ -17,6 +18,8 @@ constexpr std::chrono::seconds kWatchFor{1};
 constexpr Milliseconds kMaxRoundTrip{20};
 constexpr Milliseconds kMaxClockOffset{50};
 constexpr double kMinShareOfRate = 0.8;
+// Any machine skips a frame now and then.
+constexpr uint64_t kMaxHarmlessSkips = 2;
 
 class Checklist {
  public:
@@ -126,15 +129,38 @@ void CheckDevice(Client& client, const v1::Device& before, const v1::Device& dev
   }
   for (const auto& [kind, count] : device.errors()) {
     const uint64_t earlier = before.errors().contains(kind) ? before.errors().at(kind) : 0;
-    if (count > earlier)
+    if (kind != "skipped_frames" && count > earlier) {
       remedy = fmt::format("Its {} rose by {} in a second. Check its cable and its power.", kind,
                            count - earlier);
+    } else if (count > earlier + kMaxHarmlessSkips) {
+      remedy = fmt::format(
+          "It skipped {} frames in a second. Lower its size or its rate, or free some CPU.",
+          count - earlier);
+    }
   }
   checklist.Add(device.id(), RatesOf(device.outputs()) + ".", remedy);
 }
 
-void CheckRoom(Client& client, const v1::ListDevicesResponse& before, Checklist& checklist) {
+// Receives samples for a while, so that the server has deliveries to time.
+void WatchSamples(Client& client) {
+  const auto drain = [](auto samples) {
+    return std::jthread([samples = std::move(samples)](const std::stop_token& stop) mutable {
+      try {
+        using Stream = decltype(samples);
+        for (typename decltype(samples.begin())::value_type sample;
+             samples.Read(sample, /*latest_only=*/false, stop) == Stream::Outcome::kSample;) {
+        }
+      } catch (const ClientError&) {  // NOLINT(bugprone-empty-catch): the next call reports it.
+      }
+    });
+  };
+  const std::array readers = {drain(client.Pointers()), drain(client.Poses()),
+                              drain(client.Blobs())};
   std::this_thread::sleep_for(kWatchFor);
+}
+
+void CheckRoom(Client& client, const v1::ListDevicesResponse& before, Checklist& checklist) {
+  WatchSamples(client);
   const v1::ListDevicesResponse room = client.ListDevices();
   if (room.clock_ahead_seconds() > 0) checklist.Print("problem", "clock", ClockNoteOf(room));
   if (!room.reason().empty())
@@ -144,6 +170,8 @@ void CheckRoom(Client& client, const v1::ListDevicesResponse& before, Checklist&
   for (const v1::Device& device : room.devices()) {
     const auto earlier = std::ranges::find(before.devices(), device.id(), &v1::Device::id);
     CheckDevice(client, earlier == before.devices().end() ? device : *earlier, device, checklist);
+    if (const auto means = StageMeansOf(device.id(), before, room); !means.empty())
+      checklist.Add(device.id() + " latency", SharesOf(means));
   }
   for (const v1::Wall& wall : room.walls()) {
     if (CheckState(wall, checklist)) checklist.Add(wall.id(), RatesOf(wall.outputs()) + ".");

@@ -32,6 +32,7 @@ struct Image {
   int height = 0;
   int stride = 0;  // Bytes from one row to the next.
   Chroma chroma;
+  bool colour_omitted = false;  // The camera sent colour, which was not decompressed.
 
   const uint8_t* row(int y) const { return pixels + static_cast<ptrdiff_t>(y) * stride; }
   bool has_colour() const { return chroma.cb != nullptr; }

@@ -25,7 +25,7 @@ absl::Status JpegDecoder::Damaged() const {
       fmt::format("it is not a whole JPEG picture: {}.", tjGetErrorStr2(codec_.get())));
 }
 
-absl::StatusOr<Image> JpegDecoder::Decode(ByteSpan jpeg) {
+absl::StatusOr<Image> JpegDecoder::Decode(ByteSpan jpeg, bool colour) {
   int width = 0;
   int height = 0;
   int sampling = 0;
@@ -37,13 +37,14 @@ absl::StatusOr<Image> JpegDecoder::Decode(ByteSpan jpeg) {
   if (std::min(width, height) < 1 || std::max(width, height) > kMaxImageSide)
     return Invalid("its sides must be 1 to {} pixels.", kMaxImageSide);
 
-  if (space != TJCS_YCbCr || sampling == TJSAMP_GRAY || sampling < 0) {
+  const bool has_colour = space == TJCS_YCbCr && sampling != TJSAMP_GRAY && sampling >= 0;
+  if (!colour || !has_colour) {
     planes_.resize(static_cast<size_t>(width) * height);
     if (!Succeeded(tjDecompress2(codec_.get(), jpeg.data(), jpeg.size(), planes_.data(), width, 0,
                                  height, TJPF_GRAY, TJFLAG_LIMITSCANS),
                    jpeg))
       return Damaged();
-    return Image{planes_.data(), width, height, width};
+    return Image{planes_.data(), width, height, width, {}, /*colour_omitted=*/has_colour};
   }
 
   const int luma_width = tjPlaneWidth(0, width, sampling);

@@ -57,6 +57,10 @@ struct WireRecord {
   // For Channel::kFrame only, where `bytes` is the image's original JPEG, or empty.
   Image image;
   std::optional<Time> stamp;  // When the frame began to arrive, if the kernel says.
+  // The frames before this one that were passed over, because the host was behind.
+  uint64_t skipped = 0;
+  // The time that decompressing took, if that was done before `time`, as for a film.
+  Duration decompressed_ahead{};
 };
 
 // Receives a driver's records. Any thread may call it.
@@ -64,6 +68,8 @@ class WireListener {
  public:
   virtual ~WireListener() = default;
   virtual void OnRecord(const WireRecord& record) = 0;
+  // Whether anything would use the next frame's colour. If not, a driver may omit it.
+  virtual bool WantsColour() { return true; }
 };
 
 }  // namespace blinktrack

@@ -38,6 +38,11 @@ class EmulatedUvcConnection : public UvcConnection {
     return peripheral_->TakeFrame(Now());
   }
 
+  // A peripheral queues no frames, so it has only its newest.
+  absl::StatusOr<std::optional<UvcFrame>> NewestFrame(Time deadline) override {
+    return NextFrame(deadline);
+  }
+
   std::vector<UvcControl> ListControls() override { return peripheral_->controls(); }
 
   absl::StatusOr<int> GetControl(uint32_t id) override {

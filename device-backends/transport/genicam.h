@@ -39,6 +39,8 @@ struct GenicamFrame {
   uint64_t id = 0;
   uint64_t timestamp_ns = 0;  // By the camera's clock, or 0.
   Duration age{};             // Since its first packet came.
+  uint64_t skipped = 0;       // Older frames that were waiting, and were dropped.
+
   // Totals since the stream started. Only GigE has packets.
   uint64_t lost_packets = 0;
   uint64_t resent_packets = 0;
@@ -70,8 +72,8 @@ class GenicamCamera {
   // The region, the pixel format and the trigger can be set only while the stream is stopped.
   virtual absl::StatusOr<GenicamLink> Start() = 0;
   virtual void Stop() = 0;
-  // The frame is valid until the next call.
-  virtual absl::StatusOr<std::optional<GenicamFrame>> NextFrame(Duration timeout) = 0;
+  // The newest frame that is waiting, valid until the next call.
+  virtual absl::StatusOr<std::optional<GenicamFrame>> NewestFrame(Duration timeout) = 0;
 };
 
 // One exposure that Aravis's fake camera wants drawn.

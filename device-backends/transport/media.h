@@ -31,6 +31,7 @@ struct MediaFrame {
   Duration time{};  // From the start of the film. Never decreases.
   Image image;      // The right way up.
   ByteSpan jpeg;    // The frame as it came, if that was a JPEG of the same picture.
+  Duration age{};   // Since a stream's packet came, or since a film's frame was asked for.
 };
 
 // An open film or stream. It belongs to one thread.
@@ -40,16 +41,20 @@ class MediaReader {
 
   // The next frame, valid until the next call, or nothing at the end of a film. Blocks on a stream,
   // up to a timeout. After an error no more frames come.
-  virtual absl::StatusOr<std::optional<MediaFrame>> Next() = 0;
+  //
+  // Frames that a newer one has replaced are skipped: in a stream, if the newer has already come,
+  // and in a film, if it begins by `position`.
+  virtual absl::StatusOr<std::optional<MediaFrame>> Next(Duration position) = 0;
 
   // The number of frames so far that were dropped, or decoded with errors.
   virtual uint64_t damaged_frames() const = 0;
+  virtual uint64_t skipped_frames() const = 0;
   // From 0 to 1, unless the length is unknown.
   virtual std::optional<double> progress() const = 0;
   virtual std::string codec() const = 0;
 };
 
-// Polled on the reader's thread while it blocks. Returning true ends the wait with an error.
+// Polled, on any thread, while the reader waits. Returning true ends the wait with an error.
 using MediaInterrupt = std::function<bool()>;
 
 // The one function that the FFmpeg module exports, under this name.

@@ -25,6 +25,7 @@ struct UvcFrame {
   Time arrival;
   std::optional<Time> stamp;  // When the frame began to arrive.
   ByteSpan bytes;             // Empty if the transfer was damaged.
+  uint64_t skipped = 0;       // Frames that NewestFrame passed over, or that found the queue full.
 };
 
 // A control, as the camera describes it.
@@ -58,6 +59,8 @@ class UvcConnection {
   virtual void Stop() = 0;
   // The oldest queued frame, valid until the next call, or nothing by the deadline.
   virtual absl::StatusOr<std::optional<UvcFrame>> NextFrame(Time deadline) = 0;
+  // The same for the newest queued frame. Any older ones are dropped.
+  virtual absl::StatusOr<std::optional<UvcFrame>> NewestFrame(Time deadline) = 0;
 
   // Lists the integer, boolean and menu controls that can be both read and written.
   virtual std::vector<UvcControl> ListControls() = 0;

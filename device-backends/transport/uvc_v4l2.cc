@@ -26,6 +26,8 @@ namespace {
 constexpr uint32_t kVideoBuffers = 4;
 constexpr const char* kVideoClass = "/sys/class/video4linux";
 
+// A larger gap in the frames' numbers means that they have started again.
+constexpr uint32_t kMaxSequenceGap = 10'000;
 constexpr int kMaxControls = 256;
 constexpr uint32_t kMaxFrameRates = 256;
 
@@ -127,27 +129,27 @@ class V4l2Connection : public UvcConnection {
   }
 
   absl::StatusOr<std::optional<UvcFrame>> NextFrame(Time deadline) override {
-    if (const std::optional<uint32_t> dequeued = std::exchange(dequeued_, std::nullopt)) {
-      RETURN_IF_ERROR(Enqueue(*dequeued));
+    RETURN_IF_ERROR(ReleaseFrame());
+    return Dequeue(deadline);
+  }
+
+  absl::StatusOr<std::optional<UvcFrame>> NewestFrame(Time deadline) override {
+    const uint32_t last_sequence = sequence_;
+    ASSIGN_OR_RETURN(std::optional<UvcFrame> newest, NextFrame(deadline));
+    if (!newest) return newest;
+    // The kernel numbers the frames that it had no buffer for too. Some cameras leave gaps in the
+    // numbers by themselves, so a gap counts only just after the queue was backed up.
+    const uint32_t gap = sequence_ - last_sequence - 1;
+    const uint32_t overrun = backed_up_ && gap < kMaxSequenceGap ? gap : 0;
+    uint32_t dropped = 0;
+    for (; dropped + 1 < buffers_.size(); ++dropped) {
+      ASSIGN_OR_RETURN(const std::optional<UvcFrame> newer, Dequeue(Time()));
+      if (!newer) break;
+      newest = newer;
     }
-    v4l2_buffer buffer = BufferAt(0);
-    for (int error = 0; (error = Ioctl(VIDIOC_DQBUF, &buffer)) != 0;) {
-      if (error != EAGAIN) return DeviceError("read " + path_, error);
-      const auto left = std::chrono::ceil<std::chrono::milliseconds>(deadline - Now());
-      if (left.count() <= 0) return std::nullopt;
-      pollfd readable = {.fd = fd_, .events = POLLIN};
-      poll(&readable, 1, static_cast<int>(left.count()));
-    }
-    if (buffer.index >= buffers_.size()) return DeviceError("read " + path_, EPROTO);
-    dequeued_ = buffer.index;
-    const ByteSpan memory = buffers_[buffer.index];
-    const bool damaged = (buffer.flags & V4L2_BUF_FLAG_ERROR) != 0;
-    const size_t end =
-        damaged
-            ? 0
-            : std::min<size_t>(multi_planar() ? plane_.bytesused : buffer.bytesused, memory.size());
-    return UvcFrame{Now(), StampOf(buffer),
-                    memory.first(end).subspan(std::min<size_t>(plane_.data_offset, end))};
+    backed_up_ = dropped > 0;
+    newest->skipped = overrun + dropped;
+    return newest;
   }
 
   std::vector<UvcControl> ListControls() override {
@@ -210,6 +212,36 @@ class V4l2Connection : public UvcConnection {
         nearest = listed.discrete;
     }
     return nearest;
+  }
+
+  absl::Status ReleaseFrame() {
+    const std::optional<uint32_t> dequeued = std::exchange(dequeued_, std::nullopt);
+    return dequeued ? Enqueue(*dequeued) : absl::OkStatus();
+  }
+
+  // The last frame stays valid unless there is another.
+  absl::StatusOr<std::optional<UvcFrame>> Dequeue(Time deadline) {
+    v4l2_buffer buffer = BufferAt(0);
+    for (int error = 0; (error = Ioctl(VIDIOC_DQBUF, &buffer)) != 0;) {
+      if (error != EAGAIN) return DeviceError("read " + path_, error);
+      const auto left = std::chrono::ceil<std::chrono::milliseconds>(deadline - Now());
+      if (left.count() <= 0) return std::nullopt;
+      pollfd readable = {.fd = fd_, .events = POLLIN};
+      poll(&readable, 1, static_cast<int>(left.count()));
+    }
+    if (buffer.index >= buffers_.size()) return DeviceError("read " + path_, EPROTO);
+    const ByteSpan memory = buffers_[buffer.index];
+    const bool damaged = (buffer.flags & V4L2_BUF_FLAG_ERROR) != 0;
+    const size_t end =
+        damaged
+            ? 0
+            : std::min<size_t>(multi_planar() ? plane_.bytesused : buffer.bytesused, memory.size());
+    const UvcFrame frame = {Now(), StampOf(buffer),
+                            memory.first(end).subspan(std::min<size_t>(plane_.data_offset, end))};
+    RETURN_IF_ERROR(ReleaseFrame());
+    dequeued_ = buffer.index;
+    sequence_ = buffer.sequence;
+    return frame;
   }
 
   // Every pixel format that is used has one plane, which a multi-planar node describes in `plane_`.
@@ -283,6 +315,8 @@ class V4l2Connection : public UvcConnection {
   v4l2_plane plane_{};
   std::vector<std::span<uint8_t>> buffers_;
   std::optional<uint32_t> dequeued_;
+  uint32_t sequence_ = 0;  // The number of the last frame.
+  bool backed_up_ = false;
 };
 
 std::vector<std::string> VideoNodesOf(UsbId id) {

@@ -61,7 +61,7 @@ absl::StatusOr<FilmPlayer> FilmPlayer::Open(const std::filesystem::path& path, c
 }
 
 absl::StatusOr<bool> FilmPlayer::PlayNext() {
-  const absl::StatusOr<std::optional<MediaFrame>> next = reader_->Next();
+  const absl::StatusOr<std::optional<MediaFrame>> next = reader_->Next(Duration());
   end_ = next.status();
   const std::optional<MediaFrame> frame = next.value_or(std::nullopt);
   if (!frame) {

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <atomic>
+#include <numeric>
 
 #include "device-backends/base/clock.h"
 
@@ -18,6 +19,9 @@ struct DelayHistogram {
         .fetch_add(1, std::memory_order_relaxed);
     total_ns.fetch_add(delay.count(), std::memory_order_relaxed);
   }
+
+  uint64_t count() const { return std::accumulate(counts.begin(), counts.end(), uint64_t{0}); }
+  double total_s() const { return ToSeconds(Duration(total_ns)); }
 
   std::array<std::atomic<uint64_t>, kBoundsS.size() + 1> counts{};  // The last is unbounded.
   std::atomic<int64_t> total_ns = 0;

@@ -1,5 +1,7 @@
 #include "server/room/device_chain.h"
 
+#include "device-backends/core/camera_settings.h"
+
 namespace blinktrack {
 
 DeviceChain::DeviceChain(const DeviceConfig& config, SampleSink& sink)
@@ -12,7 +14,7 @@ DeviceChain::DeviceChain(const DeviceConfig& config, SampleSink& sink)
 void DeviceChain::Restart() {
   const std::scoped_lock lock(frame_mutex_, report_mutex_, shared_mutex_);
   decoder_ = config_.type.make_decoder();
-  pipeline_ = PipelineTypeFor(config_.type).make(config_, sink_);
+  pipeline_ = PipelineTypeFor(config_.type).make(config_, *this);
   settings_ = config_.settings;
   decoder_->Configure(settings_);
   pipeline_->Configure(settings_);
@@ -29,14 +31,33 @@ void DeviceChain::Decode(const WireRecord& record) {
   std::unique_lock report_lock(report_mutex_, std::defer_lock);
   if (record.channel != Channel::kInput) frame_lock.lock();
   if (record.channel != Channel::kFrame) report_lock.lock();
+  if (frame_lock) {
+    const Time now = Now();
+    decoding_since_ = now;
+    decompression_ = record.channel == Channel::kFrame
+                         ? now - record.time + record.decompressed_ahead
+                         : Duration();
+  }
   decoder_->Decode(record, *pipeline_);
-  if (record.image.pixels != nullptr) gives_colour_ = record.image.has_colour();
+  if (record.image.pixels != nullptr)
+    gives_colour_ = record.image.has_colour() || record.image.colour_omitted;
   // Recording comes after decoding, so that it delays no sample.
   const std::scoped_lock lock(shared_mutex_);
   for (RecordSink* sink : record_sinks_) sink->OnRecord(config_.id, record);
   if (const std::optional<int> key = decoder_->RetainedKey(record))
     retained_[*key] = {record.time, record.channel,
                        Bytes(record.bytes.begin(), record.bytes.end())};
+}
+
+void DeviceChain::Publish(const Sample& sample) {
+  if (KindOf(sample) != SampleKind::kBlobs) return sink_.Publish(sample);
+  const Time detected = Now();
+  sink_.Publish(sample);
+  const Header& header = HeaderOf(sample);
+  frame_times_.track.Add(Now() - detected);
+  frame_times_.transfer.Add(header.receive_time - header.capture_time);
+  frame_times_.decompress.Add(decompression_);
+  frame_times_.detect.Add(detected - decoding_since_.load());
 }
 
 void DeviceChain::Configure(const Values& settings) {
@@ -90,6 +111,12 @@ std::optional<Centre> DeviceChain::Recenter(std::string_view source, bool reset)
   const std::scoped_lock lock(shared_mutex_);
   Recentring* recentring = pipeline_->RecentringOf(source);
   return recentring != nullptr ? recentring->Request(reset) : std::nullopt;
+}
+
+bool DeviceChain::WantsColour() {
+  if (sink_.WantsColourFrom(config_.id)) return true;
+  const std::scoped_lock lock(shared_mutex_);
+  return !record_sinks_.empty() || BlobRulesIn(settings_).subtract_background;
 }
 
 void DeviceChain::AddRecordSink(RecordSink& sink) {

@@ -8,15 +8,24 @@
 #include <vector>
 
 #include "server/config/config.h"
+#include "server/hub/histogram.h"
 #include "server/room/record_sink.h"
 
 namespace blinktrack {
 
-class DeviceChain : public WireListener {
+class DeviceChain : public WireListener, private SampleSink {
  public:
   struct Status {
     std::string warning;
     ErrorCounts errors;
+  };
+
+  // The time that a camera's frames spend in each stage. It means something only while live.
+  struct FrameTimes {
+    DelayHistogram transfer;    // From the exposure until the driver has the frame.
+    DelayHistogram decompress;  // From there to a picture.
+    DelayHistogram detect;      // From there to the blobs.
+    DelayHistogram track;       // The work of the walls and the bodies on those.
   };
 
   DeviceChain(const DeviceConfig& config, SampleSink& sink);
@@ -36,10 +45,12 @@ class DeviceChain : public WireListener {
   // These never wait for decoding, so the API's threads may call them.
   Status status();  // While a record is being decoded, it is the last snapshot.
   std::optional<Centre> Recenter(std::string_view source, bool reset);  // As Recentring::Request.
+  bool WantsColour() override;
   // The sink first gets the settings and the retained records, which a new decoder needs.
   void AddRecordSink(RecordSink& sink);
   void RemoveRecordSink(RecordSink& sink);
   const std::vector<Topic>& topics() const { return topics_; }
+  const FrameTimes& frame_times() const { return frame_times_; }
   // Whether the last frame had colour, or before any frame whether the type can give it.
   bool gives_colour() const { return gives_colour_; }
 
@@ -51,6 +62,7 @@ class DeviceChain : public WireListener {
   };
 
   void Decode(const WireRecord& record);
+  void Publish(const Sample& sample) override;
   void TryRefreshStatus();
 
   const DeviceConfig config_;
@@ -58,6 +70,10 @@ class DeviceChain : public WireListener {
   std::vector<Topic> topics_;
   std::atomic<bool> gives_colour_ = config_.type.Has(Capability::kColour);
   std::atomic<bool> status_wanted_ = false;
+  FrameTimes frame_times_;
+  // These are of the last record that was not an input report.
+  std::atomic<Time> decoding_since_ = Time();
+  std::atomic<Duration> decompression_ = Duration();
 
   // A frame holds the first, an input report the second, and all other work both.
   std::mutex frame_mutex_;

@@ -97,6 +97,9 @@ class Room {
     Device(const DeviceConfig& config, Listener& room_listener)
         : id(config.id), type(config.type.name), listener(room_listener), chain(config, *this) {}
     void Publish(const Sample& sample) override;
+    bool WantsColourFrom(std::string_view source) override {
+      return listener.WantsColourFrom(source);
+    }
 
     std::string id;
     std::string type;

@@ -1,6 +1,7 @@
 """Films with a dot in a known place, and network cameras on loopback that stream them."""
 
 import base64
+import itertools
 import re
 import socket
 import struct
@@ -43,6 +44,8 @@ class NetworkCamera:
         self.host = f"127.0.0.1:{self.listener.getsockname()[1]}"
         self.url = f"{scheme}://me:s3cr%2Fet@{self.host}/live"
         self.connections = 0
+        # If set, so many frames are sent together when `freeze` is clear, and then no more.
+        self.burst = 0
         self.hang_up, self.freeze, self.closed = (threading.Event() for _ in range(3))
         self.thread = threading.Thread(target=self.run)
 
@@ -76,6 +79,11 @@ class NetworkCamera:
     def play(self, client, frames):
         """Sends 30 frames a second."""
         self.hang_up.clear()
+        if self.burst:
+            while self.freeze.is_set() and not self.closed.wait(0.01):
+                pass
+            client.sendall(b"".join(itertools.islice(frames, self.burst)))
+            self.closed.wait()
         for frame in frames:
             if self.closed.wait(1 / 30) or self.hang_up.is_set():
                 return

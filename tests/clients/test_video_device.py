@@ -47,7 +47,8 @@ def test_a_film_is_played_in_real_time_to_its_end(serve, connect, tmp_path):
     client = connect(serve(f'device = [{{ id = "cam", type = "video", source = "{source}" }}]'))
     eventually(lambda: "has ended" in camera_of(client).reason)
     assert time.monotonic() - began > 0.95
-    assert camera_of(client).outputs[0].samples == 30
+    camera = camera_of(client)
+    assert camera.outputs[0].samples + camera.errors["skipped_frames"] == 30
 
 
 def test_a_film_needs_no_configuration_and_keeps_its_settings(watch, tmp_path):

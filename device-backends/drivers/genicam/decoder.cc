@@ -22,9 +22,11 @@ class InfoDecoder : public Decoder {
     if (record.channel == Channel::kData) OnInfo(record.bytes);
     if (record.channel != Channel::kFrame) return;
     const std::optional<FrameInfo> info = std::exchange(info_, std::nullopt);
+    errors_["skipped_frames"] += record.skipped;
+    counted_in_gap_ += record.skipped;
     if (record.image.pixels == nullptr) {
       ++errors_["damaged_frames"];
-      ++damaged_in_gap_;
+      ++counted_in_gap_;
       return;
     }
     if (info) Count(*info);
@@ -64,7 +66,7 @@ class InfoDecoder : public Decoder {
       restarted_ = true;
       first_stamp_ns_ = info.timestamp_ns;
     }
-    errors_["lost_frames"] += step - 1 - std::min(step - 1, std::exchange(damaged_in_gap_, 0));
+    errors_["lost_frames"] += step - 1 - std::min(step - 1, std::exchange(counted_in_gap_, 0));
     count_ += static_cast<uint32_t>(step);
     last_id_ = info.id;
   }
@@ -72,13 +74,16 @@ class InfoDecoder : public Decoder {
   Seconds shutter_{};
   std::optional<FrameInfo> info_;  // For the next picture.
   std::optional<uint64_t> last_id_;
-  uint64_t damaged_in_gap_ = 0;  // Since the frame with `last_id_`.
+  uint64_t counted_in_gap_ = 0;  // Damaged and skipped frames since that with `last_id_`.
   uint32_t count_ = 0;
   bool restarted_ = false;
   // Stamps count from this one, since a double cannot hold a time since 1970 to the nanosecond.
   uint64_t first_stamp_ns_ = 0;
-  ErrorCounts errors_ = {
-      {"damaged_frames", 0}, {"lost_frames", 0}, {"lost_packets", 0}, {"resent_packets", 0}};
+  ErrorCounts errors_ = {{"damaged_frames", 0},
+                         {"lost_frames", 0},
+                         {"lost_packets", 0},
+                         {"resent_packets", 0},
+                         {"skipped_frames", 0}};
 };
 
 }  // namespace

@@ -35,7 +35,8 @@ class GenicamDriver : public Driver {
   }
 
   absl::Status Poll(Time deadline) override {
-    ASSIGN_OR_RETURN(const std::optional<GenicamFrame> frame, camera_->NextFrame(deadline - Now()));
+    ASSIGN_OR_RETURN(const std::optional<GenicamFrame> frame,
+                     camera_->NewestFrame(deadline - Now()));
     if (!frame) return CheckPresence();
     const Time now = Now();
     const FrameInfo info = {
@@ -48,7 +49,8 @@ class GenicamDriver : public Driver {
     wire_.OnRecord({.time = now,
                     .channel = Channel::kFrame,
                     .image = image,
-                    .stamp = std::chrono::floor<std::chrono::microseconds>(now - frame->age)});
+                    .stamp = std::chrono::floor<std::chrono::microseconds>(now - frame->age),
+                    .skipped = frame->skipped});
     return absl::OkStatus();
   }
 

@@ -47,15 +47,16 @@ class WebcamDriver : public Driver {
   }
 
   absl::Status Poll(Time deadline) override {
-    ASSIGN_OR_RETURN(const std::optional<UvcFrame> frame, video_->NextFrame(deadline));
+    ASSIGN_OR_RETURN(const std::optional<UvcFrame> frame, video_->NewestFrame(deadline));
     if (!frame) return absl::OkStatus();
-    const Image image = unpacker_.Unpack(frame->bytes, mode_.format);
+    const Image image = unpacker_.Unpack(frame->bytes, mode_.format, wire_.WantsColour());
     if (image.pixels != nullptr) last_frame_ = frame->arrival;
     wire_.OnRecord({.time = frame->arrival,
                     .channel = Channel::kFrame,
                     .bytes = mode_.format.pixels == "MJPG" ? frame->bytes : ByteSpan(),
                     .image = image,
-                    .stamp = frame->stamp});
+                    .stamp = frame->stamp,
+                    .skipped = frame->skipped});
     return image.pixels != nullptr ? Tune(image) : absl::OkStatus();
   }
 

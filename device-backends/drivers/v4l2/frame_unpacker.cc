@@ -15,11 +15,11 @@ constexpr int kCheckedRowSpacing = 16;
 
 }  // namespace
 
-Image FrameUnpacker::Unpack(ByteSpan bytes, const UvcFormat& format) {
+Image FrameUnpacker::Unpack(ByteSpan bytes, const UvcFormat& format, bool colour) {
   const int width = format.width;
   const int height = format.height;
   if (format.pixels == "MJPG") {
-    const Image image = jpeg_.Decode(bytes).value_or(Image());
+    const Image image = jpeg_.Decode(bytes, colour).value_or(Image());
     return image.width == width && image.height == height ? image : Image();
   }
   const bool grey = format.pixels == "GREY";

@@ -14,7 +14,8 @@ inline constexpr std::array kPixelFormats = {"GREY", "YUYV", "UYVY", "NV12", "MJ
 class FrameUnpacker {
  public:
   // The image is valid until the next call, and while `bytes` is. A damaged frame gives no pixels.
-  Image Unpack(ByteSpan bytes, const UvcFormat& format);
+  // Without `colour`, a JPEG gives only its luma.
+  Image Unpack(ByteSpan bytes, const UvcFormat& format, bool colour = true);
 
  private:
   bool StaysInLimitedRange(const Image& image);

@@ -104,19 +104,30 @@ class VideoDriver : public Driver {
 
   absl::Status Play(MediaReader& reader, uint64_t& frames) {
     Time start = Now();
-    for (uint64_t damaged = 0; !stopping_; ++frames) {
-      ASSIGN_OR_RETURN(const std::optional<MediaFrame> frame, reader.Next());
+    Duration position{};
+    for (uint64_t damaged = 0, skipped = 0; !stopping_; ++frames) {
+      ASSIGN_OR_RETURN(const std::optional<MediaFrame> frame, reader.Next(position));
+      WireRecord record = {Now(), Channel::kFrame};
+      if (frame && !input_.is_film) record.time -= frame->age;
       // The decoder counts a record without a picture as a damaged frame.
-      for (; damaged < reader.damaged_frames(); ++damaged) wire_.OnRecord({Now(), Channel::kFrame});
+      for (; damaged < reader.damaged_frames(); ++damaged) wire_.OnRecord(record);
       if (!frame) break;
-      std::optional<Time> due;
       if (input_.is_film) {
         const Duration lead = start + frame->time - Now();
         if (frames == 0 || lead < -kMaxLag || lead > kMaxLead) start -= lead;
-        due = start + frame->time;
-        if (!WaitUntil(*due)) break;
+        if (!WaitUntil(start + frame->time)) break;
+        record = {.time = Now(),
+                  .channel = Channel::kFrame,
+                  .stamp = start + frame->time,
+                  .decompressed_ahead = frame->age};
       }
-      wire_.OnRecord({Now(), Channel::kFrame, frame->jpeg, frame->image, due});
+      record.bytes = frame->jpeg;
+      record.image = frame->image;
+      record.skipped = reader.skipped_frames() - skipped;
+      skipped += record.skipped;
+      wire_.OnRecord(record);
+      // The first frame is slow, since it allocates the detector's memory, so it causes no skip.
+      if (input_.is_film && frames > 0) position = std::min(Now() - start, frame->time + kMaxLag);
       const std::scoped_lock lock(mutex_);
       progress_.last_frame = Now();
     }

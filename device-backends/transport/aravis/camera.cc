@@ -143,7 +143,7 @@ class Camera : public GenicamCamera {
     stream_.reset();
   }
 
-  absl::StatusOr<std::optional<GenicamFrame>> NextFrame(Duration timeout) override {
+  absl::StatusOr<std::optional<GenicamFrame>> NewestFrame(Duration timeout) override {
     if (lost_)
       return absl::UnavailableError(
           "the camera has stopped answering. Check its cable and its power.");
@@ -151,7 +151,15 @@ class Camera : public GenicamCamera {
     held_.reset(arv_stream_timeout_pop_buffer(
         stream_.get(), std::max<int64_t>(0, timeout / std::chrono::microseconds(1))));
     if (!held_) return std::nullopt;
-    return FrameIn(held_.get());
+    int waiting = 0;
+    arv_stream_get_n_buffers(stream_.get(), nullptr, &waiting);
+    for (int i = 0; i < waiting; ++i) {
+      arv_stream_push_buffer(stream_.get(), held_.release());
+      held_.reset(arv_stream_pop_buffer(stream_.get()));
+    }
+    GenicamFrame frame = FrameIn(held_.get());
+    frame.skipped = std::max(0, waiting);
+    return frame;
   }
 
  private:

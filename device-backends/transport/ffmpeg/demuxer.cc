@@ -57,8 +57,9 @@ void Demuxer::RestartTimeout() { deadline_ = std::chrono::steady_clock::now() + 
 
 int Demuxer::Interrupted(void* demuxer) {
   const Demuxer& self = *static_cast<Demuxer*>(demuxer);
-  const bool late = self.source_.kind != kFile && std::chrono::steady_clock::now() > self.deadline_;
-  return late || (self.interrupt_ && self.interrupt_()) ? 1 : 0;
+  const bool late =
+      self.source_.kind != kFile && std::chrono::steady_clock::now() > self.deadline_.load();
+  return late || self.cancelled_ || (self.interrupt_ && self.interrupt_()) ? 1 : 0;
 }
 
 absl::Status Demuxer::Open() {

@@ -3,6 +3,7 @@
 // open another file or host.
 #pragma once
 
+#include <atomic>
 #include <chrono>
 
 #include "device-backends/transport/ffmpeg/libav.h"
@@ -18,8 +19,10 @@ class Demuxer {
   absl::Status Open();
   // Returns false at the end of a whole film. A film that is cut off ends with an error.
   absl::StatusOr<bool> Read(AVPacket& packet);
-  // Restarts the timeout for a stream's next whole frame.
+  // Any thread may call these two. The first restarts the timeout for a stream's next whole frame,
+  // and the second makes this and every later Read fail.
   void RestartTimeout();
+  void Cancel() { cancelled_ = true; }
 
   const MediaSource& source() const { return source_; }
   const AVStream& track() const { return *track_; }
@@ -34,7 +37,8 @@ class Demuxer {
 
   const MediaSource source_;
   const MediaInterrupt interrupt_;
-  std::chrono::steady_clock::time_point deadline_;
+  std::atomic<std::chrono::steady_clock::time_point> deadline_;
+  std::atomic<bool> cancelled_ = false;
   Owned<AVFormatContext> format_;
   AVStream* track_ = nullptr;
   double declared_s_ = 0;  // The length that the file's header gives, or 0.

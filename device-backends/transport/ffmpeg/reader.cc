@@ -6,6 +6,7 @@
 #include "device-backends/core/jpeg.h"
 #include "device-backends/transport/ffmpeg/demuxer.h"
 #include "device-backends/transport/ffmpeg/frame_converter.h"
+#include "device-backends/transport/ffmpeg/packet_queue.h"
 
 namespace blinktrack::ffmpeg {
 namespace {
@@ -29,46 +30,51 @@ class Reader : public MediaReader {
     RETURN_IF_ERROR(demuxer_.Open());
     const AVStream& track = demuxer_.track();
     RETURN_IF_ERROR(CheckSize(track.codecpar->width, track.codecpar->height));
+    const bool is_film = demuxer_.source().kind == MediaSource::Kind::kFile;
+    codec_name_ = avcodec_get_name(track.codecpar->codec_id);
+    tick_s_ = av_q2d(track.time_base);
+    if (const double rate_hz = av_q2d(track.avg_frame_rate); rate_hz >= 1) step_s_ = 1 / rate_hz;
     const AVCodec* decoder = avcodec_find_decoder(track.codecpar->codec_id);
     codec_.reset(avcodec_alloc_context3(decoder));
     if (decoder != nullptr && avcodec_parameters_to_context(codec_.get(), track.codecpar) >= 0) {
       codec_->max_pixels = int64_t{kMaxImageSide} * kMaxImageSide;
       // Decoding on several threads adds frames of latency, which is acceptable only for a film.
-      codec_->thread_count = demuxer_.source().kind == MediaSource::Kind::kFile ? 0 : 1;
+      codec_->thread_count = is_film ? 0 : 1;
       // No later frame depends on a JPEG, so a damaged one is dropped and not concealed.
       if (IsMjpeg()) codec_->err_recognition |= AV_EF_EXPLODE;
       converter_ = std::make_unique<FrameConverter>(track);
-      if (avcodec_open2(codec_.get(), decoder, nullptr) >= 0) return absl::OkStatus();
+      if (avcodec_open2(codec_.get(), decoder, nullptr) >= 0) {
+        if (!is_film) received_.emplace(demuxer_);
+        return absl::OkStatus();
+      }
     }
     return Invalid("{} holds {} video, which cannot be decoded. Convert it to H.264.", name(),
                    codec());
   }
 
-  absl::StatusOr<std::optional<MediaFrame>> Next() override {
+  absl::StatusOr<std::optional<MediaFrame>> Next(Duration position) override {
     demuxer_.RestartTimeout();
-    for (int error = 0; (error = avcodec_receive_frame(codec_.get(), frame_.get())) < 0;) {
-      if (error != AVERROR(EAGAIN) && error != AVERROR_EOF) ++damaged_frames_;
-      if (!end_) {
-        SendPacket();
-      } else if (error == AVERROR_EOF || error == AVERROR(EAGAIN) ||
-                 ++errors_at_end_ > kMaxHeldFrames) {
-        RETURN_IF_ERROR(*end_);
-        return std::nullopt;
-      }
+    if (!received_) began_ = std::chrono::steady_clock::now();
+    position_s_ = ToSeconds(position);
+    for (;; ++skipped_frames_) {
+      ASSIGN_OR_RETURN(const bool decoded, DecodeFrame());
+      if (!decoded) return std::nullopt;
+      AdvanceTime(frame_->best_effort_timestamp);
+      if (batch_.empty() && !HasBegun(1)) break;
     }
-    if (frame_->decode_error_flags != 0 || (frame_->flags & AV_FRAME_FLAG_CORRUPT) != 0)
-      ++damaged_frames_;
     RETURN_IF_ERROR(CheckSize(frame_->width, frame_->height));
     const absl::StatusOr<Image> image = converter_->Convert(*frame_);
     RETURN_IF_ERROR(WithContext(name(), image.status()));
-    return MediaFrame{NextTime(), *image, JpegOf(*image)};
+    return MediaFrame{std::chrono::round<std::chrono::microseconds>(Seconds(time_s_.value_or(0))),
+                      *image, JpegOf(*image), std::chrono::steady_clock::now() - began_};
   }
 
   uint64_t damaged_frames() const override { return damaged_frames_; }
-  std::optional<double> progress() const override { return demuxer_.progress(); }
-  std::string codec() const override {
-    return avcodec_get_name(demuxer_.track().codecpar->codec_id);
+  uint64_t skipped_frames() const override {
+    return skipped_frames_ + (received_ ? received_->skipped() : 0);
   }
+  std::optional<double> progress() const override { return demuxer_.progress(); }
+  std::string codec() const override { return codec_name_; }
 
  private:
   const std::string& name() const { return demuxer_.source().name; }
@@ -81,34 +87,65 @@ class Reader : public MediaReader {
                    height, kMaxImageSide);
   }
 
+  // Whether the frame that is so many after the last has begun by the position that was asked for.
+  bool HasBegun(int frames) const { return time_s_ && *time_s_ + frames * step_s_ <= position_s_; }
+
+  // Returns false at the end of a film.
+  absl::StatusOr<bool> DecodeFrame() {
+    for (int error = 0; (error = avcodec_receive_frame(codec_.get(), frame_.get())) < 0;) {
+      if (error != AVERROR(EAGAIN) && error != AVERROR_EOF) ++damaged_frames_;
+      if (!end_) {
+        SendPacket();
+      } else if (error == AVERROR_EOF || error == AVERROR(EAGAIN) ||
+                 ++errors_at_end_ > kMaxHeldFrames) {
+        RETURN_IF_ERROR(*end_);
+        return false;
+      }
+    }
+    if (frame_->decode_error_flags != 0 || (frame_->flags & AV_FRAME_FLAG_CORRUPT) != 0)
+      ++damaged_frames_;
+    return true;
+  }
+
+  absl::StatusOr<bool> ReadPacket() {
+    if (!received_) return demuxer_.Read(*packet_);
+    if (batch_.empty()) {
+      ASSIGN_OR_RETURN(batch_, received_->TakeAll());
+    }
+    packet_ = std::move(batch_.front().packet);
+    began_ = batch_.front().time;
+    batch_.pop_front();
+    return true;
+  }
+
   // Sends the decoder the next packet. At the end of the input, or after an error, flushes it.
   void SendPacket() {
-    const absl::StatusOr<bool> read = demuxer_.Read(*packet_);
+    const absl::StatusOr<bool> read = ReadPacket();
     if (!read.value_or(false)) end_ = read.status();
     if (!end_ && packet_->size == 0) return;
     if (!end_ && IsMjpeg() && !HasJpegEnd({packet_->data, packet_->data + packet_->size})) {
       ++damaged_frames_;
       return;
     }
+    if (!end_ && IsMjpeg() && HasBegun(2)) {
+      ++skipped_frames_;
+      return AdvanceTime(packet_->pts);
+    }
     const int error = avcodec_send_packet(codec_.get(), end_ ? nullptr : packet_.get());
     if (!end_ && (error < 0 || (packet_->flags & AV_PKT_FLAG_CORRUPT) != 0)) ++damaged_frames_;
   }
 
-  Duration NextTime() {
-    const AVStream& track = demuxer_.track();
+  void AdvanceTime(int64_t timestamp) {
     std::optional<double> stamp_s;
-    if (frame_->best_effort_timestamp != AV_NOPTS_VALUE)
-      stamp_s = static_cast<double>(frame_->best_effort_timestamp) * av_q2d(track.time_base);
+    if (timestamp != AV_NOPTS_VALUE) stamp_s = static_cast<double>(timestamp) * tick_s_;
     if (time_s_) {
       const double step_s = stamp_s && stamp_s_ ? *stamp_s - *stamp_s_ : 0;
       if (step_s > 0 && step_s < kMaxFrameS) step_s_ = step_s;
       time_s_ = std::min(*time_s_ + step_s_, kMaxFilmS);
     } else {
       time_s_ = 0;
-      if (const double rate_hz = av_q2d(track.avg_frame_rate); rate_hz >= 1) step_s_ = 1 / rate_hz;
     }
     stamp_s_ = stamp_s;
-    return std::chrono::round<std::chrono::microseconds>(Seconds(*time_s_));
   }
 
   // The MJPEG decoder holds no frame back, so its frame is that of the last packet.
@@ -119,6 +156,10 @@ class Reader : public MediaReader {
   }
 
   Demuxer demuxer_;
+  std::optional<PacketQueue> received_;          // Only a stream has one.
+  std::deque<PacketQueue::Received> batch_;      // Taken from it, and not yet decoded.
+  std::chrono::steady_clock::time_point began_;  // What a frame's age counts from.
+  std::string codec_name_;
   Owned<AVCodecContext> codec_;
   std::unique_ptr<FrameConverter> converter_;
   Owned<AVPacket> packet_{av_packet_alloc()};
@@ -126,6 +167,9 @@ class Reader : public MediaReader {
   std::optional<absl::Status> end_;  // Set at the end of the input: OK, or the read error.
   int errors_at_end_ = 0;
   uint64_t damaged_frames_ = 0;
+  uint64_t skipped_frames_ = 0;
+  double tick_s_ = 0;
+  double position_s_ = 0;
 
   // The last frame's playback time and container timestamp, and the interval before it.
   std::optional<double> time_s_;

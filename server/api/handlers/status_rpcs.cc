@@ -19,13 +19,29 @@ v1::State StateMessage(DeviceState state) {
   return kStates.at(static_cast<size_t>(state));
 }
 
-v1::Output DescribeOutput(const Hub& hub, const Topic& topic) {
-  const Hub::Activity activity = hub.ActivityOf(hub.IndexOf(topic.source, topic.kind), Now());
+void AddStageTime(const char* stage, const DelayHistogram& delays, v1::Output& output) {
+  v1::StageTime& time = *output.add_stages();
+  time.set_stage(stage);
+  time.set_count(delays.count());
+  time.set_seconds(delays.total_s());
+}
+
+// `chain` is the device's, or null for a stage's topic.
+v1::Output DescribeOutput(const Hub& hub, const Topic& topic, const DeviceChain* chain) {
+  const size_t index = hub.IndexOf(topic.source, topic.kind);
+  const Hub::Activity activity = hub.ActivityOf(index, Now());
   v1::Output output;
   output.set_source(topic.source);
   output.set_kind(std::string(NameOf(topic.kind)));
   output.set_rate_hz(activity.rate_hz);
   output.set_samples(activity.samples);
+  if (chain != nullptr && topic.kind == SampleKind::kBlobs) {
+    AddStageTime("transfer", chain->frame_times().transfer, output);
+    AddStageTime("decompress", chain->frame_times().decompress, output);
+    AddStageTime("detect", chain->frame_times().detect, output);
+    AddStageTime("track", chain->frame_times().track, output);
+  }
+  AddStageTime("deliver", hub.meters(index).queued, output);
   return output;
 }
 
@@ -56,7 +72,7 @@ v1::Device DescribeDevice(LiveRoom& live, RoomSnapshot& snapshot, size_t index) 
   device.set_state(StateMessage(status.state));
   device.set_reason(status.reason);
   for (const Topic& topic : chain.topics())
-    *device.add_outputs() = DescribeOutput(live.hub(), topic);
+    *device.add_outputs() = DescribeOutput(live.hub(), topic, &chain);
   for (const auto& [name, count] : chain.status().errors) (*device.mutable_errors())[name] = count;
   (*device.mutable_errors())["restarts"] = status.restarts;
   device.mutable_details()->insert(status.details.begin(), status.details.end());
@@ -86,7 +102,7 @@ Values DescribeStage(LiveRoom& live, RoomSnapshot& snapshot, size_t index,
     if (!running) message.set_reason(fmt::format("camera {} is not running.", device.id()));
   }
   for (const Topic& topic : snapshot.room.TopicsOfStage(index))
-    *message.add_outputs() = DescribeOutput(live.hub(), topic);
+    *message.add_outputs() = DescribeOutput(live.hub(), topic, nullptr);
   DescribeSaved(*live.calibrations().Of(config.id), message);
   return std::move(status.details);
 }

@@ -35,7 +35,13 @@ class Families {
                                                               ? DelayHistogram::kBoundsS.at(bucket)
                                                               : HUGE_VAL});
     }
-    histogram.sample_sum = ToSeconds(Duration(delays.total_ns));
+    histogram.sample_sum = delays.total_s();
+  }
+
+  void Summary(const char* name, const char* help, Labels labels, uint64_t count, double sum) {
+    auto& summary = Add(name, help, MetricType::Summary, std::move(labels)).summary;
+    summary.sample_count = count;
+    summary.sample_sum = sum;
   }
 
   std::string Text() const { return prometheus::TextSerializer().Serialize(families_); }
@@ -51,8 +57,18 @@ class Families {
   std::vector<prometheus::MetricFamily> families_;
 };
 
+void AddStageTimes(const google::protobuf::RepeatedPtrField<v1::Output>& outputs, Families& out) {
+  for (const v1::Output& output : outputs) {
+    for (const v1::StageTime& time : output.stages())
+      out.Summary("blinktrack_stage_seconds", "Time in each stage from a camera to a client.",
+                  {{"source", output.source()}, {"kind", output.kind()}, {"stage", time.stage()}},
+                  time.count(), time.seconds());
+  }
+}
+
 void AddDevices(const v1::ListDevicesResponse& room, Families& out) {
   for (const v1::Device& device : room.devices()) {
+    AddStageTimes(device.outputs(), out);
     out.Gauge("blinktrack_device_up", "1 while the device is running.",
               {{"device", device.id()}, {"type", device.type()}},
               device.state() == v1::STATE_RUNNING);
@@ -66,9 +82,11 @@ void AddDevices(const v1::ListDevicesResponse& room, Families& out) {
       }
     }
   }
-  for (const v1::Wall& wall : room.walls())
+  for (const v1::Wall& wall : room.walls()) {
+    AddStageTimes(wall.outputs(), out);
     out.Gauge("blinktrack_wall_up", "1 while any of its cameras is running.", {{"wall", wall.id()}},
               wall.state() == v1::STATE_RUNNING);
+  }
 }
 
 void AddTopics(const Hub& hub, Families& out) {

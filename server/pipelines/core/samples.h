@@ -135,6 +135,8 @@ class SampleSink {
  public:
   virtual ~SampleSink() = default;
   virtual void Publish(const Sample& sample) = 0;
+  // Whether anyone takes this camera's pictures in colour.
+  virtual bool WantsColourFrom(std::string_view /*source*/) { return true; }
 };
 
 // Makes one topic's headers: numbered without gaps, with times that never run backwards.

@@ -79,6 +79,7 @@ class LiveRoom : private Room::Listener {
   std::optional<Time> MeetDeadlines(Time now);
 
   void Publish(const Sample& sample) override { hub_.Publish(sample); }
+  bool WantsColourFrom(std::string_view source) override { return hub_.WantsColourFrom(source); }
   void OnWarning(const std::string& source, const std::string& warning) override;
   void OnDeadline(Time deadline) override { timer_.WakeBy(deadline); }
   void OnRequest(const std::string& device, const Values& settings) override;

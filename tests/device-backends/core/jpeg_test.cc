@@ -41,6 +41,17 @@ TEST(JpegDecoder, GivesTheColoursOfEverySubsampling) {
   EXPECT_FALSE(JpegDecoder().Decode(RedAndBlueJpeg(TJSAMP_GRAY))->has_colour());
 }
 
+TEST(JpegDecoder, GivesTheSameLumaWithoutColourAndSaysThatItWasOmitted) {
+  JpegDecoder decoder;
+  const Image image = decoder.Decode(RedAndBlueJpeg(TJSAMP_422), /*colour=*/false).value();
+  EXPECT_FALSE(image.has_colour());
+  EXPECT_TRUE(image.colour_omitted);
+  // BT.601 gives red a weight of 0.299, and blue 0.114.
+  EXPECT_NEAR(image.row(0)[0], 0.299 * 200, 2);
+  EXPECT_NEAR(image.row(64)[64], 0.114 * 200, 2);
+  EXPECT_FALSE(decoder.Decode(RedAndBlueJpeg(TJSAMP_GRAY), /*colour=*/false)->colour_omitted);
+}
+
 TEST(JpegDecoder, AcceptsAPaddedFrameUnlessItIsAlsoTruncated) {
   Bytes jpeg = RedAndBlueJpeg(TJSAMP_422);
   jpeg.insert(jpeg.begin() + static_cast<ptrdiff_t>(TextOf(jpeg).find("\xff\xda")), 2, 0);

@@ -131,6 +131,8 @@ int Uvcvideo::Dequeue(v4l2_buffer& buffer) {
       .seekp(std::streamoff{buffer.index} * kBufferBytes)
       .write(reinterpret_cast<const char*>(frame->bytes.data()), std::ssize(frame->bytes));
   buffer.bytesused = frame->bytes.size();
+  sequence_ += frame->skipped;
+  buffer.sequence = sequence_++;
   buffer.flags = V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC | V4L2_BUF_FLAG_TSTAMP_SRC_SOE;
   const int64_t us = ToSteady(frame->stamp.value_or(frame->arrival)).time_since_epoch() /
                      std::chrono::microseconds(1);

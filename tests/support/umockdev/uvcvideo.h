@@ -38,6 +38,7 @@ class Uvcvideo : public DeviceNode {
   std::string file_;
   std::deque<uint32_t> queued_;
   std::vector<uint32_t> listed_rates_hz_;
+  uint32_t sequence_ = 0;
   bool has_buffers_ = false;
   std::atomic<bool> unplugged_ = false;
 };

@@ -105,16 +105,18 @@ Time Emulator::NextFrame(Time /*now*/) const {
 std::optional<UvcFrame> Emulator::TakeFrame(Time now) {
   const std::scoped_lock lock(mutex_);
   if (now < next_frame_) return std::nullopt;
-  Time exposed = next_frame_ - kTransfer;
-  next_frame_ = std::max(next_frame_ + FromSeconds(1 / rate_hz_), now);
+  // The frames that the host was too slow for are lost.
+  const Duration period = FromSeconds(1 / rate_hz_);
+  const int64_t skipped = (now - next_frame_) / period;
+  Time exposed = next_frame_ + skipped * period - kTransfer;
+  next_frame_ += (skipped + 1) * period;
   if (const scene::ExposureTiming pulses = cable_->timing(); pulses.triggered) {
-    // The frames that the host was too slow for are lost.
     frames_ = pulses.NearestTo(std::max(exposed, now - 2 * kTransfer));
     exposed = std::min(pulses.TimeOf(frames_), now);
     next_frame_ = pulses.TimeOf(frames_ + 1) + kTransfer;
   }
   Encode(Expose(exposed));
-  return UvcFrame{now, exposed, bytes_};
+  return UvcFrame{now, exposed, bytes_, static_cast<uint64_t>(skipped)};
 }
 
 Image Emulator::Expose(Time time) {

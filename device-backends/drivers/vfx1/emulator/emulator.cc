@@ -85,7 +85,7 @@ void Emulator::SetPluggedIn(Part part, bool plugged_in, Time now) {
 
 bool Emulator::Execute(const std::string& command, Time now) {
   if (command == "TEST") {
-    Transmit(BytesOf(std::string(kBanner) + "\r\n"), now);
+    Transmit(BytesOf(fmt::format("{}\r\n", kBanner)), now);
   } else if (command == "POLL" || command == "CONT") {
     continuous_ = command == "CONT";
   } else if (command == "INT" || command == "FLOAT") {

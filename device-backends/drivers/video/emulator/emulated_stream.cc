@@ -13,13 +13,14 @@ class EmulatedReader : public MediaReader {
  public:
   explicit EmulatedReader(scene::SceneView view) : picture_(std::move(view)) {}
 
-  absl::StatusOr<std::optional<MediaFrame>> Next() override {
+  absl::StatusOr<std::optional<MediaFrame>> Next(Duration /*position*/) override {
     due_ = std::max(due_ + kFramePeriod, Now());
     SleepUntil(due_);
     return MediaFrame{due_ - start_, picture_.Take({.width = 640, .height = 480}, due_)};
   }
 
   uint64_t damaged_frames() const override { return 0; }
+  uint64_t skipped_frames() const override { return 0; }
   std::optional<double> progress() const override { return std::nullopt; }
   std::string codec() const override { return "rawvideo"; }
 

@@ -26,10 +26,11 @@ TEST(GenicamDecoder, CountsLostFramesAcrossTheWrapOfAShortIdButNotAcrossARestart
     decoder->Decode({.time = At(1), .channel = Channel::kFrame, .image = {pixels.data(), 2, 2, 2}},
                     seen);
   }
-  EXPECT_EQ(
-      decoder->errors(),
-      (ErrorCounts{
-          {"damaged_frames", 0}, {"lost_frames", 2}, {"lost_packets", 5}, {"resent_packets", 10}}));
+  EXPECT_EQ(decoder->errors(), (ErrorCounts{{"damaged_frames", 0},
+                                            {"lost_frames", 2},
+                                            {"lost_packets", 5},
+                                            {"resent_packets", 10},
+                                            {"skipped_frames", 0}}));
   EXPECT_EQ(seen.timings[3].counter - seen.timings[0].counter, 5);
   EXPECT_NEAR(seen.timings[3].device_s.value_or(0) - seen.timings[0].device_s.value_or(0),
               0.024000003, 1e-12);
@@ -48,6 +49,22 @@ TEST(GenicamDecoder, IgnoresTheStaleIdOfADamagedFrame) {
                     observer);
   }
   EXPECT_EQ(decoder->errors().at("damaged_frames"), 1);
+  EXPECT_EQ(decoder->errors().at("lost_frames"), 1);
+}
+
+TEST(GenicamDecoder, DoesNotCountSkippedFramesAsLost) {
+  Observer observer;
+  const auto decoder = genicam::MakeDecoder();
+  const Bytes pixels(4);
+  for (const auto& [id, skipped] : {std::pair(100U, 0U), {104U, 2U}}) {
+    decoder->Decode({At(1), Channel::kData, genicam::FrameInfo{id}.Write()}, observer);
+    decoder->Decode({.time = At(1),
+                     .channel = Channel::kFrame,
+                     .image = {pixels.data(), 2, 2, 2},
+                     .skipped = skipped},
+                    observer);
+  }
+  EXPECT_EQ(decoder->errors().at("skipped_frames"), 2);
   EXPECT_EQ(decoder->errors().at("lost_frames"), 1);
 }
 

@@ -34,6 +34,21 @@ TEST_F(Camera, JoinsRunsOnNeighbouringRowsIntoOneBlob) {
   EXPECT_EQ(log_.blobs[0].header.receive_time, At(5));
 }
 
+TEST(WebcamChain, WantsColourOnlyForTheDotDetectorOrASubscriber) {
+  struct : SampleLog {
+    bool WantsColourFrom(std::string_view /*source*/) override { return subscribed; }
+    bool subscribed = false;
+  } sink;
+  const DeviceConfig config = ConfigOf("device = [{ id = 'cam', type = 'v4l2' }]").devices[0];
+  DeviceChain chain(config, sink);
+  EXPECT_FALSE(chain.WantsColour());
+  sink.subscribed = true;
+  EXPECT_TRUE(chain.WantsColour());
+  sink.subscribed = false;
+  chain.Configure(Overlaid(config.settings, {{"subtract_background", true}}));
+  EXPECT_TRUE(chain.WantsColour());
+}
+
 TEST_F(Camera, DropsBlobsInsideAMask) {
   pipeline_.Configure({{"masks", Value::List(1, Value(Value::List{0, 0, 20, 20}))}});
   const auto blobs = See({{22, 100, 100}, {22, 200, 200}});
