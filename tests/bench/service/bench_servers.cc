@@ -1,5 +1,6 @@
 #include "tests/bench/service/bench_servers.h"
 
+#include <absl/synchronization/mutex.h>
 #include <grpcpp/grpcpp.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
@@ -14,73 +15,11 @@
 #include "server/cluster/nats_connection.h"
 #include "server/hub/sample_messages.h"
 #include "server/io/socket.h"
-#include "tests/support/c120_packets.h"
+
 #include "tests/support/fixtures.h"
 
 namespace blinktrack::test {
 namespace {
-
-void PrintPort(int port) {
-  fmt::print("{}\n", port);
-  std::ignore = std::fflush(stdout);
-}
-
-class Pacer {
- public:
-  explicit Pacer(double rate_hz) : period_(FromSeconds(1 / rate_hz)) {}
-
-  Time Await() {
-    next_ = std::max(next_ + period_, Now());
-    SleepUntil(next_);
-    return Now();
-  }
-
- private:
-  Duration period_;
-  Time next_;
-};
-
-class PacedDriver : public Driver {
- public:
-  PacedDriver(WireListener& wire, double rate_hz) : wire_(wire), pacer_(rate_hz) {}
-
-  absl::StatusOr<Values> Start(const Values& settings) override { return settings; }
-  absl::Status Poll(Time /*deadline*/) override {
-    const Bytes packet = C120Packet(counter_, C120Runs({{100 + 0.1 * counter_, 100}}));
-    ++counter_;
-    wire_.OnRecord({pacer_.Await(), Channel::kData, packet});
-    return absl::OkStatus();
-  }
-  absl::StatusOr<Values> Apply(const Values& settings) override { return settings; }
-  void Stop() override {}
-  Condition condition() const override { return {}; }
-  Details details() const override { return {}; }
-
- private:
-  WireListener& wire_;
-  Pacer pacer_;
-  uint8_t counter_ = 0;
-};
-
-void ServeBlinktrack(double rate_hz, const std::string& broker) {
-  Config config = ConfigOf(
-      "device = [{ id = 'cam', type = 'c120' }]\nwall = [{ id = 'wall', schedule = 'steady' }]");
-  config.devices[0].type.make_driver = [=](const DriverContext& context) {
-    return std::make_unique<PacedDriver>(*context.wire, rate_hz);
-  };
-  config.cluster = {.nats = broker, .name = "owner"};
-  LiveRoom live{StateFolder()};
-  live.Apply(config).IgnoreError();
-  const CurrentAccess access;
-  Api api(access, config.server.max_streams);
-  AddTrackingRpcs(api, live.hub());
-  const auto server = GrpcServer::Start(api, {{"127.0.0.1"}}, 20s);
-  live.Start();
-  const auto member = broker.empty() ? nullptr : JoinAsOwner(live, api);
-  if (member) member->Start();
-  PrintPort(Address::Parse((*server)->address())->port);
-  pause();
-}
 
 class BareService : public v1::TrackingService::CallbackService {
  public:
@@ -126,6 +65,8 @@ class BareService : public v1::TrackingService::CallbackService {
 };
 
 void ServeBareGrpc(double rate_hz) {
+  // blinktrack does the same.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   BareService service;
   int port = 0;
   const auto server = grpc::ServerBuilder()
@@ -134,25 +75,6 @@ void ServeBareGrpc(double rate_hz) {
                           .BuildAndStart();
   PrintPort(port);
   for (Pacer pacer(rate_hz);;) service.Publish(pacer.Await());
-}
-
-void ServeTcp(double rate_hz) {
-  Address address = {"127.0.0.1"};
-  const UniqueFd listener = *Bind(address, SOCK_STREAM);
-  PrintPort(address.port);
-  std::vector<UniqueFd> clients;
-  for (Pacer pacer(rate_hz);;) {
-    for (int fd = 0; (fd = accept(listener.get(), nullptr, nullptr)) >= 0;
-         clients.emplace_back(fd)) {
-      const int on = 1;
-      setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
-    }
-    std::array<char, kTcpMessageBytes> message{};
-    const int64_t time = pacer.Await().time_since_epoch().count();
-    std::memcpy(message.data(), &time, sizeof time);
-    for (const UniqueFd& client : clients)
-      send(client.get(), message.data(), message.size(), MSG_NOSIGNAL);
-  }
 }
 
 void ServeNats(double rate_hz, const std::string& broker) {
@@ -168,11 +90,49 @@ void ServeNats(double rate_hz, const std::string& broker) {
 
 }  // namespace
 
+void ServeTcp(Pacer pacer) {
+  Address address = {"127.0.0.1"};
+  const UniqueFd listener = *Bind(address, SOCK_STREAM);
+  PrintPort(address.port);
+  std::vector<UniqueFd> clients;
+  while (true) {
+    for (int fd = 0; (fd = accept(listener.get(), nullptr, nullptr)) >= 0;
+         clients.emplace_back(fd)) {
+      const int on = 1;
+      setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+    }
+    std::array<char, kTcpMessageBytes> message{};
+    const int64_t time = pacer.Await().time_since_epoch().count();
+    std::memcpy(message.data(), &time, sizeof time);
+    for (const UniqueFd& client : clients)
+      send(client.get(), message.data(), message.size(), MSG_NOSIGNAL);
+  }
+}
+
+void ServeRoom(const Config& config) {
+  LiveRoom live{StateFolder()};
+  live.Apply(config).IgnoreError();
+  const CurrentAccess access;
+  Api api(access, config.server.max_streams);
+  AddTrackingRpcs(api, live.hub());
+  AddStatusRpcs(api, {live.hub(), live.changed(), [&live] { return StatusOf(live); }});
+  const auto server = GrpcServer::Start(api, {{"127.0.0.1"}}, 20s);
+  live.Start();
+  const auto member = config.cluster.nats.empty() ? nullptr : JoinAsOwner(live, api);
+  if (member) member->Start();
+  PrintPort(Address::Parse((*server)->address())->port);
+  pause();
+}
+
 void ServeAs(const std::string& kind, double rate_hz, const std::string& broker) {
-  if (kind == "blinktrack") ServeBlinktrack(rate_hz, broker);
+  if (kind == "blinktrack") {
+    Config config = PacedWall(Pacer(rate_hz));
+    config.cluster = {.nats = broker, .name = "owner"};
+    ServeRoom(config);
+  }
   if (kind == "nats") ServeNats(rate_hz, broker);
   if (kind == "grpc") ServeBareGrpc(rate_hz);
-  if (kind == "tcp") ServeTcp(rate_hz);
+  if (kind == "tcp") ServeTcp(Pacer(rate_hz));
 }
 
 }  // namespace blinktrack::test

@@ -3,6 +3,8 @@
 
 #include <string>
 
+#include "tests/bench/service/paced_room.h"
+
 namespace blinktrack::test {
 
 inline constexpr size_t kTcpMessageBytes = 100;
@@ -14,5 +16,8 @@ inline constexpr size_t kTcpMessageBytes = 100;
 //   nats:       those 100 bytes, published to the subject "bare".
 // `broker` is a NATS URL, or empty.
 void ServeAs(const std::string& kind, double rate_hz, const std::string& broker);
+void ServeTcp(Pacer pacer);
+// The same for any room.
+void ServeRoom(const Config& config);
 
 }  // namespace blinktrack::test

@@ -7,19 +7,38 @@
 #include <map>
 #include <sstream>
 
-#include "tests/bench/service/load_clients.h"
+#include "blinktrack/client.h"
+#include "server/hub/sample_messages.h"
 #include "tests/bench/service/server_process.h"
 
 namespace blinktrack::test {
 namespace {
 
+void ReceiveWithLibrary(int port, DeliveryStats& stats) {
+  Client client(fmt::format("127.0.0.1:{}", port), {.reconnect = false});
+  Samples<v1::PointerFrame> frames = client.Pointers();
+  std::optional<Time> from;
+  uint64_t skipped_before = 0;
+  for (const v1::PointerFrame& frame : frames) {
+    const Time now = Now();
+    if (!from) from = now + kWarmUp;
+    if (now > *from + kRoundLength) break;
+    if (now > *from) {
+      stats.delays_us.push_back(1e6 * ToSeconds(now - TimeOf(frame.header().receive_time())));
+    } else {
+      skipped_before = frames.skipped();
+    }
+  }
+  stats.skipped = frames.skipped() - skipped_before;
+}
+
+}  // namespace
+
 // The clients stop themselves once they are loaded, so that all start together.
-void ReceiveInProcesses(const std::string& kind, int rate_hz, int clients, DeliveryStats& stats) {
-  const BenchServer server(kind, rate_hz);
+void ReceiveInProcesses(const std::vector<std::string>& arguments, int clients,
+                        DeliveryStats& stats) {
   std::deque<Process> processes;
-  for (int i = 0; i < clients; ++i)
-    processes.emplace_back(std::vector<std::string>{
-        OwnExecutable(), "client", kind == "tcp" ? "tcp" : "grpc", std::to_string(server.port)});
+  for (int i = 0; i < clients; ++i) processes.emplace_back(OwnCommand(arguments));
   for (const Process& process : processes) {
     const auto is_stopped = [&] {
       std::string state;
@@ -40,14 +59,17 @@ void ReceiveInProcesses(const std::string& kind, int rate_hz, int clients, Deliv
   }
 }
 
-}  // namespace
-
-void RunLatencyClient(const std::string& protocol, int port) {
+void RunTimedClient(const std::function<void(DeliveryStats&)>& receive) {
   std::ignore = raise(SIGSTOP);
   DeliveryStats stats;
-  protocol == "tcp" ? ReceiveOverTcp(port, 1, kRoundLength, stats)
-                    : ReceiveOverGrpc(port, 1, kRoundLength, stats);
+  receive(stats);
   fmt::print("{} {:.1f}\n", stats.skipped, fmt::join(stats.delays_us, " "));
+}
+
+void RunLatencyClient(const std::string& protocol, int port) {
+  RunTimedClient([&](DeliveryStats& stats) {
+    protocol == "tcp" ? ReceiveOverTcp(port, kRoundLength, stats) : ReceiveWithLibrary(port, stats);
+  });
 }
 
 // The servers alternate in short rounds, so that background load affects all of them alike.
@@ -59,8 +81,12 @@ void MeasureLatency() {
     for (const int clients : {1, 16, 64}) {
       std::map<std::string, DeliveryStats> results;
       for (int round = 0; round < kRounds; ++round) {
-        for (const char* kind : {"tcp", "grpc", "blinktrack"})
-          ReceiveInProcesses(kind, rate_hz, clients, results[kind]);
+        for (const std::string kind : {"tcp", "grpc", "blinktrack"}) {
+          const BenchServer server(kind, rate_hz);
+          ReceiveInProcesses(
+              {"client", kind == "tcp" ? "tcp" : "grpc", std::to_string(server.port)}, clients,
+              results[kind]);
+        }
       }
       fmt::print("{:6}{:8}", rate_hz, clients);
       for (const char* kind : {"tcp", "grpc", "blinktrack"})

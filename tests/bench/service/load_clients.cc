@@ -3,7 +3,6 @@
 #include <absl/synchronization/mutex.h>
 #include <arpa/inet.h>
 #include <grpcpp/grpcpp.h>
-#include <poll.h>
 
 #include <algorithm>
 #include <cstring>
@@ -75,28 +74,26 @@ void ReceiveOverGrpc(int port, int clients, Duration length, DeliveryStats& stat
   }
 }
 
-void ReceiveOverTcp(int port, int clients, Duration length, DeliveryStats& stats) {
-  const sockaddr_in address = {AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}};
-  std::vector<UniqueFd> sockets;
-  std::vector<pollfd> watched;
-  for (int i = 0; i < clients; ++i) {
-    const int fd = sockets.emplace_back(socket(AF_INET, SOCK_STREAM, 0)).get();
-    if (connect(fd, reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0)
-      throw std::runtime_error("cannot connect");
-    watched.push_back({fd, POLLIN});
-  }
+void ReceiveOverTcp(int port, Duration length, DeliveryStats& stats) {
+  const UniqueFd client = LoopbackSocket(port);
+  std::array<char, kTcpMessageBytes> message{};
   for (const Time from = Now() + kWarmUp; Now() < from + length;) {
-    poll(watched.data(), watched.size(), 100);
-    for (const pollfd& each : watched) {
-      std::array<char, kTcpMessageBytes> message{};
-      if (each.revents == 0 || recv(each.fd, message.data(), message.size(), MSG_WAITALL) <= 0)
-        continue;
-      int64_t sent = 0;
-      std::memcpy(&sent, message.data(), sizeof sent);
-      if (const Time now = Now(); now > from)
-        stats.delays_us.push_back(1e6 * ToSeconds(now - Time(Duration(sent))));
-    }
+    if (recv(client.get(), message.data(), message.size(), MSG_WAITALL) <= 0)
+      throw std::runtime_error("the server has gone");
+    int64_t sent = 0;
+    std::memcpy(&sent, message.data(), sizeof sent);
+    if (const Time now = Now(); now > from)
+      stats.delays_us.push_back(1e6 * ToSeconds(now - Time(Duration(sent))));
   }
+}
+
+UniqueFd LoopbackSocket(int port, bool datagrams) {
+  const sockaddr_in address = {AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}};
+  UniqueFd client(socket(AF_INET, datagrams ? SOCK_DGRAM : SOCK_STREAM, 0));
+  const auto attach = datagrams ? bind : connect;
+  if (attach(client.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0)
+    throw std::runtime_error("cannot reach the server");
+  return client;
 }
 
 }  // namespace blinktrack::test

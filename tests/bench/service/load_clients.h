@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "device-backends/base/clock.h"
+#include "server/io/socket.h"
 
 namespace blinktrack::test {
 
@@ -23,6 +24,10 @@ struct DeliveryStats {
 void ReceiveOverGrpc(
     int port, int clients, Duration length, DeliveryStats& stats,
     const std::function<void()>& at_end = [] {}, bool small_window = false);
-void ReceiveOverTcp(int port, int clients, Duration length, DeliveryStats& stats);
+// The same for one client of the bare TCP server.
+void ReceiveOverTcp(int port, Duration length, DeliveryStats& stats);
+
+// Connects to a TCP port on loopback, or with `datagrams` binds a UDP port there.
+UniqueFd LoopbackSocket(int port, bool datagrams = false);
 
 }  // namespace blinktrack::test

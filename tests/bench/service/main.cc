@@ -1,6 +1,6 @@
 // Measures the service from outside, on loopback. Each server is a process of its own.
 //
-//   service_bench [latency] [crowd] [frozen] [idle] [relay] [soak]
+//   service_bench [latency] [outputs] [camera] [crowd] [frozen] [idle] [relay] [soak]
 
 #include <spdlog/spdlog.h>
 #include <unistd.h>
@@ -10,8 +10,10 @@
 #include <map>
 
 #include "tests/bench/service/bench_servers.h"
+#include "tests/bench/service/camera.h"
 #include "tests/bench/service/latency.h"
 #include "tests/bench/service/load_clients.h"
+#include "tests/bench/service/outputs.h"
 #include "tests/bench/service/relay.h"
 #include "tests/bench/service/server_process.h"
 #include "tests/support/process.h"
@@ -46,7 +48,7 @@ void FrozenClients() {
     const BenchServer server("blinktrack", 1000);
     ReceiveOverGrpc(server.port, 1, kRoundLength, results["alone"]);
     for (const char* windows : {"full", "filling"}) {
-      Process frozen({OwnExecutable(), "freeze", std::to_string(server.port), windows});
+      Process frozen(OwnCommand({"freeze", std::to_string(server.port), windows}));
       Eventually([&] { return !frozen.out().empty(); });
       ReceiveOverGrpc(server.port, 1, kRoundLength, results[windows]);
     }
@@ -64,16 +66,19 @@ void FrozenClients() {
 
 void Idle() {
   const ScratchFolder folder;
-  const std::string config =
-      folder.Write("room.toml", "device = [{ id = 'a', type = 'vfx1', port = '" +
-                                    (folder.path() / "absent").string() + "' }]");
-  const Process server({"blinktrackd", "--config", config, "--state-dir", folder.path(), "--listen",
-                        "127.0.0.1:0", "--http", "127.0.0.1:0"});
-  PortOf(server);
-  const double before = CpuSecondsOf(server);
-  SleepUntil(Now() + 10s);
-  fmt::print("A server whose device is absent: {:.2f} % of a core (target 1)\n",
-             100 * (CpuSecondsOf(server) - before) / 10);
+  const std::string absent = "device = [{ id = 'a', type = 'vfx1', port = '" +
+                             (folder.path() / "absent").string() + "' }]";
+  for (const std::string& room : {std::string(), absent}) {
+    const Process server({"blinktrackd", "--config", folder.Write("room.toml", room), "--state-dir",
+                          folder.path(), "--listen", "127.0.0.1:0", "--http", "127.0.0.1:0"});
+    PortOf(server);
+    SleepUntil(Now() + 4s);  // Until the attempts to start the device have backed off.
+    const double before = CpuSecondsOf(server);
+    SleepUntil(Now() + 10s);
+    fmt::print("A server {}: {:.3f} % of a core (target 0.1), {:.0f} MB\n",
+               room.empty() ? "with no device" : "whose device is absent",
+               100 * (CpuSecondsOf(server) - before) / 10, ResidentMegabytesOf(server));
+  }
 }
 
 void Soak() {
@@ -93,23 +98,42 @@ void Soak() {
              100 * CpuSecondsOf(server) / ToSeconds(Now() - start));
 }
 
+// The benchmarks start this program again as their servers and clients. Returns false if `words`
+// name no such part.
+bool RunAsChild(const std::vector<std::string>& words) {
+  const std::string role = words.empty() ? "" : words[0];
+  const auto number = [&](size_t index) { return std::stoi(words.at(index)); };
+  if (role == "serve") {
+    ServeAs(words.at(1), number(2), words.at(3));
+  } else if (role == "client") {
+    RunLatencyClient(words.at(1), number(2));
+  } else if (role == "output-server") {
+    RunOutputServer(words.at(1), number(2), words.at(3));
+  } else if (role == "output-client") {
+    RunOutputClient(words.at(1), number(2), words.at(3));
+  } else if (role == "camera-server") {
+    RunCameraServer(number(1), number(2), number(3));
+  } else if (DeliveryStats stats; role == "freeze") {
+    ReceiveOverGrpc(
+        number(1), 16, 1ms, stats,
+        [] { std::ignore = write(STDOUT_FILENO, "\n", 1) + raise(SIGSTOP); },
+        words.at(2) == "full");
+  } else {
+    return false;
+  }
+  return true;
+}
+
 int Main(std::vector<std::string> words) {
   spdlog::set_level(spdlog::level::off);
-  if (words.size() == 4 && words[0] == "serve") ServeAs(words[1], std::stod(words[2]), words[3]);
-  if (words.size() == 3 && words[0] == "client") {
-    RunLatencyClient(words[1], std::stoi(words[2]));
-    return 0;
-  }
-  if (DeliveryStats stats; words.size() == 3 && words[0] == "freeze") {
-    ReceiveOverGrpc(
-        std::stoi(words[1]), 16, 1ms, stats,
-        [] { std::ignore = write(STDOUT_FILENO, "\n", 1) + raise(SIGSTOP); }, words[2] == "full");
-  }
+  if (RunAsChild(words)) return 0;
   const std::map<std::string, void (*)()> parts = {
-      {"latency", MeasureLatency}, {"crowd", ManyClients},
+      {"latency", MeasureLatency}, {"outputs", MeasureOutputs},
+      {"camera", MeasureCameras},  {"crowd", ManyClients},
       {"frozen", FrozenClients},   {"idle", Idle},
       {"relay", MeasureRelay},     {"soak", Soak}};
-  if (words.empty()) words = {"latency", "crowd", "frozen", "idle", "relay", "soak"};
+  if (words.empty())
+    words = {"latency", "outputs", "camera", "crowd", "frozen", "idle", "relay", "soak"};
   for (const std::string& word : words) {
     if (!parts.contains(word)) throw std::invalid_argument("there is no part " + word);
     parts.at(word)();

@@ -12,12 +12,16 @@ namespace blinktrack::test {
 inline constexpr int kRounds = 5;
 inline constexpr Duration kRoundLength = 1500ms;
 
-inline std::string OwnExecutable() { return std::filesystem::read_symlink("/proc/self/exe"); }
+inline std::vector<std::string> OwnCommand(std::vector<std::string> arguments) {
+  arguments.insert(arguments.begin(), std::filesystem::read_symlink("/proc/self/exe"));
+  return arguments;
+}
 
 class BenchServer {
  public:
   BenchServer(const std::string& name, int rate_hz, const std::string& broker = "")
-      : process({OwnExecutable(), "serve", name, std::to_string(rate_hz), broker}) {
+      : BenchServer({"serve", name, std::to_string(rate_hz), broker}) {}
+  explicit BenchServer(const std::vector<std::string>& arguments) : process(OwnCommand(arguments)) {
     if (!Eventually([&] { return process.out().ends_with('\n'); }))
       throw std::runtime_error(process.err());
     port = std::stoi(process.out());
