@@ -135,7 +135,7 @@ Image Emulator::Expose(Time time) {
 }
 
 void Emulator::Encode(const Image& image) {
-  const auto& [luma, width, height, stride, chroma] = image;
+  const auto& [luma, width, height, stride, chroma, colour_omitted] = image;
   const size_t size = size_t{1} * width * height;
   if (format_.pixels == "MJPG") {
     bytes_ =
