@@ -62,6 +62,7 @@ function(blinktrack_configure target)
   if(NOT type STREQUAL "MODULE_LIBRARY")
     target_precompile_headers(${target} REUSE_FROM precompiled_${kind})
     target_compile_definitions(${target} PRIVATE $<TARGET_PROPERTY:precompiled_${kind},COMPILE_DEFINITIONS>)
+    target_compile_options(${target} PRIVATE $<TARGET_PROPERTY:precompiled_${kind},COMPILE_OPTIONS>)
   endif()
 endfunction()
 

@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+
 def commands_in(build: Path) -> Iterator[list[str]]:
     """A command for each source that a unity file includes, with that file's options."""
     for entry in json.loads((build / "compile_commands.json").read_text()):

@@ -24,6 +24,8 @@ std::string NotesOn(const v1::Device& device) {
   for (const auto& [name, count] : device.errors()) {
     if (count > 0) notes[name] = std::to_string(count);
   }
+  if (device.skipped_frames() > 0)
+    notes["skipped_frames"] = std::to_string(device.skipped_frames());
   if (!device.saved().empty()) notes["saved"] = fmt::to_string(fmt::join(device.saved(), " "));
   std::string text;
   for (const auto& [name, value] : notes) {

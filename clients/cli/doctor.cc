@@ -127,16 +127,15 @@ void CheckDevice(Client& client, const v1::Device& before, const v1::Device& dev
           "CPU.",
           expected_hz);
   }
+  if (device.skipped_frames() > before.skipped_frames() + kMaxHarmlessSkips)
+    remedy = fmt::format(
+        "It skipped {} frames in a second. Lower its size or its rate, or free some CPU.",
+        device.skipped_frames() - before.skipped_frames());
   for (const auto& [kind, count] : device.errors()) {
     const uint64_t earlier = before.errors().contains(kind) ? before.errors().at(kind) : 0;
-    if (kind != "skipped_frames" && count > earlier) {
+    if (count > earlier)
       remedy = fmt::format("Its {} rose by {} in a second. Check its cable and its power.", kind,
                            count - earlier);
-    } else if (count > earlier + kMaxHarmlessSkips) {
-      remedy = fmt::format(
-          "It skipped {} frames in a second. Lower its size or its rate, or free some CPU.",
-          count - earlier);
-    }
   }
   checklist.Add(device.id(), RatesOf(device.outputs()) + ".", remedy);
 }

@@ -9,7 +9,6 @@ class FrameDecoder : public Decoder {
 
   void Decode(const WireRecord& record, Observer& observer) override {
     if (record.channel != Channel::kFrame) return;
-    skipped_frames_ += record.skipped;
     if (record.image.pixels == nullptr) {
       ++damaged_frames_;
       return;
@@ -19,13 +18,10 @@ class FrameDecoder : public Decoder {
          .image = record.image});
   }
 
-  ErrorCounts errors() const override {
-    return {{"damaged_frames", damaged_frames_}, {"skipped_frames", skipped_frames_}};
-  }
+  ErrorCounts errors() const override { return {{"damaged_frames", damaged_frames_}}; }
 
  private:
   uint64_t damaged_frames_ = 0;
-  uint64_t skipped_frames_ = 0;
 };
 
 }  // namespace

@@ -28,10 +28,11 @@ struct MediaSource {
 };
 
 struct MediaFrame {
-  Duration time{};  // From the start of the film. Never decreases.
-  Image image;      // The right way up.
-  ByteSpan jpeg;    // The frame as it came, if that was a JPEG of the same picture.
-  Duration age{};   // Since a stream's packet came, or since a film's frame was asked for.
+  Duration time{};    // From the start of the film. Never decreases.
+  Image image;        // The right way up.
+  ByteSpan jpeg;      // The frame as it came, if that was a JPEG of the same picture.
+  Duration waited{};  // From a stream's packet coming until decompressing began.
+  Duration decompression{};
 };
 
 // An open film or stream. It belongs to one thread.

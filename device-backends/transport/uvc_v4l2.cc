@@ -142,7 +142,8 @@ class V4l2Connection : public UvcConnection {
     const uint32_t gap = sequence_ - last_sequence - 1;
     const uint32_t overrun = backed_up_ && gap < kMaxSequenceGap ? gap : 0;
     uint32_t dropped = 0;
-    for (; dropped + 1 < buffers_.size(); ++dropped) {
+    // A damaged frame is not passed over, so that it is counted as damaged.
+    for (; dropped + 1 < buffers_.size() && !newest->bytes.empty(); ++dropped) {
       ASSIGN_OR_RETURN(const std::optional<UvcFrame> newer, Dequeue(Time()));
       if (!newer) break;
       newest = newer;

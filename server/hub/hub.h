@@ -41,14 +41,14 @@ class Hub : public SampleSink {
   struct Meters {
     DelayHistogram to_hub;
     DelayHistogram to_client;  // Updated by the code that sends a sample to a client.
-    DelayHistogram queued;     // The part of that from publishing on.
+    DelayHistogram queued;     // From publishing until the write to a client.
     std::atomic<uint64_t> skipped = 0;
     std::atomic<uint64_t> missed = 0;  // Exposures that gave no blob frame.
     std::atomic<uint64_t> lost_on_broker = 0;
   };
 
   static constexpr size_t kMaxTopics = 8192;
-  // A publisher writes each sample to so many subscribers itself. That takes it tens of
+  // A publisher writes each sample to at most this many subscribers itself. That takes it tens of
   // microseconds for each, so the rest are left to their own threads.
   static constexpr size_t kMaxDirectWrites = 2;
 

@@ -22,6 +22,7 @@ void DeviceChain::Restart() {
 }
 
 void DeviceChain::OnRecord(const WireRecord& record) {
+  skipped_frames_ += record.skipped;
   Decode(record);
   if (status_wanted_) TryRefreshStatus();
 }
@@ -116,6 +117,7 @@ std::optional<Centre> DeviceChain::Recenter(std::string_view source, bool reset)
 bool DeviceChain::WantsColour() {
   if (sink_.WantsColourFrom(config_.id)) return true;
   const std::scoped_lock lock(shared_mutex_);
+  // The detector that subtracts the background tells a pen's dot by its colour too.
   return !record_sinks_.empty() || BlobRulesIn(settings_).subtract_background;
 }
 

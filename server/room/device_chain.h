@@ -25,7 +25,7 @@ class DeviceChain : public WireListener, private SampleSink {
     DelayHistogram transfer;    // From the exposure until the driver has the frame.
     DelayHistogram decompress;  // From there to a picture.
     DelayHistogram detect;      // From there to the blobs.
-    DelayHistogram track;       // The work of the walls and the bodies on those.
+    DelayHistogram track;       // The walls' and the bodies' work, and the direct writes.
   };
 
   DeviceChain(const DeviceConfig& config, SampleSink& sink);
@@ -51,6 +51,7 @@ class DeviceChain : public WireListener, private SampleSink {
   void RemoveRecordSink(RecordSink& sink);
   const std::vector<Topic>& topics() const { return topics_; }
   const FrameTimes& frame_times() const { return frame_times_; }
+  uint64_t skipped_frames() const { return skipped_frames_; }
   // Whether the last frame had colour, or before any frame whether the type can give it.
   bool gives_colour() const { return gives_colour_; }
 
@@ -71,6 +72,7 @@ class DeviceChain : public WireListener, private SampleSink {
   std::atomic<bool> gives_colour_ = config_.type.Has(Capability::kColour);
   std::atomic<bool> status_wanted_ = false;
   FrameTimes frame_times_;
+  std::atomic<uint64_t> skipped_frames_ = 0;
   // These are of the last record that was not an input report.
   std::atomic<Time> decoding_since_ = Time();
   std::atomic<Duration> decompression_ = Duration();

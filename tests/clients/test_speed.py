@@ -39,7 +39,9 @@ def camera_of(client):
 
 
 @pytest.mark.parametrize("kind", [MjpegCamera, RtspCamera])
-def test_a_stream_that_comes_in_a_burst_gives_its_newest_frame(kind, serve, connect, stack, tmp_path):
+def test_a_stream_that_comes_in_a_burst_gives_its_newest_frame(
+    kind, serve, connect, stack, tmp_path
+):
     camera = kind(tmp_path)
     camera.burst = 55
     camera.freeze.set()
@@ -51,7 +53,7 @@ def test_a_stream_that_comes_in_a_burst_gives_its_newest_frame(kind, serve, conn
     newest = dot_position(camera.burst - 2)[0]
     next(frame for frame in frames if frame.blobs and frame.blobs[0].x > newest - 1)
     status = camera_of(client)
-    assert status.errors["skipped_frames"] > 0
+    assert status.skipped_frames > 0
     assert status.errors["damaged_frames"] == 0
 
 
@@ -65,12 +67,12 @@ def test_a_film_skips_to_the_present_after_a_stall_and_counts_it(name, serve, co
         server.child.send_signal(signal.SIGSTOP)
         time.sleep(0.2)
         server.child.send_signal(signal.SIGCONT)
-        return camera_of(client).errors["skipped_frames"] > 0
+        return camera_of(client).skipped_frames > 0
 
     eventually(stall_causes_a_skip)
     eventually(lambda: "has ended" in camera_of(client).reason)
     status = camera_of(client)
-    assert status.outputs[0].samples + status.errors["skipped_frames"] == 150
+    assert status.outputs[0].samples + status.skipped_frames == 150
 
 
 def test_each_stage_is_in_the_metrics_and_the_doctor(serve):

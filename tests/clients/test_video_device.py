@@ -48,7 +48,7 @@ def test_a_film_is_played_in_real_time_to_its_end(serve, connect, tmp_path):
     eventually(lambda: "has ended" in camera_of(client).reason)
     assert time.monotonic() - began > 0.95
     camera = camera_of(client)
-    assert camera.outputs[0].samples + camera.errors["skipped_frames"] == 30
+    assert camera.outputs[0].samples + camera.skipped_frames == 30
 
 
 def test_a_film_needs_no_configuration_and_keeps_its_settings(watch, tmp_path):

@@ -8,7 +8,9 @@
 namespace blinktrack::test {
 namespace {
 
-// Each frame is one byte: its number.
+constexpr uint8_t kDamaged = 15;
+
+// Each frame is one byte, its number, except that the damaged one is empty.
 class QueuedFrames : public UvcPeripheral {
  public:
   void Add(std::initializer_list<uint8_t> numbers) {
@@ -26,7 +28,7 @@ class QueuedFrames : public UvcPeripheral {
     const uint64_t lost = waiting_.front() - last_ - 1;
     last_ = waiting_.front();
     waiting_.pop_front();
-    return UvcFrame{now, now, {&last_, 1}, lost};
+    return UvcFrame{now, now, {&last_, last_ == kDamaged ? 0U : 1U}, lost};
   }
 
  private:
@@ -60,6 +62,10 @@ TEST(V4l2Queue, GivesTheNewestFrameAndCountsThoseSkipped) {
 
   frames->Add({12, 13});
   EXPECT_EQ(camera->NextFrame(Now()).value().value_or(UvcFrame()).bytes[0], 12);
+
+  frames->Add({14, kDamaged, 16});
+  EXPECT_EQ(newest(), std::pair(-1, 2));
+  EXPECT_EQ(newest(), std::pair(16, 0));
 }
 
 }  // namespace

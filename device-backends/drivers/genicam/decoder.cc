@@ -22,7 +22,6 @@ class InfoDecoder : public Decoder {
     if (record.channel == Channel::kData) OnInfo(record.bytes);
     if (record.channel != Channel::kFrame) return;
     const std::optional<FrameInfo> info = std::exchange(info_, std::nullopt);
-    errors_["skipped_frames"] += record.skipped;
     counted_in_gap_ += record.skipped;
     if (record.image.pixels == nullptr) {
       ++errors_["damaged_frames"];
@@ -79,11 +78,8 @@ class InfoDecoder : public Decoder {
   bool restarted_ = false;
   // Stamps count from this one, since a double cannot hold a time since 1970 to the nanosecond.
   uint64_t first_stamp_ns_ = 0;
-  ErrorCounts errors_ = {{"damaged_frames", 0},
-                         {"lost_frames", 0},
-                         {"lost_packets", 0},
-                         {"resent_packets", 0},
-                         {"skipped_frames", 0}};
+  ErrorCounts errors_ = {
+      {"damaged_frames", 0}, {"lost_frames", 0}, {"lost_packets", 0}, {"resent_packets", 0}};
 };
 
 }  // namespace

@@ -108,7 +108,6 @@ class VideoDriver : public Driver {
     for (uint64_t damaged = 0, skipped = 0; !stopping_; ++frames) {
       ASSIGN_OR_RETURN(const std::optional<MediaFrame> frame, reader.Next(position));
       WireRecord record = {Now(), Channel::kFrame};
-      if (frame && !input_.is_film) record.time -= frame->age;
       // The decoder counts a record without a picture as a damaged frame.
       for (; damaged < reader.damaged_frames(); ++damaged) wire_.OnRecord(record);
       if (!frame) break;
@@ -119,7 +118,10 @@ class VideoDriver : public Driver {
         record = {.time = Now(),
                   .channel = Channel::kFrame,
                   .stamp = start + frame->time,
-                  .decompressed_ahead = frame->age};
+                  .decompressed_ahead = frame->decompression};
+      } else {
+        record.time -= frame->decompression;
+        record.stamp = std::chrono::floor<std::chrono::microseconds>(record.time - frame->waited);
       }
       record.bytes = frame->jpeg;
       record.image = frame->image;

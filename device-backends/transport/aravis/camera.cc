@@ -153,12 +153,14 @@ class Camera : public GenicamCamera {
     if (!held_) return std::nullopt;
     int waiting = 0;
     arv_stream_get_n_buffers(stream_.get(), nullptr, &waiting);
-    for (int i = 0; i < waiting; ++i) {
+    GenicamFrame frame = FrameIn(held_.get());
+    // A damaged frame is not passed over, so that it is counted as damaged.
+    for (int skipped = 1; skipped <= waiting && !frame.bytes.empty(); ++skipped) {
       arv_stream_push_buffer(stream_.get(), held_.release());
       held_.reset(arv_stream_pop_buffer(stream_.get()));
+      frame = FrameIn(held_.get());
+      frame.skipped = skipped;
     }
-    GenicamFrame frame = FrameIn(held_.get());
-    frame.skipped = std::max(0, waiting);
     return frame;
   }
 

@@ -27,6 +27,7 @@ class Demuxer {
   const MediaSource& source() const { return source_; }
   const AVStream& track() const { return *track_; }
   std::optional<double> progress() const;
+  double declared_s() const { return declared_s_; }
 
  private:
   static int Interrupted(void* demuxer);

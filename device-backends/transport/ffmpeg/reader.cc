@@ -34,6 +34,7 @@ class Reader : public MediaReader {
     codec_name_ = avcodec_get_name(track.codecpar->codec_id);
     tick_s_ = av_q2d(track.time_base);
     if (const double rate_hz = av_q2d(track.avg_frame_rate); rate_hz >= 1) step_s_ = 1 / rate_hz;
+    usual_step_s_ = step_s_;
     const AVCodec* decoder = avcodec_find_decoder(track.codecpar->codec_id);
     codec_.reset(avcodec_alloc_context3(decoder));
     if (decoder != nullptr && avcodec_parameters_to_context(codec_.get(), track.codecpar) >= 0) {
@@ -54,19 +55,25 @@ class Reader : public MediaReader {
 
   absl::StatusOr<std::optional<MediaFrame>> Next(Duration position) override {
     demuxer_.RestartTimeout();
-    if (!received_) began_ = std::chrono::steady_clock::now();
+    asked_ = came_ = Clock::now();
     position_s_ = ToSeconds(position);
-    for (;; ++skipped_frames_) {
+    // The last frame of a film is never skipped.
+    if (demuxer_.declared_s() > 0)
+      position_s_ = std::min(position_s_, demuxer_.declared_s() - usual_step_s_ / 2);
+    for (const double from_s = time_s_.value_or(0);; ++skipped_frames_) {
       ASSIGN_OR_RETURN(const bool decoded, DecodeFrame());
       if (!decoded) return std::nullopt;
       AdvanceTime(frame_->best_effort_timestamp);
-      if (batch_.empty() && !HasBegun(1)) break;
+      // Skipping cannot catch up with a film that takes longer to decode than to play.
+      const bool catching_up = Seconds(Clock::now() - asked_).count() < *time_s_ - from_s;
+      if (batch_.empty() && !(catching_up && HasBegun(1))) break;
     }
     RETURN_IF_ERROR(CheckSize(frame_->width, frame_->height));
     const absl::StatusOr<Image> image = converter_->Convert(*frame_);
     RETURN_IF_ERROR(WithContext(name(), image.status()));
     return MediaFrame{std::chrono::round<std::chrono::microseconds>(Seconds(time_s_.value_or(0))),
-                      *image, JpegOf(*image), std::chrono::steady_clock::now() - began_};
+                      *image, JpegOf(*image), std::max(asked_, came_) - came_,
+                      Clock::now() - std::max(asked_, came_)};
   }
 
   uint64_t damaged_frames() const override { return damaged_frames_; }
@@ -77,6 +84,8 @@ class Reader : public MediaReader {
   std::string codec() const override { return codec_name_; }
 
  private:
+  using Clock = std::chrono::steady_clock;
+
   const std::string& name() const { return demuxer_.source().name; }
 
   bool IsMjpeg() const { return codec_->codec_id == AV_CODEC_ID_MJPEG; }
@@ -87,8 +96,11 @@ class Reader : public MediaReader {
                    height, kMaxImageSide);
   }
 
-  // Whether the frame that is so many after the last has begun by the position that was asked for.
-  bool HasBegun(int frames) const { return time_s_ && *time_s_ + frames * step_s_ <= position_s_; }
+  // Whether the frame `frames` after the last should have begun by the position that was asked for.
+  // In a film of variable rate, a short interval does not mean that the next is short too.
+  bool HasBegun(int frames) const {
+    return time_s_ && *time_s_ + frames * std::max(step_s_, usual_step_s_) <= position_s_;
+  }
 
   // Returns false at the end of a film.
   absl::StatusOr<bool> DecodeFrame() {
@@ -113,7 +125,7 @@ class Reader : public MediaReader {
       ASSIGN_OR_RETURN(batch_, received_->TakeAll());
     }
     packet_ = std::move(batch_.front().packet);
-    began_ = batch_.front().time;
+    came_ = batch_.front().time;
     batch_.pop_front();
     return true;
   }
@@ -156,9 +168,10 @@ class Reader : public MediaReader {
   }
 
   Demuxer demuxer_;
-  std::optional<PacketQueue> received_;          // Only a stream has one.
-  std::deque<PacketQueue::Received> batch_;      // Taken from it, and not yet decoded.
-  std::chrono::steady_clock::time_point began_;  // What a frame's age counts from.
+  std::optional<PacketQueue> received_;      // Only a stream has one.
+  std::deque<PacketQueue::Received> batch_;  // Taken from it, and not yet decoded.
+  Clock::time_point asked_;                  // When Next was last called.
+  Clock::time_point came_;  // When a stream's last packet came. For a film it is `asked_`.
   std::string codec_name_;
   Owned<AVCodecContext> codec_;
   std::unique_ptr<FrameConverter> converter_;
@@ -170,6 +183,7 @@ class Reader : public MediaReader {
   uint64_t skipped_frames_ = 0;
   double tick_s_ = 0;
   double position_s_ = 0;
+  double usual_step_s_ = kDefaultFrameS;
 
   // The last frame's playback time and container timestamp, and the interval before it.
   std::optional<double> time_s_;

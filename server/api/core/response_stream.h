@@ -30,8 +30,8 @@ class ResponseStream {
   // Called when the server is stopping, to release what a rate limit is holding back.
   virtual void FlushPending() {}
   // Offers a function that sends the next message on the calling thread, or returns false if it
-  // would have to wait. A stream may have it called in place of a wake, if its Next is always
-  // quick, asks for no poll, and gives an end again at a later call.
+  // would have to wait. A publisher may call it instead of waking the stream's thread. It ignores
+  // `end` and `poll_at`, so Next must be quick, need no timer, and return `end` again later.
   virtual void OfferDirectWrite(const std::function<bool()>& /*write*/) {}
 
   // Keeps `held` alive for as long as the stream.

@@ -75,6 +75,7 @@ v1::Device DescribeDevice(LiveRoom& live, RoomSnapshot& snapshot, size_t index) 
     *device.add_outputs() = DescribeOutput(live.hub(), topic, &chain);
   for (const auto& [name, count] : chain.status().errors) (*device.mutable_errors())[name] = count;
   (*device.mutable_errors())["restarts"] = status.restarts;
+  device.set_skipped_frames(chain.skipped_frames());
   device.mutable_details()->insert(status.details.begin(), status.details.end());
   DescribeSaved(*live.calibrations().Of(config.id), device);
   DescribePlacement(live.calibrations().Of(config.id)->calibration, device);

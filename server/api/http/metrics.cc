@@ -72,6 +72,8 @@ void AddDevices(const v1::ListDevicesResponse& room, Families& out) {
     out.Gauge("blinktrack_device_up", "1 while the device is running.",
               {{"device", device.id()}, {"type", device.type()}},
               device.state() == v1::STATE_RUNNING);
+    out.Counter("blinktrack_skipped_frames_total", "Frames passed over for a newer one.",
+                {{"device", device.id()}}, device.skipped_frames());
     for (const auto& [kind, count] : std::map(device.errors().begin(), device.errors().end())) {
       if (kind == "restarts") {
         out.Counter("blinktrack_device_reconnects_total", "Starts after the first.",

@@ -46,7 +46,7 @@ class JpegLoop : public UvcPeripheral {
 
 uint64_t SkippedFramesIn(const v1::ListDevicesResponse& room) {
   uint64_t skipped = 0;
-  for (const v1::Device& device : room.devices()) skipped += device.errors().at("skipped_frames");
+  for (const v1::Device& device : room.devices()) skipped += device.skipped_frames();
   return skipped;
 }
 

@@ -26,11 +26,10 @@ TEST(GenicamDecoder, CountsLostFramesAcrossTheWrapOfAShortIdButNotAcrossARestart
     decoder->Decode({.time = At(1), .channel = Channel::kFrame, .image = {pixels.data(), 2, 2, 2}},
                     seen);
   }
-  EXPECT_EQ(decoder->errors(), (ErrorCounts{{"damaged_frames", 0},
-                                            {"lost_frames", 2},
-                                            {"lost_packets", 5},
-                                            {"resent_packets", 10},
-                                            {"skipped_frames", 0}}));
+  EXPECT_EQ(
+      decoder->errors(),
+      (ErrorCounts{
+          {"damaged_frames", 0}, {"lost_frames", 2}, {"lost_packets", 5}, {"resent_packets", 10}}));
   EXPECT_EQ(seen.timings[3].counter - seen.timings[0].counter, 5);
   EXPECT_NEAR(seen.timings[3].device_s.value_or(0) - seen.timings[0].device_s.value_or(0),
               0.024000003, 1e-12);
@@ -64,7 +63,6 @@ TEST(GenicamDecoder, DoesNotCountSkippedFramesAsLost) {
                      .skipped = skipped},
                     observer);
   }
-  EXPECT_EQ(decoder->errors().at("skipped_frames"), 2);
   EXPECT_EQ(decoder->errors().at("lost_frames"), 1);
 }
 
