@@ -44,7 +44,7 @@ class NetworkCamera:
         self.host = f"127.0.0.1:{self.listener.getsockname()[1]}"
         self.url = f"{scheme}://me:s3cr%2Fet@{self.host}/live"
         self.connections = 0
-        # If set, so many frames are sent together when `freeze` is clear, and then no more.
+        # If set, this many frames are sent together when `freeze` is clear, and then no more.
         self.burst = 0
         self.hang_up, self.freeze, self.closed = (threading.Event() for _ in range(3))
         self.thread = threading.Thread(target=self.run)

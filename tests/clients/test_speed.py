@@ -3,6 +3,7 @@
 import json
 import re
 import signal
+import threading
 import time
 import urllib.request
 from pathlib import Path
@@ -22,6 +23,7 @@ WEBCAM = """
 id = "cam"
 type = "v4l2"
 emulated = true
+emulated_display = true
 settings = { pixel_format = "MJPG" }
 [[wall]]
 id = "wall"
@@ -30,8 +32,13 @@ schedule = "steady"
 
 
 def video_room(source):
-    keys = f'source = "{source}", settings = {{ threshold = 240 }}'
+    keys = f'source = "{source}", settings = {{ threshold = 200 }}'
     return f'device = [{{ id = "cam", type = "video", {keys} }}]'
+
+
+def metrics_of(server):
+    with urllib.request.urlopen(f"{server.http()}/metrics") as response:
+        return response.read().decode()
 
 
 def camera_of(client):
@@ -45,15 +52,18 @@ def test_a_stream_that_comes_in_a_burst_gives_its_newest_frame(
     camera = kind(tmp_path)
     camera.burst = 55
     camera.freeze.set()
-    client = connect(serve(video_room(stack.enter_context(camera).url)))
-    frames = client.blobs("cam")
-    eventually(lambda: camera.connections > 0)
+    server = serve(video_room(stack.enter_context(camera).url))
+    client = connect(server)
+    frames = []
+    threading.Thread(target=frames.extend, args=[client.blobs("cam")], daemon=True).start()
+    eventually(lambda: 'blinktrack_subscribers{source="cam",kind="blobs"} 1' in metrics_of(server))
     camera.freeze.clear()
     # The parser of H.264 holds the last frame back until the next begins.
     newest = dot_position(camera.burst - 2)[0]
-    next(frame for frame in frames if frame.blobs and frame.blobs[0].x > newest - 1)
+    eventually(lambda: any(blob.x > newest - 1 for frame in frames for blob in frame.blobs))
     status = camera_of(client)
     assert status.skipped_frames > 0
+    assert re.search('skipped_frames_total{device="cam"} [1-9]', metrics_of(server))
     assert status.errors["damaged_frames"] == 0
 
 
@@ -87,8 +97,7 @@ def test_each_stage_is_in_the_metrics_and_the_doctor(serve):
     assert [stage for stage, _ in shares] == STAGES
     assert sum(int(share) for _, share in shares) == pytest.approx(100, abs=3)
 
-    with urllib.request.urlopen(f"{server.http()}/metrics") as response:
-        metrics = response.read().decode()
+    metrics = metrics_of(server)
     for stage in STAGES:
         labels = f'{{source="cam",kind="blobs",stage="{stage}"}}'
         assert float(re.search(f"blinktrack_stage_seconds_sum{labels} (.*)", metrics)[1]) > 0
