@@ -13,7 +13,8 @@
 namespace blinktrack {
 namespace {
 
-constexpr timespec kSignalPollInterval = {.tv_nsec = 200'000'000};
+// Waking more often would take an idle server over 0.1 % of a core.
+constexpr timespec kSignalPollInterval = {.tv_nsec = 500'000'000};
 // Whatever has not stopped by then, such as a device that hangs in the kernel, is left behind.
 constexpr itimerval kStopTimeout = {.it_value = {.tv_sec = 1, .tv_usec = 800'000}};
 

@@ -16,7 +16,7 @@ class ServerProcess {
   static void DeferReloads();
   static void NotifyReady();
   static void NotifyReloading();
-  // Returns SIGINT, SIGTERM or SIGHUP by name, or nothing after a fifth of a second. It also tells
+  // Returns SIGINT, SIGTERM or SIGHUP by name, or nothing after half a second. It also tells
   // systemd's watchdog that the caller is alive.
   std::optional<std::string> PollSignal() const;
   // From now on the process exits within two seconds, whatever happens.
