@@ -40,7 +40,9 @@ class EmulatedUvcConnection : public UvcConnection {
 
   // A peripheral queues no frames, so it has only its newest.
   absl::StatusOr<std::optional<UvcFrame>> NewestFrame(Time deadline) override {
-    return NextFrame(deadline);
+    ASSIGN_OR_RETURN(std::optional<UvcFrame> frame, NextFrame(deadline));
+    if (frame) frame->arrival = Now();  // The time to draw it is no part of decompressing it.
+    return frame;
   }
 
   std::vector<UvcControl> ListControls() override { return peripheral_->controls(); }

@@ -10,7 +10,7 @@ from rig import run
 
 FRAMES = 300
 ROUNDS = 5
-# A drawn picture is nearly free to decompress. A camera's noise makes a frame as large as a real one.
+# A drawn picture is nearly free to decompress. Noise makes a frame as large as a real camera's.
 MJPEG_SCENES = {
     "drawn": "testsrc2=size=1920x1080:rate=60",
     "noisy": "testsrc2=size=1920x1080:rate=60,eq=contrast=0.6,noise=alls=5:allf=t",
