@@ -65,7 +65,8 @@ class Reader : public MediaReader {
       if (!decoded) return std::nullopt;
       AdvanceTime(frame_->best_effort_timestamp);
       // Skipping cannot catch up with a film that takes longer to decode than to play.
-      const bool catching_up = Seconds(Clock::now() - asked_).count() < *time_s_ - from_s;
+      const bool catching_up =
+          Seconds(Clock::now() - asked_).count() < time_s_.value_or(0) - from_s;
       if (batch_.empty() && !(catching_up && HasBegun(1))) break;
     }
     RETURN_IF_ERROR(CheckSize(frame_->width, frame_->height));
