@@ -53,13 +53,14 @@ function(blinktrack_configure target)
   if(BLINKTRACK_FUZZ AND folder MATCHES "^(device-backends/drivers/|server/(api/http|config|io|outputs|recording))"
      AND NOT folder MATCHES "(emulator|state)$")
     target_compile_options(${target} PRIVATE -fsanitize=fuzzer-no-link)
+    set(has_coverage TRUE)
   endif()
   blinktrack_kind_of(${folder} kind)
   target_compile_options(${target} PRIVATE ${level_of_${kind}})
-  # A precompiled header serves only with the options and the definitions that it was made with,
-  # and a module is position-independent code.
+  # A precompiled header serves only with the options and the definitions that it was made with.
+  # A module, which is position-independent code, and code with coverage have others.
   get_target_property(type ${target} TYPE)
-  if(NOT type STREQUAL "MODULE_LIBRARY")
+  if(NOT type STREQUAL "MODULE_LIBRARY" AND NOT has_coverage)
     target_precompile_headers(${target} REUSE_FROM precompiled_${kind})
     target_compile_definitions(${target} PRIVATE $<TARGET_PROPERTY:precompiled_${kind},COMPILE_DEFINITIONS>)
     target_compile_options(${target} PRIVATE $<TARGET_PROPERTY:precompiled_${kind},COMPILE_OPTIONS>)
