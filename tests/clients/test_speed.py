@@ -73,15 +73,16 @@ def test_a_film_skips_to_the_present_after_a_stall_and_counts_it(name, serve, co
     server = serve(video_room(make_film(tmp_path / name, "-c:v", codec, frames=150)))
     client = connect(server)
 
-    def stall_causes_a_skip():
+    def ends_after_a_stall():
         server.child.send_signal(signal.SIGSTOP)
         time.sleep(0.2)
         server.child.send_signal(signal.SIGCONT)
-        return camera_of(client).skipped_frames > 0
+        return "has ended" in camera_of(client).reason
 
-    eventually(stall_causes_a_skip)
-    eventually(lambda: "has ended" in camera_of(client).reason)
+    # The server is behind at the film's end too, where no later frame could report a skip.
+    eventually(ends_after_a_stall, seconds=120)
     status = camera_of(client)
+    assert status.skipped_frames > 0
     assert status.outputs[0].samples + status.skipped_frames == 150
 
 
