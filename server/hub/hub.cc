@@ -22,10 +22,10 @@ SharedSamplePtr ShareSample(size_t topic, const Picture& picture, bool want_grey
                             bool want_colour) {
   if (!want_grey && !want_colour) return nullptr;
   auto shared = std::make_shared<SharedSample>(SharedSample{topic, picture.header.receive_time});
-  const bool has_colour = picture.image.has_colour();
-  shared->has_colour = has_colour || picture.image.colour_omitted;
+  // A subscriber in colour misses a frame whose colour was omitted, rather than get it in grey.
+  shared->has_colour = picture.image.has_colour() || picture.image.colour_omitted;
   if (want_grey || !shared->has_colour) shared->content = ToMessage(picture).SerializeAsString();
-  if (want_colour && has_colour)
+  if (want_colour && picture.image.has_colour())
     shared->colour_content = ToColourMessage(picture).SerializeAsString();
   return shared;
 }

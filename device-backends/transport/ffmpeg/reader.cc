@@ -72,9 +72,13 @@ class Reader : public MediaReader {
     RETURN_IF_ERROR(CheckSize(frame_->width, frame_->height));
     const absl::StatusOr<Image> image = converter_->Convert(*frame_);
     RETURN_IF_ERROR(WithContext(name(), image.status()));
-    return MediaFrame{std::chrono::round<std::chrono::microseconds>(Seconds(time_s_.value_or(0))),
-                      *image, JpegOf(*image), std::max(asked_, came_) - came_,
-                      Clock::now() - std::max(asked_, came_)};
+    const Clock::time_point began = std::max(asked_, came_);
+    return MediaFrame{
+        .time = std::chrono::round<std::chrono::microseconds>(Seconds(time_s_.value_or(0))),
+        .image = *image,
+        .jpeg = JpegOf(*image),
+        .waited = began - came_,
+        .decompression = Clock::now() - began};
   }
 
   uint64_t damaged_frames() const override { return damaged_frames_; }

@@ -1,6 +1,7 @@
 #include "tests/bench/service/camera.h"
 
 #include "blinktrack/client.h"
+#include "clients/cli/stage_times.h"
 #include "device-backends/core/jpeg.h"
 #include "device-backends/drivers/v4l2/driver.h"
 #include "device-backends/simulation/display_picture.h"
@@ -71,14 +72,8 @@ void MeasureCameraRoom(int cameras, int width, int height) {
       stats.Percentile(0.99) / 1000, stats.delays_us.size(),
       SkippedFramesIn(after) - SkippedFramesIn(before),
       (CpuSecondsOf(server.process) - cpu_before_s) / ToSeconds(kCameraRunLength));
-  const auto& earlier = before.devices(0).outputs(0).stages();
-  for (int i = 0; const v1::StageTime& time : after.devices(0).outputs(0).stages()) {
-    const v1::StageTime& from = earlier[i++];
-    if (time.count() > from.count())
-      fmt::print(" {} {:.3f}", time.stage(),
-                 1000 * (time.seconds() - from.seconds()) /
-                     static_cast<double>(time.count() - from.count()));
-  }
+  for (const cli::StageMean& mean : cli::StageMeansOf("cam0", before, after))
+    fmt::print(" {} {:.3f}", mean.stage, 1000 * mean.seconds);
   fmt::print("\n");
 }
 

@@ -10,7 +10,7 @@ namespace blinktrack::test {
 
 void MeasureLatency();
 
-// Runs so many copies of this program with `arguments`, each of which calls RunTimedClient.
+// Runs `clients` copies of this program with `arguments`, each of which calls RunTimedClient.
 void ReceiveInProcesses(const std::vector<std::string>& arguments, int clients,
                         DeliveryStats& stats);
 void RunTimedClient(const std::function<void(DeliveryStats&)>& receive);

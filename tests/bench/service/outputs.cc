@@ -91,7 +91,7 @@ void MeasureOutputs() {
     CompareOutputs(rate_hz, 1, {"udp", "osc", "dtrack"});
     for (const int clients : {1, 16}) CompareOutputs(rate_hz, clients, {"tcp", "vrpn"});
   }
-  // At 1 kHz, the next report would replace the shared time before most of so many had the last.
+  // At 1 kHz, the next report would replace the shared time before most of 64 clients had read it.
   CompareOutputs(120, 64, {"tcp", "vrpn"});
   fmt::print("These are medians. Target: 1.3 of the bare protocol\n");
 }
