@@ -13,13 +13,18 @@ Quaterniond YawPitchRoll(double yaw, double pitch, double roll) {
                      Eigen::AngleAxisd(roll * kDegree, Vector3d::UnitZ()));
 }
 
-void AddLight(const Vector2d& pixel, std::vector<Blob>& blobs) {
+void AddLight(const Vector2d& pixel, double radius_px, std::vector<Blob>& blobs) {
+  const double area = std::numbers::pi * Squared(radius_px);
   for (Blob& blob : blobs) {
-    if (std::hypot(blob.x - pixel.x(), blob.y - pixel.y()) > 4) continue;
-    blob = {(blob.x + pixel.x()) / 2, (blob.y + pixel.y()) / 2, blob.area + 8};
+    const Vector2d half = (pixel - Vector2d(blob.x, blob.y)) / 2;
+    if (half.norm() > radius_px) continue;
+    blob = {.x = blob.x + half.x(),
+            .y = blob.y + half.y(),
+            .area = blob.area + area * half.norm() / radius_px,
+            .anisotropy = {Squared(half.x()) - Squared(half.y()), 2 * half.x() * half.y()}};
     return;
   }
-  blobs.push_back({pixel.x(), pixel.y(), 12});
+  blobs.push_back({pixel.x(), pixel.y(), area});
 }
 
 }  // namespace
@@ -82,16 +87,20 @@ void BodyRig::Play(double seconds,
   for (const auto& [arrival, exposed, camera] : frames) {
     std::vector<Blob> blobs;
     std::mt19937 fixed(seed + camera + 1);
-    for (int i = 0; i < lamps + flashes; ++i) AddLight(anywhere(i < lamps ? fixed : random), blobs);
+    for (int i = 0; i < lamps + flashes; ++i)
+      AddLight(anywhere(i < lamps ? fixed : random), radius_px, blobs);
     for (const RigBody& body : bodies) {
       const RigidTransform pose = body.pose(exposed);
       for (size_t led = 0; led < body.leds.size(); ++led) {
         const std::optional<Vector2d> pixel =
             cameras[camera].PixelOf(pose * VectorOf(body.leds[led]));
-        if (pixel && body.shows(exposed, led)) AddLight(*pixel, blobs);
+        if (pixel && body.shows(exposed, led)) AddLight(*pixel, radius_px, blobs);
       }
     }
-    for (Blob& blob : blobs) blob = {blob.x + noise(random), blob.y + noise(random), blob.area};
+    for (Blob& blob : blobs) {
+      blob.x += noise(random);
+      blob.y += noise(random);
+    }
     std::ranges::sort(blobs, {}, &Blob::y);
     on_frame(camera, {{"", 0, At(kStartS + exposed), At(kStartS + arrival)}, blobs, 640, 480});
   }

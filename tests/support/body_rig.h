@@ -49,6 +49,7 @@ struct BodyRig {
   int flashes = 0;  // Lights that are somewhere else in every frame.
   double noise_px = 0.08;
   unsigned seed = 1;
+  double radius_px = 2;  // Of each light.
 
   // Gives the frames in the order of their arrival. Lights that touch become one blob.
   void Play(double seconds,

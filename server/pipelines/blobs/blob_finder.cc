@@ -56,7 +56,8 @@ std::span<const Blob> BlobFinder::Collect(std::span<const ComponentLabeler::Area
     const Blob blob = {.x = (area.column() - grid.first_column) / grid.cells_per_pixel,
                        .y = area.row() - grid.first_row,
                        .area = static_cast<double>(area.cells) / grid.cells_per_pixel,
-                       .brightness = static_cast<double>(area.weight)};
+                       .brightness = static_cast<double>(area.weight),
+                       .anisotropy = area.shape.Anisotropy(area.cells, grid.cells_per_pixel)};
     if (!Passes(blob, rules)) continue;
     blobs_.push_back(blob);
     if (blobs_.size() == 2 * kMaxBlobs) keep_largest();

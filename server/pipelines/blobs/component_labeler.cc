@@ -11,6 +11,26 @@ constexpr size_t kUsualAreas = 128;
 
 }  // namespace
 
+ShapeMoments ShapeMoments::Of(const Run& run) {
+  const int64_t cells = run.last - run.first + 1;
+  const int64_t first = run.first;
+  const int64_t x = cells * (first + run.last) / 2;
+  const int64_t y = cells * run.row;
+  const int64_t xx = cells * first * run.last + cells * (cells - 1) * (2 * cells - 1) / 6;
+  return {x, y, xx, x * run.row, y * run.row};
+}
+
+Vec2 ShapeMoments::Anisotropy(int64_t cells, int cells_per_pixel) const {
+  const auto mean = [share = 1 / static_cast<double>(cells)](int64_t sum) {
+    return static_cast<double>(sum) * share;
+  };
+  // A cell is a rectangle, whose own variance is a twelfth of its side squared.
+  const double across = mean(xx) - mean(x) * mean(x) + 1.0 / 12;
+  const double down = mean(yy) - mean(y) * mean(y) + 1.0 / 12;
+  const double cell_px = 1.0 / cells_per_pixel;
+  return {across * cell_px * cell_px - down, 2 * (mean(xy) - mean(x) * mean(y)) * cell_px};
+}
+
 ComponentLabeler::ComponentLabeler() {
   above_.reserve(kUsualAreas);
   current_.reserve(kUsualAreas);
@@ -54,7 +74,8 @@ void ComponentLabeler::Add(const Run& run, int64_t weight, int64_t column_moment
                      weight,
                      column_moment,
                      weight * run.row,
-                     {run.first, run.row, run.last, run.row}};
+                     {run.first, run.row, run.last, run.row},
+                     ShapeMoments::Of(run)};
   if (label == kNoLabel) {
     label = areas_.size();
     parents_.push_back(label);

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "device-backends/core/observations.h"
+#include "server/pipelines/geometry/vec2.h"
 
 namespace blinktrack {
 
@@ -32,15 +33,34 @@ struct PixelBox {
   }
 };
 
+// Sums over a component's cells, without weights, of their columns x, their rows y and the products
+// of those.
+struct ShapeMoments {
+  int64_t x = 0;
+  int64_t y = 0;
+  int64_t xx = 0;
+  int64_t xy = 0;
+  int64_t yy = 0;
+
+  static ShapeMoments Of(const Run& run);
+
+  ShapeMoments operator+(const ShapeMoments& other) const {
+    return {x + other.x, y + other.y, xx + other.xx, xy + other.xy, yy + other.yy};
+  }
+  // As a Blob has it, for this many cells of which `cells_per_pixel` span one pixel of a row.
+  Vec2 Anisotropy(int64_t cells, int cells_per_pixel) const;
+};
+
 class ComponentLabeler {
  public:
-  // A component's size, and the moments that give its weighted centroid.
+  // A component's size, and the moments that give its weighted centroid and its shape.
   struct Area {
     int64_t cells = 0;
     int64_t weight = 0;
     int64_t column_moment = 0;
     int64_t row_moment = 0;
     PixelBox box;
+    ShapeMoments shape;
 
     void Absorb(const Area& part) {
       cells += part.cells;
@@ -48,6 +68,7 @@ class ComponentLabeler {
       column_moment += part.column_moment;
       row_moment += part.row_moment;
       box = box.Joined(part.box);
+      shape = shape + part.shape;
     }
 
     double column() const {

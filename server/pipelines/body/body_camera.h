@@ -13,6 +13,8 @@ struct BodyLight {
   Vector2d pixel;
   Vector2d ray;
   double radius_px = 0;
+  // If it is two LEDs that have merged, their rays lie this far to each side. Zero if it is round.
+  Vector2d half_split = Vector2d::Zero();
   bool fixed = false;  // It has not been seen to move, so it is probably a lamp.
   bool stray = false;  // It stayed still while the whole body was seen elsewhere.
   int claim = 0;       // How many LEDs another body that has taken it has in this camera.

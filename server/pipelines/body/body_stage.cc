@@ -49,8 +49,7 @@ void BodyStage::ChooseCameras() {
     if (!camera.lens) {
       warning_ = fmt::format(
           "camera {0} has no lens, so it is not used. Run `blinktrack calibrate {0} lens`, or give "
-          "it "
-          "lens = {{ field_of_view = DEGREES }}.",
+          "it lens = {{ field_of_view = DEGREES }}.",
           camera.id);
     } else if (!lens && camera.width > 0) {
       warning_ = fmt::format(

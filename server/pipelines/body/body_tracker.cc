@@ -86,13 +86,17 @@ const BodyFilter* BodyTracker::filter() const {
 
 void BodyTracker::ReadLights(size_t camera, std::span<const Blob> blobs, Time time) {
   CameraState& state = states_[camera];
+  const Lens& lens = cameras_[camera].lens;
   std::vector<BodyLight>& lights = cameras_[camera].lights;
   lights.clear();
   for (int i = 0; i < std::ssize(blobs) && lights.size() < kMaxLightsPerFrame; ++i) {
     const Blob& blob = blobs[i];
-    if (const std::optional<Vector2d> ray = RayOf(cameras_[camera].lens, blob.x, blob.y))
-      lights.push_back(
-          {i, {blob.x, blob.y}, *ray - state.bias, std::sqrt(blob.area * std::numbers::inv_pi)});
+    if (const std::optional<Vector2d> ray = RayOf(lens, blob.x, blob.y))
+      lights.push_back({.blob = i,
+                        .pixel = {blob.x, blob.y},
+                        .ray = *ray - state.bias,
+                        .radius_px = std::sqrt(blob.area * std::numbers::inv_pi),
+                        .half_split = HalfSplitOf(blob) / lens.fx});
   }
   state.frame_time = time;
   state.fixed_lights.OnFrame(lights, time);
@@ -119,11 +123,15 @@ std::span<const int> BodyTracker::OnFrame(size_t camera, std::span<const Blob> b
   last_tracked_ = {pose.rotation, time};
   if (track_->proven) last_proven_ = {pose.origin, time};
   LearnLights(camera, *track_, time);
-  for (const Match& match : matches_) ids_[cameras_[camera].lights[match.blob].blob] = match.led;
+  for (const Match& match : matches_) {
+    if (!IsMerged(match)) ids_[cameras_[camera].lights[match.blob].blob] = match.led;
+  }
   return ids_;
 }
 
 bool BodyTracker::IsDueForRecheck(size_t camera, const Track& track, Time time) const {
+  // A search starts from three separate lights, so it could miss the pose that is being followed.
+  if (std::ranges::any_of(matches_, IsMerged)) return false;
   if (!track.proven) return true;
   const bool explains_all =
       leds_.size() > 3 && (matches_.size() == cameras_[camera].lights.size() ||
@@ -200,7 +208,7 @@ std::optional<FilterHistory::Step> BodyTracker::Updated(size_t camera, const Bod
       continue;
     }
     double squares = 0;
-    for (const Match& match : matches_) squares += Squared(error_px(match));
+    for (const Match& match : matches_) squares += match.weight * Squared(error_px(match));
     // The update has used up to six degrees of freedom.
     const double variance = squares / std::max(2.0, 2.0 * static_cast<double>(matches_.size()) - 6);
     noise_px = std::clamp(std::sqrt(std::lerp(Squared(noise_px), variance, kLearningRate)),

@@ -13,6 +13,7 @@
 
 #include "device-backends/core/laser_colour.h"
 #include "device-backends/core/observations.h"
+#include "server/pipelines/geometry/vec2.h"
 
 namespace blinktrack {
 
@@ -53,6 +54,9 @@ struct Blob {
   const SpotFrame::Spot* spot = nullptr;  // If the camera found it itself.
   std::optional<ColourLikelihoods> colour;
   double length = 0;  // In pixels, or 0 if it was not measured.
+  // Of its pixels: the variance in x less that in y, and twice their covariance. It is zero if the
+  // blob is round, or if it was not measured.
+  Vec2 anisotropy;
 };
 
 struct BlobFrame {

@@ -84,7 +84,7 @@ NormalEquations NormalEquationsAt(const RigidTransform& pose, std::span<const Ma
     const double inverse_depth = 1 / std::max(point.z(), kMinDepthM);
     const Vector2d ray = point.head<2>() * inverse_depth;
     const Vector2d error = match.ray - ray;
-    const double weight = 1 / (1 + error.squaredNorm() / Squared(scale));
+    const double weight = match.weight / (1 + error.squaredNorm() / Squared(scale));
     for (int axis = 0; axis < 2; ++axis) {
       const Vector3d by_point =
           (Vector3d::Unit(axis) - ray[axis] * Vector3d::UnitZ()) * inverse_depth;

@@ -20,6 +20,7 @@ struct Match {
   int led = 0;
   int blob = 0;
   bool inlier = true;
+  double weight = 1;  // The variance of an ordinary ray, over this one's.
 };
 
 struct PnpResult {

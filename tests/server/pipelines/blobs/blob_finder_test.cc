@@ -63,6 +63,20 @@ TEST(BlobFinder, AgreesWithAFloodFillOnEveryTargetWidthAndStride) {
   }
 }
 
+// A rectangle's variance along a side is a twelfth of that side squared.
+TEST(BlobFinder, MeasuresHowFarEachBlobIsFromRound) {
+  BlobFinder finder;
+  const auto expect = [&](const std::vector<blinktrack::Run>& runs, int cells_per_pixel,
+                          Vec2 anisotropy) {
+    const Blob blob = finder.Find(runs, {.cells_per_pixel = cells_per_pixel})[0];
+    EXPECT_LT(Distance(blob.anisotropy, anisotropy), 1e-6);
+  };
+  expect({{900, 701, 707}, {901, 701, 707}}, 1, {(7 * 7 - 2 * 2) / 12.0, 0});
+  expect({{5, 10, 13}, {6, 10, 13}}, 2, {0, 0});
+  // Two squares whose centres are at plus and minus (1, -1).
+  expect({{0, 2, 3}, {1, 2, 3}, {2, 0, 1}, {3, 0, 1}}, 1, {0, -2});
+}
+
 TEST(BlobFinder, LeavesOutPixelsThatHoldAStamp) {
   const Bytes row = {9, 9, 9, 9, 0};
   BlobFinder finder;

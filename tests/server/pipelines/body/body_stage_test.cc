@@ -86,6 +86,29 @@ TEST(Body, FollowsEachPresetAtADeskAmongLamps) {
   }
 }
 
+// A cap that nods by 17 degrees shows this camera its triangle edge-on, so a turn of the head then
+// takes the front LED across each of the others.
+TEST(Body, KeepsItsPoseWhileTwoLedsMergeIntoOneLight) {
+  for (int nod = 13; nod <= 25; nod += 2) {
+    SCOPED_TRACE(nod);
+    const auto look_around = [nod](double t) -> RigidTransform {
+      const double pitch = -nod * kDegree * std::min(1.0, t);
+      const double yaw = 40 * kDegree * std::sin(2 * t);
+      return {RotationOf(Vector3d::UnitY() * yaw) * RotationOf(Vector3d::UnitX() * pitch),
+              {0.05 * std::sin(t), 0, 0.8}};
+    };
+    const BodyScore score = TrackBodies({.cameras = {OnAMonitor()},
+                                         .bodies = {{BodyPresets().at("cap"), look_around}},
+                                         .lamps = 2,
+                                         .radius_px = 5},
+                                        6)[0];
+    EXPECT_GT(score.tracked, 0.99);
+    EXPECT_LT(score.rms_mm, 2);
+    EXPECT_LT(score.rms_degrees, 0.5);
+    EXPECT_EQ(score.wrong, 0);
+  }
+}
+
 TEST(Body, FindsAnyNumberOfLedsAcrossARoomAmongLampsAndFlashes) {
   for (const size_t count : {4, 5, 7, 10, 16}) {
     SCOPED_TRACE(count);
