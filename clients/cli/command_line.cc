@@ -234,8 +234,8 @@ void AddCalibrateCommand(CLI::App& app, CommandLine& line) {
       "  blinktrack calibrate wall --screen\n  blinktrack calibrate wall distance\n"
       "  blinktrack calibrate camera lens\n  blinktrack calibrate camera placement --size "
       "1920x1080\n  blinktrack calibrate head\n"
-      "  blinktrack calibrate vfx1\n  blinktrack calibrate vfx1 turn\n  blinktrack calibrate vfx1 "
-      "check\n"
+      "  blinktrack calibrate vfx1\n  blinktrack calibrate vfx1 turn\n"
+      "  blinktrack calibrate vfx1 check\n"
       "  blinktrack calibrate vfx1/puck --angles=-45,0,45\n  blinktrack calibrate vfx1 --dip 69.6",
       [&options](const Invocation& call) { return Calibrate(call, options); });
   calibrate->add_option("SOURCE", line.device, "May be left out if there is only one");

@@ -164,8 +164,7 @@ absl::StatusOr<v1::ResetConfigResponse> Configurator::Reset(
 std::string SavedConfigWarning(const std::filesystem::path& saved) {
   return fmt::format(
       "the file's devices, walls and outputs are not in force, because {} wins over them. "
-      "`blinktrack "
-      "config reset` goes back to the file.",
+      "`blinktrack config reset` goes back to the file.",
       saved.string());
 }
 

@@ -18,8 +18,7 @@ absl::Status CheckSections(const Section& file, std::span<const StageType> stage
     if (entry.value == Value(Value::List()) && std::ranges::count(known, entry.key) > 0) continue;
     return Invalid(
         "{}: {} stands outside any section. Put it under [server], a [[device]], a [[wall]], a "
-        "[[body]] or an "
-        "[[output]].",
+        "[[body]] or an [[output]].",
         entry.place, Quoted(entry.key));
   }
   for (const Section& section : file.sections) {

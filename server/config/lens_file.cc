@@ -161,11 +161,11 @@ std::string LensFileOf(const LensCalibration& calibration) {
   const Lens& lens = calibration.lens;
   return fmt::format(
       "format_version: 1\nimage_width: {}\nimage_height: {}\n"
-      "camera_matrix:\n  rows: 3\n  cols: 3\n  data: [{:.3f}, 0, {:.3f}, 0, {:.3f}, {:.3f}, 0, 0, "
-      "1]\n"
+      "camera_matrix:\n  rows: 3\n  cols: 3\n"
+      "  data: [{:.3f}, 0, {:.3f}, 0, {:.3f}, {:.3f}, 0, 0, 1]\n"
       "distortion_model: plumb_bob\n"
-      "distortion_coefficients:\n  rows: 1\n  cols: 5\n  data: [{:.6f}, {:.6f}, {:.6f}, {:.6f}, "
-      "{:.6f}]\n",
+      "distortion_coefficients:\n  rows: 1\n  cols: 5\n"
+      "  data: [{:.6f}, {:.6f}, {:.6f}, {:.6f}, {:.6f}]\n",
       calibration.width, calibration.height, lens.fx, lens.cx, lens.fy, lens.cy, lens.k1, lens.k2,
       lens.p1, lens.p2, lens.k3);
 }

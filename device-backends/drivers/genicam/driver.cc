@@ -143,8 +143,7 @@ std::string AdviceOn(const GenicamLink& link, size_t usbfs_memory_mb) {
                                  kMaxShareOfUsbMemory * static_cast<double>(usbfs_memory_mb << 20))
     return fmt::format(
         "a frame has {} MB, and the kernel allows {} MB for all USB transfers. If frames are lost, "
-        "add "
-        "usbcore.usbfs_memory_mb=1000 to the kernel's command line.",
+        "add usbcore.usbfs_memory_mb=1000 to the kernel's command line.",
         (link.usb_frame_bytes >> 20) + 1, usbfs_memory_mb);
   return "";
 }

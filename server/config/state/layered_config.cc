@@ -75,8 +75,7 @@ absl::StatusOr<LayeredConfig> LayeredConfig::WithApplied(
       return absl::PermissionDeniedError(
           fmt::format("{}: a client may not name {}. It may name what is configured already, what "
                       "`blinktrack discover` lists, and outputs on loopback. To allow it, set "
-                      "unrestricted_config = true in the "
-                      "server's [server].",
+                      "unrestricted_config = true in the server's [server].",
                       reference.place, Quoted(WithoutSecrets(reference.target))));
     }
   }
@@ -114,8 +113,8 @@ absl::StatusOr<Config> LayeredConfig::Read() const {
 
 std::string LayeredConfig::ContentToSave() const {
   std::string text = fmt::format(
-      "# This wins over the configuration file until `blinktrack config reset`.\nformat_version = "
-      "{}\n",
+      "# This wins over the configuration file until `blinktrack config reset`.\n"
+      "format_version = {}\n",
       kFormatVersion);
   for (const Section& section : RoomSections()) text += "\n" + TomlOf(section);
   return text;

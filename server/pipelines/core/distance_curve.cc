@@ -31,8 +31,7 @@ absl::StatusOr<DistanceCurve> DistanceCurve::Through(const std::vector<Point>& m
       continue;
     return Invalid(
         "the dot must only grow or only shrink with the distance, but it is {:.2f} pixels wide at "
-        "{} "
-        "m and {:.2f} at {} m. Measure those again, or use a pen whose beam spreads more.",
+        "{} m and {:.2f} at {} m. Measure those again, or use a pen whose beam spreads more.",
         knots[i - 1].diameter_px, knots[i - 1].distance_m, knots[i].diameter_px,
         knots[i].distance_m);
   }
