@@ -89,6 +89,9 @@ void BodyRig::Play(double seconds,
     std::mt19937 fixed(seed + camera + 1);
     for (int i = 0; i < lamps + flashes; ++i)
       AddLight(anywhere(i < lamps ? fixed : random), radius_px, blobs);
+    for (const Vector3d& lamp : placed_lamps) {
+      if (const auto pixel = cameras[camera].PixelOf(lamp)) AddLight(*pixel, radius_px, blobs);
+    }
     for (const RigBody& body : bodies) {
       const RigidTransform pose = body.pose(exposed);
       for (size_t led = 0; led < body.leds.size(); ++led) {

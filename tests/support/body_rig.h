@@ -49,7 +49,8 @@ struct BodyRig {
   int flashes = 0;  // Lights that are somewhere else in every frame.
   double noise_px = 0.08;
   unsigned seed = 1;
-  double radius_px = 2;  // Of each light.
+  double radius_px = 2;                // Of each light.
+  std::vector<Vector3d> placed_lamps;  // Further ones, in the room.
 
   // Gives the frames in the order of their arrival. Lights that touch become one blob.
   void Play(double seconds,

@@ -12,7 +12,7 @@ namespace {
 
 // The pixel grid alone stretches a round light by less than both of these.
 constexpr double kMinHalfSplitPx = 1;
-constexpr double kMinHalfSplitRadii = 0.3;
+constexpr double kMinHalfSplitRadii = 0.2;
 // The ends of a light are known about a third as well as its centre.
 constexpr double kMergedWeight = 0.1;
 
@@ -58,6 +58,7 @@ void Associate(std::span<const Vector3d> leds, const RigidTransform& camera_from
     const Vector2d& ray = rays.at(match.led);
     const double distance = (ray - light.ray).squaredNorm();
     match.inlier = distance < gate;
+    if (light.split_from_lamp) match.weight = kMergedWeight;
     for (const Match& rival : matches) {
       if (&rival == &match || rival.blob != match.blob) continue;
       const Vector2d apart = ray - rays.at(rival.led);

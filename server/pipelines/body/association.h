@@ -19,7 +19,7 @@ void Associate(std::span<const Vector3d> leds, const RigidTransform& camera_from
                const BodyCamera& camera, double gate_px, std::vector<Match>& matches,
                const Vector2d& shift = Vector2d::Zero());
 
-// Whether the match is one of two LEDs that share a light.
+// Whether the match is of an LED that shares its light with another, or with a lamp.
 inline bool IsMerged(const Match& match) { return match.weight < 1; }
 
 // The number of ways to choose `chosen` of `count`.

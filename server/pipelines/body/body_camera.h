@@ -15,9 +15,10 @@ struct BodyLight {
   double radius_px = 0;
   // If it is two LEDs that have merged, their rays lie this far to each side. Zero if it is round.
   Vector2d half_split = Vector2d::Zero();
-  bool fixed = false;  // It has not been seen to move, so it is probably a lamp.
-  bool stray = false;  // It stayed still while the whole body was seen elsewhere.
-  int claim = 0;       // How many LEDs another body that has taken it has in this camera.
+  bool fixed = false;            // It has not been seen to move, so it is probably a lamp.
+  bool stray = false;            // It stayed still while the whole body was seen elsewhere.
+  int claim = 0;                 // How many LEDs another body that has taken it has in this camera.
+  bool split_from_lamp = false;  // It has merged with a stray, and `ray` is of its other end.
 };
 
 struct BodyCamera {

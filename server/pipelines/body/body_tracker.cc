@@ -40,6 +40,9 @@ constexpr double kMaxCorrection = 80;   // A squared Mahalanobis distance.
 constexpr double kMinResidualLimitPx = 1;
 constexpr double kResidualLimitLengthShare = 0.02;
 constexpr int kMaxDroppedMatches = 2;
+// A lamp is one end of a light if it is nearer to that end than this share of the way to the
+// centre.
+constexpr double kLampAtEndShare = 0.7;
 // For each frame: the weight of new evidence for a camera's noise and bias, and the bias's decay.
 constexpr double kLearningRate = 0.03;
 constexpr double kBiasDecay = 0.001;
@@ -57,6 +60,19 @@ Vector2d MeanOffset(const RigidTransform& camera_from_body, std::span<const Matc
     mean += (match.ray - (camera_from_body * match.point).hnormalized()) /
             static_cast<double>(matches.size());
   return mean;
+}
+
+// If one end of the light is where a lamp was, the other end is an LED that is passing it.
+void SplitFromLamp(const FixedLights& lamps, const Lens& lens, BodyLight& light) {
+  if (light.stray || light.half_split.isZero()) return;
+  for (const double side : {-1, 1}) {
+    const Vector2d end_px = side * lens.fx * light.half_split;
+    if (!lamps.HasStrayNear(light.pixel + end_px, kLampAtEndShare * end_px.norm())) continue;
+    light.ray -= side * light.half_split;
+    light.half_split.setZero();
+    light.split_from_lamp = true;
+    return;
+  }
 }
 
 }  // namespace
@@ -100,6 +116,7 @@ void BodyTracker::ReadLights(size_t camera, std::span<const Blob> blobs, Time ti
   }
   state.frame_time = time;
   state.fixed_lights.OnFrame(lights, time);
+  for (BodyLight& light : lights) SplitFromLamp(state.fixed_lights, lens, light);
   if (state.claims) state.claims->Mark(id_, lights, time);
 }
 
@@ -121,7 +138,11 @@ std::span<const int> BodyTracker::OnFrame(size_t camera, std::span<const Blob> b
   if (!track_ || filter() == nullptr) return ids_;
   const RigidTransform& pose = track_->history.newest().pose();
   last_tracked_ = {pose.rotation, time};
-  if (track_->proven) last_proven_ = {pose.origin, time};
+  if (track_->proven) {
+    last_proven_ = {pose.origin, time};
+  } else if (time - track_->found_at > kOrientationMemory) {
+    last_proven_.reset();  // The body moves on, and a wrong pose could pass by its old place.
+  }
   LearnLights(camera, *track_, time);
   for (const Match& match : matches_) {
     if (!IsMerged(match)) ids_[cameras_[camera].lights[match.blob].blob] = match.led;

@@ -39,6 +39,12 @@ void FixedLights::OnFrame(std::span<BodyLight> lights, Time time) {
   }
 }
 
+bool FixedLights::HasStrayNear(const Vector2d& pixel, double reach_px) const {
+  return std::ranges::any_of(places_, [&](const Place& place) {
+    return place.stray && (place.pixel - pixel).norm() < reach_px;
+  });
+}
+
 void FixedLights::MarkOwned(size_t light) {
   Place& place = places_[places_by_light_[light]];
   place.still_since = place.seen;

@@ -18,6 +18,8 @@ class FixedLights {
   void MarkOwned(size_t light);
   // The body is wholly seen without the light.
   void MarkUnowned(size_t light);
+  // Whether a stray light is this near to the pixel, or was a few seconds ago.
+  bool HasStrayNear(const Vector2d& pixel, double reach_px) const;
 
  private:
   struct Place {

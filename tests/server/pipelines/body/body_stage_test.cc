@@ -109,6 +109,33 @@ TEST(Body, KeepsItsPoseWhileTwoLedsMergeIntoOneLight) {
   }
 }
 
+TEST(Body, KeepsItsPoseWhileAnLedPassesALamp) {
+  const RigBody body = {BodyPresets().at("clip"), Wandering({0, 0, 0.8}, 0.1)};
+  for (const Vec3& led : body.leds) {
+    // The lamp is 4 mm, or about 3 pixels, above where the LED is after three seconds.
+    const Vector3d lamp = body.pose(3) * VectorOf(led) + Vector3d(0, 0.004, 0);
+    const BodyScore score = TrackBodies(
+        {.cameras = {OnAMonitor()}, .bodies = {body}, .radius_px = 5, .placed_lamps = {lamp}},
+        4)[0];
+    EXPECT_GT(score.tracked, 0.99);
+    EXPECT_LT(score.rms_mm, 2);
+    EXPECT_LT(score.rms_degrees, 0.5);
+  }
+}
+
+// On this path, another pose of the same three lights later passes the place where the cap was
+// lost.
+TEST(Body, DoesNotFlipToAPoseThatPassesWhereItWasLost) {
+  const auto quickly = [head = Wandering({0, 0, 0.8}, 0.12, 63)](double t) {
+    return head(2.5 * t);
+  };
+  const auto shown = [](double t, size_t /*led*/) { return t < 1 || t > 1.6; };
+  const BodyScore score =
+      TrackBodies({{OnAMonitor()}, {{BodyPresets().at("cap"), quickly, shown}}, 2}, 4)[0];
+  EXPECT_GT(score.tracked, 0.8);
+  EXPECT_EQ(score.wrong, 0);
+}
+
 TEST(Body, FindsAnyNumberOfLedsAcrossARoomAmongLampsAndFlashes) {
   for (const size_t count : {4, 5, 7, 10, 16}) {
     SCOPED_TRACE(count);
