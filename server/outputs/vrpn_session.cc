@@ -1,5 +1,6 @@
 #include "server/outputs/vrpn_session.h"
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 
@@ -103,8 +104,8 @@ void VrpnSession::WriteButtonStates(const std::string& source, Time time) {
 
 void VrpnSession::WriteAnalog(const std::string& source, Time time,
                               std::span<const double> values) {
-  VrpnWriter::Payload payload = {static_cast<double>(values.size())};
-  for (const double value : values) payload.emplace_back(value);
+  VrpnWriter::Payload payload(1 + values.size(), static_cast<double>(values.size()));
+  std::ranges::copy(values, payload.begin() + 1);
   writer_.Write(source, "vrpn_Analog Channel", time, payload);
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <boost/endian/conversion.hpp>
 #include <charconv>
 
 namespace blinktrack {
@@ -20,7 +21,9 @@ constexpr int32_t kTypeDescription = -2;
 size_t Padded(size_t size) { return (size + 7) / 8 * 8; }
 
 void AppendBigEndian(std::unsigned_integral auto word, Bytes& bytes) {
-  for (int shift = 8 * sizeof word - 8; shift >= 0; shift -= 8) bytes.push_back(word >> shift);
+  word = boost::endian::native_to_big(word);
+  const auto* first = reinterpret_cast<const uint8_t*>(&word);
+  bytes.insert(bytes.end(), first, first + sizeof word);
 }
 
 uint32_t WordAt(ByteSpan bytes, size_t at) {
@@ -31,33 +34,32 @@ uint32_t WordAt(ByteSpan bytes, size_t at) {
 
 VrpnWriter::VrpnWriter() : bytes_(kCookieBytes) { std::ranges::copy(kCookie, bytes_.begin()); }
 
-void VrpnWriter::Write(const std::string& sender, const std::string& type, Time time,
+void VrpnWriter::Write(const std::string& sender, std::string_view type, Time time,
                        const Payload& payload) {
   if (sender.size() > kMaxNameBytes || (senders_.size() >= kMaxIds && !senders_.contains(sender)))
     return;
   const int32_t sender_id = IdOf(sender, kSenderDescription, senders_);
   const int32_t type_id = IdOf(type, kTypeDescription, types_);
-  Bytes body;
+  body_.clear();
   for (const auto& field : payload) {
     if (const auto* number = std::get_if<double>(&field)) {
-      AppendBigEndian(std::bit_cast<uint64_t>(*number), body);
+      AppendBigEndian(std::bit_cast<uint64_t>(*number), body_);
     } else {
-      AppendBigEndian(static_cast<uint32_t>(std::get<int32_t>(field)), body);
+      AppendBigEndian(static_cast<uint32_t>(std::get<int32_t>(field)), body_);
     }
   }
-  Frame(sender_id, type_id, time, body);
+  Frame(sender_id, type_id, time, body_);
 }
 
-int32_t VrpnWriter::IdOf(const std::string& name, int32_t description,
-                         std::map<std::string, int32_t>& ids) {
-  const auto [known, fresh] = ids.try_emplace(name, ids.size());
-  if (fresh) {
-    Bytes body;
-    AppendBigEndian(static_cast<uint32_t>(name.size() + 1), body);
-    for (const char character : name + '\0') body.push_back(character);
-    Frame(known->second, description, {}, body);
-  }
-  return known->second;
+int32_t VrpnWriter::IdOf(std::string_view name, int32_t description, Ids& ids) {
+  if (const auto known = ids.find(name); known != ids.end()) return known->second;
+  const int32_t id = ids.emplace(name, ids.size()).first->second;
+  body_.clear();
+  AppendBigEndian(static_cast<uint32_t>(name.size() + 1), body_);
+  body_.insert(body_.end(), name.begin(), name.end());
+  body_.push_back(0);
+  Frame(id, description, {}, body_);
+  return id;
 }
 
 void VrpnWriter::Frame(int32_t sender, int32_t type, Time time, ByteSpan payload) {

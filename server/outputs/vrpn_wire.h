@@ -22,18 +22,21 @@ class VrpnWriter {
   VrpnWriter();
 
   // A sender whose name the protocol cannot carry is left out.
-  void Write(const std::string& sender, const std::string& type, Time time, const Payload& payload);
+  void Write(const std::string& sender, std::string_view type, Time time, const Payload& payload);
 
   // Whole messages, to be taken from the front.
   Bytes& bytes() { return bytes_; }
 
  private:
-  int32_t IdOf(const std::string& name, int32_t description, std::map<std::string, int32_t>& ids);
+  using Ids = std::map<std::string, int32_t, std::less<>>;
+
+  int32_t IdOf(std::string_view name, int32_t description, Ids& ids);
   void Frame(int32_t sender, int32_t type, Time time, ByteSpan payload);
 
   Bytes bytes_;
-  std::map<std::string, int32_t> senders_;
-  std::map<std::string, int32_t> types_;
+  Bytes body_;  // It is kept for its capacity, since every sample is encoded for every client.
+  Ids senders_;
+  Ids types_;
 };
 
 // Parses the incoming byte stream, in bounded memory.
