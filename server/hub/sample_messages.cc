@@ -81,6 +81,7 @@ void Fill(const Pose& pose, v1::Sample& sample) {
   message.set_position_valid(pose.position_valid);
   message.set_position_tracked(pose.position_tracked);
   message.set_field_disturbed(pose.field_disturbed);
+  message.set_recentered(pose.recentred);
   message.set_buttons(pose.buttons);
 }
 

@@ -96,6 +96,7 @@ struct Pose {
   bool position_valid = false;
   bool position_tracked = false;
   bool field_disturbed = false;
+  bool recentred = false;
   uint32_t buttons = 0;
 };
 

@@ -60,7 +60,8 @@ void Recentre(Pose& pose, Recentring& recentring) {
   const Centre centre = recentring.CentreFor(
       pose.orientation_valid ? std::optional(Centre{pose.position, pose.yaw_degrees})
                              : std::nullopt);
-  if (centre == Centre()) return;
+  pose.recentred = centre != Centre();
+  if (!pose.recentred) return;
   const Quaterniond back = RotationOf(Vector3d::UnitY() * -centre.yaw_degrees * kDegree);
   MoveSpace(pose, -centre.yaw_degrees, Vec3Of(back * -VectorOf(centre.position)));
 }

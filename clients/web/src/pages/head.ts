@@ -24,6 +24,9 @@ function ledCard(device: Device, { room, signal }: Visit): HTMLElement {
           source,
         ),
     );
+  const named = views.map(({ element }, i) =>
+    h("div", {}, views.length > 1 && h("small", {}, device.cameras[i]), element),
+  );
   const zoom = h("input", { type: "checkbox", checked: true });
   const applyZoom = (): void => views.forEach((view) => (view.zoomed = zoom.checked));
   zoom.onchange = applyZoom;
@@ -31,7 +34,7 @@ function ledCard(device: Device, { room, signal }: Visit): HTMLElement {
   return card(
     "LEDs",
     [h("label", { class: "switch" }, zoom, "Close up")],
-    h("div", { class: "side-by-side" }, ...views.map(({ element }) => element)),
+    h("div", { class: "side-by-side" }, ...named),
   );
 }
 
@@ -55,13 +58,17 @@ function placementCard(source: string, signal: AbortSignal): HTMLElement {
   );
 }
 
+/** A small negative number would otherwise read as "-0.0". */
+const rounded = (value: number, digits: number): string =>
+  Number(value.toFixed(digits)).toFixed(digits);
+
 function showPose(pose: Pose, list: ValueList): void {
   for (const name of ["yaw", "pitch", "roll"] as const)
-    list.show(name, pose.orientationValid ? `${pose[name].toFixed(1)}°` : "–");
+    list.show(name, pose.orientationValid ? `${rounded(pose[name], 1)}°` : "–");
   const { x = 0, y = 0, z = 0 } = pose.position ?? {};
   if (pose.positionValid) {
     for (const [name, value] of Object.entries({ x, y, z }))
-      list.show(name, pose.positionTracked ? `${value.toFixed(2)} m` : "lost");
+      list.show(name, pose.positionTracked ? `${rounded(value, 2)} m` : "lost");
   }
   if (pose.buttons) list.show("last buttons", pose.buttons.toString(2));
 }

@@ -2,7 +2,7 @@ import type { CameraPlacement, Device } from "../gen/blinktrack/v1/device_servic
 import type { Pose } from "../gen/blinktrack/v1/samples_pb";
 import type { Room, Visit } from "../room";
 import { follow, rpc } from "../rpc/server";
-import { card, h, Problem } from "../ui/dom";
+import { card, h, Problem, setText } from "../ui/dom";
 import { colourOf, GOOD, GRID, INK, MUTED, type Point, Stage } from "../ui/stage";
 import { add, rotate, type Vector, vectorOf } from "./vector";
 
@@ -96,7 +96,7 @@ class RoomView {
       if (placement) this.#paintCamera(id, placement, depth / 12, at);
     for (const { id, leds } of headsInRoom(room)) {
       const pose = this.poses.get(id);
-      if (!pose?.positionValid || !pose.orientation) continue;
+      if (!pose?.positionValid || !pose.orientation || pose.recentered) continue;
       const [origin, turn, colour] = [
         vectorOf(pose.position),
         pose.orientation,
@@ -136,16 +136,27 @@ class RoomView {
 /** The wall, the cameras and the heads. */
 export function roomCard({ room, signal }: Visit): HTMLElement {
   const [view, problem] = [new RoomView(room), new Problem()];
+  const absent = h("p", { class: "caption" });
   room.addEventListener("change", () => view.stage.redraw(), { signal });
   follow(
     rpc.streamPoses,
     { sources: headsInRoom(room).map(({ id }) => id), latestOnly: true },
     ({ poses }) => {
       for (const pose of poses) view.poses.set(pose.header?.source ?? "", pose);
+      const notes = [...view.poses]
+        .filter(([, { recentered }]) => recentered)
+        .map(([id]) => `${id} is not shown while it is recentred.`);
+      setText(absent, notes.join(" "));
       view.stage.redraw();
     },
     signal,
     () => view.poses.clear(),
   ).catch(problem.show);
-  return card("Room", [h("small", {}, "Drag to turn it")], view.stage.element, problem.element);
+  return card(
+    "Room",
+    [h("small", {}, "Drag to turn it")],
+    view.stage.element,
+    absent,
+    problem.element,
+  );
 }

@@ -51,8 +51,10 @@ TEST(Poses, AreRecentredInPositionAndHeadingButNotInTilt) {
   recentring.Request(/*reset=*/false);
   EXPECT_THAT(AnglesOf(seen({1, 2, 3})), IsNear({0, 15, -5}));
   EXPECT_THAT(seen({0, 2, 3}).position, IsNear({0, 0, -1}));  // A step forwards.
+  EXPECT_TRUE(seen({0, 2, 3}).recentred);
   recentring.Request(/*reset=*/true);
   EXPECT_THAT(seen({0, 2, 3}).position, IsNear({0, 2, 3}));
+  EXPECT_FALSE(seen({0, 2, 3}).recentred);
 }
 
 TEST(PoseSmoother, HidesJitterAtRestAndKeepsUpWithATurn) {
