@@ -95,10 +95,19 @@ def test_a_new_user_gets_from_nothing_to_a_calibrated_pointer(server, visit, lea
     with socket.socket(type=socket.SOCK_DGRAM) as listener:
         listener.bind(("127.0.0.1", 0))
         listener.settimeout(40)
+        page.get_by_label("Address").fill("127.0.0.1")
+        press(page, "Add the output")
+        expect(page.get_by_text(re.compile('^"127.0.0.1" is not an address'))).to_be_visible()
         page.get_by_label("Address").fill(f"127.0.0.1:{listener.getsockname()[1]}")
         press(page, "Add the output")
         assert b"/tuio/2Dcur" in listener.recv(2048)
     expect(page.get_by_label("Outputs")).to_contain_text("tuio")
+    press(page, "Add the output")
+    page.get_by_label("Protocol").select_option(index=2)
+    page.get_by_label("Address").fill("127.0.0.1:9")
+    press(page, "Add the output")
+    expect(page.get_by_label("Outputs")).to_contain_text("osc")
+    expect(page.get_by_label("Outputs").get_by_role("listitem")).to_have_count(2)
     look(page, "output")
     press(page, "Finish")
     expect(page.get_by_text(re.compile(r"calibrated to 0\.\d\d px"))).to_be_visible()
@@ -114,3 +123,22 @@ def test_a_pattern_that_no_camera_sees_is_explained(server, visit):
     press(page, "Next")
     press(page, "Show the pattern here")
     expect(page.get_by_role("alert").filter(has_text="camera camera: it saw none")).to_be_visible()
+
+
+def test_a_calibrated_wall_takes_other_cameras(serve, visit):
+    server = serve("", "--demo")
+    page = visit(server, "setup")
+    page.get_by_label("display-webcam", exact=True).check()
+    press(page, "Use these cameras")
+    expect(page.get_by_text("Tune the exposure")).to_be_visible()
+    page.get_by_role("link", name="4. Result").click()
+    expect(page.get_by_text("Camera display-webcam is not calibrated")).to_be_visible()
+
+    page.get_by_role("link", name="1. Cameras").click()
+    for camera in ("left", "right", "display-webcam"):
+        page.get_by_label(camera, exact=True).uncheck()
+    page.get_by_label("head-left", exact=True).check()
+    press(page, "Use these cameras")
+    expect(page.get_by_text("Tune the exposure")).to_be_visible()
+    with blinktrack.Client(server.address) as client:
+        assert client.list_devices().walls[0].cameras == ["head-left"]

@@ -51,9 +51,15 @@ absl::StatusOr<v1::GetCalibrationResponse> GetCalibration(
   if (!subject.target.Has(CalibrationFile::kWall))
     return Invalid("{} is not a wall.", subject.source);
   v1::CalibrateResponse report;
-  ReportOnWall(MeasuredCamerasOf(live.calibrations().Of(subject.source)->calibration,
-                                 subject.target.stage->cameras),
-               report);
+  const std::vector<std::string>& cameras = subject.target.stage->cameras;
+  const std::vector<MeasuredCamera> measured =
+      MeasuredCamerasOf(live.calibrations().Of(subject.source)->calibration, cameras);
+  ReportOnWall(measured, report);
+  for (const std::string& camera : cameras) {
+    if (!measured.empty() && std::ranges::count(measured, camera, &MeasuredCamera::id) == 0)
+      report.add_notes(
+          fmt::format("Camera {} is not calibrated, so its dots are ignored.", camera));
+  }
   v1::GetCalibrationResponse response;
   *response.mutable_wall() = report.wall();
   *response.mutable_notes() = report.notes();

@@ -150,8 +150,12 @@ export class CamerasStep {
     if (size.length === 1) throw new Error("give both the width and the height, or neither.");
     await editConfig((sections) => {
       const old = sections.find(({ id }) => id === this.step.wall?.id);
-      const wall =
+      let wall =
         old?.toml ?? newSection("wall", { id: freeId("wall", sections), schedule: "steady" });
+      // The server refuses a file that has points for a camera that has gone, and none for a new one.
+      const before = this.step.wall?.cameras ?? [];
+      if (before.some((id) => !cameras.includes(id)) && cameras.some((id) => !before.includes(id)))
+        wall = withKey(wall, "calibration");
       const edited = withKey(
         withKey(wall, "cameras", cameras),
         "size",

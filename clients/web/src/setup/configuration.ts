@@ -37,5 +37,9 @@ export async function editConfig(
   temporary = false,
 ): Promise<void> {
   const { sections } = await tunnel.call(rpc.getConfig, {});
-  await tunnel.call(rpc.applyConfig, { toml: edit(sections).join("\n"), temporary });
+  const toml = edit(sections).join("\n");
+  await tunnel.call(rpc.applyConfig, { toml, temporary }).catch((error: Error) => {
+    // The person has not seen the text, so its line numbers would mean nothing.
+    throw new Error(error.message.replace(/^the configuration:\d+: /, ""));
+  });
 }

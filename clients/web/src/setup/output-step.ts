@@ -45,8 +45,14 @@ export function outputStep({ wall }: Step): HTMLElement {
   form.onsubmit = (event) => {
     event.preventDefault();
     const { type = "", key = "" } = OUTPUTS[kind.selectedIndex] ?? {};
-    const added = newSection("output", { type, source: wall?.id ?? "", [key]: address.value });
-    void change((sections) => [...sections.map(({ toml }) => toml), added]);
+    const keys = { type, source: wall?.id ?? "", [key]: address.value };
+    const added = newSection("output", keys);
+    const isSame = (output: ConfigSection): boolean =>
+      Object.entries(keys).every(([name, value]) => valueOf(output, name) === value);
+    void change((sections) => [
+      ...sections.filter((each) => !isSame(each)).map(({ toml }) => toml),
+      added,
+    ]);
   };
   void problem.guard(refresh());
   return card(
