@@ -55,6 +55,10 @@ void PrintCheck(const v1::CalibrateResponse& state) {
   PrintLine(Printable(state.instruction()));
 }
 
+bool IsAtACorner(const v1::CalibrateResponse& state) {
+  return state.has_placement() && state.step() > 1;
+}
+
 bool NeedsAnswer(const v1::CalibrateResponse& state) {
   return state.phase() == v1::CALIBRATION_PHASE_WAITING ||
          state.phase() == v1::CALIBRATION_PHASE_REVIEW;
@@ -132,7 +136,7 @@ class Prompter {
                                       : "Hold still...")
         : state_.wall().targets_size() > 0 ? "s skips, r goes back."
                                            : "";
-    if (state_.has_placement() && state_.step() > 1) hint += " s and Enter skip the corners.";
+    if (IsAtACorner(state_)) hint += " s and Enter skip the corners.";
     if (state_.phase() == v1::CALIBRATION_PHASE_WAITING)
       hint = fmt::format("Enter measures, s skips, r goes back{}.",
                          state_.has_check() ? "" : ", w saves");
@@ -151,8 +155,12 @@ class Prompter {
     const std::pair question(state_.phase(), state_.step());
     if (question != answered_) answered_ = {};
     if (state_.failed()) return true;
-    if (!typing_ && (!NeedsAnswer(state_) || question == answered_)) return true;
-    const std::optional<std::string> line = TypedLine(input_ended_);
+    if (!typing_ && question == answered_) return true;
+    if (!typing_ && !NeedsAnswer(state_) && !IsAtACorner(state_)) return true;
+    if (!unused_line_) unused_line_ = TypedLine(input_ended_);
+    // At a corner, any line of a script's but a skip is meant for a later question.
+    if (!typing_ && !NeedsAnswer(state_) && unused_line_ != "s\n") return true;
+    const std::optional<std::string> line = std::exchange(unused_line_, std::nullopt);
     if (!line && input_ended_ && NeedsAnswer(state_)) {
       failure_ = {grpc::FAILED_PRECONDITION,
                   state_.problem().empty()
@@ -189,6 +197,7 @@ class Prompter {
   std::string instruction_;
   std::string problem_;
   std::pair<v1::CalibrationPhase, uint32_t> answered_{};
+  std::optional<std::string> unused_line_;
   bool input_ended_ = false;
   grpc::Status failure_;
 };

@@ -147,7 +147,7 @@ void AddTrackingCommands(CLI::App& app, CommandLine& line) {
                    "How long for. By default, until Ctrl-C")
       ->check(CLI::Range(0.01, 1e7).description(""));
   record->add_flag("--no-frames", line.record_options.without_frames,
-                   "Leave out the cameras' pictures");
+                   "Leave out the cameras' pictures, which are all that a webcam gives");
 
   CLI::App* recenter =
       add("recenter", "Make a head's present place the origin, and its heading ahead",

@@ -120,7 +120,8 @@ grpc::Status ResetConfig(const Invocation& call) {
   v1::ResetConfigResponse response;
   grpc::Status status = call.client.Call(&Client::Configuration::ResetConfig, {}, response);
   if (status.ok())
-    PrintLine(call.json ? JsonOf(response) : "Back to the server's own configuration.");
+    PrintLine(call.json ? JsonOf(response)
+                        : "Back to the server's own configuration, as it was last read.");
   return status;
 }
 

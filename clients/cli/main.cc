@@ -47,6 +47,13 @@ class Interrupter {
 };
 
 std::string WhyUnanswered(const grpc::Status& status, const CommandLine& line) {
+  if (line.server.starts_with("http://") || line.server.starts_with("https://") ||
+      line.server.starts_with('/'))
+    return fmt::format("{} is not a gRPC address. Give --server HOST:PORT, or unix:PATH.",
+                       line.server);
+  if (status.error_message().find("http1.x server") != std::string::npos)
+    return fmt::format("{} is an HTTP port. Give --server the gRPC port, which is usually 50051.",
+                       line.server);
   if (!line.access.uses_tls()) {
     return fmt::format(
         "no server answers at {} ({}). Start blinktrackd, or give --server HOST:PORT. If it "

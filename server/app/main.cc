@@ -188,7 +188,9 @@ int Main(int argc, char** argv) {
   const bool needs_config = !app.get_subcommands().empty() || !options.replay.log.empty();
   if (needs_config && !options.demo && options.config.empty() && !options.relay &&
       !options.camera && !options.is_film) {
-    fmt::print(stderr, "blinktrackd: give --config FILE, --camera SOURCE or --demo.\n\n{}",
+    fmt::print(stderr,
+               "blinktrackd: give --config FILE, --camera SOURCE or --demo. For a wall that was "
+               "set up in the console, `blinktrack config show` prints that file.\n\n{}",
                app.help());
     return kBadUsage;
   }

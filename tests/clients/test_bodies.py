@@ -94,6 +94,12 @@ def test_waving_and_three_corners_place_the_cameras(serve, connect, tmp_path):
     assert client.list_devices().devices[0].placement.position.z == 3
 
 
+def test_a_script_can_skip_the_corners(serve):
+    server = serve("", "--demo")
+    done = run("blinktrack", "calibrate", "head", env=server.env, input="s\n")
+    assert "keeps its placement, and the others follow" in done.stdout
+
+
 def test_check_warns_of_bodies_that_can_be_taken_for_each_other(tmp_path):
     bodies = "body = [{ id = 'b', preset = 'clip' }, { id = 'c', preset = 'cap' }]"
     (tmp_path / "room.toml").write_text("device = [{ id = 'a', type = 'v4l2' }]\n" + bodies)

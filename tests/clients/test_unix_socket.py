@@ -20,6 +20,16 @@ def test_each_library_streams_from_it(serve, start, tmp_path_factory, language):
     eventually(lambda: reader.ask() != "none")
 
 
+def test_an_address_of_another_kind_is_explained(serve, tmp_path):
+    http = serve().http()
+    for address, advice in [
+        (tmp_path / "grpc.sock", "or unix:PATH"),
+        (http, "is not a gRPC address"),
+        (http.removeprefix("http://"), "is an HTTP port"),
+    ]:
+        assert advice in run("blinktrack", "--server", address, "devices", check=False).stderr
+
+
 def test_it_serves_beside_a_port_outlives_a_crash_and_is_removed(serve, tmp_path_factory):
     path = tmp_path_factory.mktemp("run") / "grpc.sock"
     serve(ROOM, "--listen", f"unix:{path}").kill()
