@@ -142,3 +142,16 @@ def test_a_calibrated_wall_takes_other_cameras(serve, visit):
     expect(page.get_by_text("Tune the exposure")).to_be_visible()
     with blinktrack.Client(server.address) as client:
         assert client.list_devices().walls[0].cameras == ["head-left"]
+
+
+def test_adding_an_output_that_is_there_keeps_its_other_keys(serve, visit):
+    output = '[[output]]\ntype = "tuio"\nsource = "wall"\nto = "127.0.0.1:9"\nversion = "2.0"\n'
+    server = serve(output, "--demo")
+    page = visit(server, "setup")
+    page.get_by_role("link", name="6. Output").click()
+    page.get_by_label("Address").fill("127.0.0.1:9")
+    press(page, "Add the output")
+    server.logged("a client has applied")
+    shown = run("blinktrack", "config", "show", env=server.env).stdout
+    assert shown.count("[[output]]") == 1
+    assert 'version = "2.0"' in shown

@@ -50,8 +50,8 @@ export function outputStep({ wall }: Step): HTMLElement {
     const isSame = (output: ConfigSection): boolean =>
       Object.entries(keys).every(([name, value]) => valueOf(output, name) === value);
     void change((sections) => [
-      ...sections.filter((each) => !isSame(each)).map(({ toml }) => toml),
-      added,
+      ...sections.map(({ toml }) => toml),
+      sections.some(isSame) ? "" : added,
     ]);
   };
   void problem.guard(refresh());
